@@ -1,0 +1,1 @@
+"""Pure functions on arrays whose last axis is age or time."""

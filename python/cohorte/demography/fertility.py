@@ -1,0 +1,69 @@
+"""Fertility schedules over the mothers' ages, 15 to 49 (INE 2022, section 3)."""
+
+import numpy as np
+from scipy.special import betainc
+
+from cohorte.axes import AGES, MOTHER_AGES, Array
+from cohorte.demography.arithmetic import shares
+
+EXACT_AGES = np.arange(MOTHER_AGES.start, MOTHER_AGES.stop + 1)
+# Added to both sides of the growth profile, as a share of the TFR, so that the ratio of two vanishing
+# tails tends to one instead of to zero or infinity.
+TAIL_GUARD = 1e-4
+# The Gompertz transform is infinite at 0 and 1, where a median outside last year's ages would put it.
+GOMPERTZ_LIMITS = (0.01, 0.99)
+
+
+def beta_parameters(mean_age: Array, variance: Array) -> tuple[Array, Array]:
+    """a and b of the Beta distribution on [15, 50) with these moments. It exists if both are positive."""
+    mean = (mean_age - MOTHER_AGES.start) / len(MOTHER_AGES)
+    concentration = mean * (1 - mean) / (variance / len(MOTHER_AGES) ** 2) - 1
+    return mean * concentration, (1 - mean) * concentration
+
+
+def beta_calendar(mean_age: Array, variance: Array) -> Array:
+    """The share of the TFR in each year of age."""
+    a, b = beta_parameters(mean_age, variance)
+    return np.diff(betainc(a[..., None], b[..., None], np.linspace(0, 1, len(EXACT_AGES))))
+
+
+def follow_growth_profile(observed: Array, model_base: Array, model: Array, tfr: Array) -> Array:
+    """Observed rates moved as the model moves from its base year, and rescaled to the TFR."""
+    growth = (shares(model) + TAIL_GUARD) / (shares(model_base) + TAIL_GUARD)
+    return tfr[..., None] * shares(observed * growth)
+
+
+def _gompertz(share: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return -np.log(-np.log(share))
+
+
+def gompertz_step(calendar: Array, median_age: Array, range_ratio: Array) -> Array:
+    """Next year's calendar by the relational Gompertz model, with the estimators of Zeng and others (2000).
+
+    `range_ratio` (beta) is last year's interquartile range over this year's.
+    """
+    cumulative = np.cumsum(calendar, axis=-1)
+    cumulative /= cumulative[..., -1:]
+    lived = np.clip(median_age[..., None] - EXACT_AGES[:-1], 0, 1)
+    at_median = np.clip((shares(calendar) * lived).sum(axis=-1), *GOMPERTZ_LIMITS)
+    alpha = _gompertz(np.asarray(0.5)) - range_ratio * _gompertz(at_median)
+    transformed = alpha[..., None] + range_ratio[..., None] * _gompertz(cumulative)
+    return np.diff(np.exp(-np.exp(-transformed)), prepend=0)
+
+
+def gompertz_calendars(base: Array, median_age: Array, interquartile_range: Array) -> Array:
+    """The recursion from `base`. The first axis is the year, and its first entry is the base's."""
+    calendars = [shares(base)]
+    for year in range(1, len(median_age)):
+        range_ratio = interquartile_range[year - 1] / interquartile_range[year]
+        calendars.append(gompertz_step(calendars[-1], median_age[year], range_ratio))
+    return np.stack(calendars)
+
+
+def cohort_fertility_rates(rates: Array) -> Array:
+    """Rates for all cohorts: the mean of the two ages that each passes through."""
+    by_cohort = np.zeros((*rates.shape[:-1], len(AGES)))
+    by_cohort[..., MOTHER_AGES.start : MOTHER_AGES.stop] += rates / 2
+    by_cohort[..., MOTHER_AGES.start + 1 : MOTHER_AGES.stop + 1] += rates / 2
+    return by_cohort

@@ -1,0 +1,61 @@
+"""The complete life table, on a radix of one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cohorte.axes import OPEN_AGE, Array
+
+
+class LifeTable(NamedTuple):
+    """Probabilities of death (qx) and years lived at an age by those who die at it (ax).
+
+    In the open group the probability is one, and the years lived are its life expectancy.
+    """
+
+    death_probability: Array
+    years_lived: Array
+
+    def survivors(self) -> Array:
+        """lx."""
+        surviving = np.cumprod(1 - self.death_probability[..., :-1], axis=-1)
+        return np.concatenate([np.ones_like(surviving[..., :1]), surviving], axis=-1)
+
+    def person_years(self) -> Array:
+        """Lx."""
+        return self.survivors() * (1 - (1 - self.years_lived) * self.death_probability)
+
+    def life_expectancy(self) -> Array:
+        """e0."""
+        return self.person_years().sum(axis=-1)
+
+    def with_hazard_times(self, factor: Array) -> "LifeTable":
+        """The table with the force of mortality multiplied by one factor at all ages."""
+        years_lived = self.years_lived.copy()
+        years_lived[..., -1] /= factor
+        return LifeTable(1 - (1 - self.death_probability) ** factor[..., None], years_lived)
+
+    def towards(self, other: "LifeTable", weight: Array) -> "LifeTable":
+        """Linear interpolation of qx and ax: this table at weight 0, the other at 1."""
+        return LifeTable(*(mine + weight[..., None] * (its - mine) for mine, its in zip(self, other, strict=True)))
+
+
+def cohort_death_rates(person_years: Array) -> Array:
+    """Deaths over mean population for each cohort of the stationary population Lx."""
+    start = np.concatenate([np.ones_like(person_years[..., :1]), person_years[..., :-1]], axis=-1)
+    start[..., -1] += person_years[..., -1]
+    return 2 * (start - person_years) / (start + person_years)
+
+
+def from_death_rates(death_rate: Array, infant_years_lived: float) -> LifeTable:
+    """A table closed at 100 from rates (mx) that reach 100 or beyond, constant within each year of age."""
+    years_lived = 1 / death_rate - 1 / np.expm1(death_rate)
+    years_lived[..., 0] = infant_years_lived
+    probability = death_rate / (1 + (1 - years_lived) * death_rate)
+    probability[..., -1] = 1
+    years_lived[..., -1] = 1 / death_rate[..., -1]
+    if death_rate.shape[-1] > OPEN_AGE + 1:
+        oldest = LifeTable(probability[..., OPEN_AGE:], years_lived[..., OPEN_AGE:])
+        years_lived[..., OPEN_AGE] = oldest.life_expectancy()
+        probability[..., OPEN_AGE] = 1
+    return LifeTable(probability[..., : OPEN_AGE + 1], years_lived[..., : OPEN_AGE + 1])

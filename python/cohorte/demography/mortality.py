@@ -1,0 +1,81 @@
+"""Life tables that have a given life expectancy."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+from scipy.special import expit
+
+from cohorte.axes import Array
+from cohorte.demography.life_table import LifeTable
+from cohorte.errors import FitError
+
+CURVE_PARAMETERS = ("infant", "child", "adult", "senescent", "ageing")
+CURVE_AGES = np.arange(131)
+
+
+def _solve(life_expectancy: Callable[[Array, Array], Array], bracket: tuple[float, float], goal: Array) -> Array:
+    """For each row, the argument at which `life_expectancy(argument, rows)` meets the goal, else NaN."""
+
+    def gap(argument: Array, rows: Array) -> Array:
+        return life_expectancy(argument, rows.astype(int)) - goal[rows.astype(int)]
+
+    result = find_root(gap, bracket, args=(np.arange(len(goal)),), tolerances={"fatol": 1e-11})
+    return np.where(result.success, result.x, np.nan)
+
+
+def _rows(table: LifeTable, rows: Array) -> LifeTable:
+    return LifeTable(*(column[rows.astype(int)] for column in table))
+
+
+def tables_between(base: LifeTable, horizon: LifeTable, life_expectancy: Array) -> LifeTable:
+    """For each row, the mix of two tables that has the given e0. All tables have axes (row, age).
+
+    Extrapolating the mix can give negative probabilities, so an e0 outside the two tables' is reached by
+    scaling the hazard of the nearer one.
+    """
+
+    def mixed(weight: Array, rows: Array) -> Array:
+        return _rows(base, rows).towards(_rows(horizon, rows), weight).life_expectancy()
+
+    gaps = [np.abs(table.life_expectancy() - life_expectancy) for table in (base, horizon)]
+    weight = _solve(mixed, (0.0, 1.0), life_expectancy)
+    nearest = base.towards(horizon, np.where(np.isnan(weight), gaps[1] < gaps[0], weight))
+
+    def scaled(log_factor: Array, rows: Array) -> Array:
+        return _rows(nearest, rows).with_hazard_times(np.exp(log_factor)).life_expectancy()
+
+    log_factor = _solve(scaled, (-6.0, 6.0), life_expectancy)
+    if np.isnan(log_factor).any():
+        raise FitError(f"no life table has a life expectancy of {life_expectancy[np.isnan(log_factor)][0]:g}")
+    return nearest.with_hazard_times(np.exp(log_factor))
+
+
+def model_table(levels: Array, tables: LifeTable, life_expectancy: float) -> LifeTable:
+    """Interpolate in a family of tables with axes (level, age), whose e0 are `levels`, ascending."""
+    if not levels[0] <= life_expectancy <= levels[-1]:
+        raise FitError(
+            f"the model life tables cover life expectancies from {levels[0]:g} to {levels[-1]:g}, "
+            f"not {life_expectancy:.1f}"
+        )
+    position = np.interp(life_expectancy, levels, np.arange(len(levels)))
+    return _rows(tables, np.floor(position)).towards(_rows(tables, np.ceil(position)), np.asarray(position % 1))
+
+
+def parametric_death_rates(values: Array, slopes: Array, life_expectancy: Array) -> Array:
+    """Death rates (mx) at CURVE_AGES for tables whose e0 is about `life_expectancy`.
+
+    The rate is the sum of an infant rate, a child rate falling with age, an adult background that sets in
+    at about 17, and a logistic senescent rate. Each of CURVE_PARAMETERS has a value at an e0 of 85 and a
+    slope per ten years of e0; the first three are logarithms, and `senescent` is the logit at age 80.
+    """
+    level = (life_expectancy[..., None] - 85) / 10
+    infant, child, adult, senescent, ageing = (
+        value + slope * level for value, slope in zip(values, slopes, strict=True)
+    )
+    age = CURVE_AGES
+    return (
+        np.where(age == 0, np.exp(infant), np.exp(child) / np.maximum(age, 1) ** 0.8)
+        + np.exp(adult) * expit((age - 17) / 2)
+        + expit(senescent + ageing * (age - 80))
+    )

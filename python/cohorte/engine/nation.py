@@ -1,0 +1,65 @@
+"""The national loop. Its units are scenarios."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cohorte.axes import FEMALE, Array
+from cohorte.demography.arithmetic import ratio
+from cohorte.engine import step
+from cohorte.engine.step import Accounts
+
+MOST_ITERATIONS = 50
+TOLERANCE = 1e-13
+
+
+class NationalAssumptions(NamedTuple):
+    """Rates are by cohort. Every array starts with the axes (year, unit)."""
+
+    fertility_rate: Array  # birthplace, cohort
+    male_share: Array
+    death_rate: Array  # sex, cohort
+    immigration: Array  # sex, birthplace, cohort
+    emigration: Array  # sex, birthplace: the flow to be met
+    emigration_calendar: Array  # sex, birthplace, cohort
+
+
+def project_nation(base: Array, assumptions: NationalAssumptions) -> Accounts:
+    """Project `base` (sex, birthplace, age) under each unit's assumptions."""
+    population = np.broadcast_to(base, assumptions.immigration.shape[1:]).copy()
+    years = []
+    for year, values in enumerate(zip(*assumptions, strict=True)):
+        years.append(_one_year(population, NationalAssumptions(*values), year))
+        population = step.checked_end(years[-1], year)
+    return step.stack_years(years)
+
+
+def _one_year(population: Array, given: NationalAssumptions, year: int) -> Accounts:
+    """Solve births and the emigration intensity together: mothers emigrate, and so do newborns.
+
+    The flow is concave in the intensity, so Newton's method from zero converges wherever a solution exists.
+    """
+    opening = step.as_cohorts(population)
+    death_rate = given.death_rate[:, :, None, :]
+    intensity = np.zeros(given.emigration.shape)
+    for _ in range(MOST_ITERATIONS):
+        emigration_rate = intensity[..., None] * given.emigration_calendar
+        exit_rate = death_rate + emigration_rate
+        mothers = step.mean_population(opening[:, FEMALE], given.immigration[:, FEMALE], exit_rate[:, FEMALE])
+        children = given.fertility_rate * mothers
+        step.add_newborns(opening, children, given.male_share)
+        mean = step.mean_population(opening, given.immigration, exit_rate)
+        emigration = emigration_rate * mean
+        gap = given.emigration - emigration.sum(axis=-1)
+        unmet = ~(np.abs(gap) <= TOLERANCE * given.emigration)
+        if not unmet.any() or intensity.max() > 1 / TOLERANCE:
+            break
+        slope = (given.emigration_calendar * mean * (2 + death_rate) / (2 + exit_rate)).sum(axis=-1)
+        intensity += ratio(gap, slope)
+    if unmet.any():
+        shortfall = ratio(np.abs(gap), given.emigration)
+        step.fail_where(shortfall == shortfall.max(), "There are too few people for the emigration flow", year)
+    nobody = np.zeros_like(opening)
+    return Accounts(
+        opening, step.for_women(children), death_rate * mean, given.immigration, emigration, nobody, nobody
+    )

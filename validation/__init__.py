@@ -1,0 +1,1 @@
+"""Comparisons with official results. They need a folder of real statistics, which the product does not."""
