@@ -49,7 +49,7 @@ def cohort_death_rates(person_years: Array) -> Array:
 
 def from_death_rates(death_rate: Array, infant_years_lived: float) -> LifeTable:
     """A table closed at 100 from rates (mx) that reach 100 or beyond, constant within each year of age."""
-    years_lived = 1 / death_rate - 1 / np.expm1(death_rate)
+    years_lived = 1 / 2 - death_rate / 12 + death_rate**3 / 720  # The series of 1/m - 1/(exp(m) - 1).
     years_lived[..., 0] = infant_years_lived
     probability = death_rate / (1 + (1 - years_lived) * death_rate)
     probability[..., -1] = 1

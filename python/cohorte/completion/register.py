@@ -1,0 +1,238 @@
+"""The register: every measure complete, up to the base date, at the detail that each year supports."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import polars as pl
+
+from cohorte.axes import ALL, SEXES, Array
+from cohorte.completion.measure import Completed, Year, complete, fitted_alone, nearest, sheets_of
+from cohorte.completion.schedules import exposure_on, standard_events, standard_population
+from cohorte.completion.sheet import make_sheet, rows_of_months
+from cohorte.completion.space import Space
+from cohorte.errors import InputError, some_of
+from cohorte.frames import to_frame
+from cohorte.inputs.areas import Areas, Place
+from cohorte.inputs.periods import Period
+from cohorte.inputs.table import Table
+from cohorte.notes import Note, year_spans
+
+EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration")
+PARTS_OF_YEAR = {"first_quarter": (1, 3), "second_quarter": (4, 6), "first_half": (1, 6), "second_half": (7, 12)}
+
+
+@dataclass(frozen=True)
+class Detail:
+    """The breakdowns that a year's cube is given in. It is summed over the others."""
+
+    by_region: bool
+    by_birthplace: bool
+    by_triangle: bool = False
+
+
+@dataclass
+class Register:
+    areas: Areas
+    base_year: int
+    measures: dict[str, Completed] = field(default_factory=dict)
+    detail: dict[str, dict[int, Detail]] = field(default_factory=lambda: defaultdict(dict))
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def birthplaces(self) -> tuple[str, ...]:
+        return self.measures["population"].space.birthplaces
+
+    def population_on(self, year: int) -> Array:
+        """The nearest 1 January that has regional detail, or that of the year itself if there is one."""
+        population = self.measures["population"]
+        return population.space.fold_ages(population.years[nearest(self.detail["population"], year)].cube)[0]
+
+    def mean_population(self, year: int) -> Array:
+        return (self.population_on(year) + self.population_on(year + 1)) / 2
+
+    def frame(self, measure: str) -> pl.DataFrame:
+        """One row per cell, or for internal migration one row per schedule of ages.
+
+        Events have `in_older_cohort`, the part whose cohort is a year older by 31 December: null if not observed.
+        """
+        space = self.measures[measure].space
+        empty = self._year_frame(measure, 0, np.zeros(space.shape), Detail(True, True)).clear()
+        years = self.measures[measure].years
+        frames = [self._year_frame(measure, y, years[y].cube, detail) for y, detail in self.detail[measure].items()]
+        return pl.concat(frames or [empty], rechunk=False)
+
+    def _year_frame(self, measure: str, year: int, cube: Array, detail: Detail) -> pl.DataFrame:
+        space = self.measures[measure].space
+        axes: dict[str, Sequence] = {"year": [year], **dict.fromkeys(space.dimensions[:-3], self.areas.leaves)}
+        axes |= {"sex": SEXES, "birthplace": space.birthplaces}
+        if not detail.by_region:
+            cube, axes["area"] = cube.sum(axis=0, keepdims=True), [self.areas.root]
+        if not detail.by_birthplace:
+            cube, axes["birthplace"] = cube.sum(axis=-2, keepdims=True), [ALL]
+        values, older = space.fold_ages(cube[None])
+        if measure == "internal_migration":
+            frame = to_frame(axes, value=values, **({"in_older_cohort": older} if detail.by_triangle else {}))
+            unknown = [] if detail.by_triangle else [pl.lit(None, pl.List(pl.Float64)).alias("in_older_cohort")]
+            return frame.with_columns(unknown).filter(pl.col("origin") != pl.col("destination"))
+        axes["age"] = space.final_ages
+        if measure == "population":
+            return to_frame(axes, population=values)
+        return to_frame(axes, value=values, in_older_cohort=older if detail.by_triangle else np.array(np.nan))
+
+
+def _has_birthplaces(tables: Sequence[Table]) -> bool:
+    return any({"native", "foreign"} & set(table.labels.get("birthplace", [])) for table in tables)
+
+
+def _for_nation_alone(table: Table, root: str) -> Table | None:
+    """The table with its areas added up, or with its national rows alone if it has them."""
+    if table.measure == "internal_migration" or (table.use == "rates" and Place(root) not in table.labels.get("area", [Place(root)])):
+        return None
+    if "area" not in table.labels:
+        return table
+    places, frame = table.labels["area"], table.frame
+    if Place(root) in places:
+        frame = frame.filter(pl.col("area").is_in([i for i, p in enumerate(places) if p.area in (root, None) and p.part != "unknown"]))
+    return replace(table, frame=frame, labels={**table.labels, "area": [Place(root) if p.area else p for p in places]})
+
+
+def population_years(tables: Sequence[Table]) -> list[int]:
+    """The years with counts for 1 January."""
+    return sorted(
+        {
+            period.first_year
+            for table in tables
+            if table.measure == "population" and table.use == "counts"
+            for position in table.frame.drop_nulls("value")["period"].unique()
+            if ((period := table.periods[position]).first_month, period.day) == (1, 1)
+        }
+    )
+
+
+def _hollow(year: Year, space: Space) -> list[str]:
+    """The regions and sexes for which a year's population tables have nobody, or only missing values."""
+    counted = np.where(year.unstated, 0, year.cube)
+    regions = [f"area {code}" for code, total in zip(space.areas.leaves, counted.sum(axis=(1, 2, 3)), strict=True) if total == 0]
+    return regions + [f"sex {sex}" for sex, total in zip(SEXES, counted.sum(axis=(0, 2, 3)), strict=True) if total == 0]
+
+
+def _add_population(register: Register, tables: Sequence[Table]) -> None:
+    base_year = register.base_year
+    space = Space.of("population", tables, register.areas, _has_birthplaces(tables))
+    sheets = [sheet for table in tables for sheet in sheets_of(table, space, base_year)]
+    if not any({"native", "foreign"} & set(sheet.labels[2]) for sheet in sheets) and space.birthplaces != (ALL,):
+        space = replace(space, birthplaces=(ALL,))
+        sheets = [sheet for table in tables for sheet in sheets_of(table, space, base_year)]
+    completed = register.measures["population"] = complete(space, sheets, lambda _: standard_population(space))
+    first_year = {
+        name: min((y for y, year in completed.years.items() if name in year.stated), default=None)
+        for name in ("area", "birthplace")
+    }
+    # Detail that only a pattern gives goes back as far as the pattern does.
+    for axis, name in ((0, "area"), (2, "birthplace")):
+        lent = [s.period.first_year for s in sheets if s.table.use == "pattern" and len(s.labels[axis]) > 1]
+        first_year[name] = min([base_year, *lent, *filter(None, [first_year[name]])])
+    for number, year in completed.years.items():
+        if hollow := _hollow(year, space):
+            where = f"{some_of(year.sources)}: no population on 1 January {number} for {some_of(hollow)}"
+            if number == base_year:
+                raise InputError(f"{where}. Add the rows, or remove the area from areas.csv.")
+            register.notes.append(Note("measure", "population", "unused", str(number), f"{where}, so that year is not used."))
+            continue
+        register.detail["population"][number] = Detail(
+            by_region=len(space.areas.leaves) == 1 or number >= (first_year["area"] or 0),
+            by_birthplace=space.birthplaces == (ALL,) or number >= (first_year["birthplace"] or 0),
+        )
+
+
+def _add_events(register: Register, measure: str, tables: Sequence[Table]) -> None:
+    by_birthplace = register.birthplaces != (ALL,) and (measure != "deaths" or _has_birthplaces(tables))
+    space = Space.of(measure, tables, register.areas, by_birthplace)
+    if register.birthplaces == (ALL,) and _has_birthplaces(tables):
+        detail = "Its tables are summed over birthplace, since the population has none."
+        register.notes.append(Note("measure", measure, "adjusted", "", detail))
+    completed = register.measures[measure] = complete(
+        space,
+        [sheet for table in tables for sheet in sheets_of(table, space, register.base_year - 1)],
+        lambda year: standard_events(space, register.mean_population(year)),
+        lambda year: exposure_on(space, register.mean_population(year)),
+    )
+    stocks = register.detail["population"]
+    for number, year in completed.years.items():
+        stock = stocks[nearest(stocks, number)]
+        register.detail[measure][number] = Detail(
+            by_region=stock.by_region or measure == "internal_migration" or "area" in year.stated,
+            by_birthplace=not by_birthplace or "birthplace" in year.stated or (stock.by_birthplace and measure != "deaths"),
+            by_triangle="birth_year" in year.stated,
+        )
+
+
+def _describe(completed: Completed, year: Year, detail: Detail) -> tuple[str, str]:
+    """Whether a year is observed or estimated, and how."""
+    space = completed.space
+    shown = [
+        name
+        for name, size in zip(space.dimensions, space.shape, strict=True)
+        if size > 1 and (detail.by_region or name != "area") and (detail.by_birthplace or name != "birthplace")
+    ]
+    how = f"By {', '.join(shown)}, "
+    if year.is_exact.issuperset(shown):
+        status, how = "observed", how + f"from {', '.join(year.sources)}."
+    else:
+        status, how = "estimated", how + f"fitted to the margins in {', '.join(year.sources)}."
+    if lacking := [name for name in shown if name not in year.shaped]:
+        standard = "a standard age structure" if space.measure == "population" else "exposure times a standard age schedule"
+        how += f" No table gives {' or '.join(lacking)}: the shape is {'the nearest year with more detail' if year.borrowed_from else standard}."
+    if year.unstated.any():
+        how += " Some values are missing and under no total: they follow the cells around them."
+    if space.measure != "population" and not detail.by_triangle:
+        how += " The split of each age between its two years of birth is estimated."
+    return status, how
+
+
+def _add_measure_notes(register: Register) -> None:
+    for measure, completed in register.measures.items():
+        years = defaultdict(list)
+        for number, detail in register.detail[measure].items():
+            years[_describe(completed, completed.years[number], detail)].append(number)
+        for (status, how), numbers in years.items():
+            register.notes.append(Note("measure", measure, status, year_spans(numbers), how))
+        if not years:
+            register.notes.append(Note("measure", measure, "absent", "", "No table gives it, so it is taken as none."))
+        register.notes += completed.notes
+
+
+def make_register(tables: Sequence[Table], areas: Areas, base_year: int) -> Register:
+    """Complete the tables, reading nothing dated after 1 January of the base year."""
+    notes = []
+    root = Place(areas.root)
+    stocks = [table for table in tables if table.measure == "population"]
+    if len(areas.leaves) > 1 and not any(p.area and p != root for t in stocks for p in t.labels.get("area", [])):
+        notes.append(Note("input", "areas", "adjusted", "", "No population table has areas, so the nation is projected alone."))
+        tables = [alone for table in tables if (alone := _for_nation_alone(table, areas.root))]
+        areas = areas.nation_alone()
+    register = Register(areas, base_year, notes=notes)
+    _add_population(register, [table for table in tables if table.measure == "population"])
+    for measure in EVENTS:
+        is_possible = measure != "internal_migration" or len(areas.leaves) > 1
+        _add_events(register, measure, [table for table in tables if table.measure == measure and is_possible])
+    _add_measure_notes(register)
+    return register
+
+
+def part_year_flows(register: Register, tables: Sequence[Table]) -> pl.DataFrame:
+    """National migration in the quarters and halves that tables give, up to June of the base year."""
+    found = {}
+    for table in tables:
+        if table.measure in ("immigration", "emigration") and table.use == "counts":
+            space = Space.of(table.measure, [table], register.areas, register.birthplaces != (ALL,) and _has_birthplaces([table]))
+            for year in {period.first_year for period in table.periods if not period.is_whole_years}:
+                for part, (first, last) in PARTS_OF_YEAR.items():
+                    rows = rows_of_months(table, year, first, last) if (year, last) <= (register.base_year, 6) else None
+                    if rows is not None and (sheet := make_sheet(table, Period(year, year), rows, space)):
+                        totals = fitted_alone(sheet, space).sum(axis=(0, 1, 3))
+                        found[table.measure, year, part] = list(zip(space.birthplaces, totals, strict=True))
+    schema = {"flow": pl.String, "year": pl.Int32, "part": pl.String, "birthplace": pl.String, "migrants": pl.Float64}
+    return pl.DataFrame([(*key, *row) for key, rows_ in found.items() for row in rows_], schema=schema, orient="row")

@@ -1,0 +1,1 @@
+"""Files to tidy tables: `formats` -> `layout` -> `interpret`, driven by `folder`."""

@@ -1,0 +1,206 @@
+"""An input folder: which file is what, read with every problem collected."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from cohorte.errors import InputError, some_of
+from cohorte.inputs.areas import Areas, make_areas
+from cohorte.inputs.catalogue import known_table
+from cohorte.inputs.formats import read_file
+from cohorte.inputs.layout import to_raw
+from cohorte.inputs.limits import FILE_BYTES
+from cohorte.inputs.model_tables import SCHEMA, read_model_tables
+from cohorte.inputs.periods import parse_period
+from cohorte.inputs.raw import Grid, NotATableError, Raw
+from cohorte.inputs.records import Record, key, read_records
+from cohorte.inputs.table import Table, interpret
+from cohorte.inputs.vocabulary import MEASURES, fold
+from cohorte.notes import Note
+
+USES = ("counts", "shares", "pattern", "rates")
+IGNORE = "ignore"
+DECIMAL_MARKS = {"": None, ".": ".", "point": ".", ",": ",", "comma": ","}
+OWN_FILES = ("areas", "tables", "settings", "hypotheses", "scenarios", "downloads", "checksums")
+NOT_OBSERVED = {
+    "a population projection, not observed counts": r"proyeccion|proxeccion|projection",
+    "life tables, which cohorte computes itself from deaths and population": r"tablas de mortalidad|(life|mortality) tables",
+}
+RENAME = f"Start its name with its measure: {', '.join(sorted(MEASURES))}"
+# An INE table by dates such as "1 de enero de 2017" can only be a stock.
+_DATED = r"\b1 (de enero|de xaneiro|january)\b"
+
+
+@dataclass
+class Folder:
+    """What was read. `tables` stand in the order in which they win a conflict, the winner last."""
+
+    areas: Areas
+    own_files: dict[str, Path] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+    model_life_tables: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SCHEMA))
+    unused: dict[str, str] = field(default_factory=dict)
+    unreadable: set[str] = field(default_factory=set)  # Measures that have a file with problems.
+    notes: list[Note] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note an input error and carry on, so that the user hears of all at once."""
+        try:
+            yield
+        except InputError as error:
+            self.problems += error.problems
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def measure_in_name(name: str) -> str | None:
+    return next((measure for measure, words in MEASURES.items() if re.match(rf"({words})(?![a-z])", fold(name))), None)
+
+
+def _measure_in_content(raw: Raw) -> str | None:
+    """The measure that the title names first."""
+    title = fold(raw.title)
+    found = {m.start(): name for name, words in MEASURES.items() if (m := re.search(rf"(?<!de )\b({words})\b", title))}
+    found = found or {m.start(): name for name, words in MEASURES.items() if (m := re.search(rf"de ({words})\b", title)) and name != "births"}
+    if found:
+        return found[min(found)]
+    last = raw.frame[f"c{len(raw.headers) - 1}"].cast(pl.String).unique().head(50) if raw.headers else []
+    return "population" if any(re.search(_DATED, fold(text or "")) for text in last) else None
+
+
+def _listing(folder: Folder, names: Sequence[str]) -> dict[str, Record]:
+    """The rows of tables.csv by file name, in their order."""
+    if "tables" not in folder.own_files:
+        return {}
+    listing: dict[str, Record] = {}
+    for record in read_records(folder.own_files["tables"], ["file"], ["use", "measure", "year", "decimal"]):
+        with folder.collecting():
+            if record["file"] not in names:
+                record.fail(f"there is no file {record['file']!r} in the folder. Add it, or remove the row.")
+            if record["file"] in listing:
+                record.fail(f"{record['file']} is listed twice. Remove one row.")
+            for column, allowed in (("use", (*USES, IGNORE)), ("measure", MEASURES)):
+                if record[column] and key(record[column]) not in allowed:
+                    record.fail(f"unknown {column} {record[column]!r}. Write one of {', '.join(allowed)}.")
+            if record["decimal"].lower() not in DECIMAL_MARKS:
+                record.fail(f"unknown decimal mark {record['decimal']!r}. Write point or comma.")
+            if record["year"] and not parse_period(record["year"]):
+                record.fail(f"{record['year']!r} is not a year or a date. Correct it.")
+            listing[record["file"]] = record
+    return listing
+
+
+def _read_table(folder: Folder, item: Grid | Raw, file: str, declared: str | None, entry: Record) -> None:
+    raw = to_raw(item) if isinstance(item, Grid) else item
+    raw.decimal = DECIMAL_MARKS[entry["decimal"].lower()] or raw.decimal
+    inner_name = raw.source.removeprefix(file).strip(" ()")
+    measure = measure_in_name(inner_name) or declared
+    if not measure:
+        for what, words in NOT_OBSERVED.items():
+            if re.search(words, fold(raw.title)):
+                folder.unused[raw.source] = f"it holds {what} ({raw.title[:160]})"
+                return
+    found = measure or _measure_in_content(raw) or known_table(file)
+    if not found or found == "model_life_tables":
+        columns = some_of([header for header in raw.headers if header]) or "unnamed columns"
+        folder.unused[raw.source] = f"it is a table by {columns}, but does not say of what. {RENAME}"
+        return
+    use = key(entry["use"]) or ("rates" if found == "fertility_rates" else "counts")
+    in_title = re.findall(r"\b(?:19|20)\d\d\b", raw.title)
+    period = parse_period(entry["year"] or (in_title[0] if len(in_title) == 1 and measure else ""))
+    try:
+        table = interpret(raw, "births" if found == "fertility_rates" else found, use, folder.areas, period)
+    except InputError:
+        folder.unreadable.add(found)
+        raise
+    if not table.periods:
+        undated = "states no year or date. Add a column for it, or give it in a column `year` of tables.csv"
+        if measure:
+            folder.unreadable.add(found)
+            raise InputError(f"{raw.source} {undated}.")
+        folder.unused[raw.source] = f"it holds {found}, but {undated}"
+    folder.tables.append(table)
+
+
+def _read_data_file(folder: Folder, path: Path, entry: Record) -> None:
+    declared = key(entry["measure"]) or measure_in_name(path.name)
+    if key(entry["use"]) == IGNORE:
+        folder.unused[path.name] = "tables.csv says to ignore it"
+        return
+    if declared == "model_life_tables":
+        if len(folder.model_life_tables):
+            raise InputError(f"{path.name} is a second file of model life tables. Join the two, or remove one.")
+        folder.model_life_tables = read_model_tables(path)
+        return
+    items: list[Grid | Raw] = []
+    failures: dict[str, InputError] = {}
+    try:
+        items = read_file(path)
+    except InputError as error:
+        failures[path.name] = error
+    for item in items:
+        try:
+            _read_table(folder, item, path.name, declared, entry)
+        except InputError as error:
+            failures[item.source] = error
+    for source, failure in failures.items():
+        # A workbook may have sheets of notes, and a folder may hold documents.
+        is_aside = not declared or len(failures) < len(items)
+        if isinstance(failure, NotATableError) and is_aside:
+            folder.unused[source] = "it holds no table that cohorte recognises"
+        else:
+            folder.problems += failure.problems
+            folder.unreadable.add(declared or "")
+
+
+def _is_data(path: Path) -> bool:
+    """Not a folder, a hidden or lock file, or a result."""
+    return path.is_file() and not path.name.startswith((".", "~$")) and ".duckdb" not in path.suffixes
+
+
+def read_folder(directory: Path, default_areas: Sequence[Record]) -> Folder:
+    """Read every file. Only a missing folder or a broken list of areas raises."""
+    if not directory.is_dir():
+        raise InputError(f"The input folder {str(directory)!r} does not exist. Check the path.")
+    paths = {path.name: path for path in sorted(directory.iterdir()) if _is_data(path)}
+    own_files: dict[str, Path] = {}
+    for name, path in paths.items():
+        if (stem := name.split(".")[0].lower()) in OWN_FILES and "json" not in path.suffix.lower():
+            if stem in own_files:
+                raise InputError(f"{own_files[stem].name} and {name} are both the folder's {stem}. Remove one.")
+            own_files[stem] = path
+    records = default_areas
+    if "areas" in own_files:
+        records = read_records(own_files["areas"], ["area", "level"], ["name", "parent", "aliases", "parts"])
+    folder = Folder(make_areas(records, default_areas), own_files)
+    if "areas" not in own_files:
+        country = folder.areas.by_code[folder.areas.root].name
+        folder.notes.append(Note("input", "areas", "assumed", country, "The folder has no areas.csv."))
+    listing: dict[str, Record] = {}
+    with folder.collecting():
+        listing = _listing(folder, list(paths))
+    unlisted = [name for name, path in paths.items() if name not in listing and path not in own_files.values()]
+    for name in unlisted:
+        with folder.collecting():
+            _read_data_file(folder, paths[name], Record(name, {}))
+    # Among files that tables.csv does not order, the more detailed wins.
+    folder.tables.sort(key=lambda table: len(table.frame) / max(1, len(table.periods)))
+    for name, entry in listing.items():
+        with folder.collecting():
+            _read_data_file(folder, paths[name], entry)
+    for name, path in paths.items():
+        if path.stat().st_size <= FILE_BYTES.most:
+            detail = listing[name]["note"] if name in listing else ""
+            folder.notes.append(Note("file", name, "sha256", checksum(path), detail))
+    folder.notes += [Note("table", name, "unused", "", f"Not used: {why}.") for name, why in folder.unused.items()]
+    return folder

@@ -1,0 +1,53 @@
+"""What the format readers return: cells as they stand in the file, or labelled values."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from cohorte.errors import InputError
+
+
+class NotATableError(InputError):
+    """The file holds no table that can be recognised."""
+
+
+@dataclass
+class Grid:
+    """Columns `c0`, `c1` ... of cells, and `row`, counted from 1. `header` is set if the format has its own."""
+
+    source: str
+    format: str
+    cells: pl.DataFrame
+    header: list[str] | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name in self.cells.columns if name != "row"]
+
+
+@dataclass
+class Raw:
+    """One row per value: a text column `c0`, `c1` ... per header (empty if unnamed), `value` and `row`.
+
+    Tables with values side by side also have `column`. `row_name` is what a row is called in messages.
+    """
+
+    source: str
+    format: str
+    title: str
+    headers: list[str]
+    frame: pl.DataFrame
+    groups_thousands: bool = False
+    decimal: str | None = None
+    row_name: str = "row"
+
+    def where(self, position: int) -> str:
+        place = f"{self.source}, {self.row_name} {self.frame['row'][position]}"
+        return f"{place}, column {self.frame['column'][position]}" if "column" in self.frame.columns else place
+
+
+def grid_cells(rows: list[list[str]], first_row: int = 1) -> pl.DataFrame:
+    """Rows of any lengths as the cells of a Grid."""
+    width = max(map(len, rows), default=0)
+    columns = {f"c{i}": pl.Series([row[i] if i < len(row) else "" for row in rows], dtype=pl.String) for i in range(width)}
+    return pl.DataFrame(columns).with_row_index("row", first_row)

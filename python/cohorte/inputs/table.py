@@ -1,0 +1,197 @@
+"""A tidy table: checked labels and values of one measure."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from cohorte.errors import InputError, some_of
+from cohorte.inputs.areas import Areas, Place
+from cohorte.inputs.dimensions import CURES, LEFT_OUT, assign_columns, parse_labels
+from cohorte.inputs.layout import EUROSTAT
+from cohorte.inputs.numbers import parse_numbers
+from cohorte.inputs.periods import Period
+from cohorte.inputs.raw import Raw
+from cohorte.inputs.vocabulary import TOTAL, Ages, general_label
+
+STOCKS = ("population", "census")
+_PERSON = ("period", "sex", "birthplace", "age", "birth_year")
+
+
+@dataclass
+class Table:
+    """`frame` has `value` (null if missing) and, for each dimension, positions in its list of `labels`."""
+
+    source: str
+    format: str
+    measure: str
+    use: str
+    labels: dict[str, list[Any]]
+    frame: pl.DataFrame
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def periods(self) -> list[Period]:
+        return self.labels.get("period", [])
+
+
+def dimensions_of(measure: str) -> tuple[str, ...]:
+    places = ("origin", "destination") if measure == "internal_migration" else ("area",)
+    return (*_PERSON, *places, *(() if measure in STOCKS else ("month",)))
+
+
+def _factorise(column: pl.Series) -> tuple[list[str], np.ndarray]:
+    """The distinct texts, trimmed, and each row's position among them."""
+    distinct = column.unique(maintain_order=True)
+    positions = column.replace_strict(distinct, pl.int_range(len(distinct), eager=True, dtype=pl.UInt32))
+    return distinct.cast(pl.String).fill_null("").str.strip_chars().to_list(), positions.to_numpy()
+
+
+def _finest(raw: Raw, positions: Sequence[int]) -> pl.Series:
+    """Of columns that go from wide to fine, the last label that is not empty or a nested table's filler."""
+    if len(positions) == 1:
+        return raw.frame[f"c{positions[0]}"]
+    texts = [pl.col(f"c{i}").cast(pl.String).str.strip_chars() for i in reversed(positions)]
+    specific = [pl.when(~text.str.to_lowercase().is_in(["", TOTAL])).then(text) for text in texts]
+    return raw.frame.select(pl.coalesce(*specific, pl.lit(TOTAL))).to_series()
+
+
+def _recode(meanings: Sequence[Hashable], positions: np.ndarray) -> tuple[list[Hashable], np.ndarray]:
+    """Merge texts that mean the same. Rows that are left out or not understood get -1."""
+    labels = [meaning for meaning in dict.fromkeys(meanings) if meaning not in (None, LEFT_OUT)]
+    index = {label: i for i, label in enumerate(labels)}
+    return labels, np.array([index.get(meaning, -1) for meaning in meanings], dtype=np.int32)[positions]
+
+
+def _repeats(frame: pl.DataFrame, dimensions: Sequence[str]) -> pl.DataFrame:
+    """The first two rows that have the same labels, if any do."""
+    keys = frame.select(pl.struct(dimensions) if dimensions else pl.col("position") * 0).to_series()
+    if keys.n_unique() == len(keys):
+        return frame.clear()
+    second = frame.filter(~keys.is_first_distinct()).head(1)
+    return frame.join(second, on=dimensions, how="semi", maintain_order="left").head(2) if dimensions else frame.head(2)
+
+
+def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> None:
+    """Columns that are no dimension are ignored, or reduced to their totals if they split the rows."""
+    dimensions = list(table.labels)
+    if _repeats(table.frame, dimensions).is_empty():
+        return
+    for i, texts in extras.items():
+        if len(texts) > 1 and (totals := [text for text in texts if general_label(text) == TOTAL]):
+            is_total = raw.frame[f"c{i}"].cast(pl.String).str.strip_chars().is_in(totals)
+            table.frame = table.frame.filter(is_total.gather(table.frame["position"]))
+            table.notes.append(f"only the total of {raw.headers[i] or some_of(texts, 3)!r} is used")
+    if len(repeated := _repeats(table.frame, dimensions)):
+        first, second = repeated["position"]
+        for i in extras:
+            if raw.frame[f"c{i}"][first] != raw.frame[f"c{i}"][second]:
+                raise InputError(
+                    f"{raw.source}: column {raw.headers[i]!r} ({some_of(extras[i], 3)}) splits the rows, but is not one "
+                    f"of {', '.join(dimensions_of(table.measure))} and has no total. Rename it, or sum over it."
+                )
+        cell = ", ".join(str(table.labels[name][repeated[name][0]]) for name in dimensions)
+        raise InputError(f"{raw.where(second)} is a duplicate of {raw.where(first)} ({cell}). Remove one, or add them up.")
+
+
+def _merge(table: Table, dimension: str, meanings: Sequence[Hashable]) -> None:
+    """Give a dimension new labels, adding up the rows that then share theirs."""
+    table.labels[dimension], positions = _recode(meanings, table.frame[dimension].to_numpy())
+    table.frame = table.frame.with_columns(pl.Series(dimension, positions))
+    if len(table.labels[dimension]) < len(meanings):
+        total = pl.when(~pl.col("value").has_nulls()).then(pl.sum("value"))
+        table.frame = table.frame.group_by(list(table.labels), maintain_order=True).agg(total, pl.first("position"))
+
+
+def _date_periods(raw: Raw, table: Table) -> None:
+    """Stocks get dates, 31 December counting as the next 1 January. Events get years or months."""
+    if table.measure in STOCKS:
+        if span := next((period for period in table.periods if len(period.years) > 1), None):
+            raise InputError(f"{raw.source}: a population cannot be dated {span}. Give a date such as 2022-01-01.")
+        if any(not period.day for period in table.periods):
+            table.notes.append("a period without a day stands for its first day")
+        dates = [period.start for period in table.periods]
+        dates = [date.replace(date.year + 1, 1, 1) if (date.month, date.day) == (12, 31) else date for date in dates]
+        periods = [Period.on(date) for date in dates]
+    else:
+        is_monthly = len({period.first_month for period in table.periods if period.day}) > 1
+        months = [(p.first_month, p.last_month) if is_monthly or not p.day else (1, 12) for p in table.periods]
+        periods = [Period(p.first_year, p.last_year, *span) for p, span in zip(table.periods, months, strict=True)]
+    if len(set(periods)) < len(periods):
+        twice = next(period for period in periods if periods.count(period) > 1)
+        raise InputError(f"{raw.source} gives {twice} under two different dates. Keep one.")
+    table.labels["period"] = periods
+    if "month" in table.labels:
+        months_ = table.labels.pop("month")
+        pairs = table.frame["period"] * len(months_) + table.frame["month"]
+        table.frame = table.frame.with_columns(period=pairs).drop("month")
+        _merge(
+            table,
+            "period",
+            [p if m == TOTAL else Period(p.first_year, p.last_year, m, m) for p in periods for m in months_],
+        )
+
+
+def _check_birth_years(raw: Raw, table: Table) -> None:
+    """In any year, a person of one age was born in one of two years."""
+
+    def per_row(dimension: str, values: list[float]) -> np.ndarray:
+        return np.array(values)[table.frame[dimension].to_numpy()]
+
+    born = per_row("birth_year", [np.nan if year == TOTAL else year for year in table.labels["birth_year"]])
+    cohort = per_row("period", [p.first_year if len(p.years) == 1 else -np.inf for p in table.periods]) - born
+    ages = table.labels.get("age", [])
+    spans = [age if isinstance(age, Ages) else Ages(0, None) for age in ages]
+    first = per_row("age", [age.first for age in spans]) if ages else 0
+    last = per_row("age", [130 if age.last is None else age.last for age in spans]) if ages else 130
+    if len(wrong := np.flatnonzero((cohort < first) | (cohort > last + 1))):
+        raise InputError(
+            f"{raw.where(table.frame['position'][int(wrong[0])])}: nobody born in {born[wrong[0]]:.0f} has that age "
+            "in that single year. Correct the age or the year of birth."
+        )
+
+
+def interpret(raw: Raw, measure: str, use: str, areas: Areas, period: Period | None = None) -> Table:
+    """Check every label and value of a raw table. `period` dates a table that has no column for it."""
+    factors = [_factorise(raw.frame[f"c{i}"]) for i in range(len(raw.headers))]
+    columns = assign_columns(raw.headers, [texts for texts, _ in factors], areas, dimensions_of(measure))
+    table = Table(raw.source, raw.format, measure, use, {}, pl.DataFrame())
+    problems, codes = [], {}
+    for dimension, positions in columns.items():
+        texts, rows = factors[positions[0]] if len(positions) == 1 else _factorise(_finest(raw, positions))
+        header = raw.headers[positions[-1]]
+        parsed = parse_labels(dimension, header, texts, areas, raw.format == EUROSTAT)
+        if unknown := [i for i, meaning in enumerate(parsed.meanings) if meaning is None]:
+            more = f" The same for {some_of([repr(texts[i]) for i in unknown[1:]])}." if len(unknown) > 1 else ""
+            problems.append(
+                f"{raw.where(int(np.argmax(rows == unknown[0])))}: unknown {dimension.replace('_', ' ')} "
+                f"{texts[unknown[0]]!r}. {CURES[dimension]}.{more}"
+            )
+        table.labels[dimension], codes[dimension] = _recode(parsed.meanings, rows)
+        table.notes += parsed.notes
+    try:
+        values = parse_numbers(raw.frame["value"], raw.where, raw.decimal, raw.groups_thousands)
+    except InputError as error:
+        problems += error.problems
+    if measure == "internal_migration" and not columns.keys() & {"origin", "destination"}:
+        problems.append(f"{raw.source} has neither an `origin` nor a `destination` column. Name at least one.")
+    if problems:
+        raise InputError(*problems)
+    if "period" not in columns and period:
+        table.labels["period"], codes["period"] = [period], np.zeros(len(values), np.int32)
+    table.frame = pl.DataFrame({**codes, "value": values}).with_row_index("position")
+    table.frame = table.frame.filter(pl.lit(True), *(pl.col(name) >= 0 for name in codes))
+    used = {i for positions in columns.values() for i in positions}
+    _without_extras(raw, table, {i: texts for i, (texts, _) in enumerate(factors) if i not in used})
+    for name in table.labels.keys() & {"area", "origin", "destination"}:
+        _merge(table, name, [Place(place.area) if place.area else place for place in table.labels[name]])
+    if table.periods:
+        _date_periods(raw, table)
+        if "birth_year" in table.labels:
+            _check_birth_years(raw, table)
+    if missing := table.frame["value"].null_count():
+        table.notes.append(f"{missing:,} values are missing, and do not count as zero")
+    table.frame = table.frame.drop("position")
+    return table

@@ -1,0 +1,26 @@
+"""The rows of the provenance: what a build read, estimated, assumed and left out."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import NamedTuple
+
+import polars as pl
+
+
+class Note(NamedTuple):
+    topic: str
+    subject: str
+    status: str
+    value: str = ""
+    detail: str = ""
+
+
+def notes_frame(notes: Iterable[Note]) -> pl.DataFrame:
+    return pl.DataFrame(list(notes), schema=dict.fromkeys(Note._fields, pl.String), orient="row")
+
+
+def year_spans(years: Iterable[int]) -> str:
+    """`2012-2015 2019` for those five years."""
+    runs = groupby(enumerate(sorted(set(years))), key=lambda pair: pair[1] - pair[0])
+    spans = [[year for _, year in run] for _, run in runs]
+    return " ".join(str(span[0]) if len(span) == 1 else f"{span[0]}-{span[-1]}" for span in spans)
