@@ -55,7 +55,9 @@ def to_frame(axes: Axes, **columns: Array) -> pl.DataFrame:
     shape = tuple(len(values) for values in axes.values())
     size = int(np.prod(shape))
     positions = np.indices(shape, dtype=np.uint32).reshape(len(shape), size)
-    series = [_series(name, values).gather(at) for (name, values), at in zip(axes.items(), positions, strict=True)]
+    series = [
+        _series(name, values).gather(at) for (name, values), at in zip(axes.items(), positions, strict=True)
+    ]
     for name, array in columns.items():
         if array.ndim > len(shape):
             series.append(pl.Series(name, array.reshape(size, array.shape[-1])).arr.to_list())

@@ -45,7 +45,9 @@ class Fit:
 
     def _clear(self, margin: Margin) -> None:
         if margin.empty is not None:
-            self.cubes[self._years(margin)] *= np.where(margin.empty, 0 if margin.use == "counts" else FLOOR, 1)
+            self.cubes[self._years(margin)] *= np.where(
+                margin.empty, 0 if margin.use == "counts" else FLOOR, 1
+            )
 
     def meet(self, margin: Margin) -> None:
         """Scale the cells under each target to it. Cells that another table emptied are filled again."""
@@ -82,7 +84,9 @@ class Fit:
         weights = np.where(usable, sums, 0)
         level = ratio((log_factor * weights).sum(axis=-1, keepdims=True), weights.sum(axis=-1, keepdims=True))
         shape = np.where(usable, np.clip(log_factor - level, -LARGEST_SMOOTH_STEP, LARGEST_SMOOTH_STEP), 0)
-        self.cubes[self._years(margin)] *= margin.spread(np.exp(level + shape @ interpolation), 1, skip_age=True)
+        self.cubes[self._years(margin)] *= margin.spread(
+            np.exp(level + shape @ interpolation), 1, skip_age=True
+        )
 
     def level_missing(self, margin: Margin) -> None:
         """Scale cells whose value is missing like the known cells of the same area, sex, birthplace and age."""
@@ -90,9 +94,14 @@ class Fit:
         axes = range(known.ndim)
         for kept in (None, *axes, *axes):
             others = tuple(axis for axis in axes if axis != kept)
-            goal, sums = (np.where(known, cells, 0).sum(axis=others, keepdims=True) for cells in (margin.target, self.sums(margin)))
+            goal, sums = (
+                np.where(known, cells, 0).sum(axis=others, keepdims=True)
+                for cells in (margin.target, self.sums(margin))
+            )
             factor = np.broadcast_to(np.maximum(ratio(goal, sums, 1), FLOOR), known.shape)
-            self.cubes[self._years(margin)] *= float(factor.flat[0]) if kept is None else margin.spread(factor, 1)
+            self.cubes[self._years(margin)] *= (
+                float(factor.flat[0]) if kept is None else margin.spread(factor, 1)
+            )
 
     def _sweep_until_settled(self, margins: Sequence[Margin], sweeps: int, smoothly: bool) -> None:
         interpolations = [self._interpolation(margin) if smoothly else None for margin in margins]
@@ -120,6 +129,8 @@ class Fit:
         if len(counts) < len(binding) or any(self._interpolation(margin) is not None for margin in counts):
             self._sweep_until_settled(binding, SHAPING_SWEEPS, smoothly=True)
         counted = {year for margin in counts for year in margin.years}
-        final = [margin for margin in binding if margin.use == "counts" or not counted.issuperset(margin.years)]
+        final = [
+            margin for margin in binding if margin.use == "counts" or not counted.issuperset(margin.years)
+        ]
         if final:
             self._sweep_until_settled(final, MOST_SWEEPS, smoothly=False)

@@ -65,7 +65,11 @@ class Margin:
             if not (grouping.is_sum or grouping.is_identity):
                 padding = np.full_like(np.take(values, [0], axis), otherwise)
                 values = np.take(np.concatenate([values, padding], axis), grouping.index, axis)
-        return values if self.within is None else np.where(self.within, values, np.asarray(otherwise, values.dtype))
+        return (
+            values
+            if self.within is None
+            else np.where(self.within, values, np.asarray(otherwise, values.dtype))
+        )
 
     @property
     def stated(self) -> np.ndarray:

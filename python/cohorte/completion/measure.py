@@ -46,8 +46,14 @@ def nearest(years: Iterable[int], year: int) -> int:
 
 
 def sheets_of(table: Table, space: Space, last_year: int | None = None) -> list[Sheet]:
-    rows = ((period, rows) for period, rows in yearly_rows(table) if last_year is None or period.last_year <= last_year)
-    return sorted(filter(None, (make_sheet(table, *pair, space) for pair in rows)), key=lambda sheet: sheet.period)
+    rows = (
+        (period, rows)
+        for period, rows in yearly_rows(table)
+        if last_year is None or period.last_year <= last_year
+    )
+    return sorted(
+        filter(None, (make_sheet(table, *pair, space) for pair in rows)), key=lambda sheet: sheet.period
+    )
 
 
 def fitted_alone(sheet: Sheet, space: Space) -> Array:
@@ -63,7 +69,9 @@ def _broken_down(statement: Statement, space: Space) -> set[str]:
     groupings = zip(space.dimensions, statement.finest.groupings, strict=True)
     found = {name for name, grouping in groupings if not grouping.is_sum}
     labels = statement.sheet.table.labels
-    return found | ({"birth_year"} if space.has_triangles and {"age", "birth_year"} <= labels.keys() else set())
+    return found | (
+        {"birth_year"} if space.has_triangles and {"age", "birth_year"} <= labels.keys() else set()
+    )
 
 
 def _exact(statement: Statement, space: Space) -> set[str]:
@@ -97,7 +105,9 @@ def _joined_years(statements: Sequence[Statement]) -> list[range]:
     """The years that have counts or rates, in runs that sums over years tie together."""
     given = {year for s in statements if s.finest.use in ("counts", "rates") for year in s.finest.years}
     runs: list[range] = []
-    spans = {s.finest.years for s in statements if s.finest.use != "pattern" and given.issuperset(s.finest.years)}
+    spans = {
+        s.finest.years for s in statements if s.finest.use != "pattern" and given.issuperset(s.finest.years)
+    }
     for span in sorted(spans, key=lambda span: span.start):
         if runs and span.start < runs[-1].stop:
             runs[-1] = range(runs[-1].start, max(runs[-1].stop, span.stop))
@@ -123,8 +133,12 @@ def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range,
     totals = {s.finest.years: s.totals_gap for s in statements if s.totals_gap}
     for found, what in ((gaps, "the completed cube"), (totals, "the sum of their own parts")):
         agreeing = {years: gap for years, gap in found.items() if not gap.is_beyond_rounding}
-        for status, chosen in (("met", agreeing), ("disagrees", {y: g for y, g in found.items() if y not in agreeing})):
+        for status, chosen in (
+            ("met", agreeing),
+            ("disagrees", {y: g for y, g in found.items() if y not in agreeing}),
+        ):
             if chosen:
+                is_lent = found is gaps and statements[0].finest.use != "counts"
                 worst = max(chosen, key=lambda years: chosen[years].size)
                 subject = "Its totals" if found is totals else "Its values"
                 detail = (
@@ -133,6 +147,11 @@ def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range,
                 )
                 if status == "disagrees":
                     detail += f" ({year_spans(worst)}: {chosen[worst].cell})"
+                if is_lent:
+                    status, detail = (
+                        "approximated",
+                        f"{detail}, once brought to its level: the counts come first",
+                    )
                 notes.append(Note("table", source, status, f"{chosen[worst].size:.2f}", f"{detail}."))
     set_aside: dict[str, float] = defaultdict(float)
     for statement in statements:
@@ -140,7 +159,9 @@ def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range,
             set_aside[what] += amount
     for what, amount in set_aside.items():
         if amount:
-            notes.append(Note("table", source, "adjusted", f"{amount:.0f}", f"Over all years, {amount:,.0f} {what}."))
+            notes.append(
+                Note("table", source, "adjusted", f"{amount:.0f}", f"Over all years, {amount:,.0f} {what}.")
+            )
     return notes
 
 
@@ -173,15 +194,23 @@ def complete(
     """
     all_years = {year for sheet in sheets for year in sheet.period.years}
     CUBE_CELLS.enforce(
-        len(all_years) * int(np.prod(space.shape)), f"The cube of {space.measure}", "Use fewer years or larger areas"
+        len(all_years) * int(np.prod(space.shape)),
+        f"The cube of {space.measure}",
+        "Use fewer years or larger areas",
     )
     statements = []
     for sheet in sheets:
-        others = [s for s in sheets if s is not sheet and s.period == sheet.period and s.table.use == "counts"]
+        others = [
+            s for s in sheets if s is not sheet and s.period == sheet.period and s.table.use == "counts"
+        ]
         at_risk = sum(map(exposure, sheet.period.years)) if exposure and sheet.table.use == "rates" else None
         statements.append(make_statement(sheet, space, others, at_risk))  # type: ignore[arg-type]
     runs = _joined_years(statements)
-    binding = [s for s in statements if s.finest.use != "pattern" and any(set(s.finest.years) <= set(run) for run in runs)]
+    binding = [
+        s
+        for s in statements
+        if s.finest.use != "pattern" and any(set(s.finest.years) <= set(run) for run in runs)
+    ]
     own = {year: [s for s in binding if year in s.finest.years] for run in runs for year in run}
     patterns = {year: _patterns_for(year, statements) for year in own}
     stated = {year: set().union(*(_broken_down(s, space) for s in own[year])) for year in own}
@@ -192,14 +221,20 @@ def complete(
         starts, lenders = [], {}
         for year in run:
             start = standard(year)
-            if richer := [y for y, done in result.years.items() if done.shaped - {"birth_year"} > shaped[year] - {"birth_year"}]:
+            if richer := [
+                y
+                for y, done in result.years.items()
+                if done.shaped - {"birth_year"} > shaped[year] - {"birth_year"}
+            ]:
                 lenders[year] = nearest(richer, year)
                 lent = result.years[lenders[year]].cube
                 start = lent + STANDARD_PART * start * max(lent.sum(), 1) / start.sum()
             starts.append(start)
         fit = Fit(np.stack(starts), run.start, space.ages)
         inside = [s for s in binding if s.finest.years.start in run]
-        margins = [replace(m, years=range(year, year + 1)) for year in run for s in patterns[year] for m in s.margins]
+        margins = [
+            replace(m, years=range(year, year + 1)) for year in run for s in patterns[year] for m in s.margins
+        ]
         margins += [margin for s in inside for margin in s.margins]
         fit.run(margins, [s.finest for s in inside if s.finest.use != "shares" and _has_missing(s, space)])
         for statement in inside:
@@ -210,8 +245,12 @@ def complete(
                 unstated = unstated & ~_covered(margin)
             exact = max((_exact(s, space) for s in reversed(own[year])), key=len)
             sources = list(dict.fromkeys(s.finest.source for s in patterns[year] + own[year]))
-            result.years[year] = Year(cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year))
+            result.years[year] = Year(
+                cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year)
+            )
     result.years = dict(sorted(result.years.items()))
     for source in dict.fromkeys(s.finest.source for s in statements):
-        result.notes += _table_notes(source, [s for s in statements if s.finest.source == source], gaps[source])
+        result.notes += _table_notes(
+            source, [s for s in statements if s.finest.source == source], gaps[source]
+        )
     return result

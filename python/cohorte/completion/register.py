@@ -20,7 +20,12 @@ from cohorte.inputs.table import Table
 from cohorte.notes import Note, year_spans
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration")
-PARTS_OF_YEAR = {"first_quarter": (1, 3), "second_quarter": (4, 6), "first_half": (1, 6), "second_half": (7, 12)}
+PARTS_OF_YEAR = {
+    "first_quarter": (1, 3),
+    "second_quarter": (4, 6),
+    "first_half": (1, 6),
+    "second_half": (7, 12),
+}
 
 
 @dataclass(frozen=True)
@@ -60,12 +65,17 @@ class Register:
         space = self.measures[measure].space
         empty = self._year_frame(measure, 0, np.zeros(space.shape), Detail(True, True)).clear()
         years = self.measures[measure].years
-        frames = [self._year_frame(measure, y, years[y].cube, detail) for y, detail in self.detail[measure].items()]
+        frames = [
+            self._year_frame(measure, y, years[y].cube, detail) for y, detail in self.detail[measure].items()
+        ]
         return pl.concat(frames or [empty], rechunk=False)
 
     def _year_frame(self, measure: str, year: int, cube: Array, detail: Detail) -> pl.DataFrame:
         space = self.measures[measure].space
-        axes: dict[str, Sequence] = {"year": [year], **dict.fromkeys(space.dimensions[:-3], self.areas.leaves)}
+        axes: dict[str, Sequence] = {
+            "year": [year],
+            **dict.fromkeys(space.dimensions[:-3], self.areas.leaves),
+        }
         axes |= {"sex": SEXES, "birthplace": space.birthplaces}
         if not detail.by_region:
             cube, axes["area"] = cube.sum(axis=0, keepdims=True), [self.areas.root]
@@ -74,7 +84,9 @@ class Register:
         values, older = space.fold_ages(cube[None])
         if measure == "internal_migration":
             frame = to_frame(axes, value=values, **({"in_older_cohort": older} if detail.by_triangle else {}))
-            unknown = [] if detail.by_triangle else [pl.lit(None, pl.List(pl.Float64)).alias("in_older_cohort")]
+            unknown = (
+                [] if detail.by_triangle else [pl.lit(None, pl.List(pl.Float64)).alias("in_older_cohort")]
+            )
             return frame.with_columns(unknown).filter(pl.col("origin") != pl.col("destination"))
         axes["age"] = space.final_ages
         if measure == "population":
@@ -88,14 +100,22 @@ def _has_birthplaces(tables: Sequence[Table]) -> bool:
 
 def _for_nation_alone(table: Table, root: str) -> Table | None:
     """The table with its areas added up, or with its national rows alone if it has them."""
-    if table.measure == "internal_migration" or (table.use == "rates" and Place(root) not in table.labels.get("area", [Place(root)])):
+    if table.measure == "internal_migration" or (
+        table.use == "rates" and Place(root) not in table.labels.get("area", [Place(root)])
+    ):
         return None
     if "area" not in table.labels:
         return table
     places, frame = table.labels["area"], table.frame
     if Place(root) in places:
-        frame = frame.filter(pl.col("area").is_in([i for i, p in enumerate(places) if p.area in (root, None) and p.part != "unknown"]))
-    return replace(table, frame=frame, labels={**table.labels, "area": [Place(root) if p.area else p for p in places]})
+        frame = frame.filter(
+            pl.col("area").is_in(
+                [i for i, p in enumerate(places) if p.area in (root, None) and p.part != "unknown"]
+            )
+        )
+    return replace(
+        table, frame=frame, labels={**table.labels, "area": [Place(root) if p.area else p for p in places]}
+    )
 
 
 def population_years(tables: Sequence[Table]) -> list[int]:
@@ -114,18 +134,28 @@ def population_years(tables: Sequence[Table]) -> list[int]:
 def _hollow(year: Year, space: Space) -> list[str]:
     """The regions and sexes for which a year's population tables have nobody, or only missing values."""
     counted = np.where(year.unstated, 0, year.cube)
-    regions = [f"area {code}" for code, total in zip(space.areas.leaves, counted.sum(axis=(1, 2, 3)), strict=True) if total == 0]
-    return regions + [f"sex {sex}" for sex, total in zip(SEXES, counted.sum(axis=(0, 2, 3)), strict=True) if total == 0]
+    regions = [
+        f"area {code}"
+        for code, total in zip(space.areas.leaves, counted.sum(axis=(1, 2, 3)), strict=True)
+        if total == 0
+    ]
+    return regions + [
+        f"sex {sex}" for sex, total in zip(SEXES, counted.sum(axis=(0, 2, 3)), strict=True) if total == 0
+    ]
 
 
 def _add_population(register: Register, tables: Sequence[Table]) -> None:
     base_year = register.base_year
     space = Space.of("population", tables, register.areas, _has_birthplaces(tables))
     sheets = [sheet for table in tables for sheet in sheets_of(table, space, base_year)]
-    if not any({"native", "foreign"} & set(sheet.labels[2]) for sheet in sheets) and space.birthplaces != (ALL,):
+    if not any({"native", "foreign"} & set(sheet.labels[2]) for sheet in sheets) and space.birthplaces != (
+        ALL,
+    ):
         space = replace(space, birthplaces=(ALL,))
         sheets = [sheet for table in tables for sheet in sheets_of(table, space, base_year)]
-    completed = register.measures["population"] = complete(space, sheets, lambda _: standard_population(space))
+    completed = register.measures["population"] = complete(
+        space, sheets, lambda _: standard_population(space)
+    )
     first_year = {
         name: min((y for y, year in completed.years.items() if name in year.stated), default=None)
         for name in ("area", "birthplace")
@@ -139,7 +169,9 @@ def _add_population(register: Register, tables: Sequence[Table]) -> None:
             where = f"{some_of(year.sources)}: no population on 1 January {number} for {some_of(hollow)}"
             if number == base_year:
                 raise InputError(f"{where}. Add the rows, or remove the area from areas.csv.")
-            register.notes.append(Note("measure", "population", "unused", str(number), f"{where}, so that year is not used."))
+            register.notes.append(
+                Note("measure", "population", "unused", str(number), f"{where}, so that year is not used.")
+            )
             continue
         register.detail["population"][number] = Detail(
             by_region=len(space.areas.leaves) == 1 or number >= (first_year["area"] or 0),
@@ -164,7 +196,9 @@ def _add_events(register: Register, measure: str, tables: Sequence[Table]) -> No
         stock = stocks[nearest(stocks, number)]
         register.detail[measure][number] = Detail(
             by_region=stock.by_region or measure == "internal_migration" or "area" in year.stated,
-            by_birthplace=not by_birthplace or "birthplace" in year.stated or (stock.by_birthplace and measure != "deaths"),
+            by_birthplace=not by_birthplace
+            or "birthplace" in year.stated
+            or (stock.by_birthplace and measure != "deaths"),
             by_triangle="birth_year" in year.stated,
         )
 
@@ -175,7 +209,9 @@ def _describe(completed: Completed, year: Year, detail: Detail) -> tuple[str, st
     shown = [
         name
         for name, size in zip(space.dimensions, space.shape, strict=True)
-        if size > 1 and (detail.by_region or name != "area") and (detail.by_birthplace or name != "birthplace")
+        if size > 1
+        and (detail.by_region or name != "area")
+        and (detail.by_birthplace or name != "birthplace")
     ]
     how = f"By {', '.join(shown)}, "
     if year.is_exact.issuperset(shown):
@@ -183,7 +219,11 @@ def _describe(completed: Completed, year: Year, detail: Detail) -> tuple[str, st
     else:
         status, how = "estimated", how + f"fitted to the margins in {', '.join(year.sources)}."
     if lacking := [name for name in shown if name not in year.shaped]:
-        standard = "a standard age structure" if space.measure == "population" else "exposure times a standard age schedule"
+        standard = (
+            "a standard age structure"
+            if space.measure == "population"
+            else "exposure times a standard age schedule"
+        )
         how += f" No table gives {' or '.join(lacking)}: the shape is {'the nearest year with more detail' if year.borrowed_from else standard}."
     if year.unstated.any():
         how += " Some values are missing and under no total: they follow the cells around them."
@@ -200,7 +240,9 @@ def _add_measure_notes(register: Register) -> None:
         for (status, how), numbers in years.items():
             register.notes.append(Note("measure", measure, status, year_spans(numbers), how))
         if not years:
-            register.notes.append(Note("measure", measure, "absent", "", "No table gives it, so it is taken as none."))
+            register.notes.append(
+                Note("measure", measure, "absent", "", "No table gives it, so it is taken as none.")
+            )
         register.notes += completed.notes
 
 
@@ -209,15 +251,27 @@ def make_register(tables: Sequence[Table], areas: Areas, base_year: int) -> Regi
     notes = []
     root = Place(areas.root)
     stocks = [table for table in tables if table.measure == "population"]
-    if len(areas.leaves) > 1 and not any(p.area and p != root for t in stocks for p in t.labels.get("area", [])):
-        notes.append(Note("input", "areas", "adjusted", "", "No population table has areas, so the nation is projected alone."))
+    if len(areas.leaves) > 1 and not any(
+        p.area and p != root for t in stocks for p in t.labels.get("area", [])
+    ):
+        notes.append(
+            Note(
+                "input",
+                "areas",
+                "adjusted",
+                "",
+                "No population table has areas, so the nation is projected alone.",
+            )
+        )
         tables = [alone for table in tables if (alone := _for_nation_alone(table, areas.root))]
         areas = areas.nation_alone()
     register = Register(areas, base_year, notes=notes)
     _add_population(register, [table for table in tables if table.measure == "population"])
     for measure in EVENTS:
         is_possible = measure != "internal_migration" or len(areas.leaves) > 1
-        _add_events(register, measure, [table for table in tables if table.measure == measure and is_possible])
+        _add_events(
+            register, measure, [table for table in tables if table.measure == measure and is_possible]
+        )
     _add_measure_notes(register)
     return register
 
@@ -227,12 +281,29 @@ def part_year_flows(register: Register, tables: Sequence[Table]) -> pl.DataFrame
     found = {}
     for table in tables:
         if table.measure in ("immigration", "emigration") and table.use == "counts":
-            space = Space.of(table.measure, [table], register.areas, register.birthplaces != (ALL,) and _has_birthplaces([table]))
+            space = Space.of(
+                table.measure,
+                [table],
+                register.areas,
+                register.birthplaces != (ALL,) and _has_birthplaces([table]),
+            )
             for year in {period.first_year for period in table.periods if not period.is_whole_years}:
                 for part, (first, last) in PARTS_OF_YEAR.items():
-                    rows = rows_of_months(table, year, first, last) if (year, last) <= (register.base_year, 6) else None
+                    rows = (
+                        rows_of_months(table, year, first, last)
+                        if (year, last) <= (register.base_year, 6)
+                        else None
+                    )
                     if rows is not None and (sheet := make_sheet(table, Period(year, year), rows, space)):
                         totals = fitted_alone(sheet, space).sum(axis=(0, 1, 3))
                         found[table.measure, year, part] = list(zip(space.birthplaces, totals, strict=True))
-    schema = {"flow": pl.String, "year": pl.Int32, "part": pl.String, "birthplace": pl.String, "migrants": pl.Float64}
-    return pl.DataFrame([(*key, *row) for key, rows_ in found.items() for row in rows_], schema=schema, orient="row")
+    schema = {
+        "flow": pl.String,
+        "year": pl.Int32,
+        "part": pl.String,
+        "birthplace": pl.String,
+        "migrants": pl.Float64,
+    }
+    return pl.DataFrame(
+        [(*key, *row) for key, rows_ in found.items() for row in rows_], schema=schema, orient="row"
+    )

@@ -23,7 +23,9 @@ def death_rates(life_expectancy: Array) -> Array:
 
 def migration_rates(ages: np.ndarray) -> Array:
     """A Rogers-Castro curve: children with their parents, a peak in the late twenties, and a constant."""
-    return 0.02 * np.exp(-0.08 * ages) + 0.07 * np.exp(-0.08 * (ages - 22) - np.exp(-0.25 * (ages - 22))) + 0.004
+    return (
+        0.02 * np.exp(-0.08 * ages) + 0.07 * np.exp(-0.08 * (ages - 22) - np.exp(-0.25 * (ages - 22))) + 0.004
+    )
 
 
 def fertility_rates(ages: np.ndarray) -> Array:
@@ -46,7 +48,9 @@ def exposure_on(space: Space, population: Array) -> Array:
     Its sums are the exposure of any margin: births have the mothers', shared between the children's sexes.
     """
     if population.shape[2] != len(space.birthplaces):
-        population = np.repeat(population.sum(axis=2, keepdims=True), len(space.birthplaces), axis=2) / len(space.birthplaces)
+        population = np.repeat(population.sum(axis=2, keepdims=True), len(space.birthplaces), axis=2) / len(
+            space.birthplaces
+        )
     ages = np.minimum(space.ages, OPEN_AGE)
     weights = np.where(space.ages > OPEN_AGE, 0.6 ** (space.ages - OPEN_AGE), 1)
     exposure = population[..., ages] * weights / np.bincount(ages, weights)[ages]

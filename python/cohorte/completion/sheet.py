@@ -64,12 +64,18 @@ def _dense(table: Table, period: Period, rows: pl.DataFrame, space: Space) -> Sh
             if "birth_year" in table.labels:
                 # The cohorts beyond the end of the axis are one, and a cohort not yet born is none.
                 first: dict[bytes, Hashable] = {}
-                names = [first.setdefault(space.cells(axis, n).tobytes(), n) if isinstance(n, Lexis) else n for n in names]
+                names = [
+                    first.setdefault(space.cells(axis, n).tobytes(), n) if isinstance(n, Lexis) else n
+                    for n in names
+                ]
         elif dimension in table.labels:
             names, codes = table.labels[dimension], rows[dimension].to_numpy()
         else:
             names, codes = [TOTAL], np.zeros(len(rows), int)
-        names = [TOTAL if name == Place(space.areas.root) else UNKNOWN if name == NOWHERE else name for name in names]
+        names = [
+            TOTAL if name == Place(space.areas.root) else UNKNOWN if name == NOWHERE else name
+            for name in names
+        ]
         used = list(dict.fromkeys(names[i] for i in np.flatnonzero(np.bincount(codes))))
         index = {name: i for i, name in enumerate(used)}
         labels.append(used)
@@ -111,7 +117,11 @@ def _finest_sum(sheet: Sheet, values: Array, axis: int, space: Space) -> float:
         if other != axis:
             labels = sheet.labels[other]
             chosen = [labels.index(TOTAL)] if TOTAL in labels else next(iter(layers(sheet, other, space)), [])
-            values = np.take(values, chosen + ([labels.index(UNKNOWN)] if UNKNOWN in labels and TOTAL not in labels else []), other)
+            values = np.take(
+                values,
+                chosen + ([labels.index(UNKNOWN)] if UNKNOWN in labels and TOTAL not in labels else []),
+                other,
+            )
     return float(np.nansum(values))
 
 
@@ -133,7 +143,9 @@ def _share_out_unknown(sheet: Sheet, axis: int, space: Space) -> None:
     parts = [i for i, label in enumerate(labels) if label != TOTAL]
     if not parts or not unknown.any():
         return
-    sheet.set_aside[f"of unknown {space.dimensions[axis]} are shared out"] = _finest_sum(sheet, unknown, axis, space)
+    sheet.set_aside[f"of unknown {space.dimensions[axis]} are shared out"] = _finest_sum(
+        sheet, unknown, axis, space
+    )
     known = np.nan_to_num(sheet.values)
     finest = sheet.along(axis, layers(sheet, axis, space)[0])
     others = tuple(i for i in range(known.ndim) if i != axis)
@@ -183,7 +195,9 @@ def rows_of_months(table: Table, year: int, first: int, last: int) -> pl.DataFra
     """
     used = set(table.frame["period"].unique())
     parts = sorted((p, i) for i, p in enumerate(table.periods) if i in used and not p.is_whole_years)
-    inside = [(p, i) for p, i in parts if p.first_year == year and first <= p.first_month and p.last_month <= last]
+    inside = [
+        (p, i) for p, i in parts if p.first_year == year and first <= p.first_month and p.last_month <= last
+    ]
     if not inside or (parts[0][0].first_year, parts[0][0].first_month) > (year, first):
         return None
     if max((p.first_year, p.last_month) for p, _ in parts) < (year, last):

@@ -47,7 +47,12 @@ class Space:
         has_cohorts = any("birth_year" in table.labels for table in tables)
         if measure == "births":
             ends += [YOUNGEST_MOTHER, OLDEST_MOTHER] if has_cohorts else []
-            first = min(MOTHER_AGES[0], *(age.first or min(age.last or 99, 14) for age in spans), *filter(None, ends), 99)
+            first = min(
+                MOTHER_AGES[0],
+                *(age.first or min(age.last or 99, 14) for age in spans),
+                *filter(None, ends),
+                99,
+            )
             age_range = range(first, max([MOTHER_AGES[-1], *ends]) + 1)
         else:
             age_range = range(max([OPEN_AGE, *ends]) + 1)

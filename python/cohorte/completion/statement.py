@@ -30,7 +30,9 @@ class Gap(NamedTuple):
 def largest_gap(margin: Margin, actual: Array, terms: Array | float = 0.0) -> Gap:
     difference = np.nan_to_num(np.abs(margin.target - actual))
     is_beyond = difference > ROUNDING + np.sqrt(terms)
-    cell = np.unravel_index(np.argmax(difference * is_beyond if is_beyond.any() else difference), difference.shape)
+    cell = np.unravel_index(
+        np.argmax(difference * is_beyond if is_beyond.any() else difference), difference.shape
+    )
     return Gap(float(difference[cell]), margin.describe(tuple(map(int, cell))), bool(is_beyond.any()))
 
 
@@ -60,7 +62,9 @@ def _grouping(sheet: Sheet, axis: int, members: Sequence[int], space: Space) -> 
     return Grouping(index, tuple(str(sheet.labels[axis][member]) for member in members))
 
 
-def _empty_cells(sheet: Sheet, space: Space, listed: np.ndarray, others: Sequence[Sheet]) -> np.ndarray | None:
+def _empty_cells(
+    sheet: Sheet, space: Space, listed: np.ndarray, others: Sequence[Sheet]
+) -> np.ndarray | None:
     """An absent row is zero, unless its whole area, sex or birthplace is left to another table."""
     empty = np.broadcast_to(~listed & space.possible, space.shape)
     if not empty.any():
@@ -74,7 +78,9 @@ def _empty_cells(sheet: Sheet, space: Space, listed: np.ndarray, others: Sequenc
     return empty if empty.any() else None
 
 
-def make_statement(sheet: Sheet, space: Space, others: Sequence[Sheet] = (), exposure: Array | None = None) -> Statement:
+def make_statement(
+    sheet: Sheet, space: Space, others: Sequence[Sheet] = (), exposure: Array | None = None
+) -> Statement:
     """`others` are the other sheets of counts for the period. Rates are multiplied by `exposure`."""
     table = sheet.table
     options = [
@@ -98,15 +104,21 @@ def make_statement(sheet: Sheet, space: Space, others: Sequence[Sheet] = (), exp
         known = np.broadcast_to(finest.stated, space.shape)
         is_open = ~known & space.possible & (True if finest.empty is None else ~finest.empty)
         per_cell = ratio(1, finest.sums(known))
-        placed, terms = (finest.spread(cell, 0) * known for cell in (np.nan_to_num(finest.target) * per_cell, per_cell))
+        placed, terms = (
+            finest.spread(cell, 0) * known for cell in (np.nan_to_num(finest.target) * per_cell, per_cell)
+        )
     for margin in reversed(coarser):
         if not all(mine.nests_in(its) for mine, its in zip(finest.groupings, margin.groupings, strict=True)):
             statement.margins.append(margin)
             continue
         parts, has_open = margin.sums(placed), margin.sums(is_open) > 0
         if table.use != "rates":
-            gap = largest_gap(margin, np.where(has_open, np.fmax(parts, margin.target), parts), margin.sums(terms))
-            statement.totals_gap = max(gap, statement.totals_gap or gap, key=lambda g: (g.is_beyond_rounding, g.size))
+            gap = largest_gap(
+                margin, np.where(has_open, np.fmax(parts, margin.target), parts), margin.sums(terms)
+            )
+            statement.totals_gap = max(
+                gap, statement.totals_gap or gap, key=lambda g: (g.is_beyond_rounding, g.size)
+            )
         remainder = np.where(has_open, np.maximum(margin.target - parts, 0), np.nan)
         if not np.isnan(remainder).all():
             statement.margins.append(replace(margin, target=remainder, within=is_open))

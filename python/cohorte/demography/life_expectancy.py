@@ -9,7 +9,7 @@ from scipy.special import expit
 from cohorte.axes import Array
 from cohorte.errors import FitError
 
-SHORTEST_HISTORY = 3
+SHORTEST_HISTORY = 5
 HIGHEST_CEILING = 250.0
 FLOOR_STEP = 0.5
 CLEARANCE = 0.05

@@ -37,7 +37,9 @@ class LifeTable(NamedTuple):
 
     def towards(self, other: "LifeTable", weight: Array) -> "LifeTable":
         """Linear interpolation of qx and ax: this table at weight 0, the other at 1."""
-        return LifeTable(*(mine + weight[..., None] * (its - mine) for mine, its in zip(self, other, strict=True)))
+        return LifeTable(
+            *(mine + weight[..., None] * (its - mine) for mine, its in zip(self, other, strict=True))
+        )
 
 
 def cohort_death_rates(person_years: Array) -> Array:

@@ -14,7 +14,9 @@ CURVE_PARAMETERS = ("infant", "child", "adult", "senescent", "ageing")
 CURVE_AGES = np.arange(131)
 
 
-def _solve(life_expectancy: Callable[[Array, Array], Array], bracket: tuple[float, float], goal: Array) -> Array:
+def _solve(
+    life_expectancy: Callable[[Array, Array], Array], bracket: tuple[float, float], goal: Array
+) -> Array:
     """For each row, the argument at which `life_expectancy(argument, rows)` meets the goal, else NaN."""
 
     def gap(argument: Array, rows: Array) -> Array:
@@ -59,7 +61,9 @@ def model_table(levels: Array, tables: LifeTable, life_expectancy: float) -> Lif
             f"not {life_expectancy:.1f}"
         )
     position = np.interp(life_expectancy, levels, np.arange(len(levels)))
-    return _rows(tables, np.floor(position)).towards(_rows(tables, np.ceil(position)), np.asarray(position % 1))
+    return _rows(tables, np.floor(position)).towards(
+        _rows(tables, np.ceil(position)), np.asarray(position % 1)
+    )
 
 
 def parametric_death_rates(values: Array, slopes: Array, life_expectancy: Array) -> Array:

@@ -20,28 +20,30 @@ class NationalAssumptions(NamedTuple):
     male_share: Array
     death_rate: Array  # sex, cohort
     immigration: Array  # sex, birthplace, cohort
-    emigration: Array  # sex, birthplace: the flow to be met
+    emigration: Array  # sex, birthplace: the flow to be met, or else the sum of the rates
     emigration_calendar: Array  # sex, birthplace, cohort
 
 
-def project_nation(base: Array, assumptions: NationalAssumptions) -> Accounts:
+def project_nation(
+    base: Array, assumptions: NationalAssumptions, emigration_is_intensity: bool = False
+) -> Accounts:
     """Project `base` (sex, birthplace, age) under each unit's assumptions."""
     population = np.broadcast_to(base, assumptions.immigration.shape[1:]).copy()
     years = []
     for year, values in enumerate(zip(*assumptions, strict=True)):
-        years.append(_one_year(population, NationalAssumptions(*values), year))
+        years.append(_one_year(population, NationalAssumptions(*values), year, emigration_is_intensity))
         population = step.checked_end(years[-1], year)
     return step.stack_years(years)
 
 
-def _one_year(population: Array, given: NationalAssumptions, year: int) -> Accounts:
+def _one_year(population: Array, given: NationalAssumptions, year: int, is_intensity: bool) -> Accounts:
     """Solve births and the emigration intensity together: mothers emigrate, and so do newborns.
 
     The flow is concave in the intensity, so Newton's method from zero converges wherever a solution exists.
     """
     opening = step.as_cohorts(population)
     death_rate = given.death_rate[:, :, None, :]
-    intensity = np.zeros(given.emigration.shape)
+    intensity = np.where(is_intensity, given.emigration, 0.0)
     for _ in range(MOST_ITERATIONS):
         emigration_rate = intensity[..., None] * given.emigration_calendar
         exit_rate = death_rate + emigration_rate
@@ -51,14 +53,16 @@ def _one_year(population: Array, given: NationalAssumptions, year: int) -> Accou
         mean = step.mean_population(opening, given.immigration, exit_rate)
         emigration = emigration_rate * mean
         gap = given.emigration - emigration.sum(axis=-1)
-        unmet = ~(np.abs(gap) <= TOLERANCE * given.emigration)
+        unmet = ~(np.abs(gap) <= TOLERANCE * given.emigration) & (not is_intensity)
         if not unmet.any() or intensity.max() > 1 / TOLERANCE:
             break
         slope = (given.emigration_calendar * mean * (2 + death_rate) / (2 + exit_rate)).sum(axis=-1)
         intensity += ratio(gap, slope)
     if unmet.any():
         shortfall = ratio(np.abs(gap), given.emigration)
-        step.fail_where(shortfall == shortfall.max(), "There are too few people for the emigration flow", year)
+        step.fail_where(
+            shortfall == shortfall.max(), "There are too few people for the emigration flow", year
+        )
     nobody = np.zeros_like(opening)
     return Accounts(
         opening, step.for_women(children), death_rate * mean, given.immigration, emigration, nobody, nobody

@@ -63,7 +63,9 @@ def project_regions(
     population, years, moves = base, [], Moves.of(given.internal_rate)
     for year, level in enumerate(given.internal_level):
         total = Accounts(*(column[year] for column in nation))
-        years.append(_one_year(population, given, moves._replace(level=level), total, year, fixed_point_passes))
+        years.append(
+            _one_year(population, given, moves._replace(level=level), total, year, fixed_point_passes)
+        )
         population = step.checked_end(years[-1], year)
     return step.stack_years(years)
 

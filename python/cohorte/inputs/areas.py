@@ -23,7 +23,9 @@ class Area:
     level: str
     parent: str | None
     aliases: tuple[str, ...] = ()
-    parts: tuple[str, ...] = ()  # Codes of the pieces in which some publishers give the area, such as islands.
+    parts: tuple[
+        str, ...
+    ] = ()  # Codes of the pieces in which some publishers give the area, such as islands.
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,14 @@ class Areas:
 
     def frame(self) -> pl.DataFrame:
         rows = [
-            (code, area.name, area.level, area.parent, code == self.root, code in self.leaves and code != self.root)
+            (
+                code,
+                area.name,
+                area.level,
+                area.parent,
+                code == self.root,
+                code in self.leaves and code != self.root,
+            )
             for code, area in self.by_code.items()
         ]
         schema = {**dict.fromkeys(AREA_COLUMNS, pl.String), "is_nation": pl.Boolean, "is_region": pl.Boolean}
@@ -138,10 +147,19 @@ class Areas:
 
 
 def _from_record(record: Record) -> Area:
-    aliases, parts = (tuple(filter(None, map(str.strip, record[column].split("|")))) for column in ("aliases", "parts"))
+    aliases, parts = (
+        tuple(filter(None, map(str.strip, record[column].split("|")))) for column in ("aliases", "parts")
+    )
     if not record["area"] or not record["level"]:
         record.fail("an area needs a code and a level. Fill them in.")
-    return Area(record["area"], record["name"] or record["area"], record["level"], record["parent"] or None, aliases, parts)
+    return Area(
+        record["area"],
+        record["name"] or record["area"],
+        record["level"],
+        record["parent"] or None,
+        aliases,
+        parts,
+    )
 
 
 def make_areas(records: Sequence[Record], known: Sequence[Record] = ()) -> Areas:
@@ -156,7 +174,14 @@ def make_areas(records: Sequence[Record], known: Sequence[Record] = ()) -> Areas
             problems.append(f"{record.where}: area {area.code!r} is listed twice. Remove one.")
         same = by_code.get(area.code.lstrip("0"))
         if same and _spellings(area.name) & set().union(*map(_spellings, (same.name, *same.aliases))):
-            area = Area(area.code, area.name, area.level, area.parent, area.aliases + same.aliases, area.parts or same.parts)
+            area = Area(
+                area.code,
+                area.name,
+                area.level,
+                area.parent,
+                area.aliases + same.aliases,
+                area.parts or same.parts,
+            )
         areas[area.code] = area
     source = records[0].where.split(",")[0] if records else "areas.csv"
     roots = [code for code, area in areas.items() if area.parent is None]

@@ -22,4 +22,6 @@ def known_table(file_name: str) -> str | None:
     """The measure of a file named after a known table, such as `56945.csv` or `ine_56945.csv`."""
     words = fold(file_name).split()
     name = " ".join(words[1:] if words and words[0] in ("ine", "ige", "eurostat", "estat") else words)
-    return next((measure for table, measure in _measures().items() if f"{name} ".startswith(f"{table} ")), None)
+    return next(
+        (measure for table, measure in _measures().items() if f"{name} ".startswith(f"{table} ")), None
+    )

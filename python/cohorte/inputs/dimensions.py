@@ -41,7 +41,9 @@ class Labels:
 
 
 def _share(texts: Sequence[str], meanings: Sequence[Hashable]) -> float:
-    specific = [meaning is not None for text, meaning in zip(texts, meanings, strict=True) if not general_label(text)]
+    specific = [
+        meaning is not None for text, meaning in zip(texts, meanings, strict=True) if not general_label(text)
+    ]
     return sum(specific) / len(specific) if specific else 0.0
 
 
@@ -52,7 +54,11 @@ def by_content(header: str, texts: Sequence[str], areas: Areas) -> str | None:
     if is_numbers and header:
         return None
     candidates = ["sex", "age", "area"] if header else ["period", "sex", "birthplace", "age", "area"]
-    if is_numbers and "0" not in texts and _share(texts, parse_labels("area", header, texts, areas).meanings) == 1:
+    if (
+        is_numbers
+        and "0" not in texts
+        and _share(texts, parse_labels("area", header, texts, areas).meanings) == 1
+    ):
         candidates.remove("age")
     for dimension in candidates:
         meanings = parse_labels(dimension, header, texts, areas).meanings
@@ -77,14 +83,20 @@ def assign_columns(
     for i, header in enumerate(headers):
         guess = None if named[i] else by_content(header, texts[i], areas)
         if guess == "area" and "area" not in wanted:
-            guess = next((end for end in PLACES[1:] if end not in columns), None) if columns.keys() & PLACES else None
+            guess = (
+                next((end for end in PLACES[1:] if end not in columns), None)
+                if columns.keys() & PLACES
+                else None
+            )
         if guess and guess in wanted and guess not in columns:
             nested.setdefault(guess, []).append(i)
     return columns | nested
 
 
 def _places(header: str, texts: Sequence[str], areas: Areas, is_international: bool) -> Labels:
-    is_communities = re.fullmatch(r"ccaa|(autonomous )?communit(y|ies)|comunidad\w*( y ciudades)?( autonom\w*)?", fold(header))
+    is_communities = re.fullmatch(
+        r"ccaa|(autonomous )?communit(y|ies)|comunidad\w*( y ciudades)?( autonom\w*)?", fold(header)
+    )
     places = [areas.resolve(text, "community" if is_communities else None) for text in texts]
     labels = Labels(list(places))
     whole = {place.area for place in places if place and not place.part}
@@ -121,7 +133,12 @@ def _birthplaces(texts: Sequence[str], areas: Areas) -> Labels:
 def _ages(texts: Sequence[str]) -> Labels:
     found = [parse_age(text) for text in texts]
     oldest = max((age.last for age in found if isinstance(age, Ages) and age.last is not None), default=-1)
-    return Labels([Ages(oldest + 1, None) if fold(text) == "y open" else age for text, age in zip(texts, found, strict=True)])
+    return Labels(
+        [
+            Ages(oldest + 1, None) if fold(text) == "y open" else age
+            for text, age in zip(texts, found, strict=True)
+        ]
+    )
 
 
 def _birth_year(text: str) -> Hashable:
@@ -131,7 +148,9 @@ def _birth_year(text: str) -> Hashable:
     return TOTAL if general_label(text) == TOTAL or not text else None
 
 
-def parse_labels(dimension: str, header: str, texts: Sequence[str], areas: Areas, is_international: bool = False) -> Labels:
+def parse_labels(
+    dimension: str, header: str, texts: Sequence[str], areas: Areas, is_international: bool = False
+) -> Labels:
     """`is_international` says that the table is one of many countries."""
     if dimension in PLACES:
         return _places(header, texts, areas, is_international)
@@ -145,8 +164,13 @@ def parse_labels(dimension: str, header: str, texts: Sequence[str], areas: Areas
     if dimension == "birth_year":
         return Labels([_birth_year(text) for text in texts])
     if dimension == "month":
-        return Labels([TOTAL if general_label(text) == TOTAL or not text else parse_month(text) for text in texts])
+        return Labels(
+            [TOTAL if general_label(text) == TOTAL or not text else parse_month(text) for text in texts]
+        )
     periods: list[Hashable] = [parse_period(text) for text in texts]
     if any(periods):
-        periods = [LEFT_OUT if general_label(text) == TOTAL else period for text, period in zip(texts, periods, strict=True)]
+        periods = [
+            LEFT_OUT if general_label(text) == TOTAL else period
+            for text, period in zip(texts, periods, strict=True)
+        ]
     return Labels(periods)

@@ -64,14 +64,24 @@ def checksum(path: Path) -> str:
 
 
 def measure_in_name(name: str) -> str | None:
-    return next((measure for measure, words in MEASURES.items() if re.match(rf"({words})(?![a-z])", fold(name))), None)
+    return next(
+        (measure for measure, words in MEASURES.items() if re.match(rf"({words})(?![a-z])", fold(name))), None
+    )
 
 
 def _measure_in_content(raw: Raw) -> str | None:
     """The measure that the title names first."""
     title = fold(raw.title)
-    found = {m.start(): name for name, words in MEASURES.items() if (m := re.search(rf"(?<!de )\b({words})\b", title))}
-    found = found or {m.start(): name for name, words in MEASURES.items() if (m := re.search(rf"de ({words})\b", title)) and name != "births"}
+    found = {
+        m.start(): name
+        for name, words in MEASURES.items()
+        if (m := re.search(rf"(?<!de )\b({words})\b", title))
+    }
+    found = found or {
+        m.start(): name
+        for name, words in MEASURES.items()
+        if (m := re.search(rf"de ({words})\b", title)) and name != "births"
+    }
     if found:
         return found[min(found)]
     last = raw.frame[f"c{len(raw.headers) - 1}"].cast(pl.String).unique().head(50) if raw.headers else []
@@ -139,7 +149,9 @@ def _read_data_file(folder: Folder, path: Path, entry: Record) -> None:
         return
     if declared == "model_life_tables":
         if len(folder.model_life_tables):
-            raise InputError(f"{path.name} is a second file of model life tables. Join the two, or remove one.")
+            raise InputError(
+                f"{path.name} is a second file of model life tables. Join the two, or remove one."
+            )
         folder.model_life_tables = read_model_tables(path)
         return
     items: list[Grid | Raw] = []
@@ -177,7 +189,9 @@ def read_folder(directory: Path, default_areas: Sequence[Record]) -> Folder:
     for name, path in paths.items():
         if (stem := name.split(".")[0].lower()) in OWN_FILES and "json" not in path.suffix.lower():
             if stem in own_files:
-                raise InputError(f"{own_files[stem].name} and {name} are both the folder's {stem}. Remove one.")
+                raise InputError(
+                    f"{own_files[stem].name} and {name} are both the folder's {stem}. Remove one."
+                )
             own_files[stem] = path
     records = default_areas
     if "areas" in own_files:
@@ -189,7 +203,9 @@ def read_folder(directory: Path, default_areas: Sequence[Record]) -> Folder:
     listing: dict[str, Record] = {}
     with folder.collecting():
         listing = _listing(folder, list(paths))
-    unlisted = [name for name, path in paths.items() if name not in listing and path not in own_files.values()]
+    unlisted = [
+        name for name, path in paths.items() if name not in listing and path not in own_files.values()
+    ]
     for name in unlisted:
         with folder.collecting():
             _read_data_file(folder, paths[name], Record(name, {}))
@@ -202,5 +218,7 @@ def read_folder(directory: Path, default_areas: Sequence[Record]) -> Folder:
         if path.stat().st_size <= FILE_BYTES.most:
             detail = listing[name]["note"] if name in listing else ""
             folder.notes.append(Note("file", name, "sha256", checksum(path), detail))
-    folder.notes += [Note("table", name, "unused", "", f"Not used: {why}.") for name, why in folder.unused.items()]
+    folder.notes += [
+        Note("table", name, "unused", "", f"Not used: {why}.") for name, why in folder.unused.items()
+    ]
     return folder

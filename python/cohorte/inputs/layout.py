@@ -108,14 +108,18 @@ def _value_columns(source: str, header_rows: list[list[str]]) -> tuple[list[int]
     if len(totals) == 1 and len(rest) <= 2:
         return totals, False
     if not rest:
-        raise InputError(f"{source} has no column of values. Name it `value`. Its columns: {', '.join(header)}.")
+        raise InputError(
+            f"{source} has no column of values. Name it `value`. Its columns: {', '.join(header)}."
+        )
     return rest, True
 
 
 def _unnest(body: pl.DataFrame, stub: str, has_values: pl.Series) -> tuple[pl.DataFrame, list[str]]:
     """One column per level of indentation. A row with no values only heads the rows below it."""
     texts = body[stub].to_list()
-    depths = [(len(text) - len(text.lstrip()), filled) for text, filled in zip(texts, has_values, strict=True)]
+    depths = [
+        (len(text) - len(text.lstrip()), filled) for text, filled in zip(texts, has_values, strict=True)
+    ]
     indented = len({indent for indent, _ in depths}) > 1
     ranks = [indent if indented else int(filled) for indent, filled in depths]
     stack: list[tuple[int, str]] = []
@@ -154,14 +158,20 @@ def to_raw(grid: Grid) -> Raw:
         span = _header_rows(grid.source, head)
         title = ". ".join(" ".join(filter(None, row)) for row in head[: span.start])
         header_rows, body = head[span.start : span.stop], body.slice(span.stop)
-        repeated = pl.all_horizontal(pl.col(n).str.strip_chars() == cell for n, cell in zip(names, header_rows[-1], strict=True))
+        repeated = pl.all_horizontal(
+            pl.col(n).str.strip_chars() == cell for n, cell in zip(names, header_rows[-1], strict=True)
+        )
         body = body.filter(~repeated)
     else:
         title, header_rows = "", [grid.header]
     header = header_rows[-1]
     positions, is_wide = _value_columns(grid.source, header_rows)
     values = [names[i] for i in positions]
-    stubs = {name: header[i] for i, name in enumerate(names) if i not in positions and (header[i] or i < positions[0])}
+    stubs = {
+        name: header[i]
+        for i, name in enumerate(names)
+        if i not in positions and (header[i] or i < positions[0])
+    }
     no_values = pl.all_horizontal(_blank(name) for name in values)
     if grid.header is None:
         incomplete = pl.any_horizontal(_blank(name) for name in stubs) if len(stubs) > 1 else pl.lit(True)
@@ -181,7 +191,10 @@ def to_raw(grid: Grid) -> Raw:
     headers = list(stubs.values())
     if is_wide:
         # A merged header cell stands over the first of its columns only.
-        across = [list(accumulate((row[i] for i in positions), lambda left, cell: cell or left)) for row in header_rows]
+        across = [
+            list(accumulate((row[i] for i in positions), lambda left, cell: cell or left))
+            for row in header_rows
+        ]
         frame = pl.concat(
             (
                 body.select(
@@ -200,4 +213,6 @@ def to_raw(grid: Grid) -> Raw:
         frame = body.select("row", *labels, value=values[0])
     is_from_ine = [fold(cell) for cell in header[-2:]] in (["periodo", "total"], ["period", "total"])
     is_machine_written = grid.format == EUROSTAT or fold(header[positions[0]]) in ("daton", "obs value")
-    return Raw(grid.source, grid.format, title, headers, frame, is_from_ine, "." if is_machine_written else None)
+    return Raw(
+        grid.source, grid.format, title, headers, frame, is_from_ine, "." if is_machine_written else None
+    )

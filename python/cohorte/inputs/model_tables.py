@@ -26,13 +26,23 @@ def read_model_tables(path: Path) -> pl.DataFrame:
         {
             "family": cells["family"].str.to_lowercase(),
             "sex": cells["sex"].replace_strict(sexes, return_dtype=pl.String),
-            **{name: parse_numbers(cells[column], where) for name, column in zip(list(SCHEMA)[2:], COLUMNS[2:], strict=True)},
+            **{
+                name: parse_numbers(cells[column], where)
+                for name, column in zip(list(SCHEMA)[2:], COLUMNS[2:], strict=True)
+            },
         }
     )
     rate = pl.col("death_rate")
-    is_valid = pl.col("sex").is_in(SEXES) & (pl.col("e0") > 0) & (rate < 2) & ((rate > 0) | (pl.col("age") < OPEN_AGE))
+    is_valid = (
+        pl.col("sex").is_in(SEXES)
+        & (pl.col("e0") > 0)
+        & (rate < 2)
+        & ((rate > 0) | (pl.col("age") < OPEN_AGE))
+    )
     if len(wrong := tables.select(~is_valid.fill_null(False)).to_series().arg_true()):
-        raise InputError(f"{where(wrong[0])}: give a sex (male or female), an e0, and an mx below 2, and above 0 from age 100.")
+        raise InputError(
+            f"{where(wrong[0])}: give a sex (male or female), an e0, and an mx below 2, and above 0 from age 100."
+        )
     last_age = max(OPEN_AGE, int(tables.select(pl.max("age")).item() or 0))
     for (family, sex, level), table in tables.group_by("family", "sex", "e0", maintain_order=True):
         if table["age"].sort().to_list() != list(range(last_age + 1)):

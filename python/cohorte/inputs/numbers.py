@@ -34,7 +34,11 @@ def _readable(texts: pl.Series, decimal: str) -> pl.Series:
 def decimal_mark(texts: pl.Series, where: Callable[[int], str]) -> str | None:
     """The mark that some number proves to be the decimal one, if any does."""
     point, comma = (_readable(texts, mark) for mark in ".,")
-    proofs = {mark: rows[0] for mark, only in ((".", point & ~comma), (",", comma & ~point)) if len(rows := only.arg_true())}
+    proofs = {
+        mark: rows[0]
+        for mark, only in ((".", point & ~comma), (",", comma & ~point))
+        if len(rows := only.arg_true())
+    }
     if len(proofs) == 2:
         first, second = proofs.values()
         raise InputError(
@@ -61,7 +65,10 @@ def parse_numbers(
     `groups_thousands` says that the publisher writes `1.234` or `1,234` for a thousand and more.
     """
     if cells.dtype.is_numeric():
-        numbers, missing = cells.cast(pl.Float64).fill_nan(None), cells.cast(pl.Float64).fill_nan(None).is_null()
+        numbers, missing = (
+            cells.cast(pl.Float64).fill_nan(None),
+            cells.cast(pl.Float64).fill_nan(None).is_null(),
+        )
     else:
         texts = tidy(cells.cast(pl.String))
         decimal = decimal or decimal_mark(texts, where)
@@ -77,11 +84,18 @@ def parse_numbers(
         numbers, missing = with_mark(texts, decimal or "."), texts.str.contains(MISSING)
     problems = []
     for failed, problem in (
-        (~missing & ~numbers.is_finite().fill_null(False), "is not a number. Correct it, or write `..` if it is missing"),
+        (
+            ~missing & ~numbers.is_finite().fill_null(False),
+            "is not a number. Correct it, or write `..` if it is missing",
+        ),
         (numbers < 0, "is negative. Counts and rates cannot be: correct it"),
     ):
         if len(rows := failed.arg_true()):
-            more = f" ({len(rows) - 1} more, first {some_of([where(row) for row in rows[1:4]])})" if len(rows) > 1 else ""
+            more = (
+                f" ({len(rows) - 1} more, first {some_of([where(row) for row in rows[1:4]])})"
+                if len(rows) > 1
+                else ""
+            )
             problems.append(f"{where(rows[0])}: {cells[rows[0]]!r} {problem}{more}.")
     if problems:
         raise InputError(*problems)

@@ -84,7 +84,9 @@ def _parse(text: str) -> Period | None:
         length = MONTHS_IN_PART[found[2] or "m"]
         last = length * int(found[3])
         return Period(int(found[1]), int(found[1]), last - length + 1, last) if 1 <= last <= 12 else None
-    if found := re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})", text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
+    if found := re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})", text) or re.fullmatch(
+        r"(\d{4})(\d\d)(\d\d)", text
+    ):
         return _date(*found.groups())
     if found := re.fullmatch(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)", text):
         # Day and month come in either order. Statistics are dated on the first or the last day of a month.

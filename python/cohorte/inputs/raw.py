@@ -43,11 +43,16 @@ class Raw:
 
     def where(self, position: int) -> str:
         place = f"{self.source}, {self.row_name} {self.frame['row'][position]}"
-        return f"{place}, column {self.frame['column'][position]}" if "column" in self.frame.columns else place
+        return (
+            f"{place}, column {self.frame['column'][position]}" if "column" in self.frame.columns else place
+        )
 
 
 def grid_cells(rows: list[list[str]], first_row: int = 1) -> pl.DataFrame:
     """Rows of any lengths as the cells of a Grid."""
     width = max(map(len, rows), default=0)
-    columns = {f"c{i}": pl.Series([row[i] if i < len(row) else "" for row in rows], dtype=pl.String) for i in range(width)}
+    columns = {
+        f"c{i}": pl.Series([row[i] if i < len(row) else "" for row in rows], dtype=pl.String)
+        for i in range(width)
+    }
     return pl.DataFrame(columns).with_row_index("row", first_row)

@@ -52,13 +52,17 @@ def key(text: str) -> str:
 def frame_records(source: str, frame: pl.DataFrame) -> list[Record]:
     """The rows of a seed, whose header is row 1."""
     rows = frame.cast(pl.String).fill_null("").to_dicts()
-    return [Record(f"{source}, row {n}", {k: v.strip() for k, v in row.items()}) for n, row in enumerate(rows, 2)]
+    return [
+        Record(f"{source}, row {n}", {k: v.strip() for k, v in row.items()}) for n, row in enumerate(rows, 2)
+    ]
 
 
 def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> pl.DataFrame:
     """`row` and the named columns that the file has, as trimmed text."""
     grid = read_file(path)[0]
-    expected = f"It needs {', '.join(required)}" + (f", and may have {', '.join(optional)}." if optional else ".")
+    expected = f"It needs {', '.join(required)}" + (
+        f", and may have {', '.join(optional)}." if optional else "."
+    )
     if not isinstance(grid, Grid):
         raise InputError(f"{path.name} is not a table of named columns. {expected}")
     body = without_comments(grid)

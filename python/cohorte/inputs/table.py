@@ -71,7 +71,11 @@ def _repeats(frame: pl.DataFrame, dimensions: Sequence[str]) -> pl.DataFrame:
     if keys.n_unique() == len(keys):
         return frame.clear()
     second = frame.filter(~keys.is_first_distinct()).head(1)
-    return frame.join(second, on=dimensions, how="semi", maintain_order="left").head(2) if dimensions else frame.head(2)
+    return (
+        frame.join(second, on=dimensions, how="semi", maintain_order="left").head(2)
+        if dimensions
+        else frame.head(2)
+    )
 
 
 def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> None:
@@ -93,7 +97,9 @@ def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> Non
                     f"of {', '.join(dimensions_of(table.measure))} and has no total. Rename it, or sum over it."
                 )
         cell = ", ".join(str(table.labels[name][repeated[name][0]]) for name in dimensions)
-        raise InputError(f"{raw.where(second)} is a duplicate of {raw.where(first)} ({cell}). Remove one, or add them up.")
+        raise InputError(
+            f"{raw.where(second)} is a duplicate of {raw.where(first)} ({cell}). Remove one, or add them up."
+        )
 
 
 def _merge(table: Table, dimension: str, meanings: Sequence[Hashable]) -> None:
@@ -102,23 +108,34 @@ def _merge(table: Table, dimension: str, meanings: Sequence[Hashable]) -> None:
     table.frame = table.frame.with_columns(pl.Series(dimension, positions))
     if len(table.labels[dimension]) < len(meanings):
         total = pl.when(~pl.col("value").has_nulls()).then(pl.sum("value"))
-        table.frame = table.frame.group_by(list(table.labels), maintain_order=True).agg(total, pl.first("position"))
+        table.frame = table.frame.group_by(list(table.labels), maintain_order=True).agg(
+            total, pl.first("position")
+        )
 
 
 def _date_periods(raw: Raw, table: Table) -> None:
     """Stocks get dates, 31 December counting as the next 1 January. Events get years or months."""
     if table.measure in STOCKS:
         if span := next((period for period in table.periods if len(period.years) > 1), None):
-            raise InputError(f"{raw.source}: a population cannot be dated {span}. Give a date such as 2022-01-01.")
+            raise InputError(
+                f"{raw.source}: a population cannot be dated {span}. Give a date such as 2022-01-01."
+            )
         if any(not period.day for period in table.periods):
             table.notes.append("a period without a day stands for its first day")
         dates = [period.start for period in table.periods]
-        dates = [date.replace(date.year + 1, 1, 1) if (date.month, date.day) == (12, 31) else date for date in dates]
+        dates = [
+            date.replace(date.year + 1, 1, 1) if (date.month, date.day) == (12, 31) else date
+            for date in dates
+        ]
         periods = [Period.on(date) for date in dates]
     else:
         is_monthly = len({period.first_month for period in table.periods if period.day}) > 1
-        months = [(p.first_month, p.last_month) if is_monthly or not p.day else (1, 12) for p in table.periods]
-        periods = [Period(p.first_year, p.last_year, *span) for p, span in zip(table.periods, months, strict=True)]
+        months = [
+            (p.first_month, p.last_month) if is_monthly or not p.day else (1, 12) for p in table.periods
+        ]
+        periods = [
+            Period(p.first_year, p.last_year, *span) for p, span in zip(table.periods, months, strict=True)
+        ]
     if len(set(periods)) < len(periods):
         twice = next(period for period in periods if periods.count(period) > 1)
         raise InputError(f"{raw.source} gives {twice} under two different dates. Keep one.")
@@ -164,7 +181,9 @@ def interpret(raw: Raw, measure: str, use: str, areas: Areas, period: Period | N
         header = raw.headers[positions[-1]]
         parsed = parse_labels(dimension, header, texts, areas, raw.format == EUROSTAT)
         if unknown := [i for i, meaning in enumerate(parsed.meanings) if meaning is None]:
-            more = f" The same for {some_of([repr(texts[i]) for i in unknown[1:]])}." if len(unknown) > 1 else ""
+            more = (
+                f" The same for {some_of([repr(texts[i]) for i in unknown[1:]])}." if len(unknown) > 1 else ""
+            )
             problems.append(
                 f"{raw.where(int(np.argmax(rows == unknown[0])))}: unknown {dimension.replace('_', ' ')} "
                 f"{texts[unknown[0]]!r}. {CURES[dimension]}.{more}"
@@ -176,7 +195,9 @@ def interpret(raw: Raw, measure: str, use: str, areas: Areas, period: Period | N
     except InputError as error:
         problems += error.problems
     if measure == "internal_migration" and not columns.keys() & {"origin", "destination"}:
-        problems.append(f"{raw.source} has neither an `origin` nor a `destination` column. Name at least one.")
+        problems.append(
+            f"{raw.source} has neither an `origin` nor a `destination` column. Name at least one."
+        )
     if problems:
         raise InputError(*problems)
     if "period" not in columns and period:

@@ -116,7 +116,9 @@ def parse_age(text: str) -> Ages | str | None:
         ages = Ages(int(found[1]), int(found[1]))
     elif found := re.fullmatch(r"(\d+)(?:[-\u2010-\u2015\u2212]|a|to)(\d+)", words):
         ages = Ages(int(found[1]), int(found[2]))
-    elif found := re.fullmatch(r"(\d+)(?:\+|plus|(?:[yeo]|ou|and|or)(?:mai?s|over|more|older|\+))|(?:ge|>=|≥)(\d+)", words):
+    elif found := re.fullmatch(
+        r"(\d+)(?:\+|plus|(?:[yeo]|ou|and|or)(?:mai?s|over|more|older|\+))|(?:ge|>=|≥)(\d+)", words
+    ):
         ages = Ages(int(found[1] or found[2]), None)
     elif found := re.fullmatch(r"(?:menos|menor(?:es)?|under|lessthan|lt|<)(\d+)", words):
         ages = Ages(0, int(found[1]) - 1)

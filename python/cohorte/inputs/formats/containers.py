@@ -48,7 +48,9 @@ def _inflate(source: str, stream: Any) -> bytes:
 
 def _archive(source: str, content: bytes) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(content))
-    DECOMPRESSED_BYTES.enforce(sum(item.file_size for item in archive.infolist()), f"{source}, decompressed,", SMALLER)
+    DECOMPRESSED_BYTES.enforce(
+        sum(item.file_size for item in archive.infolist()), f"{source}, decompressed,", SMALLER
+    )
     return archive
 
 
@@ -66,7 +68,9 @@ def unpack(path: Path) -> list[tuple[str, bytes]]:
         archive = _archive(source, content)
         if is_workbook(content):
             return [(source, content)]
-        members = [item for item in archive.infolist() if not item.is_dir() and "__MACOSX" not in item.filename]
+        members = [
+            item for item in archive.infolist() if not item.is_dir() and "__MACOSX" not in item.filename
+        ]
         unpacked = [(f"{source} ({item.filename})", archive.read(item)) for item in members]
         for name, member in unpacked:
             if member.startswith(ZIP):

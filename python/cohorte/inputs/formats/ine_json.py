@@ -34,7 +34,9 @@ def read_ine_json(source: str, text: str) -> Raw:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is damaged JSON ({error}). Download it again.") from error
     if isinstance(reply, dict) and "status" in reply:
-        raise InputError(f"{source} holds a message from INE, not data: {reply['status']!r}. Download it again.")
+        raise InputError(
+            f"{source} holds a message from INE, not data: {reply['status']!r}. Download it again."
+        )
     try:
         rows = [
             {**labels, "period": _period(point), "value": point.get("Valor"), "row": number}

@@ -22,10 +22,14 @@ def read_parquet(source: str, content: bytes) -> Grid:
         metadata = pq.read_metadata(io.BytesIO(content))
         size = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
         DECOMPRESSED_BYTES.enforce(size, f"{source}, decompressed,", SMALLER)
-        CUBE_CELLS.enforce(metadata.num_rows * metadata.num_columns, f"{source}, as rows by columns,", SMALLER)
+        CUBE_CELLS.enforce(
+            metadata.num_rows * metadata.num_columns, f"{source}, as rows by columns,", SMALLER
+        )
         frame = pl.read_parquet(content)
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError) as error:
         raise InputError(f"{source} cannot be opened as Parquet ({error}). Save it again.") from error
     if nested := [name for name, dtype in frame.schema.items() if dtype.is_nested() or dtype == pl.Binary]:
-        raise InputError(f"{source}: column {nested[0]} holds lists, records or bytes. Give one plain value a cell.")
+        raise InputError(
+            f"{source}: column {nested[0]} holds lists, records or bytes. Give one plain value a cell."
+        )
     return frame_grid(source, "Parquet", frame)

@@ -36,12 +36,16 @@ def decode(source: str, content: bytes) -> str:
         text = content.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
         if marked:
-            raise NotATableError(f"{source} is not readable as {marked} text. Save it again as UTF-8.") from error
+            raise NotATableError(
+                f"{source} is not readable as {marked} text. Save it again as UTF-8."
+            ) from error
         sample = content[error.start : error.start + SAMPLE]
         best = max(LEGACY, key=lambda encoding: len(LETTERS.findall(sample.decode(encoding, "replace"))))
         text = content.decode(best, "replace")
     if "\0" in text[:SAMPLE].rstrip("\0") or text.startswith("%PDF"):
-        raise NotATableError(f"{source} is not CSV, Excel, Parquet, PC-Axis or JSON. Save the table as one of them.")
+        raise NotATableError(
+            f"{source} is not CSV, Excel, Parquet, PC-Axis or JSON. Save the table as one of them."
+        )
     if not text.strip():
         raise InputError(f"{source} is empty. Fill it in or remove it.")
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\0\x1a"))

@@ -20,7 +20,10 @@ def read_workbook(source: str, content: bytes) -> list[Grid]:
     """One grid for each sheet that is not empty."""
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names}
+        sheets = {
+            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in workbook.sheet_names
+        }
     except CalamineError as error:
         raise InputError(f"{source} cannot be opened as a workbook ({error}). Save it again.") from error
     filled = {name: rows for name, rows in sheets.items() if rows}

@@ -1,0 +1,20 @@
+{# A setting's value. `applies_to` is an expression for the sex, area or flow, where the setting varies. #}
+{% macro setting(name, type="double", applies_to=none) -%}
+    (
+        select arg_max_null(settings.value, settings.applies_to <> 'all')
+        from {{ ref("stg_settings") }} as settings
+        where settings.setting = '{{ name }}' and settings.applies_to in ('all', {{ applies_to or "'all'" }})
+    )::{{ type }}
+{%- endmacro %}
+
+{# The observed years of a window, for `year in ...`. #}
+{% macro window_years(name) -%}
+    (select year from {{ ref("stg_windows") }} where window_name = '{{ name }}')
+{%- endmacro %}
+
+{# The nation and the regions: the areas that are projected. The others are sums of regions. #}
+{% macro projected_areas() -%}
+    (select area, is_nation from {{ ref("stg_areas") }} where is_nation or is_region)
+{%- endmacro %}
+
+{% macro the_nation() -%}(select area from {{ ref("stg_areas") }} where is_nation) {%- endmacro %}

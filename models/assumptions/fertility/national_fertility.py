@@ -1,0 +1,9 @@
+from cohorte.stages.fertility import national_fertility
+
+
+def model(dbt, session):
+    return national_fertility(
+        paths=dbt.ref("hypothesis_paths").pl(),
+        starts=dbt.ref("hypothesis_starts").pl(),
+        base_rates=dbt.ref("base_fertility_rates").pl(),
+    )

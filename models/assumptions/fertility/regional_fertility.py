@@ -1,0 +1,7 @@
+from cohorte.stages.fertility import regional_fertility
+
+
+def model(dbt, session):
+    return regional_fertility(
+        trends=dbt.ref("regional_fertility_trends").pl(), base_rates=dbt.ref("base_fertility_rates").pl()
+    )

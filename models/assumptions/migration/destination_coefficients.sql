@@ -1,0 +1,30 @@
+-- One row per pair of regions, sex and birthplace: the destination's share of the origin's leavers in each
+-- cohort.
+with
+    exposure as (
+        select year, area as origin, sex, birthplace, list(exposure order by cohort_age) as exposure
+        from {{ ref("recent_migration_rates") }}
+        where flow = 'internal_out'
+        group by year, area, sex, birthplace
+    ),
+
+    by_cohort as (
+        select * exclude (moves, older), {{ schedule_by_cohort("moves", "older") }} as moves
+        from {{ ref("observed_moves") }}
+        where year in {{ window_years("internal_pattern_years") }}
+    ),
+
+    rates as (
+        select
+            year,
+            origin,
+            destination,
+            sex,
+            birthplace,
+            list_transform(moves, lambda x, i:if(x > 0, x / exposure[i], 0)) as schedule
+        from by_cohort
+        inner join exposure using (year, origin, sex, birthplace)
+    )
+
+select *
+from ({{ mean_shares("rates", among="destination", by=["origin", "sex", "birthplace"], pool="origin") }})

@@ -1,0 +1,11 @@
+-- One row per region, sex and birthplace: its share of the nation's immigrants in each cohort.
+with
+    yearly as (
+        select year, area, sex, birthplace, list(migrants order by cohort_age) as schedule
+        from {{ ref("recent_migration_rates") }}
+        where flow = 'immigration' and not is_nation
+        group by year, area, sex, birthplace
+    )
+
+select *
+from ({{ mean_shares("yearly", among="area", by=["sex", "birthplace"], pool="birthplace") }})

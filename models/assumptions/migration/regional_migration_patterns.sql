@@ -1,0 +1,28 @@
+-- One row per region, sex, birthplace and cohort: all that is held constant about its migration.
+with
+    calendars as (select * from {{ ref("migration_calendars") }}),
+
+    by_cohort as (
+        select
+            intensities.*,
+            {{ schedule_ages("emigration.schedule") }} as cohort_age,
+            unnest(immigration.coefficients) as immigration_coefficient,
+            unnest(emigration.schedule) as emigration_calendar,
+            unnest(internal.schedule) as internal_calendar
+        from {{ ref("migration_intensities") }} as intensities
+        inner join
+            (select * from calendars where flow = 'emigration') as emigration using (area, sex, birthplace)
+        inner join
+            (select * from calendars where flow = 'internal_out') as internal using (area, sex, birthplace)
+        left join {{ ref("immigration_coefficients") }} as immigration using (area, sex, birthplace)
+    )
+
+select
+    * replace (
+        -- A closed population has no coefficients, and no immigrants to share.
+        coalesce(
+            immigration_coefficient, 1 / count(*) over (partition by sex, birthplace, cohort_age)
+        ) as immigration_coefficient
+    ),
+    internal_intensity * internal_sex_differential * internal_calendar as internal_rate
+from by_cohort

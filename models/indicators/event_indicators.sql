@@ -1,0 +1,85 @@
+-- One row per scenario, year, area and sex (and `all`). What a year's tables cannot give is null.
+{% set keys = "scenario, year, area, coalesce(events.sex, 'all') as sex" %}
+{% set grouping = "scenario, year, area, rollup (events.sex)" %}
+with
+    population as (select * from {{ ref("population_by_age") }}),
+
+    exposure as (
+        select
+            opening.scenario,
+            opening.year,
+            opening.area,
+            opening.sex,
+            opening.age,
+            (opening.population + closing.population) / 2 as exposure,
+            closing.population - opening.population as growth
+        from population as opening
+        inner join
+            population as closing
+            on (closing.scenario, closing.year - 1, closing.area, closing.sex, closing.age)
+            = (opening.scenario, opening.year, opening.area, opening.sex, opening.age)
+    ),
+
+    stocks as (
+        select scenario, year, area, sex, sum(exposure) as people, sum(growth) as population_growth
+        from exposure
+        group by all
+    ),
+
+    births as (
+        select {{ keys }}, sum(births) as births from {{ ref("births") }} as events group by {{ grouping }}
+    ),
+
+    deaths as (
+        select {{ keys }}, sum(deaths) as deaths, sum(deaths) filter (where age = 0) as infant_deaths
+        from {{ ref("deaths") }} as events
+        group by {{ grouping }}
+    ),
+
+    migration_by_age as (
+        select {{ keys }}, age, sum(columns(['immigration', 'emigration', 'internal_in', 'internal_out']))
+        from {{ ref("migration") }} as events
+        group by age, {{ grouping }}
+    ),
+
+    migration as (
+        select
+            scenario,
+            year,
+            area,
+            sex,
+            sum(columns(['immigration', 'emigration', 'internal_in', 'internal_out'])),
+            {{ ratio("sum((age + 0.5) * immigration)", "sum(immigration)") }} as mean_age_of_immigrants,
+            {{ ratio("sum((age + 0.5) * emigration)", "sum(emigration)") }} as mean_age_of_emigrants,
+            sum({{ ratio("emigration", "exposure") }}) as emigration_index,
+            sum({{ ratio("internal_out", "exposure") }}) as internal_emigration_index
+        from migration_by_age
+        left join exposure using (scenario, year, area, sex, age)
+        group by scenario, year, area, sex
+    ),
+
+    counts as (
+        select
+            *,
+            births - deaths as natural_increase,
+            immigration - emigration as net_migration,
+            internal_in - internal_out as net_internal_migration
+        from stocks
+        full join births using (scenario, year, area, sex)
+        full join deaths using (scenario, year, area, sex)
+        full join migration using (scenario, year, area, sex)
+    )
+
+select
+    * exclude (people, infant_deaths),
+    1000 * {{ ratio("births", "people") }} as crude_birth_rate,
+    1000 * {{ ratio("deaths", "people") }} as crude_death_rate,
+    1000 * {{ ratio("infant_deaths", "births") }} as infant_mortality_rate,
+    1000 * {{ ratio("births", "deaths") }} as births_per_1000_deaths,
+    {% for count in [
+        "immigration", "emigration", "net_migration", "internal_in", "internal_out", "net_internal_migration",
+        "natural_increase", "population_growth"
+    ] %}
+        1000 * {{ ratio(count, "people") }} as {{ count }}_rate,
+    {% endfor %}
+from counts

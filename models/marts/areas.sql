@@ -1,0 +1,1 @@
+select area, name, level, parent from {{ ref("stg_areas") }}

@@ -1,0 +1,2 @@
+select scenario, year, hypothesis, sex, birthplace, {{ rounded("value") }} as value, unit
+from {{ ref("hypothesis_paths") }}

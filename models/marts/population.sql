@@ -1,0 +1,34 @@
+with
+    observed as (
+        select * replace ({{ rounded("population") }} as population)
+        from {{ ref("observed_population") }}
+        inner join (select area, level from {{ ref("stg_areas") }}) using (area)
+    ),
+
+    accounts as (select * from {{ ref("accounts") }}),
+
+    projected_areas as (select distinct scenario, area from accounts),
+
+    all_years as (
+        select 'observed' as scenario, *
+        from observed
+        union all by name
+        select *
+        from observed
+        inner join projected_areas using (area)
+        where year = {{ setting("base_year", "integer") }}
+        union all by name
+        select
+            scenario,
+            year + 1 as year,
+            area,
+            level,
+            sex,
+            birthplace,
+            cohort_age as age,
+            population_end as population
+        from accounts
+    )
+
+select scenario, year, area, level, sex, birthplace, age, year - age - 1 as birth_year, population
+from all_years

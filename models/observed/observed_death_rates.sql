@@ -1,0 +1,38 @@
+-- One row per year, area, sex and age: deaths over mean population.
+-- A rate cannot close a life table if nobody was exposed, if it would leave no survivor, or if it is zero
+-- in the
+-- open group. It is then the nation's; or the nation's over all years; or the highest of those at younger
+-- ages.
+with
+    deaths as (
+        select year, area, sex, age, sum(deaths) as deaths from {{ ref("observed_deaths") }} group by all
+    ),
+
+    exposure as (select * from {{ ref("observed_exposure") }} where birthplace = 'all'),
+
+    {% set usable_rate = "if(deaths < 2 * exposure and (age < 100 or deaths > 0), deaths / exposure, null)" %}
+    own_rates as (
+        select deaths.*, exposure, {{ usable_rate }} as own_rate
+        from deaths
+        inner join exposure using (year, area, sex, age)
+    ),
+
+    nation as (select * from own_rates where area = {{ the_nation() }}),
+
+    pooled as (
+        select
+            sex,
+            age,
+            {{ usable_rate }} as rate,
+            max(rate) over (partition by sex order by age) as highest_rate
+        from (select sex, age, sum(deaths) as deaths, sum(exposure) as exposure from nation group by all)
+    )
+
+select
+    own_rates.* exclude (own_rate),
+    coalesce(own_rates.own_rate, nation.own_rate, pooled.rate, pooled.highest_rate, 0) as death_rate,
+    if(age = 0, {{ setting("infant_years_lived") }}, 0.5) as years_lived,
+    own_rates.own_rate is null as is_estimated
+from own_rates
+inner join nation using (year, sex, age)
+inner join pooled using (sex, age)

@@ -1,0 +1,14 @@
+from cohorte.stages.projection import NationalTables, national_accounts
+
+
+def model(dbt, session):
+    return national_accounts(
+        NationalTables(
+            base_population=dbt.ref("base_population").pl(),
+            paths=dbt.ref("hypothesis_paths").pl(),
+            fertility_rates=dbt.ref("national_fertility").pl(),
+            life_tables=dbt.ref("national_life_tables").pl(),
+            sex_shares=dbt.ref("migration_sex_shares").pl(),
+            calendars=dbt.ref("migration_calendars").pl(),
+        )
+    )

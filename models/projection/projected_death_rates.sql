@@ -1,0 +1,60 @@
+-- One row per scenario, year, area, sex and age: the death rate as applied.
+-- It is the nation's rate times the area's deaths over those that the nation's rates would give it, in the
+-- two
+-- cohorts that pass through the age. So every level has its rate from summed events and exposure.
+with
+    cohorts as (
+        select
+            scenario,
+            year,
+            area,
+            sex,
+            cohort_age as age,
+            sum(deaths) as deaths,
+            sum(opening + population_end) / 2 as exposure
+        from {{ ref("accounts") }}
+        group by scenario, year, area, sex, cohort_age
+    ),
+
+    nation as (
+        select
+            scenario,
+            year,
+            sex,
+            age,
+            coalesce({{ ratio("deaths", "exposure") }}, 0) as cohort_rate,
+            {{ death_rate("death_probability", "years_lived") }} as national_rate,
+            years_lived
+        from cohorts
+        inner join {{ ref("national_life_tables") }} using (scenario, year, sex, age)
+        where area = {{ the_nation() }}
+    ),
+
+    by_age as (
+        select
+            scenario,
+            year,
+            area,
+            sex,
+            age,
+            national_rate,
+            years_lived,
+            deaths + lead(deaths, 1, 0) over ages as deaths,
+            cohort_rate * exposure + lead(cohort_rate * exposure, 1, 0) over ages as expected,
+            (exposure + lead(exposure, 1, 0) over ages) / 2 as exposure
+        from cohorts
+        inner join nation using (scenario, year, sex, age)
+        window ages as (partition by scenario, year, area, sex order by age)
+    )
+
+select
+    scenario,
+    year,
+    area,
+    sex,
+    age,
+    exposure,
+    -- A ratio of deaths that rounding has all but erased would be noise.
+    national_rate * if(expected > 1e-4, deaths / expected, 1) as death_rate,
+    years_lived
+from by_age

@@ -1,0 +1,12 @@
+-- One row per scenario, year, pair of regions, sex and birthplace.
+with
+    leavers as (
+        select
+            scenario, year, area as origin, sex, birthplace, list(internal_out order by cohort_age) as leavers
+        from {{ ref("regional_accounts") }}
+        group by scenario, year, area, sex, birthplace
+    )
+
+select scenario, year, origin, destination, sex, birthplace, list_dot_product(leavers, coefficients) as moves
+from leavers
+inner join {{ ref("destination_coefficients") }} using (origin, sex, birthplace)

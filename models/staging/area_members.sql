@@ -1,0 +1,15 @@
+-- One row per area and member: the area itself, and every area inside it.
+with recursive
+    areas as (select * from {{ ref("stg_areas") }}),
+
+    members as (
+        select area, area as member
+        from areas
+        union all
+        select members.area, areas.area
+        from members
+        inner join areas on areas.parent = members.member
+    )
+
+select *
+from members

@@ -1,0 +1,7 @@
+from cohorte.notes import notes_frame
+from cohorte.stages.staging import open_study
+
+
+def model(dbt, session):
+    study = open_study(dbt.ref("study").pl())
+    return notes_frame(study.notes)

@@ -1,0 +1,10 @@
+cohorte:
+  target: local
+  outputs:
+    local:
+      type: duckdb
+      path: "{{ env_var('COHORTE_DB', 'cohorte.duckdb') }}"
+      threads: 4
+      config_options:
+        # BI tools bundle older drivers, which refuse DuckDB 2's own format.
+        storage_compatibility_version: v1.2.0

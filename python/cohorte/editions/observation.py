@@ -1,0 +1,106 @@
+"""Which observed years each window uses, given those that the register has."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from cohorte.completion.register import Detail, Register
+from cohorte.editions.settings import FLOWS, Settings
+from cohorte.editions.windows import Window
+from cohorte.errors import InputError
+from cohorte.notes import Note, year_spans
+
+
+def _years_with_rates(register: Register, measure: str, is_enough: Callable[[Detail], bool]) -> list[int]:
+    """Years that have the events and the population on both 1 Januaries."""
+    stocks = register.detail["population"]
+    return [
+        year
+        for year, detail in register.detail[measure].items()
+        if is_enough(detail) and all(end in stocks and is_enough(stocks[end]) for end in (year, year + 1))
+    ]
+
+
+def _existing_years(
+    register: Register, settings: Settings, part_years: pl.DataFrame
+) -> dict[str, tuple[str, list[int]]]:
+    """For each window that this build needs, its measure and the years that it may use."""
+
+    def in_full(detail: Detail) -> bool:
+        return detail.by_region and detail.by_birthplace
+
+    births = ("births", _years_with_rates(register, "births", in_full))
+    deaths = ("deaths", _years_with_rates(register, "deaths", lambda _: True))
+    regional_deaths = ("deaths", _years_with_rates(register, "deaths", lambda detail: detail.by_region))
+    has_regions = len(register.areas.leaves) > 1
+    found = {"fertility_base_years": births, "sex_ratio_years": ("births", list(register.detail["births"]))}
+    found |= {"life_expectancy_years": deaths, "mortality_base_year": deaths}
+    if settings.text("first_year_mortality_base_year"):
+        found["first_year_mortality_base_year"] = deaths
+        found |= {"first_year_mortality_trend_years": regional_deaths} if has_regions else {}
+    if has_regions:
+        found |= {"fertility_trend_years": births, "mortality_trend_years": regional_deaths}
+    if triangles := [year for year, detail in register.detail["deaths"].items() if detail.by_triangle]:
+        found["death_factor_years"] = ("deaths", triangles)
+    if settings.text("international_migration") == "open":
+        arrivals = [year for year, detail in register.detail["immigration"].items() if in_full(detail)]
+        found["immigration_years"] = ("immigration", arrivals)
+        found["emigration_years"] = ("emigration", _years_with_rates(register, "emigration", in_full))
+    if register.detail["internal_migration"]:
+        moves = ("internal_migration", _years_with_rates(register, "internal_migration", in_full))
+        found |= {"internal_intensity_years": moves, "internal_pattern_years": moves}
+    if settings.text("first_year_flows") == "half_year":
+        found["half_year_years"] = (
+            "migration by month",
+            _half_years(register.base_year, settings, part_years),
+        )
+    return found
+
+
+def _half_years(base_year: int, settings: Settings, part_years: pl.DataFrame) -> list[int]:
+    """Years with both halves of both flows. The base year must have its first half."""
+    have = set(part_years.select("flow", "year", "part").rows())
+    for flow in FLOWS:
+        parts = [
+            "first_half",
+            *(["first_quarter", "second_quarter"] if settings.text("one_off_quarter", flow) else []),
+        ]
+        for part in parts:
+            if (flow, base_year, part) not in have:
+                raise InputError(
+                    f"first_year_flows is half_year, but no table has {flow} for the {part.replace('_', ' ')} of "
+                    f"{base_year}. Add a table with a `month` column, or set first_year_flows to given."
+                )
+    years = {year for _, year, _ in have}
+    return [
+        y
+        for y in years
+        if all((flow, y, half) in have for flow in FLOWS for half in ("first_half", "second_half"))
+    ]
+
+
+def choose_windows(
+    register: Register, settings: Settings, part_years: pl.DataFrame
+) -> tuple[dict[str, list[int]], list[Note]]:
+    windows, notes, problems = {}, [], {}
+    for name, (measure, existing) in _existing_years(register, settings, part_years).items():
+        asked = settings.text(name)
+        window = Window.parse(asked)
+        assert window is not None
+        years = windows[name] = window.among(existing)[-1 if name.endswith("base_year") else 0 :]
+        if not years:
+            problems[measure] = (
+                f"No year of {measure} can be used for {name} ({asked}). It needs a year before {register.base_year} "
+                f"with {measure} and with the population on that 1 January and the next, in the base year's detail. "
+                "Add the tables."
+            )
+        is_substituted = bool(window.named) and not window.named.intersection(years)
+        detail = f"Asked for {asked}" + (
+            "; none of those exists, so the nearest stand in." if is_substituted else "."
+        )
+        notes.append(
+            Note("window", name, "substituted" if is_substituted else "observed", year_spans(years), detail)
+        )
+    if problems:
+        raise InputError(*problems.values())
+    return windows, notes

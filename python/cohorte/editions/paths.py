@@ -1,0 +1,131 @@
+"""From hypothesis rows to yearly paths: the central one, and each scenario's changes to it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cohorte.axes import Array
+from cohorte.demography.arithmetic import moving_average
+from cohorte.demography.paths import log_curve, through
+from cohorte.editions.hypotheses import Row
+from cohorte.errors import InputError
+
+SMOOTHING_ORDER = 3
+
+
+@dataclass(frozen=True)
+class Path:
+    """Values for `years`. A change to one year's target fades out linearly towards the `knots` beside it."""
+
+    years: Array
+    values: Array
+    knots: frozenset[int]
+    smoothing_passes: int = 0
+    unsmoothed: Mapping[int, float] | None = None
+
+    def at(self, year: int) -> float:
+        return float(np.interp(year, self.years, self.values))
+
+    def target_at(self, year: int) -> float:
+        """The value before smoothing, which is what a target states."""
+        return float(through(self.unsmoothed, np.array([year]))[0]) if self.unsmoothed else self.at(year)
+
+    def departure(self, changes: Mapping[int, float]) -> Array:
+        return through(dict.fromkeys(self.knots, 0.0) | dict(changes), self.years)
+
+    def meeting(self, values: Array, targets: Mapping[int, float]) -> Array:
+        """The values bent by straight lines so that they pass through the targets."""
+        return values + self.departure(
+            {year: goal - np.interp(year, self.years, values) for year, goal in targets.items()}
+        )
+
+
+def _years_of(row: Row, years: Array) -> np.ndarray:
+    return (years >= row.first_year) & (years <= row.last_year)
+
+
+def _stated(rows: Sequence[Row], kind: str, share: float) -> dict[int, float]:
+    return {row.first_year: row.value * (share if row.is_total else 1) for row in rows if row.kind == kind}
+
+
+def with_series(values: Array, rows: Sequence[Row], years: Array, share: Array | float = 1.0) -> Array:
+    """The values with those of the `series` rows in their place. A single year wins over a span."""
+    for row in sorted(rows, key=lambda row: row.first_year - row.last_year):
+        if row.kind == "series":
+            values = np.where(_years_of(row, years), row.value * (share if row.is_total else 1), values)
+    return values
+
+
+def central_path(
+    years: Array,
+    start: float,
+    rows: Sequence[Row],
+    share: float = 1.0,
+    trend_years: int = 1,
+    smoothing_passes: int = 0,
+) -> Path:
+    """Straight lines from the last observed value through the targets, smoothed.
+
+    With an anchor and a first-year value, the first `trend_years` follow the log curve through those two.
+    `share` is this birthplace's part of a value given for both.
+    """
+    first = int(years[0])
+    series = with_series(np.full(len(years), np.nan), rows, years, share)
+    targets = _stated(rows, "target", share)
+    points = (
+        {first - 1: start}
+        | targets
+        | {int(y): v for y, v in zip(years, series, strict=True) if not np.isnan(v)}
+    )
+    knots = {first - 1, *targets}
+    anchors = _stated(rows, "anchor", share)
+    if anchors and first in points:
+        anchor = max(anchors.items())
+        curve = {
+            year: log_curve(anchor, (first, points[first]), year)
+            for year in range(first, first + trend_years)
+        }
+        points, knots = curve | points, knots | {max(curve)}
+    smoothed = moving_average(through(points, years), SMOOTHING_ORDER, smoothing_passes)
+    return Path(years, with_series(smoothed, rows, years, share), frozenset(knots), smoothing_passes, points)
+
+
+def scenario_values(
+    central: Path, rows: Sequence[Row], deviations: Mapping[int, float], share: Array
+) -> Array:
+    """Apply a scenario's rows: changes to one year's target, targets, changes to spans of years, series.
+
+    `share` is this birthplace's part, in each year, of a value given for both.
+    """
+    years = central.years
+
+    def amount(row: Row) -> float:
+        return row.value * (float(np.interp(row.first_year, years, share)) if row.is_total else 1)
+
+    moves: dict[int, float] = {}
+    for row in rows:
+        year = row.first_year
+        if row.kind == "deviations" and not deviations:
+            raise InputError(
+                f"{row.source}: {row.hypothesis} has no standard_deviation among the hypotheses. Add one, or use a shift."
+            )
+        if row.kind == "deviations":
+            moves[year] = moves.get(year, 0) + row.value * through(deviations, np.array([year]))[0]
+        elif row.kind in ("shift", "factor") and row.last_year == year:
+            move = amount(row) if row.kind == "shift" else (row.value - 1) * central.target_at(year)
+            moves[year] = moves.get(year, 0) + move
+    values = central.values + moving_average(
+        central.departure(moves), SMOOTHING_ORDER, central.smoothing_passes
+    )
+    if targets := {row.first_year: amount(row) for row in rows if row.kind == "target"}:
+        values = central.meeting(values, targets)
+    for row in sorted(rows, key=lambda row: row.kind):
+        if row.kind in ("factor", "shift") and row.last_year > row.first_year:
+            changed = (
+                values * row.value
+                if row.kind == "factor"
+                else values + row.value * (share if row.is_total else 1)
+            )
+            values = np.where(_years_of(row, years), changed, values)
+    return with_series(values, rows, years, share)

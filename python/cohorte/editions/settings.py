@@ -1,0 +1,125 @@
+"""Settings: a default, then the edition's row, then the folder's."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from cohorte.axes import ALL, SEXES
+from cohorte.editions.rows import number, one_of, parse_all
+from cohorte.editions.windows import Window
+from cohorte.inputs.areas import Areas
+from cohorte.inputs.records import Record, key
+from cohorte.inputs.vocabulary import parse_sex
+
+FLOWS = ("immigration", "emigration")
+SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)
+
+
+@dataclass
+class Settings:
+    """Checked values as text, with their source, by setting and by the sex, area or flow that they apply to."""
+
+    values: dict[tuple[str, str], tuple[str, str]]
+
+    @classmethod
+    def from_frame(cls, frame: pl.DataFrame) -> "Settings":
+        return cls(
+            {
+                (name, to): (value or "", source)
+                for name, to, value, source in frame.select(list(SCHEMA)).rows()
+            }
+        )
+
+    def frame(self) -> pl.DataFrame:
+        rows = [(*where, value or None, source) for where, (value, source) in self.values.items()]
+        return pl.DataFrame(rows, schema=SCHEMA, orient="row")
+
+    def text(self, name: str, applies_to: str = ALL) -> str:
+        return self.values.get((name, applies_to), self.values[name, ALL])[0]
+
+    def numbers(self, name: str, applies_to: str = ALL) -> list[float]:
+        return [float(part) for part in self.text(name, applies_to).split()]
+
+    def number(self, name: str, applies_to: str = ALL) -> float:
+        return float(self.text(name, applies_to))
+
+    def integer(self, name: str) -> int:
+        return int(self.text(name))
+
+    def resolve(self, name: str, value: object, source: str) -> None:
+        self.values[name, ALL] = (str(value), source)
+
+
+def _checked_value(record: Record, definition: Record) -> str:
+    name, text = definition["setting"], " ".join(record["value"].lower().split())
+    kind, *limits = definition["type"].split()
+    if not text:
+        if definition["default_value"]:
+            record.fail(f"{name} needs a value. Its default is {definition['default_value']}.")
+        return text
+    if kind == "choice":
+        return one_of(record, "value", limits)
+    if kind == "years":
+        text = re.sub(r" ?[-\u2013] ?", "-", re.sub(r"[,;] ?", " ", text))
+        if not Window.parse(text):
+            record.fail(
+                f"{name} cannot be {text!r}. Write `2012-2021`, `2019 2021`, `last 5` or `last 3 except 2020`."
+            )
+    if kind in ("names", "years"):
+        return text
+    values = [number(record, part) for part in text.split()]
+    values = values * 2 if kind == "range" and len(values) == 1 else values
+    is_valid = len(values) == (2 if kind == "range" else 1) and (kind != "integer" or values[0].is_integer())
+    if not is_valid or [float(limits[0]), *values, float(limits[1])] != sorted(
+        [*map(float, limits), *values]
+    ):
+        expected = {"integer": "a whole number", "number": "a number", "range": "a low and a high number"}[
+            kind
+        ]
+        record.fail(f"{name} cannot be {text!r}. Give {expected} from {limits[0]} to {limits[1]}.")
+    return " ".join(str(int(value)) if kind == "integer" else repr(value) for value in values)
+
+
+def _applies_to(record: Record, definition: Record, areas: Areas | None) -> str:
+    """An edition may name areas that the inputs do not have, so only a folder's rows are checked for them."""
+    text, varies_by = record["applies_to"], definition["varies_by"]
+    if key(text) in ("", ALL):
+        return ALL
+    if varies_by == "area":
+        if areas is None:
+            return text
+        place = areas.resolve(text)
+        if place and place.area in areas.leaves and not place.part:
+            return place.area or ""
+    allowed: Collection[str] = {"sex": SEXES, "flow": FLOWS}.get(varies_by, ())
+    if (found := parse_sex(text) or key(text)) in allowed:
+        return found
+    cure = (
+        f"Name a {varies_by.replace('area', 'region')}, or leave it empty."
+        if varies_by
+        else "Leave it empty."
+    )
+    record.fail(f"{definition['setting']} cannot apply to {text!r}. {cure}")
+
+
+def make_settings(
+    definitions: Sequence[Record], edition: Sequence[Record], own: Sequence[Record], areas: Areas
+) -> Settings:
+    """A folder's row for everyone also replaces the edition's rows for one sex, area or flow."""
+    by_name = {definition["setting"]: definition for definition in definitions}
+    values = {(name, ALL): (definition["default_value"], "default") for name, definition in by_name.items()}
+    for records, known_areas in ((edition, None), (own, areas)):
+        given: dict[tuple[str, str], tuple[str, str]] = {}
+
+        def add(record: Record, given: dict = given, known_areas: Areas | None = known_areas) -> None:
+            definition = by_name[one_of(record, "setting", list(by_name))]
+            where = (definition["setting"], _applies_to(record, definition, known_areas))
+            if where in given:
+                record.fail(f"{where[0]} is also set in {given[where][1]}. Remove one.")
+            given[where] = (_checked_value(record, definition), record.where)
+
+        parse_all(records, add)
+        values = {where: value for where, value in values.items() if (where[0], ALL) not in given} | given
+    return Settings(dict(sorted(values.items())))

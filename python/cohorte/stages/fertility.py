@@ -1,0 +1,49 @@
+"""Projected fertility rates by age, for the nation and the regions."""
+
+import numpy as np
+import polars as pl
+
+from cohorte.axes import MOTHER_AGES, Array
+from cohorte.demography.arithmetic import moving_average
+from cohorte.demography.fertility import beta_calendar, follow_growth_profile, gompertz_calendars
+from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
+
+SMOOTHING_ORDER = 5
+
+
+def national_fertility(paths: pl.DataFrame, starts: pl.DataFrame, base_rates: pl.DataFrame) -> pl.DataFrame:
+    """The base rates, moved as the Beta curve of each year's moments moves."""
+    group: Axes = {"birthplace": birthplaces_in(paths["birthplace"])}
+    axes: Axes = {"scenario": labels(paths, "scenario"), "year": labels(paths, "year"), **group}
+
+    def calendar(values: pl.DataFrame, axes: Axes) -> Array:
+        moments = ("mean_age_at_childbearing", "variance_of_age_at_childbearing")
+        return beta_calendar(*(to_array(values.filter(hypothesis=name), "value", axes) for name in moments))
+
+    rates = follow_growth_profile(
+        observed=to_array(base_rates.filter("is_nation"), "fertility_rate", {**group, "age": MOTHER_AGES}),
+        model_base=calendar(starts, group),
+        model=calendar(paths, axes),
+        tfr=to_array(paths.filter(hypothesis="tfr"), "value", axes),
+    )
+    return to_frame({**axes, "age": MOTHER_AGES}, fertility_rate=rates)
+
+
+def regional_fertility(trends: pl.DataFrame, base_rates: pl.DataFrame) -> pl.DataFrame:
+    """Each region's rates for a national TFR of one. The first year of `trends` is the last observed."""
+    group: Axes = {"area": labels(trends, "area"), "birthplace": birthplaces_in(base_rates["birthplace"])}
+    years = labels(trends, "year")
+    axes: Axes = {"year": years[1:], **group, "age": MOTHER_AGES}
+    if len(years) < 2:
+        return to_frame(axes, relative_rate=np.zeros(1))
+    differential, median_age, interquartile_range = (
+        to_array(trends.filter(parameter=name), "value", {"year": years, **group})
+        for name in ("fertility_differential", "median_age", "interquartile_range")
+    )
+    observed = to_array(base_rates, "fertility_rate", {**group, "age": MOTHER_AGES})
+    calendars = gompertz_calendars(moving_average(observed, SMOOTHING_ORDER), median_age, interquartile_range)
+    # Smoothed for output only: inside the recursion it would widen the curve every year.
+    calendars = moving_average(calendars, SMOOTHING_ORDER)
+    return to_frame(
+        axes, relative_rate=follow_growth_profile(observed, calendars[0], calendars[1:], differential[1:])
+    )

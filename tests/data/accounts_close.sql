@@ -1,0 +1,11 @@
+-- Start plus events equals end, in every cohort.
+select *
+from {{ ref("components") }}
+where
+    {{
+        differ(
+            "population_start + births - deaths + immigration - emigration + internal_in - internal_out",
+            "population_end",
+            rounding_error("8 * " ~ region_count()),
+        )
+    }}

@@ -1,0 +1,103 @@
+-- Each national hypothesis, recomputed from the events and populations of the marts, is the one that was set.
+with
+    accounts as (
+        select
+            *, year - birth_year as cohort_age, (population_start + births + population_end) / 2 as exposure
+        from {{ ref("components") }}
+        where area = {{ the_nation() }}
+    ),
+
+    -- A cohort's rate is the mean of those of its two ages, so the cohorts' rates also sum to the TFR.
+    mothers as (
+        select
+            scenario,
+            year,
+            mother_birthplace as birthplace,
+            mother_birth_year as birth_year,
+            sum(births) as children
+        from {{ ref("births") }}
+        where area = {{ the_nation() }}
+        group by all
+    ),
+
+    -- Each cohort's death rate gives the ratio of two neighbouring Lx, and their sum is e0.
+    death_rates as (
+        select
+            scenario,
+            year,
+            sex,
+            cohort_age,
+            {{ ratio("sum(deaths)", "sum(exposure)") }} as rate,
+            sum(exposure) as people
+        from accounts
+        group by scenario, year, sex, cohort_age
+    ),
+
+    stationary as (
+        select
+            *,
+            product(if(cohort_age = 100, 1 / rate - 0.5, (2 - rate) / (2 + rate))) over (
+                partition by scenario, year, sex order by cohort_age
+            ) as person_years
+        from death_rates
+    ),
+
+    -- The last column is the smallest cohort that a rate rests on. Rounding is not negligible in a tiny one.
+    recomputed as (
+        select
+            scenario,
+            year,
+            'tfr' as hypothesis,
+            'all' as sex,
+            birthplace,
+            sum({{ ratio("children", "exposure") }}) as result,
+            min(exposure) as people
+        from accounts
+        inner join mothers using (scenario, year, birthplace, birth_year)
+        where sex = 'female'
+        group by scenario, year, birthplace
+        union all
+        select scenario, year, 'life_expectancy_at_birth', sex, 'all', sum(person_years), min(people)
+        from stationary
+        group by scenario, year, sex
+        union all
+        select
+            scenario,
+            year,
+            'male_share_of_births',
+            'all',
+            'all',
+            {{ ratio("sum(births) filter (where sex = 'male')", "sum(births)") }},
+            sum(births)
+        from accounts
+        group by scenario, year
+        union all
+        select
+            scenario,
+            year,
+            'emigration_intensity',
+            sex,
+            birthplace,
+            sum({{ ratio("emigration", "exposure") }}),
+            min(exposure) filter (where cohort_age < 100)
+        from accounts
+        group by scenario, year, sex, birthplace
+        {% for flow in ["immigration", "emigration"] %}
+            union all
+            select scenario, year, '{{ flow }}', 'all', birthplace, sum({{ flow }}), 1
+            from accounts
+            group by scenario, year, birthplace
+        {% endfor %}
+        union all
+        select scenario, year, indicator, sex, 'all', value, 1
+        from {{ ref("indicators") }}
+        where area = {{ the_nation() }} and indicator = 'life_expectancy_at_birth'
+    )
+
+select scenario, year, hypothesis, sex, birthplace, value, result
+from {{ ref("hypotheses") }}
+left join recomputed using (scenario, year, hypothesis, sex, birthplace)
+where
+    hypothesis in (select hypothesis from recomputed)
+    and coalesce(people, 1) > 1e-3
+    and {{ differ("value", "result", "2e-6 + 2e-4 / coalesce(people, 1)") }}

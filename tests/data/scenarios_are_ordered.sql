@@ -1,0 +1,36 @@
+-- A scenario whose fertility and immigration are never below another's, whose emigration is never above, and
+-- whose other hypotheses are the same, never has the smaller population.
+with
+    hypotheses as (
+        select
+            *,
+            case
+                when hypothesis in ('tfr', 'immigration')
+                then 1
+                when hypothesis like 'emigration%'
+                then -1
+                else 0
+            end as direction
+        from {{ ref("hypotheses") }}
+    ),
+
+    pairs as (
+        select higher.scenario as higher, lower.scenario as lower
+        from hypotheses as higher
+        inner join hypotheses as lower using (year, hypothesis, sex, birthplace)
+        group by all
+        having bool_and(higher.value = lower.value or higher.direction * (higher.value - lower.value) > 0)
+    ),
+
+    totals as (
+        select scenario, year, sum(population) as population
+        from {{ ref("population") }}
+        where area = {{ the_nation() }}
+        group by all
+    )
+
+select pairs.*, above.year, above.population as higher_population, below.population as lower_population
+from pairs
+inner join totals as above on above.scenario = pairs.higher
+inner join totals as below on below.scenario = pairs.lower and below.year = above.year
+where above.population < below.population - {{ rounding_error(808) }}
