@@ -14,19 +14,24 @@ on-run-end:
 
 models:
   cohorte:
-    +materialized: table
     staging:
       +schema: staging
+      +materialized: work_table
     observed:
       +schema: observed
+      +materialized: work_table
     assumptions:
       +schema: assumptions
+      +materialized: work_table
     projection:
       +schema: projection
+      +materialized: work_table
     indicators:
       +schema: indicators
+      +materialized: work_table
     marts:
       +schema: marts
+      +materialized: table
       +contract: { enforced: true }
       +persist_docs: { relation: true, columns: true }
 

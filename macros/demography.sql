@@ -27,7 +27,7 @@
         {{ keys }},
         sum(fertility_rate) as tfr,
         {{ ratio("sum((age + 0.5) * fertility_rate)", "tfr") }} as mean_age,
-        {{ ratio("sum((age + 0.5) ** 2 * fertility_rate)", "tfr") }} - mean_age * * 2 as variance,
+        {{ ratio("sum(pow(age + 0.5, 2) * fertility_rate)", "tfr") }} - mean_age * mean_age as variance,
         {{ age_quantile(0.5, "fertility_rate") }} as median_age,
         {{ age_quantile(0.75, "fertility_rate") }}
         - {{ age_quantile(0.25, "fertility_rate") }} as interquartile_range

@@ -15,14 +15,14 @@
 {% macro report_warnings(results) %}
     {% for result in results if execute and result.node.name == "provenance" and result.status == "success" %}
         {% set warnings %}
-            select subject || ': ' || detail
+            select 'Note: ' || subject || ': ' || detail
             from {{ result.node.relation_name }}
             where status in ('disagrees', 'unused', 'absent', 'substituted')
             union all
-            select 'These results are a SAMPLE. ' || detail
+            select 'Note: these results are a SAMPLE. ' || detail
             from {{ result.node.relation_name }}
             where subject = 'is_sample' and value = 'true'
         {% endset %}
-        {% for row in run_query(warnings) %} {% do log("Note: " ~ row[0], info=true) %} {% endfor %}
+        {% for row in run_query(warnings) %} {{ log(row[0], info=true) }} {% endfor %}
     {% endfor %}
 {% endmacro %}

@@ -7,12 +7,14 @@
     list_reduce(list({{ schedule }}), lambda total, one:list_transform(total, lambda x, i:x + one[i]))
 {%- endmacro %}
 
-{# From events by age, of which `older` belong to the older of each age's two cohorts, to events by cohort. #}
+{# From events by age to events by cohort. `older` is the part of each age in its older cohort; if null, half. #}
 {% macro schedule_by_cohort(by_age, older) -%}
     list_transform(
         {{ by_age }},
         lambda x,
-        i:x - if(i = len({{ by_age }}), 0, {{ older }} [i]) + if(i = 1, 0, {{ older }} [i - 1])
+        i:x
+        - if(i = len({{ by_age }}), 0, coalesce({{ older }} [i], x / 2))
+        + if(i = 1, 0, coalesce({{ older }} [i - 1], {{ by_age }} [i - 1] / 2))
     )
 {%- endmacro %}
 

@@ -1,7 +1,7 @@
 with
     moves as (
-        select 'observed' as scenario, year, origin, destination, sex, birthplace, list_sum(moves) as moves
-        from {{ ref("observed_moves") }}
+        select 'observed' as scenario, year, origin, destination, sex, birthplace, list_sum(value) as moves
+        from {{ ref("stg_internal_migration") }}
         union all
         select *
         from {{ ref("projected_moves") }}

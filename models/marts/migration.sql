@@ -13,8 +13,7 @@ with
             {% for flow in flows %}
                 {% set total = "sum(migrants) filter (where flow = '" ~ flow ~ "')" %}
                 {% if flow.startswith("internal") %}
-                    -- An area that holds every region has no internal flows in any year.
-                    if(area in (select area from {{ ref("area_crossings") }}), {{ total }}, 0) as {{ flow }},
+                    if(area = {{ the_nation() }}, 0, {{ total }}) as {{ flow }},
                 {% else %} {{ total }} as {{ flow }},
                 {% endif %}
             {% endfor %}

@@ -46,6 +46,16 @@ with
             flow || ' calendar', 'estimated', area, 'A group has no migrants, and takes the calendar of all'
         from {{ ref("mean_calendars") }}
         where is_pooled
+        union all
+        select
+            'regional rates',
+            'estimated',
+            {{ the_nation() }},
+            'In ' || count(distinct (scenario, year, sex, birthplace, cohort_age))
+            || ' cohort-years the regions'' own rates could not supply the nation''s events, and all take the same'
+        from {{ ref("regional_accounts") }}
+        where has_national_rates
+        having count(*) > 0
     )
 
 select topic, subject, status, value, detail

@@ -1,2 +1,4 @@
 -- One row per year, area, child's sex, and mother's birthplace and Lexis triangle.
-select * rename(value as births) from ({{ observed_triangles(ref("stg_births")) }})
+with births as ({{ summed_into_areas(ref("stg_births")) }})
+select * rename(value as births)
+from ({{ as_triangles("births") }})

@@ -9,8 +9,9 @@ with
     ),
 
     by_cohort as (
-        select * exclude (moves, older), {{ schedule_by_cohort("moves", "older") }} as moves
-        from {{ ref("observed_moves") }}
+        select
+            * exclude (value, in_older_cohort), {{ schedule_by_cohort("value", "in_older_cohort") }} as moves
+        from {{ ref("stg_internal_migration") }}
         where year in {{ window_years("internal_pattern_years") }}
     ),
 

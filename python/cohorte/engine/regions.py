@@ -12,6 +12,8 @@ from cohorte.engine.step import Accounts
 FIXED_POINT_PASSES = 40
 DIRECT_PASSES = 200
 TOLERANCE = 1e-13
+# Exit rates that sum to two empty a cohort, so scaling may not put a region this far above the nation's rate.
+HIGHEST_EXCESS_RATE = 0.5
 
 
 class RegionalAssumptions(NamedTuple):
@@ -53,37 +55,48 @@ class Moves(NamedTuple):
         return np.moveaxis(np.linalg.solve(matrix, known)[..., 0], -1, 0)
 
 
+class RegionalProjection(NamedTuple):
+    accounts: Accounts
+    has_national_rates: np.ndarray  # year, sex, birthplace, cohort: where the regions' own could not be scaled
+
+
 def project_regions(
     base: Array, given: RegionalAssumptions, nation: Accounts, fixed_point_passes: int = FIXED_POINT_PASSES
-) -> Accounts:
+) -> RegionalProjection:
     """Project `base` (region, sex, birthplace, age) so that its stocks and events add up to `nation`.
 
     `nation` has axes (year, sex, birthplace, cohort), and may run for more years than the regions.
     """
-    population, years, moves = base, [], Moves.of(given.internal_rate)
+    population, years, fallbacks, moves = base, [], [], Moves.of(given.internal_rate)
     for year, level in enumerate(given.internal_level):
         total = Accounts(*(column[year] for column in nation))
-        years.append(
-            _one_year(population, given, moves._replace(level=level), total, year, fixed_point_passes)
-        )
-        population = step.checked_end(years[-1], year)
-    return step.stack_years(years)
+        accounts, fallback = _one_year(population, given, moves._replace(level=level), total, year, fixed_point_passes)
+        population = step.checked_end(accounts, year)
+        years.append(accounts)
+        fallbacks.append(fallback)
+    return RegionalProjection(step.stack_years(years), np.stack(fallbacks))
 
 
 def _consistent(rate: Array, mean: Array, events: Array) -> Array:
-    """Rates scaled by one factor for all regions, so that their events add up to the nation's.
+    """Rates scaled by one factor for all regions, so that their events add up to the nation's."""
+    return rate * ratio(events, np.einsum("r...,r...->...", rate, mean))
 
-    Where no region that has people has a rate, all take the nation's.
+
+def _scalable(rate: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray]:
+    """The regions' relative rates, and the cohorts in which all take the same one instead.
+
+    Among a handful of people, the only regions that have a rate may have nobody, or too few to supply the
+    nation's events.
     """
-    expected = (rate * mean).sum(axis=0)
-    scaled = rate * ratio(events, expected)
-    unreachable = (expected == 0) & (events > 0)
-    return np.where(unreachable, ratio(events, mean.sum(axis=0)), scaled) if unreachable.any() else scaled
+    rate = np.broadcast_to(rate, mean.shape)
+    highest = _consistent(rate, mean, events).max(axis=0)
+    fails = (events > 0) & ((highest == 0) | (highest > HIGHEST_EXCESS_RATE + ratio(events, mean.sum(axis=0))))
+    return np.where(fails, 1, rate), fails
 
 
 def _one_year(
     population: Array, given: RegionalAssumptions, moves: Moves, nation: Accounts, year: int, passes: int
-) -> Accounts:
+) -> tuple[Accounts, np.ndarray]:
     """Update the consistency factors and the mean populations in turn, until neither moves."""
     opening = step.as_cohorts(population)
     immigration = given.immigration_share * nation.immigration
@@ -94,10 +107,16 @@ def _one_year(
         # The solution's sum over regions is known, and imposing it removes the slowest error.
         mean *= ratio(national_mean, mean.sum(axis=0))
         mothers = mean[:, FEMALE]
-        children = _consistent(given.fertility_rate[year], mothers, nation.children[FEMALE]) * mothers
+        if done == 0:
+            fertility, no_births = _scalable(given.fertility_rate[year], mothers, nation.children[FEMALE])
+        children = _consistent(fertility, mothers, nation.children[FEMALE]) * mothers
         step.add_newborns(opening, children, male_share)
-        death_rate = _consistent(given.death_rate[year][:, :, None, :], mean, nation.deaths)
-        emigration_rate = _consistent(given.emigration_rate, mean, nation.emigration)
+        if done == 0:
+            mean[..., 0] = step.mean_population(opening[..., 0], immigration[..., 0], out_rate[..., 0])
+            mortality, no_deaths = _scalable(given.death_rate[year][:, :, None, :], mean, nation.deaths)
+            emigration, no_leavers = _scalable(given.emigration_rate, mean, nation.emigration)
+        death_rate = _consistent(mortality, mean, nation.deaths)
+        emigration_rate = _consistent(emigration, mean, nation.emigration)
         exit_rate = death_rate + emigration_rate + out_rate
         internal_in = moves.arrivals(mean)
         if done < passes:
@@ -109,7 +128,7 @@ def _one_year(
             break
         mean = updated
     step.fail_where(unsettled, "The regions cannot be made to add up to the nation", year)
-    return Accounts(
+    accounts = Accounts(
         opening=opening,
         children=step.for_women(children),
         deaths=death_rate * mean,
@@ -118,3 +137,4 @@ def _one_year(
         internal_in=internal_in,
         internal_out=out_rate * mean,
     )
+    return accounts, no_deaths | no_leavers | (step.for_women(no_births[None])[0] > 0)

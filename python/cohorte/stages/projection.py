@@ -65,8 +65,8 @@ def _mortality(life_tables: pl.DataFrame, axes: Axes) -> Array:
     return cohort_death_rates(read_life_tables(life_tables, {**axes, "sex": SEXES}).person_years())
 
 
-def _accounts_frame(accounts: Accounts, axes: Axes) -> pl.DataFrame:
-    return to_frame(axes, **accounts._asdict(), population_end=accounts.end)
+def _accounts_frame(accounts: Accounts, axes: Axes, **more: np.ndarray) -> pl.DataFrame:
+    return to_frame(axes, **accounts._asdict(), population_end=accounts.end, **more)
 
 
 def national_accounts(given: NationalTables) -> pl.DataFrame:
@@ -106,9 +106,9 @@ def regional_accounts(given: RegionalTables, nation: pl.DataFrame) -> pl.DataFra
     runs: Axes = {"year": years, "area": regions}
     groups = _groups(given.base_population)
     axes: Axes = {**runs, **groups, **COHORT}
-    frames = [_accounts_frame(Accounts(*[np.zeros(1)] * len(Accounts._fields)), {"scenario": [], **axes})]
     if not years:
-        return frames[0]
+        nothing = Accounts(*[np.zeros(1)] * len(Accounts._fields))
+        return _accounts_frame(nothing, {"scenario": [], **axes}, has_national_rates=np.zeros(1, bool))
 
     def pattern(column: str) -> Array:
         return to_array(given.patterns, column, {"area": regions, **groups, **COHORT})
@@ -120,6 +120,7 @@ def regional_accounts(given: RegionalTables, nation: pl.DataFrame) -> pl.DataFra
         )
     internal_rate = np.moveaxis(pattern("internal_rate")[:, None] * coefficients, (0, 1), (-2, -1))
     base = to_array(given.base_population, "population", {"area": regions, **groups, "age": AGES})
+    frames = []
     for scenario in labels(given.life_tables, "scenario"):
         levels = given.paths.filter(scenario=scenario, hypothesis="internal_migration_level")
         assumptions = RegionalAssumptions(
@@ -135,7 +136,6 @@ def regional_accounts(given: RegionalTables, nation: pl.DataFrame) -> pl.DataFra
             *(to_array(totals, name, {"year": years, **groups, **COHORT}) for name in Accounts._fields)
         )
         with _naming_cells(axes, f"scenario {scenario}, "):
-            frames.append(
-                _accounts_frame(project_regions(base, assumptions, total), {"scenario": [scenario], **axes})
-            )
+            accounts, fallback = project_regions(base, assumptions, total)
+        frames.append(_accounts_frame(accounts, {"scenario": [scenario], **axes}, has_national_rates=fallback[:, None]))
     return pl.concat(frames)
