@@ -27,7 +27,7 @@ models:
       +schema: projection
       +materialized: work_table
     indicators:
-      +schema: indicators
+      +schema: indicator_parts
       +materialized: work_table
     marts:
       +schema: marts

@@ -195,7 +195,8 @@ def load_study(inputs: str | None, edition: str | None, seeds: Seeds) -> Study:
     register = None
     if not folder.problems:
         with folder.collecting():
-            register = make_register(tables, folder.areas, base_year)
+            shares = {flow: share for flow in FLOWS for share in settings.numbers("native_share_of_flow", flow)}
+            register = make_register(tables, folder.areas, base_year, shares)
     rows: list[Row] = []
     for name in ("hypotheses", "scenarios"):
         with folder.collecting():

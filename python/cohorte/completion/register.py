@@ -1,7 +1,7 @@
 """The register: every measure complete, up to the base date, at the detail that each year supports."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,13 +10,14 @@ import polars as pl
 from cohorte.axes import ALL, SEXES, Array
 from cohorte.completion.measure import Completed, Year, complete, fitted_alone, nearest, sheets_of
 from cohorte.completion.schedules import exposure_on, standard_events, standard_population
-from cohorte.completion.sheet import make_sheet, rows_of_months
+from cohorte.completion.sheet import Sheet, make_sheet, rows_of_months
 from cohorte.completion.space import Space
 from cohorte.errors import InputError, some_of
 from cohorte.frames import to_frame
 from cohorte.inputs.areas import Areas, Place
 from cohorte.inputs.periods import Period
 from cohorte.inputs.table import Table
+from cohorte.inputs.vocabulary import TOTAL
 from cohorte.notes import Note, year_spans
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration")
@@ -179,15 +180,33 @@ def _add_population(register: Register, tables: Sequence[Table]) -> None:
         )
 
 
-def _add_events(register: Register, measure: str, tables: Sequence[Table]) -> None:
+def _assumed_birthplaces(sheets: Sequence[Sheet], space: Space, native_share: float | None) -> list[Sheet]:
+    """Shares for the years in which only a pattern, or nothing, splits a flow by birthplace.
+
+    A pattern by nationality puts naturalised migrants among the natives, and so gets the level wrong.
+    """
+    if native_share is None or space.birthplaces == (ALL,):
+        return []
+    binding = [sheet for sheet in sheets if sheet.table.use != "pattern"]
+    split = {year for sheet in binding if sheet.labels[2] != [TOTAL] for year in sheet.period.years}
+    table = Table("the setting native_share_of_flow", "", space.measure, "shares", {}, pl.DataFrame())
+    values = np.array([native_share, 1 - native_share]).reshape(1, 1, 2, 1)
+    return [
+        Sheet(table, Period(year, year), [[TOTAL], [TOTAL], list(space.birthplaces), [TOTAL]], values, values >= 0)
+        for year in sorted({year for sheet in binding for year in sheet.period.years} - split)
+    ]
+
+
+def _add_events(register: Register, measure: str, tables: Sequence[Table], native_share: float | None) -> None:
     by_birthplace = register.birthplaces != (ALL,) and (measure != "deaths" or _has_birthplaces(tables))
     space = Space.of(measure, tables, register.areas, by_birthplace)
     if register.birthplaces == (ALL,) and _has_birthplaces(tables):
         detail = "Its tables are summed over birthplace, since the population has none."
         register.notes.append(Note("measure", measure, "adjusted", "", detail))
+    sheets = [sheet for table in tables for sheet in sheets_of(table, space, register.base_year - 1)]
     completed = register.measures[measure] = complete(
         space,
-        [sheet for table in tables for sheet in sheets_of(table, space, register.base_year - 1)],
+        _assumed_birthplaces(sheets, space, native_share) + sheets,
         lambda year: standard_events(space, register.mean_population(year)),
         lambda year: exposure_on(space, register.mean_population(year)),
     )
@@ -246,7 +265,7 @@ def _add_measure_notes(register: Register) -> None:
         register.notes += completed.notes
 
 
-def make_register(tables: Sequence[Table], areas: Areas, base_year: int) -> Register:
+def make_register(tables: Sequence[Table], areas: Areas, base_year: int, native_shares: Mapping[str, float] | None = None) -> Register:
     """Complete the tables, reading nothing dated after 1 January of the base year."""
     notes = []
     root = Place(areas.root)
@@ -269,9 +288,8 @@ def make_register(tables: Sequence[Table], areas: Areas, base_year: int) -> Regi
     _add_population(register, [table for table in tables if table.measure == "population"])
     for measure in EVENTS:
         is_possible = measure != "internal_migration" or len(areas.leaves) > 1
-        _add_events(
-            register, measure, [table for table in tables if table.measure == measure and is_possible]
-        )
+        own = [table for table in tables if table.measure == measure and is_possible]
+        _add_events(register, measure, own, (native_shares or {}).get(measure))
     _add_measure_notes(register)
     return register
 

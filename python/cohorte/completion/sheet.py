@@ -101,6 +101,8 @@ def layers(sheet: Sheet, axis: int, space: Space) -> list[list[int]]:
         depth = len(space.areas.lineage(label.area)) if isinstance(label, Place) and label.area else 0
         return bool(is_blank[i]), int(cells[i].sum()), -depth
 
+    if cells and not is_blank.any() and np.sum(list(cells.values()), axis=0).max() <= 1:
+        return [sorted(cells, key=lambda i: int(cells[i].argmax()))]
     found: list[tuple[list[int], np.ndarray]] = []
     for i in sorted(cells, key=fineness):
         layer = next((layer for layer in found if not (layer[1] & cells[i]).any()), None)

@@ -91,6 +91,15 @@ class Space:
 
     def cells(self, axis: int, label: Hashable) -> np.ndarray:
         """Which positions on an axis a label stands for."""
+        if (axis, label) not in self._known_cells:
+            self._known_cells[axis, label] = self._cells(axis, label)
+        return self._known_cells[axis, label]
+
+    @cached_property
+    def _known_cells(self) -> dict[tuple[int, Hashable], np.ndarray]:
+        return {}
+
+    def _cells(self, axis: int, label: Hashable) -> np.ndarray:
         chosen = np.zeros(self.shape[axis], bool)
         if label == TOTAL:
             return ~chosen

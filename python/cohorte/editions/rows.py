@@ -1,5 +1,6 @@
 """What the rows of settings, hypotheses and scenarios have in common."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from typing import TypeVar
@@ -44,6 +45,8 @@ def one_of(record: Record, column: str, allowed: Sequence[str], default: str = "
 
 def number(record: Record, text: str, is_count: bool = False) -> float:
     """A number with either decimal mark. `1.234` has decimals, unless it counts people: then it is unclear."""
+    if re.fullmatch(r"-?\d{1,15}(\.\d\d?)?", text):
+        return float(text)
     cell = numbers.tidy(pl.Series([text]))
     if not cell.str.contains(numbers.AMBIGUOUS).item():
         mark = numbers.decimal_mark(cell, str) or "."

@@ -111,8 +111,8 @@ def _places(header: str, texts: Sequence[str], areas: Areas, is_international: b
             elif place.part not in pieces or not given.issuperset(pieces):
                 labels.meanings[i] = None
         elif not place and is_international and whole:
-            is_subtotal = any(other != text and other.startswith(text) for other in texts)
-            if is_subtotal or not text.startswith(areas.root) or re.search("[XZ]{2}$", text):
+            is_abroad = not text.startswith(areas.root) or re.search("[XZ]{2}$", text)
+            if is_abroad or any(other != text and other.startswith(text) for other in texts):
                 labels.meanings[i] = LEFT_OUT
                 others += 1
     if smaller:

@@ -29,8 +29,12 @@ def _blank(column: str) -> pl.Expr:
     return pl.col(column).cast(pl.String).str.strip_chars().fill_null("") == ""
 
 
+def _is_dimension(cell: str) -> bool:
+    return not cell[:1].isdecimal() and bool(first_match(COLUMNS, cell))
+
+
 def _is_name(cell: str) -> bool:
-    return bool(first_match(COLUMNS, cell) or first_match(VALUE_COLUMNS, cell))
+    return _is_dimension(cell) or (not cell[:1].isdecimal() and bool(first_match(VALUE_COLUMNS, cell)))
 
 
 def _is_label(cell: str) -> bool:
@@ -46,7 +50,8 @@ def without_comments(grid: Grid) -> pl.DataFrame:
     """The cells, less rows that are empty or start with `#`, and columns that are empty."""
     if grid.header is not None:
         return grid.cells
-    filled = [name for name in grid.columns if not grid.cells.select(_blank(name).all()).item()]
+    is_blank = grid.cells.select(_blank(name).all() for name in grid.columns).row(0) if grid.columns else ()
+    filled = [name for name, blank in zip(grid.columns, is_blank, strict=True) if not blank]
     if not filled:
         raise InputError(f"{grid.source} is empty. Fill it in or remove it.")
     empty = pl.all_horizontal(_blank(name) for name in filled)
@@ -68,7 +73,7 @@ def _header_rows(source: str, head: list[list[str]]) -> range:
     widths = Counter(_width(row) for row in head if _width(row) > 1)
     usual = widths.most_common(1)[0][0] if widths else 2
     wide_enough = [i for i, row in enumerate(head) if _width(row) >= usual]
-    named = [i for i in wide_enough if any(first_match(COLUMNS, cell) for cell in head[i])]
+    named = [i for i in wide_enough if any(map(_is_dimension, head[i]))]
     if not named:
         named = [i for i, row in enumerate(head) if _width(row) > 1 and sum(map(_is_name, row)) > 1]
     if named:

@@ -48,11 +48,11 @@ class Raw:
         )
 
 
-def grid_cells(rows: list[list[str]], first_row: int = 1) -> pl.DataFrame:
+def grid_cells(rows: list[list[str]]) -> pl.DataFrame:
     """Rows of any lengths as the cells of a Grid."""
     width = max(map(len, rows), default=0)
     columns = {
         f"c{i}": pl.Series([row[i] if i < len(row) else "" for row in rows], dtype=pl.String)
         for i in range(width)
     }
-    return pl.DataFrame(columns).with_row_index("row", first_row)
+    return pl.DataFrame(columns).with_row_index("row", 1)

@@ -44,9 +44,9 @@ def dimensions_of(measure: str) -> tuple[str, ...]:
 
 def _factorise(column: pl.Series) -> tuple[list[str], np.ndarray]:
     """The distinct texts, trimmed, and each row's position among them."""
-    distinct = column.unique(maintain_order=True)
-    positions = column.replace_strict(distinct, pl.int_range(len(distinct), eager=True, dtype=pl.UInt32))
-    return distinct.cast(pl.String).fill_null("").str.strip_chars().to_list(), positions.to_numpy()
+    texts = column.cast(pl.String).fill_null("")
+    distinct = texts.unique(maintain_order=True)
+    return distinct.str.strip_chars().to_list(), texts.cast(pl.Enum(distinct)).to_physical().to_numpy()
 
 
 def _finest(raw: Raw, positions: Sequence[int]) -> pl.Series:
@@ -65,30 +65,27 @@ def _recode(meanings: Sequence[Hashable], positions: np.ndarray) -> tuple[list[H
     return labels, np.array([index.get(meaning, -1) for meaning in meanings], dtype=np.int32)[positions]
 
 
-def _repeats(frame: pl.DataFrame, dimensions: Sequence[str]) -> pl.DataFrame:
+def _repeats(table: Table) -> pl.DataFrame:
     """The first two rows that have the same labels, if any do."""
-    keys = frame.select(pl.struct(dimensions) if dimensions else pl.col("position") * 0).to_series()
+    keys = pl.zeros(len(table.frame), pl.Int64, eager=True)
+    for name, labels in table.labels.items():
+        keys = keys * len(labels) + table.frame[name]
     if keys.n_unique() == len(keys):
-        return frame.clear()
-    second = frame.filter(~keys.is_first_distinct()).head(1)
-    return (
-        frame.join(second, on=dimensions, how="semi", maintain_order="left").head(2)
-        if dimensions
-        else frame.head(2)
-    )
+        return table.frame.clear()
+    return table.frame.filter(keys == keys.filter(~keys.is_first_distinct())[0]).head(2)
 
 
 def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> None:
     """Columns that are no dimension are ignored, or reduced to their totals if they split the rows."""
     dimensions = list(table.labels)
-    if _repeats(table.frame, dimensions).is_empty():
+    if _repeats(table).is_empty():
         return
     for i, texts in extras.items():
         if len(texts) > 1 and (totals := [text for text in texts if general_label(text) == TOTAL]):
             is_total = raw.frame[f"c{i}"].cast(pl.String).str.strip_chars().is_in(totals)
             table.frame = table.frame.filter(is_total.gather(table.frame["position"]))
             table.notes.append(f"only the total of {raw.headers[i] or some_of(texts, 3)!r} is used")
-    if len(repeated := _repeats(table.frame, dimensions)):
+    if len(repeated := _repeats(table)):
         first, second = repeated["position"]
         for i in extras:
             if raw.frame[f"c{i}"][first] != raw.frame[f"c{i}"][second]:

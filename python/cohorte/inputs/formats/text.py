@@ -48,4 +48,5 @@ def decode(source: str, content: bytes) -> str:
         )
     if not text.strip():
         raise InputError(f"{source} is empty. Fill it in or remove it.")
-    return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\0\x1a"))
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
