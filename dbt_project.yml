@@ -10,7 +10,7 @@ flags:
   send_anonymous_usage_stats: false
 
 on-run-end:
-  - "{{ report_warnings(results) }}"
+  - "{{ report_warnings(results) }}{{ record_checks(results) }}"
 
 models:
   cohorte:
@@ -28,6 +28,15 @@ models:
       +materialized: work_table
     indicators:
       +schema: indicator_parts
+      +materialized: work_table
+    small_areas:
+      +schema: small_area_parts
+      +materialized: work_table
+    intercensal:
+      +schema: intercensal
+      +materialized: work_table
+    uncertainty:
+      +schema: uncertainty
       +materialized: work_table
     marts:
       +schema: marts

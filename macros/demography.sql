@@ -42,6 +42,17 @@
     group by {{ keys }}
 {%- endmacro %}
 
+{# Those moments, by year and birthplace, as rows of hypotheses. Even one age has some variance within its year. #}
+{% macro moments_as_hypotheses(relation) -%}
+    select hypothesis, 'all' as sex, birthplace, year, value
+    from (
+        unpivot (
+            select year, birthplace, tfr, mean_age as mean_age_at_childbearing, greatest(variance, 1) as variance_of_age_at_childbearing
+            from {{ relation }}
+        ) on columns(* exclude (year, birthplace)) into name hypothesis value value
+    )
+{%- endmacro %}
+
 {# The probability of death (qx) for a death rate (mx) and the years lived at that age by those who die (ax). #}
 {% macro death_probability(rate, years_lived) -%}
     {{ rate }} / (1 + (1 - {{ years_lived }}) * {{ rate }})
@@ -86,51 +97,31 @@
     from surviving
 {%- endmacro %}
 
-{% macro brass_logit(survivors) -%} ln((1 - {{ survivors }}) / {{ survivors }}) / 2 {%- endmacro %}
-
-{#
-    For each series of `value` by `year` in `history`, its least-squares line on ln(year - first year + 1),
-    in each year of `future`. A series with one observation is held. `shared` are columns of `future` to match.
-#}
-{% macro log_trend(history, by, future, shared=[]) -%}
-    {%- set keys = by | join(", ") -%}
-    with
-        timed as (
-            select
-                *,
-                min(year) over (partition by {{ keys }}) as first_year,
-                ln(year - first_year + 1) as log_time
-            from {{ history }}
-            where value is not null
-        ),
-
-        lines as (
-            select
-                {{ keys }},
-                first_year,
-                if(count(*) > 1, regr_slope(value, log_time), 0) as slope,
-                avg(value) - slope * avg(log_time) as intercept
-            from timed
-            group by {{ keys }}, first_year
-        )
-
-    select {{ keys }}, future.year, intercept + slope * ln(greatest(future.year - first_year + 1, 1)) as trend
-    from lines
-    {% if shared %} inner join {{ future }} as future using ({{ shared | join(", ") }})
-    {% else %} cross join {{ future }} as future
-    {% endif %}
+{# Brass's logit. It is undefined until someone has died, which in a small area can be late. #}
+{% macro brass_logit(survivors) -%}
+    ln(1 / if({{ survivors }} > 0 and {{ survivors }} < 1, {{ survivors }}, null) - 1) / 2
 {%- endmacro %}
 
-{# `relation` with `value`, its `trend` kept within the setting `<parameter>_range`, and `is_bounded`. #}
-{% macro within_range(relation) -%}
-    select
-        trends.* exclude (trend),
-        least(
-            greatest(trend, split_part(settings.value, ' ', 1)::double),
-            split_part(settings.value, ' ', 2)::double
-        ) as value,
-        trend not between split_part(settings.value, ' ', 1)::double
-        and split_part(settings.value, ' ', 2)::double as is_bounded
-    from {{ relation }} as trends
-    inner join {{ ref("stg_settings") }} as settings on settings.setting = trends.parameter || '_range'
+{#
+    The regression of the logits of `survivors` on those of `standard`, as rows of `parameter` and `value`.
+    A table that gives no line counts as equal to the standard.
+#}
+{% macro brass_lines(relation, by) -%}
+    {%- set logits = brass_logit("survivors") ~ ", " ~ brass_logit("standard") -%}
+    unpivot (
+        select
+            {{ by | join(", ") }},
+            coalesce(nullif(regr_intercept({{ logits }}), 'nan'), 0) as brass_level,
+            coalesce(nullif(regr_slope({{ logits }}), 'nan'), 1) as brass_slope
+        from {{ relation }}
+        group by all
+    ) on brass_level, brass_slope into name parameter value value
+{%- endmacro %}
+
+{# The groups 0, 1-4, 5-9 ... 100+, by their first age. #}
+{% macro age_group_width(first_age) -%} (case {{ first_age }} when 0 then 1 when 1 then 4 else 5 end) {%- endmacro %}
+
+{% macro age_group_name(first_age) -%}
+    case {{ first_age }} when 0 then '0' when 100 then '100+'
+    else concat({{ first_age }}, '-', {{ first_age }} + {{ age_group_width(first_age) }} - 1) end
 {%- endmacro %}

@@ -3,13 +3,16 @@
     {{ custom_schema_name or target.schema }}
 {%- endmacro %}
 
-{# A var as a SQL text, or null if it is not given. The raw value is used, as `var()` would render it as Jinja. #}
-{% macro text_option(name) -%}
-    {%- set value = invocation_args_dict.get("vars", {}).get(name) or var(name, none) -%}
-    {%- if value -%} '{{ value | string | replace("'", "''") }}'
-    {%- else -%} null
-    {%- endif -%}::varchar
+{# Some vars as one SQL text of JSON. Those of the command line are taken raw: `var()` would render them as Jinja. #}
+{% macro vars_as_json(names) -%}
+    {%- set values = {} -%}
+    {%- for name in names -%}
+        {%- do values.update({name: invocation_args_dict.get("vars", {}).get(name) or var(name, none)}) -%}
+    {%- endfor -%}
+    {{ text_literal(tojson(values)) }}
 {%- endmacro %}
+
+{% macro text_literal(text) -%} {{ return("'" ~ (text | replace("'", "''")) ~ "'") }} {%- endmacro %}
 
 {# After a build, print what the provenance says that nobody should miss. #}
 {% macro report_warnings(results) %}
@@ -24,5 +27,19 @@
             where subject = 'is_sample' and value = 'true'
         {% endset %}
         {% for row in run_query(warnings) %} {{ log(row[0], info=true) }} {% endfor %}
+    {% endfor %}
+{% endmacro %}
+
+{# After a build, keep the outcome of each data test in `marts.checks`. #}
+{% macro record_checks(results) %}
+    {% for result in results if execute and result.node.resource_type == "test" %}
+        {% if loop.first %}
+            create schema if not exists marts;
+            create table if not exists marts.checks(name varchar primary key, status varchar, description varchar);
+            comment on table marts.checks is 'The data tests, as of the last build that ran each. One row per test.';
+        {% endif %}
+        insert or replace into marts.checks values (
+            {{ text_literal(result.node.name) }}, {{ text_literal(result.status | string) }}, {{ text_literal(result.node.description) }}
+        );
     {% endfor %}
 {% endmacro %}

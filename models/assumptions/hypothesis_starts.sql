@@ -1,52 +1,53 @@
--- One row per hypothesis, sex and birthplace: the recent value that its path starts from, and any estimate
--- of its first year.
+-- What the paths of the hypotheses are built from. One row per hypothesis, sex, birthplace, year and kind:
+-- `observed`, `recent` (the value that a path starts from, with no year), `first_year` (an estimate) or `trend`.
 with
-    base_rates as (select * from {{ ref("base_fertility_rates") }} where is_nation),
+    observed as (select * from {{ ref("observed_hypotheses") }}),
 
-    moments as (
+    base_rates as (select *, null::integer as year from {{ ref("base_fertility_rates") }} where is_nation),
+
+    base_moments as ({{ fertility_moments("base_rates", by=["year", "birthplace"]) }}),
+
+    trend_moments as ({{ fertility_moments(ref("fertility_age_trends"), by=["year", "birthplace"]) }}),
+
+    windows as (
         select
-            birthplace,
-            tfr,
-            mean_age as mean_age_at_childbearing,
-            -- The ages of a year are spread over it, so even a single age has some variance.
-            greatest(variance, 1) as variance_of_age_at_childbearing
-        from ({{ fertility_moments("base_rates", by=["birthplace"]) }})
-    ),
-
-    male_shares as (
-        select {{ ratio("sum(births) filter (where sex = 'male')", "sum(births)") }} as share
-        from {{ ref("observed_births") }}
-        where area = {{ the_nation() }} and year in {{ window_years("sex_ratio_years") }}
-        group by year
-    ),
-
-    flows as (
-        select *
-        from {{ ref("recent_migration_rates") }}
-        where is_nation and flow in ('immigration', 'emigration')
+            hypothesis,
+            if(hypothesis <> 'male_share_of_births' and exists {{ window_years("flow_level_years") }}, 'flow_level_years', own)
+            as window_name
+        from
+            (
+                values
+                    ('male_share_of_births', 'sex_ratio_years'),
+                    ('immigration', 'immigration_years'),
+                    ('emigration', 'emigration_years'),
+                    ('emigration_intensity', 'emigration_years')
+            ) as windows(hypothesis, own)
     ),
 
     recent as (
-        select hypothesis, 'all' as sex, birthplace, value
-        from (unpivot moments on columns(* exclude birthplace) into name hypothesis value value)
+        {{ moments_as_hypotheses("base_moments") }}
         union all
-        select 'male_share_of_births', 'all', 'all', avg(share)
-        from male_shares
-        union all
-        select flow, 'all', birthplace, sum(migrants) / count(distinct year)
-        from flows
+        select hypothesis, sex, birthplace, null, avg(value)
+        from observed
+        inner join windows using (hypothesis)
+        inner join {{ ref("stg_windows") }} using (window_name, year)
         group by all
         union all
-        select 'emigration_intensity', sex, birthplace, sum(rate) / count(distinct year)
-        from flows
-        where flow = 'emigration'
-        group by all
+        select 'male_share_of_immigrants', 'all', birthplace, null, share
+        from {{ ref("migration_sex_shares") }}
+        where flow = 'immigration' and sex = 'male'
         union all
-        select 'internal_migration_level', 'all', 'all', 1
+        select 'internal_migration_level', 'all', 'all', null, 1
     )
 
 select 'recent' as kind, *
 from recent
 union all
-select 'first_year', flow, 'all', birthplace, migrants
+select 'observed', *
+from observed
+union all
+select 'trend', *
+from ({{ moments_as_hypotheses("trend_moments") }})
+union all
+select 'first_year', flow, 'all', birthplace, {{ setting("base_year", "integer") }}, migrants
 from {{ ref("first_year_flows") }}

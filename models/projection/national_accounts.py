@@ -4,6 +4,7 @@ from cohorte.stages.projection import NationalTables, national_accounts
 def model(dbt, session):
     return national_accounts(
         NationalTables(
+            settings=dbt.ref("stg_settings").pl(),
             base_population=dbt.ref("base_population").pl(),
             paths=dbt.ref("hypothesis_paths").pl(),
             fertility_rates=dbt.ref("national_fertility").pl(),

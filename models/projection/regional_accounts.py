@@ -3,10 +3,12 @@ from cohorte.stages.projection import RegionalTables, regional_accounts
 
 def model(dbt, session):
     assumptions = RegionalTables(
+        settings=dbt.ref("stg_settings").pl(),
         base_population=dbt.ref("base_population").pl(),
         paths=dbt.ref("hypothesis_paths").pl(),
         fertility_rates=dbt.ref("regional_fertility").pl(),
-        life_tables=dbt.ref("regional_life_tables").pl(),
+        life_tables=dbt.ref("national_life_tables").pl(),
+        brass_trends=dbt.ref("brass_trends").pl(),
         patterns=dbt.ref("regional_migration_patterns").pl(),
         destinations=dbt.ref("destination_coefficients").pl(),
     )

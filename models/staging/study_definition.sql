@@ -1,20 +1,22 @@
--- One row: the build's vars, and the seeds that define a study, as JSON.
-{% set seeds = {
-    "editions": ref("editions"),
-    "setting_definitions": ref("setting_definitions"),
-    "edition_settings": ref("edition_settings"),
-    "edition_hypotheses": ref("edition_hypotheses"),
-    "edition_scenarios": ref("edition_scenarios"),
-    "spain_areas": ref("spain_areas"),
-    "sample_figures": ref("sample_figures"),
-    "sample_provinces": ref("sample_provinces"),
-} %}
+-- One row: the build's vars, and the seeds that define a study, both as JSON.
+{% set seeds = [
+    "editions",
+    "setting_definitions",
+    "edition_settings",
+    "edition_hypotheses",
+    "edition_scenarios",
+    "edition_comparisons",
+    "spain_areas",
+    "galicia_comarcas",
+    "small_area_groups",
+    "intercensal_periods",
+    "sample_figures",
+    "sample_provinces",
+] %}
 select
-    {{ text_option("inputs") }} as inputs,
-    {{ text_option("edition") }} as edition,
+    {{ vars_as_json(["inputs", "edition", "small_areas", "settings"]) }} as options,
     json_object(
-        {% for name, seed in seeds.items() %}
-            '{{ name }}',
-            (select list(seed order by seed.rowid) from {{ seed }} as seed){{ "," if not loop.last }}
+        {% for name in seeds %}
+            '{{ name }}', (select list(seed order by seed.rowid) from {{ ref(name) }} as seed){{ "," if not loop.last }}
         {% endfor %}
     )::varchar as seeds

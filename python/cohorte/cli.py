@@ -1,1 +1,223 @@
-def main() -> None: ...
+"""The `cohorte` command. Each command imports what it needs, so that all of them start quickly."""
+
+import shlex
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from cohorte import __version__
+from cohorte.errors import CohorteError
+
+if TYPE_CHECKING:
+    from cohorte.options import StudyOptions
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+DEFAULT_DB = Path("cohorte.duckdb")
+Database = Annotated[
+    Path, typer.Option("--db", envvar="COHORTE_DB", help="The result database.", dir_okay=False)
+]
+Inputs = Annotated[Path | None, typer.Option(help="A folder of input tables. Without it, the sample.")]
+Edition = Annotated[
+    str | None,
+    typer.Option(help="auto (the default with inputs), ine_2022, ine_2024, ige_2012 or covid_2020."),
+]
+SmallAreas = Annotated[Path | None, typer.Option(help="A folder of tables for areas below the regions.")]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", help="A setting as NAME=VALUE. May be repeated.")
+]
+Project = Annotated[
+    Path | None, typer.Option(help="Your own copy of the dbt project, from `cohorte init --dbt`.")
+]
+Language = Annotated[
+    Literal["en", "es"], typer.Option("--locale", "--lang", help="Language and number format.")
+]
+
+
+def _say(text: str) -> None:
+    from cohorte.commands.output import printable
+
+    typer.echo(printable(text))
+
+
+def _project(project: Path | None) -> Path:
+    from cohorte.project import BUILT_IN_PROJECT
+
+    if project and not (project / "dbt_project.yml").is_file():
+        raise CohorteError(f"{project} has no dbt_project.yml. Make a project with `cohorte init --dbt`.")
+    return project or BUILT_IN_PROJECT
+
+
+def _options(
+    inputs: Path | None, edition: str | None, small_areas: Path | None, overrides: list[str] | None
+) -> "StudyOptions":
+    from cohorte.options import StudyOptions
+
+    for folder in (inputs, small_areas):
+        if folder and not folder.is_dir():
+            raise CohorteError(f"The input folder {str(folder)!r} does not exist. Check the path.")
+    if wrong := [item for item in overrides or [] if "=" not in item]:
+        raise CohorteError(f"--set takes NAME=VALUE, not {wrong[0]!r}.")
+    settings = tuple((name, value) for item in overrides or [] for name, value in [item.split("=", 1)])
+    folders = [str(folder.resolve()) if folder else None for folder in (inputs, small_areas)]
+    return StudyOptions(folders[0], edition, folders[1], settings)
+
+
+def _version(is_asked: bool) -> None:
+    if is_asked:
+        typer.echo(f"cohorte {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True)] = False,
+) -> None:
+    """Population projections by INE's method, for any country."""
+
+
+@app.command()
+def init(
+    directory: Path,
+    dbt: Annotated[bool, typer.Option("--dbt", help="Also copy the dbt project, to extend it.")] = False,
+) -> None:
+    """Write a starter study: example tables, and settings, hypotheses and scenarios to edit."""
+    from cohorte.commands.starter import write_starter
+
+    inputs = shlex.quote(str(write_starter(directory, dbt)))
+    project = f" --project {shlex.quote(str(directory))}" if dbt else ""
+    _say(f"Wrote a study with sample tables. Put your own in their place, then:\n  cohorte check {inputs}")
+    _say(f"  cohorte build --inputs {inputs}{project}")
+
+
+@app.command()
+def check(
+    directory: Path,
+    edition: Edition = None,
+    small_areas: SmallAreas = None,
+    overrides: Overrides = None,
+    project: Project = None,
+) -> None:
+    """Say how each file of a folder is read, what will be estimated, and every problem."""
+    from cohorte.commands.check import check_folder
+    from cohorte.project import read_seeds
+
+    lines, is_fit = check_folder(
+        _options(directory, edition, small_areas, overrides), read_seeds(_project(project))
+    )
+    _say("\n".join(lines))
+    raise typer.Exit(0 if is_fit else 1)
+
+
+@app.command()
+def fetch(
+    directory: Path,
+    ige: Annotated[bool, typer.Option("--ige", help="Also IGE's tables for Galicia's comarcas.")] = False,
+    refresh: Annotated[bool, typer.Option("--refresh", help="Download again what is already there.")] = False,
+    timeout: Annotated[
+        float, typer.Option(min=0.01, help="Seconds of silence before an attempt fails.")
+    ] = 60,
+    attempts: Annotated[int, typer.Option(min=1, max=10, help="Attempts for each table.")] = 5,
+    mirror: Annotated[
+        str | None, typer.Option(help="An address that serves /files, /api and /ige instead.")
+    ] = None,
+) -> None:
+    """Download INE's tables for Spain. The list is the folder's downloads.csv, written on the first run."""
+    from cohorte.commands import download
+    from cohorte.commands import fetch as fetching
+
+    mirrored = [f"{mirror.rstrip('/')}/{path}" for path in ("files", "api", "ige")] if mirror else []
+    fetching.fetch(
+        directory, ige, refresh, fetching.Services(*mirrored), download.Patience(attempts, timeout), _say
+    )
+    _say(f"Next: cohorte check {shlex.quote(str(directory))}")
+
+
+@app.command()
+def build(
+    inputs: Inputs = None,
+    edition: Edition = None,
+    small_areas: SmallAreas = None,
+    overrides: Overrides = None,
+    db: Database = DEFAULT_DB,
+    project: Project = None,
+) -> None:
+    """Run the whole projection and its checks. The database is replaced only on success."""
+    from cohorte.commands.build import build_database
+
+    for note in build_database(
+        db, _project(project), _options(inputs, edition, small_areas, overrides).as_vars()
+    ):
+        _say(note)
+    summary(db)
+
+
+@app.command()
+def summary(db: Database = DEFAULT_DB) -> None:
+    """Print a database's headline results."""
+    from cohorte.commands.output import headlines
+    from cohorte.results.database import open_results
+
+    with open_results(db) as results:
+        _say(f"\n{headlines(results)}\n")
+    option = "" if db == DEFAULT_DB else f" --db {shlex.quote(str(db))}"
+    _say(
+        f'The results are in {db}. Try:\n  cohorte report{option}\n  cohorte sql{option} "from indicators limit 5"'
+    )
+
+
+@app.command()
+def sql(
+    query: str,
+    format_: Annotated[Literal["table", "csv", "json"], typer.Option("--format")] = "table",
+    db: Database = DEFAULT_DB,
+) -> None:
+    """Run a query, read-only. Marts need no schema name."""
+    from cohorte.commands.output import formatted
+    from cohorte.results.database import open_results
+
+    with open_results(db) as results:
+        typer.echo(formatted(results.sql(query), format_))
+        if "provenance" in results.marts and results.is_sample:
+            typer.echo("From a SAMPLE, not official statistics.", err=True)
+
+
+@app.command()
+def export(
+    directory: Annotated[Path, typer.Argument(help="The folder to write to.")] = Path("export"),
+    format_: Annotated[Literal["parquet", "csv", "xlsx"], typer.Option("--format")] = "xlsx",
+    mart: Annotated[
+        list[str] | None, typer.Option(help="Only this mart, for csv and parquet. May be repeated.")
+    ] = None,
+    language: Language = "en",
+    whole_numbers: Annotated[
+        bool, typer.Option("--whole-numbers", help="Round persons so that they still add up.")
+    ] = False,
+    db: Database = DEFAULT_DB,
+) -> None:
+    """Write the results as an Excel workbook, or as one CSV or Parquet file a mart."""
+    from cohorte.results import export as exporting
+    from cohorte.results.database import open_results
+
+    if mart and format_ == "xlsx":
+        raise CohorteError("--mart is for csv and parquet. Add --format csv.")
+    with open_results(db) as results:
+        for path in exporting.export(results, directory, format_, mart or (), language, whole_numbers):
+            _say(f"Wrote {path}")
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app()
+    except CohorteError as error:
+        from cohorte.commands.output import printable
+
+        sys.exit(printable(str(error)))
+    except OSError as error:
+        sys.exit(f"{error.filename or 'A file'} cannot be used: {error.strerror or error}.")

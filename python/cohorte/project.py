@@ -1,18 +1,25 @@
-"""The dbt project's seeds, for the commands that work without dbt."""
+"""Where the dbt project is, and its seeds for the commands that work without dbt."""
 
 from collections.abc import Mapping
 from pathlib import Path
 
 import polars as pl
 
+from cohorte.inputs.records import Record, frame_records
+
 Seeds = Mapping[str, pl.DataFrame]
 
-PROJECT_DIRECTORY = Path(__file__).resolve().parents[2]
+PROJECT_FILES = ("dbt_project.yml", "profiles.yml", "macros", "models", "seeds", "tests/data")
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the project inside the package; in a checkout it is at the root.
+BUILT_IN_PROJECT = _PACKAGE / "dbt" if (_PACKAGE / "dbt").is_dir() else _PACKAGE.parents[1]
 
 
-def read_seeds(project: Path = PROJECT_DIRECTORY) -> Seeds:
+def read_seeds(project: Path = BUILT_IN_PROJECT) -> Seeds:
     """Every seed as text, by name."""
-    return {
-        path.stem: pl.read_csv(path, infer_schema=False)
-        for path in sorted((project / "seeds").rglob("*.csv"))
-    }
+    paths = sorted((project / "seeds").rglob("*.csv"))
+    return {path.stem: pl.read_csv(path.read_bytes(), infer_schema=False) for path in paths}
+
+
+def seed_records(seeds: Seeds, name: str) -> list[Record]:
+    return frame_records(f"seed {name}.csv", seeds[name])

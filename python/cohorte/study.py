@@ -1,43 +1,53 @@
 """A study: an input folder and an edition, read, checked and completed. The staging models show its parts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from cohorte import __version__
-from cohorte.axes import ALL, CENTRAL
-from cohorte.completion.register import Register, make_register, part_year_flows, population_years
-from cohorte.editions.hypotheses import Row, make_rows
+from cohorte.axes import BIRTHPLACES, CENTRAL
+from cohorte.completion.outside import outside_projections
+from cohorte.completion.part_years import part_year_flows
+from cohorte.completion.register import Reading, Register, make_register, population_years
+from cohorte.completion.residual import add_residual_migration
+from cohorte.completion.small_areas import SmallAreas, load_small_areas
+from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_notes
 from cohorte.editions.observation import choose_windows
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
 from cohorte.errors import InputError
 from cohorte.inputs.folder import Folder, read_folder
-from cohorte.inputs.records import Record, frame_records, read_records
-from cohorte.inputs.sample import sample_folder
+from cohorte.inputs.records import Record, read_records
+from cohorte.inputs.sample import SAMPLE_WARNING, sample_folder
 from cohorte.inputs.table import Table
 from cohorte.notes import Note, year_spans
-from cohorte.project import Seeds
+from cohorte.options import StudyOptions
+from cohorte.project import Seeds, seed_records
 
 OWN_COLUMNS = {
     "settings": (["setting", "value"], ["edition", "applies_to"]),
     "hypotheses": (["hypothesis", "year", "value"], ["edition", "sex", "birthplace", "kind", "status"]),
-    "scenarios": (["scenario", "hypothesis", "change", "value"], ["edition", "sex", "birthplace", "year"]),
+    "scenarios": (
+        ["scenario", "hypothesis", "change", "value"],
+        ["edition", "sex", "birthplace", "year", "towards", "status"],
+    ),
 }
-# Held flows would drain a country with no net inflow. At this ratio even the low scenario, 10% each way, has one.
+# Held flows would drain a country with no net inflow. At this ratio even the low scenario has one.
 SAFE_INFLOW_RATIO = 1.25
-SAMPLE_WARNING = "Generated from a few published figures. It resembles Spain, and is no official statistic."
 
 
 @dataclass
 class Study:
+    edition: str
     folder: Folder
     settings: Settings
     register: Register
     windows: dict[str, list[int]]
     part_year_flows: pl.DataFrame
     rows: list[Row]
+    outside_projections: pl.DataFrame
+    small_areas: SmallAreas
     notes: list[Note]
 
 
@@ -47,10 +57,6 @@ class StudyError(InputError):
     def __init__(self, folder: Folder) -> None:
         super().__init__(*folder.problems)
         self.folder = folder
-
-
-def _records(seeds: Seeds, name: str) -> list[Record]:
-    return frame_records(f"seed {name}.csv", seeds[name])
 
 
 def _own(folder: Folder, name: str, edition: str) -> list[Record]:
@@ -63,6 +69,17 @@ def _own(folder: Folder, name: str, edition: str) -> list[Record]:
     return chosen
 
 
+def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds) -> Settings:
+    definitions = seed_records(seeds, "setting_definitions")
+    built_in = for_edition(seed_records(seeds, "edition_settings"), edition)
+    asked = [
+        Record(f"the option {name}", {"setting": name, "value": value}) for name, value in options.settings
+    ]
+    with folder.collecting():
+        return make_settings(definitions, built_in, [_own(folder, "settings", edition), asked], folder.areas)
+    return make_settings(definitions, built_in, [], folder.areas)
+
+
 def _base_year(folder: Folder, tables: list[Table], settings: Settings) -> int:
     years = population_years(tables)
     asked = settings.text("base_year")
@@ -70,155 +87,158 @@ def _base_year(folder: Folder, tables: list[Table], settings: Settings) -> int:
         settings.resolve("base_year", years[-1], "the last 1 January with population counts")
     elif any(table.measure == "population" for table in tables) and (not years or int(asked) not in years):
         folder.problems.append(
-            f"No table has population counts for 1 January{f' {asked}, the base year' if asked else ''}. They exist "
-            f"for: {year_spans(years) or 'no year'}. Add them, or change base_year in settings.csv."
+            f"No table has population counts for 1 January{f' {asked}, the base year' if asked else ''}. "
+            f"They exist for: {year_spans(years) or 'no year'}. Add them, or change base_year in settings.csv."
         )
     return int(settings.text("base_year") or 0)
 
 
-def _require_measures(folder: Folder, tables: list[Table], is_open: bool) -> None:
-    for measure in ("population", "births", "deaths", *(FLOWS if is_open else ())):
-        if measure not in folder.unreadable and not any(
-            t.measure == measure and t.use in ("counts", "rates") for t in tables
-        ):
-            closed = " For a closed population, set international_migration to closed in settings.csv."
+def _require_measures(folder: Folder, tables: list[Table], settings: Settings) -> None:
+    given = folder.unreadable | {table.measure for table in tables if table.use in ("counts", "rates")}
+    flows = FLOWS if settings.text("international_migration") == "open" else ()
+    for measure in ("population", "births", "deaths", *flows):
+        if measure not in given:
             folder.problems.append(
                 f"Missing table: {measure}. Add a file of counts whose name starts with `{measure}`."
-                + (closed if measure in FLOWS else "")
-            )
-
-
-def _resolve_emigration(
-    settings: Settings, register: Register, windows: dict[str, list[int]], rows: list[Row]
-) -> list[Row]:
-    """Settle whether emigration is a flow or an intensity. Factors and zeros apply to either."""
-    if settings.text("emigration_by") == "automatic":
-        stated = {row.hypothesis for row in rows if row.scenario == CENTRAL}
-        arrivals, departures = (
-            sum(register.measures[flow].years[year].cube.sum() / len(years) for year in years)
-            for flow in FLOWS
-            for years in [windows.get(f"{flow}_years", [])]
-        )
-        is_flow = "emigration" in stated or (
-            "emigration_intensity" not in stated and arrivals >= SAFE_INFLOW_RATIO * departures
-        )
-        settings.resolve("emigration_by", "flow" if is_flow else "intensity", "chosen automatically")
-    by_flow = settings.text("emigration_by") == "flow"
-    resolved = []
-    for row in rows:
-        if row.hypothesis != ("emigration_intensity" if by_flow else "emigration"):
-            resolved.append(row)
-        elif not by_flow and (row.kind == "factor" or (row.kind == "series" and row.value == 0)):
-            resolved += [
-                replace(row, hypothesis="emigration_intensity", sex=sex) for sex in ("female", "male")
-            ]
-        else:
-            other = "intensity" if by_flow else "flow"
-            raise InputError(
-                f"{row.source}: this build sets emigration by {settings.text('emigration_by')}, so a {row.kind} for "
-                f"{row.hypothesis} cannot apply. Set emigration_by to {other} in settings.csv, or use a factor on emigration."
-            )
-    return resolved
-
-
-def _check_against_each_other(settings: Settings, rows: list[Row]) -> None:
-    names = {CENTRAL} | {row.scenario.lower() for row in rows}
-    if unknown := [name for name in settings.text("regional_scenarios").split() if name not in names]:
-        raise InputError(
-            f"regional_scenarios names {unknown[0]!r}, which is not a scenario. Choose from {', '.join(sorted(names))}."
-        )
-    if settings.integer("working_age_start") >= settings.integer("old_age_start"):
-        raise InputError("working_age_start must be below old_age_start. Correct settings.csv.")
-
-
-def _notes(
-    edition: Record, inputs: str | None, settings: Settings, rows: list[Row], folder: Folder
-) -> list[Note]:
-    notes = [
-        Note("build", "version", "set", __version__),
-        Note("build", "edition", "set", edition["edition"], edition["description"]),
-        Note("build", "is_sample", "set", "false" if inputs else "true", "" if inputs else SAMPLE_WARNING),
-        Note("build", "inputs", "set", inputs or "sample"),
-    ]
-    for (name, applies_to), (value, source) in settings.values.items():
-        notes.append(
-            Note("setting", name if applies_to == ALL else f"{name}, {applies_to}", "set", value, source)
-        )
-    for row in rows:
-        group = ", ".join(label for label in row.group if label != ALL)
-        years = (
-            year_spans(
-                range(
-                    row.first_year,
-                    min(row.last_year, settings.integer("base_year") + settings.integer("horizon_years") - 1)
-                    + 1,
+                + (
+                    " Or set international_migration to residual or closed in settings.csv."
+                    if measure in FLOWS
+                    else ""
                 )
             )
-            or row.first_year
-        )
-        detail = f"{row.kind} for {years}{', both birthplaces together' if row.is_total else ''} ({row.source}). {row.note}"
-        topic, subject = (
-            ("hypothesis", group) if row.scenario == CENTRAL else ("scenario", f"{row.scenario}: {group}")
-        )
-        notes.append(Note(topic, subject, row.status, f"{row.value:.10g}", detail.strip()))
-    for table in folder.tables:
-        detail = "; ".join([f"Read as {table.format}, holding {table.measure} as {table.use}", *table.notes])
-        notes.append(Note("table", table.source, "read", str(len(table.frame)), f"{detail}."))
-    return notes
 
 
-def load_study(inputs: str | None, edition: str | None, seeds: Seeds) -> Study:
-    """With no inputs, the sample. The edition defaults to ine_2022 for the sample, and else to auto."""
-    edition = edition or ("auto" if inputs else "ine_2022")
-    editions = {record["edition"]: record for record in _records(seeds, "editions")}
-    if edition not in editions:
-        raise InputError(f"Unknown edition {edition!r}. Choose from {', '.join(editions)}.")
-    known_areas = _records(seeds, "spain_areas")
-    folder = (
-        read_folder(Path(inputs).expanduser(), known_areas) if inputs else sample_folder(known_areas, seeds)
-    )
-    tables = [table for table in folder.tables if table.periods]
-    built_in = {name: for_edition(_records(seeds, f"edition_{name}"), edition) for name in OWN_COLUMNS}
-    definitions = _records(seeds, "setting_definitions")
-    settings = make_settings(definitions, built_in["settings"], [], folder.areas)
-    with folder.collecting():
-        settings = make_settings(
-            definitions, built_in["settings"], _own(folder, "settings", edition), folder.areas
-        )
-    is_open = settings.text("international_migration") == "open"
-    if not is_open:
-        built_in["hypotheses"] = [
-            record for record in built_in["hypotheses"] if record["hypothesis"] not in FLOWS
-        ]
-    _require_measures(folder, tables, is_open)
-    base_year = _base_year(folder, tables, settings)
-    register = None
-    if not folder.problems:
-        with folder.collecting():
-            shares = {flow: share for flow in FLOWS for share in settings.numbers("native_share_of_flow", flow)}
-            register = make_register(tables, folder.areas, base_year, shares)
+def _rows(
+    folder: Folder, edition: str, seeds: Seeds, settings: Settings, birthplaces: tuple[str, ...]
+) -> list[Row]:
+    """With no base year, only the folder's own rows can be checked."""
+    base_year = int(settings.text("base_year") or 0)
     rows: list[Row] = []
     for name in ("hypotheses", "scenarios"):
+        built_in = for_edition(seed_records(seeds, f"edition_{name}"), edition) if base_year else []
+        if name == "hypotheses" and settings.text("international_migration") == "closed":
+            built_in = [record for record in built_in if not record["hypothesis"].startswith(FLOWS)]
         with folder.collecting():
-            birthplaces = register.birthplaces if register else ("native", "foreign")
-            own = _own(folder, name, edition)
             rows += make_rows(
-                built_in[name] if base_year else [], own, base_year or 1800, birthplaces, name == "scenarios"
+                built_in, _own(folder, name, edition), base_year, birthplaces, name == "scenarios"
             )
-    if register:
+    return rows
+
+
+def _register(folder: Folder, tables: list[Table], settings: Settings, rows: list[Row]) -> Register:
+    """Nothing after the base date is read, but for the years that a scenario or `observed_until` names."""
+    named = [row.first_year + (row.kind == "observed") for row in rows if row.kind in ("start", "observed")]
+    base_year = settings.integer("base_year")
+    reading = Reading(
+        base_year,
+        last_year=max([base_year, *named, *map(int, settings.numbers("observed_until"))]),
+        by_birthplace=settings.text("by_birthplace") == "yes",
+        native_shares={
+            flow: share for flow in FLOWS for share in settings.numbers("native_share_of_flow", flow)
+        },
+    )
+    register = make_register(tables, folder.areas, reading)
+    if settings.text("international_migration") == "residual":
+        add_residual_migration(register)
+    return register
+
+
+def _choose_emigration_by(
+    settings: Settings, register: Register, windows: dict[str, list[int]], rows: list[Row]
+) -> None:
+    stated = {row.hypothesis for row in rows if row.scenario == CENTRAL and row.kind != "standard_deviation"}
+    arrivals, departures = (
+        sum(register.measures[flow].years[year].cube.sum() / len(years) for year in years)
+        for flow in FLOWS
+        for years in [windows.get(f"{flow}_years", [])]
+    )
+    has_inflow = arrivals >= SAFE_INFLOW_RATIO * departures
+    is_flow = "emigration" in stated or ("emigration_intensity" not in stated and has_inflow)
+    settings.resolve("emigration_by", "flow" if is_flow else "intensity", "chosen automatically")
+
+
+def _check_together(settings: Settings, rows: list[Row], register: Register) -> None:
+    names = {CENTRAL} | {row.scenario.lower() for row in rows}
+    problems = [
+        f"{setting} names {name!r}, which is not a scenario. Choose from {', '.join(sorted(names))}."
+        for setting in ("regional_scenarios", "sensitivity_scenarios")
+        for name in settings.text(setting).split()
+        if name not in names | {"none"}
+    ]
+    if settings.integer("working_age_start") >= settings.integer("old_age_start"):
+        problems.append("working_age_start must be below old_age_start. Correct settings.csv.")
+    end = register.base_year + settings.integer("horizon_years")
+    for row in rows:
+        if row.kind == "start" and (
+            row.first_year not in register.detail["population"] or row.first_year >= end
+        ):
+            problems.append(
+                f"{row.source}: {row.scenario} cannot start on 1 January {row.first_year}. Choose a year before "
+                f"{end} that has population counts."
+            )
+    if problems:
+        raise InputError(*problems)
+
+
+def build_notes(edition: Record, options: StudyOptions, is_sample: bool) -> list[Note]:
+    return [
+        Note("build", "version", "set", __version__),
+        Note("build", "edition", "set", edition["edition"], edition["description"]),
+        Note("build", "is_sample", "set", str(is_sample).lower(), SAMPLE_WARNING if is_sample else ""),
+        Note("build", "inputs", "set", options.inputs or "sample"),
+    ]
+
+
+def load_study(options: StudyOptions, seeds: Seeds) -> Study:
+    """With no inputs, the sample. The edition defaults to ine_2022 for the sample, and else to auto."""
+    edition = options.edition or ("auto" if options.inputs else "ine_2022")
+    editions = {record["edition"]: record for record in seed_records(seeds, "editions")}
+    if edition not in editions:
+        raise InputError(f"Unknown edition {edition!r}. Choose from {', '.join(editions)}.")
+    spain = seed_records(seeds, "spain_areas")
+    folder = read_folder(Path(options.inputs).expanduser(), spain) if options.inputs else sample_folder(seeds)
+    tables = [table for table in folder.tables if table.periods]
+    settings = _settings(options, edition, folder, seeds)
+    _require_measures(folder, tables, settings)
+    _base_year(folder, tables, settings)
+    rows = _rows(folder, edition, seeds, settings, BIRTHPLACES)
+    if not folder.problems:
         with folder.collecting():
+            register = _register(folder, tables, settings, rows)
+            if register.birthplaces != BIRTHPLACES:
+                rows = _rows(folder, edition, seeds, settings, register.birthplaces)
             part_years = part_year_flows(
                 register, tables if settings.text("first_year_flows") == "half_year" else []
             )
             windows, window_notes = choose_windows(register, settings, part_years)
-            rows = _resolve_emigration(settings, register, windows, rows)
-            _check_against_each_other(settings, rows)
-    if folder.problems or not register:
+            if settings.text("emigration_by") == "automatic":
+                _choose_emigration_by(settings, register, windows, rows)
+            rows = for_emigration_by(rows, settings.text("emigration_by"))
+            _check_together(settings, rows, register)
+            small_areas = load_small_areas(options, register, settings, seeds)
+    if folder.problems:
         raise StudyError(folder)
-    notes = (
-        _notes(editions[edition], inputs, settings, rows, folder)
-        + folder.notes
+    outside = outside_projections(
+        tables, folder.areas, for_edition(seed_records(seeds, "edition_comparisons"), edition)
+    )
+    notes = build_notes(editions[edition], options, not options.inputs or settings.text("is_sample") == "yes")
+    notes += (
+        settings.notes()
+        + row_notes(rows)
+        + folder.all_notes()
         + register.notes
         + window_notes
+        + small_areas.notes
     )
-    return Study(folder, settings, register, windows, part_years, rows, notes)
+    return Study(
+        edition,
+        folder,
+        settings,
+        register,
+        windows,
+        part_years,
+        rows,
+        outside,
+        small_areas,
+        list(dict.fromkeys(notes)),
+    )

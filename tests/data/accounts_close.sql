@@ -1,4 +1,3 @@
--- Start plus events equals end, in every cohort.
 select *
 from {{ ref("components") }}
 where

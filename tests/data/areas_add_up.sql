@@ -1,4 +1,3 @@
--- In every cell, the areas inside an area sum to it, in each year that they are given.
 {% set marts = [
     ("population", "sex, birthplace, age", ["population"]),
     ("components", "sex, birthplace, birth_year", ["population_start", "births", "deaths", "immigration", "emigration"]),

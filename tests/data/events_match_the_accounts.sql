@@ -1,4 +1,3 @@
--- The events by age, summed over each cohort's ages, are that cohort's events in the accounts.
 {% set flows = ["immigration", "emigration", "internal_in", "internal_out"] %}
 {% set cohort = "scenario, year, area, sex, birthplace, birth_year" %}
 with

@@ -1,4 +1,3 @@
--- Each national hypothesis, recomputed from the events and populations of the marts, is the one that was set.
 with
     accounts as (
         select
@@ -82,6 +81,10 @@ with
             min(exposure) filter (where cohort_age < 100)
         from accounts
         group by scenario, year, sex, birthplace
+        union all
+        select scenario, year, 'male_share_of_immigrants', 'all', birthplace, {{ ratio("sum(immigration) filter (where sex = 'male')", "sum(immigration)") }}, sum(immigration)
+        from accounts
+        group by scenario, year, birthplace
         {% for flow in ["immigration", "emigration"] %}
             union all
             select scenario, year, '{{ flow }}', 'all', birthplace, sum({{ flow }}), 1

@@ -1,5 +1,3 @@
--- In every cohort, an area gains from internal moves what the areas inside it gain, and the nation nothing.
--- The table by origin and destination has the same moves as the accounts.
 with
     accounts as (select * from {{ ref("components") }} inner join {{ ref("areas") }} using (area, level)),
 

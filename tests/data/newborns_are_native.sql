@@ -1,2 +1,1 @@
--- Births open the youngest cohort alone, and never among the foreign-born.
 select * from {{ ref("components") }} where births > 0 and (birthplace = 'foreign' or birth_year <> year)

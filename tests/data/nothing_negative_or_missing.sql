@@ -1,4 +1,3 @@
--- Every count and rate is a finite number, zero or more, and every scenario, year and area has all its cells.
 {% set marts = {
     "population": ["population"],
     "components": [
@@ -28,7 +27,7 @@ with
         cross join {{ ref("stg_areas") }}
         where
             is_nation
-            or (is_regional and scenario in (select scenario from {{ ref("regional_life_tables") }}))
+            or (is_regional and scenario in (select scenario from {{ ref("scenario_starts") }} as starts where starts.is_regional))
     )
 
 {% for mart, columns in marts.items() %}

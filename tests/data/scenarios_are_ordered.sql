@@ -1,5 +1,3 @@
--- A scenario whose fertility and immigration are never below another's, whose emigration is never above, and
--- whose other hypotheses are the same, never has the smaller population.
 with
     hypotheses as (
         select
@@ -12,12 +10,13 @@ with
                 else 0
             end as direction
         from {{ ref("hypotheses") }}
+        inner join {{ ref("scenario_starts") }} using (scenario)
     ),
 
     pairs as (
         select higher.scenario as higher, lower.scenario as lower
         from hypotheses as higher
-        inner join hypotheses as lower using (year, hypothesis, sex, birthplace)
+        inner join hypotheses as lower using (year, hypothesis, sex, birthplace, start_year)
         group by all
         having bool_and(higher.value = lower.value or higher.direction * (higher.value - lower.value) > 0)
     ),

@@ -1,4 +1,3 @@
--- Calendars sum to one over the cohorts, and coefficients over the regions, the destinations or the sexes.
 with
     patterns as (select * from {{ ref("migration_patterns") }}),
 

@@ -1,4 +1,3 @@
--- Each year's cohorts start with one 1 January's population and end with the next one's.
 with
     accounts as (select *, year - birth_year as cohort_age from {{ ref("components") }}),
 

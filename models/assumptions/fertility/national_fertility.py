@@ -6,4 +6,5 @@ def model(dbt, session):
         paths=dbt.ref("hypothesis_paths").pl(),
         starts=dbt.ref("hypothesis_starts").pl(),
         base_rates=dbt.ref("base_fertility_rates").pl(),
+        age_trends=dbt.ref("fertility_age_trends").pl(),
     )

@@ -1,15 +1,39 @@
--- One row per run, sex and age: the base year's qx and ax after two moving averages of five calendar years.
--- No later year is read, so the windows are cut short on that side.
+-- One row per projected year, sex and age: the table that the year's mortality is moved from.
+-- It is the base table of the year's run or, with exponential trends, the year's own trend.
 {% set five_years = "(partition by run, sex, age order by year rows between 2 preceding and 2 following)" %}
-{% set smoothed_columns %}
-    avg(death_probability) over {{ five_years }} as death_probability,
-    avg(years_lived) over {{ five_years }} as years_lived
-{% endset %}
+{% set three_years = "(partition by run, sex, age order by year rows 2 preceding)" %}
+{% set columns = ["death_probability", "years_lived"] %}
 with
-    once as (select * replace ({{ smoothed_columns }}) from {{ ref("mortality_history") }}),
+    history as (select * from {{ ref("mortality_history") }}),
 
-    twice as (select * replace ({{ smoothed_columns }}) from once)
+    -- Smoothing is across calendar years. No later year is read, so the windows are cut short on that side.
+    once as (
+        select
+            *,
+            {% for column in columns %}
+                avg({{ column }}) over {{ five_years }} as once_{{ column }},
+                avg({{ column }}) over {{ three_years }} as mean_{{ column }},
+            {% endfor %}
+        from history
+    ),
 
-select run, sex, age, death_probability, years_lived
-from twice
-where year = base_year
+    base as (
+        select
+            run,
+            sex,
+            age,
+            {% for column in columns %}
+                if(
+                    {{ setting("mortality_base_table", "varchar") }} = 'smoothed',
+                    avg(once_{{ column }}) over {{ five_years }},
+                    mean_{{ column }}
+                ) as {{ column }},
+            {% endfor %}
+        from once
+        qualify row_number() over (partition by run, sex, age order by year desc) = 1
+    )
+
+select year, sex, age, coalesce(trends.death_probability, base.death_probability) as death_probability, years_lived
+from base
+inner join {{ ref("projection_years") }} using (run)
+left join {{ ref("mortality_age_trends") }} as trends using (year, sex, age)

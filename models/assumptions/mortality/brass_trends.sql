@@ -1,7 +1,11 @@
 -- One row per region, sex, Brass parameter and projected year.
+-- With the setting brass_parameters at mean, the years' survivors are averaged and give a single line.
 with
     windows as (
-        select if(window_name = 'mortality_trend_years', 'main', 'first_year') as run, year
+        select
+            if(window_name = 'mortality_trend_years', 'main', 'first_year') as run,
+            year,
+            if({{ setting("brass_parameters", "varchar") }} = 'mean', max(year) over (partition by run), year) as line_year
         from {{ ref("stg_windows") }}
         where window_name in ('mortality_trend_years', 'first_year_mortality_trend_years')
     ),
@@ -15,43 +19,25 @@ with
         where is_region
     ),
 
-    -- The logit is undefined until someone has died, which in a small region can be late.
-    logits as (
-        select
-            year,
-            area,
-            sex,
-            age,
-            {{ brass_logit("if(survivors > 0 and survivors < 1, survivors, null)") }} as logit
+    tables as (
+        select run, line_year as year, area, sex, age, avg(survivors) as survivors
         from {{ ref("observed_life_tables") }}
-        where year in (select year from windows)
-    ),
-
-    -- A year that gives no line counts as equal to the nation.
-    regressions as (
-        select
-            logits.year,
-            logits.area,
-            logits.sex,
-            coalesce(nullif(regr_intercept(logits.logit, nation.logit), 'nan'), 0) as brass_level,
-            coalesce(nullif(regr_slope(logits.logit, nation.logit), 'nan'), 1) as brass_slope
-        from logits
-        inner join regions using (area)
-        inner join logits as nation using (year, sex, age)
-        where nation.area = {{ the_nation() }} and age between first_age and last_age
+        inner join windows using (year)
         group by all
     ),
 
-    history as (
-        select *
-        from (unpivot regressions on brass_level, brass_slope into name parameter value value)
-        inner join windows using (year)
+    pairs as (
+        select tables.*, nation.survivors as standard
+        from tables
+        inner join regions using (area)
+        inner join tables as nation using (run, year, sex, age)
+        where nation.area = {{ the_nation() }} and age between first_age and last_age
     ),
+
+    history as ({{ brass_lines("pairs", by=["run", "year", "area", "sex"]) }}),
 
     future as (select run, year from {{ ref("projection_years") }} where is_regional),
 
-    trends as (
-        {{ log_trend("history", by=["run", "area", "sex", "parameter"], future="future", shared=["run"]) }}
-    )
+    trends as ({{ log_trend("history", by=["run", "area", "sex", "parameter"], future="future", shared=["run"]) }})
 
     {{ within_range("trends") }}

@@ -7,4 +7,5 @@ def model(dbt, session):
         dbt.ref("stg_hypotheses").pl(),
         history=dbt.ref("mortality_history").filter("age = 0").pl(),
         runs=dbt.ref("projection_years").pl(),
+        base=dbt.ref("base_life_tables").pl(),
     )

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from cohorte.axes import ALL, SEXES, Array
-from cohorte.completion.measure import Completed, Year, complete, fitted_alone, nearest, sheets_of
+from cohorte.completion.measure import Completed, Year, complete, nearest, sheets_of
 from cohorte.completion.schedules import exposure_on, standard_events, standard_population
-from cohorte.completion.sheet import Sheet, make_sheet, rows_of_months
+from cohorte.completion.sheet import Sheet
 from cohorte.completion.space import Space
 from cohorte.errors import InputError, some_of
 from cohorte.frames import to_frame
@@ -21,12 +21,16 @@ from cohorte.inputs.vocabulary import TOTAL
 from cohorte.notes import Note, year_spans
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration")
-PARTS_OF_YEAR = {
-    "first_quarter": (1, 3),
-    "second_quarter": (4, 6),
-    "first_half": (1, 6),
-    "second_half": (7, 12),
-}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Nothing dated after 1 January of `last_year` is read. `native_shares` are by flow."""
+
+    base_year: int
+    last_year: int
+    by_birthplace: bool = True
+    native_shares: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,14 @@ class Register:
     def birthplaces(self) -> tuple[str, ...]:
         return self.measures["population"].space.birthplaces
 
+    def cube(self, measure: str, year: int) -> Array:
+        """By region, sex, birthplace and the usual ages, whatever detail the year is given in."""
+        completed = self.measures[measure]
+        return completed.space.fold_ages(completed.years[year].cube)[0]
+
     def population_on(self, year: int) -> Array:
-        """The nearest 1 January that has regional detail, or that of the year itself if there is one."""
-        population = self.measures["population"]
-        return population.space.fold_ages(population.years[nearest(self.detail["population"], year)].cube)[0]
+        """That 1 January, or else the nearest."""
+        return self.cube("population", nearest(self.detail["population"], year))
 
     def mean_population(self, year: int) -> Array:
         return (self.population_on(year) + self.population_on(year + 1)) / 2
@@ -95,7 +103,7 @@ class Register:
         return to_frame(axes, value=values, in_older_cohort=older if detail.by_triangle else np.array(np.nan))
 
 
-def _has_birthplaces(tables: Sequence[Table]) -> bool:
+def has_birthplaces(tables: Sequence[Table]) -> bool:
     return any({"native", "foreign"} & set(table.labels.get("birthplace", [])) for table in tables)
 
 
@@ -145,15 +153,15 @@ def _hollow(year: Year, space: Space) -> list[str]:
     ]
 
 
-def _add_population(register: Register, tables: Sequence[Table]) -> None:
+def _add_population(register: Register, tables: Sequence[Table], reading: Reading) -> None:
     base_year = register.base_year
-    space = Space.of("population", tables, register.areas, _has_birthplaces(tables))
-    sheets = [sheet for table in tables for sheet in sheets_of(table, space, base_year)]
+    space = Space.of("population", tables, register.areas, reading.by_birthplace and has_birthplaces(tables))
+    sheets = [sheet for table in tables for sheet in sheets_of(table, space, reading.last_year)]
     if not any({"native", "foreign"} & set(sheet.labels[2]) for sheet in sheets) and space.birthplaces != (
         ALL,
     ):
         space = replace(space, birthplaces=(ALL,))
-        sheets = [sheet for table in tables for sheet in sheets_of(table, space, base_year)]
+        sheets = [sheet for table in tables for sheet in sheets_of(table, space, reading.last_year)]
     completed = register.measures["population"] = complete(
         space, sheets, lambda _: standard_population(space)
     )
@@ -192,21 +200,27 @@ def _assumed_birthplaces(sheets: Sequence[Sheet], space: Space, native_share: fl
     table = Table("the setting native_share_of_flow", "", space.measure, "shares", {}, pl.DataFrame())
     values = np.array([native_share, 1 - native_share]).reshape(1, 1, 2, 1)
     return [
-        Sheet(table, Period(year, year), [[TOTAL], [TOTAL], list(space.birthplaces), [TOTAL]], values, values >= 0)
+        Sheet(
+            table,
+            Period(year, year),
+            [[TOTAL], [TOTAL], list(space.birthplaces), [TOTAL]],
+            values,
+            values >= 0,
+        )
         for year in sorted({year for sheet in binding for year in sheet.period.years} - split)
     ]
 
 
-def _add_events(register: Register, measure: str, tables: Sequence[Table], native_share: float | None) -> None:
-    by_birthplace = register.birthplaces != (ALL,) and (measure != "deaths" or _has_birthplaces(tables))
+def _add_events(register: Register, measure: str, tables: Sequence[Table], reading: Reading) -> None:
+    by_birthplace = register.birthplaces != (ALL,) and (measure != "deaths" or has_birthplaces(tables))
     space = Space.of(measure, tables, register.areas, by_birthplace)
-    if register.birthplaces == (ALL,) and _has_birthplaces(tables):
+    if register.birthplaces == (ALL,) and has_birthplaces(tables):
         detail = "Its tables are summed over birthplace, since the population has none."
         register.notes.append(Note("measure", measure, "adjusted", "", detail))
-    sheets = [sheet for table in tables for sheet in sheets_of(table, space, register.base_year - 1)]
+    sheets = [sheet for table in tables for sheet in sheets_of(table, space, reading.last_year - 1)]
     completed = register.measures[measure] = complete(
         space,
-        _assumed_birthplaces(sheets, space, native_share) + sheets,
+        _assumed_birthplaces(sheets, space, reading.native_shares.get(measure)) + sheets,
         lambda year: standard_events(space, register.mean_population(year)),
         lambda year: exposure_on(space, register.mean_population(year)),
     )
@@ -265,63 +279,23 @@ def _add_measure_notes(register: Register) -> None:
         register.notes += completed.notes
 
 
-def make_register(tables: Sequence[Table], areas: Areas, base_year: int, native_shares: Mapping[str, float] | None = None) -> Register:
-    """Complete the tables, reading nothing dated after 1 January of the base year."""
+def make_register(tables: Sequence[Table], areas: Areas, reading: Reading) -> Register:
     notes = []
-    root = Place(areas.root)
-    stocks = [table for table in tables if table.measure == "population"]
-    if len(areas.leaves) > 1 and not any(
-        p.area and p != root for t in stocks for p in t.labels.get("area", [])
-    ):
-        notes.append(
-            Note(
-                "input",
-                "areas",
-                "adjusted",
-                "",
-                "No population table has areas, so the nation is projected alone.",
-            )
-        )
+    places = [p for table in tables if table.measure == "population" for p in table.labels.get("area", [])]
+    if len(areas.leaves) > 1 and all(place.area in (None, areas.root) for place in places):
+        detail = "No population table has areas, so the nation is projected alone."
+        notes.append(Note("input", "areas", "adjusted", "", detail))
         tables = [alone for table in tables if (alone := _for_nation_alone(table, areas.root))]
         areas = areas.nation_alone()
-    register = Register(areas, base_year, notes=notes)
-    _add_population(register, [table for table in tables if table.measure == "population"])
+    register = Register(areas, reading.base_year, notes=notes)
+    _add_population(register, [table for table in tables if table.measure == "population"], reading)
     for measure in EVENTS:
         is_possible = measure != "internal_migration" or len(areas.leaves) > 1
-        own = [table for table in tables if table.measure == measure and is_possible]
-        _add_events(register, measure, own, (native_shares or {}).get(measure))
+        _add_events(
+            register,
+            measure,
+            [table for table in tables if table.measure == measure and is_possible],
+            reading,
+        )
     _add_measure_notes(register)
     return register
-
-
-def part_year_flows(register: Register, tables: Sequence[Table]) -> pl.DataFrame:
-    """National migration in the quarters and halves that tables give, up to June of the base year."""
-    found = {}
-    for table in tables:
-        if table.measure in ("immigration", "emigration") and table.use == "counts":
-            space = Space.of(
-                table.measure,
-                [table],
-                register.areas,
-                register.birthplaces != (ALL,) and _has_birthplaces([table]),
-            )
-            for year in {period.first_year for period in table.periods if not period.is_whole_years}:
-                for part, (first, last) in PARTS_OF_YEAR.items():
-                    rows = (
-                        rows_of_months(table, year, first, last)
-                        if (year, last) <= (register.base_year, 6)
-                        else None
-                    )
-                    if rows is not None and (sheet := make_sheet(table, Period(year, year), rows, space)):
-                        totals = fitted_alone(sheet, space).sum(axis=(0, 1, 3))
-                        found[table.measure, year, part] = list(zip(space.birthplaces, totals, strict=True))
-    schema = {
-        "flow": pl.String,
-        "year": pl.Int32,
-        "part": pl.String,
-        "birthplace": pl.String,
-        "migrants": pl.Float64,
-    }
-    return pl.DataFrame(
-        [(*key, *row) for key, rows_ in found.items() for row in rows_], schema=schema, orient="row"
-    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from cohorte.axes import ALL, BIRTHPLACES, MOTHER_AGES, OPEN_AGE, SEXES, Array
 from cohorte.inputs.areas import Areas, Place
-from cohorte.inputs.table import Table
+from cohorte.inputs.table import STOCKS, Table
 from cohorte.inputs.vocabulary import TOTAL, Ages
 
 YOUNGEST_MOTHER = 10
@@ -57,7 +57,7 @@ class Space:
         else:
             age_range = range(max([OPEN_AGE, *ends]) + 1)
         birthplaces = BIRTHPLACES if by_birthplace else (ALL,)
-        return cls(measure, areas, birthplaces, age_range, has_cohorts and measure != "population")
+        return cls(measure, areas, birthplaces, age_range, has_cohorts and measure not in STOCKS)
 
     @property
     def dimensions(self) -> tuple[str, ...]:

@@ -61,3 +61,9 @@ def from_death_rates(death_rate: Array, infant_years_lived: float) -> LifeTable:
         years_lived[..., OPEN_AGE] = oldest.life_expectancy()
         probability[..., OPEN_AGE] = 1
     return LifeTable(probability[..., : OPEN_AGE + 1], years_lived[..., : OPEN_AGE + 1])
+
+
+def abridged_death_rates(survivors: Array, widths: Array) -> Array:
+    """The rate of each closed age group from the survivors at the groups' first ages: m = q / (n (1 - q/2))."""
+    probability = 1 - survivors[..., 1:] / survivors[..., :-1]
+    return probability / (widths * (1 - probability / 2))

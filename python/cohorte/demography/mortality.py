@@ -83,3 +83,19 @@ def parametric_death_rates(values: Array, slopes: Array, life_expectancy: Array)
         + np.exp(adult) * expit((age - 17) / 2)
         + expit(senescent + ageing * (age - 80))
     )
+
+
+def brass_logit(survivors: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log((1 - survivors) / survivors) / 2
+
+
+def brass_survivors(standard: Array, level: Array, slope: Array) -> Array:
+    """Survivors whose logits are `level` (alpha) plus `slope` (beta) times those of the standard's."""
+    return expit(-2 * (level[..., None] + slope[..., None] * brass_logit(standard)))
+
+
+def brass_table(standard: LifeTable, level: Array, slope: Array) -> LifeTable:
+    """The years lived by those who die, and with them the closing of the open group, stay the standard's."""
+    survivors = brass_survivors(standard.survivors(), level, slope)
+    return LifeTable(-np.diff(survivors, append=0) / survivors, standard.years_lived)

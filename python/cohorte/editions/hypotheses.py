@@ -15,6 +15,7 @@ from cohorte.errors import InputError
 from cohorte.inputs.periods import parse_period
 from cohorte.inputs.records import Record, key
 from cohorte.inputs.vocabulary import TOTAL, parse_birthplace, parse_sex
+from cohorte.notes import Note
 
 
 class Quantity(NamedTuple):
@@ -25,19 +26,22 @@ class Quantity(NamedTuple):
     by_birthplace: bool = False
 
 
+LIFE_EXPECTANCY = "life_expectancy_at_birth"
 HYPOTHESES = {
     "tfr": Quantity("children per woman", 0, 15, by_birthplace=True),
     "mean_age_at_childbearing": Quantity("years", 16, 49, by_birthplace=True),
     "variance_of_age_at_childbearing": Quantity("years squared", 1, 150, by_birthplace=True),
     "male_share_of_births": Quantity("share", 0.3, 0.7),
-    "life_expectancy_at_birth": Quantity("years", 20, 110, by_sex=True),
+    LIFE_EXPECTANCY: Quantity("years", 20, 110, by_sex=True),
     "immigration": Quantity("persons", 0, 1e9, by_birthplace=True),
+    "male_share_of_immigrants": Quantity("share", 0, 1, by_birthplace=True),
     "emigration": Quantity("persons", 0, 1e9, by_birthplace=True),
     "emigration_intensity": Quantity("moves per person", 0, 100, by_sex=True, by_birthplace=True),
     "internal_migration_level": Quantity("times the observed rates", 0, 20),
 }
 KINDS = ("target", "series", "anchor", "standard_deviation")
-CHANGES = ("target", "series", "shift", "factor", "deviations")
+CHANGES = ("target", "series", "shift", "factor", "deviations", "start", "observed", "fade")
+RELATIVE = ("factor", "deviations", "observed", "fade")  # Their value is not in the hypothesis's unit.
 STATUSES = ("published", "derived", "assumed")
 EVERY_YEAR = 9999
 
@@ -54,10 +58,11 @@ class Row:
     last_year: int
     kind: str
     value: float
-    is_total: bool
-    status: str
-    source: str
-    note: str
+    is_total: bool = False
+    status: str = "assumed"
+    source: str = ""
+    note: str = ""
+    towards: str = ""
 
     @property
     def group(self) -> tuple[str, str, str]:
@@ -92,7 +97,7 @@ def _years(record: Record, kind: str, base_year: int, is_scenario: bool) -> tupl
         )
     if first != last and not may_span:
         record.fail(f"a {kind} is for one year, not {text}. For a span of years, use a series.")
-    if (first < base_year) != (kind == "anchor"):
+    if base_year and (first < base_year) != (kind == "anchor"):
         rule = "before" if kind == "anchor" else "in or after"
         record.fail(f"the year of a {kind} must be {rule} the base year, {base_year}; not {first}.")
     return first, last
@@ -110,50 +115,48 @@ def _label(record: Record, column: str, varies: bool, allowed: Sequence[str], hy
     return found or ""
 
 
+def _value(record: Record, hypothesis: str, kind: str, is_count: bool) -> float:
+    if kind == "observed":
+        return 0
+    value, quantity = number(record, record["value"], is_count), HYPOTHESES[hypothesis]
+    if kind in ("target", "series", "anchor") and not quantity.lowest <= value <= quantity.highest:
+        record.fail(
+            f"{hypothesis} of {value:g} is impossible. Give a value from {quantity.lowest:g} to "
+            f"{quantity.highest:g} ({quantity.unit})."
+        )
+    if kind in ("factor", "fade", "standard_deviation") and value < 0:
+        record.fail(f"a {kind} of {value:g} for {hypothesis} is impossible. Give zero or more.")
+    return value
+
+
 def _parse(record: Record, base_year: int, is_scenario: bool) -> Row:
-    hypothesis = one_of(record, "hypothesis", list(HYPOTHESES))
-    quantity = HYPOTHESES[hypothesis]
     kind = one_of(record, "change", CHANGES) if is_scenario else one_of(record, "kind", KINDS, "target")
     scenario = record["scenario"] if is_scenario else CENTRAL
     if is_scenario and key(scenario) in ("", CENTRAL, "observed"):
         record.fail(
             f"a scenario cannot be named {scenario!r}. To change the central one, use hypotheses.csv."
         )
+    years = _years(record, kind, base_year, is_scenario)
+    about = (one_of(record, "status", STATUSES, "assumed"), record.where, record["note"], record["towards"])
+    if record["towards"] and kind != "fade":
+        record.fail("only a fade has `towards`. Leave it empty.")
+    if kind == "start":
+        return Row(scenario, "", ALL, ALL, *years, kind, 0, False, *about)
+    hypothesis = one_of(record, "hypothesis", list(HYPOTHESES))
     if kind == "anchor" and hypothesis not in FLOWS:
         record.fail("only immigration and emigration have an anchor. Use a target.")
-    is_count = hypothesis in FLOWS and kind not in ("factor", "deviations")
-    value = number(record, record["value"], is_count)
-    if kind in ("target", "series", "anchor") and not quantity.lowest <= value <= quantity.highest:
-        record.fail(
-            f"{hypothesis} of {value:g} is impossible. Give a value from {quantity.lowest:g} to {quantity.highest:g} "
-            f"({quantity.unit})."
-        )
-    if kind in ("factor", "standard_deviation") and value < 0:
-        record.fail(f"a {kind} of {value:g} for {hypothesis} is impossible. Give zero or more.")
-    sex = _label(record, "sex", quantity.by_sex, SEXES, hypothesis)
-    birthplace = _label(record, "birthplace", quantity.by_birthplace, BIRTHPLACES, hypothesis)
-    first, last = _years(record, kind, base_year, is_scenario)
-    status = one_of(record, "status", STATUSES, "assumed")
-    is_total = is_count and birthplace == ALL
+    is_count = hypothesis in FLOWS and kind not in RELATIVE
+    value = _value(record, hypothesis, kind, is_count)
+    sex = _label(record, "sex", HYPOTHESES[hypothesis].by_sex, SEXES, hypothesis)
+    birthplace = _label(record, "birthplace", HYPOTHESES[hypothesis].by_birthplace, BIRTHPLACES, hypothesis)
     return Row(
-        scenario,
-        hypothesis,
-        sex,
-        birthplace,
-        first,
-        last,
-        kind,
-        value,
-        is_total,
-        status,
-        record.where,
-        record["note"],
+        scenario, hypothesis, sex, birthplace, *years, kind, value, is_count and birthplace == ALL, *about
     )
 
 
 def groups(hypothesis: str, birthplaces: Sequence[str]) -> list[tuple[str, str]]:
     """The sexes and birthplaces that have a path of their own."""
-    quantity = HYPOTHESES[hypothesis]
+    quantity = HYPOTHESES.get(hypothesis, Quantity("", 0, 0))
     return list(
         product(SEXES if quantity.by_sex else [ALL], birthplaces if quantity.by_birthplace else [ALL])
     )
@@ -188,7 +191,7 @@ def _without_birthplaces(slots: dict[tuple, Row]) -> list[Row]:
             rows.append(row)
         elif both.slot in slots:
             continue
-        elif row.hypothesis not in FLOWS or row.kind in ("factor", "deviations") or None in pair:
+        elif row.hypothesis not in FLOWS or row.kind in RELATIVE or None in pair:
             raise InputError(
                 f"{row.source}: {row.hypothesis} for {row.first_year} is given by birthplace, and the population has "
                 "none. Give it for both birthplaces together in the input folder, or use edition auto."
@@ -211,3 +214,40 @@ def make_rows(
     rows = parse_all([*edition, *own], lambda record: _parse(record, base_year, is_scenario))
     slots = _by_group(rows[: len(edition)], birthplaces) | _by_group(rows[len(edition) :], birthplaces)
     return _without_birthplaces(slots) if tuple(birthplaces) == (ALL,) else list(slots.values())
+
+
+def for_emigration_by(rows: Sequence[Row], emigration_by: str) -> list[Row]:
+    """Emigration is set by `flow` or by `intensity`. Relative changes and zeros apply to either."""
+    by_flow = emigration_by == "flow"
+    resolved = []
+    for row in rows:
+        if row.hypothesis != ("emigration_intensity" if by_flow else "emigration"):
+            resolved.append(row)
+        elif not by_flow and (
+            row.kind in ("factor", "observed", "fade") or (row.kind, row.value) == ("series", 0)
+        ):
+            resolved += [
+                replace(row, hypothesis="emigration_intensity", sex=sex, is_total=False) for sex in SEXES
+            ]
+        else:
+            raise InputError(
+                f"{row.source}: this build sets emigration by {emigration_by}, so a {row.kind} for {row.hypothesis} "
+                f"cannot apply. Set emigration_by to {'intensity' if by_flow else 'flow'} in settings.csv, or use "
+                "a factor on emigration."
+            )
+    return resolved
+
+
+def row_notes(rows: Sequence[Row]) -> list[Note]:
+    notes = []
+    for row in rows:
+        group = ", ".join(label for label in row.group if label != ALL)
+        years = {row.first_year: str(row.first_year), EVERY_YEAR: "every year"}.get(
+            row.last_year, f"{row.first_year}-{row.last_year}"
+        )
+        detail = f"{row.kind} for {years}{', both birthplaces together' if row.is_total else ''} ({row.source}). {row.note}"
+        topic, subject = (
+            ("hypothesis", group) if row.scenario == CENTRAL else ("scenario", f"{row.scenario}: {group}")
+        )
+        notes.append(Note(topic, subject.rstrip(": "), row.status, f"{row.value:.10g}", detail.strip()))
+    return notes

@@ -42,11 +42,16 @@ def _existing_years(
         found |= {"fertility_trend_years": births, "mortality_trend_years": regional_deaths}
     if triangles := [year for year, detail in register.detail["deaths"].items() if detail.by_triangle]:
         found["death_factor_years"] = ("deaths", triangles)
-    if settings.text("international_migration") == "open":
+    if settings.text("international_migration") != "closed":
         arrivals = [year for year, detail in register.detail["immigration"].items() if in_full(detail)]
         found["immigration_years"] = ("immigration", arrivals)
         found["emigration_years"] = ("emigration", _years_with_rates(register, "emigration", in_full))
-    if register.detail["internal_migration"]:
+        if settings.text("flow_level_years"):
+            found["flow_level_years"] = (
+                "migration",
+                sorted(set(arrivals) & set(found["emigration_years"][1])),
+            )
+    if any(year < register.base_year for year in register.detail["internal_migration"]):
         moves = ("internal_migration", _years_with_rates(register, "internal_migration", in_full))
         found |= {"internal_intensity_years": moves, "internal_pattern_years": moves}
     if settings.text("first_year_flows") == "half_year":
@@ -87,7 +92,9 @@ def choose_windows(
         asked = settings.text(name)
         window = Window.parse(asked)
         assert window is not None
-        years = windows[name] = window.among(existing)[-1 if name.endswith("base_year") else 0 :]
+        years = windows[name] = window.among([year for year in existing if year < register.base_year])[
+            -1 if name.endswith("base_year") else 0 :
+        ]
         if not years:
             problems[measure] = (
                 f"No year of {measure} can be used for {name} ({asked}). It needs a year before {register.base_year} "

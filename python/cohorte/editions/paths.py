@@ -1,13 +1,14 @@
 """From hypothesis rows to yearly paths: the central one, and each scenario's changes to it."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cohorte.axes import Array
 from cohorte.demography.arithmetic import moving_average
-from cohorte.demography.paths import log_curve, through
+from cohorte.demography.paths import log_curve, parabolas_through, through
 from cohorte.editions.hypotheses import Row
 from cohorte.errors import InputError
 
@@ -64,6 +65,7 @@ def central_path(
     share: float = 1.0,
     trend_years: int = 1,
     smoothing_passes: int = 0,
+    is_parabolic: bool = False,
 ) -> Path:
     """Straight lines from the last observed value through the targets, smoothed.
 
@@ -87,41 +89,41 @@ def central_path(
             for year in range(first, first + trend_years)
         }
         points, knots = curve | points, knots | {max(curve)}
-    smoothed = moving_average(through(points, years), SMOOTHING_ORDER, smoothing_passes)
+    smoothed = moving_average(
+        (parabolas_through if is_parabolic else through)(points, years), SMOOTHING_ORDER, smoothing_passes
+    )
     return Path(years, with_series(smoothed, rows, years, share), frozenset(knots), smoothing_passes, points)
 
 
-def scenario_values(
-    central: Path, rows: Sequence[Row], deviations: Mapping[int, float], share: Array
-) -> Array:
-    """Apply a scenario's rows: changes to one year's target, targets, changes to spans of years, series.
+def trend_path(years: Array, trend: Array, rows: Sequence[Row], meets_targets: bool) -> Path:
+    """A path that a trend gives, bent by straight lines to the targets if `meets_targets`."""
+    targets = _stated(rows, "target", 1)
+    path = Path(years, trend, frozenset([int(years[0]) - 1, *targets]))
+    values = path.meeting(trend, targets) if meets_targets else trend
+    return replace(path, values=with_series(values, rows, years))
 
-    `share` is this birthplace's part, in each year, of a value given for both.
-    """
-    years = central.years
 
-    def amount(row: Row) -> float:
-        return row.value * (float(np.interp(row.first_year, years, share)) if row.is_total else 1)
+def _amount(row: Row, years: Array, share: Array) -> float:
+    return row.value * (float(np.interp(row.first_year, years, share)) if row.is_total else 1)
 
-    moves: dict[int, float] = {}
-    for row in rows:
-        year = row.first_year
-        if row.kind == "deviations" and not deviations:
-            raise InputError(
-                f"{row.source}: {row.hypothesis} has no standard_deviation among the hypotheses. Add one, or use a shift."
-            )
-        if row.kind == "deviations":
-            moves[year] = moves.get(year, 0) + row.value * through(deviations, np.array([year]))[0]
-        elif row.kind in ("shift", "factor") and row.last_year == year:
-            move = amount(row) if row.kind == "shift" else (row.value - 1) * central.target_at(year)
-            moves[year] = moves.get(year, 0) + move
-    values = central.values + moving_average(
-        central.departure(moves), SMOOTHING_ORDER, central.smoothing_passes
+
+def _move(row: Row, path: Path, share: Array) -> float:
+    """What a shift or a factor for one year adds to that year's target."""
+    return (
+        _amount(row, path.years, share)
+        if row.kind == "shift"
+        else (row.value - 1) * path.target_at(row.first_year)
     )
-    if targets := {row.first_year: amount(row) for row in rows if row.kind == "target"}:
-        values = central.meeting(values, targets)
+
+
+def _is_move(row: Row) -> bool:
+    return row.kind in ("shift", "factor") and row.first_year == row.last_year
+
+
+def _with_yearly_changes(values: Array, rows: Sequence[Row], years: Array, share: Array) -> Array:
+    """Factors for spans of years, then shifts, then series."""
     for row in sorted(rows, key=lambda row: row.kind):
-        if row.kind in ("factor", "shift") and row.last_year > row.first_year:
+        if row.kind in ("factor", "shift") and not _is_move(row):
             changed = (
                 values * row.value
                 if row.kind == "factor"
@@ -129,3 +131,67 @@ def scenario_values(
             )
             values = np.where(_years_of(row, years), changed, values)
     return with_series(values, rows, years, share)
+
+
+def scenario_values(
+    central: Path, rows: Sequence[Row], deviations: Mapping[int, float], share: Array
+) -> Array:
+    """Apply a scenario's rows: changes to one year's target, then targets, then yearly changes.
+
+    `share` is this birthplace's part, in each year, of a value given for both.
+    """
+    moves: dict[int, float] = defaultdict(float)
+    for row in rows:
+        if row.kind == "deviations" and not deviations:
+            raise InputError(
+                f"{row.source}: {row.hypothesis} has no standard_deviation among the hypotheses. Add one, or use a shift."
+            )
+        if row.kind == "deviations":
+            moves[row.first_year] += row.value * through(deviations, np.array([row.first_year]))[0]
+        elif _is_move(row):
+            moves[row.first_year] += _move(row, central, share)
+    values = central.values + moving_average(
+        central.departure(moves), SMOOTHING_ORDER, central.smoothing_passes
+    )
+    if targets := {
+        row.first_year: _amount(row, central.years, share) for row in rows if row.kind == "target"
+    }:
+        values = central.meeting(values, targets)
+    return _with_yearly_changes(values, rows, central.years, share)
+
+
+def shock_values(
+    reference: Path, rows: Sequence[Row], start: int, observed: Mapping[int, float], share: Array
+) -> Array:
+    """A shock is a gap from the reference path. It runs in straight lines between the years that state it.
+
+    A scenario that starts late starts from the gap observed in the year before; a fade keeps a share of the last
+    stated gap. The gap is zero in the year before a shock that is first stated later.
+    """
+    reference = replace(reference, unsmoothed=None)
+    is_late = start > reference.years[0] and start - 1 in observed
+    gaps = {start - 1: observed[start - 1] - reference.at(start - 1)} if is_late else {}
+    last = gaps.get(start - 1)
+    for row in sorted(rows, key=lambda row: row.first_year):
+        year = row.first_year
+        if row.kind == "observed" and year not in observed:
+            raise InputError(
+                f"{row.source}: the inputs have no observed {row.hypothesis} for {year}. Use a target."
+            )
+        if row.kind == "deviations" or (row.kind == "fade" and last is None):
+            raise InputError(
+                f"{row.source}: a fade needs an earlier target, shift, factor or observed value for one year, or a "
+                "scenario that starts after an observed year; and it does not combine with deviations."
+            )
+        if row.kind == "fade":
+            gaps[year] = row.value * (last or 0)
+        elif row.kind in ("observed", "target"):
+            gaps[year] = last = (
+                observed[year] if row.kind == "observed" else _amount(row, reference.years, share)
+            ) - reference.at(year)
+        elif _is_move(row):
+            gaps[year] = last = _move(row, reference, share)
+    gaps = {min(gaps) - 1: 0.0} | gaps
+    return _with_yearly_changes(
+        reference.values + through(gaps, reference.years), rows, reference.years, share
+    )

@@ -12,6 +12,7 @@ from cohorte.editions.windows import Window
 from cohorte.inputs.areas import Areas
 from cohorte.inputs.records import Record, key
 from cohorte.inputs.vocabulary import parse_sex
+from cohorte.notes import Note
 
 FLOWS = ("immigration", "emigration")
 SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)
@@ -48,6 +49,12 @@ class Settings:
     def integer(self, name: str) -> int:
         return int(self.text(name))
 
+    def notes(self) -> list[Note]:
+        return [
+            Note("setting", name if applies_to == ALL else f"{name}, {applies_to}", "set", value, source)
+            for (name, applies_to), (value, source) in self.values.items()
+        ]
+
     def resolve(self, name: str, value: object, source: str) -> None:
         self.values[name, ALL] = (str(value), source)
 
@@ -59,6 +66,8 @@ def _checked_value(record: Record, definition: Record) -> str:
         if definition["default_value"]:
             record.fail(f"{name} needs a value. Its default is {definition['default_value']}.")
         return text
+    if kind == "text":
+        return record["value"]
     if kind == "choice":
         return one_of(record, "value", limits)
     if kind == "years":
@@ -104,22 +113,26 @@ def _applies_to(record: Record, definition: Record, areas: Areas | None) -> str:
     record.fail(f"{definition['setting']} cannot apply to {text!r}. {cure}")
 
 
+def _layer(records: Sequence[Record], definitions: dict[str, Record], areas: Areas | None) -> dict:
+    given: dict[tuple[str, str], tuple[str, str]] = {}
+
+    def add(record: Record) -> None:
+        definition = definitions[one_of(record, "setting", list(definitions))]
+        where = (definition["setting"], _applies_to(record, definition, areas))
+        if where in given:
+            record.fail(f"{where[0]} is also set in {given[where][1]}. Remove one.")
+        given[where] = (_checked_value(record, definition), record.where)
+
+    parse_all(records, add)
+    return given
+
+
 def make_settings(
-    definitions: Sequence[Record], edition: Sequence[Record], own: Sequence[Record], areas: Areas
+    definitions: Sequence[Record], edition: Sequence[Record], own: Sequence[Sequence[Record]], areas: Areas
 ) -> Settings:
-    """A folder's row for everyone also replaces the edition's rows for one sex, area or flow."""
+    """Each list of `own` rows wins over the ones before. A row for everyone also replaces earlier rows for one."""
     by_name = {definition["setting"]: definition for definition in definitions}
     values = {(name, ALL): (definition["default_value"], "default") for name, definition in by_name.items()}
-    for records, known_areas in ((edition, None), (own, areas)):
-        given: dict[tuple[str, str], tuple[str, str]] = {}
-
-        def add(record: Record, given: dict = given, known_areas: Areas | None = known_areas) -> None:
-            definition = by_name[one_of(record, "setting", list(by_name))]
-            where = (definition["setting"], _applies_to(record, definition, known_areas))
-            if where in given:
-                record.fail(f"{where[0]} is also set in {given[where][1]}. Remove one.")
-            given[where] = (_checked_value(record, definition), record.where)
-
-        parse_all(records, add)
+    for given in (_layer(edition, by_name, None), *(_layer(records, by_name, areas) for records in own)):
         values = {where: value for where, value in values.items() if (where[0], ALL) not in given} | given
     return Settings(dict(sorted(values.items())))

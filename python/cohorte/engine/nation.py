@@ -1,5 +1,6 @@
 """The national loop. Its units are scenarios."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,12 +29,23 @@ def project_nation(
     base: Array, assumptions: NationalAssumptions, emigration_is_intensity: bool = False
 ) -> Accounts:
     """Project `base` (sex, birthplace, age) under each unit's assumptions."""
-    population = np.broadcast_to(base, assumptions.immigration.shape[1:]).copy()
-    years = []
-    for year, values in enumerate(zip(*assumptions, strict=True)):
-        years.append(_one_year(population, NationalAssumptions(*values), year, emigration_is_intensity))
-        population = step.checked_end(years[-1], year)
-    return step.stack_years(years)
+    years = (NationalAssumptions(*values) for values in zip(*assumptions, strict=True))
+    return step.stack_years(
+        [accounts for accounts, _ in national_years(base, years, emigration_is_intensity)]
+    )
+
+
+def national_years(
+    base: Array, years: Iterator[NationalAssumptions], emigration_is_intensity: bool
+) -> Iterator[tuple[Accounts, Array]]:
+    """Each year's accounts and end population, from assumptions with no year axis. Only one year is in memory."""
+    population = base
+    for year, given in enumerate(years):
+        accounts = _one_year(
+            np.broadcast_to(population, given.immigration.shape), given, year, emigration_is_intensity
+        )
+        population = step.checked_end(accounts, year)
+        yield accounts, population
 
 
 def _one_year(population: Array, given: NationalAssumptions, year: int, is_intensity: bool) -> Accounts:
@@ -52,8 +64,8 @@ def _one_year(population: Array, given: NationalAssumptions, year: int, is_inten
         step.add_newborns(opening, children, given.male_share)
         mean = step.mean_population(opening, given.immigration, exit_rate)
         emigration = emigration_rate * mean
-        gap = given.emigration - emigration.sum(axis=-1)
-        unmet = ~(np.abs(gap) <= TOLERANCE * given.emigration) & (not is_intensity)
+        gap = np.zeros_like(intensity) if is_intensity else given.emigration - emigration.sum(axis=-1)
+        unmet = ~(np.abs(gap) <= TOLERANCE * given.emigration)
         if not unmet.any() or intensity.max() > 1 / TOLERANCE:
             break
         slope = (given.emigration_calendar * mean * (2 + death_rate) / (2 + exit_rate)).sum(axis=-1)

@@ -1,5 +1,6 @@
 """The multiregional loop, consistent with one national projection. Its units are regions."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,13 +8,8 @@ import numpy as np
 from cohorte.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
+from cohorte.engine.consistency import consistent, scalable
 from cohorte.engine.step import Accounts
-
-FIXED_POINT_PASSES = 40
-DIRECT_PASSES = 200
-TOLERANCE = 1e-13
-# Exit rates that sum to two empty a cohort, so scaling may not put a region this far above the nation's rate.
-HIGHEST_EXCESS_RATE = 0.5
 
 
 class RegionalAssumptions(NamedTuple):
@@ -24,7 +20,23 @@ class RegionalAssumptions(NamedTuple):
     immigration_share: Array  # region, sex, birthplace, cohort
     emigration_rate: Array  # region, sex, birthplace, cohort
     internal_rate: Array  # sex, birthplace, cohort, origin, destination
-    internal_level: Array  # year: a factor on every internal rate
+    immigration_factor: Array  # year, region: on the shares, which are then rescaled
+    internal_factor: Array  # year, origin: on the internal rates, whose level does count
+
+
+class Solver(NamedTuple):
+    """Direct solves take over after the fixed-point passes. `tolerance` is a share of the largest cohort."""
+
+    fixed_point_passes: int = 40
+    direct_passes: int = 200
+    tolerance: float = 1e-13
+
+
+class RegionalProjection(NamedTuple):
+    accounts: Accounts
+    has_national_rates: (
+        np.ndarray
+    )  # year, sex, birthplace, cohort: where the regions' own could not be scaled
 
 
 class Moves(NamedTuple):
@@ -32,102 +44,98 @@ class Moves(NamedTuple):
 
     rate: Array  # sex, birthplace, cohort, origin, destination
     rate_by_origin: Array  # region, sex, birthplace, cohort
-    level: float
-
-    @classmethod
-    def of(cls, rate: Array) -> "Moves":
-        return cls(np.ascontiguousarray(rate), np.moveaxis(rate.sum(axis=-1), -1, 0).copy(), 1.0)
+    factor: Array  # origin
 
     @property
     def out_rate(self) -> Array:
-        return self.level * self.rate_by_origin
+        return self.factor[:, None, None, None] * self.rate_by_origin
 
     def arrivals(self, mean: Array) -> Array:
-        by_origin = np.ascontiguousarray(np.moveaxis(mean, 0, -1))
-        return self.level * np.moveaxis((by_origin[..., None, :] @ self.rate)[..., 0, :], -1, 0)
+        by_origin = np.multiply(mean.reshape(len(mean), -1).T, self.factor, order="C")
+        arriving = by_origin[:, None, :] @ self.rate.reshape(len(by_origin), len(mean), len(mean))
+        return np.ascontiguousarray(arriving[:, 0].T).reshape(mean.shape)
 
     def solve(self, opening: Array, immigration: Array, exit_rate: Array) -> Array:
         """Mean populations by a direct solve of each cohort's system. `exit_rate` includes `out_rate`."""
-        matrix = -self.level * np.swapaxes(self.rate, -1, -2)
+        matrix = -self.factor * np.swapaxes(self.rate, -1, -2)
         diagonal = np.arange(len(opening))
         matrix[..., diagonal, diagonal] += np.moveaxis(2 + exit_rate, 0, -1)
         known = np.moveaxis(2 * opening + immigration, 0, -1)[..., None]
         return np.moveaxis(np.linalg.solve(matrix, known)[..., 0], -1, 0)
 
 
-class RegionalProjection(NamedTuple):
-    accounts: Accounts
-    has_national_rates: np.ndarray  # year, sex, birthplace, cohort: where the regions' own could not be scaled
-
-
 def project_regions(
-    base: Array, given: RegionalAssumptions, nation: Accounts, fixed_point_passes: int = FIXED_POINT_PASSES
+    base: Array, given: RegionalAssumptions, nation: Accounts, solver: Solver | None = None
 ) -> RegionalProjection:
     """Project `base` (region, sex, birthplace, age) so that its stocks and events add up to `nation`.
 
     `nation` has axes (year, sex, birthplace, cohort), and may run for more years than the regions.
     """
-    population, years, fallbacks, moves = base, [], [], Moves.of(given.internal_rate)
-    for year, level in enumerate(given.internal_level):
-        total = Accounts(*(column[year] for column in nation))
-        accounts, fallback = _one_year(population, given, moves._replace(level=level), total, year, fixed_point_passes)
-        population = step.checked_end(accounts, year)
-        years.append(accounts)
-        fallbacks.append(fallback)
+    years, _, fallbacks = zip(*regional_years(base, given, nation, solver or Solver()), strict=True)
     return RegionalProjection(step.stack_years(years), np.stack(fallbacks))
 
 
-def _consistent(rate: Array, mean: Array, events: Array) -> Array:
-    """Rates scaled by one factor for all regions, so that their events add up to the nation's."""
-    return rate * ratio(events, np.einsum("r...,r...->...", rate, mean))
-
-
-def _scalable(rate: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray]:
-    """The regions' relative rates, and the cohorts in which all take the same one instead.
-
-    Among a handful of people, the only regions that have a rate may have nobody, or too few to supply the
-    nation's events.
-    """
-    rate = np.broadcast_to(rate, mean.shape)
-    highest = _consistent(rate, mean, events).max(axis=0)
-    fails = (events > 0) & ((highest == 0) | (highest > HIGHEST_EXCESS_RATE + ratio(events, mean.sum(axis=0))))
-    return np.where(fails, 1, rate), fails
+def regional_years(
+    base: Array, given: RegionalAssumptions, nation: Accounts, solver: Solver
+) -> Iterator[tuple[Accounts, Array, np.ndarray]]:
+    """Each year's accounts, end population, and cohorts that took the nation's rates."""
+    population, rate_by_origin = base, np.moveaxis(given.internal_rate.sum(axis=-1), -1, 0).copy()
+    last_arrivals = np.zeros(base.shape)
+    for year, factor in enumerate(given.internal_factor):
+        total = Accounts(*(column[year] for column in nation))
+        moves = Moves(given.internal_rate, rate_by_origin, factor)
+        accounts, fallback = _one_year(population, given, moves, total, year, solver, last_arrivals)
+        population, last_arrivals = step.checked_end(accounts, year), accounts.internal_in
+        yield accounts, population, fallback
 
 
 def _one_year(
-    population: Array, given: RegionalAssumptions, moves: Moves, nation: Accounts, year: int, passes: int
+    population: Array,
+    given: RegionalAssumptions,
+    moves: Moves,
+    nation: Accounts,
+    year: int,
+    solver: Solver,
+    internal_in: Array,
 ) -> tuple[Accounts, np.ndarray]:
-    """Update the consistency factors and the mean populations in turn, until neither moves."""
+    """Update the consistency factors and the mean populations in turn, until neither moves.
+
+    `internal_in` is a first guess.
+    """
     opening = step.as_cohorts(population)
-    immigration = given.immigration_share * nation.immigration
+    attraction = given.immigration_share * given.immigration_factor[year][:, None, None, None]
+    immigration = attraction * ratio(nation.immigration, attraction.sum(axis=0))
     male_share = ratio(nation.opening[1 - FEMALE, 0, 0], nation.opening[:, 0, 0].sum())
     national_mean, out_rate = nation.mean_population, moves.out_rate
-    mean = step.mean_population(opening, immigration, out_rate)
-    for done in range(passes + DIRECT_PASSES):
-        # The solution's sum over regions is known, and imposing it removes the slowest error.
-        mean *= ratio(national_mean, mean.sum(axis=0))
+    opening[:, :, 0, 0] = (
+        nation.opening[:, 0, 0]
+        * ratio(population[:, FEMALE].sum(axis=(1, 2)), population[:, FEMALE].sum())[:, None]
+    )
+    mean = step.mean_population(opening, immigration + internal_in, out_rate)
+    mean *= ratio(national_mean, mean.sum(axis=0))
+    fertility, no_births = scalable(given.fertility_rate[year], mean[:, FEMALE], nation.children[FEMALE])
+    mortality, no_deaths = scalable(given.death_rate[year][:, :, None, :], mean, nation.deaths)
+    emigration, no_leavers = scalable(given.emigration_rate, mean, nation.emigration)
+    tolerance = solver.tolerance * national_mean.max()
+    for done in range(solver.fixed_point_passes + solver.direct_passes):
         mothers = mean[:, FEMALE]
-        if done == 0:
-            fertility, no_births = _scalable(given.fertility_rate[year], mothers, nation.children[FEMALE])
-        children = _consistent(fertility, mothers, nation.children[FEMALE]) * mothers
+        children = consistent(fertility, mothers, nation.children[FEMALE]) * mothers
         step.add_newborns(opening, children, male_share)
-        if done == 0:
-            mean[..., 0] = step.mean_population(opening[..., 0], immigration[..., 0], out_rate[..., 0])
-            mortality, no_deaths = _scalable(given.death_rate[year][:, :, None, :], mean, nation.deaths)
-            emigration, no_leavers = _scalable(given.emigration_rate, mean, nation.emigration)
-        death_rate = _consistent(mortality, mean, nation.deaths)
-        emigration_rate = _consistent(emigration, mean, nation.emigration)
+        death_rate = consistent(mortality, mean, nation.deaths)
+        emigration_rate = consistent(emigration, mean, nation.emigration)
         exit_rate = death_rate + emigration_rate + out_rate
         internal_in = moves.arrivals(mean)
-        if done < passes:
+        if done < solver.fixed_point_passes:
             updated = step.mean_population(opening, immigration + internal_in, exit_rate)
         else:
             updated = moves.solve(opening, immigration, exit_rate)
-        unsettled = ~(np.abs(updated - mean) <= TOLERANCE * national_mean.max())
-        if not unsettled.any():
+        change = np.abs(updated - mean)
+        if change.max() <= tolerance:
             break
-        mean = updated
-    step.fail_where(unsettled, "The regions cannot be made to add up to the nation", year)
+        # The solution's sum over regions is known, and imposing it removes the slowest error.
+        mean = updated * ratio(national_mean, updated.sum(axis=0))
+    else:
+        step.fail_where(~(change <= tolerance), "The regions cannot be made to add up to the nation", year)
     accounts = Accounts(
         opening=opening,
         children=step.for_women(children),

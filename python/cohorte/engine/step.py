@@ -36,8 +36,11 @@ class Accounts(NamedTuple):
     @property
     def end(self) -> Array:
         """The population on 31 December."""
-        arrivals = self.immigration + self.internal_in
-        return self.opening + arrivals - self.deaths - self.emigration - self.internal_out
+        end = self.opening + self.immigration
+        end += self.internal_in
+        for exits in (self.deaths, self.emigration, self.internal_out):
+            end -= exits
+        return end
 
     @property
     def mean_population(self) -> Array:
@@ -50,7 +53,8 @@ def stack_years(years: Sequence[Accounts]) -> Accounts:
 
 def as_cohorts(population: Array) -> Array:
     """A population by age on 1 January, indexed by its age on 31 December. Cohort 0 is left empty."""
-    opening = np.zeros_like(population)
+    opening = np.empty(population.shape)
+    opening[..., 0] = 0
     opening[..., 1:] = population[..., :-1]
     opening[..., -1] += population[..., -1]
     return opening
@@ -84,5 +88,6 @@ def fail_where(failed: np.ndarray, problem: str, year: int, axes: Sequence[str] 
 def checked_end(accounts: Accounts, year: int) -> Array:
     """The end population. A negative one is an error, since clamping it would break the accounts."""
     end = accounts.end
-    fail_where(~(end >= -NOISE), "More people would die or leave than there are", year)
+    if not end.min() >= -NOISE:
+        fail_where(~(end >= -NOISE), "More people would die or leave than there are", year)
     return end

@@ -53,7 +53,8 @@ def _spellings(name: str) -> set[str]:
 class Areas:
     """One root, the nation. The leaves below it are the *regions* of the multiregional projection."""
 
-    def __init__(self, areas: Iterable[Area]) -> None:
+    def __init__(self, areas: Iterable[Area], prefer_leaves: bool = False) -> None:
+        self.prefer_leaves = prefer_leaves
         self.by_code = {area.code: area for area in areas}
         self.root = next(code for code, area in self.by_code.items() if area.parent is None)
         parents = {area.parent for area in self.by_code.values()}
@@ -79,6 +80,7 @@ class Areas:
         return Areas([self.by_code[self.root]])
 
     def frame(self) -> pl.DataFrame:
+        leaves = set(self.leaves) - {self.root}
         rows = [
             (
                 code,
@@ -86,7 +88,7 @@ class Areas:
                 area.level,
                 area.parent,
                 code == self.root,
-                code in self.leaves and code != self.root,
+                code in leaves,
             )
             for code, area in self.by_code.items()
         ]
@@ -116,6 +118,8 @@ class Areas:
 
     def _one_of(self, codes: Sequence[str]) -> Place | None:
         """Several matches are no ambiguity if they are the same territory."""
+        if self.prefer_leaves and len(codes) > 1:
+            codes = [code for code in codes if len(self.leaves_in[code]) == 1]
         if len({tuple(self.leaves_in[code]) for code in codes}) != 1:
             return None
         return Place(max(codes, key=lambda code: len(self.lineage(code))))
@@ -127,6 +131,8 @@ class Areas:
         digits, name = (numbered[1], numbered[2] or "") if numbered else ("", text)
         by_number = self._by_number.get(int(digits), []) if digits else []
         by_name = self._by_name.get(fold(name), [])
+        if text in self.by_code and level is None:
+            return Place(text)
         if both := [code for code in by_number if code in by_name]:
             return self._one_of(both)
         if not by_name and (at_level := [code for code in by_number if self.by_code[code].level == level]):
@@ -135,7 +141,7 @@ class Areas:
             return Place(text)
         if text.upper() in self._by_part:
             return Place(self._by_part[text.upper()], text.upper())
-        if len(digits) >= 4 and not by_number and digits[:2] in self.leaves:
+        if len(digits) >= 4 and not by_number and digits[:2] in self.by_code:
             return Place(digits[:2], digits)
         if general := general_label(name):
             return Place(self.root) if general == TOTAL else NOWHERE

@@ -15,6 +15,8 @@ from cohorte.inputs.vocabulary import (
     general_label,
     parse_age,
     parse_birthplace,
+    parse_counterpart,
+    parse_nationality,
     parse_sex,
 )
 
@@ -28,6 +30,8 @@ CURES = {
     "age": "Write 7, 5-9, 90+, total or unknown; a spreadsheet turns 5-9 into a date unless the column is text",
     "birth_year": "Write a year",
     "birthplace": "Write native, foreign, total or unknown",
+    "nationality": "Write national, foreign or total",
+    "counterpart": "Write abroad or rest_of_country",
     **dict.fromkeys(PLACES, "Use a code or a name from areas.csv, or add the area there"),
 }
 
@@ -161,6 +165,10 @@ def parse_labels(
     if dimension == "sex":
         company = frozenset(map(fold, texts))
         return Labels([parse_sex(text, company) for text in texts])
+    if dimension in ("nationality", "counterpart"):
+        return Labels(
+            [(parse_nationality if dimension == "nationality" else parse_counterpart)(text) for text in texts]
+        )
     if dimension == "birth_year":
         return Labels([_birth_year(text) for text in texts])
     if dimension == "month":

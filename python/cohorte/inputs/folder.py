@@ -24,11 +24,24 @@ from cohorte.inputs.vocabulary import MEASURES, fold
 from cohorte.notes import Note
 
 USES = ("counts", "shares", "pattern", "rates")
+HIGHEST_RATE = 2
 IGNORE = "ignore"
 DECIMAL_MARKS = {"": None, ".": ".", "point": ".", ",": ",", "comma": ","}
-OWN_FILES = ("areas", "tables", "settings", "hypotheses", "scenarios", "downloads", "checksums")
+OWN_FILES = (
+    "areas",
+    "tables",
+    "settings",
+    "hypotheses",
+    "scenarios",
+    "downloads",
+    "checksums",
+    "groups",
+    "periods",
+)
+TABLES_COLUMNS = ("use", "measure", "year", "decimal")
+DOCUMENTS = (".md", ".html", ".pdf", ".docx", ".png", ".geojson", ".topojson")
 NOT_OBSERVED = {
-    "a population projection, not observed counts": r"proyeccion|proxeccion|projection",
+    "a population projection, not observed counts; to compare with it, start its name with `projection`": r"proyeccion|proxeccion|projection",
     "life tables, which cohorte computes itself from deaths and population": r"tablas de mortalidad|(life|mortality) tables",
 }
 RENAME = f"Start its name with its measure: {', '.join(sorted(MEASURES))}"
@@ -42,12 +55,24 @@ class Folder:
 
     areas: Areas
     own_files: dict[str, Path] = field(default_factory=dict)
+    kept: Sequence[str] = ()
     tables: list[Table] = field(default_factory=list)
     model_life_tables: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SCHEMA))
     unused: dict[str, str] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)  # Measures that have a file with problems.
     notes: list[Note] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+
+    def all_notes(self) -> list[Note]:
+        notes = self.notes + [
+            Note("table", name, "unused", "", f"Not used: {why}.") for name, why in self.unused.items()
+        ]
+        for table in self.tables:
+            detail = "; ".join(
+                [f"Read as {table.format}, holding {table.measure} as {table.use}", *table.notes]
+            )
+            notes.append(Note("table", table.source, "read", str(len(table.frame)), f"{detail}."))
+        return notes
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -93,7 +118,7 @@ def _listing(folder: Folder, names: Sequence[str]) -> dict[str, Record]:
     if "tables" not in folder.own_files:
         return {}
     listing: dict[str, Record] = {}
-    for record in read_records(folder.own_files["tables"], ["file"], ["use", "measure", "year", "decimal"]):
+    for record in read_records(folder.own_files["tables"], ["file"], TABLES_COLUMNS):
         with folder.collecting():
             if record["file"] not in names:
                 record.fail(f"there is no file {record['file']!r} in the folder. Add it, or remove the row.")
@@ -108,6 +133,19 @@ def _listing(folder: Folder, names: Sequence[str]) -> dict[str, Record]:
                 record.fail(f"{record['year']!r} is not a year or a date. Correct it.")
             listing[record["file"]] = record
     return listing
+
+
+def _scale_rates(table: Table, raw: Raw, is_known: bool) -> None:
+    """Rates are per person. Publishers give them per thousand, which no rate per person could be taken for."""
+    if table.use != "rates" or not (table.frame["value"] > HIGHEST_RATE).any():
+        return
+    if not is_known and not re.search(r"\b(por mil|per thousand|1 ?000)\b", fold(raw.title)):
+        raise InputError(
+            f"{table.source} has rates above {HIGHEST_RATE} per person. If they are per thousand, divide them by "
+            "1000, or say `per thousand` in a title above the table."
+        )
+    table.frame = table.frame.with_columns(pl.col("value") / 1000)
+    table.notes.append("its rates are per thousand")
 
 
 def _read_table(folder: Folder, item: Grid | Raw, file: str, declared: str | None, entry: Record) -> None:
@@ -129,7 +167,10 @@ def _read_table(folder: Folder, item: Grid | Raw, file: str, declared: str | Non
     in_title = re.findall(r"\b(?:19|20)\d\d\b", raw.title)
     period = parse_period(entry["year"] or (in_title[0] if len(in_title) == 1 and measure else ""))
     try:
-        table = interpret(raw, "births" if found == "fertility_rates" else found, use, folder.areas, period)
+        table = interpret(
+            raw, "births" if found == "fertility_rates" else found, use, folder.areas, period, folder.kept
+        )
+        _scale_rates(table, raw, is_known=known_table(file) is not None or raw.groups_thousands)
     except InputError:
         folder.unreadable.add(found)
         raise
@@ -175,31 +216,55 @@ def _read_data_file(folder: Folder, path: Path, entry: Record) -> None:
             folder.unreadable.add(declared or "")
 
 
-def _is_data(path: Path) -> bool:
-    """Not a folder, a hidden or lock file, or a result."""
-    return path.is_file() and not path.name.startswith((".", "~$")) and ".duckdb" not in path.suffixes
+def data_files(directory: Path) -> list[Path]:
+    """The folder's files, less hidden and lock files, documents and results."""
+    return [
+        path
+        for path in sorted(directory.iterdir())
+        if path.is_file()
+        and not path.name.startswith((".", "~$"))
+        and ".duckdb" not in path.suffixes
+        and (path.suffix.lower() not in DOCUMENTS or measure_in_name(path.name))
+    ]
 
 
-def read_folder(directory: Path, default_areas: Sequence[Record]) -> Folder:
-    """Read every file. Only a missing folder or a broken list of areas raises."""
+def own_files_of(directory: Path) -> dict[str, Path]:
+    """The files that describe the folder, by their names without extension."""
     if not directory.is_dir():
         raise InputError(f"The input folder {str(directory)!r} does not exist. Check the path.")
-    paths = {path.name: path for path in sorted(directory.iterdir()) if _is_data(path)}
     own_files: dict[str, Path] = {}
-    for name, path in paths.items():
-        if (stem := name.split(".")[0].lower()) in OWN_FILES and "json" not in path.suffix.lower():
+    for path in data_files(directory):
+        if (stem := path.name.split(".")[0].lower()) in OWN_FILES:
             if stem in own_files:
                 raise InputError(
-                    f"{own_files[stem].name} and {name} are both the folder's {stem}. Remove one."
+                    f"{own_files[stem].name} and {path.name} are both the folder's {stem}. Remove one."
                 )
             own_files[stem] = path
-    records = default_areas
-    if "areas" in own_files:
-        records = read_records(own_files["areas"], ["area", "level"], ["name", "parent", "aliases", "parts"])
-    folder = Folder(make_areas(records, default_areas), own_files)
+    return own_files
+
+
+def read_area_records(path: Path) -> list[Record]:
+    return read_records(path, ["area", "level"], ["name", "parent", "aliases", "parts"])
+
+
+def read_folder(directory: Path, default_areas: Sequence[Record], kept: Sequence[str] = ()) -> Folder:
+    """Read every file. Only a missing folder or a broken list of areas raises.
+
+    `kept` names dimensions beyond a projection's that the tables keep: `nationality` or `counterpart`.
+    """
+    own_files = own_files_of(directory)
+    records = read_area_records(own_files["areas"]) if "areas" in own_files else default_areas
+    folder = Folder(make_areas(records, default_areas), own_files, kept)
     if "areas" not in own_files:
         country = folder.areas.by_code[folder.areas.root].name
         folder.notes.append(Note("input", "areas", "assumed", country, "The folder has no areas.csv."))
+    return read_tables(directory, folder)
+
+
+def read_tables(directory: Path, folder: Folder) -> Folder:
+    """Fill a folder whose areas are known."""
+    paths = {path.name: path for path in data_files(directory)}
+    own_files = folder.own_files
     listing: dict[str, Record] = {}
     with folder.collecting():
         listing = _listing(folder, list(paths))
@@ -218,7 +283,4 @@ def read_folder(directory: Path, default_areas: Sequence[Record]) -> Folder:
         if path.stat().st_size <= FILE_BYTES.most:
             detail = listing[name]["note"] if name in listing else ""
             folder.notes.append(Note("file", name, "sha256", checksum(path), detail))
-    folder.notes += [
-        Note("table", name, "unused", "", f"Not used: {why}.") for name, why in folder.unused.items()
-    ]
     return folder

@@ -17,14 +17,14 @@ from cohorte.demography.arithmetic import moving_average, shares
 from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.life_table import cohort_death_rates, from_death_rates
 from cohorte.frames import Axes, to_frame
-from cohorte.inputs.areas import make_areas
+from cohorte.inputs.areas import Areas, make_areas
 from cohorte.inputs.folder import Folder
 from cohorte.inputs.formats.parquet import frame_grid
 from cohorte.inputs.layout import to_raw
-from cohorte.inputs.records import Record
-from cohorte.inputs.table import interpret
-from cohorte.project import Seeds
+from cohorte.inputs.table import Table, interpret
+from cohorte.project import Seeds, seed_records
 
+SAMPLE_WARNING = "Made up from a few published figures to resemble Spain. It is no official statistic."
 AGE = np.array(AGES)
 INFANT_YEARS_LIVED = 0.13
 # Pairs are native, foreign.
@@ -178,11 +178,14 @@ def _moves(
     return leaving, departures[:, None] * shares(pull * attraction)
 
 
-def sample_tables(known_areas: Sequence[Record], seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
+def sample_tables(seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
     """Tables in the input format, with their measure, by name."""
     figures = Figures(seeds["sample_figures"], seeds["sample_provinces"])
     provinces = figures.provinces["area"].to_list()
-    communities = [{record["area"]: record["parent"] for record in known_areas}[code] for code in provinces]
+    communities = [
+        {record["area"]: record["parent"] for record in seed_records(seeds, "spain_areas")}[code]
+        for code in provinces
+    ]
     base_year = max(figures.series("population"))
     first_year, first_regional = (
         min(figures.series("life_expectancy", sex="male")),
@@ -244,10 +247,15 @@ def sample_tables(known_areas: Sequence[Record], seeds: Seeds) -> dict[str, tupl
     }
 
 
-def sample_folder(known_areas: Sequence[Record], seeds: Seeds) -> Folder:
-    """The sample, read as any folder's tables are."""
-    folder = Folder(make_areas(known_areas))
-    for name, (measure, frame) in sample_tables(known_areas, seeds).items():
-        raw = to_raw(frame_grid(f"sample {name}", "a generated sample", frame))
-        folder.tables.append(interpret(raw, measure, "counts", folder.areas))
-    return folder
+def as_table(name: str, measure: str, frame: pl.DataFrame, areas: Areas, kept: Sequence[str] = ()) -> Table:
+    """A generated table, read as any file's is."""
+    return interpret(
+        to_raw(frame_grid(f"sample {name}", "a generated sample", frame)), measure, "counts", areas, kept=kept
+    )
+
+
+def sample_folder(seeds: Seeds) -> Folder:
+    areas = make_areas(seed_records(seeds, "spain_areas"))
+    return Folder(
+        areas, tables=[as_table(name, *table, areas) for name, table in sample_tables(seeds).items()]
+    )

@@ -1,7 +1,7 @@
 """A tidy table: checked labels and values of one measure."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,9 @@ from cohorte.inputs.layout import EUROSTAT
 from cohorte.inputs.numbers import parse_numbers
 from cohorte.inputs.periods import Period
 from cohorte.inputs.raw import Raw
-from cohorte.inputs.vocabulary import TOTAL, Ages, general_label
+from cohorte.inputs.vocabulary import TOTAL, Ages, general_label, parse_nationality
 
-STOCKS = ("population", "census")
+STOCKS = ("population", "census", "projection")
 _PERSON = ("period", "sex", "birthplace", "age", "birth_year")
 
 
@@ -35,6 +35,16 @@ class Table:
     @property
     def periods(self) -> list[Period]:
         return self.labels.get("period", [])
+
+    def of_counterpart(self, counterpart: str | None) -> "Table | None":
+        """The rows of migration with `abroad` or the `rest_of_country`. With no such column, all are abroad."""
+        if counterpart is None or "counterpart" not in self.labels:
+            return None if counterpart == "rest_of_country" else self
+        if counterpart not in self.labels["counterpart"]:
+            return None
+        return replace(
+            self, frame=self.frame.filter(counterpart=self.labels["counterpart"].index(counterpart))
+        )
 
 
 def dimensions_of(measure: str) -> tuple[str, ...]:
@@ -167,10 +177,20 @@ def _check_birth_years(raw: Raw, table: Table) -> None:
         )
 
 
-def interpret(raw: Raw, measure: str, use: str, areas: Areas, period: Period | None = None) -> Table:
+def interpret(
+    raw: Raw, measure: str, use: str, areas: Areas, period: Period | None = None, kept: Sequence[str] = ()
+) -> Table:
     """Check every label and value of a raw table. `period` dates a table that has no column for it."""
     factors = [_factorise(raw.frame[f"c{i}"]) for i in range(len(raw.headers))]
-    columns = assign_columns(raw.headers, [texts for texts, _ in factors], areas, dimensions_of(measure))
+    texts_by_column = [texts for texts, _ in factors]
+    columns = assign_columns(
+        raw.headers, texts_by_column, areas, (*dimensions_of(measure), *kept, "nationality")
+    )
+    if "nationality" in columns:
+        # Countries come with subtotals, so they are not a dimension: only their total can be used.
+        nationalities = set(map(parse_nationality, texts_by_column[columns["nationality"][0]]))
+        if None in nationalities or ("nationality" not in kept and TOTAL in nationalities):
+            del columns["nationality"]
     table = Table(raw.source, raw.format, measure, use, {}, pl.DataFrame())
     problems, codes = [], {}
     for dimension, positions in columns.items():
@@ -205,6 +225,9 @@ def interpret(raw: Raw, measure: str, use: str, areas: Areas, period: Period | N
     _without_extras(raw, table, {i: texts for i, (texts, _) in enumerate(factors) if i not in used})
     for name in table.labels.keys() & {"area", "origin", "destination"}:
         _merge(table, name, [Place(place.area) if place.area else place for place in table.labels[name]])
+    if "nationality" in table.labels and "nationality" not in kept:
+        _merge(table, "nationality", [TOTAL] * len(table.labels["nationality"]))
+        table.notes.append("it is summed over nationality, which is not birthplace")
     if table.periods:
         _date_periods(raw, table)
         if "birth_year" in table.labels:

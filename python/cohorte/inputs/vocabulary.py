@@ -56,6 +56,7 @@ MEASURES = {
     "births": r"births|nacimientos?|nacementos",
     "deaths": r"deaths|defuncione?s?",
     "population": r"population|poblacion|poboacion",
+    "projection": r"projection|proyeccion|proxeccion",
     "census": r"census|censo",
     "naturalisations": r"naturali[sz]ations",
 }
@@ -71,6 +72,14 @@ _BIRTHPLACES = {
     "native": r"natives?( born)?|nat|nativ[oa]s?|((nacid[oa]s? |born )?(en|in) )?(espana|spain)",
     "foreign": r"foreign( born| country)?|for|(born )?abroad|(nacid[oa]s? )?(en el |no )?(extranjer|estranxeir)[oa]s?",
 }
+_NATIONALITIES = {
+    "national": r"nationals?|natives?|citizens?|spanish|espanol(a|es|as)?",
+    "foreign": _BIRTHPLACES["foreign"],
+}
+_COUNTERPARTS = {
+    "abroad": _BIRTHPLACES["foreign"],
+    "rest_of_country": r"rest of (the )?country|resto de espana",
+}
 
 
 def general_label(text: str) -> str | None:
@@ -83,6 +92,14 @@ def parse_sex(text: str, company: frozenset[str] = frozenset()) -> str | None:
     if fold(text) == "m":
         return "female" if company & {"h", "v"} else "male" if "f" in company else None
     return general_label(text) or first_match(_SEXES, text)
+
+
+def parse_nationality(text: str) -> str | None:
+    return general_label(text) or first_match(_NATIONALITIES, text)
+
+
+def parse_counterpart(text: str) -> str | None:
+    return general_label(text) or first_match(_COUNTERPARTS, text)
 
 
 def parse_birthplace(text: str) -> str | None:

@@ -9,21 +9,30 @@ from cohorte.demography.fertility import beta_calendar, follow_growth_profile, g
 from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
 
 SMOOTHING_ORDER = 5
+MOMENTS = ("mean_age_at_childbearing", "variance_of_age_at_childbearing")
+TREND_PARAMETERS = ("fertility_differential", "median_age", "interquartile_range")
 
 
-def national_fertility(paths: pl.DataFrame, starts: pl.DataFrame, base_rates: pl.DataFrame) -> pl.DataFrame:
-    """The base rates, moved as the Beta curve of each year's moments moves."""
+def _calendar(values: pl.DataFrame, axes: Axes) -> Array:
+    return beta_calendar(*(to_array(values.filter(hypothesis=name), "value", axes) for name in MOMENTS))
+
+
+def national_fertility(
+    paths: pl.DataFrame, starts: pl.DataFrame, base_rates: pl.DataFrame, age_trends: pl.DataFrame
+) -> pl.DataFrame:
+    """The base rates, or each year's trends by age if there are any, moved as the Beta curve of the paths moves."""
     group: Axes = {"birthplace": birthplaces_in(paths["birthplace"])}
-    axes: Axes = {"scenario": labels(paths, "scenario"), "year": labels(paths, "year"), **group}
-
-    def calendar(values: pl.DataFrame, axes: Axes) -> Array:
-        moments = ("mean_age_at_childbearing", "variance_of_age_at_childbearing")
-        return beta_calendar(*(to_array(values.filter(hypothesis=name), "value", axes) for name in moments))
-
+    yearly: Axes = {"year": labels(paths, "year"), **group}
+    axes: Axes = {"scenario": labels(paths, "scenario"), **yearly}
+    source, kind, own = (
+        (age_trends, "trend", yearly)
+        if len(age_trends)
+        else (base_rates.filter("is_nation"), "recent", group)
+    )
     rates = follow_growth_profile(
-        observed=to_array(base_rates.filter("is_nation"), "fertility_rate", {**group, "age": MOTHER_AGES}),
-        model_base=calendar(starts, group),
-        model=calendar(paths, axes),
+        observed=to_array(source, "fertility_rate", {**own, "age": MOTHER_AGES}),
+        model_base=_calendar(starts.filter(kind=kind), own),
+        model=_calendar(paths, axes),
         tfr=to_array(paths.filter(hypothesis="tfr"), "value", axes),
     )
     return to_frame({**axes, "age": MOTHER_AGES}, fertility_rate=rates)
@@ -38,7 +47,7 @@ def regional_fertility(trends: pl.DataFrame, base_rates: pl.DataFrame) -> pl.Dat
         return to_frame(axes, relative_rate=np.zeros(1))
     differential, median_age, interquartile_range = (
         to_array(trends.filter(parameter=name), "value", {"year": years, **group})
-        for name in ("fertility_differential", "median_age", "interquartile_range")
+        for name in TREND_PARAMETERS
     )
     observed = to_array(base_rates, "fertility_rate", {**group, "age": MOTHER_AGES})
     calendars = gompertz_calendars(moving_average(observed, SMOOTHING_ORDER), median_age, interquartile_range)

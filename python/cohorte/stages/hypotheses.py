@@ -1,6 +1,7 @@
 """Yearly paths of every hypothesis, in every scenario."""
 
 from collections import defaultdict
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -8,14 +9,15 @@ import polars as pl
 from cohorte.axes import ALL, CENTRAL, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import beta_parameters
-from cohorte.editions.hypotheses import HYPOTHESES, Row, groups
-from cohorte.editions.paths import Path, central_path, scenario_values, with_series
+from cohorte.editions.hypotheses import HYPOTHESES, LIFE_EXPECTANCY, Row, groups
+from cohorte.editions.paths import Path, central_path, scenario_values, shock_values, trend_path
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.errors import InputError
-from cohorte.frames import birthplaces_in, to_frame
+from cohorte.frames import birthplaces_in
 
 Group = tuple[str, str, str]  # Hypothesis, sex, birthplace.
-LIFE_EXPECTANCY = "life_expectancy_at_birth"
+Values = dict[Group, Array]
+START: Group = ("", ALL, ALL)
 
 
 def projection_years(settings: Settings) -> Array:
@@ -30,62 +32,96 @@ def rows_by_group(rows: pl.DataFrame) -> dict[str, dict[Group, list[Row]]]:
     return by_scenario
 
 
-def _share(values: dict[Group, Array], group: Group) -> Array:
+def series_by_group(starts: pl.DataFrame, kind: str) -> dict[Group, dict[int, float]]:
+    """One kind of the rows of `hypothesis_starts`, by year. Recent values have the year None."""
+    series: dict[Group, dict[int, float]] = defaultdict(dict)
+    rows = starts.filter(kind=kind).drop_nulls("value").sort("year")
+    for hypothesis, sex, birthplace, year, value in rows.select(
+        "hypothesis", "sex", "birthplace", "year", "value"
+    ).rows():
+        series[hypothesis, sex, birthplace][year] = value
+    return series
+
+
+def _share(values: Values, group: Group) -> Array:
     """A birthplace's part of both."""
     siblings = [value for (name, sex, _), value in values.items() if (name, sex) == group[:2]]
     return ratio(values[group], sum(siblings), 1 / len(siblings))
 
 
 def _central_paths(
-    settings: Settings, rows: dict[Group, list[Row]], starts: pl.DataFrame, trends: pl.DataFrame
+    settings: Settings, rows: dict[Group, list[Row]], starts: pl.DataFrame, life_expectancy: pl.DataFrame
 ) -> dict[Group, Path]:
     years = projection_years(settings)
-    birthplaces = birthplaces_in(starts["birthplace"])
-    known = {
-        tuple(key): value
-        for *key, value in starts.select("kind", "hypothesis", "sex", "birthplace", "value").rows()
-    }
+    known, estimates, trends = (series_by_group(starts, kind) for kind in ("recent", "first_year", "trend"))
+    for sex, year, value in life_expectancy.select("sex", "year", "life_expectancy").sort("year").rows():
+        trends[LIFE_EXPECTANCY, sex, ALL][year] = value
     unused = "emigration_intensity" if settings.text("emigration_by") == "flow" else "emigration"
-    wanted = [
-        (name, *group)
-        for name in HYPOTHESES
-        if name not in (unused, LIFE_EXPECTANCY)
-        for group in groups(name, birthplaces)
-    ]
-    recent = {group: np.array(known.get(("recent", *group), 0.0)) for group in wanted}
+    birthplaces = birthplaces_in(starts["birthplace"])
+    wanted = [(name, *group) for name in HYPOTHESES if name != unused for group in groups(name, birthplaces)]
+    recent = {group: np.array(sum(known[group].values())) for group in wanted}
     paths = {}
     for group in wanted:
-        stated, options = rows[group], {}
-        if group[0] in FLOWS:
-            options = {
-                "trend_years": settings.integer("flow_trend_years"),
-                "smoothing_passes": settings.integer("flow_smoothing_passes"),
-            }
-        for estimate, is_total in (
-            (("first_year", group[0], ALL, ALL), True),
-            (("first_year", *group), False),
-        ):
-            if estimate in known:
-                first = int(years[0])
-                stated = [
-                    *stated,
-                    Row(CENTRAL, *group, first, first, "target", known[estimate], is_total, "", "", ""),
-                ]
+        stated = rows[group]
+        if group in trends:
+            # The trend of life expectancy has met its targets already, in each run of mortality.
+            paths[group] = trend_path(
+                years, np.array(list(trends[group].values())), stated, group[0] != LIFE_EXPECTANCY
+            )
+            continue
+        for estimated, is_total in (((group[0], ALL, ALL), True), (group, False)):
+            for year, value in estimates[estimated].items():
+                stated = [*stated, Row(CENTRAL, *group, year, year, "target", value, is_total)]
+        is_flow = group[0] in FLOWS
         paths[group] = central_path(
-            years, float(recent[group]), stated, float(_share(recent, group)), **options
-        )
-    for (sex,), trend in trends.sort("year").group_by("sex", maintain_order=True):
-        group = (LIFE_EXPECTANCY, str(sex), ALL)
-        knots = frozenset(
-            [int(years[0]) - 1, *(row.first_year for row in rows[group] if row.kind == "target")]
-        )
-        paths[group] = Path(
-            years, with_series(trend["life_expectancy"].to_numpy(), rows[group], years), knots
+            years,
+            float(recent[group]),
+            stated,
+            share=float(_share(recent, group)),
+            trend_years=settings.integer("flow_trend_years"),
+            smoothing_passes=settings.integer("flow_smoothing_passes") if is_flow else 0,
+            is_parabolic=group[0] == "male_share_of_immigrants"
+            and settings.text("sex_share_path") == "parabolic",
         )
     return paths
 
 
-def _check(scenario: str, values: dict[Group, Array], years: Array, settings: Settings) -> None:
+@dataclass
+class _Scenarios:
+    central: dict[Group, Path]
+    rows: dict[str, dict[Group, list[Row]]]
+    observed: dict[Group, dict[int, float]]
+    base_year: int
+
+    def start(self, scenario: str) -> int:
+        return max((row.first_year for row in self.rows[scenario].get(START, [])), default=self.base_year)
+
+    def values(self, scenario: str, group: Group, chain: tuple[str, ...] = ()) -> Array:
+        path, changes = self.central[group], self.rows[scenario].get(group, [])
+        if scenario == CENTRAL or not changes:
+            return path.values
+        share = _share({group: path.values for group, path in self.central.items()}, group)
+        if not any(row.kind in ("fade", "observed") for row in changes):
+            deviations = {
+                row.first_year: row.value * (share.mean() if row.is_total else 1)
+                for row in self.rows[CENTRAL][group]
+                if row.kind == "standard_deviation"
+            }
+            return scenario_values(path, changes, deviations, share)
+        named = {row.towards: row for row in changes if row.towards}
+        for towards, row in named.items():
+            if len(named) > 1 or towards not in self.rows or towards in (*chain, scenario):
+                raise InputError(
+                    f"{row.source}: {scenario} cannot fade towards {towards!r}. Name one other scenario, and one "
+                    "that does not fade towards it."
+                )
+        reference = self.values(next(iter(named), CENTRAL), group, (*chain, scenario))
+        return shock_values(
+            replace(path, values=reference), changes, self.start(scenario), self.observed[group], share
+        )
+
+
+def check_paths(scenario: str, values: Values, years: Array, settings: Settings) -> None:
     def fail(group: Group, failed: np.ndarray, why: str) -> None:
         if failed.any():
             name, at = ", ".join(label for label in group if label != ALL), int(failed.argmax())
@@ -94,17 +130,11 @@ def _check(scenario: str, values: dict[Group, Array], years: Array, settings: Se
                 f"{years[at]}, {why}. Change its rows in the hypotheses or the scenarios."
             )
 
+    is_closed = settings.text("international_migration") == "closed"
     for group, path in values.items():
-        quantity = HYPOTHESES[group[0]]
-        fail(
-            group,
-            ~((path >= quantity.lowest) & (path <= quantity.highest)),
-            f"outside {quantity.lowest:g} to {quantity.highest:g}",
-        )
-        if settings.text("international_migration") == "closed" and group[0] in (
-            *FLOWS,
-            "emigration_intensity",
-        ):
+        lowest, highest = HYPOTHESES[group[0]].lowest, HYPOTHESES[group[0]].highest
+        fail(group, ~((path >= lowest) & (path <= highest)), f"outside {lowest:g} to {highest:g}")
+        if is_closed and group[0].startswith(FLOWS):
             fail(group, path > 0, "and international_migration is closed")
         if group[0] == "mean_age_at_childbearing":
             a, _ = beta_parameters(path, values["variance_of_age_at_childbearing", *group[1:]])
@@ -112,34 +142,28 @@ def _check(scenario: str, values: dict[Group, Array], years: Array, settings: Se
 
 
 def hypothesis_paths(
-    settings_: pl.DataFrame, rows_: pl.DataFrame, starts: pl.DataFrame, trends: pl.DataFrame
+    settings_: pl.DataFrame, rows: pl.DataFrame, starts: pl.DataFrame, trends: pl.DataFrame
 ) -> pl.DataFrame:
-    """`starts` has the recent and first-year values, and `trends` the central life expectancy."""
-    settings, rows = Settings.from_frame(settings_), rows_by_group(rows_)
+    """`starts` has what is observed of the hypotheses, and `trends` the central life expectancy.
+
+    Every scenario has every year, even before its `start_year`.
+    """
+    settings, by_scenario = Settings.from_frame(settings_), rows_by_group(rows)
     years = projection_years(settings)
-    central = _central_paths(settings, rows[CENTRAL], starts, trends)
-    central_values = {group: path.values for group, path in central.items()}
-    frames = []
-    for scenario, changes in rows.items():
-        values = dict(central_values)
-        for group in [] if scenario == CENTRAL else list(changes):
-            share = _share(central_values, group)
-            deviations = {
-                row.first_year: row.value * (share.mean() if row.is_total else 1)
-                for row in rows[CENTRAL][group]
-                if row.kind == "standard_deviation"
-            }
-            values[group] = scenario_values(central[group], changes[group], deviations, share)
+    central = _central_paths(settings, by_scenario[CENTRAL], starts, trends)
+    scenarios = _Scenarios(central, by_scenario, series_by_group(starts, "observed"), int(years[0]))
+    labels, paths = [], []
+    for scenario in by_scenario:
+        values = {group: scenarios.values(scenario, group) for group in central}
         # A path brought exactly to zero may land a rounding error below it.
         values = {group: np.where(np.abs(path) < 1e-9, 0, path) for group, path in values.items()}
-        _check(scenario, values, years, settings)
-        for (name, sex, birthplace), path in values.items():
-            axes = {
-                "scenario": [scenario],
-                "hypothesis": [name],
-                "sex": [sex],
-                "birthplace": [birthplace],
-                "unit": [HYPOTHESES[name].unit],
-            }
-            frames.append(to_frame({**axes, "year": years.tolist()}, value=path))
-    return pl.concat(frames)
+        check_paths(scenario, values, years, settings)
+        labels += [
+            (scenario, scenarios.start(scenario), *group, HYPOTHESES[group[0]].unit) for group in values
+        ]
+        paths += values.values()
+    names = ["scenario", "start_year", "hypothesis", "sex", "birthplace", "unit"]
+    frame = pl.DataFrame(labels, schema=names, orient="row").join(
+        pl.DataFrame({"year": years}), how="cross", maintain_order="left_right"
+    )
+    return frame.with_columns(pl.col("year", "start_year").cast(pl.Int32), value=np.concatenate(paths))

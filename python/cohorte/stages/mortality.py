@@ -1,5 +1,6 @@
 """The nation's projected life expectancy and life tables."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,12 @@ from cohorte.axes import AGES, ALL, CENTRAL, SEXES, Array
 from cohorte.demography.life_expectancy import SHORTEST_HISTORY, fit_trend
 from cohorte.demography.life_table import LifeTable, from_death_rates
 from cohorte.demography.mortality import CURVE_PARAMETERS, model_table, parametric_death_rates, tables_between
-from cohorte.editions.hypotheses import Row
-from cohorte.editions.paths import Path
+from cohorte.editions.hypotheses import LIFE_EXPECTANCY, Row
+from cohorte.editions.paths import Path, trend_path
 from cohorte.editions.settings import Settings
 from cohorte.errors import FitError, InputError
 from cohorte.frames import Axes, labels, to_array, to_frame
-from cohorte.stages.hypotheses import LIFE_EXPECTANCY, projection_years, rows_by_group
+from cohorte.stages.hypotheses import projection_years, rows_by_group
 
 CURVE_LEVELS = np.arange(55, 116, 0.5)
 
@@ -55,21 +56,25 @@ def _one_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Setti
 
 
 def life_expectancy_trends(
-    settings_: pl.DataFrame, rows: pl.DataFrame, history: pl.DataFrame, runs: pl.DataFrame
+    settings_: pl.DataFrame, rows: pl.DataFrame, history: pl.DataFrame, runs: pl.DataFrame, base: pl.DataFrame
 ) -> pl.DataFrame:
     """The central path. `history` has each run's observed years, and `runs` says which run each year takes."""
     settings, central = Settings.from_frame(settings_), rows_by_group(rows)[CENTRAL]
+    years = projection_years(settings)
     frames = []
     for (run, sex), observed in history.sort("run", "sex", "year").group_by(
         "run", "sex", maintain_order=True
     ):
-        values, how = _one_trend(observed, str(sex), central[LIFE_EXPECTANCY, str(sex), ALL], settings)
-        axes: Axes = {
-            "run": [run],
-            "sex": [sex],
-            "method": [how],
-            "year": projection_years(settings).tolist(),
-        }
+        stated = central[LIFE_EXPECTANCY, str(sex), ALL]
+        if settings.text("mortality_method") == "logistic":
+            values, how = _one_trend(observed, str(sex), stated, settings)
+        else:
+            trend = read_life_tables(base.filter(sex=sex), {"year": years.tolist()}).life_expectancy()
+            values, how = (
+                trend_path(years, trend, stated, meets_targets=True).values,
+                "Exponential trends of qx by age.",
+            )
+        axes: Axes = {"run": [run], "sex": [sex], "method": [how], "year": years.tolist()}
         frames.append(to_frame(axes, life_expectancy=values))
     return pl.concat(frames).join(runs.select("run", "year"), on=["run", "year"])
 
@@ -98,36 +103,50 @@ def _family(
     return tables.life_expectancy(), tables
 
 
-def national_life_tables(
-    settings_: pl.DataFrame,
-    paths: pl.DataFrame,
-    runs: pl.DataFrame,
-    base: pl.DataFrame,
-    given: pl.DataFrame,
-    curves: pl.DataFrame,
+def _frame(tables: LifeTable, axes: Axes) -> pl.DataFrame:
+    return to_frame({**axes, "age": AGES}, **tables._asdict())
+
+
+def horizon_life_tables(
+    settings_: pl.DataFrame, paths: pl.DataFrame, given: pl.DataFrame, curves: pl.DataFrame
 ) -> pl.DataFrame:
-    """Each year's table lies between its run's base table and the model table of the central horizon."""
+    """Each sex's model table at the central scenario's last life expectancy. Trends of qx need none."""
     settings = Settings.from_frame(settings_)
-    axes: Axes = {"scenario": labels(paths, "scenario"), "year": labels(paths, "year"), "sex": SEXES}
-    goal = to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", axes)
-    start = read_life_tables(runs.join(base, on="run"), {"year": axes["year"], "sex": SEXES})
-    ends = []
-    for sex, level in zip(SEXES, goal[axes["scenario"].index(CENTRAL), -1], strict=True):
+    if settings.text("mortality_method") != "logistic":
+        return _frame(LifeTable(np.zeros(1), np.zeros(1)), {"sex": []})
+    last = paths.filter(pl.col("year") == pl.col("year").max(), scenario=CENTRAL, hypothesis=LIFE_EXPECTANCY)
+    tables = []
+    for sex in SEXES:
+        level = next(
+            iter(settings.numbers("model_table_life_expectancy", sex)), last.filter(sex=sex)["value"].item()
+        )
         try:
-            ends.append(model_table(*_family(settings, sex, given, curves), level))
+            tables.append(model_table(*_family(settings, sex, given, curves), level))
         except FitError as error:
             raise FitError(
                 f"No horizon table for {LIFE_EXPECTANCY} ({sex}): {error}. Change the target, or add tables."
             ) from None
+    return _frame(LifeTable(*map(np.stack, zip(*tables, strict=True))), {"sex": SEXES})
 
-    def by_row(table: LifeTable) -> LifeTable:
-        return LifeTable(
-            *(np.broadcast_to(column, (*goal.shape, len(AGES))).reshape(-1, len(AGES)) for column in table)
-        )
 
-    tables = tables_between(
-        by_row(start), by_row(LifeTable(*map(np.stack, zip(*ends, strict=True)))), goal.ravel()
+def tables_for(goal: Array, years: Sequence[int], base: pl.DataFrame, horizon: pl.DataFrame) -> LifeTable:
+    """The tables whose life expectancies are `goal` (any, year, sex), between each year's base and the horizon."""
+    start = read_life_tables(base, {"year": years, "sex": SEXES})
+    end = read_life_tables(horizon, {"sex": SEXES}) if len(horizon) else start
+    shape = (*goal.shape, len(AGES))
+    by_row = (
+        LifeTable(*(np.broadcast_to(column, shape).reshape(-1, len(AGES)) for column in table))
+        for table in (start, end)
     )
-    return to_frame(
-        {**axes, "age": AGES}, **{k: v.reshape(*goal.shape, -1) for k, v in tables._asdict().items()}
+    return LifeTable(
+        *(column.reshape(shape) for column in tables_between(*by_row, life_expectancy=goal.ravel()))
+    )
+
+
+def national_life_tables(paths: pl.DataFrame, base: pl.DataFrame, horizon: pl.DataFrame) -> pl.DataFrame:
+    axes: Axes = {"scenario": labels(paths, "scenario"), "year": labels(paths, "year"), "sex": SEXES}
+    goal = to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", axes)
+    distinct, positions = np.unique(goal, axis=0, return_inverse=True)
+    return _frame(
+        LifeTable(*(column[positions] for column in tables_for(distinct, axes["year"], base, horizon))), axes
     )

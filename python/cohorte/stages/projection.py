@@ -1,6 +1,6 @@
 """Lay the assumptions out for the engine, and its accounts as a table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ import polars as pl
 from cohorte.axes import AGES, MOTHER_AGES, SEXES, Array
 from cohorte.demography.fertility import cohort_fertility_rates
 from cohorte.demography.life_table import cohort_death_rates
+from cohorte.demography.mortality import brass_table
+from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
 from cohorte.errors import CellError, InputError
 from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
@@ -19,6 +21,7 @@ COHORT: Axes = {"cohort_age": AGES}
 
 
 class NationalTables(NamedTuple):
+    settings: pl.DataFrame
     base_population: pl.DataFrame
     paths: pl.DataFrame
     fertility_rates: pl.DataFrame
@@ -28,114 +31,175 @@ class NationalTables(NamedTuple):
 
 
 class RegionalTables(NamedTuple):
+    settings: pl.DataFrame
     base_population: pl.DataFrame
     paths: pl.DataFrame
     fertility_rates: pl.DataFrame
-    life_tables: pl.DataFrame
+    life_tables: pl.DataFrame  # The nation's.
+    brass_trends: pl.DataFrame
     patterns: pl.DataFrame
     destinations: pl.DataFrame
 
 
 @contextmanager
-def _naming_cells(axes: Axes, context: str = "") -> Iterator[None]:
+def naming_cells(axes: Axes, context: str = "") -> Iterator[None]:
     """Give the labels of the cell in which the engine fails."""
     try:
         yield
     except CellError as error:
-        names = dict(zip(axes, error.cell.values(), strict=False))
         cell = ", ".join(
-            f"{name.replace('cohort_age', 'age on 31 December')} {axes[name][i]}" for name, i in names.items()
+            f"{name.replace('cohort_age', 'age on 31 December')} {axes[name][i]}"
+            for name, i in zip(axes, error.cell.values(), strict=False)
         )
         raise InputError(
             f"{error.problem} in {context}{cell}. Lower the emigration or the rates that apply there."
         ) from None
 
 
-def _groups(base_population: pl.DataFrame) -> Axes:
-    return {"sex": SEXES, "birthplace": birthplaces_in(base_population["birthplace"])}
+def groups_of(base_population: pl.DataFrame) -> Axes:
+    return {"sex": SEXES, "birthplace": birthplaces_in(base_population["birthplace"].unique())}
 
 
-def _fertility(rates: pl.DataFrame, column: str, axes: Axes, groups: Axes) -> Array:
-    return cohort_fertility_rates(
-        to_array(rates, column, {**axes, "birthplace": groups["birthplace"], "age": MOTHER_AGES})
+def base_array(base_population: pl.DataFrame, year: int, regions: Sequence[str] = ()) -> Array:
+    """The nation's population on one 1 January, or that of the regions."""
+    rows = base_population.filter(year=year, is_nation=not regions)
+    return to_array(
+        rows, "population", {**({"area": regions} if regions else {}), **groups_of(rows), "age": AGES}
     )
 
 
-def _mortality(life_tables: pl.DataFrame, axes: Axes) -> Array:
-    return cohort_death_rates(read_life_tables(life_tables, {**axes, "sex": SEXES}).person_years())
+def older_cohort_weight(settings: pl.DataFrame) -> float:
+    return 1.0 if Settings.from_frame(settings).text("births_formula") == "january_age" else 0.5
+
+
+def read_accounts(frame: pl.DataFrame, axes: Axes) -> Accounts:
+    return Accounts(*(to_array(frame, name, {**axes, **COHORT}) for name in Accounts._fields))
 
 
 def _accounts_frame(accounts: Accounts, axes: Axes, **more: np.ndarray) -> pl.DataFrame:
     return to_frame(axes, **accounts._asdict(), population_end=accounts.end, **more)
 
 
-def national_accounts(given: NationalTables) -> pl.DataFrame:
-    runs: Axes = {"year": labels(given.paths, "year"), "scenario": labels(given.paths, "scenario")}
-    groups = _groups(given.base_population)
+def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptions:
+    """`runs` are the years and the scenarios."""
+    groups = groups_of(given.base_population)
+    mothers: Axes = {**runs, "birthplace": groups["birthplace"]}
 
-    def flow(name: str) -> Array:
-        total = to_array(
-            given.paths.filter(hypothesis=name), "value", {**runs, "birthplace": groups["birthplace"]}
-        )
-        return total[:, :, None, :] * to_array(given.sex_shares.filter(flow=name), "share", groups)
+    def path(name: str, axes: Axes) -> Array:
+        return to_array(given.paths.filter(hypothesis=name), "value", axes)
 
     def calendar(name: str) -> Array:
         return to_array(given.calendars.filter("is_nation", flow=name), "schedule", groups)
 
-    intensity = given.paths.filter(hypothesis="emigration_intensity")
-    immigration = flow("immigration")[..., None] * calendar("immigration")
-    assumptions = NationalAssumptions(
-        fertility_rate=_fertility(given.fertility_rates, "fertility_rate", runs, groups),
-        male_share=to_array(given.paths.filter(hypothesis="male_share_of_births"), "value", runs),
-        death_rate=_mortality(given.life_tables, runs),
+    men = path("male_share_of_immigrants", mothers)
+    immigrants = path("immigration", mothers)[:, :, None] * np.stack([1 - men, men], axis=2)
+    immigration = immigrants[..., None] * calendar("immigration")
+    if is_by_intensity(given.paths):
+        emigration = path("emigration_intensity", {**runs, **groups})
+    else:
+        emigration = path("emigration", mothers)[:, :, None] * to_array(
+            given.sex_shares.filter(flow="emigration"), "share", groups
+        )
+    fertility = to_array(given.fertility_rates, "fertility_rate", {**mothers, "age": MOTHER_AGES})
+    return NationalAssumptions(
+        fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(given.settings)),
+        male_share=path("male_share_of_births", runs),
+        death_rate=cohort_death_rates(
+            read_life_tables(given.life_tables, {**runs, "sex": SEXES}).person_years()
+        ),
         immigration=immigration,
-        emigration=to_array(intensity, "value", {**runs, **groups}) if len(intensity) else flow("emigration"),
+        emigration=emigration,
         emigration_calendar=np.broadcast_to(calendar("emigration"), immigration.shape),
     )
-    base = to_array(given.base_population.filter("is_nation"), "population", {**groups, "age": AGES})
-    axes: Axes = {**runs, **groups, **COHORT}
-    with _naming_cells(axes):
-        return _accounts_frame(
-            project_nation(base, assumptions, emigration_is_intensity=len(intensity) > 0), axes
-        )
 
 
-def regional_accounts(given: RegionalTables, nation: pl.DataFrame) -> pl.DataFrame:
-    """The scenarios and years are those of the regions' life tables: none, if there are no regions."""
-    years, regions = labels(given.life_tables, "year"), labels(given.life_tables, "area")
+def is_by_intensity(paths: pl.DataFrame) -> bool:
+    return bool((paths["hypothesis"] == "emigration_intensity").any())
+
+
+def national_accounts(given: NationalTables) -> pl.DataFrame:
+    """Scenarios that start in the same year are projected together."""
+    frames = []
+    for start in labels(given.paths, "start_year"):
+        paths = given.paths.filter(pl.col("year") >= start, start_year=start)
+        runs: Axes = {"year": labels(paths, "year"), "scenario": labels(paths, "scenario")}
+        axes: Axes = {**runs, **groups_of(given.base_population), **COHORT}
+        with naming_cells(axes):
+            base = base_array(given.base_population, start)
+            frames.append(
+                _accounts_frame(
+                    project_nation(base, national_assumptions(given, runs), is_by_intensity(paths)), axes
+                )
+            )
+    return pl.concat(frames)
+
+
+def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[int]) -> RegionalAssumptions:
+    regions, groups = labels(given.brass_trends, "area"), groups_of(given.base_population)
     runs: Axes = {"year": years, "area": regions}
-    groups = _groups(given.base_population)
-    axes: Axes = {**runs, **groups, **COHORT}
-    if not years:
-        nothing = Accounts(*[np.zeros(1)] * len(Accounts._fields))
-        return _accounts_frame(nothing, {"scenario": [], **axes}, has_national_rates=np.zeros(1, bool))
 
     def pattern(column: str) -> Array:
         return to_array(given.patterns, column, {"area": regions, **groups, **COHORT})
 
     coefficients = np.zeros((len(regions), len(regions), 1, 1, 1))
     if len(given.destinations):
-        coefficients = to_array(
-            given.destinations, "coefficients", {"origin": regions, "destination": regions, **groups}, fill=0
+        pairs: Axes = {"origin": regions, "destination": regions, **groups}
+        coefficients = to_array(given.destinations, "coefficients", pairs, fill=0)
+    nation = read_life_tables(given.life_tables, {"year": years, "scenario": [scenario], "sex": SEXES})
+    lines = (
+        to_array(given.brass_trends.filter(parameter=name), "value", {**runs, "sex": SEXES})
+        for name in ("brass_level", "brass_slope")
+    )
+    fertility = to_array(
+        given.fertility_rates,
+        "relative_rate",
+        {**runs, "birthplace": groups["birthplace"], "age": MOTHER_AGES},
+    )
+    level = to_array(
+        given.paths.filter(scenario=scenario, hypothesis="internal_migration_level"), "value", {"year": years}
+    )
+    return RegionalAssumptions(
+        fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(given.settings)),
+        death_rate=cohort_death_rates(brass_table(nation, *lines).person_years()),
+        immigration_share=pattern("immigration_coefficient"),
+        emigration_rate=pattern("emigration_differential") * pattern("emigration_calendar"),
+        internal_rate=np.ascontiguousarray(
+            np.moveaxis(pattern("internal_rate")[:, None] * coefficients, (0, 1), (-2, -1))
+        ),
+        immigration_factor=np.ones((len(years), len(regions))),
+        internal_factor=np.repeat(level[:, None], len(regions), axis=1),
+    )
+
+
+def regional_accounts(
+    given: RegionalTables, nation: pl.DataFrame, scenarios: Sequence[str] | None = None
+) -> pl.DataFrame:
+    """The regions in the years of their trends, by default for the setting `regional_scenarios`."""
+    if scenarios is None:
+        wanted = Settings.from_frame(given.settings).text("regional_scenarios").split()
+        scenarios = [name for name in labels(given.paths, "scenario") if name.lower() in wanted]
+    regions, groups = labels(given.brass_trends, "area"), groups_of(given.base_population)
+    nothing = Accounts(*[np.zeros(1)] * len(Accounts._fields))
+    frames = [
+        _accounts_frame(
+            nothing,
+            {"scenario": [], "year": [], "area": [], **groups, **COHORT},
+            has_national_rates=np.zeros(1, bool),
         )
-    internal_rate = np.moveaxis(pattern("internal_rate")[:, None] * coefficients, (0, 1), (-2, -1))
-    base = to_array(given.base_population, "population", {"area": regions, **groups, "age": AGES})
-    frames = []
-    for scenario in labels(given.life_tables, "scenario"):
-        levels = given.paths.filter(scenario=scenario, hypothesis="internal_migration_level")
-        assumptions = RegionalAssumptions(
-            fertility_rate=_fertility(given.fertility_rates, "relative_rate", runs, groups),
-            death_rate=_mortality(given.life_tables.filter(scenario=scenario), runs),
-            immigration_share=pattern("immigration_coefficient"),
-            emigration_rate=pattern("emigration_differential") * pattern("emigration_calendar"),
-            internal_rate=internal_rate,
-            internal_level=to_array(levels, "value", {"year": years}),
-        )
+    ]
+    for scenario in scenarios:
         totals = nation.filter(scenario=scenario)
-        total = Accounts(
-            *(to_array(totals, name, {"year": years, **groups, **COHORT}) for name in Accounts._fields)
-        )
-        with _naming_cells(axes, f"scenario {scenario}, "):
-            accounts, fallback = project_regions(base, assumptions, total)
-        frames.append(_accounts_frame(accounts, {"scenario": [scenario], **axes}, has_national_rates=fallback[:, None]))
+        if years := sorted(set(labels(given.brass_trends, "year")) & set(labels(totals, "year"))):
+            axes: Axes = {"year": years, "area": regions, **groups, **COHORT}
+            with naming_cells(axes, f"scenario {scenario}, "):
+                accounts, fallback = project_regions(
+                    base_array(given.base_population, years[0], regions),
+                    regional_assumptions(given, scenario, years),
+                    read_accounts(totals, {"year": years, **groups}),
+                )
+            frames.append(
+                _accounts_frame(
+                    accounts, {"scenario": [scenario], **axes}, has_national_rates=fallback[:, None]
+                )
+            )
     return pl.concat(frames)

@@ -17,7 +17,9 @@ SAMPLE_LINES = 200
 
 def _separator(text: str) -> str:
     """The separator found on most lines. Commas come last, as they also stand in numbers and names."""
-    lines = [re.sub(r'"[^"]*"', "", line) for line in text[: 2**20].split("\n")[:SAMPLE_LINES] if line.strip()]
+    lines = [
+        re.sub(r'"[^"]*"', "", line) for line in text[: 2**20].split("\n")[:SAMPLE_LINES] if line.strip()
+    ]
     found = Counter(mark for line in lines for mark in SEPARATORS if mark in line)
     most = max(found.values(), default=0)
     return next(mark for mark in SEPARATORS if found[mark] >= 0.7 * most)

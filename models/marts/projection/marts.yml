@@ -187,8 +187,50 @@ models:
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Where the results come from: files and checksums, what was observed, estimated and assumed, the windows, the edition and the version. One row per statement.
     columns:
-      - { name: topic, data_type: varchar, description: "`build`, `file`, `input`, `table`, `measure`, `window`, `setting`, `hypothesis`, `scenario` or `method`." }
+      - { name: topic, data_type: varchar, description: "`build`, `file`, `input`, `table`, `measure`, `window`, `setting`, `hypothesis`, `scenario`, `method`, `small areas` or `uncertainty`." }
       - { name: subject, data_type: varchar, description: "The file, measure, setting or hypothesis concerned." }
       - { name: status, data_type: varchar, description: "Such as `observed`, `estimated`, `assumed`, `published`, `met`, `disagrees` or `bounded`." }
       - { name: value, data_type: varchar, description: "The checksum, years, gap or value." }
       - { name: detail, data_type: varchar, description: "The statement in words." }
+
+  - name: outside_projections
+    description: >-
+      {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
+      Other people's projections, loaded to compare with. One row per projection, year, area and sex.
+    columns:
+      - { name: projection, data_type: varchar, description: "Its name, from its file or its seed row." }
+      - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+      - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
+      - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
+      - { name: sex, data_type: varchar, description: "`female`, `male`, or `all` for both." }
+      - { name: population, data_type: double, description: "Persons on 1 January." }
+
+  - name: observed_against_expected
+    description: >-
+      {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
+      What happened beside what a scenario expected, for the observed years after its start. One row per scenario, year, area, component, sex and age.
+    columns:
+      - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
+      - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+      - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
+      - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
+      - { name: component, data_type: varchar, description: "`population`, `births`, `deaths`, `immigration` or `emigration`." }
+      - { name: sex, data_type: varchar, description: "`female` or `male`; for births, the child's." }
+      - { name: age, data_type: integer, description: "Completed years; for births, the mother's." }
+      - { name: observed, data_type: double, description: "Persons observed." }
+      - { name: expected, data_type: double, description: "Persons projected." }
+      - { name: difference, data_type: double, description: "Observed less expected: for deaths, the excess." }
+
+  - name: sensitivity
+    description: >-
+      {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
+      The nation at the horizon with one hypothesis 10% lower or higher by then. One row per scenario, hypothesis, change and indicator.
+    columns:
+      - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
+      - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+      - { name: hypothesis, data_type: varchar, description: "The hypothesis that is moved. For life expectancy it is the gain." }
+      - { name: change, data_type: double, description: "-0.1 or 0.1." }
+      - { name: indicator, data_type: varchar, description: "The result." }
+      - { name: value, data_type: double, description: "Its value with the change." }
+      - { name: difference, data_type: double, description: "That value less the scenario's own." }
+      - { name: unit, data_type: varchar, description: "Unit of the value." }

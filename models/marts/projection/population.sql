@@ -7,7 +7,7 @@ with
 
     accounts as (select * from {{ ref("accounts") }}),
 
-    projected_areas as (select distinct scenario, area from accounts),
+    starts as (select scenario, area, min(year) as year from accounts group by all),
 
     all_years as (
         select 'observed' as scenario, *
@@ -15,8 +15,7 @@ with
         union all by name
         select *
         from observed
-        inner join projected_areas using (area)
-        where year = {{ setting("base_year", "integer") }}
+        inner join starts using (area, year)
         union all by name
         select
             scenario,

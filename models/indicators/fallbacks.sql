@@ -1,5 +1,13 @@
--- What staging noted, and where the assumptions had to fall back or be bounded.
+-- One row per area and way in which its assumptions had to fall back or be bounded.
 with
+    small_area_fits as (
+        select 'births' as events, parameter, area, is_bounded, is_too_small
+        from {{ ref("small_area_fertility_trends") }}
+        union all
+        select 'deaths', parameter, area, is_bounded, is_too_small
+        from {{ ref("small_area_brass_lines") }}
+    ),
+
     trends as (
         select parameter, area, is_bounded
         from {{ ref("regional_fertility_trends") }}
@@ -7,6 +15,15 @@ with
         union all
         select parameter, area, is_bounded
         from {{ ref("brass_trends") }}
+        union all
+        select 'fertility by age', {{ the_nation() }}, is_bounded
+        from {{ ref("fertility_age_trends") }}
+        union all
+        select 'mortality by age', {{ the_nation() }}, is_bounded
+        from {{ ref("mortality_age_trends") }}
+        union all
+        select parameter || ' of small areas', area, is_bounded
+        from small_area_fits
     ),
 
     fallbacks as (
@@ -47,6 +64,18 @@ with
         from {{ ref("mean_calendars") }}
         where is_pooled
         union all
+        select events || ' of small areas', 'estimated', area, 'Too few to fit: the area takes its parent''s rates'
+        from small_area_fits
+        where is_too_small
+        union all
+        select 'departures from small areas', 'bounded', area, 'Its share would need over twice its observed rates'
+        from {{ ref("small_area_accounts") }}
+        where has_fallback
+        union all
+        select 'regional spread of ' || component, 'assumed', area, 'Too few years to fit: a default applies'
+        from {{ ref("regional_volatility") }}
+        where is_default and {{ setting("regional_trajectories") }} > 0
+        union all
         select
             'regional rates',
             'estimated',
@@ -58,37 +87,4 @@ with
         having count(*) > 0
     )
 
-select topic, subject, status, value, detail
-from {{ ref("stg_notes") }}
-union all
-select
-    'method',
-    subject,
-    status,
-    count(distinct area)::varchar,
-    what || '. Areas: ' || array_to_string(list_sort(list(distinct area)), ', ') || '.'
-from fallbacks
-group by subject, status, what
-union all
-select distinct 'method', 'life_expectancy_at_birth, ' || sex, 'fitted', run, method
-from {{ ref("life_expectancy_trends") }}
-union all
-select
-    'method',
-    'model life tables',
-    if(count(*) > 0, 'read', 'assumed'),
-    '',
-    if(count(*) > 0, 'From the input folder.', 'The inputs have none, so the built-in curves stand in.')
-from {{ ref("stg_model_life_tables") }}
-union all
-select
-    'method',
-    'death_factor',
-    if(count(*) > 0, 'fitted', 'assumed'),
-    '',
-    if(
-        count(*) > 0,
-        'Log trend of the observed Lexis triangles.',
-        'Deaths have no Lexis triangles, so the settings apply.'
-    )
-from {{ window_years("death_factor_years") }}
+select distinct * from fallbacks

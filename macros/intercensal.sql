@@ -1,0 +1,59 @@
+{# What identifies a group of people in the intercensal accounts, apart from their age. #}
+{% macro intercensal_cell() -%} area, sex, birthplace, nationality {%- endmacro %}
+
+{% macro year_elapsed(date) -%} ((month({{ date }}) - 1) / 12) {%- endmacro %}
+
+{# How far `date` is from `first` to `last`, counted in months. #}
+{% macro months_share(first, date, last) -%}
+    {{ ratio("date_diff('month', " ~ first ~ ", " ~ date ~ ")", "date_diff('month', " ~ first ~ ", " ~ last ~ ")") }}
+{%- endmacro %}
+
+{# For the two `triangles()`: the share who have had this year's birthday, and the share who have not. #}
+{% macro birthday_share(elapsed) -%} if(cohort_less_age = 0, {{ elapsed }}, 1 - {{ elapsed }}) {%- endmacro %}
+
+{# Those who are 100 or over all through the date's year are one cohort. #}
+{% macro open_cohort(birth_year, date) -%} greatest({{ birth_year }}, year({{ date }}) - 101)::integer {%- endmacro %}
+
+{# After 1 January, a census's open age group also has people of the next cohort. #}
+{% macro census_cohort(birth_year, date) -%}
+    greatest({{ birth_year }}, year({{ date }}) - if(month({{ date }}) = 1, 101, 100))::integer
+{%- endmacro %}
+
+{# `relation` with `age` from `birth_year` and `date`. Those born in the year are all 0. #}
+{% macro cohorts_to_ages(relation, column) -%}
+    select
+        * exclude (cohort_less_age) replace (
+            {{ column }} * if(birth_year = year(date), 1, {{ birthday_share(year_elapsed("date")) }}) as {{ column }}
+        ),
+        (year(date) - birth_year - cohort_less_age)::integer as age
+    from {{ relation }}
+    cross join {{ triangles() }}
+    where year(date) - birth_year - cohort_less_age >= 0
+{%- endmacro %}
+
+{#
+    `relation` with no negative `value`, and the same totals: the other ages of the same group give up the
+    `shortfall` in proportion. If some group's total is itself negative, the whole area's do.
+#}
+{% macro without_negatives(relation) -%}
+    select
+        * exclude (group_total, pool) replace (
+            coalesce(
+                greatest(value, 0) * {{ ratio("sum(value) over pools", "sum(greatest(value, 0)) over pools") }}, value
+            ) as value
+        ),
+        greatest(- value, 0) as shortfall
+    from
+        (
+            select *, if(min(group_total) over (partition by period, date, area) < -1e-9, '', concat(sex, birthplace, nationality)) as pool
+            from (select *, sum(value) over (partition by period, date, {{ intercensal_cell() }}) as group_total from {{ relation }})
+        )
+    window pools as (partition by period, date, area, pool)
+{%- endmacro %}
+
+{# Whole numbers from a rounded running total, so that each value and each run of them is within one of its own. #}
+{% macro whole_numbers(column, by, order) -%}
+    {%- set value = column ~ "::decimal(18, 6)" -%}
+    {%- set total = "sum(" ~ value ~ ") over (partition by " ~ by ~ " order by " ~ order ~ " rows unbounded preceding)" -%}
+    (round({{ total }}) - round({{ total }} - {{ value }}))::bigint
+{%- endmacro %}

@@ -1,0 +1,35 @@
+-- One row per period, interval between two dates, kind of event, cell and year of birth.
+-- Events of a time that straddles a date are divided by months. Those given by age are divided between the
+-- age's two years of birth by how much of the year has passed; infants' deaths mostly come soon after birth.
+with
+    overlaps_ as (
+        select
+            events.* exclude (value),
+            date,
+            next_date,
+            greatest(start_date, date) as first_day,
+            least(end_date, next_date) as end_day,
+            value * date_diff('month', first_day, end_day) / date_diff('month', start_date, end_date) as value,
+            {{ year_elapsed("first_day") }} + date_diff('month', first_day, end_day) / 24 as elapsed
+        from {{ ref("stg_intercensal_rows") }} as events
+        inner join {{ ref("stg_intercensal_dates") }} as dates on dates.period = events.period and start_date < next_date and end_date > date
+        where kind not in ('census', 'population')
+    )
+
+select
+    period,
+    date,
+    next_date,
+    kind,
+    {{ intercensal_cell() }},
+    coalesce(birth_year, year(date)::integer - coalesce(age + cohort_less_age, 0)) as birth_year,
+    sum(
+        value * case
+            when birth_year is not null or age is null then 1 - cohort_less_age
+            when kind = 'deaths' and age = 0 then {{ birthday_share("(1 - 0.26 * (1 - elapsed))") }}
+            else {{ birthday_share("elapsed") }}
+        end
+    ) as value
+from overlaps_
+cross join {{ triangles() }}
+group by all

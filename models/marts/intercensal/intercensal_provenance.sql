@@ -1,0 +1,18 @@
+with
+    resolved as (
+        select date, shortfall from {{ ref("intercensal_cohorts") }} where shortfall > 1e-6
+        union all
+        select date, shortfall from {{ ref("intercensal_ages") }} where shortfall > 1e-6
+    )
+
+select topic, subject, status, value, detail
+from {{ ref("stg_intercensal_notes") }}
+union all
+select
+    'intercensal',
+    'negative cells',
+    'bounded',
+    count(*)::varchar,
+    format('They fell below zero by {:.1f} persons in all, from {} to {}. Each is zero, and the rest of its group gives up as much.', sum(shortfall), min(date), max(date))
+from resolved
+having count(*) > 0

@@ -1,0 +1,11 @@
+select
+    year,
+    area,
+    level,
+    sex,
+    if(measure = 'population', 'all', measure) as age_group,
+    quantile::double as quantile,
+    {{ rounded("value") }} as population
+from {{ ref("trajectory_quantiles") }}
+inner join {{ ref("stg_areas") }} using (area)
+where measure = 'population' or regexp_matches(measure, '^\d')

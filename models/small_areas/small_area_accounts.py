@@ -1,0 +1,15 @@
+from cohorte.stages.small_areas import SmallAreaTables, small_area_accounts
+
+
+def model(dbt, session):
+    return small_area_accounts(
+        SmallAreaTables(
+            areas=dbt.ref("stg_small_areas").pl(),
+            history=dbt.ref("stg_small_area_history").pl(),
+            moves=dbt.ref("stg_small_area_moves").pl(),
+            fertility_trends=dbt.ref("small_area_fertility_trends").pl(),
+            brass_lines=dbt.ref("small_area_brass_lines").pl(),
+            parent_accounts=dbt.ref("parent_accounts").pl(),
+            parent_moves=dbt.ref("parent_moves").pl(),
+        )
+    )

@@ -1,0 +1,89 @@
+"""Query results and headline figures as text."""
+
+import io
+import re
+
+import polars as pl
+
+from cohorte.results.database import Results
+from cohorte.results.export import write_csv
+
+HEADLINES = {
+    "population": ("Population", "{:,.0f}"),
+    "share_old": ("Aged 65 and over, %", "{:.1f}"),
+    "old_age_dependency": ("Old-age dependency, %", "{:.1f}"),
+    "share_foreign_born": ("Born abroad, %", "{:.1f}"),
+    "tfr": ("Children per woman", "{:.2f}"),
+    "life_expectancy_at_birth": ("Life expectancy", "{:.1f}"),
+    "net_migration": ("Net migration", "{:,.0f}"),
+}
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which text from a file could drive a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.6f}".rstrip("0").rstrip(".")
+    return "" if value is None else printable(str(value)).replace("\n", " ")
+
+
+def as_table(frame: pl.DataFrame, align_right: bool = False) -> str:
+    """Every row and column. Numbers are aligned right, and with `align_right` all but the first column."""
+    columns = []
+    for position, series in enumerate(frame):
+        cells = [series.name, *map(_cell, series.to_list())]
+        width = max(map(len, cells))
+        pad = str.rjust if series.dtype.is_numeric() or (align_right and position) else str.ljust
+        columns.append([pad(cells[0], width), "-" * width, *(pad(cell, width) for cell in cells[1:])])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def formatted(frame: pl.DataFrame, format_: str) -> str:
+    frame = frame.with_columns(pl.col(pl.Decimal).cast(pl.Float64)) if format_ != "table" else frame
+    if format_ == "json":
+        return frame.write_json()
+    if format_ == "csv":
+        nested = [name for name, dtype in frame.schema.items() if dtype.is_nested()]
+        frame = frame.with_columns(
+            pl.Series(name, map(_cell, frame[name].to_list()), pl.String) for name in nested
+        )
+        write_csv(frame, text := io.StringIO())
+        return text.getvalue().rstrip("\n")
+    return as_table(frame)
+
+
+def headlines(results: Results) -> str:
+    """The central scenario in its first year, its 15th and its last, and the range of the scenarios."""
+    area, name = results.sql("select area, name from marts.areas where parent is null").row(0)
+    rows = results.mart("indicators", area=area, sex="all", indicator=list(HEADLINES)).filter(
+        pl.col("scenario") != "observed"
+    )
+    central = rows.filter(scenario="central")
+    values = {
+        (indicator, year): value
+        for indicator, year, value in central.select("indicator", "year", "value").rows()
+    }
+    first, last = min(central["year"]), max(central["year"])
+    years = sorted({first, min(first + 15, last), last})
+    table = {
+        str(year): [
+            form.format(values[key, year])
+            if (key, year) in values
+            else form.format(values[key, year - 1]) + "*"
+            for key, (_, form) in HEADLINES.items()
+            if (key, first) in values
+        ]
+        for year in years
+    }
+    labels = [label for key, (label, _) in HEADLINES.items() if (key, first) in values]
+    ends = rows.filter(indicator="population", year=last).sort("value").select("scenario", "value").rows()
+    sample = " (a SAMPLE, not official statistics)" if results.is_sample else ""
+    return printable(
+        f"{name}{sample}, edition {results.about('edition')}, central scenario\n\n"
+        f"{as_table(pl.DataFrame({'': labels, **table}), align_right=True)}\n"
+        f"* In {last - 1}, the last projected year.\n\n"
+        f"In {last} the scenarios run from {ends[0][1]:,.0f} ({ends[0][0]}) to {ends[-1][1]:,.0f} ({ends[-1][0]})."
+    )

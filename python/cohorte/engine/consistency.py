@@ -1,0 +1,27 @@
+"""Make the events of some areas add up to those of the area that holds them. The areas are the first axis."""
+
+import numpy as np
+
+from cohorte.axes import Array
+from cohorte.demography.arithmetic import ratio
+
+# Exit rates that sum to two empty a cohort, so scaling may not put an area this far above the whole's rate.
+HIGHEST_EXCESS_RATE = 0.5
+
+
+def consistent(rate: Array, mean: Array, events: Array) -> Array:
+    """Rates scaled by one factor for all areas, so that rate times mean population adds up to `events`."""
+    return rate * ratio(events, np.einsum("a...,a...->...", rate, mean))
+
+
+def scalable(rate: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray]:
+    """The areas' relative rates, and the cells in which all take the same one instead.
+
+    Among a handful of people, the only areas that have a rate may have nobody, or too few to supply the events.
+    """
+    rate = np.broadcast_to(rate, mean.shape)
+    highest = consistent(rate, mean, events).max(axis=0)
+    fails = (events > 0) & (
+        (highest == 0) | (highest > HIGHEST_EXCESS_RATE + ratio(events, mean.sum(axis=0)))
+    )
+    return np.where(fails, 1, rate), fails

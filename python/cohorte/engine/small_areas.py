@@ -1,0 +1,126 @@
+"""Small areas in age groups, consistent with their parent's projection (IGE 2012). One parent at a time.
+
+A year's *cohorts* are the newborns, then the age groups of 1 January. Arrays have axes (area, sex, cohort).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from cohorte.axes import FEMALE, Array
+from cohorte.demography.arithmetic import ratio
+from cohorte.engine import step
+from cohorte.engine.consistency import consistent, scalable
+
+GROUP_STARTS = np.array([0, 1, *range(5, 101, 5)])
+MOTHER_GROUPS = slice(4, 11)
+# Between an area and abroad, the rest of the country, and the other parents that have small areas.
+KINDS = ("abroad", "rest_of_country", "other_parents")
+MOST_PASSES = 200
+TOLERANCE = 1e-12
+RAKING_ROUNDS = 8
+# An area keeps its share of an outflow until that needs this many times its observed rates.
+MOST_RATE_GROWTH = 2.0
+
+
+class ParentYear(NamedTuple):
+    """The parent's year, with axes (sex, cohort). Flows have a first axis for KINDS."""
+
+    opening: Array
+    children: Array  # By mother's group alone.
+    deaths: Array
+    departures: Array
+    end: Array
+    passing: Array  # sex, group: R, the share of a group's survivors who are in the next group by 31 December
+
+
+class AreaYear(NamedTuple):
+    """What sets the areas apart in one year. Rates are relative: the parent's events set their scale."""
+
+    fertility_rate: Array  # area, mother's group
+    death_rate: Array
+    arrivals: Array  # kind, area, sex, cohort: persons
+    departure_rate: Array  # kind, area, sex, cohort
+    departure_share: Array  # kind, area: of the parent's departures
+    within_rate: Array  # Absolute rates of moving to another area of the parent.
+    destinations: csr_array  # destination by origin: each origin's shares
+
+
+class AreaAccounts(NamedTuple):
+    opening: Array
+    children: Array
+    deaths: Array
+    arrivals: Array
+    departures: Array
+    within_in: Array
+    within_out: Array
+    survivors: Array  # By cohort, on 31 December.
+    passed: Array  # By group: survivors who enter the next.
+    population: Array  # By group, on the next 1 January.
+    has_fallback: np.ndarray  # area
+
+
+def _keeping_shares(rate: Array, share: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray]:
+    """Rates by which each area supplies its share of the parent's outflow, and the areas too small to."""
+    factor = np.ones(len(share))
+    for _ in range(RAKING_ROUNDS):
+        leaving = (consistent(rate * factor[:, None, None], mean, events) * mean).sum(axis=(1, 2))
+        factor = np.minimum(factor * ratio(share * events.sum(), leaving, 1), MOST_RATE_GROWTH)
+    return rate * factor[:, None, None], factor == MOST_RATE_GROWTH
+
+
+def project_year(population: Array, given: AreaYear, parent: ParentYear, year: int) -> AreaAccounts:
+    """Iterate between populations and the flows among the areas, with the correction factors, until all settle."""
+    women = population[:, FEMALE, MOTHER_GROUPS]
+    fertility, _ = scalable(given.fertility_rate, women, parent.children)
+    children = consistent(fertility, women, parent.children) * women
+    # Girls who turn 15 in the year may give birth when no older woman is left to share the births by.
+    born = children.sum(axis=-1) if children.any() else population[:, FEMALE].sum(axis=-1)
+    newborns = ratio(born, born.sum())[:, None] * parent.opening[:, 0]
+    opening = np.concatenate([newborns[..., None], population], axis=-1)
+    arrivals, parent_mean = given.arrivals.sum(axis=0), (parent.opening + parent.end) / 2
+    mean = step.mean_population(opening, arrivals, given.within_rate)
+    mean *= ratio(parent_mean, mean.sum(axis=0))
+    shared = [
+        _keeping_shares(*kind, mean, events)
+        for *kind, events in zip(given.departure_rate, given.departure_share, parent.departures, strict=True)
+    ]
+    events = np.stack([parent.deaths, *parent.departures])
+    relative, _ = scalable(
+        np.stack([given.death_rate, *(rate for rate, _ in shared)], axis=1),
+        np.stack([mean] * len(events), axis=1),
+        events,
+    )
+    for _ in range(MOST_PASSES):
+        rates = consistent(relative, mean[:, None], events)
+        within_out = given.within_rate * mean
+        within_in = (given.destinations @ within_out.reshape(len(mean), -1)).reshape(mean.shape)
+        updated = step.mean_population(opening, arrivals + within_in, rates.sum(axis=1) + given.within_rate)
+        updated *= ratio(parent_mean, updated.sum(axis=0))
+        change = np.abs(updated - mean)
+        if change.max() <= TOLERANCE * parent_mean.max():
+            break
+        mean = updated
+    else:
+        step.fail_where(
+            change == change.max(), "The small areas cannot be made to add up to their parent", year
+        )
+    exits = np.moveaxis(rates * mean[:, None], 1, 0)
+    survivors = opening + arrivals + within_in - within_out - exits.sum(axis=0)
+    step.fail_where(~(survivors >= -step.NOISE), "More people would die or leave than there are", year)
+    passed = survivors[..., 1:] * parent.passing
+    entering = np.concatenate([survivors[..., :1], passed[..., :-1]], axis=-1)
+    return AreaAccounts(
+        opening,
+        children,
+        exits[0],
+        given.arrivals,
+        exits[1:],
+        within_in,
+        within_out,
+        survivors,
+        passed,
+        population=survivors[..., 1:] - passed + entering,
+        has_fallback=np.any([capped for _, capped in shared], axis=0),
+    )

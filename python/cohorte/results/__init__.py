@@ -1,0 +1,1 @@
+"""Result databases: reading them, what-ifs and exports."""

@@ -1,0 +1,112 @@
+"""A result database, opened read-only."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import duckdb
+import polars as pl
+
+from cohorte.errors import CohorteError
+
+if TYPE_CHECKING:
+    from cohorte.results.what_if import Change, WhatIf
+
+DEFAULT_DATABASE = "cohorte.duckdb"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+class Results:
+    """Use `open_results`. It can be closed, or used in a `with` block."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+        self._tables: dict[str, pl.DataFrame] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def sql(self, query: str, *parameters: Any) -> pl.DataFrame:
+        """Run a query. Each `?` takes one of `parameters`, and marts need no schema name."""
+        try:
+            return self.connection.execute(query, list(parameters)).pl()
+        except duckdb.Error as error:
+            raise CohorteError(f"The query failed. {error}") from None
+
+    @cached_property
+    def marts(self) -> list[str]:
+        return (
+            self.sql("select table_name from duckdb_tables() where schema_name = 'marts' order by 1")
+            .to_series()
+            .to_list()
+        )
+
+    def mart(self, name: str, **equal: Any) -> pl.DataFrame:
+        """A mart, or its rows in which each given column has that value, or one of a list of values."""
+        if name not in self.marts:
+            raise CohorteError(f"There is no mart {name!r}. Choose from {', '.join(self.marts)}.")
+        conditions = ["true", *(f"{identifier(column)} in (select unnest(?))" for column in equal)]
+        values = [
+            list(value) if isinstance(value, list | tuple | range | set) else [value]
+            for value in equal.values()
+        ]
+        return self.sql(
+            f"from marts.{identifier(name)} where {' and '.join(conditions)} order by all", *values
+        )
+
+    def stored(self, table: str) -> pl.DataFrame:
+        """One of the pipeline's own tables, by the name of its model. It is read once."""
+        if table not in self._tables:
+            schemas = "'staging', 'observed', 'assumptions'"
+            found = self.sql(
+                f"select schema_name from duckdb_tables() where table_name = ? and schema_name in ({schemas})",
+                table,
+            )
+            if found.is_empty():
+                raise CohorteError(f"The database has no table {table}. Run `cohorte build` on it.")
+            self._tables[table] = self.sql(f"from {found.item()}.{identifier(table)}")
+        return self._tables[table]
+
+    def about(self, subject: str) -> str:
+        """The provenance's `edition`, `version`, `inputs` or `is_sample`."""
+        return self.sql(
+            "select value from marts.provenance where topic = 'build' and subject = ?", subject
+        ).item()
+
+    @property
+    def is_sample(self) -> bool:
+        return self.about("is_sample") == "true"
+
+    def what_if(self, *changes: "Change", regions: bool = False) -> "WhatIf":
+        """Project the central scenario with these changes, from the stored assumptions and without dbt."""
+        from cohorte.results.what_if import run_what_if
+
+        return run_what_if(self, changes, regions)
+
+
+def open_results(path: str | Path = DEFAULT_DATABASE) -> Results:
+    """Open a database that a build wrote. It stays as it was when opened, even if it is built again."""
+    if not Path(path).is_file():
+        raise CohorteError(f"There is no database {str(path)!r}. Run `cohorte build`, or name it with --db.")
+    # Attached under a fixed name, since a file named like a schema would make that schema's name ambiguous.
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    try:
+        connection.execute(f"attach {literal(Path(path).resolve())} as cohorte (read_only, type duckdb)")
+        connection.execute("use cohorte; set search_path = 'cohorte.marts,cohorte.main'")
+    except duckdb.Error as error:
+        connection.close()
+        raise CohorteError(f"{path} cannot be opened as a database of results. {error}") from None
+    return Results(connection)

@@ -1,0 +1,78 @@
+"""Marts as Parquet or CSV files, or as a workbook."""
+
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+import polars as pl
+
+from cohorte.errors import CohorteError
+from cohorte.results.database import Results, identifier, literal
+from cohorte.results.whole_numbers import whole_number_tables
+from cohorte.results.workbook import write_workbook
+
+WORKBOOK = "projection.xlsx"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that takes the place of `path` only if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=path.parent) as directory:
+        partial = Path(directory) / path.name
+        yield partial
+        os.replace(partial, path)  # noqa: PTH105
+
+
+def write_csv(frame: pl.DataFrame, file: Path | IO, is_spanish: bool = False) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    is_formula = pl.col(pl.String).str.contains(r"^\s*[=+\-@]|^[\t\r]") & ~pl.col(pl.String).str.contains(
+        r"^-?[\d.]+$"
+    )
+    frame = frame.with_columns(
+        pl.when(is_formula).then("'" + pl.col(pl.String)).otherwise(pl.col(pl.String)).name.keep()
+    )
+    frame.write_csv(
+        file,
+        separator=";" if is_spanish else ",",
+        decimal_comma=is_spanish,
+        include_bom=is_spanish,
+        float_scientific=False,
+    )
+
+
+def export(
+    results: Results,
+    directory: Path,
+    format_: str,
+    marts: Sequence[str] = (),
+    language: str = "en",
+    whole_numbers: bool = False,
+) -> list[Path]:
+    """Write the files and return their paths. The provenance always goes with the tables."""
+    if unknown := [mart for mart in marts if mart not in results.marts]:
+        raise CohorteError(f"There is no mart {unknown[0]!r}. Choose from {', '.join(results.marts)}.")
+    tables = {mart: f"marts.{identifier(mart)}" for mart in results.marts}
+    if whole_numbers and "population" in tables:
+        tables |= whole_number_tables(results)
+    if format_ == "xlsx":
+        with replacing(directory / WORKBOOK) as partial:
+            write_workbook(results, tables, partial, language)
+        return [directory / WORKBOOK]
+    paths = []
+    for mart in dict.fromkeys([*(marts or tables), *tables.keys() & {"provenance"}]):
+        query = f"from {tables[mart]} order by all"
+        if not marts and results.sql(f"from {tables[mart]} limit 1").is_empty():
+            continue
+        paths.append(directory / f"{mart.replace('/', '_')}.{format_}")
+        with replacing(paths[-1]) as partial:
+            if format_ == "parquet":
+                results.connection.execute(
+                    f"copy ({query}) to {literal(partial)} (format parquet, compression zstd)"
+                )
+            else:
+                write_csv(results.sql(query), partial, language == "es")
+    return paths

@@ -1,0 +1,122 @@
+"""A new scenario from a result database's assumptions, through the functions that the dbt models call."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import polars as pl
+
+from cohorte.axes import CENTRAL
+from cohorte.editions.hypotheses import for_emigration_by, make_rows, rows_frame
+from cohorte.editions.settings import Settings
+from cohorte.errors import CohorteError
+from cohorte.frames import birthplaces_in
+from cohorte.inputs.numbers import exact
+from cohorte.inputs.records import Record
+from cohorte.results.database import Results
+from cohorte.stages.hypotheses import hypothesis_paths
+from cohorte.stages.projection import RegionalTables, national_accounts, regional_accounts
+from cohorte.stages.variants import Basis
+
+NAME = "what_if"
+
+
+@dataclass(frozen=True)
+class Change:
+    """A row of scenarios.csv: `change` is `target`, `shift`, `factor`, `series`, `fade` and so on.
+
+    `year` is one year, a span such as "2030-2040", or None for every year.
+    """
+
+    hypothesis: str
+    change: str
+    value: float
+    year: int | str | None = None
+    sex: str | None = None
+    birthplace: str | None = None
+    towards: str | None = None
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The columns of the marts of the same names, unrounded, for the nation and any regions."""
+
+    hypotheses: pl.DataFrame
+    population: pl.DataFrame
+    components: pl.DataFrame
+
+
+def _records(changes: Sequence[Change]) -> list[Record]:
+    return [
+        Record(
+            f"change {number}",
+            {name: "" if value is None else str(value) for name, value in asdict(change).items()}
+            | {"scenario": NAME, "value": exact(float(change.value))},
+        )
+        for number, change in enumerate(changes, 1)
+    ]
+
+
+def _as_marts(paths: pl.DataFrame, accounts: pl.DataFrame, base: pl.DataFrame, areas: pl.DataFrame) -> WhatIf:
+    levels = areas.select("area", "level")
+    accounts = accounts.join(levels, on="area", maintain_order="left")
+    keys = ["scenario", "year", "area", "level", "sex", "birthplace"]
+    is_newborn = pl.col("cohort_age") == 0
+    components = accounts.select(
+        *keys,
+        (pl.col("year") - pl.col("cohort_age")).alias("birth_year"),
+        pl.when(is_newborn).then(0).otherwise("opening").alias("population_start"),
+        pl.when(is_newborn).then("opening").otherwise(0).alias("births"),
+        *("deaths", "immigration", "emigration", "internal_in", "internal_out", "population_end"),
+    )
+    first = base.join(accounts.select("area", "level").unique(), on="area")
+    stocks = [
+        first.with_columns(scenario=pl.lit(NAME)).sort("area", "sex", "birthplace", "age"),
+        accounts.with_columns(pl.col("year") + 1, age="cohort_age", population="population_end"),
+    ]
+    born = (pl.col("year") - pl.col("age") - 1).alias("birth_year")
+    population = pl.concat(frame.select(*keys, "age", born, "population") for frame in stocks)
+    return WhatIf(
+        paths.select("scenario", "year", "hypothesis", "sex", "birthplace", "value", "unit"),
+        population,
+        components,
+    )
+
+
+def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> WhatIf:
+    if not changes:
+        raise CohorteError("A what-if needs at least one Change.")
+    table = results.stored
+    basis, areas = Basis(*map(table, Basis._fields)), table("stg_areas")
+    settings = Settings.from_frame(basis.stg_settings)
+    birthplaces = birthplaces_in(basis.hypothesis_paths["birthplace"].unique())
+    rows = make_rows([], _records(changes), settings.integer("base_year"), birthplaces, is_scenario=True)
+    rows = for_emigration_by(rows, settings.text("emigration_by"))
+    others = table("stg_hypotheses").filter(pl.col("scenario") != NAME)
+    if not any(row.towards for row in rows):
+        others = others.filter(scenario=CENTRAL)
+    all_rows = pl.concat([others, rows_frame(rows)])
+    paths = hypothesis_paths(
+        basis.stg_settings, all_rows, basis.hypothesis_starts, table("life_expectancy_trends")
+    )
+    national = basis.tables_for(paths.filter(scenario=NAME))
+    start = national.paths["start_year"][0]
+    base = basis.base_population.filter(year=start)
+    if base.is_empty():
+        raise CohorteError(
+            f"The database has no population for 1 January {start}. Build it with observed_until set."
+        )
+    nation = national_accounts(national)
+    accounts = nation.with_columns(area=pl.lit(areas.filter("is_nation")["area"].item()))
+    if regions:
+        assumptions = RegionalTables(
+            basis.stg_settings,
+            base,
+            national.paths,
+            table("regional_fertility"),
+            national.life_tables,
+            table("brass_trends"),
+            table("regional_migration_patterns"),
+            table("destination_coefficients"),
+        )
+        accounts = pl.concat([accounts, regional_accounts(assumptions, nation, [NAME])], how="diagonal")
+    return _as_marts(national.paths.filter(pl.col("year") >= start), accounts, base, areas)

@@ -1,0 +1,136 @@
+"""A workbook laid out as a statistics office would publish it: contents, then one table a sheet, years across."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import xlsxwriter
+
+from cohorte.errors import CohorteError
+from cohorte.results.database import Results
+from cohorte.texts import translator
+
+FIRST_ROW = 3
+MOST_ROWS = 1_048_576
+COMPONENTS = (
+    "population_start, births, deaths, immigration, emigration, internal_in, internal_out, population_end"
+)
+# Labels that are cohorte's own words, and so are translated. Names of areas never are.
+TRANSLATED = ("scenario", "sex", "birthplace", "component", "indicator", "hypothesis", "unit", "level")
+_AREA = "area, name, level"
+_NATION = "area = (select area from marts.areas where parent is null)"
+_SEXES = "coalesce(people.sex, 'all') as sex"
+
+
+def _queries(tables: Mapping[str, str]) -> dict[str, str]:
+    """Each gives labels, `year` and `value`. A column `position` orders the rows within an area."""
+    people = f"{tables['population']} as people join marts.areas using (area, level)"
+    central = "scenario = 'central'"
+    return {
+        "sheet_scenarios": f"select scenario, year, sum(population) as value from {people} where {_NATION} "
+        "and scenario <> 'observed' group by all",
+        "sheet_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value from {people} where {central} "
+        f"group by {_AREA}, year, rollup (people.sex)",
+        "sheet_ages": f"select {_SEXES}, age, year, sum(population) as value from {people} where {central} and {_NATION} "
+        "group by age, year, rollup (people.sex)",
+        "sheet_age_groups": f"select {_AREA}, {_SEXES}, age // 5 * 5 as age_group, year, sum(population) as value "
+        f"from {people} where {central} group by {_AREA}, age_group, year, rollup (people.sex)",
+        "sheet_birthplaces": f"select {_AREA}, birthplace, year, sum(population) as value from {people} where {central} group by all",
+        "sheet_components": f"""
+            select {_AREA}, component, year, value, list_position(string_split('{COMPONENTS}', ', '), component) as position
+            from (
+                unpivot (
+                    select area, year, sum(columns(* exclude (scenario, year, area, level, sex, birthplace, birth_year)))::double
+                    from {tables["components"]} where {central} group by all
+                ) on columns(* exclude (area, year)) into name component value value
+            ) join marts.areas using (area)""",
+        "sheet_indicators": f"select {_AREA}, indicator, sex, unit, year, value from marts.indicators "
+        f"join marts.areas using (area, level) where {central} and unit <> 'persons'",
+        "sheet_hypotheses": "select scenario, hypothesis, sex, birthplace, unit, year, value from marts.hypotheses",
+        "sheet_small_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value from marts.small_area_population as people "
+        f"join marts.small_areas using (area, level) where {central} group by {_AREA}, year, rollup (people.sex)",
+    }
+
+
+def _years_across(frame: pl.DataFrame, order: Mapping[str, int]) -> pl.DataFrame:
+    labels = [name for name in frame.columns if name not in ("year", "value")]
+    wide = (
+        frame.with_columns(pl.col("value").cast(float))
+        .sort("year")
+        .pivot("year", index=labels, values="value")
+    )
+    first: list[Any] = [pl.col("area").replace_strict(order, default=len(order))] if "area" in labels else []
+    first += [pl.col("scenario") != "central"] if "scenario" in labels else []
+    rest = ["area", "position"] if "position" in labels else labels
+    return wide.sort(*first, *rest, nulls_last=True).drop("position", strict=False)
+
+
+def _area_order(results: Results) -> dict[str, int]:
+    """The country, then each area followed by those inside it."""
+    parents = dict(results.sql("select area, parent from marts.areas").rows())
+
+    def path(code: str) -> tuple[str, ...]:
+        return (*(path(parents[code]) if parents[code] else ()), code)
+
+    return {code: position for position, code in enumerate(sorted(parents, key=path))}
+
+
+def write_workbook(results: Results, tables: Mapping[str, str], path: Path, language: str) -> None:
+    if "population" not in tables:
+        raise CohorteError(
+            "The workbook needs a projection, and this database has none. Export it as csv or parquet."
+        )
+    text, order = translator(language), _area_order(results)
+    frames = {
+        key: results.sql(query)
+        for key, query in _queries(tables).items()
+        if "small" not in key or "small_areas" in tables
+    }
+    sheets = {key: _years_across(frame, order) for key, frame in frames.items() if len(frame)}
+    sheets["sheet_provenance"] = results.mart("provenance")
+    subtitle = f"{text('edition')}: {results.about('edition')}. cohorte {results.about('version')}."
+    subtitle = f"{text('sample_warning')} {subtitle}" if results.is_sample else subtitle
+    with xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
+        title = book.add_format({"bold": True, "font_size": 14})
+        header = book.add_format({"bold": True, "bg_color": "#1f4e79", "font_color": "white"})
+        contents = book.add_worksheet(text("contents"))
+        contents.set_column(0, 0, 24)
+        contents.write_string(0, 0, text("title"), title)
+        contents.write_string(1, 0, subtitle)
+        for number, (key, frame) in enumerate(sheets.items()):
+            if len(frame) + FIRST_ROW >= MOST_ROWS:
+                raise CohorteError(
+                    f"The sheet {text(key)} would have more rows than Excel allows. Export as csv or parquet."
+                )
+            contents.write_url(FIRST_ROW + number, 0, f"internal:'{text(key)}'!A1", string=text(key))
+            contents.write_string(FIRST_ROW + number, 1, text(f"{key}_title"))
+            sheet = book.add_worksheet(text(key))
+            sheet.write_string(0, 0, text(f"{key}_title"), title)
+            sheet.write_string(1, 0, subtitle)
+            numbers = book.add_format(
+                {"num_format": "#,##0.00" if key in ("sheet_indicators", "sheet_hypotheses") else "#,##0"}
+            )
+            for column, series in enumerate(frame):
+                is_year, cells = series.name.isdecimal(), series.to_list()
+                if series.name in TRANSLATED:
+                    cells = [text(cell) for cell in cells]
+                elif series.name in ("age", "age_group"):
+                    cells = [
+                        "100+" if age == 100 else str(age) if series.name == "age" else f"{age}-{age + 4}"
+                        for age in cells
+                    ]
+                sheet.write(FIRST_ROW, column, int(series.name) if is_year else text(series.name), header)
+                sheet.set_column(
+                    column,
+                    column,
+                    12
+                    if is_year
+                    else min(60, 3 + max(len(str(cell)) for cell in [*cells, text(series.name)])),
+                )
+                write = sheet.write_number if is_year else sheet.write_string
+                for row, cell in enumerate(cells, FIRST_ROW + 1):
+                    if cell is not None:
+                        write(row, column, cell, numbers if is_year else None)
+            sheet.freeze_panes(FIRST_ROW + 1, min(2, sum(not name.isdecimal() for name in frame.columns)))
+            sheet.autofilter(FIRST_ROW, 0, FIRST_ROW + len(frame), frame.width - 1)

@@ -1,0 +1,308 @@
+"""Lay out the small areas and their parents for the engine, and its accounts as a table."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy.sparse import csr_array
+
+from cohorte.axes import AGES, FEMALE, SEXES, Array
+from cohorte.completion.schedules import migration_rates
+from cohorte.demography.arithmetic import ratio, shares
+from cohorte.demography.fertility import gompertz_calendars
+from cohorte.demography.life_table import LifeTable, abridged_death_rates
+from cohorte.demography.mortality import brass_survivors
+from cohorte.demography.smoothing import smooth_4253h_twice
+from cohorte.engine.small_areas import (
+    GROUP_STARTS,
+    KINDS,
+    MOTHER_GROUPS,
+    AreaAccounts,
+    AreaYear,
+    ParentYear,
+    project_year,
+)
+from cohorte.frames import Axes, labels, to_array, to_frame
+from cohorte.stages.fertility import TREND_PARAMETERS
+from cohorte.stages.mortality import read_life_tables
+from cohorte.stages.projection import COHORT, naming_cells
+
+CELL: Axes = {"sex": SEXES, "age": GROUP_STARTS.tolist()}
+COUNTS = (
+    "opening",
+    "children",
+    "deaths",
+    "immigration",
+    "emigration",
+    "internal_in",
+    "internal_out",
+    "population_end",
+)
+LEAST_SHARE = 1e-6  # Of a TFR in a group: smoothing can overshoot below zero.
+HIGHEST_WITHIN_RATE = 0.5
+
+
+class SmallAreaTables(NamedTuple):
+    areas: pl.DataFrame
+    history: pl.DataFrame
+    moves: pl.DataFrame
+    fertility_trends: pl.DataFrame
+    brass_lines: pl.DataFrame
+    parent_accounts: pl.DataFrame
+    parent_moves: pl.DataFrame
+
+
+def _cohorts(by_cohort: Array, share_aged_99: Array) -> Array:
+    """The parent's cohorts as newborns and groups of 1 January. Its open cohort is in the last two groups."""
+    open_cohort = by_cohort[..., -1:]
+    by_age = np.concatenate(
+        [by_cohort[..., :-1], open_cohort * share_aged_99, open_cohort * (1 - share_aged_99)], axis=-1
+    )
+    return np.add.reduceat(by_age, [0, *(GROUP_STARTS + 1)], axis=-1)
+
+
+def _with_newborns(by_group: Array) -> Array:
+    """Newborns take the value of age 0."""
+    return np.concatenate([by_group[..., :1], by_group], axis=-1)
+
+
+@dataclass
+class _Parent:
+    """One parent's small areas, and what is constant about them."""
+
+    code: str
+    areas: list[str]
+    history: pl.DataFrame
+    moves: pl.DataFrame  # Yearly means, with both ends' parents.
+    others: list[str]  # All parents.
+
+    def observed(self, measure: str, column: str = "value") -> Array:
+        rows = self.history.filter(measure=measure).group_by("area", "sex", "age").agg(pl.mean(column))
+        return to_array(rows, column, {"area": self.areas, **CELL})
+
+    def base(self) -> Array:
+        rows = self.history.filter(measure="population")
+        return to_array(
+            rows.filter(pl.col("year") == pl.col("year").max()), "value", {"area": self.areas, **CELL}
+        )
+
+    def by_other_parent(self, end: str, other_end: str, size: Array) -> Array:
+        """Axes (other parent, area): each area's share of the moves with that parent.
+
+        With no observed moves, the shares are those of the moves with all parents; failing that, of the population.
+        """
+        rows = self.moves.filter(
+            pl.col(f"{end}_parent") == self.code, pl.col(f"{other_end}_parent") != self.code
+        )
+        rows = rows.group_by(f"{other_end}_parent", end).agg(pl.sum("moves"))
+        moves = to_array(rows, "moves", {f"{other_end}_parent": self.others, end: self.areas}, fill=0)
+        pooled = moves.sum(axis=0) if moves.any() else size
+        return shares(np.where(moves.any(axis=1, keepdims=True), moves, pooled))
+
+    def within(self, base: Array, schedule: Array) -> tuple[Array, csr_array]:
+        """Rates that give each area its observed moves on its base population, and where the movers go."""
+        rows = self.moves.filter(origin_parent=self.code, destination_parent=self.code).filter(
+            pl.col("moves") > 0
+        )
+        origin, destination = (
+            rows[end].cast(pl.Enum(self.areas)).to_physical().to_numpy() for end in ("origin", "destination")
+        )
+        moves = rows["moves"].to_numpy()
+        leaving = np.bincount(origin, moves, len(self.areas))
+        expected = (base * schedule[:, 1:]).sum(axis=(1, 2))
+        rate = np.minimum(ratio(leaving, expected)[:, None, None] * schedule, HIGHEST_WITHIN_RATE)
+        return rate, csr_array((moves / leaving[origin], (destination, origin)), shape=(len(self.areas),) * 2)
+
+    def fertility(self, trends: pl.DataFrame, years: Sequence[int]) -> Array:
+        """Axes (year, area, group), from the smoothed mean schedule by the relational Gompertz model."""
+        births, women = (
+            self.observed("births", column)[:, FEMALE, MOTHER_GROUPS] for column in ("value", "exposure")
+        )
+        parent = ratio(births.sum(axis=0), women.sum(axis=0))
+        own = (women > 1) & ~to_array(
+            trends.group_by("area").agg(pl.any("is_too_small")), "is_too_small", {"area": self.areas}
+        ).astype(bool)[:, None]
+        smooth = shares(smooth_4253h_twice(np.where(own, ratio(births, women), parent)))
+        axes: Axes = {"year": [years[0] - 1, *years], "area": self.areas}
+        differential, *shape = (
+            to_array(trends.filter(parameter=name), "value", axes) for name in TREND_PARAMETERS
+        )
+        return differential[1:, :, None] * gompertz_calendars(np.maximum(smooth, LEAST_SHARE), *shape)[1:]
+
+
+def _mortality(lines: pl.DataFrame, areas: Sequence[str], parent: LifeTable) -> Array:
+    """Axes (year, area, sex, cohort). The open group differs from the parent as the group below it does."""
+    level, slope = (
+        to_array(lines.filter(parameter=name), "value", {"area": areas, "sex": SEXES})
+        for name in ("brass_level", "brass_slope")
+    )
+    rates = abridged_death_rates(
+        brass_survivors(parent.survivors()[:, None, :, GROUP_STARTS], level, slope), np.diff(GROUP_STARTS)
+    )
+    return _with_newborns(np.concatenate([rates, rates[..., -1:]], axis=-1))
+
+
+def _project(
+    parent: _Parent, given: SmallAreaTables, accounts: pl.DataFrame, moves: pl.DataFrame
+) -> Iterator[AreaAccounts]:
+    years = labels(accounts, "year")
+    yearly: Axes = {"year": years, "sex": SEXES}
+    totals = {name: to_array(accounts, name, {**yearly, **COHORT}) for name in COUNTS}
+    leaving, coming = (
+        to_array(
+            moves.filter(pl.col(end) == parent.code),
+            "moves",
+            {"year": years, other: parent.others, "sex": SEXES},
+            fill=0,
+        )
+        if len(moves.filter(pl.col(end) == parent.code))
+        else np.zeros((len(years), len(parent.others), len(SEXES), len(AGES)))
+        for end, other in (("origin", "destination"), ("destination", "origin"))
+    )
+    population = parent.base()
+    size = population.sum(axis=(1, 2))
+    fertility = parent.fertility(given.fertility_trends, years)
+    mortality = _mortality(
+        given.brass_lines, parent.areas, read_life_tables(accounts.rename({"cohort_age": "age"}), yearly)
+    )
+    arrival_shares, rates, departure_shares = [], [], []
+    for kind in KINDS[:2]:
+        arrived, left = parent.observed(f"{kind}_in"), parent.observed(f"{kind}_out")
+        pooled = shares(arrived.sum(axis=(1, 2)) if arrived.any() else size)[:, None, None]
+        arrival_shares.append(
+            _with_newborns(np.where(arrived.any(axis=0), ratio(arrived, arrived.sum(axis=0)), pooled))
+        )
+        rates.append(_with_newborns(ratio(left, parent.observed(f"{kind}_out", "exposure") + 0.5)))
+        departure_shares.append(shares(left.sum(axis=(1, 2))))
+    destinations, origins = (
+        parent.by_other_parent("destination", "origin", size),
+        parent.by_other_parent("origin", "destination", size),
+    )
+    middle = np.array([0, *(GROUP_STARTS + np.diff(GROUP_STARTS, append=102) / 2)])
+    mobile = _cohorts(totals["internal_out"][0], np.array(0.5))
+    schedule = (
+        ratio(mobile, _cohorts(totals["opening"][0], np.array(0.5)))
+        if mobile.any()
+        else np.stack([migration_rates(middle)] * 2)
+    )
+    within_rate, within_destinations = parent.within(population, schedule)
+    for at in range(len(years)):
+        year = {name: values[at] for name, values in totals.items()}
+        aged_99 = 1 - np.clip(ratio(population[..., -1].sum(axis=0), year["opening"][:, -1]), 0, 1)[:, None]
+        grouped = {name: _cohorts(values, aged_99) for name, values in year.items()}
+        to_others, from_others = _cohorts(leaving[at], aged_99), _cohorts(coming[at], aged_99)
+        rest_in, rest_out = (
+            np.maximum(grouped[f"internal_{way}"] - zone.sum(axis=0), 0)
+            for way, zone in (("in", from_others), ("out", to_others))
+        )
+        children = grouped["children"][FEMALE, 1:]
+        passing = np.zeros((len(SEXES), len(GROUP_STARTS)))
+        passing[:, :-1] = year["population_end"][:, GROUP_STARTS[1:]]
+        passing[:, -2] *= aged_99[:, 0]
+        zone_share = shares(to_others.sum(axis=(1, 2)) @ origins)
+        zone_rate = np.broadcast_to(ratio(zone_share, size)[:, None, None], within_rate.shape)
+        result = project_year(
+            population,
+            AreaYear(
+                fertility[at],
+                mortality[at],
+                arrivals=np.stack(
+                    [
+                        arrival_shares[0] * grouped["immigration"],
+                        arrival_shares[1] * rest_in,
+                        np.einsum("pa,psc->asc", destinations, from_others),
+                    ]
+                ),
+                departure_rate=np.stack([*rates, zone_rate]),
+                departure_share=np.stack([*departure_shares, zone_share]),
+                within_rate=within_rate,
+                destinations=within_destinations,
+            ),
+            ParentYear(
+                grouped["opening"],
+                children=np.add.reduceat(children, [0, *range(MOTHER_GROUPS.start + 1, MOTHER_GROUPS.stop)]),
+                deaths=grouped["deaths"],
+                departures=np.stack([grouped["emigration"], rest_out, to_others.sum(axis=0)]),
+                end=grouped["population_end"],
+                passing=np.minimum(ratio(passing, grouped["population_end"][:, 1:]), 1),
+            ),
+            at,
+        )
+        population = result.population
+        yield result
+
+
+def _columns(year: AreaAccounts) -> dict[str, Array]:
+    """By age group on 1 January. Those born in the year count in group 0."""
+
+    def by_group(by_cohort: Array) -> Array:
+        return np.add.reduceat(by_cohort, [0, *range(2, by_cohort.shape[-1])], axis=-1)
+
+    births, children, entering = (np.zeros_like(year.population) for _ in range(3))
+    births[..., 0], children[:, FEMALE, MOTHER_GROUPS], entering[..., 1:] = (
+        year.opening[..., 0],
+        year.children,
+        year.passed[..., :-1],
+    )
+    flows = {"deaths": year.deaths, "within_parent_in": year.within_in, "within_parent_out": year.within_out}
+    for way, values, abroad in (("in", year.arrivals, "immigration"), ("out", year.departures, "emigration")):
+        flows |= {
+            abroad if kind == "abroad" else f"{kind}_{way}": flow
+            for kind, flow in zip(KINDS, values, strict=True)
+        }
+    return {
+        "population_start": year.opening[..., 1:],
+        "births": births,
+        "births_to_mothers": children,
+        **{name: by_group(flow) for name, flow in flows.items()},
+        "ageing_in": entering,
+        "ageing_out": year.passed,
+        "population_end": year.population,
+        "has_fallback": year.has_fallback[:, None, None],
+    }
+
+
+def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
+    """Every scenario of `parent_accounts`, one parent at a time."""
+    parent_of = given.areas.filter(pl.col("area") == pl.col("member")).select("area", "parent")
+    moves = (
+        given.moves.group_by("origin", "destination")
+        .agg(pl.sum("moves") / max(1, given.moves["year"].n_unique()))
+        .sort("origin", "destination")
+    )
+    for end in ("origin", "destination"):
+        moves = moves.join(
+            parent_of.rename({"area": end, "parent": f"{end}_parent"}), on=end, maintain_order="left"
+        )
+    history, trends, lines = (
+        frame.join(parent_of, on="area").partition_by("parent", as_dict=True)
+        for frame in (given.history, given.fertility_trends, given.brass_lines)
+    )
+    blank = np.zeros((0, len(SEXES), len(GROUP_STARTS) + 1))
+    nothing = AreaAccounts(
+        blank,
+        blank[:, 0, MOTHER_GROUPS],
+        blank,
+        *[np.stack([blank] * 3)] * 2,
+        *[blank] * 3,
+        *[blank[..., 1:]] * 2,
+        np.zeros(0, bool),
+    )
+    frames = [to_frame({"scenario": [], "year": [], "area": [], **CELL}, **_columns(nothing))]
+    for (scenario, code), accounts in given.parent_accounts.sort("scenario", "area").group_by(
+        "scenario", "area", maintain_order=True
+    ):
+        areas, years = labels(parent_of.filter(parent=code), "area"), labels(accounts, "year")
+        parent = _Parent(str(code), areas, history[code,], moves, labels(parent_of, "parent"))
+        own = given._replace(fertility_trends=trends[code,], brass_lines=lines[code,])
+        cells: Axes = {"year": years, "area": areas, "sex": SEXES, "age group from": ["birth", *GROUP_STARTS]}
+        with naming_cells(cells, f"scenario {scenario}, "):
+            results = [
+                _columns(year)
+                for year in _project(parent, own, accounts, given.parent_moves.filter(scenario=scenario))
+            ]
+        columns = {name: np.stack([year[name] for year in results]) for name in results[0]}
+        frames.append(to_frame({"scenario": [scenario], "year": years, "area": areas, **CELL}, **columns))
+    return pl.concat(frames)

@@ -1,0 +1,286 @@
+"""Fit the processes, run the trajectories, and return their quantiles as a table."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from cohorte.axes import ALL, CENTRAL, MOTHER_AGES, SEXES, Array
+from cohorte.demography.arithmetic import ratio
+from cohorte.demography.fertility import cohort_fertility_rates
+from cohorte.demography.life_table import cohort_death_rates
+from cohorte.demography.paths import through
+from cohorte.editions.hypotheses import LIFE_EXPECTANCY, groups
+from cohorte.editions.settings import Settings
+from cohorte.errors import CellError, InputError
+from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
+from cohorte.stages.fertility import national_fertility
+from cohorte.stages.hypotheses import rows_by_group, series_by_group
+from cohorte.stages.mortality import tables_for
+from cohorte.stages.projection import (
+    RegionalTables,
+    base_array,
+    groups_of,
+    national_assumptions,
+    older_cohort_weight,
+    read_accounts,
+    regional_assumptions,
+)
+from cohorte.stages.variants import Basis
+from cohorte.uncertainty.execution import make_chunks, run_chunks
+from cohorte.uncertainty.processes import KINDS, Processes, fit_processes
+from cohorte.uncertainty.trajectories import (
+    EVENTS,
+    REGIONAL_COMPONENTS,
+    ChunkResult,
+    Grid,
+    RegionalSetup,
+    Setup,
+    Summary,
+)
+
+QUANTILES = np.array([0.025, 0.1, 0.5, 0.9, 0.975])
+GROUP_STARTS = np.arange(0, 101, 5)
+GROUP_NAMES = [*(f"{age}-{age + 4}" for age in GROUP_STARTS[:-1]), "100+"]
+SERIES = ["hypothesis", "sex", "birthplace"]
+
+
+class UncertaintyTables(NamedTuple):
+    """Models, by their names."""
+
+    stg_hypotheses: pl.DataFrame
+    area_members: pl.DataFrame
+    uncertainty_processes: pl.DataFrame
+    national_accounts: pl.DataFrame
+    regional_fertility: pl.DataFrame
+    brass_trends: pl.DataFrame
+    regional_migration_patterns: pl.DataFrame
+    destination_coefficients: pl.DataFrame
+    regional_volatility: pl.DataFrame
+
+
+def uncertainty_processes(settings_: pl.DataFrame, starts: pl.DataFrame) -> pl.DataFrame:
+    """One row per series, in the order of its `correlation` list."""
+    settings = Settings.from_frame(settings_)
+    base_year = settings.integer("base_year")
+    recent = starts.filter(
+        pl.col("year").is_between(base_year - settings.integer("uncertainty_history_years"), base_year - 1)
+    )
+    observed = series_by_group(recent, "observed")
+    series = [
+        (name, *group) for name in KINDS for group in groups(name, birthplaces_in(starts["birthplace"]))
+    ]
+    processes = fit_processes([name for name, _, _ in series], [observed[group] for group in series])
+    columns = {name: values.tolist() for name, values in processes._asdict().items()}
+    return (
+        pl.DataFrame(series, schema=SERIES, orient="row")
+        .with_row_index("position")
+        .hstack(pl.DataFrame(columns))
+    )
+
+
+def _experts_spread(series: Sequence[tuple], rows: pl.DataFrame, paths: pl.DataFrame, years: Array) -> Array:
+    """The hypotheses' standard deviations, growing from zero at the base, on each process's own scale."""
+    central = rows_by_group(rows)[CENTRAL]
+    spread = np.full((len(years), len(series)), np.nan)
+    for position, (name, sex, birthplace) in enumerate(series):
+        # Emigration's spread is stated for the flow, and the same relative spread applies to its intensity.
+        for group in [(name, sex, birthplace)] + (
+            [("emigration", ALL, birthplace)] if name == "emigration_intensity" else []
+        ):
+            if stated := [row for row in central[group] if row.kind == "standard_deviation"]:
+                own = paths.filter(hypothesis=group[0], sex=group[1])
+                own = own if stated[0].is_total else own.filter(birthplace=group[2])
+                level = own.group_by("year").agg(pl.sum("value")).sort("year")["value"].to_numpy()
+                deviation = through(
+                    {int(years[0]) - 1: 0.0} | {row.first_year: row.value for row in stated}, years
+                )
+                spread[:, position] = ratio(deviation, level) if KINDS[name].is_log else deviation
+    return spread
+
+
+def _offsets(hypothesis: str) -> Array:
+    return np.arange(-KINDS[hypothesis].limit, KINDS[hypothesis].limit + 1.0)
+
+
+def _grids(basis: Basis, paths: pl.DataFrame, years: list[int]) -> tuple[Grid, Grid]:
+    ages, levels = _offsets("mean_age_at_childbearing"), _offsets(LIFE_EXPECTANCY)
+    names = [f"{position:02}" for position in range(len(ages))]
+    is_age = pl.col("hypothesis") == "mean_age_at_childbearing"
+    moved = paths.drop("scenario").join(pl.DataFrame({"scenario": names, "offset": ages}), how="cross")
+    moved = moved.with_columns(
+        value=pl.when(is_age).then((pl.col("value") + pl.col("offset")).clip(18, 46)).otherwise("value")
+    )
+    rates = national_fertility(
+        moved, basis.hypothesis_starts, basis.base_fertility_rates, basis.fertility_age_trends
+    )
+    axes: Axes = {
+        "year": years,
+        "scenario": names,
+        "birthplace": birthplaces_in(paths["birthplace"]),
+        "age": MOTHER_AGES,
+    }
+    fertility = cohort_fertility_rates(
+        to_array(rates, "fertility_rate", axes), older_cohort_weight(basis.stg_settings)
+    )
+    goal = (
+        to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", {"year": years, "sex": SEXES})
+        + levels[:, None, None]
+    )
+    mortality = cohort_death_rates(
+        tables_for(goal, years, basis.base_life_tables, basis.horizon_life_tables).person_years()
+    )
+    return Grid(ages, fertility), Grid(levels, np.swapaxes(mortality, 0, 1).copy())
+
+
+def make_setup(basis: Basis, given: UncertaintyTables, with_regions: bool) -> Setup:
+    settings = Settings.from_frame(basis.stg_settings)
+    paths = basis.hypothesis_paths.filter(scenario=CENTRAL)
+    years = labels(paths, "year")
+    tables, runs = basis.tables_for(paths), {"year": years, "scenario": [CENTRAL]}
+    central = national_assumptions(tables, runs)
+    accounts = read_accounts(given.national_accounts, {**runs, **groups_of(basis.base_population)})
+    intensity = ratio(
+        accounts.emigration.sum(axis=-1),
+        (central.emigration_calendar * accounts.mean_population).sum(axis=-1),
+    )
+    fitted = given.uncertainty_processes.sort("position")
+    spread = np.full((len(years), len(fitted)), np.nan)
+    if settings.text("uncertainty_source") == "experts":
+        spread = _experts_spread(fitted.select(SERIES).rows(), given.stg_hypotheses, paths, np.array(years))
+    regions = None
+    if with_regions:
+        codes = labels(given.brass_trends, "area")
+        regional = RegionalTables(
+            basis.stg_settings,
+            basis.base_population,
+            paths,
+            given.regional_fertility,
+            tables.life_tables,
+            given.brass_trends,
+            given.regional_migration_patterns,
+            given.destination_coefficients,
+        )
+        regions = RegionalSetup(
+            base_array(basis.base_population, years[0], codes),
+            regional_assumptions(regional, CENTRAL, labels(given.brass_trends, "year")),
+            to_array(given.regional_volatility, "step", {"component": REGIONAL_COMPONENTS, "area": codes}),
+        )
+    fertility, mortality = _grids(basis, paths, years)
+    return Setup(
+        base=base_array(basis.base_population, years[0]),
+        central=central._replace(emigration=intensity),
+        fertility=fertility,
+        mortality=mortality,
+        hypotheses=tuple(fitted["hypothesis"]),
+        processes=Processes(*(np.array(fitted[name].to_list()) for name in Processes._fields)),
+        spread=spread,
+        scale=settings.number("uncertainty_scale"),
+        seed=settings.integer("random_seed"),
+        band_starts=np.union1d(
+            GROUP_STARTS, [settings.integer("working_age_start"), settings.integer("old_age_start")]
+        ),
+        regions=regions,
+    )
+
+
+def _quantiles(
+    values: Array, first_year: int, areas: Sequence[str], sexes: Sequence[str], measures: Sequence[str]
+) -> pl.DataFrame:
+    """`values` has axes (trajectory, year, area, sex, measure)."""
+    years = range(first_year, first_year + values.shape[1])
+    ordered = np.sort(np.moveaxis(values, 0, -1), axis=-1)
+    below, part = np.divmod(QUANTILES * (len(values) - 1), 1)
+    low, high = (ordered[..., np.minimum(below.astype(int) + step, len(values) - 1)] for step in (0, 1))
+    axes: Axes = {
+        "year": years,
+        "area": areas,
+        "sex": sexes,
+        "measure": measures,
+        "quantile": list(map(str, QUANTILES)),
+    }
+    return to_frame(axes, value=low + part * (high - low))
+
+
+def _summary_quantiles(
+    summary: Summary, setup: Setup, settings: Settings, areas: Sequence[str]
+) -> list[pl.DataFrame]:
+    first_year, bands = settings.integer("base_year"), setup.band_starts
+    people = np.concatenate([summary.people, summary.people.sum(axis=3, keepdims=True)], axis=3)
+    by_group = np.add.reduceat(people, np.searchsorted(bands, GROUP_STARTS), axis=-1)
+    total = people.sum(axis=-1)
+    old = people[..., bands >= settings.integer("old_age_start")].sum(axis=-1)
+    working = people[..., bands >= settings.integer("working_age_start")].sum(axis=-1) - old
+    structure = np.stack([total, 100 * ratio(old, total), 100 * ratio(old, working)], axis=-1)
+    return [
+        _quantiles(by_group, first_year, areas, [*SEXES, ALL], GROUP_NAMES),
+        _quantiles(
+            structure, first_year, areas, [*SEXES, ALL], ["population", "share_old", "old_age_dependency"]
+        ),
+        _quantiles(summary.events[:, :, :, None], first_year, areas, [ALL], EVENTS),
+    ]
+
+
+def quantile_frame(
+    results: Sequence[ChunkResult], setup: Setup, basis: Basis, members: pl.DataFrame
+) -> pl.DataFrame:
+    """The nation from all trajectories, and the other areas from those that have regions."""
+    settings = Settings.from_frame(basis.stg_settings)
+    first_year, nation = (
+        settings.integer("base_year"),
+        labels(basis.base_population.filter("is_nation"), "area"),
+    )
+
+    def joined(summaries: Sequence[Summary]) -> Summary:
+        return Summary(*map(np.concatenate, zip(*summaries, strict=True)))
+
+    central = basis.hypothesis_paths.filter(scenario=CENTRAL, hypothesis=LIFE_EXPECTANCY)
+    life_expectancy = np.concatenate([result.life_expectancy_deviation for result in results])
+    life_expectancy += to_array(central, "value", {"year": labels(central, "year"), "sex": SEXES})
+    frames = [
+        *_summary_quantiles(joined([result.nation for result in results]), setup, settings, nation),
+        _quantiles(
+            np.concatenate([result.tfr for result in results])[:, :, None, None, None],
+            first_year,
+            nation,
+            [ALL],
+            ["tfr"],
+        ),
+        _quantiles(life_expectancy[:, :, None, :, None], first_year, nation, SEXES, [LIFE_EXPECTANCY]),
+    ]
+    if regional := [result.regions for result in results if result.regions]:
+        regions, by_region = (
+            labels(basis.base_population.filter(~pl.col("is_nation")), "area"),
+            joined(regional),
+        )
+        for (area,), inside in (
+            members.filter(pl.col("area") != nation[0], pl.col("member").is_in(regions))
+            .sort("area", "member")
+            .group_by("area", maintain_order=True)
+        ):
+            at = [regions.index(code) for code in inside["member"]]
+            frames += _summary_quantiles(
+                Summary(*(values[:, :, at].sum(axis=2, keepdims=True) for values in by_region)),
+                setup,
+                settings,
+                [str(area)],
+            )
+    return pl.concat(frames)
+
+
+def trajectory_quantiles(basis: Basis, given: UncertaintyTables) -> pl.DataFrame:
+    settings = Settings.from_frame(basis.stg_settings)
+    regional = settings.integer("regional_trajectories") if len(given.brass_trends) else 0
+    national = max(settings.integer("trajectories"), regional)
+    if not national:
+        return _quantiles(np.zeros((1, 0, 0, 0, 0)), 0, [], [], [])
+    setup = make_setup(basis, given, with_regions=regional > 0)
+    try:
+        results = run_chunks(make_chunks(national, regional), setup, settings.text("cluster"))
+    except CellError as error:
+        year = settings.integer("base_year") + error.cell["year"]
+        raise InputError(
+            f"{error.problem} in a random trajectory, in {year}. Lower uncertainty_scale, or set trajectories to 0."
+        ) from None
+    return quantile_frame(results, setup, basis, given.area_members)

@@ -1,0 +1,156 @@
+"""Time-series models of how far the hypotheses stray from their central paths.
+
+Each deviation follows x[t] = persistence x[t-1] + step z[t], with the z of all series jointly normal. A trajectory
+draws its own error in the steps' size, and for a trending series in the trend, as a short history knows neither.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtri
+
+from cohorte.axes import Array
+from cohorte.demography.arithmetic import ratio
+
+
+class Kind(NamedTuple):
+    is_log: bool
+    has_trend: bool
+    reverts: bool
+    default_step: float  # For a series with too short a history.
+    limit: float  # On the deviation, so that no trajectory leaves what the engine can apply.
+
+
+KINDS = {
+    "tfr": Kind(True, False, False, 0.03, np.log(3)),
+    "mean_age_at_childbearing": Kind(False, False, False, 0.1, 4),
+    "life_expectancy_at_birth": Kind(False, True, False, 0.25, 12),
+    "immigration": Kind(True, False, True, 0.2, np.log(8)),
+    "emigration_intensity": Kind(True, False, True, 0.15, np.log(4)),
+}
+FEWEST_CHANGES = 3
+FEWEST_FOR_PERSISTENCE = 10
+DEFAULT_PERSISTENCE = 0.8
+PERSISTENCE_LIMITS = (0.5, 0.95)
+FEWEST_DEGREES = 4
+# Correlations are shrunk, with the weight of this many years, towards this value within a hypothesis and zero across.
+PRIOR_YEARS = 4
+PRIOR_CORRELATION = 0.8
+
+
+class Processes(NamedTuple):
+    """One entry per series."""
+
+    step: Array
+    persistence: Array
+    trend_error: Array  # Standard error of the yearly trend, in steps.
+    changes: Array  # How many yearly changes were observed.
+    limit: Array
+    correlation: Array
+
+    @property
+    def degrees(self) -> Array:
+        return np.maximum(self.changes - (self.trend_error > 0), FEWEST_DEGREES)
+
+    def standard_deviation(self, years: int) -> Array:
+        """Axes (year, series), for a known step."""
+        ahead = np.arange(1, years + 1)[:, None]
+        return self.step * np.sqrt(
+            np.cumsum(self.persistence ** (2 * ahead - 2), axis=0) + (self.trend_error * ahead) ** 2
+        )
+
+
+def _fit_one(kind: Kind, history: Mapping[int, float]) -> tuple[float, float, float, dict[int, float]]:
+    """The step, persistence and trend error, and the yearly changes by the year in which they end."""
+    usable = {year: value for year, value in sorted(history.items()) if value > 0}
+    years, values = np.array(list(usable)), np.array(list(usable.values()))
+    values = np.log(values) if kind.is_log else values
+    gaps = np.diff(years)
+    persistence = DEFAULT_PERSISTENCE if kind.reverts else 1.0
+    if len(gaps) < FEWEST_CHANGES:
+        return kind.default_step, persistence, kind.has_trend / np.sqrt(FEWEST_CHANGES), {}
+    trend = (values[-1] - values[0]) / gaps.sum() if kind.has_trend else 0
+    changes = (np.diff(values) - trend * gaps) / np.sqrt(gaps)
+    if kind.reverts and len(gaps) >= FEWEST_FOR_PERSISTENCE and values[:-1].std() > 0:
+        # Least squares underestimates persistence by about (1 + 3 persistence) / n.
+        slope = np.polyfit(values[:-1], values[1:], 1)[0]
+        persistence = float(np.clip((len(gaps) * slope + 1) / (len(gaps) - 3), *PERSISTENCE_LIMITS))
+    step = np.sqrt((changes**2).sum() / (len(gaps) - kind.has_trend) * (1 + persistence) / 2)
+    return (
+        float(step),
+        persistence,
+        kind.has_trend / np.sqrt(gaps.sum()),
+        dict(zip(years[1:].tolist(), changes, strict=True)),
+    )
+
+
+def _correlation(hypotheses: Sequence[str], changes: Sequence[Mapping[int, float]]) -> Array:
+    matrix = np.eye(len(changes))
+    for i, j in zip(*np.triu_indices(len(changes), 1), strict=True):
+        first, second = (
+            np.array([series[year] for year in sorted(changes[i].keys() & changes[j])])
+            for series in (changes[i], changes[j])
+        )
+        observed = ratio(first @ second, np.sqrt((first @ first) * (second @ second)))
+        prior = PRIOR_CORRELATION * (hypotheses[i] == hypotheses[j])
+        matrix[i, j] = matrix[j, i] = (len(first) * observed + PRIOR_YEARS * prior) / (
+            len(first) + PRIOR_YEARS
+        )
+    # Pairs come from different years, so together they may not be a correlation matrix. Take the nearest.
+    values, vectors = np.linalg.eigh(matrix)
+    matrix = (vectors * np.maximum(values, 1e-6)) @ vectors.T
+    return matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
+
+
+def fit_processes(hypotheses: Sequence[str], histories: Sequence[Mapping[int, float]]) -> Processes:
+    """One process for each history, which maps years to observed values of the hypothesis beside it."""
+    step, persistence, trend_error, changes = zip(
+        *(_fit_one(KINDS[name], history) for name, history in zip(hypotheses, histories, strict=True)),
+        strict=True,
+    )
+    columns = (
+        step,
+        persistence,
+        trend_error,
+        list(map(len, changes)),
+        [KINDS[name].limit for name in hypotheses],
+    )
+    return Processes(
+        *(np.array(column, float) for column in columns), correlation=_correlation(hypotheses, changes)
+    )
+
+
+def accumulate(shocks: Array, persistence: Array | float) -> Array:
+    """The deviations that follow from shocks whose first axis is the year."""
+    deviations = shocks.copy()
+    for year in range(1, len(shocks)):
+        deviations[year] += persistence * deviations[year - 1]
+    return deviations
+
+
+def draw(
+    processes: Processes,
+    years: int,
+    seed: int,
+    trajectories: range,
+    spread: Array | float = np.nan,
+    scale: float = 1,
+) -> Array:
+    """Deviations with axes (year, trajectory, series). A trajectory's depend on the seed and its number alone.
+
+    Where `spread` (year, series) is not NaN, it is the standard deviation instead of the fitted one.
+    """
+    root = np.linalg.cholesky(processes.correlation).T
+    normals, uniforms = np.empty((years + 1, len(trajectories), len(root))), np.empty((len(trajectories), 1))
+    for position, number in enumerate(trajectories):
+        generator = np.random.default_rng([seed, number])
+        uniforms[position] = generator.random()
+        normals[:, position] = generator.standard_normal((years + 1, len(root))) @ root
+    ahead = np.arange(1, years + 1)[:, None, None]
+    in_steps = accumulate(normals[1:], processes.persistence) + ahead * processes.trend_error * normals[0]
+    fitted = processes.step * np.sqrt(processes.degrees / chdtri(processes.degrees, uniforms))
+    stated = (spread / processes._replace(step=np.ones(len(root))).standard_deviation(years))[:, None]
+    return np.clip(
+        scale * in_steps * np.where(np.isnan(stated), fitted, stated), -processes.limit, processes.limit
+    )
