@@ -45,12 +45,19 @@
 {# Those moments, by year and birthplace, as rows of hypotheses. Even one age has some variance within its year. #}
 {% macro moments_as_hypotheses(relation) -%}
     select hypothesis, 'all' as sex, birthplace, year, value
-    from (
-        unpivot (
-            select year, birthplace, tfr, mean_age as mean_age_at_childbearing, greatest(variance, 1) as variance_of_age_at_childbearing
-            from {{ relation }}
-        ) on columns(* exclude (year, birthplace)) into name hypothesis value value
-    )
+    from
+        (
+            unpivot (
+                select
+                    year,
+                    birthplace,
+                    tfr,
+                    mean_age as mean_age_at_childbearing,
+                    greatest(variance, 1) as variance_of_age_at_childbearing
+                from {{ relation }}
+            )
+            on columns(* exclude (year, birthplace)) into name hypothesis value value
+        )
 {%- endmacro %}
 
 {# The probability of death (qx) for a death rate (mx) and the years lived at that age by those who die (ax). #}
@@ -107,21 +114,30 @@
     A table that gives no line counts as equal to the standard.
 #}
 {% macro brass_lines(relation, by) -%}
-    {%- set logits = brass_logit("survivors") ~ ", " ~ brass_logit("standard") -%}
-    unpivot (
+    {%- set logits = brass_logit("survivors") ~ ", " ~ brass_logit("standard") -%} unpivot (
         select
             {{ by | join(", ") }},
             coalesce(nullif(regr_intercept({{ logits }}), 'nan'), 0) as brass_level,
             coalesce(nullif(regr_slope({{ logits }}), 'nan'), 1) as brass_slope
         from {{ relation }}
         group by all
-    ) on brass_level, brass_slope into name parameter value value
+    )
+    on brass_level,
+    brass_slope into name parameter value value
 {%- endmacro %}
 
 {# The groups 0, 1-4, 5-9 ... 100+, by their first age. #}
-{% macro age_group_width(first_age) -%} (case {{ first_age }} when 0 then 1 when 1 then 4 else 5 end) {%- endmacro %}
+{% macro age_group_width(first_age) -%}
+    (case {{ first_age }} when 0 then 1 when 1 then 4 else 5 end)
+{%- endmacro %}
 
 {% macro age_group_name(first_age) -%}
-    case {{ first_age }} when 0 then '0' when 100 then '100+'
-    else concat({{ first_age }}, '-', {{ first_age }} + {{ age_group_width(first_age) }} - 1) end
+    case
+        {{ first_age }}
+        when 0
+        then '0'
+        when 100
+        then '100+'
+        else concat({{ first_age }}, '-', {{ first_age }} + {{ age_group_width(first_age) }} - 1)
+    end
 {%- endmacro %}

@@ -1,7 +1,7 @@
 {# What identifies a group of people in the intercensal accounts, apart from their age. #}
 {% macro intercensal_cell() -%} area, sex, birthplace, nationality {%- endmacro %}
 
-{% macro year_elapsed(date) -%} ((month({{ date }}) - 1) / 12) {%- endmacro %}
+{% macro year_elapsed(date) -%}((month({{ date }}) - 1) / 12) {%- endmacro %}
 
 {# How far `date` is from `first` to `last`, counted in months. #}
 {% macro months_share(first, date, last) -%}
@@ -12,7 +12,9 @@
 {% macro birthday_share(elapsed) -%} if(cohort_less_age = 0, {{ elapsed }}, 1 - {{ elapsed }}) {%- endmacro %}
 
 {# Those who are 100 or over all through the date's year are one cohort. #}
-{% macro open_cohort(birth_year, date) -%} greatest({{ birth_year }}, year({{ date }}) - 101)::integer {%- endmacro %}
+{% macro open_cohort(birth_year, date) -%}
+    greatest({{ birth_year }}, year({{ date }}) - 101)::integer
+{%- endmacro %}
 
 {# After 1 January, a census's open age group also has people of the next cohort. #}
 {% macro census_cohort(birth_year, date) -%}
@@ -23,7 +25,8 @@
 {% macro cohorts_to_ages(relation, column) -%}
     select
         * exclude (cohort_less_age) replace (
-            {{ column }} * if(birth_year = year(date), 1, {{ birthday_share(year_elapsed("date")) }}) as {{ column }}
+            {{ column }}
+            * if(birth_year = year(date), 1, {{ birthday_share(year_elapsed("date")) }}) as {{ column }}
         ),
         (year(date) - birth_year - cohort_less_age)::integer as age
     from {{ relation }}
@@ -39,14 +42,28 @@
     select
         * exclude (group_total, pool) replace (
             coalesce(
-                greatest(value, 0) * {{ ratio("sum(value) over pools", "sum(greatest(value, 0)) over pools") }}, value
+                greatest(value, 0)
+                * {{ ratio("sum(value) over pools", "sum(greatest(value, 0)) over pools") }},
+                value
             ) as value
         ),
         greatest(- value, 0) as shortfall
     from
         (
-            select *, if(min(group_total) over (partition by period, date, area) < -1e-9, '', concat(sex, birthplace, nationality)) as pool
-            from (select *, sum(value) over (partition by period, date, {{ intercensal_cell() }}) as group_total from {{ relation }})
+            select
+                *,
+                if(
+                    min(group_total) over (partition by period, date, area) < -1e-9,
+                    '',
+                    concat(sex, birthplace, nationality)
+                ) as pool
+            from
+                (
+                    select
+                        *,
+                        sum(value) over (partition by period, date, {{ intercensal_cell() }}) as group_total
+                    from {{ relation }}
+                )
         )
     window pools as (partition by period, date, area, pool)
 {%- endmacro %}

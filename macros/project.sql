@@ -39,7 +39,7 @@
             comment on table marts.checks is 'The data tests, as of the last build that ran each. One row per test.';
         {% endif %}
         insert or replace into marts.checks values (
-            {{ text_literal(result.node.name) }}, {{ text_literal(result.status | string) }}, {{ text_literal(result.node.description) }}
+        {{ text_literal(result.node.name) }}, {{ text_literal(result.status | string) }}, {{ text_literal(result.node.description) }}
         );
     {% endfor %}
 {% endmacro %}

@@ -54,10 +54,6 @@
         {% endif %}
 {%- endmacro %}
 
-{% macro smoothed(relation) -%}
-    {{ with_moving_averages("(" ~ with_old_age_tail(relation) ~ ")") }}
-{%- endmacro %}
-
 {# Rescaled to sum to one. A schedule with nothing in it becomes null. #}
 {% macro rescaled(relation) -%}
     select
@@ -75,7 +71,7 @@
 {% macro mean_shares(relation, among, by, pool) -%}
     {%- set keys = by | join(", ") -%}
     with
-        smooth as materialized({{ smoothed(relation) }}),
+        smooth as materialized({{ with_moving_averages("(" ~ with_old_age_tail(relation) ~ ")") }}),
 
         yearly_totals as (
             select year, {{ keys }}, {{ sum_of_schedules("schedule") }} as totals from smooth group by all

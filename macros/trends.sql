@@ -31,7 +31,7 @@
             group by {{ keys }}, origin
         )
 
-    {% set line = "(intercept + slope * ln(greatest(future.year - origin, 1)))" %}
+        {% set line = "(intercept + slope * ln(greatest(future.year - origin, 1)))" %}
     select
         {{ keys }},
         future.year,
@@ -51,9 +51,14 @@
         least(greatest(trend, lowest), highest) as value,
         trend not between lowest and highest as is_bounded
     from {{ relation }} as trends
-    inner join (
-        select setting, split_part(value, ' ', 1)::double as lowest, split_part(value, ' ', 2)::double as highest
-        from {{ ref("stg_settings") }}
-        where ends_with(setting, '_range')
-    ) on setting = parameter || '_range'
+    inner join
+        (
+            select
+                setting,
+                split_part(value, ' ', 1)::double as lowest,
+                split_part(value, ' ', 2)::double as highest
+            from {{ ref("stg_settings") }}
+            where ends_with(setting, '_range')
+        )
+        on setting = parameter || '_range'
 {%- endmacro %}

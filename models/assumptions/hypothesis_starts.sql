@@ -1,5 +1,6 @@
 -- What the paths of the hypotheses are built from. One row per hypothesis, sex, birthplace, year and kind:
--- `observed`, `recent` (the value that a path starts from, with no year), `first_year` (an estimate) or `trend`.
+-- `observed`, `recent` (the value that a path starts from, with no year), `first_year` (an estimate) or
+-- `trend`.
 with
     observed as (select * from {{ ref("observed_hypotheses") }}),
 
@@ -12,8 +13,11 @@ with
     windows as (
         select
             hypothesis,
-            if(hypothesis <> 'male_share_of_births' and exists {{ window_years("flow_level_years") }}, 'flow_level_years', own)
-            as window_name
+            if(
+                hypothesis <> 'male_share_of_births' and exists {{ window_years("flow_level_years") }},
+                'flow_level_years',
+                own
+            ) as window_name
         from
             (
                 values

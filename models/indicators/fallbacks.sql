@@ -64,11 +64,19 @@ with
         from {{ ref("mean_calendars") }}
         where is_pooled
         union all
-        select events || ' of small areas', 'estimated', area, 'Too few to fit: the area takes its parent''s rates'
+        select
+            events || ' of small areas',
+            'estimated',
+            area,
+            'Too few to fit: the area takes its parent''s rates'
         from small_area_fits
         where is_too_small
         union all
-        select 'departures from small areas', 'bounded', area, 'Its share would need over twice its observed rates'
+        select
+            'departures from small areas',
+            'bounded',
+            area,
+            'Its share would need over twice its observed rates'
         from {{ ref("small_area_accounts") }}
         where has_fallback
         union all
@@ -80,11 +88,13 @@ with
             'regional rates',
             'estimated',
             {{ the_nation() }},
-            'In ' || count(distinct (scenario, year, sex, birthplace, cohort_age))
+            'In '
+            || count(distinct(scenario, year, sex, birthplace, cohort_age))
             || ' cohort-years the regions'' own rates could not supply the nation''s events, and all take the same'
         from {{ ref("regional_accounts") }}
         where has_national_rates
         having count(*) > 0
     )
 
-select distinct * from fallbacks
+select distinct *
+from fallbacks

@@ -9,10 +9,16 @@ with
             next_date,
             greatest(start_date, date) as first_day,
             least(end_date, next_date) as end_day,
-            value * date_diff('month', first_day, end_day) / date_diff('month', start_date, end_date) as value,
+            value
+            * date_diff('month', first_day, end_day)
+            / date_diff('month', start_date, end_date) as value,
             {{ year_elapsed("first_day") }} + date_diff('month', first_day, end_day) / 24 as elapsed
         from {{ ref("stg_intercensal_rows") }} as events
-        inner join {{ ref("stg_intercensal_dates") }} as dates on dates.period = events.period and start_date < next_date and end_date > date
+        inner join
+            {{ ref("stg_intercensal_dates") }} as dates
+            on dates.period = events.period
+            and start_date < next_date
+            and end_date > date
         where kind not in ('census', 'population')
     )
 
@@ -25,8 +31,10 @@ select
     coalesce(birth_year, year(date)::integer - coalesce(age + cohort_less_age, 0)) as birth_year,
     sum(
         value * case
-            when birth_year is not null or age is null then 1 - cohort_less_age
-            when kind = 'deaths' and age = 0 then {{ birthday_share("(1 - 0.26 * (1 - elapsed))") }}
+            when birth_year is not null or age is null
+            then 1 - cohort_less_age
+            when kind = 'deaths' and age = 0
+            then {{ birthday_share("(1 - 0.26 * (1 - elapsed))") }}
             else {{ birthday_share("elapsed") }}
         end
     ) as value

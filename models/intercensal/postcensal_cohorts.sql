@@ -17,14 +17,21 @@ with
         union all
         select period, date, {{ intercensal_cell() }}, birth_year, sum(value)
         from stocks
-        where kind = 'census' and (period, date) in (select (period, min(date)) from dates where not is_series group by period)
+        where
+            kind = 'census'
+            and (period, date) in (select (period, min(date)) from dates where not is_series group by period)
         group by all
     ),
 
     cells as (select distinct period, {{ intercensal_cell() }} from {{ ref("stg_intercensal_rows") }}),
 
     terms as (
-        select changes.period, date, {{ intercensal_cell() }}, {{ open_cohort("birth_year", "date") }} as birth_year, value
+        select
+            changes.period,
+            date,
+            {{ intercensal_cell() }},
+            {{ open_cohort("birth_year", "date") }} as birth_year,
+            value
         from changes
         inner join dates on dates.period = changes.period and date >= since
         union all

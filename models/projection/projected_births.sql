@@ -1,5 +1,6 @@
 -- One row per scenario, year, area, and mother's birthplace and Lexis triangle.
--- A cohort's births are split between its two ages as the nation's rates are, so that areas add up by age too.
+-- A cohort's births are split between its two ages as the nation's rates are, so that areas add up by age
+-- too.
 with
     weights as (
         select
@@ -9,13 +10,24 @@ with
     ),
 
     weighted_rates as (
-        select scenario, year, birthplace, age, age + cohort_less_age as cohort_age, weight, weight * fertility_rate as rate
+        select
+            scenario,
+            year,
+            birthplace,
+            age,
+            age + cohort_less_age as cohort_age,
+            weight,
+            weight * fertility_rate as rate
         from {{ ref("national_fertility") }}
         cross join weights
     ),
 
     shares as (
-        select *, coalesce({{ ratio("rate", "sum(rate) over (partition by scenario, year, birthplace, cohort_age)") }}, 0) as share
+        select
+            *,
+            coalesce(
+                {{ ratio("rate", "sum(rate) over (partition by scenario, year, birthplace, cohort_age)") }}, 0
+            ) as share
         from weighted_rates
     )
 

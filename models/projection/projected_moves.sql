@@ -1,4 +1,5 @@
 -- One row per scenario, year, pair of regions, sex and birthplace.
+{{ config(materialized="ephemeral") }}
 with
     leavers as (
         select

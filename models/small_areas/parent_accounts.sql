@@ -1,9 +1,21 @@
--- One row per regional scenario and year, area that has small areas, sex and cohort: its accounts and life table.
+-- One row per regional scenario and year, area that has small areas, sex and cohort: its accounts and life
+-- table.
 with
     accounts as (
-        select scenario, year, area, sex, cohort_age, sum(columns(* exclude (scenario, year, area, level, sex, birthplace, cohort_age)))
+        select
+            scenario,
+            year,
+            area,
+            sex,
+            cohort_age,
+            sum(columns(* exclude (scenario, year, area, level, sex, birthplace, cohort_age)))
         from {{ ref("accounts") }}
-        inner join (select scenario from {{ ref("scenario_starts") }} where is_regional and start_year = {{ setting("base_year") }}) using (scenario)
+        inner join
+            (
+                select scenario
+                from {{ ref("scenario_starts") }}
+                where is_regional and start_year = {{ setting("base_year") }}
+            ) using (scenario)
         where
             area in (select parent from {{ ref("stg_small_areas") }})
             and year < {{ setting("base_year") }} + {{ setting("regional_horizon_years") }}
@@ -12,4 +24,7 @@ with
 
 select accounts.*, death_probability, years_lived
 from accounts
-inner join (select * rename (age as cohort_age) from {{ ref("life_tables") }}) using (scenario, year, area, sex, cohort_age)
+inner join
+    (select * rename(age as cohort_age) from {{ ref("life_tables") }}) using (
+        scenario, year, area, sex, cohort_age
+    )

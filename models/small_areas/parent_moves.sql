@@ -1,9 +1,14 @@
 -- One row per scenario, year, pair of areas that have small areas, and sex: the projected moves by cohort.
 with
-    members as (select * from {{ ref("area_members") }} where area in (select parent from {{ ref("stg_small_areas") }})),
+    members as (
+        select *
+        from {{ ref("area_members") }}
+        where area in (select parent from {{ ref("stg_small_areas") }})
+    ),
 
     leavers as (
-        select scenario, year, area as origin, sex, birthplace, list(internal_out order by cohort_age) as leavers
+        select
+            scenario, year, area as origin, sex, birthplace, list(internal_out order by cohort_age) as leavers
         from {{ ref("regional_accounts") }}
         where area in (select member from members)
         group by scenario, year, area, sex, birthplace

@@ -32,7 +32,9 @@ with
         from (unpivot rates on own_rate, parent_rate into name whose value rate)
     ),
 
-    tables as (select *, {{ survivors(by=["year", "area", "sex", "whose"]) }} as survivors from probabilities),
+    tables as (
+        select *, {{ survivors(by=["year", "area", "sex", "whose"]) }} as survivors from probabilities
+    ),
 
     pairs as (
         select
@@ -47,6 +49,8 @@ with
         group by area, sex, age, is_too_small
     ),
 
-    lines as (select * rename (value as trend) from ({{ brass_lines("pairs", by=["area", "sex", "is_too_small"]) }}))
+    lines as (
+        select * rename(value as trend) from ({{ brass_lines("pairs", by=["area", "sex", "is_too_small"]) }})
+    )
 
     {{ within_range("lines") }}

@@ -17,6 +17,7 @@ select
     {{ vars_as_json(["inputs", "edition", "small_areas", "settings"]) }} as options,
     json_object(
         {% for name in seeds %}
-            '{{ name }}', (select list(seed order by seed.rowid) from {{ ref(name) }} as seed){{ "," if not loop.last }}
+            '{{ name }}',
+            (select list(seed order by seed.rowid) from {{ ref(name) }} as seed){{ "," if not loop.last }}
         {% endfor %}
     )::varchar as seeds

@@ -50,7 +50,7 @@ def _project(project: Path | None) -> Path:
 
     if project and not (project / "dbt_project.yml").is_file():
         raise CohorteError(f"{project} has no dbt_project.yml. Make a project with `cohorte init --dbt`.")
-    return project or BUILT_IN_PROJECT
+    return (project or BUILT_IN_PROJECT).resolve()
 
 
 def _options(
@@ -148,13 +148,85 @@ def build(
     project: Project = None,
 ) -> None:
     """Run the whole projection and its checks. The database is replaced only on success."""
-    from cohorte.commands.build import build_database
+    from cohorte.commands.build import building
+    from cohorte.commands.dbt import run_dbt
 
-    for note in build_database(
-        db, _project(project), _options(inputs, edition, small_areas, overrides).as_vars()
-    ):
+    options, source = _options(inputs, edition, small_areas, overrides), _project(project)
+    with building(db) as workspace:
+        notes = run_dbt(source, workspace, options.as_vars())
+    for note in notes:
         _say(note)
     summary(db)
+
+
+@app.command()
+def intercensal(
+    inputs: Annotated[Path, typer.Option(help="A folder with a census, and events or a population series.")],
+    population: Annotated[
+        Path | None, typer.Option(help="Also write a CSV that a projection can start from.")
+    ] = None,
+    db: Database = DEFAULT_DB,
+    project: Project = None,
+) -> None:
+    """Estimate the population between censuses. The rest of the database is kept."""
+    from cohorte.commands.build import building
+    from cohorte.commands.dbt import INTERCENSAL_ALONE, run_dbt
+    from cohorte.commands.output import as_table, closures
+    from cohorte.intercensal.load import has_census
+    from cohorte.results.database import open_results
+    from cohorte.results.export import export_as_input
+
+    options, source = _options(inputs, None, None, None), _project(project)
+    if not has_census(inputs):
+        raise CohorteError(f"Missing table: census. Add a file whose name starts with `census` to {inputs}.")
+    with building(db) as workspace:
+        run_dbt(source, workspace, options.as_vars(), INTERCENSAL_ALONE)
+    with open_results(db) as results:
+        for subject, detail in (
+            results.mart("intercensal_provenance", topic="intercensal").select("subject", "detail").rows()
+        ):
+            _say(f"{subject}: {detail}")
+        _say(f"\n{as_table(closures(results))}\n\nThe estimates are in marts.intercensal_population of {db}.")
+        if population:
+            export_as_input(results, population)
+
+
+@app.command()
+def backtest(
+    inputs: Inputs = None,
+    base_years: Annotated[
+        str | None, typer.Option(help="Such as 2017-2019. By default the last three possible.")
+    ] = None,
+    overrides: Overrides = None,
+    db: Database = DEFAULT_DB,
+    project: Project = None,
+) -> None:
+    """Rerun the edition auto from past years, and score it beside naive methods. The rest of the database is kept."""
+    from cohorte.backtest.run import run_backtest
+    from cohorte.backtest.store import SUMMARY, write_backtest
+    from cohorte.commands.build import building
+    from cohorte.commands.output import as_table
+    from cohorte.editions.windows import Window
+    from cohorte.results.database import DEFAULT_DATABASE, open_results
+
+    window = Window.parse((base_years or "").replace(",", " "))
+    if base_years and not (window and window.named):
+        raise CohorteError(f"--base-years takes years such as 2017-2019, not {base_years!r}.")
+    options, source = _options(inputs, None, None, overrides), _project(project)
+    with building(db) as workspace:
+        write_backtest(
+            workspace / DEFAULT_DATABASE,
+            *run_backtest(options, source, sorted(window.named if window else [])),
+        )
+    with open_results(db) as results:
+        columns = "of_what, method, round(mean_absolute_percent_error, 2) as mean_error, round(weighted_absolute_percent_error, 2) as weighted_error"
+        _say(as_table(results.sql(f"select {columns}, round(coverage, 1) as coverage from ({SUMMARY})")))
+        sample = (
+            " The inputs are a SAMPLE." if results.about("is_sample", "backtest_provenance") == "true" else ""
+        )
+    _say(
+        f"\nPer cent, for the finest areas. By horizon, area and age: marts.backtest_scores and backtest_errors.{sample}"
+    )
 
 
 @app.command()
@@ -183,7 +255,7 @@ def sql(
 
     with open_results(db) as results:
         typer.echo(formatted(results.sql(query), format_))
-        if "provenance" in results.marts and results.is_sample:
+        if results.is_sample:
             typer.echo("From a SAMPLE, not official statistics.", err=True)
 
 
@@ -209,6 +281,29 @@ def export(
     with open_results(db) as results:
         for path in exporting.export(results, directory, format_, mart or (), language, whole_numbers):
             _say(f"Wrote {path}")
+
+
+@app.command()
+def report(
+    file: Annotated[Path, typer.Argument(help="The HTML file to write.", dir_okay=False)] = Path(
+        "report.html"
+    ),
+    boundaries: Annotated[
+        list[Path] | None,
+        typer.Option(help="GeoJSON or TopoJSON of the regions or the small areas. May be repeated."),
+    ] = None,
+    language: Language = "en",
+    db: Database = DEFAULT_DB,
+) -> None:
+    """Write one HTML file of charts that works offline."""
+    from cohorte.report import write_report
+    from cohorte.results.database import open_results
+
+    if file.resolve() == db.resolve():
+        raise CohorteError(f"{file} is the database. Choose another name for the report.")
+    with open_results(db) as results:
+        write_report(results, file, language, boundaries)
+    _say(f"Wrote {file}. Open it in a browser.")
 
 
 def main() -> None:

@@ -119,9 +119,8 @@ def _rows(
         if name == "hypotheses" and settings.text("international_migration") == "closed":
             built_in = [record for record in built_in if not record["hypothesis"].startswith(FLOWS)]
         with folder.collecting():
-            rows += make_rows(
-                built_in, _own(folder, name, edition), base_year, birthplaces, name == "scenarios"
-            )
+            own = _own(folder, name, edition) if settings.text("folder_hypotheses") == "yes" else []
+            rows += make_rows(built_in, own, base_year, birthplaces, name == "scenarios")
     return rows
 
 

@@ -82,7 +82,14 @@ with
         from accounts
         group by scenario, year, sex, birthplace
         union all
-        select scenario, year, 'male_share_of_immigrants', 'all', birthplace, {{ ratio("sum(immigration) filter (where sex = 'male')", "sum(immigration)") }}, sum(immigration)
+        select
+            scenario,
+            year,
+            'male_share_of_immigrants',
+            'all',
+            birthplace,
+            {{ ratio("sum(immigration) filter (where sex = 'male')", "sum(immigration)") }},
+            sum(immigration)
         from accounts
         group by scenario, year, birthplace
         {% for flow in ["immigration", "emigration"] %}

@@ -3,13 +3,24 @@ with
 
     population as (select * from {{ ref("intercensal_population") }}),
 
-    totals as (select date, area, sum(population) as whole, sum(unrounded) as unrounded from population group by all),
+    totals as (
+        select date, area, sum(population) as whole, sum(unrounded) as unrounded from population group by all
+    ),
 
-    units as (select date, area, count(distinct member) as units from totals inner join {{ ref("stg_intercensal_areas") }} using (area) group by all),
+    units as (
+        select date, area, count(distinct member) as units
+        from totals
+        inner join {{ ref("stg_intercensal_areas") }} using (area)
+        group by all
+    ),
 
     ends as (select end_date as date, area, sum(population_end) as total from components group by all),
 
-    censuses as (select closing_date as date, area, sum(census) as total from {{ ref("intercensal_closure") }} group by all)
+    censuses as (
+        select closing_date as date, area, sum(census) as total
+        from {{ ref("intercensal_closure") }}
+        group by all
+    )
 
 select 'account' as what, date, area
 from components
@@ -32,6 +43,11 @@ inner join units using (date, area)
 where {{ differ("whole", "unrounded", "units") }}
 union all
 select 'stock', date, area
-from (from ends union all from censuses)
+from
+    (
+        from ends
+        union all
+        from censuses
+    )
 inner join totals using (date, area)
 where {{ differ("total", "unrounded", 0.05) }}

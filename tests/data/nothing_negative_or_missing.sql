@@ -27,7 +27,11 @@ with
         cross join {{ ref("stg_areas") }}
         where
             is_nation
-            or (is_regional and scenario in (select scenario from {{ ref("scenario_starts") }} as starts where starts.is_regional))
+            or (
+                is_regional
+                and scenario
+                in (select scenario from {{ ref("scenario_starts") }} as starts where starts.is_regional)
+            )
     )
 
 {% for mart, columns in marts.items() %}

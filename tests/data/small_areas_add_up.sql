@@ -17,7 +17,13 @@ with
     ),
 
     parent_stocks as (
-        select scenario, year, area, sex, if(age < 5, least(age, 1), age // 5 * 5) as first_age, sum(population) as whole
+        select
+            scenario,
+            year,
+            area,
+            sex,
+            if(age < 5, least(age, 1), age - age % 5) as first_age,
+            sum(population) as whole
         from {{ ref("population") }}
         where area in (select parent from parents)
         group by all

@@ -1,2 +1,7 @@
 -- The mean calendars with the old-age tail, three moving averages, and a sum of one.
-with smooth as ({{ smoothed(ref("mean_calendars")) }}) {{ rescaled("smooth") }}
+with
+    tailed as ({{ with_old_age_tail(ref("mean_calendars")) }}),
+
+    smooth as ({{ with_moving_averages("tailed") }})
+
+    {{ rescaled("smooth") }}

@@ -33,7 +33,12 @@ with
         qualify row_number() over (partition by run, sex, age order by year desc) = 1
     )
 
-select year, sex, age, coalesce(trends.death_probability, base.death_probability) as death_probability, years_lived
+select
+    year,
+    sex,
+    age,
+    coalesce(trends.death_probability, base.death_probability) as death_probability,
+    years_lived
 from base
 inner join {{ ref("projection_years") }} using (run)
 left join {{ ref("mortality_age_trends") }} as trends using (year, sex, age)

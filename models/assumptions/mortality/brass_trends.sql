@@ -5,7 +5,9 @@ with
         select
             if(window_name = 'mortality_trend_years', 'main', 'first_year') as run,
             year,
-            if({{ setting("brass_parameters", "varchar") }} = 'mean', max(year) over (partition by run), year) as line_year
+            if(
+                {{ setting("brass_parameters", "varchar") }} = 'mean', max(year) over (partition by run), year
+            ) as line_year
         from {{ ref("stg_windows") }}
         where window_name in ('mortality_trend_years', 'first_year_mortality_trend_years')
     ),
@@ -38,6 +40,8 @@ with
 
     future as (select run, year from {{ ref("projection_years") }} where is_regional),
 
-    trends as ({{ log_trend("history", by=["run", "area", "sex", "parameter"], future="future", shared=["run"]) }})
+    trends as (
+        {{ log_trend("history", by=["run", "area", "sex", "parameter"], future="future", shared=["run"]) }}
+    )
 
     {{ within_range("trends") }}

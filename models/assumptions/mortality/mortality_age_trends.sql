@@ -1,5 +1,6 @@
 -- One row per projected year, sex and age below 100: qx on an exponential trend.
--- The slopes come from qx smoothed across ages, and are smoothed again; the levels are then refitted to the last
+-- The slopes come from qx smoothed across ages, and are smoothed again; the levels are then refitted to the
+-- last
 -- three observed years. Empty unless the setting mortality_method is exponential_trends.
 with
     history as (
@@ -8,7 +9,11 @@ with
         where age < 100 and {{ setting("mortality_method", "varchar") }} = 'exponential_trends'
     ),
 
-    yearly as (select run, sex, time, list(death_probability order by age) as schedule from history group by run, sex, time),
+    yearly as (
+        select run, sex, time, list(death_probability order by age) as schedule
+        from history
+        group by run, sex, time
+    ),
 
     smooth as (
         select run, sex, time, {{ schedule_ages("schedule") }} as age, unnest(schedule) as probability
@@ -16,27 +21,43 @@ with
     ),
 
     raw_slopes as (
-        select run, sex, age, coalesce(nullif(regr_slope(ln(nullif(probability, 0)), time), 'nan'), 0) as slope
+        select
+            run, sex, age, coalesce(nullif(regr_slope(ln(nullif(probability, 0)), time), 'nan'), 0) as slope
         from smooth
         group by all
     ),
 
-    slope_schedules as (select run, sex, list(slope order by age) as schedule from raw_slopes group by run, sex),
+    slope_schedules as (
+        select run, sex, list(slope order by age) as schedule from raw_slopes group by run, sex
+    ),
 
     slopes as (
         select run, sex, {{ schedule_ages("schedule") }} as age, unnest(schedule) as slope
         from ({{ with_moving_averages("slope_schedules", passes=2) }})
     ),
 
-    last_three as (select * from history qualify row_number() over (partition by run, sex, age order by year desc) <= 3),
+    last_three as (
+        select * from history qualify row_number() over (partition by run, sex, age order by year desc) <= 3
+    ),
 
     curves as (
-        select run, base_year, sex, age, slope, sum(death_probability * exp(slope * time)) / sum(exp(2 * slope * time)) as level
+        select
+            run,
+            base_year,
+            sex,
+            age,
+            slope,
+            sum(death_probability * exp(slope * time)) / sum(exp(2 * slope * time)) as level
         from last_three
         inner join slopes using (run, sex, age)
         group by run, base_year, sex, age, slope
     )
 
-select year, sex, age, least(level * exp(slope * (year - base_year)), 0.95) as death_probability, death_probability = 0.95 as is_bounded
+select
+    year,
+    sex,
+    age,
+    least(level * exp(slope * (year - base_year)), 0.95) as death_probability,
+    death_probability = 0.95 as is_bounded
 from curves
 inner join {{ ref("projection_years") }} using (run)

@@ -5,7 +5,14 @@ with
     cohorts as (select * from {{ ref("intercensal_cohorts") }}),
 
     terms as (
-        select period, date, {{ intercensal_cell() }}, birth_year, 'start' as kind, population as value, postcensal
+        select
+            period,
+            date,
+            {{ intercensal_cell() }},
+            birth_year,
+            'start' as kind,
+            population as value,
+            postcensal
         from cohorts
         union all
         select cohorts.period, dates.date, {{ intercensal_cell() }}, birth_year, 'end', population, postcensal
@@ -28,9 +35,15 @@ with
             {{ open_cohort("birth_year", "next_date") }} as birth_year,
             sum(if(kind = 'start', value, 0)) as population_start,
             {% for event in events %} sum(if(kind = '{{ event }}', value, 0)) as {{ event }}, {% endfor %}
-            sum(case kind when 'internal_in' then value when 'internal_out' then - value else 0 end) as net_internal_migration,
-            sum(case when not is_series then 0 when kind = 'end' then postcensal else - postcensal end) as series_change,
-            sum(case kind when 'end' then value - postcensal when 'start' then postcensal - value else 0 end) as adjustment,
+            sum(
+                case kind when 'internal_in' then value when 'internal_out' then - value else 0 end
+            ) as net_internal_migration,
+            sum(
+                case when not is_series then 0 when kind = 'end' then postcensal else - postcensal end
+            ) as series_change,
+            sum(
+                case kind when 'end' then value - postcensal when 'start' then postcensal - value else 0 end
+            ) as adjustment,
             sum(if(kind = 'end', value, 0)) as population_end
         from terms
         inner join dates using (period, date)
@@ -39,6 +52,13 @@ with
     )
 
 select
-    date, end_date, area, level, sex, birthplace, nationality, birth_year,
+    date,
+    end_date,
+    area,
+    level,
+    sex,
+    birthplace,
+    nationality,
+    birth_year,
     {{ rounded("columns(* exclude (date, end_date, area, level, sex, birthplace, nationality, birth_year))") }}
 from sums

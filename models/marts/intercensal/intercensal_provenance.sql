@@ -1,8 +1,12 @@
 with
     resolved as (
-        select date, shortfall from {{ ref("intercensal_cohorts") }} where shortfall > 1e-6
+        select date, shortfall
+        from {{ ref("intercensal_cohorts") }}
+        where shortfall > 1e-6
         union all
-        select date, shortfall from {{ ref("intercensal_ages") }} where shortfall > 1e-6
+        select date, shortfall
+        from {{ ref("intercensal_ages") }}
+        where shortfall > 1e-6
     )
 
 select topic, subject, status, value, detail
@@ -13,6 +17,11 @@ select
     'negative cells',
     'bounded',
     count(*)::varchar,
-    format('They fell below zero by {:.1f} persons in all, from {} to {}. Each is zero, and the rest of its group gives up as much.', sum(shortfall), min(date), max(date))
+    format(
+        'They fell below zero by {:.1f} persons in all, from {} to {}. Each is zero, and the rest of its group gives up as much.',
+        sum(shortfall),
+        min(date),
+        max(date)
+    )
 from resolved
 having count(*) > 0

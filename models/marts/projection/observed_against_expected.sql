@@ -9,13 +9,22 @@ with
     -- The years after the base that were read: none, unless a scenario or `observed_until` names them.
     cells as (
         {% for component, mart, age in marts %}
-            select '{{ component }}' as component, scenario, year, area, level, sex, {{ age }} as age, sum({{ component }}) as value
+            select
+                '{{ component }}' as component,
+                scenario,
+                year,
+                area,
+                level,
+                sex,
+                {{ age }} as age,
+                sum({{ component }}) as value
             from {{ ref(mart) }}
             where
-                year between {{ setting("base_year", "integer") }} and (select max(year) from {{ ref("base_population") }})
+                year between {{ setting("base_year", "integer") }} and (
+                    select max(year) from {{ ref("base_population") }}
+                )
                 and (select count(distinct year) from {{ ref("base_population") }}) > 1
-            group by all
-            {{ "union all" if not loop.last }}
+            group by all {{ "union all" if not loop.last }}
         {% endfor %}
     )
 
@@ -33,4 +42,7 @@ select
 from cells as expected
 inner join cells as observed using (component, year, area, level, sex, age)
 inner join {{ ref("scenario_starts") }} as starts on starts.scenario = expected.scenario
-where observed.scenario = 'observed' and observed.value is not null and (component <> 'population' or year > start_year)
+where
+    observed.scenario = 'observed'
+    and observed.value is not null
+    and (component <> 'population' or year > start_year)

@@ -39,6 +39,10 @@ select
     concat_ws(', ', hypothesis, nullif(sex, 'all'), nullif(birthplace, 'all')),
     if(changes > 0, 'fitted', 'assumed'),
     round(step, 4)::varchar,
-    format('Yearly step of its deviation, from {} observed changes; persistence {:.2f}.', changes::integer, persistence)
+    format(
+        'Yearly step of its deviation, from {} observed changes; persistence {:.2f}.',
+        changes::integer,
+        persistence
+    )
 from {{ ref("uncertainty_processes") }}
 where {{ setting("trajectories") }} > 0

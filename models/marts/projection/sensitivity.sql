@@ -1,13 +1,38 @@
 with
     people as (
-        select scenario, hypothesis, change, year, age, population, null::double as foreign_born, null::double as men, 'all' as sex
+        select
+            scenario,
+            hypothesis,
+            change,
+            year,
+            age,
+            population,
+            null::double as foreign_born,
+            null::double as men,
+            'all' as sex
         from {{ ref("sensitivity_populations") }}
     ),
 
     moved as ({{ age_structure("people", by=["scenario", "hypothesis", "change", "year", "sex"]) }}),
 
     results as (
-        unpivot (select scenario, hypothesis, change, year, columns(['population', 'ageing_index', 'double_ageing_ratio', 'total_dependency', 'old_age_dependency']) from moved)
+        unpivot (
+            select
+                scenario,
+                hypothesis,
+                change,
+                year,
+                columns(
+                    [
+                        'population',
+                        'ageing_index',
+                        'double_ageing_ratio',
+                        'total_dependency',
+                        'old_age_dependency'
+                    ]
+                )
+            from moved
+        )
         on columns(* exclude (scenario, hypothesis, change, year)) into name indicator value value
     )
 

@@ -1,5 +1,5 @@
 with
-    accounts as (select * rename (area as member) from {{ ref("small_area_accounts") }}),
+    accounts as (select * rename(area as member) from {{ ref("small_area_accounts") }}),
 
     members as (select area, level, member from {{ ref("stg_small_areas") }}),
 

@@ -14,9 +14,13 @@ with
             {{ keys }},
             coalesce(people.sex, 'all') as sex,
             sum(population) as population,
-            {{ ratio("sum((first_age + " ~ age_group_width("first_age") ~ " / 2) * population)", "sum(population)") }} as mean_age,
-            100 * {{ ratio("sum(population) filter (where first_age >= 65)", "sum(population)") }} as share_old,
-            100 * {{ ratio("sum(population) filter (where first_age < 15)", "sum(population)") }} as share_under_15,
+            {{ ratio("sum((first_age + " ~ age_group_width("first_age") ~ " / 2) * population)", "sum(population)") }}
+            as mean_age,
+            100
+            * {{ ratio("sum(population) filter (where first_age >= 65)", "sum(population)") }} as share_old,
+            100
+            * {{ ratio("sum(population) filter (where first_age < 15)", "sum(population)") }}
+            as share_under_15,
             100 * {{ ratio("share_old", "100 - share_old - share_under_15") }} as old_age_dependency_from_15
         from {{ ref("small_area_population") }} as people
         group by {{ keys }}, rollup (people.sex)
@@ -30,8 +34,14 @@ with
             sum(deaths) as deaths,
             sum(births - deaths) as natural_increase,
             sum(immigration - emigration) as net_migration,
-            sum(rest_of_country_in + other_parents_in + within_parent_in - rest_of_country_out - other_parents_out - within_parent_out)
-            as net_internal_migration
+            sum(
+                rest_of_country_in
+                + other_parents_in
+                + within_parent_in
+                - rest_of_country_out
+                - other_parents_out
+                - within_parent_out
+            ) as net_internal_migration
         from components
         group by {{ keys }}, rollup (components.sex)
     ),
@@ -41,8 +51,10 @@ with
             {{ keys }},
             'all' as sex,
             sum(width * {{ ratio("births_to_mothers", "exposure") }}) as tfr,
-            -- The groups are of 1 January, so their women are half a year older on average when they give birth.
-            {{ ratio("sum((first_age + 3) * width * " ~ ratio("births_to_mothers", "exposure") ~ ")", "tfr") }} as mean_age_at_childbearing
+            -- The groups are of 1 January, so their women are half a year older on average when they give
+            -- birth.
+            {{ ratio("sum((first_age + 3) * width * " ~ ratio("births_to_mothers", "exposure") ~ ")", "tfr") }}
+            as mean_age_at_childbearing
         from components
         where sex = 'female' and first_age between 15 and 45
         group by {{ keys }}
@@ -51,7 +63,14 @@ with
     parents as (select area, parent from {{ ref("small_areas") }}),
 
     parent_rates as (
-        select scenario, year, parent, sex, first_age, width, coalesce({{ ratio("sum(deaths)", "sum(exposure)") }}, 0) as rate
+        select
+            scenario,
+            year,
+            parent,
+            sex,
+            first_age,
+            width,
+            coalesce({{ ratio("sum(deaths)", "sum(exposure)") }}, 0) as rate
         from components
         inner join parents using (area)
         where area in (select member from {{ ref("stg_small_areas") }})
@@ -60,7 +79,8 @@ with
 
     -- Age groups give life expectancy with a bias, which the difference from the parent's is free of.
     rates as (
-        select scenario, year, area, sex, first_age, width, if(exposure > 0.01, deaths / exposure, rate) as rate
+        select
+            scenario, year, area, sex, first_age, width, if(exposure > 0.01, deaths / exposure, rate) as rate
         from components
         inner join parents using (area)
         inner join parent_rates using (scenario, year, parent, sex, first_age, width)
@@ -71,24 +91,44 @@ with
 
     abridged as (
         select scenario, year, area, sex, sum(width * exp(width * rate / 2 - hazard)) as years
-        from (select *, sum(width * rate) over (partition by scenario, year, area, sex order by first_age) as hazard from rates)
+        from
+            (
+                select
+                    *,
+                    sum(width * rate) over (
+                        partition by scenario, year, area, sex order by first_age
+                    ) as hazard
+                from rates
+            )
         group by all
     ),
 
     mortality as (
-        select scenario, year, own.area, areas.level, sex, life_expectancy + own.years - whole.years as life_expectancy_at_birth
+        select
+            scenario,
+            year,
+            own.area,
+            areas.level,
+            sex,
+            life_expectancy + own.years - whole.years as life_expectancy_at_birth
         from abridged as own
         inner join {{ ref("small_areas") }} as areas using (area)
-        inner join (select * rename (area as parent) from abridged) as whole using (scenario, year, parent, sex)
         inner join
-            (select scenario, year, area as parent, sex, life_expectancy from {{ ref("life_tables") }} where age = 0)
-            using (scenario, year, parent, sex)
+            (select * rename(area as parent) from abridged) as whole using (scenario, year, parent, sex)
+        inner join
+            (
+                select scenario, year, area as parent, sex, life_expectancy
+                from {{ ref("life_tables") }}
+                where age = 0
+            ) using (scenario, year, parent, sex)
     ),
 
     all_topics as (
         {% for topic in ["stocks", "events", "fertility", "mortality"] %}
-            select * from (unpivot {{ topic }} on columns(* exclude ({{ keys }}, sex)) into name indicator value value)
-            {{ "union all by name" if not loop.last }}
+            select *
+            from
+                (unpivot {{ topic }} on columns(* exclude ({{ keys }}, sex)) into name indicator value value)
+                {{ "union all by name" if not loop.last }}
         {% endfor %}
     )
 

@@ -2,14 +2,28 @@ with
     components as (select * from {{ ref("small_area_components") }}),
 
     observed as (
-        select year, members.area, level, sex, age as first_age, {{ rounded("sum(round(value, 6))") }} as population
+        select
+            year,
+            members.area,
+            level,
+            sex,
+            age as first_age,
+            {{ rounded("sum(round(value, 6))") }} as population
         from {{ ref("stg_small_area_history") }} as history
         inner join {{ ref("stg_small_areas") }} as members on members.member = history.area
         where measure = 'population'
         group by all
     )
 
-select 'observed' as scenario, year, area, level, sex, {{ age_group_name("first_age") }} as age_group, population, first_age
+select
+    'observed' as scenario,
+    year,
+    area,
+    level,
+    sex,
+    {{ age_group_name("first_age") }} as age_group,
+    population,
+    first_age
 from observed
 union all
 select scenario, year, area, level, sex, age_group, population_start, first_age

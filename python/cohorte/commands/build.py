@@ -2,19 +2,15 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import duckdb
 from filelock import FileLock, Timeout
 
-from cohorte.commands.dbt import run_dbt
 from cohorte.errors import CohorteError
-from cohorte.results.database import DEFAULT_DATABASE, identifier, literal
-
-OLD_FORMAT = {"storage_compatibility_version": "v1.2.0"}
+from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, identifier, literal
 
 
 def _lock(database: Path) -> FileLock:
@@ -85,20 +81,15 @@ def _keep_the_users_objects(old: Path, new: Path) -> None:
         connection.execute("copy from database kept to cohorte; detach kept; checkpoint")
 
 
-def build_database(
-    database: Path,
-    project: Path,
-    options: Mapping[str, Any],
-    arguments: Sequence[str] = (),
-    progress: bool = True,
-) -> list[str]:
-    """Replace `database` with a new build, and return the build's notes."""
+@contextmanager
+def building(database: Path) -> Iterator[Path]:
+    """A folder in which to build DEFAULT_DATABASE. If the block succeeds, that takes the place of `database`."""
     database = database.resolve()
     database.parent.mkdir(parents=True, exist_ok=True)
     with _lock(database), _without_writers(database):
         pass  # Fail now rather than after the build.
     with _workspace(database) as workspace:
-        notes = run_dbt(project.resolve(), workspace, options, arguments, progress)
+        yield workspace
         built = workspace / DEFAULT_DATABASE
         with duckdb.connect(built, config=dict(OLD_FORMAT)) as connection:
             connection.execute("checkpoint")
@@ -108,9 +99,8 @@ def build_database(
                     _keep_the_users_objects(database, built)
                 except duckdb.Error as error:
                     raise CohorteError(
-                        f"Your own tables in {database} cannot be carried over, so it is left as it was. Build into "
-                        f"another --db. ({error})"
+                        f"Your own tables in {database} cannot be carried over, so it is left as it was. Build "
+                        f"into another --db. ({error})"
                     ) from None
                 shutil.copymode(database, built)
             built.replace(database)
-    return notes

@@ -15,6 +15,9 @@ from tqdm import tqdm
 from cohorte.errors import CohorteError
 from cohorte.results.database import DEFAULT_DATABASE
 
+BAR = "{percentage:3.0f}% |{bar:25}| {elapsed} {desc}"
+INTERCENSAL_ALONE = ["--select", "+cohorte.marts.intercensal", "--indirect-selection", "cautious"]
+
 
 def _short(node: str, kind: str, message: str) -> str:
     if own := re.search(r"(?m)^ *cohorte\.[\w.]+Error: ((?s:.*))", message):
@@ -61,7 +64,7 @@ def run_dbt(
         ) as process,
         tqdm(
             desc="Starting",
-            unit="step",
+            bar_format=BAR,
             disable=not progress,
             leave=False,
             mininterval=0.1 if sys.stderr.isatty() else 5,

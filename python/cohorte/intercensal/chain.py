@@ -174,7 +174,7 @@ def link_rows(link: Link, rows: Rows, areas: Areas) -> tuple[pl.DataFrame, list[
         parts |= {
             m: part
             for m in EVENTS
-            if m in rows and len(part := rows[m].filter(END > link.origin, START < link.last))
+            if m in rows and len(part := rows[m].filter(link.origin < END, link.last > START))
         }
     exempt = {"birthplace": "births", "nationality": "naturalisations"}
     kept = [

@@ -12,10 +12,16 @@ from cohorte import __version__
 from cohorte.completion.register import Register
 from cohorte.errors import InputError
 from cohorte.inputs.areas import Areas
-from cohorte.inputs.folder import Folder, data_files, measure_in_name, own_files_of, read_folder
+from cohorte.inputs.folder import (
+    TABLES_COLUMNS,
+    Folder,
+    data_files,
+    measure_in_name,
+    own_files_of,
+    read_folder,
+)
 from cohorte.inputs.records import key, read_records
 from cohorte.inputs.sample import SAMPLE_WARNING, as_table
-from cohorte.inputs.folder import TABLES_COLUMNS
 from cohorte.intercensal.chain import END, EVENTS, START, Rows, link_rows, make_links
 from cohorte.intercensal.tidy import has_age_groups, tidy
 from cohorte.notes import Note
@@ -130,7 +136,7 @@ def _rows_by_measure(folder: Folder) -> Rows:
         spans = rows[measure].select(START, END).unique().rows()
         wider = [a for a in spans if any(a != b and a[0] <= b[0] and b[1] <= a[1] for b in spans)]
         for start, end in wider:
-            rows[measure] = rows[measure].filter((START != start) | (END != end))
+            rows[measure] = rows[measure].filter((start != START) | (end != END))
     return rows
 
 

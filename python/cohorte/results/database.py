@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cohorte.results.what_if import Change, WhatIf
 
 DEFAULT_DATABASE = "cohorte.duckdb"
+OLD_FORMAT = {"storage_compatibility_version": "v1.2.0"}  # As in profiles.yml, for the drivers of BI tools.
 
 
 def identifier(name: str) -> str:
@@ -80,11 +81,10 @@ class Results:
             self._tables[table] = self.sql(f"from {found.item()}.{identifier(table)}")
         return self._tables[table]
 
-    def about(self, subject: str) -> str:
-        """The provenance's `edition`, `version`, `inputs` or `is_sample`."""
-        return self.sql(
-            "select value from marts.provenance where topic = 'build' and subject = ?", subject
-        ).item()
+    def about(self, subject: str, mart: str = "") -> str:
+        """A provenance's `edition`, `version`, `inputs` or `is_sample`; by default the projection's, if any."""
+        mart = mart or min((name for name in self.marts if name.endswith("provenance")), key=len, default="")
+        return "".join(self.mart(mart, topic="build", subject=subject)["value"]) if mart else ""
 
     @property
     def is_sample(self) -> bool:

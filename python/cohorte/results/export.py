@@ -76,3 +76,18 @@ def export(
             else:
                 write_csv(results.sql(query), partial, language == "es")
     return paths
+
+
+def export_as_input(results: Results, path: Path) -> None:
+    """The intercensal estimates of each 1 January, in their finest areas, as a population table."""
+    population = results.sql(
+        """
+        select date, area, sex, birthplace, if(age = 100, '100+', age::varchar) as age, sum(population)::bigint as value
+        from marts.intercensal_population
+        where dayofyear(date) = 1 and (date, area) in (select (date, area) from intercensal.intercensal_ages)
+        group by date, area, sex, birthplace, intercensal_population.age
+        order by date, area, sex, birthplace, intercensal_population.age
+        """
+    )
+    with replacing(path) as partial:
+        population.write_csv(partial)

@@ -2,6 +2,7 @@
 
 Each deviation follows x[t] = persistence x[t-1] + step z[t], with the z of all series jointly normal. A trajectory
 draws its own error in the steps' size, and for a trending series in the trend, as a short history knows neither.
+A trending series also has noise that lasts one year: a bad winter does not lower life expectancy for good.
 """
 
 from collections.abc import Mapping, Sequence
@@ -34,6 +35,7 @@ FEWEST_FOR_PERSISTENCE = 10
 DEFAULT_PERSISTENCE = 0.8
 PERSISTENCE_LIMITS = (0.5, 0.95)
 FEWEST_DEGREES = 4
+MOST_NOISE = 0.35  # Of the variance of a yearly change, which holds it twice.
 # Correlations are shrunk, with the weight of this many years, towards this value within a hypothesis and zero across.
 PRIOR_YEARS = 4
 PRIOR_CORRELATION = 0.8
@@ -45,6 +47,7 @@ class Processes(NamedTuple):
     step: Array
     persistence: Array
     trend_error: Array  # Standard error of the yearly trend, in steps.
+    noise: Array  # In steps.
     changes: Array  # How many yearly changes were observed.
     limit: Array
     correlation: Array
@@ -53,35 +56,42 @@ class Processes(NamedTuple):
     def degrees(self) -> Array:
         return np.maximum(self.changes - (self.trend_error > 0), FEWEST_DEGREES)
 
-    def standard_deviation(self, years: int) -> Array:
-        """Axes (year, series), for a known step."""
+    def variance_in_steps(self, years: int) -> Array:
+        """Axes (year, series). The base year's noise is in the starting point, so noise counts twice."""
         ahead = np.arange(1, years + 1)[:, None]
-        return self.step * np.sqrt(
-            np.cumsum(self.persistence ** (2 * ahead - 2), axis=0) + (self.trend_error * ahead) ** 2
+        return (
+            np.cumsum(self.persistence ** (2 * ahead - 2), axis=0)
+            + (self.trend_error * ahead) ** 2
+            + 2 * self.noise**2
         )
 
 
-def _fit_one(kind: Kind, history: Mapping[int, float]) -> tuple[float, float, float, dict[int, float]]:
-    """The step, persistence and trend error, and the yearly changes by the year in which they end."""
+def _fit_one(kind: Kind, history: Mapping[int, float]) -> tuple[float, float, float, float, dict[int, float]]:
+    """The step, persistence, trend error and noise, and the yearly changes by the year in which they end."""
     usable = {year: value for year, value in sorted(history.items()) if value > 0}
     years, values = np.array(list(usable)), np.array(list(usable.values()))
     values = np.log(values) if kind.is_log else values
     gaps = np.diff(years)
     persistence = DEFAULT_PERSISTENCE if kind.reverts else 1.0
     if len(gaps) < FEWEST_CHANGES:
-        return kind.default_step, persistence, kind.has_trend / np.sqrt(FEWEST_CHANGES), {}
+        return kind.default_step, persistence, kind.has_trend / np.sqrt(FEWEST_CHANGES), 0, {}
     trend = (values[-1] - values[0]) / gaps.sum() if kind.has_trend else 0
     changes = (np.diff(values) - trend * gaps) / np.sqrt(gaps)
     if kind.reverts and len(gaps) >= FEWEST_FOR_PERSISTENCE and values[:-1].std() > 0:
         # Least squares underestimates persistence by about (1 + 3 persistence) / n.
         slope = np.polyfit(values[:-1], values[1:], 1)[0]
         persistence = float(np.clip((len(gaps) * slope + 1) / (len(gaps) - 3), *PERSISTENCE_LIMITS))
-    step = np.sqrt((changes**2).sum() / (len(gaps) - kind.has_trend) * (1 + persistence) / 2)
+    variance = (changes**2).sum() / (len(gaps) - kind.has_trend) * (1 + persistence) / 2
+    # Noise makes one year's change undo the last one's: its variance is minus their covariance.
+    noise = np.clip(-np.mean(changes[1:] * changes[:-1]), 0, MOST_NOISE * variance) * kind.has_trend
+    step = float(np.sqrt(variance - 2 * noise))
+    by_year = dict(zip(years[1:].tolist(), changes, strict=True))
     return (
-        float(step),
+        step,
         persistence,
         kind.has_trend / np.sqrt(gaps.sum()),
-        dict(zip(years[1:].tolist(), changes, strict=True)),
+        float(ratio(np.sqrt(noise), step)),
+        by_year,
     )
 
 
@@ -105,14 +115,12 @@ def _correlation(hypotheses: Sequence[str], changes: Sequence[Mapping[int, float
 
 def fit_processes(hypotheses: Sequence[str], histories: Sequence[Mapping[int, float]]) -> Processes:
     """One process for each history, which maps years to observed values of the hypothesis beside it."""
-    step, persistence, trend_error, changes = zip(
+    *fitted, changes = zip(
         *(_fit_one(KINDS[name], history) for name, history in zip(hypotheses, histories, strict=True)),
         strict=True,
     )
     columns = (
-        step,
-        persistence,
-        trend_error,
+        *fitted,
         list(map(len, changes)),
         [KINDS[name].limit for name in hypotheses],
     )
@@ -142,15 +150,22 @@ def draw(
     Where `spread` (year, series) is not NaN, it is the standard deviation instead of the fitted one.
     """
     root = np.linalg.cholesky(processes.correlation).T
-    normals, uniforms = np.empty((years + 1, len(trajectories), len(root))), np.empty((len(trajectories), 1))
+    normals, uniforms = (
+        np.empty((2 * years + 2, len(trajectories), len(root))),
+        np.empty((len(trajectories), 1)),
+    )
     for position, number in enumerate(trajectories):
         generator = np.random.default_rng([seed, number])
         uniforms[position] = generator.random()
-        normals[:, position] = generator.standard_normal((years + 1, len(root))) @ root
+        normals[:, position] = generator.standard_normal((len(normals), len(root))) @ root
     ahead = np.arange(1, years + 1)[:, None, None]
-    in_steps = accumulate(normals[1:], processes.persistence) + ahead * processes.trend_error * normals[0]
+    trend, first_noise, shocks, noise = normals[0], normals[1], normals[2::2], normals[3::2]
+    in_steps = accumulate(shocks, processes.persistence) + ahead * processes.trend_error * trend
+    in_steps += processes.noise * (noise - first_noise)
+    variance = processes.variance_in_steps(years)[:, None]
     fitted = processes.step * np.sqrt(processes.degrees / chdtri(processes.degrees, uniforms))
-    stated = (spread / processes._replace(step=np.ones(len(root))).standard_deviation(years))[:, None]
-    return np.clip(
-        scale * in_steps * np.where(np.isnan(stated), fitted, stated), -processes.limit, processes.limit
-    )
+    stated = np.broadcast_to(spread, (years, len(root)))[:, None] / np.sqrt(variance)
+    step = scale * np.where(np.isnan(stated), fitted, stated)
+    # The series that revert are logs of flows, which add up over the years: their mean stays on the central path.
+    centre = -(processes.persistence < 1).astype(float) * step**2 * variance / 2
+    return np.clip(centre + step * in_steps, -processes.limit, processes.limit)

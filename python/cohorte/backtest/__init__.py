@@ -1,0 +1,1 @@
+"""Forecasts from past base years, scored against what happened."""
