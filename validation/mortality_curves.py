@@ -13,8 +13,10 @@ import polars as pl
 from scipy.optimize import least_squares
 
 from cohorte.axes import Array
-from cohorte.demography.life_table import from_death_rates
+from cohorte.demography.life_table import LifeTable, from_death_rates
 from cohorte.demography.mortality import CURVE_AGES, CURVE_PARAMETERS, parametric_death_rates
+from cohorte.project import read_seeds
+from validation.official import Comparison
 
 LEVELS = np.arange(70, 95.1, 2.5)
 FIRST_GUESS = np.array([[-5.5, -8.5, -9.0, -3.2, 0.12], [-1.0, -1.0, -1.0, -1.0, 0.0]])
@@ -47,6 +49,34 @@ def fit(death_rate: Array) -> Array:
         return (weight * error[:, : weight.shape[1]]).ravel()
 
     return least_squares(residuals, FIRST_GUESS.ravel()).x.reshape(2, -1)
+
+
+def compare_curves(path: Path) -> list[Comparison]:
+    """The curves in the seed against the file's tables of e0 80 to 92.5, at the same e0."""
+    curves = read_seeds()["mortality_curves"].cast({"value": float, "slope": float})
+    chosen, grid = (LEVELS >= 80) & (LEVELS <= 92.5), np.arange(70, 105, 0.05)
+    rate_errors, expectancy_errors = [], []
+    for (family, sex), rates in read_families(path).items():
+        rows = curves.filter(family=family, sex=sex)
+        ours = parametric_death_rates(rows["value"].to_numpy(), rows["slope"].to_numpy(), grid)
+        levels = from_death_rates(ours, 0.13).life_expectancy()
+        for theirs in rates[chosen]:
+            table = from_death_rates(theirs, 0.13)
+            nearest = ours[np.abs(levels - table.life_expectancy()).argmin()]
+            rate_errors.append(
+                deaths_by_age(theirs) @ np.abs(nearest[:101] / np.maximum(theirs[:101], 1e-5) - 1)
+            )
+            at_65 = [
+                LifeTable(*(column[65:] for column in one)).life_expectancy()
+                for one in (from_death_rates(nearest, 0.13), table)
+            ]
+            expectancy_errors.append(float(at_65[0] - at_65[1]))
+    return [
+        Comparison(
+            "Death rates, mean absolute error weighted by deaths, worst table", 100 * max(rate_errors), "%"
+        ),
+        Comparison("Life expectancy at 65, worst table", max(expectancy_errors, key=abs), "years"),
+    ]
 
 
 if __name__ == "__main__":

@@ -1,24 +1,38 @@
-"""A result database against INE's published results."""
+"""Result databases against published results and later observations."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-import duckdb
 import polars as pl
 
-# INE's press releases of 13 October 2022 and 24 June 2024. The figure for 2072 was given as 52.9 million.
-POPULATION_2022_EDITION = {
+from cohorte import Results
+
+# Each figure with its tolerance in per cent. INE's are from its releases of October 2022 and June 2024.
+POPULATION_2022 = {
     ("ES", 2037): (51_669_140, 0.5),
-    ("ES", 2072): (52_900_000, 1),
-    ("CA12", 2037): (2_656_610, 1),
+    ("ES", 2072): (52_900_000, 1.0),
+    ("CA12", 2037): (2_656_610, 1.0),
 }
-DEATHS_2022_EDITION = {2022: 455_704, 2036: 494_371, 2071: 652_920}
-NET_MIGRATION_2022_EDITION = {2022: 484_137, 2023: 486_890, 2024: 484_554, 2025: 477_134, 2026: 462_430}
-POPULATION_2024_EDITION = {("ES", 2039): (53_747_905, 0.6), ("ES", 2074): (54_588_195, 1)}
+POPULATION_2024 = {("ES", 2039): (53_747_905, 0.6), ("ES", 2074): (54_588_195, 1.0)}
+DEATHS_2022 = {2022: 455_704, 2036: 494_371, 2071: 652_920}
+NET_MIGRATION_2022 = {2022: 484_137, 2023: 486_890, 2024: 484_554, 2025: 477_134, 2026: 462_430}
+COVID_STUDY = {
+    ("no_pandemic", "immigration", 2020): (731_039, 0.001),
+    ("no_pandemic", "births", 2020): (362_643, 2.0),
+    ("no_pandemic", "deaths", 2020): (428_961, 2.0),
+    ("no_pandemic", "population", 2031): (49.77e6, 0.5),
+    ("no_pandemic", "ageing_index", 2031): (182, 1.0),
+    ("no_pandemic", "double_ageing_ratio", 2031): (15.9, 1.0),
+    ("no_pandemic", "total_dependency", 2031): (58.3, 1.0),
+    ("short_impact", "population", 2031): (49.14e6, 1.0),
+    ("medium_impact", "population", 2031): (48.64e6, 1.0),
+    ("long_impact", "population", 2031): (47.38e6, 1.0),
+}
 
 
 class Comparison(NamedTuple):
-    """`error` is cohorte less INE; for a series, the one farthest from zero. Some have no `tolerance`."""
+    """`error` is cohorte less the reference; for a series, the one farthest from zero. Some have no `tolerance`."""
 
     what: str
     error: float
@@ -30,38 +44,35 @@ class Comparison(NamedTuple):
         return self.tolerance is None or abs(self.error) <= self.tolerance
 
 
-def _indicators(database: Path) -> pl.DataFrame:
-    with duckdb.connect(database, read_only=True) as connection:
-        return connection.sql(
-            "select * from marts.indicators where scenario in ('central', 'observed') and area in ('ES', 'CA12')"
-        ).pl()
-
-
-def _value(indicators: pl.DataFrame, indicator: str, year: int, area: str = "ES") -> float:
-    return indicators.filter(scenario="central", indicator=indicator, year=year, area=area, sex="all")[
-        "value"
-    ].item()
+def _value(results: Results, indicator: str, year: int, area: str = "ES", scenario: str = "central") -> float:
+    return results.mart(
+        "indicators", scenario=scenario, indicator=indicator, year=year, area=area, sex="all"
+    )["value"].item()
 
 
 def _percent(ours: float, theirs: float) -> float:
     return 100 * (ours / theirs - 1)
 
 
-def _largest(indicators: pl.DataFrame, scenario: str, indicator: str, official: pl.DataFrame) -> float:
+def _official(data: Path, name: str) -> pl.DataFrame:
+    return pl.read_csv(data / name, infer_schema_length=None)
+
+
+def _largest(results: Results, scenario: str, indicator: str, official: pl.DataFrame) -> float:
     """`official` has `year`, `sex` and `official`. Every row of it must have a result."""
-    ours = indicators.filter(scenario=scenario, indicator=indicator, area="ES")
+    ours = results.mart("indicators", scenario=scenario, indicator=indicator, area="ES")
     errors = official.join(ours, on=["year", "sex"]).select(pl.col("value") - pl.col("official")).to_series()
     assert len(errors) == len(official) > 0, f"{indicator} is missing for some years"
     return max(errors, key=abs)
 
 
-def _populations(
-    indicators: pl.DataFrame, official: dict[tuple[str, int], tuple[int, float]] | dict
+def compare_populations(
+    results: Results, official: Mapping[tuple[str, int], tuple[int, float]]
 ) -> list[Comparison]:
     return [
         Comparison(
             f"Population{'' if area == 'ES' else ' of Galicia'}, {year}",
-            _percent(_value(indicators, "population", year, area), figure),
+            _percent(_value(results, "population", year, area), figure),
             "%",
             tolerance,
         )
@@ -69,59 +80,133 @@ def _populations(
     ]
 
 
-def compare_2022(database: Path, data: Path) -> list[Comparison]:
-    ours, official = _indicators(database), data / "spain" / "official"
-    dependency = pl.read_csv(official / "edition_2022/old_age_dependency.csv").select(
+def compare_2022(results: Results, data: Path) -> list[Comparison]:
+    dependency = _official(data, "spain/official/edition_2022/old_age_dependency.csv").select(
         "year", sex=pl.lit("all"), official="percent"
     )
-    projected = (
-        pl.read_csv(official / "edition_2022/life_expectancy.csv")
-        .rename({"men": "male", "women": "female"})
-        .unpivot(index="year", variable_name="sex", value_name="official")
+    projected = _official(data, "spain/official/edition_2022/life_expectancy.csv").rename(
+        {"men": "male", "women": "female"}
     )
+    projected = projected.unpivot(index="year", variable_name="sex", value_name="official")
     observed = (
-        pl.read_csv(official / "life_tables_1991_2024.csv", schema_overrides={"age": pl.String})
-        .filter(pl.col("age") == "0", pl.col("year") <= 2021)
-        .select("year", "sex", official="ex")
+        _official(data, "spain/official/life_tables_1991_2024.csv")
+        .filter(pl.col("year") <= 2021, age="0")
+        .rename({"ex": "official"})
     )
-    net = [
-        _value(ours, "net_migration", year) - figure for year, figure in NET_MIGRATION_2022_EDITION.items()
-    ]
-    births = sum(_value(ours, "births", year) for year in range(2022, 2037))
+    net = [_value(results, "net_migration", year) - figure for year, figure in NET_MIGRATION_2022.items()]
+    births = sum(_value(results, "births", year) for year in range(2022, 2037))
+    life = "life_expectancy_at_birth"
     return [
-        *_populations(ours, POPULATION_2022_EDITION),
+        *compare_populations(results, POPULATION_2022),
         Comparison(
             "Old-age dependency, worst of 2023-2072",
-            _largest(ours, "central", "old_age_dependency", dependency),
+            _largest(results, "central", "old_age_dependency", dependency),
             "points",
             1,
         ),
         Comparison(
             "Projected e0, worst of 12 years by sex",
-            _largest(ours, "central", "life_expectancy_at_birth", projected),
+            _largest(results, "central", life, projected),
             "years",
             0.4,
         ),
         *(
-            Comparison(f"Deaths, {year}", _percent(_value(ours, "deaths", year), figure), "%", 2.5)
-            for year, figure in DEATHS_2022_EDITION.items()
+            Comparison(f"Deaths, {year}", _percent(_value(results, "deaths", year), figure), "%", 2.5)
+            for year, figure in DEATHS_2022.items()
         ),
         Comparison(
             "Observed e0, worst of 1991-2021 by sex",
-            _largest(ours, "observed", "life_expectancy_at_birth", observed),
+            _largest(results, "observed", life, observed),
             "years",
             0.06,
         ),
         Comparison("Net migration, worst of 2022-2026", max(net, key=abs) / 1000, "thousands"),
         Comparison("Births, 2022-2036 (INE: 5.5 million)", _percent(births, 5.5e6), "%"),
         Comparison(
-            "Born abroad, 2072 (INE: 36.5%)", _value(ours, "share_foreign_born", 2072) - 36.5, "points"
+            "Born abroad, 2072 (INE: 36.5%)", _value(results, "share_foreign_born", 2072) - 36.5, "points"
         ),
         Comparison(
-            "Centenarians, 2072 (INE: 226,932)", _percent(_value(ours, "centenarians", 2072), 226_932), "%"
+            "Centenarians, 2072 (INE: 226,932)", _percent(_value(results, "centenarians", 2072), 226_932), "%"
         ),
     ]
 
 
-def compare_2024(database: Path) -> list[Comparison]:
-    return _populations(_indicators(database), POPULATION_2024_EDITION)
+def compare_covid(results: Results) -> list[Comparison]:
+    return [
+        Comparison(
+            f"`{scenario}`: {name.replace('_', ' ')}, {year}",
+            _percent(_value(results, name, year, scenario=scenario), figure),
+            "%",
+            tolerance,
+        )
+        for (scenario, name, year), (figure, tolerance) in COVID_STUDY.items()
+    ]
+
+
+def compare_intercensal(results: Results, data: Path) -> list[Comparison]:
+    def errors(name: str) -> pl.DataFrame:
+        official = _official(data, name).with_columns(
+            pl.col("date").str.to_date(), pl.col("age").str.strip_suffix("+").cast(pl.Int32)
+        )
+        joined = official.join(results.mart("intercensal_population"), on=["date", "sex", "age"])
+        return joined.with_columns(
+            year=pl.col("date").dt.year(), persons=(pl.col("population") - pl.col("value")).abs()
+        ).with_columns(percent=100 * pl.col("persons") / pl.col("value"))
+
+    adjusted = errors("spain/official/population_census_adjusted_2012_2025.csv")
+    between = adjusted.filter(pl.col("year").is_between(2013, 2020))
+    young, oldest = (
+        between.filter(pl.col("age") <= 88)["percent"].to_numpy(),
+        between.filter(age=100)["percent"].to_numpy(),
+    )
+    assert len(young) == 8 * 2 * 89
+    return [
+        Comparison(
+            "Opening population of 2012, worst cell",
+            adjusted.filter(year=2012)["persons"].to_numpy().max(),
+            "persons",
+            1,
+        ),
+        Comparison(
+            "Census of 2021, worst cell",
+            errors("spain/intercensal/census.csv")["persons"].to_numpy().max(),
+            "persons",
+            0,
+        ),
+        Comparison("2013-2020, ages 0-88, mean absolute", young.mean(), "%", 0.07),
+        Comparison("2013-2020, ages 0-88, worst", young.max(), "%", 0.4),
+        Comparison("2013-2020, 100 and over, worst", oldest.max(), "%"),
+    ]
+
+
+def compare_comarcas(results: Results, data: Path) -> list[Comparison]:
+    """Each comarca's share of its province in 2024. The tolerance of the projection is the error of holding 2022's."""
+
+    def shares(people: pl.DataFrame, name: str) -> pl.DataFrame:
+        totals = people.group_by("area").agg(pl.sum("value"))
+        return totals.select(
+            "area", (pl.col("value") / pl.col("value").sum().over(pl.col("area").str.head(2))).alias(name)
+        )
+
+    observed = _official(data, "galicia/population.csv").cast({"area": pl.String})
+    projected = results.mart("small_area_population", scenario="central", year=2024, level="comarca").rename(
+        {"population": "value"}
+    )
+    both = shares(projected, "projected")
+    for name, date in (("held", "2022-01-01"), ("observed", "2024-01-01")):
+        both = both.join(shares(observed.filter(date=date), name), on="area")
+    assert len(both) == 53
+    comparisons = []
+    for what, unit, scale in (
+        ("mean absolute error", "points", pl.lit(1)),
+        ("mean relative error", "%", pl.col("observed")),
+    ):
+        held, ours = (
+            100 * both.select(((pl.col(name) - pl.col("observed")) / scale).abs().mean()).item()
+            for name in ("held", "projected")
+        )
+        comparisons += [
+            Comparison(f"Holding the share of 2022, {what}", held, unit),
+            Comparison(f"Projected, {what}", ours, unit, held),
+        ]
+    return comparisons

@@ -62,4 +62,4 @@ def replay(data: Path) -> Comparison:
         accounts = project_nation(base, assumptions)
         mean = accounts.mean_population
     errors = 100 * (accounts.end.sum(axis=(1, 2, 3, 4)) / official[1:].sum(axis=(1, 2)) - 1)
-    return Comparison("Population, worst of 2025-2074", float(max(errors, key=abs)), "%", 0.005)
+    return Comparison("Replay: population, worst of 2025-2074", float(max(errors, key=abs)), "%", 0.005)

@@ -23,24 +23,25 @@ function lineChart(rows, bands = [], { height = 230, unit = null, columns = 2 } 
   const y = { ...valueAxis(unit), scale: { zero: false } };
   const counts = (name) => rows.filter((row) => row.name === name).length;
   const alone = new Set(names.filter((name) => counts(name) < 3));
+  const coloured = (row) => ({ ...row, colour: style(row.name, COLOURS, INK) });
   const fan = {
-    data: { values: bands },
+    data: { values: bands.map(coloured) },
     mark: { type: "area", aria: false },
     encoding: {
       x: yearAxis, y: { ...y, field: "low" }, y2: { field: "high" }, detail: { field: "band" },
-      fill: { field: "name", type: "nominal", scale: color.scale, legend: null }, opacity: { value: 0.14 },
+      fill: { field: "colour", type: "nominal", scale: null }, opacity: { value: 0.14 },
     },
   };
   return {
     height,
-    data: { values: rows.map((row) => ({ ...row, shown: alone.has(row.name) ? 1 : 0 })) },
+    data: { values: rows.map((row) => ({ ...coloured(row), shown: alone.has(row.name) ? 1 : 0 })) },
     layer: [
       ...(bands.length ? [fan] : []),
       { mark: { type: "line", strokeWidth: 2 }, encoding: { x: yearAxis, y, color, strokeDash } },
       {
         mark: { type: "circle", size: 70, aria: false },
         encoding: {
-          x: yearAxis, y, fill: { ...color, legend: null }, opacity: { field: "shown", type: "quantitative", scale: null },
+          x: yearAxis, y, fill: { field: "colour", type: "nominal", scale: null }, opacity: { field: "shown", type: "quantitative", scale: null },
           tooltip: [nameTip("name", "series"), { field: "year", title: text("year") }, valueTip()],
         },
       },
@@ -104,8 +105,8 @@ function mapChart(rows, isGrowth, shapes, tiles) {
   const sizes = rows.map((row) => row.value);
   const [low, high] = isGrowth ? [0, Math.max(...sizes.map(Math.abs))] : [Math.min(...sizes), Math.max(...sizes)];
   const values = rows.map((row) => ({
-    ...row, x: tiles[row.area][0], y: tiles[row.area][1], short: row.name.slice(0, isNarrow() ? 4 : 7),
-    ink: Math.abs(row.value) - low > 0.7 * (high - low) ? "#fff" : INK,
+    ...row, x: tiles[row.area][0], y: tiles[row.area][1], short: row.name.split(/[,/]/)[0].slice(0, isNarrow() ? 4 : 7),
+    ink: Math.abs(row.value) - low > 0.6 * (high - low) ? "#fff" : INK,
   }));
   const at = { x: { field: "x", type: "ordinal", axis: null }, y: { field: "y", type: "ordinal", axis: null } };
   const label = (field, dy, format) => ({
@@ -122,7 +123,7 @@ function rankedChart(rows, color) {
   const shown = ranked.length > 30 ? [...ranked.slice(0, 15), ...ranked.slice(-15)] : ranked;
   const repeats = (row) => shown.filter((other) => other.name === row.name).length > 1;
   return {
-    height: { step: 20 },
+    height: 20 * shown.length,
     data: { values: shown.map((row) => ({ ...row, name: repeats(row) ? `${row.name} (${row.area})` : row.name })) },
     mark: { type: "bar", stroke: "#555", strokeWidth: 0.4 },
     encoding: { y: { field: "name", type: "nominal", sort: null, title: null, axis: { labelLimit: 150 } }, x: valueAxis("%"), color: { ...color, legend: null }, tooltip: [nameTip("name", "area"), valueTip()] },
@@ -133,7 +134,7 @@ function rankedChart(rows, color) {
 function matrixChart(rows) {
   const axis = (field) => ({ field, type: "nominal", title: text(field), axis: { labelLimit: isNarrow() ? 70 : 140, labelFontSize: isNarrow() ? 9 : 12 } });
   return {
-    height: { step: 20 },
+    height: 20 * new Set(rows.map((row) => row.origin)).size,
     data: { values: rows },
     mark: "rect",
     encoding: {
@@ -147,7 +148,7 @@ function matrixChart(rows) {
 // rows: label, name, value. One bar for each name, side by side.
 function pairedBars(rows, unit) {
   return {
-    height: { step: 12 },
+    height: 14 * rows.length,
     data: { values: rows },
     mark: "bar",
     encoding: {

@@ -43,7 +43,8 @@ class Results:
     def sql(self, query: str, *parameters: Any) -> pl.DataFrame:
         """Run a query. Each `?` takes one of `parameters`, and marts need no schema name."""
         try:
-            return self.connection.execute(query, list(parameters)).pl()
+            result = self.connection.sql(query, params=list(parameters) or None)
+            return pl.DataFrame() if result is None else result.pl()
         except duckdb.Error as error:
             raise CohorteError(f"The query failed. {error}") from None
 

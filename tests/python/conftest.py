@@ -1,0 +1,120 @@
+"""Builds are slow, so each is made once for the whole run, two at a time, and only if a selected test needs it."""
+
+import os
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from hypothesis import settings
+
+import countries
+import register_simulation
+from cohorte import open_results
+from support import BIN, DATA, ROOT, run
+
+settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+def _sample(folder):
+    """As the README has it: plain dbt, from the repository's root."""
+    paths = ["--target-path", folder / "target", "--log-path", folder / "logs"]
+    environment = os.environ | {"COHORTE_DB": str(folder / "results.duckdb")}
+    return subprocess.run(
+        [BIN / "dbt", "build", *paths], cwd=ROOT, env=environment, capture_output=True, text=True, check=False
+    )
+
+
+def _command(*arguments):
+    return lambda folder: run(*arguments, "--db", folder / "results.duckdb")
+
+
+def _toy(folder):
+    inputs = countries.write_toy(folder / countries.ODD_FOLDER)
+    return _command("build", "--inputs", inputs, "--small-areas", inputs / "villages")(folder)
+
+
+def _trends(folder):
+    return _command("build", "--inputs", countries.write_trends(folder / "inputs"), "--edition", "ige_2012")(
+        folder
+    )
+
+
+def _simulated(folder):
+    register_simulation.simulation().write(folder / "inputs")
+    return _command("intercensal", "--inputs", folder / "inputs", "--population", folder / "population.csv")(
+        folder
+    )
+
+
+COMPLETE = ("build", "--inputs", DATA / "spain/complete", "--edition")
+OWN_BUILDS = {
+    "sample": _sample,
+    "toy": _toy,
+    "trends": _trends,
+    "stationary": lambda folder: _command("build", "--inputs", countries.write_stationary(folder / "inputs"))(
+        folder
+    ),
+    "simulated": _simulated,
+}
+REAL_BUILDS = {
+    "spain": _command(*COMPLETE, "ine_2022", "--small-areas", DATA / "galicia"),
+    "published": _command("build", "--inputs", DATA / "spain/published", "--edition", "ine_2022"),
+    "short_term": _command(*COMPLETE, "ige_2012"),
+    "covid": _command(*COMPLETE, "covid_2020"),
+    "greenland": _command("build", "--inputs", DATA / "greenland"),
+    "national_2024": _command("build", "--inputs", DATA / "spain/national_2024", "--edition", "ine_2024"),
+    "intercensal": _command("intercensal", "--inputs", DATA / "spain/intercensal"),
+}
+BUILDS = OWN_BUILDS | REAL_BUILDS
+
+
+def _builds_of(item):
+    parameters = getattr(getattr(item, "callspec", None), "params", {})
+    return [name for name in [*item.fixturenames, parameters.get("build")] if name in BUILDS]
+
+
+def pytest_collection_modifyitems(items):
+    """Tests that wait for a build go last."""
+    items.sort(key=lambda item: bool(_builds_of(item)))
+
+
+@pytest.fixture(scope="session")
+def builds(request, tmp_path_factory):
+    wanted = dict.fromkeys(name for item in request.session.items for name in _builds_of(item))
+    folders = {name: tmp_path_factory.mktemp(name) for name in wanted if name in OWN_BUILDS or DATA.is_dir()}
+    with ThreadPoolExecutor(2) as pool:
+        yield {name: (folder, pool.submit(BUILDS[name], folder)) for name, folder in folders.items()}
+        pool.shutdown(cancel_futures=True)
+
+
+def _fixture(name):
+    @pytest.fixture(scope="session", name=name)
+    def built(builds):
+        """The open results, with the build's `folder`, `path` and `output`."""
+        if name not in builds:
+            pytest.skip(f"needs the real statistics in {DATA}")
+        folder, future = builds[name]
+        done = future.result()
+        assert done.returncode == 0, done.stdout[-4000:] + done.stderr[-4000:]
+        with open_results(folder / "results.duckdb") as results:
+            results.folder, results.path, results.output = folder, folder / "results.duckdb", done.stdout
+            yield results
+
+    return built
+
+
+globals().update({f"_{name}_fixture": _fixture(name) for name in BUILDS})
+
+
+@pytest.fixture
+def results(request, build):
+    """The build that a test's parameter `build` names."""
+    return request.getfixturevalue(build)
+
+
+@pytest.fixture
+def data():
+    if not DATA.is_dir():
+        pytest.skip(f"needs the real statistics in {DATA}")
+    return DATA

@@ -1,0 +1,47 @@
+"""What several test modules share."""
+
+import os
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+from cohorte.inputs.folder import read_folder
+from cohorte.options import StudyOptions
+from cohorte.project import read_seeds, seed_records
+from cohorte.study import load_study
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = Path(os.environ.get("COHORTE_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
+BIN = Path(sys.executable).parent
+seeds = cache(read_seeds)
+
+
+def run(*arguments, program=BIN / "cohorte", **options):
+    return subprocess.run([program, *arguments], capture_output=True, text=True, check=False, **options)
+
+
+def write(folder, **files):
+    """Each keyword is a file's name without `.csv`, and its text or bytes."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / f"{name}.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return folder
+
+
+def read(folder):
+    return read_folder(folder, seed_records(seeds(), "spain_areas"))
+
+
+def study(folder, edition=None, small_areas=None, **settings):
+    pairs = tuple((name, str(value)) for name, value in settings.items())
+    return load_study(StudyOptions(str(folder), edition, small_areas and str(small_areas), pairs), seeds())
+
+
+def indicator(results, name, area, scenario="central", sex="all"):
+    """By year."""
+    return dict(
+        results.mart("indicators", indicator=name, area=area, scenario=scenario, sex=sex)
+        .select("year", "value")
+        .rows()
+    )

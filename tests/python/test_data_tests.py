@@ -1,0 +1,146 @@
+"""Every dbt data test passes on the sample, and fails once a table is broken."""
+
+import json
+import shutil
+
+import duckdb
+import pytest
+
+from support import ROOT
+
+ONE = "scenario = 'central' and year = 2030 and sex = 'male'"
+BREAKS = [
+    (
+        "accounts_close",
+        f"update marts.components set deaths = deaths + 0.001 where {ONE} and area = '28' and birth_year = 1950",
+    ),
+    (
+        "years_join_up",
+        f"update marts.components set population_start = population_start + 0.001 where {ONE} and birth_year = 1950",
+    ),
+    ("years_join_up", f"delete from marts.population where {ONE} and area = '42' and age = 100"),
+    *(
+        (
+            "areas_add_up",
+            f"update marts.{mart} set {column} = {column} + 0.001 where {ONE} and area = '{area}'",
+        )
+        for mart, column, area in [
+            ("population", "population", "15"),
+            ("components", "emigration", "ES"),
+            ("births", "births", "CA12"),
+            ("deaths", "deaths", "15"),
+            ("migration", "immigration", "15"),
+        ]
+    ),
+    (
+        "internal_moves_net_to_zero",
+        f"update marts.components set internal_in = internal_in + 0.001 where {ONE} and area = '15' and birth_year = 2000",
+    ),
+    (
+        "internal_moves_net_to_zero",
+        f"delete from marts.internal_migration where {ONE} and origin = 'CA12' and destination = 'CA13'",
+    ),
+    (
+        "events_match_the_accounts",
+        f"update marts.deaths set birth_year = birth_year - 1 where {ONE} and age = 80",
+    ),
+    (
+        "events_match_the_accounts",
+        f"update marts.migration set internal_out = 0 where {ONE} and age = 30 and area = '15'",
+    ),
+    (
+        "events_match_the_accounts",
+        f"delete from marts.births where {ONE} and mother_age = 45 and area = '28'",
+    ),
+    ("nothing_negative_or_missing", f"update marts.deaths set deaths = -0.000001 where {ONE} and age = 5"),
+    ("nothing_negative_or_missing", f"update marts.migration set emigration = null where {ONE} and age = 5"),
+    (
+        "nothing_negative_or_missing",
+        f"update marts.life_tables set life_expectancy = 'nan' where {ONE} and age = 5",
+    ),
+    ("nothing_negative_or_missing", "delete from marts.population where scenario = 'low' and year = 2072"),
+    (
+        "shares_sum_to_one",
+        "update marts.migration_patterns set value = 0 where pattern = 'internal_calendar' and age_at_year_end = 90",
+    ),
+    ("shares_sum_to_one", "delete from assumptions.destination_coefficients where destination = '51'"),
+    *(
+        (
+            "hypotheses_are_met",
+            f"update marts.hypotheses set value = value + 0.001 where hypothesis = '{name}' and year = 2030",
+        )
+        for name in (
+            "tfr",
+            "life_expectancy_at_birth",
+            "immigration",
+            "emigration",
+            "male_share_of_births",
+            "male_share_of_immigrants",
+        )
+    ),
+    (
+        "scenarios_are_ordered",
+        "update marts.population set population = population / 2 where scenario = 'high' and year = 2050",
+    ),
+    (
+        "newborns_are_native",
+        f"update marts.components set births = 1 where {ONE} and birthplace = 'foreign' and birth_year = year",
+    ),
+    (
+        "small_areas_add_up",
+        f"update marts.small_area_population set population = population + 0.002 where {ONE} and area = '1501'",
+    ),
+    (
+        "small_areas_add_up",
+        f"update marts.small_area_components set other_parents_in = 0 where {ONE} and area = '1501'",
+    ),
+    (
+        "small_area_accounts_close",
+        f"update marts.small_area_components set ageing_in = ageing_in + 0.002 where {ONE}",
+    ),
+    (
+        "small_area_accounts_close",
+        f"update marts.small_area_components set births_to_mothers = -1 where {ONE}",
+    ),
+    ("intercensal_estimates_hold", "update marts.intercensal_components set adjustment = 0"),
+    ("intercensal_estimates_hold", "update marts.intercensal_population set population = unrounded"),
+    ("intercensal_estimates_hold", "update marts.intercensal_closure set census = expected"),
+    (
+        "intervals_are_ordered",
+        "update marts.population_intervals set population = population / 2 where quantile = 0.9 and year = 2050",
+    ),
+    (
+        "intervals_are_ordered",
+        "update marts.population_intervals set population = population + 1 where year = 2022",
+    ),
+]
+TESTS = sorted(path.stem for path in (ROOT / "tests/data").glob("*.sql"))
+
+
+@pytest.fixture(scope="module")
+def copy(sample, tmp_path_factory):
+    """A writable copy under the same name, and each test's compiled query."""
+    nodes = json.loads((sample.folder / "target/manifest.json").read_text())["nodes"].values()
+    with duckdb.connect(shutil.copy(sample.path, tmp_path_factory.mktemp("copy"))) as connection:
+        yield (
+            connection,
+            {node["name"]: node["compiled_code"] for node in nodes if node["resource_type"] == "test"},
+        )
+
+
+def test_all_pass_and_each_has_a_way_to_fail(sample):
+    assert (
+        sample.mart("checks", status="pass")["name"].to_list()
+        == TESTS
+        == sorted({name for name, _ in BREAKS})
+    )
+
+
+@pytest.mark.parametrize(("name", "damage"), BREAKS)
+def test_fails_on_a_broken_table(copy, name, damage):
+    connection, queries = copy
+    connection.execute(f"begin; {damage}")
+    try:
+        assert connection.execute(f"select count(*) from ({queries[name]})").fetchall()[0][0] > 0
+    finally:
+        connection.execute("rollback")

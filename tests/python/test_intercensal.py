@@ -1,0 +1,122 @@
+"""The intercensal estimates of a population simulated person by person."""
+
+import datetime as dt
+from collections import Counter
+
+import polars as pl
+import pytest
+
+from cohorte import open_results
+from cohorte.errors import InputError
+from cohorte.intercensal.load import load_intercensal
+from cohorte.options import StudyOptions
+from register_simulation import AREAS, CENSUSES, END, OLD_COHORT, PLANTED, simulation
+from support import read, run, seeds, write
+
+BY_NATIONALITY_FROM = dt.date(2001, 11, 1)
+# Opening, closing and the months between them, as INE's methodology prints them.
+PERIODS = [
+    (*dates, months)
+    for *dates, months in zip(
+        [*CENSUSES[:4], dt.date(2012, 1, 1)], CENSUSES[1:], (122, 120, 128, 120, 108), strict=True
+    )
+]
+
+
+def months(first, last):
+    return (last.year - first.year) * 12 + last.month - first.month
+
+
+def planted(date):
+    """By year of birth: all the errors of earlier censuses, and the part of the next one's that is due."""
+    found = Counter()
+    for opening, closing, length in PERIODS:
+        assert months(opening, closing) == length
+        for born in (OLD_COHORT, closing.year - 4):
+            start = max(opening, dt.date(born, 1, 1))
+            found[born] += PLANTED * min(max(months(start, date) / months(start, closing), 0), 1)
+    return found
+
+
+def test_the_accounts_recover_the_true_stocks_plus_the_planted_error_spread_as_specified(simulated):
+    rows = simulated.mart("intercensal_components", area=["i1", "i2", "mainland"])
+    assert rows["date"].n_unique() == 2 * 51 + 4
+    for (date, end_date), interval in rows.partition_by("date", "end_date", as_dict=True).items():
+        people = Counter(simulation().stocks[end_date])
+        people.update(
+            {("i1", "male", "native", "national", born): error for born, error in planted(end_date).items()}
+        )
+        expected = Counter()
+        for (area, sex, birthplace, nationality, born), count in people.items():
+            detail = (birthplace, nationality) if date >= BY_NATIONALITY_FROM else ("all", "all")
+            expected[area, sex, *detail, max(born, end_date.year - 101)] += count
+        found = interval.filter(pl.col("population_end") != 0).select(
+            "area", "sex", "birthplace", "nationality", "birth_year", "population_end"
+        )
+        assert {row[:-1]: row[-1] for row in found.rows()} == pytest.approx(+expected, abs=1e-5), end_date
+
+
+def test_only_the_planted_cells_have_an_error_of_closure(simulated):
+    errors = simulated.mart("intercensal_closure", level="island").filter(pl.col("error").abs() > 1e-6)
+    assert errors.select("closing_date", "area", "birth_year", "error").rows() == [
+        (closing, "i1", born, PLANTED) for closing in CENSUSES[1:] for born in (OLD_COHORT, closing.year - 4)
+    ]
+
+
+def test_cohorts_become_ages_and_islands_their_province(simulated):
+    born = Counter()
+    for (area, *_, year), count in simulation().stocks[dt.date(2021, 7, 1)].items():
+        born[year] += count * (area != "mainland")
+    july = simulated.mart("intercensal_population", date=dt.date(2021, 7, 1), area="P")
+    assert july.filter(age=30)["unrounded"].sum() == pytest.approx((born[1991] + born[1990]) / 2)
+    assert july.filter(age=0)["unrounded"].sum() == pytest.approx(born[2021] + born[2020] / 2)
+    assert simulated.mart("intercensal_population")["date"].max() == END
+
+
+def test_the_result_is_a_population_input(simulated, tmp_path):
+    folder = read(write(tmp_path, areas=AREAS, population=(simulated.folder / "population.csv").read_bytes()))
+    assert folder.problems == []
+    table = folder.tables[0]
+    assert len(table.periods) == 52
+    assert table.frame.filter(period=51)["value"].sum() == simulation().stocks[END].total() + 10 * PLANTED
+
+
+def test_a_gap_that_would_make_a_cell_negative_keeps_the_totals(tmp_path):
+    series = "".join(
+        f"{year}-01-01,male,{year - 1980},{size}\n{year}-01-01,male,{year - 1960},100\n"
+        for year, size in ((2010, 10), (2011, 2), (2012, 10))
+    )
+    write(
+        tmp_path,
+        areas="area,level\nX,country\n",
+        population="date,sex,age,value\n" + series,
+        census="date,sex,age,value\n2012-01-01,male,52,100\n",
+    )
+    assert run("intercensal", "--inputs", tmp_path, "--db", tmp_path / "results.duckdb").returncode == 0
+    with open_results(tmp_path / "results.duckdb") as results:
+        # The cohort's 2 people less half of its gap of 10 would be -3, which the other cohort gives up.
+        middle = results.mart("intercensal_population", date=dt.date(2011, 1, 1), age=[31, 51])
+        assert middle["population"].to_list() == [0, 97]
+        assert (
+            "3.0 persons" in results.mart("intercensal_provenance", subject="negative cells")["detail"].item()
+        )
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ({}, "either an earlier census with births and deaths"),
+        ({"census": "date,age,value\n2012-01-01,5,1\n"}, "census.csv needs sex"),
+        (
+            {
+                "census": "date,sex,age,value\n2012-01-01,male,5,..\n2012-01-01,female,5,1\n2012-01-01,male,6,1\n"
+            },
+            "missing values for 2012-01-01",
+        ),
+        ({"census": "date,sex,age,value\n2012-01-01,unknown,5,1\n"}, "people of unknown sex"),
+    ],
+)
+def test_what_the_accounts_cannot_use(tmp_path, files, message):
+    write(tmp_path, **{"census": "date,sex,age,value\n2012-01-01,male,5,1\n"} | files)
+    with pytest.raises(InputError, match=message):
+        load_intercensal(StudyOptions(str(tmp_path)), seeds(), None)

@@ -1,0 +1,126 @@
+"""A good result survives every bad run. The quick intercensal command swaps databases as `build` does."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import duckdb
+import pytest
+
+import countries
+from cohorte import open_results
+from cohorte.inputs.folder import checksum
+from support import BIN, run, write
+
+OWN_OBJECTS = """
+    create schema "my schema";
+    create table "my schema".places (id integer primary key, name varchar default 'x');
+    insert into "my schema".places values (1, 'school');
+    create table marts.mine as select 42 as answer;
+    create view totals as select count(*) as n from marts.intercensal_population;
+    create macro twice(x) as 2 * x;
+"""
+
+
+@pytest.fixture
+def database(stationary, tmp_path):
+    return shutil.copyfile(stationary.path, tmp_path / "it's marts.duckdb")
+
+
+def census(folder, count):
+    series = "date,sex,age,value\n2010-01-01,male,30,10\n2011-01-01,male,31,10\n"
+    return write(
+        folder,
+        areas="area,level\nX,country\n",
+        population=series,
+        census=f"date,sex,age,value\n2011-01-01,male,31,{count}\n",
+    )
+
+
+def start(*arguments):
+    return subprocess.Popen(
+        [BIN / "cohorte", *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+
+
+def leftovers(database):
+    return [path for path in database.parent.iterdir() if ".build-" in path.name]
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_or_interrupted_build_leaves_the_last_results(database, how):
+    before, build = checksum(database), start("build", "--db", database)
+    while not any((folder / "cohorte.duckdb.wal").exists() for folder in leftovers(database)):
+        assert build.poll() is None
+        time.sleep(0.05)
+    os.killpg(build.pid, how)
+    assert "Traceback" not in build.communicate()[1]
+    assert build.returncode != 0
+    assert checksum(database) == before
+    assert len(leftovers(database)) == (how == signal.SIGKILL)
+    # The next command clears up, even if it fails.
+    assert run("backtest", "--inputs", database.parent, "--db", database).returncode == 1
+    assert leftovers(database) == []
+
+
+def test_a_fit_that_fails_gives_a_short_message_and_changes_nothing(database, tmp_path):
+    inputs = write(
+        tmp_path / "inputs", **countries.toy_tables(), settings="setting,value\nlife_expectancy_ceiling,60\n"
+    )
+    before, done = checksum(database), run("build", "--inputs", inputs, "--db", database)
+    assert done.returncode == 1
+    assert (
+        "The trend of life_expectancy_at_birth (female) cannot be fitted: the ceiling of 60"
+        in done.stderr.splitlines()[-1]
+    )
+    assert "Traceback" not in done.stderr
+    assert checksum(database) == before
+
+
+def test_a_bad_table_gives_its_row_and_changes_nothing(database, tmp_path):
+    inputs = write(countries.write_stationary(tmp_path / "inputs"), deaths="year,value\n2019,-5\n")
+    before, done = checksum(database), run("build", "--inputs", inputs, "--db", database)
+    assert (
+        done.stderr.splitlines()[-1].strip()
+        == "deaths.csv, row 2: '-5' is negative. Counts and rates cannot be: correct it."
+    )
+    assert checksum(database) == before
+
+
+def test_two_builds_at_once_with_a_reader_keep_the_users_objects(database, tmp_path):
+    with duckdb.connect(database) as connection:
+        connection.execute(OWN_OBJECTS)
+        assert "open for writing" in run("build", "--db", database).stderr
+    with open_results(database) as reader:
+        people = reader.mart("population")
+        builds = [
+            start("intercensal", "--inputs", census(tmp_path / str(count), count), "--db", database)
+            for count in (11, 12)
+        ]
+        assert [build.communicate()[1] for build in builds if build.wait()] == []
+        assert reader.mart("intercensal_closure").is_empty()
+        assert reader.mart("population").equals(people)
+    with duckdb.connect(database) as connection:
+        assert connection.sql("select sum(census) from marts.intercensal_closure").fetchall()[0][0] in (
+            11,
+            12,
+        )
+        assert connection.sql(
+            'select name, twice(answer), n > 0 from "my schema".places, marts.mine, totals'
+        ).fetchall() == [("school", 84, True)]
+        assert connection.sql("from marts.population order by all").pl().equals(people)
+        with pytest.raises(duckdb.ConstraintException):
+            connection.execute('insert into "my schema".places values (1, null)')
+    assert int.from_bytes(database.read_bytes()[12:20], "little") == 65
+
+
+def test_a_file_that_is_no_database_is_not_replaced(tmp_path):
+    (path := tmp_path / "thesis.docx").write_text("years of work")
+    assert "is not a DuckDB database" in run("build", "--db", path).stderr
+    assert path.read_text() == "years of work"

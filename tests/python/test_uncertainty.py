@@ -1,0 +1,177 @@
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import polars as pl
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_allclose, assert_array_equal
+
+from cohorte.engine import Accounts, project_regions
+from cohorte.engine.nation import national_years
+from cohorte.engine.step import stack_years
+from cohorte.stages.uncertainty import UncertaintyTables, make_setup, quantile_frame
+from cohorte.stages.variants import Basis
+from cohorte.uncertainty.execution import make_chunks, run_chunks
+from cohorte.uncertainty.processes import draw, fit_processes
+from cohorte.uncertainty.trajectories import regional_assumptions_of, yearly_assumptions
+
+HISTORY, AHEAD = 30, 10
+
+
+def tables(results, **settings):
+    basis, given = (kind(*map(results.stored, kind._fields)) for kind in (Basis, UncertaintyTables))
+    changed = (
+        basis.stg_settings.with_columns(
+            value=pl.col("setting").replace_strict(settings, default=pl.col("value"))
+        )
+        if settings
+        else basis.stg_settings
+    )
+    return basis._replace(stg_settings=changed), given
+
+
+def quantiles(results, chunks, cluster="", **settings):
+    basis, given = tables(results, **settings)
+    setup = make_setup(basis, given, with_regions=True)
+    return quantile_frame(run_chunks(chunks, setup, cluster), setup, basis, given.area_members)
+
+
+def tfr(random):
+    """A random walk in the log. Each process returns its history and future, and the central path's last value."""
+    values = 1.5 * np.exp(np.cumsum(random.normal(0, 0.03, HISTORY + AHEAD)))
+    return values, values[HISTORY - 1]
+
+
+def life_expectancy_at_birth(random):
+    values = (
+        70 + np.cumsum(random.normal(0.2, 0.2, HISTORY + AHEAD)) + random.normal(0, 0.15, HISTORY + AHEAD)
+    )
+    return values, values[HISTORY - 1] + AHEAD * (values[HISTORY - 1] - values[0]) / (HISTORY - 1)
+
+
+def immigration(random):
+    logs = [random.normal(0, 0.15 / np.sqrt(1 - 0.7**2))]
+    for _ in range(HISTORY + AHEAD - 1):
+        logs.append(0.7 * logs[-1] + random.normal(0, 0.15))
+    return 1e5 * np.exp(logs), 1e5 * np.exp(0.7**AHEAD * logs[HISTORY - 1] + 0.15**2 / (1 - 0.7**2) / 2)
+
+
+@pytest.mark.parametrize("process", [tfr, life_expectancy_at_birth, immigration])
+def test_the_80_per_cent_interval_covers_a_known_process(process):
+    random, held = np.random.default_rng(0), []
+    for number in range(600):
+        values, central = process(random)
+        fitted = fit_processes([process.__name__], [dict(enumerate(values[:HISTORY]))])
+        low, high = np.quantile(
+            draw(fitted, AHEAD, number, range(100))[-1], [0.1, 0.9], method="median_unbiased"
+        )
+        held.append(
+            low
+            <= (values[-1] - central if process is life_expectancy_at_birth else np.log(values[-1] / central))
+            <= high
+        )
+    assert 0.75 <= np.mean(held) <= 0.85
+
+
+def test_correlations_are_recovered_and_drawn():
+    random = np.random.default_rng(1)
+    steps = random.multivariate_normal([0, 0], [[1, -0.6], [-0.6, 1]], 400) * 0.02
+    fitted = fit_processes(
+        ["tfr", "mean_age_at_childbearing"],
+        [dict(enumerate(series)) for series in (np.exp(steps[:, 0].cumsum()), 30 + steps[:, 1].cumsum())],
+    )
+    assert np.corrcoef(draw(fitted, 1, 0, range(2000))[0].T)[0, 1] == pytest.approx(-0.6, abs=0.07)
+
+
+def test_with_no_variance_every_trajectory_is_the_central_scenario(toy):
+    found = quantiles(toy, make_chunks(5, 2), uncertainty_scale="0").filter(
+        pl.col("measure").is_in(["population", "tfr", "births", "deaths", "old_age_dependency"])
+    )
+    both = found.join(
+        toy.mart("indicators", scenario="central"),
+        left_on=["year", "area", "sex", "measure"],
+        right_on=["year", "area", "sex", "indicator"],
+    )
+    assert len(both) == len(found)
+    assert set(both["area"]) == {"X", "A", "B", "C"}
+    assert_allclose(both["value"], both["value_right"], rtol=2e-6)
+
+
+def test_the_experts_spread_is_the_trajectories(sample):
+    setup = make_setup(*tables(sample, uncertainty_source="experts"), with_regions=False)
+    deviations = draw(setup.processes, 50, 0, range(2000), setup.spread)
+    assert deviations[-1, :, 0].std() == pytest.approx(0.15 / 1.30, rel=0.05)
+
+
+def test_a_trajectory_balances_and_its_regions_sum_to_its_nation(toy):
+    setup = make_setup(*tables(toy), with_regions=True)
+    results = run_chunks(make_chunks(4, 4), setup)[0]
+    assert_allclose(results.regions.people.sum(axis=2), results.nation.people[:, :6, 0], atol=1e-3)
+    births, deaths, net = np.moveaxis(results.nation.events[:, :, 0], -1, 0)
+    assert_allclose(np.diff(results.nation.people.sum(axis=(2, 3, 4))), births - deaths + net, atol=1e-5)
+    years = national_years(
+        setup.base, yearly_assumptions(setup, draw(setup.processes, 12, setup.seed, range(3, 4))), True
+    )
+    nation = Accounts(*(column[:, 0] for column in stack_years([accounts for accounts, _ in years])))
+    exact = project_regions(setup.regions.base, regional_assumptions_of(setup, 3), nation).accounts.end
+    assert_allclose(results.regions.people[3, 1:].sum(axis=(2, 3)), exact.sum(axis=(2, 3, 4)), rtol=1e-6)
+    assert results.regions.people[:, -1, 1].sum(axis=(1, 2)).std() > 10
+
+
+def test_the_numbers_do_not_depend_on_the_chunks_and_are_the_marts(toy):
+    whole, cut = (quantiles(toy, make_chunks(40, 6, sizes)) for sizes in ((40, 6), (7, 1)))
+    assert_array_equal(whole["value"], cut["value"])
+    median = whole.filter(year=2025, area="B", sex="all", measure="population", quantile="0.5")[
+        "value"
+    ].item()
+    assert toy.mart("population_intervals", year=2025, area="B", sex="all", age_group="all", quantile=0.5)[
+        "population"
+    ].item() == pytest.approx(median)
+
+
+def test_a_dask_cluster_gives_the_same_quantiles_even_if_a_worker_is_lost(toy):
+    chunks = make_chunks(400, 120, (5, 1))
+    expected = quantiles(toy, chunks)
+    with (
+        LocalCluster(
+            n_workers=0, host="127.0.0.1", dashboard_address=None, processes=False, protocol="tcp"
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+            "--host",
+            "127.0.0.1",
+            "--nthreads",
+            "1",
+            "--no-nanny",
+            "--no-dashboard",
+        ]
+        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            client.wait_for_workers(2, timeout=120)
+            assert quantiles(toy, chunks, cluster.scheduler_address).equals(expected)
+            finished, unfinished_at_loss = threading.Event(), []
+
+            def lose_a_worker():
+                while not finished.wait(0.005):
+                    states = [task.state for task in list(cluster.scheduler.tasks.values())]
+                    if states.count("memory") >= 5 and states.count("processing"):
+                        workers[0].kill()
+                        return unfinished_at_loss.append(len(states) - states.count("memory"))
+
+            threading.Thread(target=lose_a_worker).start()
+            try:
+                assert quantiles(toy, chunks, cluster.scheduler_address).equals(expected)
+            finally:
+                finished.set()
+            assert unfinished_at_loss[0] > 0
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
