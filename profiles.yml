@@ -4,9 +4,11 @@ cohorte:
     local:
       type: duckdb
       path: "{{ env_var('COHORTE_DB', 'cohorte.duckdb') }}"
-      threads: 4
+      threads: 2
       config_options:
         # BI tools bundle older drivers, which refuse DuckDB 2's own format.
         storage_compatibility_version: v1.2.0
         # They never win on these tables, and trying them takes time.
         disabled_compression_methods: fsst,dict_fsst,zstd,alprd
+        # Beyond this DuckDB uses the disk. Raise it for many hundreds of regions.
+        memory_limit: "{{ env_var('COHORTE_MEMORY_LIMIT', '1800MB') }}"

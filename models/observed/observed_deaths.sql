@@ -1,6 +1,7 @@
 -- One row per year, area, sex, birthplace and Lexis triangle.
 -- Infants die young, so few of them were born the year before: about the part of a year that they live.
 {% set older_share = "if(age = 0, " ~ setting("infant_years_lived") ~ ", 0.5)" %}
-with deaths as ({{ summed_into_areas(ref("stg_deaths")) }})
-select * rename(value as deaths)
-from ({{ as_triangles("deaths", older_share) }})
+with
+    by_age as (
+        {{ summed_into_areas(ref("stg_deaths"), "deaths") }}
+    ) {{ as_triangles("by_age", ["deaths"], older_share) }}

@@ -1,7 +1,7 @@
--- One row per flow, year, area, sex, birthplace and Lexis triangle.
+-- One row per year, area, sex, birthplace and Lexis triangle. A flow is null in a year with no table of it.
 -- An area's internal flows are its regions', less the moves between them. The nation has none.
 {% set sums %}
-    {{ sum_of_schedules("value") }} as by_age, {{ sum_of_schedules("in_older_cohort") }} as older
+    {{ sum_of_schedules("value") }} as moves, {{ sum_of_schedules("in_older_cohort") }} as older
 {% endset %}
 with
     moves as not materialized(select * from {{ ref("stg_internal_migration") }}),
@@ -24,50 +24,66 @@ with
         group by year, destination, sex, birthplace
     ),
 
-    inside as (
-        select year, area, sex, birthplace, {{ sums }}
-        from moves
-        inner join pairs_inside using (origin, destination)
-        group by year, area, sex, birthplace
-    ),
-
     terms as (
-        select * exclude (member), 1 as sign
+        select flow, year, area, sex, birthplace, moves, older
         from by_region
         inner join members using (member)
-        union all by name
-        select *, -1 as sign
-        from inside
-        cross join (values ('internal_out'), ('internal_in')) as flows(flow)
-    ),
-
-    terms_by_age as (
-        select
-            * exclude (by_age, older),
-            {{ schedule_ages("by_age") }} as age,
-            unnest(by_age) as value,
-            unnest(older) as older
-        from terms
-    ),
-
-    all_flows as (
+        union all
         select
             flow,
             year,
             area,
             sex,
             birthplace,
-            age,
-            sum(sign * value) as value,
-            sum(sign * older) as in_older_cohort
-        from terms_by_age
-        group by all
-        {% for flow in ["immigration", "emigration"] %}
-            union all
-            select '{{ flow }}', *
-            from ({{ summed_into_areas(ref("stg_" ~ flow)) }})
-        {% endfor %}
+            list_transform(moves, lambda x: - x),
+            list_transform(older, lambda x: - x)
+        from
+            (
+                select year, area, sex, birthplace, {{ sums }}
+                from moves
+                inner join pairs_inside using (origin, destination)
+                group by year, area, sex, birthplace
+            )
+        cross join (values ('internal_out'), ('internal_in')) as flows(flow)
+    ),
+
+    by_area as (
+        select
+            flow,
+            year,
+            area,
+            sex,
+            birthplace,
+            {{ sum_of_schedules("moves") }} as moves,
+            {{ sum_of_schedules("older") }} as older
+        from terms
+        group by flow, year, area, sex, birthplace
+    ),
+
+    internal as (
+        select
+            year,
+            area,
+            sex,
+            birthplace,
+            {{ schedule_ages("leaving.moves") }} as age,
+            unnest(coming.moves) as internal_in,
+            unnest(coming.older) as internal_in_older,
+            unnest(leaving.moves) as internal_out,
+            unnest(leaving.older) as internal_out_older
+        from by_area as leaving
+        inner join by_area as coming using (year, area, sex, birthplace)
+        where leaving.flow = 'internal_out' and coming.flow = 'internal_in'
+    ),
+
+    by_age as (
+        select *
+        from ({{ summed_into_areas(ref("stg_immigration"), "immigration") }})
+        full join
+            ({{ summed_into_areas(ref("stg_emigration"), "emigration") }}) using (
+                year, area, sex, birthplace, age
+            )
+        full join internal using (year, area, sex, birthplace, age)
     )
 
-select * rename(value as migrants)
-from ({{ as_triangles("all_flows") }})
+    {{ as_triangles("by_age", ["immigration", "emigration", "internal_in", "internal_out"]) }}

@@ -1,11 +1,19 @@
 -- One row per flow, year, projected area, sex, birthplace and cohort: migrants and their rate.
 with
-    by_cohort as (
-        select flow, year, area, sex, birthplace, cohort_age, sum(migrants) as migrants
+    sums as (
+        select
+            year,
+            area,
+            sex,
+            birthplace,
+            cohort_age,
+            sum(columns(['immigration', 'emigration', 'internal_out']))
         from {{ ref("observed_migration") }}
-        where flow <> 'internal_in' and area in (select area from {{ projected_areas() }})
-        group by all
+        where area in (select area from {{ projected_areas() }})
+        group by year, area, sex, birthplace, cohort_age
     ),
+
+    by_cohort as (unpivot sums on immigration, emigration, internal_out into name flow value migrants),
 
     exposed as (
         select

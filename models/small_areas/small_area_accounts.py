@@ -5,7 +5,7 @@ def model(dbt, session):
     return small_area_accounts(
         SmallAreaTables(
             areas=dbt.ref("stg_small_areas").pl(),
-            history=dbt.ref("stg_small_area_history").pl(),
+            means=dbt.ref("small_area_means").pl(),
             moves=dbt.ref("stg_small_area_moves").pl(),
             fertility_trends=dbt.ref("small_area_fertility_trends").pl(),
             brass_lines=dbt.ref("small_area_brass_lines").pl(),

@@ -137,7 +137,10 @@ def write_stationary(folder):
         for age in AGES:
             deaths[sex, age] = births[sex] * (alive[age] - (alive[age + 1] if age < 100 else 0))
             people[sex, age] = deaths[sex, age] / death_rate(alive, age)
-    scale = sum(births.values()) / sum(fertility_rate(age) * people["female", age] for age in range(15, 50))
+    women = [people["female", age] for age in AGES]
+    scale = sum(births.values()) / sum(
+        fertility_rate(x) * (women[x - 1] + 2 * women[x] + women[x + 1]) / 4 for x in range(15, 50)
+    )
     years = range(2017, 2020)
     return write(
         folder,

@@ -90,7 +90,7 @@ def simulation():
             for person in people:
                 area, sex, birthplace, nationality, born = person
                 chance = generator.random()
-                if chance > 1 - (0.0002 if year - born < 75 else 0.008):
+                if chance > 1 - (0.0002 if year - born < 75 else 0.008 if year - born < 112 else 1):
                     result.events["deaths"][year, month, *person] += 1
                 elif chance < 0.0003:
                     result.events["emigration"][year, month, *person] += 1

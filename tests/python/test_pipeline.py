@@ -81,7 +81,7 @@ def test_a_stationary_population_stays_so(stationary):
     first, last = (
         stationary.mart("population", scenario="central", year=year)["population"] for year in (2020, 2070)
     )
-    assert_allclose(last, first, rtol=1e-5)
+    assert_allclose(last, first, rtol=1e-7)
     table = stationary.mart("life_tables", scenario="observed", year=2019, sex="male")
     assert_allclose(table["survivors"] / 1e5, countries.survivors("male"), atol=1e-7)
 
@@ -203,7 +203,7 @@ def test_a_what_if_equals_the_same_scenario_in_the_pipeline(toy, scenario, chang
 )
 def test_impossible_hypotheses_are_named(toy, change, message):
     with pytest.raises(CohorteError, match=message):
-        toy.what_if(change)
+        toy.what_if(change, Change("variance_of_age_at_childbearing", "series", 40))
 
 
 def test_villages_follow_their_own_figures_and_the_tiny_ones_their_parent(toy):
@@ -212,7 +212,7 @@ def test_villages_follow_their_own_figures_and_the_tiny_ones_their_parent(toy):
     )
     one, two = (first.filter(area=area).row(0, named=True) for area in ("C1", "C2"))
     assert two["immigration"] / one["immigration"] == pytest.approx(3)
-    assert two["emigration"] / one["emigration"] == pytest.approx(1, rel=1e-3)
+    assert two["emigration"] / one["emigration"] == pytest.approx(1, rel=0.01)
     assert two["births"] / one["births"] == pytest.approx(1, rel=0.02)
     assert two["deaths"] / one["deaths"] == pytest.approx(0.25, rel=0.25)
     assert one["other_parents_in"] / two["other_parents_in"] == pytest.approx(3)

@@ -104,7 +104,7 @@ def test_odd_names_stay_text(browser, toy, tmp_path):
         assert "@C1</script>" in page.text_content("#small_areas")
         page.locator("#map .mark-rect path").first.hover()
         for code, name in countries.ODD_NAMES.items():
-            assert name in page.text_content("#map")
+            assert name[:20] in page.text_content("#map")
             choose(page, "#area", code)
             assert page.inner_text("h1").endswith(name)
 

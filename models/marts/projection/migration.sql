@@ -1,30 +1,17 @@
 {% set flows = ["immigration", "emigration", "internal_in", "internal_out"] %}
 with
-    observed as (select * from {{ ref("observed_migration") }}),
-
-    observed_flows as (
+    observed as (
         select
-            year,
-            area,
-            sex,
-            birthplace,
-            age,
-            cohort_age,
-            {% for flow in flows %}
-                {% set total = "sum(migrants) filter (where flow = '" ~ flow ~ "')" %}
-                {% if flow.startswith("internal") %}
-                    if(area = {{ the_nation() }}, 0, {{ total }}) as {{ flow }},
-                {% else %} {{ total }} as {{ flow }},
-                {% endif %}
-            {% endfor %}
-        from observed
-        group by year, area, sex, birthplace, age, cohort_age
+            * replace (
+                if(is_nation, 0, internal_in) as internal_in, if(is_nation, 0, internal_out) as internal_out
+            )
+        from {{ ref("observed_migration") }}
+        inner join (select area, level, is_nation from {{ ref("stg_areas") }}) using (area)
     ),
 
     all_years as (
-        select 'observed' as scenario, observed_flows.*, level
-        from observed_flows
-        inner join {{ ref("stg_areas") }} using (area)
+        select 'observed' as scenario, * exclude (is_nation)
+        from observed
         union all by name
         select
             scenario,

@@ -74,7 +74,7 @@ def run_dbt(
             for line in process.stdout or ():
                 if not line.startswith('{"data"'):
                     if done := re.search(r"Trajectories: +\d+%", line):
-                        bar.set_description(done[0])
+                        bar.set_description_str(done[0])
                     other.append(line.strip())
                     continue
                 event = json.loads(line)
@@ -82,7 +82,7 @@ def run_dbt(
                 node = data.get("node_info", {})
                 if name in ("LogModelResult", "LogSeedResult", "LogTestResult"):
                     bar.total = data.get("total") or data.get("num_models")
-                    bar.set_description(node["node_name"], refresh=False)
+                    bar.set_description_str(node["node_name"], refresh=False)
                     bar.update()
                 elif name == "RunResultError" and data.get("msg") and node.get("node_status") != "skipped":
                     failures.append(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -49,14 +50,25 @@ class SmallAreas:
     """`history` has 1 January populations and events by age group, with their exposure. `age` is a group's first."""
 
     folder: SmallAreaFolder = field(default_factory=SmallAreaFolder)
-    history: pl.DataFrame = field(default_factory=lambda: _frame("", 0, [], np.zeros(1), np.zeros(1)))
+    history: pl.DataFrame = field(default_factory=lambda: _frame([], []))
     notes: list[Note] = field(default_factory=list)
 
 
-def _frame(measure: str, year: int, areas: Sequence[str], values: Array, exposure: Array) -> pl.DataFrame:
-    return to_frame(
-        {"measure": [measure], "year": [year], "area": areas, **CELL}, value=values, exposure=exposure
-    )
+class Block(NamedTuple):
+    """One measure and year of one parent's areas, with axes (area, sex, group)."""
+
+    measure: str
+    year: int
+    value: Array
+    exposure: Array
+
+
+def _frame(areas: Sequence[str], blocks: Sequence[Block]) -> pl.DataFrame:
+    shape = (len(blocks), len(areas), len(SEXES), len(GROUP_STARTS))
+    value, exposure = (np.reshape([getattr(block, name) for block in blocks], shape) for name in ("value", "exposure"))
+    names = pl.DataFrame([block[:2] for block in blocks], schema={"measure": pl.String, "year": pl.Int32}, orient="row")
+    cells = to_frame({"area": areas, **CELL})
+    return names.join(cells, how="cross", maintain_order="left_right").with_columns(value=value.ravel(), exposure=exposure.ravel())
 
 
 def _grouped(cube: Array) -> Array:
@@ -187,7 +199,7 @@ class _Parent:
         )
         return (events + 1e-9) * weights / weights.sum(axis=0)
 
-    def events(self, name: str, populations: dict[int, Array]) -> list[pl.DataFrame]:
+    def events(self, name: str, populations: dict[int, Array]) -> list[Block]:
         measure, counterpart, setting = EVENTS[name]
         tables = [
             only
@@ -201,7 +213,7 @@ class _Parent:
         ):
             sheets[sheet.period].append(sheet)
         periods = sorted(sheets)[-self.settings.integer(setting) :]
-        frames = []
+        blocks = []
         for period in periods or [Period(self.register.base_year - 1, self.register.base_year - 1)]:
             year = period.last_year
             exposure = sum(
@@ -213,16 +225,7 @@ class _Parent:
             if measure == "births":
                 by_mother, cube = cube.sum(axis=1), np.zeros(exposure.shape)
                 cube[:, FEMALE, :, MOTHER_AGES.start : MOTHER_AGES.stop] = by_mother
-            years = len(period.years)
-            frames.append(
-                _frame(
-                    name,
-                    year,
-                    self.areas.leaves,
-                    _grouped(cube)[None, None] / years,
-                    _grouped(exposure)[None, None],
-                )
-            )
+            blocks.append(Block(name, year, _grouped(cube) / len(period.years), _grouped(exposure)))
             how = "No table gives it: every area has its parent's rates."
             if periods:
                 has_ages = any(len(sheet.labels[-1]) > 1 for sheet in sheets[period])
@@ -232,7 +235,7 @@ class _Parent:
                     else "Its tables have no age: indirect standardisation on the parent's rates."
                 )
             self.used[name, how].update(period.years)
-        return frames
+        return blocks
 
 
 def load_small_areas(
@@ -254,12 +257,8 @@ def load_small_areas(
     for areas, tables in split_by_parent(folder):
         parent = _Parent(register, areas, tables, settings, used)
         populations = parent.populations()
-        for year, cube in populations.items():
-            frames.append(
-                _frame("population", year, areas.leaves, _grouped(cube)[None, None], np.array(np.nan))
-            )
-        for name in EVENTS:
-            frames += parent.events(name, populations)
+        blocks = [Block("population", year, people, people) for year, cube in populations.items() for people in [_grouped(cube)]]
+        frames.append(_frame(areas.leaves, blocks + [block for name in EVENTS for block in parent.events(name, populations)]))
     notes = [
         Note(TOPIC, name, "observed" if how == "From its tables." else "estimated", year_spans(years), how)
         for (name, how), years in used.items()

@@ -127,12 +127,12 @@ class Areas:
     def resolve(self, text: str, level: str | None = None) -> Place | None:
         """The place that a label names. `level`, from the column's header, says whose numbers the codes are."""
         text = text.strip()
+        if text in self.by_code and level is None:
+            return Place(text)
         numbered = re.fullmatch(r"(\d{1,12})(?:\.0+)?(?:[\s-]+(\D.*))?", text)
         digits, name = (numbered[1], numbered[2] or "") if numbered else ("", text)
         by_number = self._by_number.get(int(digits), []) if digits else []
         by_name = self._by_name.get(fold(name), [])
-        if text in self.by_code and level is None:
-            return Place(text)
         if both := [code for code in by_number if code in by_name]:
             return self._one_of(both)
         if not by_name and (at_level := [code for code in by_number if self.by_code[code].level == level]):

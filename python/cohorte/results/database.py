@@ -72,7 +72,7 @@ class Results:
     def stored(self, table: str) -> pl.DataFrame:
         """One of the pipeline's own tables, by the name of its model. It is read once."""
         if table not in self._tables:
-            schemas = "'staging', 'observed', 'assumptions'"
+            schemas = "'staging', 'observed', 'assumptions', 'projection', 'uncertainty'"
             found = self.sql(
                 f"select schema_name from duckdb_tables() where table_name = ? and schema_name in ({schemas})",
                 table,

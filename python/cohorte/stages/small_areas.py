@@ -46,7 +46,7 @@ HIGHEST_WITHIN_RATE = 0.5
 
 class SmallAreaTables(NamedTuple):
     areas: pl.DataFrame
-    history: pl.DataFrame
+    means: pl.DataFrame
     moves: pl.DataFrame
     fertility_trends: pl.DataFrame
     brass_lines: pl.DataFrame
@@ -74,19 +74,12 @@ class _Parent:
 
     code: str
     areas: list[str]
-    history: pl.DataFrame
+    means: pl.DataFrame
     moves: pl.DataFrame  # Yearly means, with both ends' parents.
     others: list[str]  # All parents.
 
     def observed(self, measure: str, column: str = "value") -> Array:
-        rows = self.history.filter(measure=measure).group_by("area", "sex", "age").agg(pl.mean(column))
-        return to_array(rows, column, {"area": self.areas, **CELL})
-
-    def base(self) -> Array:
-        rows = self.history.filter(measure="population")
-        return to_array(
-            rows.filter(pl.col("year") == pl.col("year").max()), "value", {"area": self.areas, **CELL}
-        )
+        return to_array(self.means.filter(measure=measure), column, {"area": self.areas, "sex": SEXES})
 
     def by_other_parent(self, end: str, other_end: str, size: Array) -> Array:
         """Axes (other parent, area): each area's share of the moves with that parent.
@@ -161,7 +154,7 @@ def _project(
         else np.zeros((len(years), len(parent.others), len(SEXES), len(AGES)))
         for end, other in (("origin", "destination"), ("destination", "origin"))
     )
-    population = parent.base()
+    population = parent.observed("population")
     size = population.sum(axis=(1, 2))
     fertility = parent.fertility(given.fertility_trends, years)
     mortality = _mortality(
@@ -276,9 +269,9 @@ def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
         moves = moves.join(
             parent_of.rename({"area": end, "parent": f"{end}_parent"}), on=end, maintain_order="left"
         )
-    history, trends, lines = (
+    means, trends, lines = (
         frame.join(parent_of, on="area").partition_by("parent", as_dict=True)
-        for frame in (given.history, given.fertility_trends, given.brass_lines)
+        for frame in (given.means, given.fertility_trends, given.brass_lines)
     )
     blank = np.zeros((0, len(SEXES), len(GROUP_STARTS) + 1))
     nothing = AreaAccounts(
@@ -295,7 +288,7 @@ def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
         "scenario", "area", maintain_order=True
     ):
         areas, years = labels(parent_of.filter(parent=code), "area"), labels(accounts, "year")
-        parent = _Parent(str(code), areas, history[code,], moves, labels(parent_of, "parent"))
+        parent = _Parent(str(code), areas, means[code,], moves, labels(parent_of, "parent"))
         own = given._replace(fertility_trends=trends[code,], brass_lines=lines[code,])
         cells: Axes = {"year": years, "area": areas, "sex": SEXES, "age group from": ["birth", *GROUP_STARTS]}
         with naming_cells(cells, f"scenario {scenario}, "):

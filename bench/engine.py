@@ -1,0 +1,74 @@
+"""The loops, the trajectories and the what-ifs, on the sample's assumptions."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from bench.measure import Figure, seconds, usage
+from cohorte import Change, Results, open_results
+from cohorte.engine import project_regions
+from cohorte.stages.projection import groups_of, read_accounts
+from cohorte.stages.uncertainty import UncertaintyTables, make_setup, trajectory_quantiles
+from cohorte.stages.variants import Basis
+
+TRAJECTORIES, REGIONAL_TRAJECTORIES = 1000, 200
+
+
+def _tables(results: Results, regional_trajectories: int = 0) -> tuple[Basis, UncertaintyTables]:
+    basis = Basis(*map(results.stored, Basis._fields))
+    is_count = pl.col("setting") == "regional_trajectories"
+    settings = basis.stg_settings.with_columns(
+        value=pl.when(is_count).then(pl.lit(str(regional_trajectories))).otherwise("value")
+    )
+    return basis._replace(stg_settings=settings), UncertaintyTables(
+        *map(results.stored, UncertaintyTables._fields)
+    )
+
+
+def engine_figures(database: Path) -> Iterator[Figure]:
+    with open_results(database) as results:
+        basis, given = _tables(results)
+        regions = make_setup(basis, given, with_regions=True).regions
+        assert regions is not None
+        years = given.brass_trends["year"].unique().sort().to_list()
+        nation = read_accounts(
+            given.national_accounts.filter(scenario="central"),
+            {"year": years, **groups_of(basis.base_population)},
+        )
+        matrices, known = (
+            np.random.default_rng(0).random((404, 52, 52)) + 52 * np.eye(52),
+            np.ones((404, 52, 1)),
+        )
+        solves = seconds(lambda: [np.linalg.solve(matrices, known) for _ in years])
+        loop = seconds(lambda: project_regions(regions.base, regions.central, nation))
+        yield Figure(
+            "15 provincial years, consistency included",
+            loop / solves,
+            "times",
+            1,
+            f"{loop:.3f} s against {solves:.3f} s for 15 bare solves",
+        )
+        national = seconds(lambda: trajectory_quantiles(basis, given))
+        cells = TRAJECTORIES * 50 * 404
+        yield Figure(
+            "1,000 national trajectories, from tables to quantiles",
+            1e9 * national / cells,
+            "ns a cell and year",
+            60,
+            f"{national:.2f} s",
+        )
+        change = Change("life_expectancy_at_birth", "shift", 2, 2071)
+        yield Figure("National what-if", seconds(lambda: results.what_if(change)), "s", 0.3)
+        yield Figure(
+            "What-if with provinces", seconds(lambda: results.what_if(change, regions=True)), "s", 1.5
+        )
+    alone = usage([sys.executable, "-m", "bench.engine", database], Path.cwd())
+    yield Figure("200 provincial trajectories, in a new process", alone.seconds, "s", 20)
+    yield Figure("Their peak memory", alone.gigabytes, "GB", 2)
+
+
+if __name__ == "__main__":
+    trajectory_quantiles(*_tables(open_results(sys.argv[1]), REGIONAL_TRAJECTORIES))

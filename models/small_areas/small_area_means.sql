@@ -1,0 +1,13 @@
+-- One row per small area, measure and sex: the base population, or the yearly mean of an event and of its
+-- exposure, as lists by age group.
+with
+    means as (
+        select measure, area, sex, age, avg(value) as value, avg(exposure) as exposure
+        from {{ ref("stg_small_area_history") }}
+        where measure <> 'population' or year = {{ setting("base_year", "integer") }}
+        group by all
+    )
+
+select measure, area, sex, list(value order by age) as value, list(exposure order by age) as exposure
+from means
+group by measure, area, sex
