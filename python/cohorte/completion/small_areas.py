@@ -65,10 +65,16 @@ class Block(NamedTuple):
 
 def _frame(areas: Sequence[str], blocks: Sequence[Block]) -> pl.DataFrame:
     shape = (len(blocks), len(areas), len(SEXES), len(GROUP_STARTS))
-    value, exposure = (np.reshape([getattr(block, name) for block in blocks], shape) for name in ("value", "exposure"))
-    names = pl.DataFrame([block[:2] for block in blocks], schema={"measure": pl.String, "year": pl.Int32}, orient="row")
+    value, exposure = (
+        np.reshape([getattr(block, name) for block in blocks], shape) for name in ("value", "exposure")
+    )
+    names = pl.DataFrame(
+        [block[:2] for block in blocks], schema={"measure": pl.String, "year": pl.Int32}, orient="row"
+    )
     cells = to_frame({"area": areas, **CELL})
-    return names.join(cells, how="cross", maintain_order="left_right").with_columns(value=value.ravel(), exposure=exposure.ravel())
+    return names.join(cells, how="cross", maintain_order="left_right").with_columns(
+        value=value.ravel(), exposure=exposure.ravel()
+    )
 
 
 def _grouped(cube: Array) -> Array:
@@ -257,8 +263,17 @@ def load_small_areas(
     for areas, tables in split_by_parent(folder):
         parent = _Parent(register, areas, tables, settings, used)
         populations = parent.populations()
-        blocks = [Block("population", year, people, people) for year, cube in populations.items() for people in [_grouped(cube)]]
-        frames.append(_frame(areas.leaves, blocks + [block for name in EVENTS for block in parent.events(name, populations)]))
+        blocks = [
+            Block("population", year, people, people)
+            for year, cube in populations.items()
+            for people in [_grouped(cube)]
+        ]
+        frames.append(
+            _frame(
+                areas.leaves,
+                blocks + [block for name in EVENTS for block in parent.events(name, populations)],
+            )
+        )
     notes = [
         Note(TOPIC, name, "observed" if how == "From its tables." else "estimated", year_spans(years), how)
         for (name, how), years in used.items()
