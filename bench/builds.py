@@ -87,7 +87,10 @@ def _many_small_areas(folder: Path) -> Path:
 
 
 def build_figures(work: Path, data: Path | None, repeats: int) -> Iterator[Figure]:
-    """The builds take turns, so that a slow spell of the machine weighs on all. It leaves sample.duckdb in `work`."""
+    """The builds take turns, so that a slow spell of the machine weighs on all.
+
+    It leaves sample.duckdb in `work`.
+    """
     cases: dict[str, dict] = {"one": {"project": _one_model(work)}, "sample": {}}
     if data:
         real = {"inputs": data / "spain/complete", "edition": "ine_2022"}

@@ -49,7 +49,10 @@ def seconds(function: Callable[[], object], repeats: int = 5) -> float:
 
 
 def usage(command: Sequence[str | Path], directory: Path, **environment: str) -> Usage:
-    """Wall time and peak resident memory of a command, which must succeed. Linux reports the memory in KiB."""
+    """Wall time and peak resident memory of a command, which must succeed.
+
+    Linux reports the memory in KiB.
+    """
     start = time.perf_counter()
     launched: list[str | Path] = [sys.executable, "-S", "-c", LAUNCHER, *command]
     done = subprocess.run(

@@ -23,7 +23,7 @@ def _folder(folder: Path, areas: int) -> Path:
     )
     axes = {"year": range(2012, 2022), "area": codes, "sex": SEXES, "age": range(101)}
     for measure in ("population", "deaths"):
-        to_frame(axes, value=np.array(12.5)).write_csv(folder / f"{measure}.csv")  # type: ignore[arg-type]
+        to_frame(axes, value=np.array(12.5)).write_csv(folder / f"{measure}.csv")
     return folder
 
 

@@ -32,7 +32,10 @@ COVID_STUDY = {
 
 
 class Comparison(NamedTuple):
-    """`error` is cohorte less the reference; for a series, the one farthest from zero. Some have no `tolerance`."""
+    """`error` is cohorte less the reference; for a series, the one farthest from zero.
+
+    Some have no `tolerance`.
+    """
 
     what: str
     error: float
@@ -180,7 +183,10 @@ def compare_intercensal(results: Results, data: Path) -> list[Comparison]:
 
 
 def compare_comarcas(results: Results, data: Path) -> list[Comparison]:
-    """Each comarca's share of its province in 2024. The tolerance of the projection is the error of holding 2022's."""
+    """Each comarca's share of its province in 2024.
+
+    The tolerance of the projection is the error of holding 2022's.
+    """
 
     def shares(people: pl.DataFrame, name: str) -> pl.DataFrame:
         totals = people.group_by("area").agg(pl.sum("value"))

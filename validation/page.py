@@ -1,6 +1,5 @@
 """Tables of a Markdown page that a command writes again, between two comments that name them."""
 
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -10,10 +9,6 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def replace_table(page: Path, name: str, table: str) -> None:
-    text, count = re.subn(
-        rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)",
-        lambda found: f"{found[1]}{table}\n{found[2]}",
-        page.read_text(encoding="utf-8"),
-    )
-    assert count == 1, f"{page} has no table {name}"
-    page.write_text(text, encoding="utf-8")
+    before, marker, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+    assert marker, f"{page} has no table {name}"
+    page.write_text(f"{before}{marker}{table}\n{rest[rest.index('<!-- end -->') :]}", encoding="utf-8")

@@ -39,7 +39,9 @@ def _by_cohort(by_age: Array) -> Array:
 
 
 def replay(data: Path) -> Comparison:
-    """Births and emigration are given as events, so their rates are refined until the engine reproduces them."""
+    """Births and emigration are given as events, so their rates are refined until the engine
+    reproduces them.
+    """
     official = _read(data, "population", years=range(YEARS.start, YEARS.stop + 1))
     survivors = LifeTable(_read(data, "life_tables", "qx"), np.zeros(1)).survivors()
     years_left = survivors * _read(data, "life_tables", "ex")

@@ -201,7 +201,10 @@ def backtest(
     db: Database = DEFAULT_DB,
     project: Project = None,
 ) -> None:
-    """Rerun the edition auto from past years, and score it beside naive methods. The rest of the database is kept."""
+    """Rerun the edition auto from past years, and score it beside naive methods.
+
+    The rest of the database is kept.
+    """
     from cohorte.backtest.run import run_backtest
     from cohorte.backtest.store import SUMMARY, write_backtest
     from cohorte.commands.build import building
@@ -219,13 +222,17 @@ def backtest(
             *run_backtest(options, source, sorted(window.named if window else [])),
         )
     with open_results(db) as results:
-        columns = "of_what, method, round(mean_absolute_percent_error, 2) as mean_error, round(weighted_absolute_percent_error, 2) as weighted_error"
+        columns = (
+            "of_what, method, round(mean_absolute_percent_error, 2) as mean_error, "
+            "round(weighted_absolute_percent_error, 2) as weighted_error"
+        )
         _say(as_table(results.sql(f"select {columns}, round(coverage, 1) as coverage from ({SUMMARY})")))
         sample = (
             " The inputs are a SAMPLE." if results.about("is_sample", "backtest_provenance") == "true" else ""
         )
     _say(
-        f"\nPer cent, for the finest areas. By horizon, area and age: marts.backtest_scores and backtest_errors.{sample}"
+        "\nPer cent, for the finest areas. By horizon, area and age: "
+        f"marts.backtest_scores and backtest_errors.{sample}"
     )
 
 
@@ -239,7 +246,8 @@ def summary(db: Database = DEFAULT_DB) -> None:
         _say(f"\n{headlines(results)}\n")
     option = "" if db == DEFAULT_DB else f" --db {shlex.quote(str(db))}"
     _say(
-        f'The results are in {db}. Try:\n  cohorte report{option}\n  cohorte sql{option} "from indicators limit 5"'
+        f'The results are in {db}. Try:\n  cohorte report{option}\n  cohorte sql{option} "from indicators '
+        'limit 5"'
     )
 
 

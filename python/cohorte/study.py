@@ -88,7 +88,8 @@ def _base_year(folder: Folder, tables: list[Table], settings: Settings) -> int:
     elif any(table.measure == "population" for table in tables) and (not years or int(asked) not in years):
         folder.problems.append(
             f"No table has population counts for 1 January{f' {asked}, the base year' if asked else ''}. "
-            f"They exist for: {year_spans(years) or 'no year'}. Add them, or change base_year in settings.csv."
+            f"They exist for: {year_spans(years) or 'no year'}. "
+            "Add them, or change base_year in settings.csv."
         )
     return int(settings.text("base_year") or 0)
 
@@ -172,7 +173,8 @@ def _check_together(settings: Settings, rows: list[Row], register: Register) -> 
             row.first_year not in register.detail["population"] or row.first_year >= end
         ):
             problems.append(
-                f"{row.source}: {row.scenario} cannot start on 1 January {row.first_year}. Choose a year before "
+                f"{row.source}: {row.scenario} cannot start on 1 January {row.first_year}. "
+                "Choose a year before "
                 f"{end} that has population counts."
             )
     if problems:

@@ -1,4 +1,6 @@
-"""Builds are slow, so each is made once for the whole run, two at a time, and only if a selected test needs it."""
+"""Builds are slow, so each is made once for the whole run, two at a time, and only if a selected
+test needs it.
+"""
 
 import os
 import subprocess

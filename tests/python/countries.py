@@ -70,7 +70,10 @@ def pyramid(sex):
 
 
 def write_trends(folder):
-    """For the methods of 2012. Region B is too small to move the nation, and has Brass parameters 0.1 and 1.05."""
+    """For the methods of 2012.
+
+    Region B is too small to move the nation, and has Brass parameters 0.1 and 1.05.
+    """
     sizes = {"A": 100, "B": 1e-3}
     people = {
         (area, sex, age): size * pyramid(sex)[age]

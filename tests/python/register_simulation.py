@@ -13,9 +13,13 @@ CENSUSES = [
     dt.date(*date, 1) for date in ((1971, 1), (1981, 3), (1991, 3), (2001, 11), (2011, 11), (2021, 1))
 ]
 ISLANDS = ("i1", "i2", "mainland")
-AREAS = "area,name,level,parent\nES,Spain,country,\nP,Islands,province,ES\nmainland,Mainland,province,ES\ni1,One,island,P\ni2,Two,island,P\n"
+AREAS = (
+    "area,name,level,parent\nES,Spain,country,\nP,Islands,province,ES\nmainland,Mainland,province,ES\n"
+    "i1,One,island,P\ni2,Two,island,P\n"
+)
 PERSON = "area sex birthplace nationality birth_year"
-# Each census after the first counts this many men too many on island 1 in two cohorts, and the next one keeps them.
+# Each census after the first counts this many men too many on island 1 in two cohorts, and the next one keeps
+# them.
 PLANTED = 24
 OLD_COHORT = 1960
 END = dt.date(2022, 1, 1)

@@ -12,11 +12,13 @@ ONE = "scenario = 'central' and year = 2030 and sex = 'male'"
 BREAKS = [
     (
         "accounts_close",
-        f"update marts.components set deaths = deaths + 0.001 where {ONE} and area = '28' and birth_year = 1950",
+        "update marts.components set deaths = deaths + 0.001 "
+        f"where {ONE} and area = '28' and birth_year = 1950",
     ),
     (
         "years_join_up",
-        f"update marts.components set population_start = population_start + 0.001 where {ONE} and birth_year = 1950",
+        "update marts.components set population_start = population_start + 0.001 "
+        f"where {ONE} and birth_year = 1950",
     ),
     ("years_join_up", f"delete from marts.population where {ONE} and area = '42' and age = 100"),
     *(
@@ -34,7 +36,8 @@ BREAKS = [
     ),
     (
         "internal_moves_net_to_zero",
-        f"update marts.components set internal_in = internal_in + 0.001 where {ONE} and area = '15' and birth_year = 2000",
+        "update marts.components set internal_in = internal_in + 0.001 "
+        f"where {ONE} and area = '15' and birth_year = 2000",
     ),
     (
         "internal_moves_net_to_zero",
@@ -61,7 +64,8 @@ BREAKS = [
     ("nothing_negative_or_missing", "delete from marts.population where scenario = 'low' and year = 2072"),
     (
         "shares_sum_to_one",
-        "update marts.migration_patterns set value = 0 where pattern = 'internal_calendar' and age_at_year_end = 90",
+        "update marts.migration_patterns set value = 0 "
+        "where pattern = 'internal_calendar' and age_at_year_end = 90",
     ),
     ("shares_sum_to_one", "delete from assumptions.destination_coefficients where destination = '51'"),
     *(
@@ -84,11 +88,13 @@ BREAKS = [
     ),
     (
         "newborns_are_native",
-        f"update marts.components set births = 1 where {ONE} and birthplace = 'foreign' and birth_year = year",
+        f"update marts.components set births = 1 where {ONE} and birthplace = 'foreign' and birth_year = "
+        "year",
     ),
     (
         "small_areas_add_up",
-        f"update marts.small_area_population set population = population + 0.002 where {ONE} and area = '1501'",
+        "update marts.small_area_population set population = population + 0.002 "
+        f"where {ONE} and area = '1501'",
     ),
     (
         "small_areas_add_up",
@@ -107,7 +113,8 @@ BREAKS = [
     ("intercensal_estimates_hold", "update marts.intercensal_closure set census = expected"),
     (
         "intervals_are_ordered",
-        "update marts.population_intervals set population = population / 2 where quantile = 0.9 and year = 2050",
+        "update marts.population_intervals set population = population / 2 "
+        "where quantile = 0.9 and year = 2050",
     ),
     (
         "intervals_are_ordered",

@@ -12,7 +12,10 @@ from cohorte.errors import InputError
 from support import run, study, write
 
 YEARS = np.arange(2020, 2030)
-HYPOTHESES = "hypothesis,sex,birthplace,year,kind,value\ntfr,,,2030,target,1.625\nlife_expectancy_at_birth,male,,2040,target,84.5\n"
+HYPOTHESES = (
+    "hypothesis,sex,birthplace,year,kind,value\ntfr,,,2030,target,1.625\n"
+    "life_expectancy_at_birth,male,,2040,target,84.5\n"
+)
 
 
 @pytest.fixture
@@ -86,7 +89,8 @@ def test_a_shock_fades_from_what_was_observed():
         .replace("year", "Año")
         .replace("male", "Hombres")
         .replace("2030", "+10"),
-        "value,year,hypothesis,sex\n1.625,2030,tfr,\n# 1.9,2030,tfr,\n84.5,2040,life_expectancy_at_birth,male\n",
+        "value,year,hypothesis,sex\n1.625,2030,tfr,\n# 1.9,2030,tfr,\n"
+        "84.5,2040,life_expectancy_at_birth,male\n",
     ],
 )
 def test_variants_of_a_hypotheses_file(folder, content):

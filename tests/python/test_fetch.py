@@ -134,7 +134,7 @@ def test_ige_is_fetched_on_request_and_credited(server, tmp_path):
 
 
 def test_the_list_cannot_name_another_path(server, tmp_path):
-    with pytest.raises(CohorteError, match="row 2: '../x' is not a table's number"):
+    with pytest.raises(CohorteError, match=r"row 2: '\.\./x' is not a table's number"):
         get(server, write(tmp_path, downloads=LIST + "ine,../x,deaths,\n"))
 
 

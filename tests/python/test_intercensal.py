@@ -109,7 +109,9 @@ def test_a_gap_that_would_make_a_cell_negative_keeps_the_totals(tmp_path):
         ({"census": "date,age,value\n2012-01-01,5,1\n"}, "census.csv needs sex"),
         (
             {
-                "census": "date,sex,age,value\n2012-01-01,male,5,..\n2012-01-01,female,5,1\n2012-01-01,male,6,1\n"
+                "census": (
+                    "date,sex,age,value\n2012-01-01,male,5,..\n2012-01-01,female,5,1\n2012-01-01,male,6,1\n"
+                )
             },
             "missing values for 2012-01-01",
         ),

@@ -78,13 +78,17 @@ def test_published_population_tables_are_met(published, data):
         gaps = published.sql(
             f"""
             with given as (
-                select year(date::date) as year, {"'ES'" if "national" in name else "area"} as area, sex, age, value::double as value,
-                    regexp_extract(age, '^\\d+')::int as first, if(age like '%+', 100, regexp_extract(age, '\\d+$'))::int as last
+                select year(date::date) as year, {"'ES'" if "national" in name else "area"} as area, sex,
+                    age, value::double as value,
+                    regexp_extract(age, '^\\d+')::int as first,
+                        if(age like '%+', 100, regexp_extract(age, '\\d+$'))::int as last
                 from read_csv(?, all_varchar = true) where date like '%-01-01'
             ),
             gaps as (
-                select year, abs(sum(population) - value) as gap from given join population using (year, area, sex)
-                where scenario = 'observed' and population.age between first and last group by year, area, sex, given.age, value
+                select year, abs(sum(population) - value) as gap from given
+                join population using (year, area, sex)
+                where scenario = 'observed' and population.age between first and last
+                group by year, area, sex, given.age, value
             )
             select year = 2017 as is_2017, max(gap) as gap from gaps group by all
             """.replace("if(age like '%+', 100,", "if(age like '%+', '100',"),

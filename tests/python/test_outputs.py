@@ -58,7 +58,10 @@ def test_sql_formats_keep_text_as_text(toy):
 def test_a_bi_tool_connects_read_only_through_sqlalchemy(toy):
     engine = sqlalchemy.create_engine(f"duckdb:///{toy.path}", connect_args={"read_only": True})
     with engine.connect() as connection:
-        total = "select sum(population) from marts.population where scenario = 'central' and year = :year and level = 'region'"
+        total = (
+            "select sum(population) from marts.population "
+            "where scenario = 'central' and year = :year and level = 'region'"
+        )
         assert connection.execute(sqlalchemy.text(total), {"year": 2025}).scalar() == pytest.approx(
             indicator(toy, "population", "X")[2025]
         )
@@ -164,8 +167,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         "--no-deps",
         *tmp_path.glob("*.whl"),
     )
-    # The dependencies are borrowed, so that no network is needed. Their folder's own .pth files, which lead to
-    # the checkout, are not read.
+    # The dependencies are borrowed, so that no network is needed. Their folder's own .pth files, which lead
+    # to the checkout, are not read.
     packages = next(environment.glob("lib/*/site-packages"))
     (packages / "dependencies.pth").write_text(
         next(path for path in sys.path if path.endswith("site-packages"))

@@ -61,11 +61,13 @@ def test_ines_scenarios(sample):
 
 def test_every_indicator_and_every_column_is_there_and_described(sample):
     found = sample.sql(
-        "select scenario, count(distinct indicator) as n from indicators where scenario in ('central', 'observed') and level = 'province' group by all"
+        "select scenario, count(distinct indicator) as n from indicators "
+        "where scenario in ('central', 'observed') and level = 'province' group by all"
     )
     assert found["n"].to_list() == [len(sample.sql("from seeds.indicator_definitions"))] * 2
     assert sample.sql(
-        "from duckdb_columns() where schema_name = 'marts' and table_name <> 'checks' and coalesce(comment, '') = ''"
+        "from duckdb_columns() where schema_name = 'marts' and table_name <> 'checks' and coalesce(comment, "
+        "'') = ''"
     ).is_empty()
 
 
@@ -89,7 +91,8 @@ def test_a_stationary_population_stays_so(stationary):
 def test_indicators_against_plain_loops(toy):
     people = dict(
         toy.sql(
-            "select age, sum(population) from population where scenario = 'central' and year = 2023 and area = 'B' group by all"
+            "select age, sum(population) from population "
+            "where scenario = 'central' and year = 2023 and area = 'B' group by all"
         ).rows()
     )
     dependency = 100 * sum(people[age] for age in range(65, 101)) / sum(people[age] for age in range(16, 65))
@@ -208,7 +211,8 @@ def test_impossible_hypotheses_are_named(toy, change, message):
 
 def test_villages_follow_their_own_figures_and_the_tiny_ones_their_parent(toy):
     first = toy.sql(
-        "select area, sum(columns('births$|deaths|migration|_in$|_out$|start')) from small_area_components where scenario = 'central' and year = 2020 group by all"
+        "select area, sum(columns('births$|deaths|migration|_in$|_out$|start')) from small_area_components "
+        "where scenario = 'central' and year = 2020 group by all"
     )
     one, two = (first.filter(area=area).row(0, named=True) for area in ("C1", "C2"))
     assert two["immigration"] / one["immigration"] == pytest.approx(3)
@@ -257,7 +261,8 @@ def test_2012_mortality_recovers_the_exponential_trend_and_the_brass_line(trends
         rtol=1e-4,
     )
     lines = trends.sql(
-        "select parameter, min(value), max(value) from assumptions.brass_trends where area = 'B' group by all order by all"
+        "select parameter, min(value), max(value) from assumptions.brass_trends where area = 'B' "
+        "group by all order by all"
     )
     assert_allclose(lines.drop("parameter"), [[0.1, 0.1], [1.05, 1.05]], atol=1e-3)
 

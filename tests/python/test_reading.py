@@ -136,7 +136,8 @@ def zipped(table):
 def pc_axis(table):
     return (
         'AXIS-VERSION="2006";\nTITLE="A; table";\nSTUB="Periodo","Provincias";\nHEADING="Sexo","Edad";\n'
-        'VALUES("Periodo")="2020","2021";\nVALUES("Provincias")="05 Ávila",\n"15 Coruña, A";\nVALUES("Sexo")="Mujeres","Hombres";\n'
+        'VALUES("Periodo")="2020","2021";\nVALUES("Provincias")="05 Ávila",\n"15 Coruña, A";\n'
+        'VALUES("Sexo")="Mujeres","Hombres";\n'
         f'VALUES("Edad")="0-4","5-9","10 y más años";\nDATA=\n{" ".join(row[-1] for row in table[1:])};'
     ).encode("iso-8859-15")
 

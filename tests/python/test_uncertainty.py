@@ -39,7 +39,10 @@ def quantiles(results, chunks, cluster="", **settings):
 
 
 def tfr(random):
-    """A random walk in the log. Each process returns its history and future, and the central path's last value."""
+    """A random walk in the log.
+
+    Each process returns its history and future, and the central path's last value.
+    """
     values = 1.5 * np.exp(np.cumsum(random.normal(0, 0.03, HISTORY + AHEAD)))
     return values, values[HISTORY - 1]
 

@@ -1,4 +1,6 @@
-"""Rerun the edition `auto` from past base years, and put its forecasts beside the baselines' and the truth."""
+"""Rerun the edition `auto` from past base years, and put its forecasts beside the baselines' and
+the truth.
+"""
 
 import tempfile
 from collections.abc import Sequence
@@ -71,7 +73,8 @@ def forecast(
             )
             intervals = results.sql(
                 "select year, area, age_group, max(population) filter (quantile = 0.1) as lower, "
-                "max(population) filter (quantile = 0.9) as upper from marts.population_intervals where sex = 'all' group by all"
+                "max(population) filter (quantile = 0.9) as upper from marts.population_intervals "
+                "where sex = 'all' group by all"
             )
             stated = results.sql(
                 "from staging.stg_notes where topic = 'window' or detail like '%residual %'"
@@ -81,7 +84,8 @@ def forecast(
     first = max(year for year in range(min(known) - 1, base_year) if year not in known) + 1
     if first == base_year:
         raise CohorteError(
-            f"From base year {base_year}: the baselines need the population of the year before. Choose a later base."
+            f"From base year {base_year}: the baselines need the population of the year before. "
+            "Choose a later base."
         )
     history = to_array(
         people.filter(scenario="observed"), "population", {"year": range(first, base_year + 1), **cell}
@@ -107,7 +111,10 @@ def forecast(
 def run_backtest(
     options: StudyOptions, project: Path, base_years: Sequence[int] = ()
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The errors, and the provenance. By default the bases are the last three that have a later year to meet."""
+    """The errors, and the provenance.
+
+    By default the bases are the last three that have a later year to meet.
+    """
     study = load_study(_with(options), read_seeds(project))
     register = study.register
     observed = [
@@ -119,7 +126,8 @@ def run_backtest(
     bases = sorted(base_years) or possible[-DEFAULT_BASES:]
     if not bases or not set(bases) <= set(possible):
         raise CohorteError(
-            f"A base year needs {LEAST_HISTORY} observed years before it and one after. These inputs allow: {year_spans(possible) or 'none'}."
+            f"A base year needs {LEAST_HISTORY} observed years before it and one after. These inputs allow: "
+            f"{year_spans(possible) or 'none'}."
         )
     longest = study.settings.integer("regional_horizon_years") or 1
     with ThreadPoolExecutor(PARALLEL_BUILDS) as pool:

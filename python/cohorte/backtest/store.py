@@ -10,20 +10,27 @@ from cohorte.results.database import OLD_FORMAT, literal
 _MEASURES = """
     count(*) as cases,
     round(100 * avg(abs(forecast - observed) / nullif(observed, 0)), 6) as mean_absolute_percent_error,
-    round(100 * sum(abs(forecast - observed)) / nullif(sum(observed), 0), 6) as weighted_absolute_percent_error,
+    round(100 * sum(abs(forecast - observed)) / nullif(sum(observed), 0), 6) as
+        weighted_absolute_percent_error,
     round(100 * sum(forecast - observed) / nullif(sum(observed), 0), 6) as percent_bias,
     round(100 * avg((observed between lower and upper)::integer), 6) as coverage
 """
-SCORES = f"select method, level, horizon, age_group, {_MEASURES} from marts.backtest_errors group by all order by all"
+SCORES = (
+    f"select method, level, horizon, age_group, {_MEASURES} from marts.backtest_errors group by all "
+    "order by all"
+)
 # The finest level, over all horizons: the totals, and the age groups.
 SUMMARY = f"""
     select if(age_group = 'all', 'totals', 'age groups') as of_what, method, {_MEASURES}
     from marts.backtest_errors
-    where level = (select level from marts.backtest_errors group by all order by count(distinct area) desc, level limit 1)
+    where level = (select level from marts.backtest_errors group by all
+    order by count(distinct area) desc, level limit 1)
     group by all order by of_what desc, weighted_absolute_percent_error
 """
 COMMENTS = {
-    "backtest_errors": "Forecasts from past bases. One row per method, base year, 1 January, area and age group.",
+    "backtest_errors": (
+        "Forecasts from past bases. One row per method, base year, 1 January, area and age group."
+    ),
     "backtest_scores": "Their errors. One row per method, level, horizon and age group.",
     "backtest_provenance": "The inputs, and each base year's windows and fallbacks. One row per statement.",
     "method": "`cohorte` (the edition auto), or a baseline.",
@@ -61,7 +68,8 @@ def write_backtest(path: Path, errors: pl.DataFrame, provenance: pl.DataFrame) -
             "backtest_provenance": "from notes",
         }.items():
             connection.execute(
-                f"create table marts.{mart} as {query}; comment on table marts.{mart} is {literal(COMMENTS[mart])}"
+                f"create table marts.{mart} as {query}; comment on table marts.{mart} is "
+                f"{literal(COMMENTS[mart])}"
             )
             for column in connection.sql(f"from marts.{mart}").columns:
                 connection.execute(f"comment on column marts.{mart}.{column} is {literal(COMMENTS[column])}")

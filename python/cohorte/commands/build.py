@@ -41,7 +41,10 @@ def _workspace(database: Path) -> Iterator[Path]:
 
 @contextmanager
 def _without_writers(database: Path) -> Iterator[None]:
-    """Readers go on with the file that they opened. A writer's changes would be lost, so one stops the swap."""
+    """Readers go on with the file that they opened.
+
+    A writer's changes would be lost, so one stops the swap.
+    """
     if not database.exists():
         database.with_name(f"{database.name}.wal").unlink(missing_ok=True)
         yield
@@ -55,7 +58,8 @@ def _without_writers(database: Path) -> Iterator[None]:
             connection.execute(f"attach {literal(database)} as old (read_only, type duckdb)")
         except duckdb.Error as error:
             raise CohorteError(
-                f"{database} is not a DuckDB database, or a program has it open for writing. Close that program or "
+                f"{database} is not a DuckDB database, or a program has it open for writing. "
+                "Close that program or "
                 f"have it connect read-only, or choose another --db. ({str(error).splitlines()[0]})"
             ) from None
         yield
@@ -70,7 +74,8 @@ def _keep_the_users_objects(old: Path, new: Path) -> None:
         rebuilt = connection.execute(
             """
             select table_schema, table_name, old.table_type
-            from information_schema.tables as old join information_schema.tables as new using (table_schema, table_name)
+            from information_schema.tables as old
+            join information_schema.tables as new using (table_schema, table_name)
             where old.table_catalog = 'kept' and new.table_catalog = 'cohorte'
             """
         ).fetchall()
@@ -83,7 +88,10 @@ def _keep_the_users_objects(old: Path, new: Path) -> None:
 
 @contextmanager
 def building(database: Path) -> Iterator[Path]:
-    """A folder in which to build DEFAULT_DATABASE. If the block succeeds, that takes the place of `database`."""
+    """A folder in which to build DEFAULT_DATABASE.
+
+    If the block succeeds, that takes the place of `database`.
+    """
     database = database.resolve()
     database.parent.mkdir(parents=True, exist_ok=True)
     with _lock(database), _without_writers(database):
@@ -99,7 +107,8 @@ def building(database: Path) -> Iterator[Path]:
                     _keep_the_users_objects(database, built)
                 except duckdb.Error as error:
                     raise CohorteError(
-                        f"Your own tables in {database} cannot be carried over, so it is left as it was. Build "
+                        f"Your own tables in {database} cannot be carried over, so it is left as it was. "
+                        "Build "
                         f"into another --db. ({error})"
                     ) from None
                 shutil.copymode(database, built)

@@ -68,7 +68,9 @@ def _folder_lines(folder: Folder) -> Iterator[str]:
     for table in folder.tables:
         yield from (f"  {line}" for line in _describe(table, areas))
     if len(folder.model_life_tables):
-        yield f"  model life tables: families {', '.join(sorted(folder.model_life_tables['family'].unique()))}"
+        yield (
+            f"  model life tables: families {', '.join(sorted(folder.model_life_tables['family'].unique()))}"
+        )
     if folder.unused:
         yield from ("", "Not used", *(f"  {name}: {why}." for name, why in folder.unused.items()))
 
@@ -100,5 +102,8 @@ def check_folder(options: StudyOptions, seeds: Seeds) -> tuple[list[str], bool]:
             count,
             *(f"  {problem}" for problem in error.problems),
         ], False
-    verdict = f"No problems. The projection starts on 1 January {study.register.base_year}, edition {study.edition}."
+    verdict = (
+        f"No problems. The projection starts on 1 January {study.register.base_year}, edition "
+        f"{study.edition}."
+    )
     return [*_folder_lines(study.folder), *_note_lines(study.notes), "", verdict], True

@@ -37,7 +37,10 @@ def run_dbt(
     arguments: Sequence[str] = (),
     progress: bool = True,
 ) -> list[str]:
-    """Build into `workspace`, which gets the database and all of dbt's own files. Returns the build's notes."""
+    """Build into `workspace`, which gets the database and all of dbt's own files.
+
+    Returns the build's notes.
+    """
     command = [
         *(sys.executable, "-c", "from dbt.cli.main import cli; cli()", "build", "--fail-fast", *arguments),
         *(

@@ -100,7 +100,10 @@ def _fetch_one(client: httpx.Client, wanted: Wanted, patience: Patience, refresh
 
 
 def _list_tables(folder: Path, wanted: Sequence[Wanted]) -> None:
-    """The downloads in the order of their list, then the user's own rows. A row that the user edited stays so."""
+    """The downloads in the order of their list, then the user's own rows.
+
+    A row that the user edited stays so.
+    """
     rows = _rows(folder / "tables.csv", TABLES_COLUMNS)
     listed = {}
     for item in wanted:

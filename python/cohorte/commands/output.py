@@ -85,7 +85,8 @@ def headlines(results: Results) -> str:
         f"{name}{sample}, edition {results.about('edition')}, central scenario\n\n"
         f"{as_table(pl.DataFrame({'': labels, **table}), align_right=True)}\n"
         f"* In {last - 1}, the last projected year.\n\n"
-        f"In {last} the scenarios run from {ends[0][1]:,.0f} ({ends[0][0]}) to {ends[-1][1]:,.0f} ({ends[-1][0]})."
+        f"In {last} the scenarios run from {ends[0][1]:,.0f} ({ends[0][0]}) to {ends[-1][1]:,.0f} "
+        f"({ends[-1][0]})."
     )
 
 
@@ -93,7 +94,8 @@ def closures(results: Results) -> pl.DataFrame:
     """Each census against the population expected, for all the areas that the estimates cover."""
     return results.sql(
         """
-        select closing_date as census_date, round(sum(expected)) as expected, round(sum(census)) as census, round(sum(error)) as error
+        select closing_date as census_date, round(sum(expected)) as expected, round(sum(census)) as census,
+            round(sum(error)) as error
         from marts.intercensal_closure
         group by closing_date, level
         qualify row_number() over (partition by closing_date order by sum(census) desc) = 1

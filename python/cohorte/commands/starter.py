@@ -34,8 +34,8 @@ longer_lives,life_expectancy_at_birth,,,+49,shift,3,Three more years by the hori
     "README.md": """\
 # A cohorte study
 
-The tables here are a sample. Replace them and `areas.csv` with your own, keeping the start of each file's name,
-and remove the row `is_sample` from `settings.csv`. Leave out any column that you do not have.
+The tables here are a sample. Replace them and `areas.csv` with your own, keeping the start of each file's
+name, and remove the row `is_sample` from `settings.csv`. Leave out any column that you do not have.
 
     cohorte check .
     cohorte build --inputs .
@@ -75,7 +75,10 @@ def _example(frame: pl.DataFrame) -> str:
 
 
 def write_starter(directory: Path, with_dbt: bool) -> Path:
-    """Returns the input folder: `directory`, or `inputs` inside it beside a dbt project. Nothing is overwritten."""
+    """Returns the input folder: `directory`, or `inputs` inside it beside a dbt project.
+
+    Nothing is overwritten.
+    """
     seeds = read_seeds()
     tables = sample_tables(seeds)
     population = tables["population"][1].with_columns(date=pl.format("{}-01-01", "year"))

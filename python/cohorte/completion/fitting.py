@@ -89,7 +89,9 @@ class Fit:
         )
 
     def level_missing(self, margin: Margin) -> None:
-        """Scale cells whose value is missing like the known cells of the same area, sex, birthplace and age."""
+        """Scale cells whose value is missing like the known cells of the same area, sex,
+        birthplace and age.
+        """
         known = ~np.isnan(margin.target)
         axes = range(known.ndim)
         for kept in (None, *axes, *axes):

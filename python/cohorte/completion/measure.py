@@ -142,7 +142,8 @@ def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range,
                 worst = max(chosen, key=lambda years: chosen[years].size)
                 subject = "Its totals" if found is totals else "Its values"
                 detail = (
-                    f"{subject} for {year_spans(year for years in chosen for year in years)} differ from {what} by "
+                    f"{subject} for {year_spans(year for years in chosen for year in years)} differ "
+                    f"from {what} by "
                     f"at most {chosen[worst].size:,.1f}"
                 )
                 if status == "disagrees":
@@ -188,7 +189,8 @@ def complete(
     standard: Callable[[int], Array],
     exposure: Callable[[int], Array] | None = None,
 ) -> Completed:
-    """Fit the sheets, later ones winning. `standard` and `exposure` give a year's starting and exposure cubes.
+    """Fit the sheets, later ones winning. `standard` and `exposure` give a year's starting and exposure
+    cubes.
 
     A year whose tables lack a dimension that other years have starts from the nearest of those.
     """

@@ -69,7 +69,8 @@ class Register:
     def frame(self, measure: str) -> pl.DataFrame:
         """One row per cell, or for internal migration one row per schedule of ages.
 
-        Events have `in_older_cohort`, the part whose cohort is a year older by 31 December: null if not observed.
+        Events have `in_older_cohort`, the part whose cohort is a year older by 31 December: null if not
+        observed.
         """
         space = self.measures[measure].space
         empty = self._year_frame(measure, 0, np.zeros(space.shape), Detail(True, True)).clear()
@@ -257,7 +258,10 @@ def _describe(completed: Completed, year: Year, detail: Detail) -> tuple[str, st
             if space.measure == "population"
             else "exposure times a standard age schedule"
         )
-        how += f" No table gives {' or '.join(lacking)}: the shape is {'the nearest year with more detail' if year.borrowed_from else standard}."
+        how += (
+            f" No table gives {' or '.join(lacking)}: the shape is "
+            f"{'the nearest year with more detail' if year.borrowed_from else standard}."
+        )
     if year.unstated.any():
         how += " Some values are missing and under no total: they follow the cells around them."
     if space.measure != "population" and not detail.by_triangle:

@@ -92,7 +92,7 @@ def _dense(table: Table, period: Period, rows: pl.DataFrame, space: Space) -> Sh
 def layers(sheet: Sheet, axis: int, space: Space) -> list[list[int]]:
     """Split an axis's labels into sets with no overlap. The first has the finest labels that have values."""
     others = tuple(i for i in range(sheet.values.ndim) if i != axis)
-    is_blank = np.isnan(sheet.values).all(axis=others)
+    is_blank = np.asarray(np.isnan(sheet.values).all(axis=others))
     labels = sheet.labels[axis]
     cells = {i: space.cells(axis, label) for i, label in enumerate(labels) if label not in (UNKNOWN, OUTSIDE)}
 
@@ -167,7 +167,7 @@ def _settle_birthplaces(sheet: Sheet, axis: int, space: Space) -> None:
     if space.birthplaces == (ALL,):
         at = sheet.along(axis, [labels.index(TOTAL)] if TOTAL in labels else range(len(labels)))
         values = np.where(sheet.listed[at], sheet.values[at], 0).sum(axis=axis, keepdims=True)
-        sheet.listed = sheet.listed[at].any(axis=axis, keepdims=True)
+        sheet.listed = np.asarray(sheet.listed[at].any(axis=axis, keepdims=True))
         sheet.values, sheet.labels[axis] = np.where(sheet.listed, values, np.nan), [TOTAL]
     elif {TOTAL, "native"} <= set(labels) and "foreign" not in labels:
         total, native = (sheet.along(axis, [labels.index(label)]) for label in (TOTAL, "native"))

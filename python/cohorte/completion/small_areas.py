@@ -47,7 +47,10 @@ CELL: Axes = {"sex": SEXES, "age": GROUP_STARTS.tolist()}
 
 @dataclass
 class SmallAreas:
-    """`history` has 1 January populations and events by age group, with their exposure. `age` is a group's first."""
+    """`history` has 1 January populations and events by age group, with their exposure.
+
+    `age` is a group's first.
+    """
 
     folder: SmallAreaFolder = field(default_factory=SmallAreaFolder)
     history: pl.DataFrame = field(default_factory=lambda: _frame([], []))
@@ -151,12 +154,14 @@ class _Parent:
             sheets[sheet.period.first_year].append(sheet)
         if not sheets:
             raise InputError(
-                f"No table gives the population of the small areas of {self.areas.root} on 1 January {base} or before. Add one."
+                f"No table gives the population of the small areas of {self.areas.root} on 1 January {base} "
+                "or before. Add one."
             )
         named = {getattr(label, "area", None) for sheet in sheets[max(sheets)] for label in sheet.labels[0]}
         if absent := [code for code in self.areas.leaves if code not in named]:
             raise InputError(
-                f"No population on 1 January {max(sheets)} for the small areas {some_of(absent)}. Add their rows, with 0 if nobody lives there."
+                f"No population on 1 January {max(sheets)} for the small areas {some_of(absent)}. "
+                "Add their rows, with 0 if nobody lives there."
             )
         patterns = self._age_patterns(tables, space)
         span = max(self.settings.integer(name) for _, _, name in EVENTS.values())

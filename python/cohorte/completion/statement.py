@@ -1,4 +1,7 @@
-"""From a sheet to margins. Totals are checked against their parts, and bind only what the parts leave open."""
+"""From a sheet to margins.
+
+Totals are checked against their parts, and bind only what the parts leave open.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

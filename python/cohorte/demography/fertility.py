@@ -41,7 +41,8 @@ def _gompertz(share: Array) -> Array:
 def gompertz_step(calendar: Array, median_age: Array, range_ratio: Array) -> Array:
     """Next year's calendar by the relational Gompertz model, with the estimators of Zeng and others (2000).
 
-    The calendar is by single ages or by equal groups. `range_ratio` (beta) is last year's interquartile range over this year's.
+    The calendar is by single ages or by equal groups. `range_ratio` (beta) is last year's interquartile range
+    over this year's.
     """
     cumulative = np.cumsum(calendar, axis=-1)
     cumulative /= cumulative[..., -1:]
@@ -63,7 +64,10 @@ def gompertz_calendars(base: Array, median_age: Array, interquartile_range: Arra
 
 
 def cohort_fertility_rates(rates: Array, older_weight: float = 0.5) -> Array:
-    """Rates for all cohorts. `older_weight` of an age's rate goes to the cohort that has that age on 1 January."""
+    """Rates for all cohorts.
+
+    `older_weight` of an age's rate goes to the cohort that has that age on 1 January.
+    """
     by_cohort = np.zeros((*rates.shape[:-1], len(AGES)))
     by_cohort[..., MOTHER_AGES.start : MOTHER_AGES.stop] += rates * (1 - older_weight)
     by_cohort[..., MOTHER_AGES.start + 1 : MOTHER_AGES.stop + 1] += rates * older_weight

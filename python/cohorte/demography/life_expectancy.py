@@ -78,7 +78,8 @@ def fit_trend(
     feasible = candidates[reach.prod(axis=1) <= 0]
     if not len(feasible):
         raise FitError(
-            f"a logistic curve through {years[0]:.0f}-{years[-1]:.0f} reaches between {goal + reach.min():.1f} "
+            f"a logistic curve through {years[0]:.0f}-{years[-1]:.0f} reaches between "
+            f"{goal + reach.min():.1f} "
             f"and {goal + reach.max():.1f} in {target_year}, not {goal:g}"
         )
     solved = (trend(floor, brentq(gap, lowest_ceiling, HIGHEST_CEILING, args=(floor,))) for floor in feasible)

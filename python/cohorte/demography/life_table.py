@@ -64,6 +64,8 @@ def from_death_rates(death_rate: Array, infant_years_lived: float) -> LifeTable:
 
 
 def abridged_death_rates(survivors: Array, widths: Array) -> Array:
-    """The rate of each closed age group from the survivors at the groups' first ages: m = q / (n (1 - q/2))."""
+    """The rate of each closed age group from the survivors at the groups' first ages: m = q / (n
+    (1 - q/2)).
+    """
     probability = 1 - survivors[..., 1:] / survivors[..., :-1]
     return probability / (widths * (1 - probability / 2))

@@ -31,7 +31,9 @@ def medians_3(values: Array) -> Array:
 
 
 def end_rule(values: Array) -> Array:
-    """Each end becomes the median of itself, its neighbour, and the line through the next two, one step out."""
+    """Each end becomes the median of itself, its neighbour, and the line through the next two,
+    one step out.
+    """
     result = values.copy()
     for end, near, far in ((0, 1, 2), (-1, -2, -3)):
         line = 3 * values[..., near] - 2 * values[..., far]

@@ -48,7 +48,10 @@ EVERY_YEAR = 9999
 
 @dataclass(frozen=True)
 class Row:
-    """One statement about one sex and birthplace. With `is_total`, the value is for both birthplaces together."""
+    """One statement about one sex and birthplace.
+
+    With `is_total`, the value is for both birthplaces together.
+    """
 
     scenario: str
     hypothesis: str
@@ -93,7 +96,8 @@ def _years(record: Record, kind: str, base_year: int, is_scenario: bool) -> tupl
         first, last = base_year, EVERY_YEAR
     else:
         record.fail(
-            f"a {kind} needs a year such as {base_year + 14}, or +14 for 14 years after the base; not {text!r}."
+            f"a {kind} needs a year such as {base_year + 14}, or +14 for 14 years after the base; "
+            f"not {text!r}."
         )
     if first != last and not may_span:
         record.fail(f"a {kind} is for one year, not {text}. For a span of years, use a series.")
@@ -168,7 +172,8 @@ def _by_group(rows: Sequence[Row], birthplaces: Sequence[str]) -> dict[tuple, Ro
     for row in rows:
         if (earlier := seen.setdefault(row.slot, row)) is not row:
             raise InputError(
-                f"{row.source} is a duplicate of {earlier.source} ({row.hypothesis}, {row.first_year}). Remove one."
+                f"{row.source} is a duplicate of {earlier.source} ({row.hypothesis}, {row.first_year}). "
+                "Remove one."
             )
     slots = {}
     for row in sorted(rows, key=lambda row: (row.sex != ALL) + (row.birthplace != ALL)):
@@ -182,7 +187,10 @@ def _by_group(rows: Sequence[Row], birthplaces: Sequence[str]) -> dict[tuple, Ro
 
 
 def _without_birthplaces(slots: dict[tuple, Row]) -> list[Row]:
-    """For inputs with no birthplace: the two flows are added, and a row for both wins. Rates cannot be mixed."""
+    """For inputs with no birthplace: the two flows are added, and a row for both wins.
+
+    Rates cannot be mixed.
+    """
     rows = []
     for row in slots.values():
         both = replace(row, birthplace=ALL)
@@ -193,7 +201,8 @@ def _without_birthplaces(slots: dict[tuple, Row]) -> list[Row]:
             continue
         elif row.hypothesis not in FLOWS or row.kind in RELATIVE or None in pair:
             raise InputError(
-                f"{row.source}: {row.hypothesis} for {row.first_year} is given by birthplace, and the population has "
+                f"{row.source}: {row.hypothesis} for {row.first_year} is given by birthplace, and the "
+                "population has "
                 "none. Give it for both birthplaces together in the input folder, or use edition auto."
             )
         elif row is pair[0]:
@@ -208,7 +217,9 @@ def make_rows(
     birthplaces: Sequence[str],
     is_scenario: bool,
 ) -> list[Row]:
-    """A folder's hypothesis replaces the edition's for the same year; its scenario replaces the edition's whole."""
+    """A folder's hypothesis replaces the edition's for the same year; its scenario replaces the
+    edition's whole.
+    """
     replaced = {record["scenario"] for record in own} if is_scenario else set()
     edition = [record for record in edition if record["scenario"] not in replaced]
     rows = parse_all([*edition, *own], lambda record: _parse(record, base_year, is_scenario))
@@ -231,8 +242,10 @@ def for_emigration_by(rows: Sequence[Row], emigration_by: str) -> list[Row]:
             ]
         else:
             raise InputError(
-                f"{row.source}: this build sets emigration by {emigration_by}, so a {row.kind} for {row.hypothesis} "
-                f"cannot apply. Set emigration_by to {'intensity' if by_flow else 'flow'} in settings.csv, or use "
+                f"{row.source}: this build sets emigration by {emigration_by}, so a {row.kind} for "
+                f"{row.hypothesis} "
+                f"cannot apply. Set emigration_by to {'intensity' if by_flow else 'flow'} in settings.csv, "
+                "or use "
                 "a factor on emigration."
             )
     return resolved
@@ -245,7 +258,10 @@ def row_notes(rows: Sequence[Row]) -> list[Note]:
         years = {row.first_year: str(row.first_year), EVERY_YEAR: "every year"}.get(
             row.last_year, f"{row.first_year}-{row.last_year}"
         )
-        detail = f"{row.kind} for {years}{', both birthplaces together' if row.is_total else ''} ({row.source}). {row.note}"
+        detail = (
+            f"{row.kind} for {years}{', both birthplaces together' if row.is_total else ''} ({row.source}). "
+            f"{row.note}"
+        )
         topic, subject = (
             ("hypothesis", group) if row.scenario == CENTRAL else ("scenario", f"{row.scenario}: {group}")
         )

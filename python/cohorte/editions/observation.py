@@ -73,7 +73,8 @@ def _half_years(base_year: int, settings: Settings, part_years: pl.DataFrame) ->
         for part in parts:
             if (flow, base_year, part) not in have:
                 raise InputError(
-                    f"first_year_flows is half_year, but no table has {flow} for the {part.replace('_', ' ')} of "
+                    f"first_year_flows is half_year, but no table has {flow} for the "
+                    f"{part.replace('_', ' ')} of "
                     f"{base_year}. Add a table with a `month` column, or set first_year_flows to given."
                 )
     years = {year for _, year, _ in have}
@@ -97,8 +98,10 @@ def choose_windows(
         ]
         if not years:
             problems[measure] = (
-                f"No year of {measure} can be used for {name} ({asked}). It needs a year before {register.base_year} "
-                f"with {measure} and with the population on that 1 January and the next, in the base year's detail. "
+                f"No year of {measure} can be used for {name} ({asked}). "
+                f"It needs a year before {register.base_year} "
+                f"with {measure} and with the population on that 1 January and the next, in the base year's "
+                "detail. "
                 "Add the tables."
             )
         is_substituted = bool(window.named) and not window.named.intersection(years)

@@ -144,7 +144,8 @@ def scenario_values(
     for row in rows:
         if row.kind == "deviations" and not deviations:
             raise InputError(
-                f"{row.source}: {row.hypothesis} has no standard_deviation among the hypotheses. Add one, or use a shift."
+                f"{row.source}: {row.hypothesis} has no standard_deviation among the hypotheses. "
+                "Add one, or use a shift."
             )
         if row.kind == "deviations":
             moves[row.first_year] += row.value * through(deviations, np.array([row.first_year]))[0]
@@ -165,8 +166,8 @@ def shock_values(
 ) -> Array:
     """A shock is a gap from the reference path. It runs in straight lines between the years that state it.
 
-    A scenario that starts late starts from the gap observed in the year before; a fade keeps a share of the last
-    stated gap. The gap is zero in the year before a shock that is first stated later.
+    A scenario that starts late starts from the gap observed in the year before; a fade keeps a share of the
+    last stated gap. The gap is zero in the year before a shock that is first stated later.
     """
     reference = replace(reference, unsmoothed=None)
     is_late = start > reference.years[0] and start - 1 in observed
@@ -180,7 +181,8 @@ def shock_values(
             )
         if row.kind == "deviations" or (row.kind == "fade" and last is None):
             raise InputError(
-                f"{row.source}: a fade needs an earlier target, shift, factor or observed value for one year, or a "
+                f"{row.source}: a fade needs an earlier target, shift, factor or observed value for one "
+                "year, or a "
                 "scenario that starts after an observed year; and it does not combine with deviations."
             )
         if row.kind == "fade":

@@ -23,7 +23,8 @@ def for_edition(records: Iterable[Record], edition: str) -> list[Record]:
 
 def parse_all(records: Iterable[Record], parse: Callable[[Record], Parsed]) -> list[Parsed]:
     """Parse every row, and raise once with the problems of all."""
-    parsed, problems = [], []
+    parsed = []
+    problems: list[str] = []
     for record in records:
         try:
             parsed.append(parse(record))
@@ -44,7 +45,10 @@ def one_of(record: Record, column: str, allowed: Sequence[str], default: str = "
 
 
 def number(record: Record, text: str, is_count: bool = False) -> float:
-    """A number with either decimal mark. `1.234` has decimals, unless it counts people: then it is unclear."""
+    """A number with either decimal mark.
+
+    `1.234` has decimals, unless it counts people: then it is unclear.
+    """
     if re.fullmatch(r"-?\d{1,15}(\.\d\d?)?", text):
         return float(text)
     cell = numbers.tidy(pl.Series([text]))

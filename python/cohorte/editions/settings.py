@@ -20,7 +20,9 @@ SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)
 
 @dataclass
 class Settings:
-    """Checked values as text, with their source, by setting and by the sex, area or flow that they apply to."""
+    """Checked values as text, with their source, by setting and by the sex, area or flow that
+    they apply to.
+    """
 
     values: dict[tuple[str, str], tuple[str, str]]
 
@@ -74,7 +76,8 @@ def _checked_value(record: Record, definition: Record) -> str:
         text = re.sub(r" ?[-\u2013] ?", "-", re.sub(r"[,;] ?", " ", text))
         if not Window.parse(text):
             record.fail(
-                f"{name} cannot be {text!r}. Write `2012-2021`, `2019 2021`, `last 5` or `last 3 except 2020`."
+                f"{name} cannot be {text!r}. Write `2012-2021`, `2019 2021`, `last 5` or `last 3 except "
+                "2020`."
             )
     if kind in ("names", "years"):
         return text
@@ -130,7 +133,10 @@ def _layer(records: Sequence[Record], definitions: dict[str, Record], areas: Are
 def make_settings(
     definitions: Sequence[Record], edition: Sequence[Record], own: Sequence[Sequence[Record]], areas: Areas
 ) -> Settings:
-    """Each list of `own` rows wins over the ones before. A row for everyone also replaces earlier rows for one."""
+    """Each list of `own` rows wins over the ones before.
+
+    A row for everyone also replaces earlier rows for one.
+    """
     by_name = {definition["setting"]: definition for definition in definitions}
     values = {(name, ALL): (definition["default_value"], "default") for name, definition in by_name.items()}
     for given in (_layer(edition, by_name, None), *(_layer(records, by_name, areas) for records in own)):

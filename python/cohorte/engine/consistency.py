@@ -17,7 +17,8 @@ def consistent(rate: Array, mean: Array, events: Array) -> Array:
 def scalable(rate: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray]:
     """The areas' relative rates, and the cells in which all take the same one instead.
 
-    Among a handful of people, the only areas that have a rate may have nobody, or too few to supply the events.
+    Among a handful of people, the only areas that have a rate may have nobody, or too few to supply the
+    events.
     """
     rate = np.broadcast_to(rate, mean.shape)
     highest = consistent(rate, mean, events).max(axis=0)

@@ -38,7 +38,10 @@ def project_nation(
 def national_years(
     base: Array, years: Iterator[NationalAssumptions], emigration_is_intensity: bool
 ) -> Iterator[tuple[Accounts, Array]]:
-    """Each year's accounts and end population, from assumptions with no year axis. Only one year is in memory."""
+    """Each year's accounts and end population, from assumptions with no year axis.
+
+    Only one year is in memory.
+    """
     population = base
     for year, given in enumerate(years):
         accounts = _one_year(

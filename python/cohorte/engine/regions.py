@@ -61,7 +61,8 @@ class Moves(NamedTuple):
         diagonal = np.arange(len(opening))
         matrix[..., diagonal, diagonal] += np.moveaxis(2 + exit_rate, 0, -1)
         known = np.moveaxis(2 * opening + immigration, 0, -1)[..., None]
-        return np.moveaxis(np.linalg.solve(matrix, known)[..., 0], -1, 0)
+        means = np.asarray(np.linalg.solve(matrix, known), float)
+        return np.moveaxis(means[..., 0], -1, 0)
 
 
 def project_regions(

@@ -71,7 +71,9 @@ def _keeping_shares(rate: Array, share: Array, mean: Array, events: Array) -> tu
 
 
 def project_year(population: Array, given: AreaYear, parent: ParentYear, year: int) -> AreaAccounts:
-    """Iterate between populations and the flows among the areas, with the correction factors, until all settle."""
+    """Iterate between populations and the flows among the areas, with the correction factors,
+    until all settle.
+    """
     women = population[:, FEMALE, MOTHER_GROUPS]
     fertility, _ = scalable(given.fertility_rate, women, parent.children)
     children = consistent(fertility, women, parent.children) * women
@@ -83,8 +85,10 @@ def project_year(population: Array, given: AreaYear, parent: ParentYear, year: i
     mean = step.mean_population(opening, arrivals, given.within_rate)
     mean *= ratio(parent_mean, mean.sum(axis=0))
     shared = [
-        _keeping_shares(*kind, mean, events)
-        for *kind, events in zip(given.departure_rate, given.departure_share, parent.departures, strict=True)
+        _keeping_shares(rate, share, mean, events)
+        for rate, share, events in zip(
+            given.departure_rate, given.departure_share, parent.departures, strict=True
+        )
     ]
     events = np.stack([parent.deaths, *parent.departures])
     relative, _ = scalable(

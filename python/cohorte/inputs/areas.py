@@ -125,7 +125,10 @@ class Areas:
         return Place(max(codes, key=lambda code: len(self.lineage(code))))
 
     def resolve(self, text: str, level: str | None = None) -> Place | None:
-        """The place that a label names. `level`, from the column's header, says whose numbers the codes are."""
+        """The place that a label names.
+
+        `level`, from the column's header, says whose numbers the codes are.
+        """
         text = text.strip()
         if text in self.by_code and level is None:
             return Place(text)
@@ -206,7 +209,8 @@ def make_areas(records: Sequence[Record], known: Sequence[Record] = ()) -> Areas
             problems.append(f"{record.where}: parent {parent!r} is not an area. Add it or correct the code.")
         elif any(areas[code].level == record["level"] for code in line[1:]):
             problems.append(
-                f"{record.where}: area {line[0]!r} has the same level as an area that holds it, so a sum over "
+                f"{record.where}: area {line[0]!r} has the same level as an area that holds it, so a sum "
+                "over "
                 "that level would count it twice. Give the levels different names."
             )
     if problems:

@@ -27,7 +27,9 @@ CURES = {
     "period": "Write a year (2021), a span (2012-2020) or a date (2022-01-01)",
     "month": "Write 1 to 12",
     "sex": "Write male, female, total or unknown",
-    "age": "Write 7, 5-9, 90+, total or unknown; a spreadsheet turns 5-9 into a date unless the column is text",
+    "age": (
+        "Write 7, 5-9, 90+, total or unknown; a spreadsheet turns 5-9 into a date unless the column is text"
+    ),
     "birth_year": "Write a year",
     "birthplace": "Write native, foreign, total or unknown",
     "nationality": "Write national, foreign or total",
@@ -74,7 +76,10 @@ def by_content(header: str, texts: Sequence[str], areas: Areas) -> str | None:
 def assign_columns(
     headers: Sequence[str], texts: Sequence[Sequence[str]], areas: Areas, wanted: Sequence[str]
 ) -> dict[str, list[int]]:
-    """The positions of each dimension's columns, from the widest to the finest. Other columns are left out."""
+    """The positions of each dimension's columns, from the widest to the finest.
+
+    Other columns are left out.
+    """
     named = [first_match(COLUMNS, header) for header in headers]
     columns: dict[str, list[int]] = {}
     for dimension in dict.fromkeys(name for name in named if name in wanted):

@@ -41,8 +41,12 @@ OWN_FILES = (
 TABLES_COLUMNS = ("use", "measure", "year", "decimal")
 DOCUMENTS = (".md", ".html", ".pdf", ".docx", ".png", ".geojson", ".topojson")
 NOT_OBSERVED = {
-    "a population projection, not observed counts; to compare with it, start its name with `projection`": r"proyeccion|proxeccion|projection",
-    "life tables, which cohorte computes itself from deaths and population": r"tablas de mortalidad|(life|mortality) tables",
+    (
+        "a population projection, not observed counts; to compare with it, start its name with `projection`"
+    ): r"proyeccion|proxeccion|projection",
+    (
+        "life tables, which cohorte computes itself from deaths and population"
+    ): r"tablas de mortalidad|(life|mortality) tables",
 }
 RENAME = f"Start its name with its measure: {', '.join(sorted(MEASURES))}"
 # An INE table by dates such as "1 de enero de 2017" can only be a stock.
@@ -109,7 +113,9 @@ def _measure_in_content(raw: Raw) -> str | None:
     }
     if found:
         return found[min(found)]
-    last = raw.frame[f"c{len(raw.headers) - 1}"].cast(pl.String).unique().head(50) if raw.headers else []
+    if not raw.headers:
+        return None
+    last = raw.frame[f"c{len(raw.headers) - 1}"].cast(pl.String).unique().head(50)
     return "population" if any(re.search(_DATED, fold(text or "")) for text in last) else None
 
 
@@ -136,12 +142,16 @@ def _listing(folder: Folder, names: Sequence[str]) -> dict[str, Record]:
 
 
 def _scale_rates(table: Table, raw: Raw, is_known: bool) -> None:
-    """Rates are per person. Publishers give them per thousand, which no rate per person could be taken for."""
+    """Rates are per person.
+
+    Publishers give them per thousand, which no rate per person could be taken for.
+    """
     if table.use != "rates" or not (table.frame["value"] > HIGHEST_RATE).any():
         return
     if not is_known and not re.search(r"\b(por mil|per thousand|1 ?000)\b", fold(raw.title)):
         raise InputError(
-            f"{table.source} has rates above {HIGHEST_RATE} per person. If they are per thousand, divide them by "
+            f"{table.source} has rates above {HIGHEST_RATE} per person. "
+            "If they are per thousand, divide them by "
             "1000, or say `per thousand` in a title above the table."
         )
     table.frame = table.frame.with_columns(pl.col("value") / 1000)

@@ -186,7 +186,8 @@ def to_raw(grid: Grid) -> Raw:
     for name in names:
         if name not in values and name not in stubs and len(stray := body.filter(~_blank(name))):
             raise InputError(
-                f"{grid.source}, row {stray['row'][0]}: {stray[name][0]!r} stands in a column with no header. "
+                f"{grid.source}, row {stray['row'][0]}: {stray[name][0]!r} stands in a column with no "
+                "header. "
                 "Name the column; or, if a number or a name holds the separator, put it in quotation marks."
             )
     if len(stubs) == 1 and not any(stubs.values()):
@@ -196,7 +197,7 @@ def to_raw(grid: Grid) -> Raw:
     headers = list(stubs.values())
     if is_wide:
         # A merged header cell stands over the first of its columns only.
-        across = [
+        across: list[list[str | None]] = [
             list(accumulate((row[i] for i in positions), lambda left, cell: cell or left))
             for row in header_rows
         ]

@@ -41,13 +41,15 @@ def read_model_tables(path: Path) -> pl.DataFrame:
     )
     if len(wrong := tables.select(~is_valid.fill_null(False)).to_series().arg_true()):
         raise InputError(
-            f"{where(wrong[0])}: give a sex (male or female), an e0, and an mx below 2, and above 0 from age 100."
+            f"{where(wrong[0])}: give a sex (male or female), an e0, and an mx below 2, and above 0 "
+            "from age 100."
         )
     last_age = max(OPEN_AGE, int(tables.select(pl.max("age")).item() or 0))
     for (family, sex, level), table in tables.group_by("family", "sex", "e0", maintain_order=True):
         if table["age"].sort().to_list() != list(range(last_age + 1)):
             raise InputError(
-                f"{path.name}: the table of family {family}, {sex}, e0 {level:g} must have each age from 0 to "
+                f"{path.name}: the table of family {family}, {sex}, e0 {level:g} must have each age "
+                "from 0 to "
                 f"{last_age} once. Add the missing rows, or remove the duplicates."
             )
     return tables.cast(SCHEMA)  # type: ignore[arg-type]

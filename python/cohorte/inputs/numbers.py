@@ -76,8 +76,10 @@ def parse_numbers(
             example = texts[unclear[0]]
             if not groups_thousands:
                 raise InputError(
-                    f"{where(unclear[0])}: is {example!r} above a thousand, or has it three decimals? No number in "
-                    "the file settles it. In tables.csv, give the file's decimal mark (point or comma) in a column "
+                    f"{where(unclear[0])}: is {example!r} above a thousand, or has it three decimals? No "
+                    "number in "
+                    "the file settles it. In tables.csv, give the file's decimal mark (point or comma) in a "
+                    "column "
                     "`decimal`, or save the file without thousands marks."
                 )
             decimal = OTHER_MARK[example[-4]]

@@ -13,7 +13,10 @@ class NotATableError(InputError):
 
 @dataclass
 class Grid:
-    """Columns `c0`, `c1` ... of cells, and `row`, counted from 1. `header` is set if the format has its own."""
+    """Columns `c0`, `c1` ... of cells, and `row`, counted from 1.
+
+    `header` is set if the format has its own.
+    """
 
     source: str
     format: str

@@ -82,7 +82,8 @@ def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = 
         used = body.filter(pl.col(name) != "")
         if not header and len(used) and position > 0:
             raise InputError(
-                f"{path.name}, row {used['row'][0]}: {used[name][0]!r} stands in a column with no header. If a "
+                f"{path.name}, row {used['row'][0]}: {used[name][0]!r} stands in a column with no header. "
+                "If a "
                 "number or a text holds the separator, put it in quotation marks."
             )
         if header and header not in (*required, *optional, "note", "notes", "comment") and len(used):

@@ -93,7 +93,9 @@ def _national_pyramid(figures: Figures, base_year: int) -> Array:
 
 
 def _base_population(figures: Figures, base_year: int) -> Array:
-    """Axes (province, sex, birthplace, age), raked to the provinces' totals, old shares and foreign shares."""
+    """Axes (province, sex, birthplace, age), raked to the provinces' totals, old shares and
+    foreign shares.
+    """
     pyramid = _national_pyramid(figures, base_year)
     totals = figures.one("population") * shares(figures.column("thousands"))
     foreign = totals * figures.column("percent_foreign_born")
@@ -118,7 +120,10 @@ def _base_population(figures: Figures, base_year: int) -> Array:
 
 
 def _year_before(people: Array, death_rates: Array) -> Array:
-    """Reverse survival. The oldest ages continue the slope of those below, as the open group cannot be split."""
+    """Reverse survival.
+
+    The oldest ages continue the slope of those below, as the open group cannot be split.
+    """
     person_years = from_death_rates(death_rates, INFANT_YEARS_LIVED).person_years()
     rate = cohort_death_rates(person_years)[:, :, None, :]
     earlier = np.roll(people * (2 + rate) / (2 - rate), -1, axis=-1) / np.array([[1], [1 + FOREIGN_GROWTH]])

@@ -61,7 +61,8 @@ def small_areas_of(records: Sequence[Record], main: Areas) -> list[Area]:
     for code in sorted(parents):
         if above := parents & set(main.lineage(code)[1:]):
             problems.append(
-                f"Both {code} and {min(above)}, which holds it, have small areas. Put them under one of the two."
+                f"Both {code} and {min(above)}, which holds it, have small areas. "
+                "Put them under one of the two."
             )
     if problems or not small:
         raise InputError(*problems or ["The small areas' areas.csv has no rows. List them."])
@@ -87,7 +88,8 @@ def _members(
             area.level for area in areas.by_code.values()
         }:
             record.fail(
-                f"{record['area']} is twice at the level {record['level']!r}, so its sums would count it twice."
+                f"{record['area']} is twice at the level {record['level']!r}, so its sums would count it "
+                "twice."
             )
         seen.add((record["level"], place.area))
         groups[record["level"], record["group"]].append(by_code[place.area or ""])
@@ -151,7 +153,8 @@ def assemble(small: list[Area], folder: Folder, seeds: Seeds) -> SmallAreaFolder
     for table in tables:
         if table.measure != "internal_migration" and "area" not in table.labels:
             raise InputError(
-                f"{table.source} has no column `area`, so it says nothing of small areas. Add it, or remove the file."
+                f"{table.source} has no column `area`, so it says nothing of small areas. "
+                "Add it, or remove the file."
             )
         if table.use == "rates":
             raise InputError(f"{table.source} holds rates, and small areas need counts. Give the events.")
@@ -196,7 +199,8 @@ def split_by_parent(folder: SmallAreaFolder) -> Iterator[tuple[Areas, list[Table
     for table in folder.tables:
         if Place(None, UNKNOWN) in table.labels["area"]:
             raise InputError(
-                f"{table.source} has rows of unknown area. Share them out among the small areas, or remove them."
+                f"{table.source} has rows of unknown area. "
+                "Share them out among the small areas, or remove them."
             )
         parents = pl.Series([parent_of.get(place) for place in table.labels["area"]], dtype=pl.String)
         parts.append(

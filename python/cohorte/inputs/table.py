@@ -37,7 +37,10 @@ class Table:
         return self.labels.get("period", [])
 
     def of_counterpart(self, counterpart: str | None) -> "Table | None":
-        """The rows of migration with `abroad` or the `rest_of_country`. With no such column, all are abroad."""
+        """The rows of migration with `abroad` or the `rest_of_country`.
+
+        With no such column, all are abroad.
+        """
         if counterpart is None or "counterpart" not in self.labels:
             return None if counterpart == "rest_of_country" else self
         if counterpart not in self.labels["counterpart"]:
@@ -100,8 +103,10 @@ def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> Non
         for i in extras:
             if raw.frame[f"c{i}"][first] != raw.frame[f"c{i}"][second]:
                 raise InputError(
-                    f"{raw.source}: column {raw.headers[i]!r} ({some_of(extras[i], 3)}) splits the rows, but is not one "
-                    f"of {', '.join(dimensions_of(table.measure))} and has no total. Rename it, or sum over it."
+                    f"{raw.source}: column {raw.headers[i]!r} ({some_of(extras[i], 3)}) splits the rows, but "
+                    "is not one "
+                    f"of {', '.join(dimensions_of(table.measure))} and has no total. "
+                    "Rename it, or sum over it."
                 )
         cell = ", ".join(str(table.labels[name][repeated[name][0]]) for name in dimensions)
         raise InputError(
@@ -172,7 +177,8 @@ def _check_birth_years(raw: Raw, table: Table) -> None:
     last = per_row("age", [130 if age.last is None else age.last for age in spans]) if ages else 130
     if len(wrong := np.flatnonzero((cohort < first) | (cohort > last + 1))):
         raise InputError(
-            f"{raw.where(table.frame['position'][int(wrong[0])])}: nobody born in {born[wrong[0]]:.0f} has that age "
+            f"{raw.where(table.frame['position'][int(wrong[0])])}: "
+            f"nobody born in {born[wrong[0]]:.0f} has that age "
             "in that single year. Correct the age or the year of birth."
         )
 

@@ -28,14 +28,22 @@ _OF_MOTHER = r"( of( the)? mother| de la madre| da nai)?"
 _MOTHERS = r"(mother ?s? ?)?"
 _PLACE = r"(area|province|provincias?|region|comunidad( autonoma)?|lugar)"
 COLUMNS = {
-    "birth_year": rf"{_MOTHERS}(birth ?year|year of birth|ano de (nacimiento|nacemento)|[gx]eneracion|cohort){_OF_MOTHER}",
-    "birthplace": rf"{_MOTHERS}(birth ?place|c birth|(place|country) of birth|(lugar|pais) de naci?e?mi?ento){_OF_MOTHER}",
+    "birth_year": (
+        rf"{_MOTHERS}(birth ?year|year of birth|ano de (nacimiento|nacemento)|[gx]eneracion|"
+        rf"cohort){_OF_MOTHER}"
+    ),
+    "birthplace": (
+        rf"{_MOTHERS}(birth ?place|c birth|(place|country) of birth|(lugar|pais) de "
+        rf"naci?e?mi?ento){_OF_MOTHER}"
+    ),
     "origin": rf"({_PLACE} (of|de) )?(origin|origen|orixe|procedencia)|from",
     "destination": rf"({_PLACE} (of|de) )?(destination|destino)|to",
     "month": r"months?|mes(es)?",
     "period": r"dates?|years?|time( ?period)?|periodo?s?|fecha|data|anos?|anyo|(cod)?tempo|reference date",
     "sex": r"(sex|sexo|gender)( del nacido| of( the)? child| do nacido)?",
-    "age": rf"{_MOTHERS}((simple |single )?ages?( ?groups?)?|(grupos?( quinquenal(es)?)? de |valores simples de |"
+    "age": rf"{_MOTHERS}((simple |single )?ages?( ?groups?)?|(grupos?( quinquenal(es)?)? de |valores simples "
+    r"de "
+    r"|"
     rf"semiintervalos de |totales de )?(edad(es)?|idades?)( simple| grupos quinquenales)?){_OF_MOTHER}",
     "area": r"area( code)?|geo|nuts ?[123]?|regions?|(cod)?espazo|territor(y|io)|provinces?|provincias?|"
     r"municipios?|municipalit(y|ies)|concellos?|comarcas?|islas?|islands?|total nacional|national total|"
@@ -61,7 +69,10 @@ MEASURES = {
     "naturalisations": r"naturali[sz]ations",
 }
 _GENERAL = {
-    TOTAL: r"totale?s?( nacional)?|totais|t|all( \w+)?|both( sexes)?|ambos( os)? sexos|tod[oa]s( .*)?|national total",
+    TOTAL: (
+        r"totale?s?( nacional)?|totais|t|all( \w+)?|both( sexes)?|ambos( os)? sexos|tod[oa]s( .*)?|national "
+        r"total"
+    ),
     UNKNOWN: r"unknown|unk|not stated|no consta|non consta|desconocid[oa]|descoñecid[oa]|desconecid[oa]",
 }
 _SEXES = {
@@ -70,7 +81,10 @@ _SEXES = {
 }
 _BIRTHPLACES = {
     "native": r"natives?( born)?|nat|nativ[oa]s?|((nacid[oa]s? |born )?(en|in) )?(espana|spain)",
-    "foreign": r"foreign( born| country)?|for|(born )?abroad|(nacid[oa]s? )?(en el |no )?(extranjer|estranxeir)[oa]s?",
+    "foreign": (
+        r"foreign( born| country)?|for|(born )?abroad|(nacid[oa]s? )?(en el |no )?(extranjer|"
+        r"estranxeir)[oa]s?"
+    ),
 }
 _NATIONALITIES = {
     "national": r"nationals?|natives?|citizens?|spanish|espanol(a|es|as)?",
@@ -88,7 +102,10 @@ def general_label(text: str) -> str | None:
 
 
 def parse_sex(text: str, company: frozenset[str] = frozenset()) -> str | None:
-    """`M` is male beside `F` and female (mujer) beside `H` or `V`. `company` is the column's folded labels."""
+    """`M` is male beside `F` and female (mujer) beside `H` or `V`.
+
+    `company` is the column's folded labels.
+    """
     if fold(text) == "m":
         return "female" if company & {"h", "v"} else "male" if "f" in company else None
     return general_label(text) or first_match(_SEXES, text)

@@ -1,1 +1,4 @@
-"""The inputs of the intercensal estimates, sorted into the periods between censuses. The estimates are SQL."""
+"""The inputs of the intercensal estimates, sorted into the periods between censuses.
+
+The estimates are SQL.
+"""

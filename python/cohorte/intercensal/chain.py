@@ -1,4 +1,6 @@
-"""The chain of periods between censuses, and the rows that each one uses, at the detail that all its tables share."""
+"""The chain of periods between censuses, and the rows that each one uses, at the detail that all
+its tables share.
+"""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -122,7 +124,8 @@ def make_links(rows: Rows, periods: Sequence[Record]) -> tuple[list[Link], list[
         links[-1].last = series[-1]
     if not links:
         raise InputError(
-            "The intercensal estimates need, beside a census, either an earlier census with births and deaths for "
+            "The intercensal estimates need, beside a census, either an earlier census with births and "
+            "deaths for "
             "all the time between, or a population series that includes the census's date. Add the tables."
         )
     for link in links:
@@ -238,13 +241,17 @@ def _notes(link: Link, parts: Rows, kept: Sequence[str], units: int) -> list[Not
             remarks.append("have no year of birth, which is estimated from age with birthdays spread evenly")
         if measure in EVENTS and (min(part["start_date"]) > link.origin or max(part["end_date"]) < link.last):
             remarks.append(
-                f"exist only from {min(part['start_date'])} to {max(part['end_date'])}, and count as none outside"
+                f"exist only from {min(part['start_date'])} to {max(part['end_date'])}, and count as none "
+                "outside"
             )
         notes += [
             Note("intercensal", link.name, "estimated", measure, f"The rows of {measure} {remark}.")
             for remark in remarks
         ]
     if link.centenarians_from:
-        detail = f"The series' centenarians before {link.centenarians_from} are corrected backwards from that date."
+        detail = (
+            f"The series' centenarians before {link.centenarians_from} are corrected backwards "
+            "from that date."
+        )
         notes.append(Note("intercensal", link.name, "estimated", "centenarians", detail))
     return notes

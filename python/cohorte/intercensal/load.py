@@ -71,7 +71,9 @@ def has_census(directory: Path) -> bool:
 
 
 def _sample(register: Register) -> Folder:
-    """One community's series, and a census that finds more foreign-born young adults and fewer of the very old."""
+    """One community's series, and a census that finds more foreign-born young adults and fewer of
+    the very old.
+    """
     inside = [code for code in register.areas.by_code if SAMPLE_COMMUNITY in register.areas.lineage(code)]
     series = (
         register.frame("population")

@@ -75,7 +75,9 @@ def has_age_groups(table: Table) -> bool:
 
 
 def tidy(table: Table, areas: Areas) -> pl.DataFrame:
-    """Columns `start_date`, `end_date`, the places, CATEGORIES (`all` if absent), `age`, `birth_year`, `value`."""
+    """Columns `start_date`, `end_date`, the places, CATEGORIES (`all` if absent), `age`,
+    `birth_year`, `value`.
+    """
     rows = pl.concat(_finest(table, part, areas) for part in table.frame.partition_by("period"))
     for name, labels in table.labels.items():
         if any(
@@ -89,7 +91,8 @@ def tidy(table: Table, areas: Areas) -> pl.DataFrame:
     if rows["value"].has_nulls():
         when = table.periods[rows.filter(pl.col("value").is_null())["period"][0]]
         raise InputError(
-            f"{table.source} has missing values for {when}. The intercensal accounts need them all: fill them in."
+            f"{table.source} has missing values for {when}. The intercensal accounts need them all: "
+            "fill them in."
         )
 
     def column(name: str, values: Sequence, dtype: type[pl.DataType]) -> pl.Expr:
@@ -133,6 +136,7 @@ def tidy(table: Table, areas: Areas) -> pl.DataFrame:
         not is_birth and frame.select((pl.col("age").is_null() & pl.col("birth_year").is_null()).any()).item()
     ):
         raise InputError(
-            f"{table.source} needs sex{'' if is_birth else ', and age or birth_year,'} for the intercensal accounts. Add the columns."
+            f"{table.source} needs sex{'' if is_birth else ', and age or birth_year,'} for the intercensal "
+            "accounts. Add the columns."
         )
     return frame

@@ -22,13 +22,14 @@ def write_report(
     data = report_data(results)
     data |= {"language": language, "texts": {code: texts(code) for code in LANGUAGES}}
     data |= map_data(data["areas"], data["small_areas"], boundaries or [])
+    library = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # The stub forgets the default.
     parts = {
         "language": language,
         "title": html.escape(texts(language)["title"]),
         "style": (_HERE / "report.css").read_text(encoding="utf-8"),
         # With no `<` in it, no text can end the script element.
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False, default=str).replace("<", "\\u003c"),
-        "library": vl_convert.javascript_bundle().replace("</script", "<\\/script"),
+        "library": library.replace("</script", "<\\/script"),
         "script": "\n".join((_HERE / name).read_text(encoding="utf-8") for name in ("charts.js", "page.js")),
     }
     page = re.sub(

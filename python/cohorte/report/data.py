@@ -65,24 +65,32 @@ def _pyramids(results: Results) -> dict:
                 select area, year, sex, birthplace, age // 5 as age_group, round(sum(population)) as people
                 from marts.population where scenario = 'central' group by all
             ),
-            years as (select area, year, list(people order by sex, birthplace desc, age_group) as people from cells group by area, year)
-            select area, 'central', list(year order by year), list(people order by year) from years group by area order by area
+            years as (select area, year, list(people order by sex, birthplace desc, age_group) as people
+            from cells group by area, year)
+            select area, 'central', list(year order by year), list(people order by year) from years
+            group by area order by area
             """
         )
     )
 
 
 def _flows(results: Results) -> dict[str, Any]:
-    """The first projected year's moves: a matrix for the finest level that fits one, and each area's partners."""
+    """The first projected year's moves: a matrix for the finest level that fits one, and each
+    area's partners.
+    """
     moves = """(
         select level, origin, destination, year, round(sum(moves)) as moves from marts.internal_migration
         where scenario = 'central' and year = (select min(year) from marts.hypotheses) group by all
     )"""
-    level = f"select level from {moves} group by all having count(distinct origin) <= {MOST_MATRIX_AREAS} order by count(*) desc limit 1"
+    level = (
+        f"select level from {moves} group by all having count(distinct origin) <= {MOST_MATRIX_AREAS} "
+        "order by count(*) desc limit 1"
+    )
     partners = f"""
         select a.origin as area, a.destination as partner, a.moves as leaving, b.moves as coming
         from {moves} as a join {moves} as b on (a.origin, a.destination) = (b.destination, b.origin)
-        qualify row_number() over (partition by a.origin order by a.moves + b.moves desc, a.destination) <= {MOST_PARTNERS}
+        qualify row_number() over (partition by a.origin
+        order by a.moves + b.moves desc, a.destination) <= {MOST_PARTNERS}
         order by area, leaving + coming desc
     """
     matrix = results.sql(
@@ -105,7 +113,10 @@ def _small_areas(results: Results) -> dict[str, Any]:
         from marts.small_areas join ends using (area) order by area
         """
     )
-    condition = f"indicator = 'population' and scenario in ('central', 'observed') and {len(areas) <= MOST_SMALL_AREA_SERIES}"
+    condition = (
+        "indicator = 'population' and scenario in ('central', 'observed') and "
+        f"{len(areas) <= MOST_SMALL_AREA_SERIES}"
+    )
     years = results.sql(
         "select min(year), max(year) from marts.small_area_population where scenario = 'central'"
     ).row(0)
@@ -119,14 +130,18 @@ def _small_areas(results: Results) -> dict[str, Any]:
 def _optional(results: Results) -> dict[str, Any]:
     """The backtest is shown only if it ran on the same inputs."""
     closure = """
-        select closing_date::varchar as date, year(closing_date) - 1 - birth_year as age, sex, round(sum(error)) as error
+        select closing_date::varchar as date, year(closing_date) - 1 - birth_year as age, sex,
+            round(sum(error)) as error
         from marts.intercensal_closure
-        where level = (select level from marts.intercensal_closure group by all order by count(distinct area), level limit 1)
-            and closing_date = (select max(closing_date) from marts.intercensal_closure) and birth_year < year(closing_date)
+        where level = (select level from marts.intercensal_closure group by all
+        order by count(distinct area), level limit 1)
+            and closing_date = (select max(closing_date) from marts.intercensal_closure)
+                and birth_year < year(closing_date)
         group by all order by all
     """
     expected = f"""
-        select scenario, year, component, sex, age // 5 * 5 as age, round(sum(observed)) as observed, round(sum(expected)) as expected
+        select scenario, year, component, sex, age // 5 * 5 as age, round(sum(observed)) as observed,
+            round(sum(expected)) as expected
         from marts.observed_against_expected
         where {_NATION} and component <> 'population' and scenario = 'central' group by all order by all
     """
@@ -137,7 +152,8 @@ def _optional(results: Results) -> dict[str, Any]:
             "from marts.sensitivity where indicator = 'population' order by all"
         ).to_dicts(),
         "outside": results.sql(
-            "select projection, year, area, round(population) as value from marts.outside_projections where sex = 'all' order by all"
+            "select projection, year, area, round(population) as value from marts.outside_projections "
+            "where sex = 'all' order by all"
         ).to_dicts(),
         "checks": results.mart("checks").to_dicts() if "checks" in results.marts else [],
     }
@@ -145,7 +161,8 @@ def _optional(results: Results) -> dict[str, Any]:
         "inputs"
     ):
         by_horizon = """
-            from marts.backtest_scores where age_group = 'all' qualify cases = max(cases) over (partition by horizon) order by all
+            from marts.backtest_scores where age_group = 'all'
+            qualify cases = max(cases) over (partition by horizon) order by all
         """
         found |= {
             "backtest": results.sql(SUMMARY).to_dicts(),
@@ -159,7 +176,8 @@ def report_data(results: Results) -> dict[str, Any]:
         raise CohorteError("The report needs a projection, and this database has none. Run `cohorte build`.")
     remarks = """
         select topic, subject, status, value, detail[:400] as detail from marts.provenance
-        where status in ('estimated', 'assumed', 'adjusted', 'disagrees', 'bounded', 'substituted', 'absent', 'unused')
+        where status in ('estimated', 'assumed', 'adjusted', 'disagrees', 'bounded', 'substituted', 'absent',
+            'unused')
             and topic <> 'scenario'
         order by topic, subject, value
     """

@@ -74,7 +74,8 @@ class Results:
         if table not in self._tables:
             schemas = "'staging', 'observed', 'assumptions', 'projection', 'uncertainty'"
             found = self.sql(
-                f"select schema_name from duckdb_tables() where table_name = ? and schema_name in ({schemas})",
+                "select schema_name from duckdb_tables() where table_name = ? and schema_name in "
+                f"({schemas})",
                 table,
             )
             if found.is_empty():
@@ -83,7 +84,9 @@ class Results:
         return self._tables[table]
 
     def about(self, subject: str, mart: str = "") -> str:
-        """A provenance's `edition`, `version`, `inputs` or `is_sample`; by default the projection's, if any."""
+        """A provenance's `edition`, `version`, `inputs` or `is_sample`; by default the
+        projection's, if any.
+        """
         mart = mart or min((name for name in self.marts if name.endswith("provenance")), key=len, default="")
         return "".join(self.mart(mart, topic="build", subject=subject)["value"]) if mart else ""
 

@@ -82,7 +82,8 @@ def export_as_input(results: Results, path: Path) -> None:
     """The intercensal estimates of each 1 January, in their finest areas, as a population table."""
     population = results.sql(
         """
-        select date, area, sex, birthplace, if(age = 100, '100+', age::varchar) as age, sum(population)::bigint as value
+        select date, area, sex, birthplace, if(age = 100, '100+', age::varchar) as age,
+            sum(population)::bigint as value
         from marts.intercensal_population
         where dayofyear(date) = 1 and (date, area) in (select (date, area) from intercensal.intercensal_ages)
         group by date, area, sex, birthplace, intercensal_population.age

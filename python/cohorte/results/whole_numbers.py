@@ -19,7 +19,10 @@ _MEMBERS = "staging.area_members"
 
 
 def _running(column: str, order: str) -> str:
-    total = f"sum({column}::decimal(18, 6)) over (partition by scenario, year order by {order} rows unbounded preceding)"
+    total = (
+        f"sum({column}::decimal(18, 6)) over (partition by scenario, year "
+        f"order by {order} rows unbounded preceding)"
+    )
     return f"(round({total}) - round({total} - {column}::decimal(18, 6)))::bigint as {column}"
 
 
@@ -27,7 +30,8 @@ def _counts(mart: str) -> str:
     cell, columns = CELLS[mart]
     sums = {column: f"whole.{column}" for column in columns}
     if mart == "migration":
-        # An area's internal flows leave out the moves inside it, so only their balance is the sum of its parts'.
+        # An area's internal flows leave out the moves inside it, so only their balance is the sum of its
+        # parts'.
         balance = "whole.internal_in - whole.internal_out"
         leaving = (
             f"if(is_finest, whole.internal_out, greatest(round(mart.internal_out), -({balance})))::bigint"
@@ -42,7 +46,8 @@ def _counts(mart: str) -> str:
             ) using (scenario, year, area)
         ),
         rounded as (
-            select * replace ({", ".join(_running(column, f"area, {cell}") for column in columns)}) from finest
+            select * replace ({", ".join(_running(column, f"area, {cell}") for column in columns)})
+            from finest
         ),
         whole as (
             select scenario, year, members.area, {cell}, bool_and(members.area = member) as is_finest,
@@ -72,18 +77,21 @@ _MOVES = f"""
         group by all
     )
     select mart.* replace (coalesce(whole.moves, round(mart.moves))::bigint as moves)
-    from marts.internal_migration as mart left join whole using (scenario, year, origin, destination, sex, birthplace)
+    from marts.internal_migration as mart
+    left join whole using (scenario, year, origin, destination, sex, birthplace)
 """
 
 _COHORT = "scenario, year, area, sex, birthplace, birth_year"
 _COMPONENTS = f"""
     with starts as (
         select * replace (sum(population)::bigint as population) from (
-            select scenario, year, area, sex, birthplace, greatest(birth_year, year - 100) as birth_year, population
+            select scenario, year, area, sex, birthplace, greatest(birth_year, year - 100) as birth_year,
+                population
             from whole_population
         ) group by all
     ),
-    ends as (select scenario, year - 1 as year, area, sex, birthplace, birth_year, population from whole_population),
+    ends as (select scenario, year - 1 as year, area, sex, birthplace, birth_year, population
+    from whole_population),
     born as (select scenario, year, area, sex, sum(births)::bigint as births from whole_births group by all),
     died as (select {_COHORT}, sum(deaths)::bigint as deaths from whole_deaths group by all),
     moved as (select {_COHORT}, sum(columns('migration|internal'))::bigint from whole_migration group by all),
@@ -98,7 +106,8 @@ _COMPONENTS = f"""
         join died using ({_COHORT}) join moved using ({_COHORT}) join born using (scenario, year, area, sex)
     )
     select *,
-        population_end - population_start - births + deaths - immigration + emigration - internal_in + internal_out
+        population_end - population_start - births + deaths - immigration + emigration - internal_in +
+            internal_out
         as rounding
     from accounts
 """

@@ -1,4 +1,6 @@
-"""A workbook laid out as a statistics office would publish it: contents, then one table a sheet, years across."""
+"""A workbook laid out as a statistics office would publish it: contents, then one table a sheet,
+years across.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -30,26 +32,38 @@ def _queries(tables: Mapping[str, str]) -> dict[str, str]:
     return {
         "sheet_scenarios": f"select scenario, year, sum(population) as value from {people} where {_NATION} "
         "and scenario <> 'observed' group by all",
-        "sheet_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value from {people} where {central} "
+        "sheet_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value from {people} "
+        f"where {central} "
         f"group by {_AREA}, year, rollup (people.sex)",
-        "sheet_ages": f"select {_SEXES}, age, year, sum(population) as value from {people} where {central} and {_NATION} "
+        "sheet_ages": f"select {_SEXES}, age, year, sum(population) as value from {people} "
+        f"where {central} and {_NATION} "
         "group by age, year, rollup (people.sex)",
-        "sheet_age_groups": f"select {_AREA}, {_SEXES}, age // 5 * 5 as age_group, year, sum(population) as value "
+        "sheet_age_groups": f"select {_AREA}, {_SEXES}, age // 5 * 5 as age_group, year, sum(population) as "
+        "value "
         f"from {people} where {central} group by {_AREA}, age_group, year, rollup (people.sex)",
-        "sheet_birthplaces": f"select {_AREA}, birthplace, year, sum(population) as value from {people} where {central} group by all",
+        "sheet_birthplaces": (
+            f"select {_AREA}, birthplace, year, sum(population) as value from {people} where {central} "
+            "group by all"
+        ),
         "sheet_components": f"""
-            select {_AREA}, component, year, value, list_position(string_split('{COMPONENTS}', ', '), component) as position
+            select {_AREA}, component, year, value,
+                list_position(string_split('{COMPONENTS}', ', '), component) as position
             from (
                 unpivot (
-                    select area, year, sum(columns(* exclude (scenario, year, area, level, sex, birthplace, birth_year)))::double
+                    select area, year, sum(columns(* exclude (scenario, year, area, level, sex, birthplace,
+                        birth_year)))::double
                     from {tables["components"]} where {central} group by all
                 ) on columns(* exclude (area, year)) into name component value value
             ) join marts.areas using (area)""",
         "sheet_indicators": f"select {_AREA}, indicator, sex, unit, year, value from marts.indicators "
         f"join marts.areas using (area, level) where {central} and unit <> 'persons'",
-        "sheet_hypotheses": "select scenario, hypothesis, sex, birthplace, unit, year, value from marts.hypotheses",
-        "sheet_small_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value from marts.small_area_population as people "
-        f"join marts.small_areas using (area, level) where {central} group by {_AREA}, year, rollup (people.sex)",
+        "sheet_hypotheses": (
+            "select scenario, hypothesis, sex, birthplace, unit, year, value from marts.hypotheses"
+        ),
+        "sheet_small_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value "
+        "from marts.small_area_population as people "
+        f"join marts.small_areas using (area, level) where {central} "
+        f"group by {_AREA}, year, rollup (people.sex)",
     }
 
 

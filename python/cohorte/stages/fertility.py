@@ -20,7 +20,9 @@ def _calendar(values: pl.DataFrame, axes: Axes) -> Array:
 def national_fertility(
     paths: pl.DataFrame, starts: pl.DataFrame, base_rates: pl.DataFrame, age_trends: pl.DataFrame
 ) -> pl.DataFrame:
-    """The base rates, or each year's trends by age if there are any, moved as the Beta curve of the paths moves."""
+    """The base rates, or each year's trends by age if there are any, moved as the Beta curve of
+    the paths moves.
+    """
     group: Axes = {"birthplace": birthplaces_in(paths["birthplace"])}
     yearly: Axes = {"year": labels(paths, "year"), **group}
     axes: Axes = {"scenario": labels(paths, "scenario"), **yearly}

@@ -20,7 +20,7 @@ Values = dict[Group, Array]
 START: Group = ("", ALL, ALL)
 
 
-def projection_years(settings: Settings) -> Array:
+def projection_years(settings: Settings) -> np.ndarray:
     base_year = settings.integer("base_year")
     return np.arange(base_year, base_year + settings.integer("horizon_years"))
 
@@ -112,7 +112,8 @@ class _Scenarios:
         for towards, row in named.items():
             if len(named) > 1 or towards not in self.rows or towards in (*chain, scenario):
                 raise InputError(
-                    f"{row.source}: {scenario} cannot fade towards {towards!r}. Name one other scenario, and one "
+                    f"{row.source}: {scenario} cannot fade towards {towards!r}. "
+                    "Name one other scenario, and one "
                     "that does not fade towards it."
                 )
         reference = self.values(next(iter(named), CENTRAL), group, (*chain, scenario))
@@ -152,7 +153,8 @@ def hypothesis_paths(
     years = projection_years(settings)
     central = _central_paths(settings, by_scenario[CENTRAL], starts, trends)
     scenarios = _Scenarios(central, by_scenario, series_by_group(starts, "observed"), int(years[0]))
-    labels, paths = [], []
+    labels = []
+    paths: list[Array] = []
     for scenario in by_scenario:
         values = {group: scenarios.values(scenario, group) for group in central}
         # A path brought exactly to zero may land a rounding error below it.

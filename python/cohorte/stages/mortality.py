@@ -45,7 +45,8 @@ def _one_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Setti
             )
         except FitError as error:
             raise FitError(
-                f"The trend of {LIFE_EXPECTANCY} ({sex}) cannot be fitted: {error}. Change its target, or set "
+                f"The trend of {LIFE_EXPECTANCY} ({sex}) cannot be fitted: {error}. "
+                "Change its target, or set "
                 "life_expectancy_ceiling or life_expectancy_floor in settings.csv."
             ) from None
         path = replace(path, values=trend.projected(span))
@@ -58,7 +59,10 @@ def _one_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Setti
 def life_expectancy_trends(
     settings_: pl.DataFrame, rows: pl.DataFrame, history: pl.DataFrame, runs: pl.DataFrame, base: pl.DataFrame
 ) -> pl.DataFrame:
-    """The central path. `history` has each run's observed years, and `runs` says which run each year takes."""
+    """The central path.
+
+    `history` has each run's observed years, and `runs` says which run each year takes.
+    """
     settings, central = Settings.from_frame(settings_), rows_by_group(rows)[CENTRAL]
     years = projection_years(settings)
     frames = []
@@ -88,7 +92,8 @@ def _family(
     rows = source.filter(family=name, sex=sex)
     if rows.is_empty():
         raise InputError(
-            f"There are no model life tables of family {name!r} for {sex}. Set model_life_table_family to one of "
+            f"There are no model life tables of family {name!r} for {sex}. "
+            "Set model_life_table_family to one of "
             f"{', '.join(labels(source, 'family'))}, or add them to model_life_tables.csv."
         )
     if len(given):
@@ -130,17 +135,17 @@ def horizon_life_tables(
 
 
 def tables_for(goal: Array, years: Sequence[int], base: pl.DataFrame, horizon: pl.DataFrame) -> LifeTable:
-    """The tables whose life expectancies are `goal` (any, year, sex), between each year's base and the horizon."""
+    """The tables whose life expectancies are `goal` (any, year, sex), between each year's base
+    and the horizon.
+    """
     start = read_life_tables(base, {"year": years, "sex": SEXES})
     end = read_life_tables(horizon, {"sex": SEXES}) if len(horizon) else start
     shape = (*goal.shape, len(AGES))
-    by_row = (
+    first, last = (
         LifeTable(*(np.broadcast_to(column, shape).reshape(-1, len(AGES)) for column in table))
         for table in (start, end)
     )
-    return LifeTable(
-        *(column.reshape(shape) for column in tables_between(*by_row, life_expectancy=goal.ravel()))
-    )
+    return LifeTable(*(column.reshape(shape) for column in tables_between(first, last, goal.ravel())))
 
 
 def national_life_tables(paths: pl.DataFrame, base: pl.DataFrame, horizon: pl.DataFrame) -> pl.DataFrame:

@@ -84,7 +84,8 @@ class _Parent:
     def by_other_parent(self, end: str, other_end: str, size: Array) -> Array:
         """Axes (other parent, area): each area's share of the moves with that parent.
 
-        With no observed moves, the shares are those of the moves with all parents; failing that, of the population.
+        With no observed moves, the shares are those of the moves with all parents; failing that, of the
+        population.
         """
         rows = self.moves.filter(
             pl.col(f"{end}_parent") == self.code, pl.col(f"{other_end}_parent") != self.code
@@ -275,13 +276,17 @@ def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
     )
     blank = np.zeros((0, len(SEXES), len(GROUP_STARTS) + 1))
     nothing = AreaAccounts(
-        blank,
-        blank[:, 0, MOTHER_GROUPS],
-        blank,
-        *[np.stack([blank] * 3)] * 2,
-        *[blank] * 3,
-        *[blank[..., 1:]] * 2,
-        np.zeros(0, bool),
+        opening=blank,
+        children=blank[:, 0, MOTHER_GROUPS],
+        deaths=blank,
+        arrivals=np.stack([blank] * 3),
+        departures=np.stack([blank] * 3),
+        within_in=blank,
+        within_out=blank,
+        survivors=blank,
+        passed=blank[..., 1:],
+        population=blank[..., 1:],
+        has_fallback=np.zeros(0, bool),
     )
     frames = [to_frame({"scenario": [], "year": [], "area": [], **CELL}, **_columns(nothing))]
     for (scenario, code), accounts in given.parent_accounts.sort("scenario", "area").group_by(

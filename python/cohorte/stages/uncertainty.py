@@ -281,6 +281,7 @@ def trajectory_quantiles(basis: Basis, given: UncertaintyTables) -> pl.DataFrame
     except CellError as error:
         year = settings.integer("base_year") + error.cell["year"]
         raise InputError(
-            f"{error.problem} in a random trajectory, in {year}. Lower uncertainty_scale, or set trajectories to 0."
+            f"{error.problem} in a random trajectory, in {year}. "
+            "Lower uncertainty_scale, or set trajectories to 0."
         ) from None
     return quantile_frame(results, setup, basis, given.area_members)

@@ -1,4 +1,6 @@
-"""National projections for paths that are not among the build's scenarios: what-ifs and the sensitivity table."""
+"""National projections for paths that are not among the build's scenarios: what-ifs and the
+sensitivity table.
+"""
 
 from typing import NamedTuple
 

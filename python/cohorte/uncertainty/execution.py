@@ -1,4 +1,7 @@
-"""Run trajectories in chunks, on this machine's cores or on a Dask cluster. The numbers are the same either way."""
+"""Run trajectories in chunks, on this machine's cores or on a Dask cluster.
+
+The numbers are the same either way.
+"""
 
 import os
 import sys

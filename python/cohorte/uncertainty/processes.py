@@ -1,11 +1,13 @@
 """Time-series models of how far the hypotheses stray from their central paths.
 
-Each deviation follows x[t] = persistence x[t-1] + step z[t], with the z of all series jointly normal. A trajectory
-draws its own error in the steps' size, and for a trending series in the trend, as a short history knows neither.
-A trending series also has noise that lasts one year: a bad winter does not lower life expectancy for good.
+Each deviation follows x[t] = persistence x[t-1] + step z[t], with the z of all series jointly normal. A
+trajectory draws its own error in the steps' size, and for a trending series in the trend, as a short history
+knows neither. A trending series also has noise that lasts one year: a bad winter does not lower life
+expectancy for good.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +38,8 @@ DEFAULT_PERSISTENCE = 0.8
 PERSISTENCE_LIMITS = (0.5, 0.95)
 FEWEST_DEGREES = 4
 MOST_NOISE = 0.35  # Of the variance of a yearly change, which holds it twice.
-# Correlations are shrunk, with the weight of this many years, towards this value within a hypothesis and zero across.
+# Correlations are shrunk, with the weight of this many years, towards this value within a hypothesis and zero
+# across.
 PRIOR_YEARS = 4
 PRIOR_CORRELATION = 0.8
 
@@ -97,7 +100,7 @@ def _fit_one(kind: Kind, history: Mapping[int, float]) -> tuple[float, float, fl
 
 def _correlation(hypotheses: Sequence[str], changes: Sequence[Mapping[int, float]]) -> Array:
     matrix = np.eye(len(changes))
-    for i, j in zip(*np.triu_indices(len(changes), 1), strict=True):
+    for i, j in combinations(range(len(changes)), 2):
         first, second = (
             np.array([series[year] for year in sorted(changes[i].keys() & changes[j])])
             for series in (changes[i], changes[j])
@@ -124,9 +127,8 @@ def fit_processes(hypotheses: Sequence[str], histories: Sequence[Mapping[int, fl
         list(map(len, changes)),
         [KINDS[name].limit for name in hypotheses],
     )
-    return Processes(
-        *(np.array(column, float) for column in columns), correlation=_correlation(hypotheses, changes)
-    )
+    arrays = [np.array(column, float) for column in columns] + [_correlation(hypotheses, changes)]
+    return Processes(*arrays)
 
 
 def accumulate(shocks: Array, persistence: Array | float) -> Array:
@@ -145,7 +147,8 @@ def draw(
     spread: Array | float = np.nan,
     scale: float = 1,
 ) -> Array:
-    """Deviations with axes (year, trajectory, series). A trajectory's depend on the seed and its number alone.
+    """Deviations with axes (year, trajectory, series). A trajectory's depend on the seed and its number
+    alone.
 
     Where `spread` (year, series) is not NaN, it is the standard deviation instead of the fitted one.
     """
@@ -166,6 +169,7 @@ def draw(
     fitted = processes.step * np.sqrt(processes.degrees / chdtri(processes.degrees, uniforms))
     stated = np.broadcast_to(spread, (years, len(root)))[:, None] / np.sqrt(variance)
     step = scale * np.where(np.isnan(stated), fitted, stated)
-    # The series that revert are logs of flows, which add up over the years: their mean stays on the central path.
+    # The series that revert are logs of flows, which add up over the years: their mean stays on the central
+    # path.
     centre = -(processes.persistence < 1).astype(float) * step**2 * variance / 2
     return np.clip(centre + step * in_steps, -processes.limit, processes.limit)

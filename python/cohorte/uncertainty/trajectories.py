@@ -141,7 +141,8 @@ def run_chunk(chunk: Chunk, setup: Setup) -> ChunkResult:
     years, units = len(setup.central.male_share), len(chunk.trajectories)
     deviations = draw(setup.processes, years, setup.seed, chunk.trajectories, setup.spread, setup.scale)
     kept_years = len(setup.regions.central.internal_factor) if setup.regions and chunk.with_regions else 0
-    people, events, tfr, kept = [np.stack([_banded(setup.base, setup.band_starts)] * units)], [], [], []
+    people, events, tfr = [np.stack([_banded(setup.base, setup.band_starts)] * units)], [], []
+    kept: list[Accounts] = []
     for accounts, population in national_years(
         setup.base, yearly_assumptions(setup, deviations), emigration_is_intensity=True
     ):

@@ -47,7 +47,8 @@ def _irregular(source: str, text: str, separator: str) -> pl.DataFrame:
         rows.extend(reader)
     except csv.Error as error:
         raise InputError(
-            f"{source}, row {len(rows) + 1}: a quotation mark is not closed or stands inside a field ({error}). "
+            f"{source}, row {len(rows) + 1}: a quotation mark is not closed or stands inside a field "
+            f"({error}). "
             "Remove or double it."
         ) from error
     return grid_cells(rows)
