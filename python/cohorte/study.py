@@ -174,8 +174,7 @@ def _check_together(settings: Settings, rows: list[Row], register: Register) -> 
         ):
             problems.append(
                 f"{row.source}: {row.scenario} cannot start on 1 January {row.first_year}. "
-                "Choose a year before "
-                f"{end} that has population counts."
+                f"Choose a year before {end} that has population counts."
             )
     if problems:
         raise InputError(*problems)

@@ -108,8 +108,7 @@ def building(database: Path) -> Iterator[Path]:
                 except duckdb.Error as error:
                     raise CohorteError(
                         f"Your own tables in {database} cannot be carried over, so it is left as it was. "
-                        "Build "
-                        f"into another --db. ({error})"
+                        f"Build into another --db. ({error})"
                     ) from None
                 shutil.copymode(database, built)
             built.replace(database)

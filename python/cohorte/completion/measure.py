@@ -143,8 +143,7 @@ def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range,
                 subject = "Its totals" if found is totals else "Its values"
                 detail = (
                     f"{subject} for {year_spans(year for years in chosen for year in years)} differ "
-                    f"from {what} by "
-                    f"at most {chosen[worst].size:,.1f}"
+                    f"from {what} by at most {chosen[worst].size:,.1f}"
                 )
                 if status == "disagrees":
                     detail += f" ({year_spans(worst)}: {chosen[worst].cell})"

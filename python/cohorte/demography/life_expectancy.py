@@ -79,8 +79,7 @@ def fit_trend(
     if not len(feasible):
         raise FitError(
             f"a logistic curve through {years[0]:.0f}-{years[-1]:.0f} reaches between "
-            f"{goal + reach.min():.1f} "
-            f"and {goal + reach.max():.1f} in {target_year}, not {goal:g}"
+            f"{goal + reach.min():.1f} and {goal + reach.max():.1f} in {target_year}, not {goal:g}"
         )
     solved = (trend(floor, brentq(gap, lowest_ceiling, HIGHEST_CEILING, args=(floor,))) for floor in feasible)
     return min(solved, key=LogisticTrend.squared_error)

@@ -245,8 +245,7 @@ def for_emigration_by(rows: Sequence[Row], emigration_by: str) -> list[Row]:
                 f"{row.source}: this build sets emigration by {emigration_by}, so a {row.kind} for "
                 f"{row.hypothesis} "
                 f"cannot apply. Set emigration_by to {'intensity' if by_flow else 'flow'} in settings.csv, "
-                "or use "
-                "a factor on emigration."
+                "or use a factor on emigration."
             )
     return resolved
 

@@ -101,8 +101,7 @@ def choose_windows(
                 f"No year of {measure} can be used for {name} ({asked}). "
                 f"It needs a year before {register.base_year} "
                 f"with {measure} and with the population on that 1 January and the next, in the base year's "
-                "detail. "
-                "Add the tables."
+                "detail. Add the tables."
             )
         is_substituted = bool(window.named) and not window.named.intersection(years)
         detail = f"Asked for {asked}" + (

@@ -210,8 +210,7 @@ def make_areas(records: Sequence[Record], known: Sequence[Record] = ()) -> Areas
         elif any(areas[code].level == record["level"] for code in line[1:]):
             problems.append(
                 f"{record.where}: area {line[0]!r} has the same level as an area that holds it, so a sum "
-                "over "
-                "that level would count it twice. Give the levels different names."
+                "over that level would count it twice. Give the levels different names."
             )
     if problems:
         raise InputError(*problems)

@@ -49,7 +49,6 @@ def read_model_tables(path: Path) -> pl.DataFrame:
         if table["age"].sort().to_list() != list(range(last_age + 1)):
             raise InputError(
                 f"{path.name}: the table of family {family}, {sex}, e0 {level:g} must have each age "
-                "from 0 to "
-                f"{last_age} once. Add the missing rows, or remove the duplicates."
+                f"from 0 to {last_age} once. Add the missing rows, or remove the duplicates."
             )
     return tables.cast(SCHEMA)  # type: ignore[arg-type]

@@ -83,8 +83,7 @@ def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = 
         if not header and len(used) and position > 0:
             raise InputError(
                 f"{path.name}, row {used['row'][0]}: {used[name][0]!r} stands in a column with no header. "
-                "If a "
-                "number or a text holds the separator, put it in quotation marks."
+                "If a number or a text holds the separator, put it in quotation marks."
             )
         if header and header not in (*required, *optional, "note", "notes", "comment") and len(used):
             raise InputError(f"{path.name} has an unknown column {head[at][position]!r}. {expected}")

@@ -104,8 +104,7 @@ def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> Non
             if raw.frame[f"c{i}"][first] != raw.frame[f"c{i}"][second]:
                 raise InputError(
                     f"{raw.source}: column {raw.headers[i]!r} ({some_of(extras[i], 3)}) splits the rows, but "
-                    "is not one "
-                    f"of {', '.join(dimensions_of(table.measure))} and has no total. "
+                    f"is not one of {', '.join(dimensions_of(table.measure))} and has no total. "
                     "Rename it, or sum over it."
                 )
         cell = ", ".join(str(table.labels[name][repeated[name][0]]) for name in dimensions)

@@ -42,9 +42,7 @@ COLUMNS = {
     "period": r"dates?|years?|time( ?period)?|periodo?s?|fecha|data|anos?|anyo|(cod)?tempo|reference date",
     "sex": r"(sex|sexo|gender)( del nacido| of( the)? child| do nacido)?",
     "age": rf"{_MOTHERS}((simple |single )?ages?( ?groups?)?|(grupos?( quinquenal(es)?)? de |valores simples "
-    r"de "
-    r"|"
-    rf"semiintervalos de |totales de )?(edad(es)?|idades?)( simple| grupos quinquenales)?){_OF_MOTHER}",
+    rf"de |semiintervalos de |totales de )?(edad(es)?|idades?)( simple| grupos quinquenales)?){_OF_MOTHER}",
     "area": r"area( code)?|geo|nuts ?[123]?|regions?|(cod)?espazo|territor(y|io)|provinces?|provincias?|"
     r"municipios?|municipalit(y|ies)|concellos?|comarcas?|islas?|islands?|total nacional|national total|"
     r"ccaa|(autonomous )?communit(y|ies)( .*)?|comunidade?s?( .*)?",

@@ -33,14 +33,11 @@ def _queries(tables: Mapping[str, str]) -> dict[str, str]:
         "sheet_scenarios": f"select scenario, year, sum(population) as value from {people} where {_NATION} "
         "and scenario <> 'observed' group by all",
         "sheet_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value from {people} "
-        f"where {central} "
-        f"group by {_AREA}, year, rollup (people.sex)",
+        f"where {central} group by {_AREA}, year, rollup (people.sex)",
         "sheet_ages": f"select {_SEXES}, age, year, sum(population) as value from {people} "
-        f"where {central} and {_NATION} "
-        "group by age, year, rollup (people.sex)",
+        f"where {central} and {_NATION} group by age, year, rollup (people.sex)",
         "sheet_age_groups": f"select {_AREA}, {_SEXES}, age // 5 * 5 as age_group, year, sum(population) as "
-        "value "
-        f"from {people} where {central} group by {_AREA}, age_group, year, rollup (people.sex)",
+        f"value from {people} where {central} group by {_AREA}, age_group, year, rollup (people.sex)",
         "sheet_birthplaces": (
             f"select {_AREA}, birthplace, year, sum(population) as value from {people} where {central} "
             "group by all"

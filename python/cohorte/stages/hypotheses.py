@@ -113,8 +113,7 @@ class _Scenarios:
             if len(named) > 1 or towards not in self.rows or towards in (*chain, scenario):
                 raise InputError(
                     f"{row.source}: {scenario} cannot fade towards {towards!r}. "
-                    "Name one other scenario, and one "
-                    "that does not fade towards it."
+                    "Name one other scenario, and one that does not fade towards it."
                 )
         reference = self.values(next(iter(named), CENTRAL), group, (*chain, scenario))
         return shock_values(

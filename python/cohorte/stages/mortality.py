@@ -46,8 +46,7 @@ def _one_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Setti
         except FitError as error:
             raise FitError(
                 f"The trend of {LIFE_EXPECTANCY} ({sex}) cannot be fitted: {error}. "
-                "Change its target, or set "
-                "life_expectancy_ceiling or life_expectancy_floor in settings.csv."
+                "Change its target, or set life_expectancy_ceiling or life_expectancy_floor in settings.csv."
             ) from None
         path = replace(path, values=trend.projected(span))
         how = f"Logistic trend between {trend.floor:.1f} and {trend.ceiling:.2f}"

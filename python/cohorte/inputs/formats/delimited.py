@@ -48,8 +48,7 @@ def _irregular(source: str, text: str, separator: str) -> pl.DataFrame:
     except csv.Error as error:
         raise InputError(
             f"{source}, row {len(rows) + 1}: a quotation mark is not closed or stands inside a field "
-            f"({error}). "
-            "Remove or double it."
+            f"({error}). Remove or double it."
         ) from error
     return grid_cells(rows)
 
