@@ -213,6 +213,7 @@ VARIANTS = {
     "title and notes": lambda t: (
         "Residents by area, sex, age\n\n" + text(t) + "\nSource: INE, 2022\nProvisional figures\n"
     ),
+    "grand total": lambda t: text([*t, ["Total", "", "", "", str(sum(float(row[4]) for row in t[1:]))]]),
     "repeated header": lambda t: text([*t[:7], *t[:1], *t[7:]]),
     "other column order": lambda t: text([row[::-1] for row in t]),
     "index and comment columns": lambda t: text(
@@ -288,6 +289,9 @@ def test_every_variant_equals_the_clean_table(tmp_path, measure, variant):
             r"row 4 is a duplicate of deaths.csv, row 2 \(2020, 05\)",
         ),
         ("year,value\n2020,-4\n", r"row 2: '-4' is negative"),
+        ("area,year,value\n05,2020,1\nFuentes de Ebro,2020,2\n", r"row 3: unknown area 'Fuentes de Ebro'"),
+        ("area,year,value\n05,2020,1\n*99,2020,2\n", r"row 3: unknown area '\*99'"),
+        ("area,year,value\nÁvila,2020,1\nCádiz,2020,1\n".encode() + b"Le\xf3n,2020,1\n", r"line 4: .* UTF-8"),
         ("year,value\n2020,many\n", r"row 2: 'many' is not a number"),
         ("year,value\n2020,inf\n", r"row 2: 'inf' is not a number"),
         ("year;value\n2020;1.234\n2021;987\n", r"row 2: is '1.234' above a thousand.*tables.csv"),

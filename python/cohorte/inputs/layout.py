@@ -21,7 +21,8 @@ from cohorte.inputs.vocabulary import (
 )
 
 HEAD_ROWS = 100
-NOTE_START = r"(?i)^\s*((notas?|notes?|fuentes?|sources?|fontes?)\b|[*©]|\(\d\)|\d\))"
+# The colon matters: Fuentes de Ebro is a place.
+NOTE_START = r"(?i)^\s*((notas?|notes?|fuentes?|sources?|fontes?)\s*:|©)"
 EUROSTAT = "Eurostat TSV"
 
 
@@ -66,6 +67,14 @@ def without_notes(body: pl.DataFrame, is_note: pl.Expr) -> pl.DataFrame:
     end = marked[0] if len(marked) else len(tail)
     data = tail.head(end).select(~is_note).to_series().arg_true()
     return body.head(len(body) - len(tail) + (data[-1] + 1 if len(data) else 0))
+
+
+def _with_grand_total(body: pl.DataFrame, stubs: list[str]) -> pl.DataFrame:
+    """A last row that says "Total" once, and leaves its other labels empty, is the total of them all."""
+    labels = [label.strip() for label in body.select(stubs).row(-1) if label.strip()]
+    if len(labels) != 1 or general_label(labels[0]) != TOTAL:
+        return body
+    return pl.concat([body.head(-1), body.tail(1).with_columns(pl.lit(TOTAL).alias(name) for name in stubs)])
 
 
 def _header_rows(source: str, head: list[list[str]]) -> range:
@@ -187,9 +196,11 @@ def to_raw(grid: Grid) -> Raw:
         if name not in values and name not in stubs and len(stray := body.filter(~_blank(name))):
             raise InputError(
                 f"{grid.source}, row {stray['row'][0]}: {stray[name][0]!r} stands in a column with no "
-                "header. "
-                "Name the column; or, if a number or a name holds the separator, put it in quotation marks."
+                "header. Name the column; or, if a number or a name holds the separator, put it in quotation "
+                "marks."
             )
+    if grid.header is None and len(stubs) > 1:
+        body = _with_grand_total(body, list(stubs))
     if len(stubs) == 1 and not any(stubs.values()):
         body, levels = _unnest(body, next(iter(stubs)), body.select(~no_values).to_series())
         stubs = dict.fromkeys(levels, "")

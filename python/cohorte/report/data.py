@@ -24,7 +24,7 @@ INDICATORS = [
 MOST_MATRIX_AREAS = 25
 MOST_PARTNERS = 10
 MOST_SMALL_AREA_SERIES = 400
-_VALUE = "if(unit = 'persons', round(value), round(value, 3))"
+_VALUE = "if(unit = 'persons', round(value), round(value, 5))"
 _KEY = "if(sex = 'all', indicator, indicator || ':' || sex)"
 _WANTED = "indicator in (select unnest(?)) and (sex = 'all') <> (indicator = 'life_expectancy_at_birth')"
 _NATION = "area = (select area from marts.areas where parent is null)"

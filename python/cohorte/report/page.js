@@ -83,7 +83,7 @@ function keyFigures() {
 
 function scenariosSection() {
   const outside = DATA.outside.filter((row) => row.area === state.area).map((row) => ({ ...row, name: row.projection }));
-  return section("scenarios", text("lead_scenarios"), chart(lineChart([...byScenario("population", scenarios()), ...outside], [], { height: 340, unit: text("persons"), columns: 5 })));
+  return section("scenarios", `${text("lead_scenarios")} ${DATA.about.is_sample === "true" ? text("sample_warning") : ""}`, chart(lineChart([...byScenario("population", scenarios()), ...outside], [], { height: 340, unit: text("persons"), columns: 5 })));
 }
 
 function intervalsSection() {

@@ -39,6 +39,11 @@ def decode(source: str, content: bytes) -> str:
             raise NotATableError(
                 f"{source} is not readable as {marked} text. Save it again as UTF-8."
             ) from error
+        if len(LETTERS.findall(mixed := content.decode("utf-8", "replace"))) > mixed.count("\ufffd"):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{source}, line {line}: a character is not in UTF-8, as the rest are. Type it again."
+            ) from error
         sample = content[error.start : error.start + SAMPLE]
         best = max(LEGACY, key=lambda encoding: len(LETTERS.findall(sample.decode(encoding, "replace"))))
         text = content.decode(best, "replace")
