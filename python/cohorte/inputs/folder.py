@@ -267,7 +267,8 @@ def read_folder(directory: Path, default_areas: Sequence[Record], kept: Sequence
     folder = Folder(make_areas(records, default_areas), own_files, kept)
     if "areas" not in own_files:
         country = folder.areas.by_code[folder.areas.root].name
-        folder.notes.append(Note("input", "areas", "assumed", country, "The folder has no areas.csv."))
+        detail = f"The folder has no areas.csv, so it is taken for {country}. For another place, add one."
+        folder.notes.append(Note("input", "areas", "assumed", country, detail))
     return read_tables(directory, folder)
 
 

@@ -164,7 +164,9 @@ function pairedBars(rows, unit) {
 // A line chart whose horizontal axis is not the year.
 function linesBy(rows, title, options) {
   const spec = lineChart(rows.map((row) => ({ ...row, year: row.x })), [], options);
-  for (const layer of spec.layer) layer.encoding.x = { ...yearAxis, title };
+  const points = [...new Set(rows.map((row) => row.x))];
+  const axis = points.length <= 8 ? { format: "d", values: points } : yearAxis.axis;
+  for (const layer of spec.layer) layer.encoding.x = { ...yearAxis, axis, title };
   spec.layer.at(-1).encoding.tooltip[1].title = title;
   return spec;
 }
