@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from numpy.testing import assert_allclose
+from polars.testing import assert_frame_equal
 
 import countries
 from cohorte import open_results
@@ -56,7 +57,8 @@ def test_later_data_change_the_scores_and_no_forecast(tmp_path):
         (errors, scores, provenance), (other_errors, *_) = pool.map(
             backtest, ["same", "changed"], [tables, tables | changed]
         )
-    assert errors.drop("observed").equals(other_errors.drop("observed"))
+    # DuckDB adds in no fixed order, so the last decimal may differ between any two builds.
+    assert_frame_equal(errors.drop("observed"), other_errors.drop("observed"), rel_tol=0, abs_tol=1e-5)
     assert_allclose(other_errors["observed"], 1.3 * errors["observed"], atol=1e-5)
     assert scores.filter(method="no_change")["mean_absolute_percent_error"].max() == 0
     ours = errors.filter(method="cohorte", level="region", horizon=2, age_group="all").to_dicts()

@@ -178,3 +178,15 @@ def test_a_dask_cluster_gives_the_same_quantiles_even_if_a_worker_is_lost(toy):
             for worker in workers:
                 worker.kill()
                 worker.wait()
+
+
+def test_rounding_errors_in_a_constant_series_change_no_process():
+    moving = {2010 + year: 1.3 + 0.01 * (year % 3) for year in range(8)}
+    fits = [
+        fit_processes(
+            ["tfr", "mean_age_at_childbearing"], [moving, {year: 30 + error * (year % 3) for year in moving}]
+        )
+        for error in (1e-14, -1e-14)
+    ]
+    assert [fit.correlation[0, 1] for fit in fits] == pytest.approx([0, 0], abs=1e-12)
+    assert fits[0].changes.tolist() == [7, 0]

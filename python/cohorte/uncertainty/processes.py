@@ -33,6 +33,7 @@ KINDS = {
     "emigration_intensity": Kind(True, False, True, 0.15, np.log(4)),
 }
 FEWEST_CHANGES = 3
+ROUNDING_ERROR = 1e-9
 FEWEST_FOR_PERSISTENCE = 10
 DEFAULT_PERSISTENCE = 0.8
 PERSISTENCE_LIMITS = (0.5, 0.95)
@@ -76,7 +77,8 @@ def _fit_one(kind: Kind, history: Mapping[int, float]) -> tuple[float, float, fl
     values = np.log(values) if kind.is_log else values
     gaps = np.diff(years)
     persistence = DEFAULT_PERSISTENCE if kind.reverts else 1.0
-    if len(gaps) < FEWEST_CHANGES:
+    # A series that never moves comes from a standard schedule. Its rounding errors are no history to fit.
+    if len(gaps) < FEWEST_CHANGES or np.ptp(values) < ROUNDING_ERROR:
         return kind.default_step, persistence, kind.has_trend / np.sqrt(FEWEST_CHANGES), 0, {}
     trend = (values[-1] - values[0]) / gaps.sum() if kind.has_trend else 0
     changes = (np.diff(values) - trend * gaps) / np.sqrt(gaps)
