@@ -6,7 +6,7 @@ const DASHES = [[1, 0], [8, 3], [2, 2], [8, 3, 2, 3], [4, 4], [12, 3], [1, 4], [
 const INK = "#1b1f23";
 const isNarrow = () => window.innerWidth < 640;
 
-const yearAxis = { field: "year", type: "quantitative", title: null, scale: { nice: false, zero: false }, axis: { format: "d", tickCount: 6, tickMinStep: 1 } };
+const yearAxis = { field: "year", type: "quantitative", title: null, scale: { nice: false, zero: false }, axis: { format: "d", tickCount: 6, tickMinStep: 1, labelSeparation: 6 } };
 const legend = (columns = 4) => ({ title: null, orient: "bottom", columns: isNarrow() ? 2 : columns, labelLimit: isNarrow() ? 130 : 220 });
 const valueTip = (field = "value") => ({ field, type: "quantitative", format: ",.2~f", title: text("value") });
 const nameTip = (field, title) => ({ field, type: "nominal", title: text(title) });

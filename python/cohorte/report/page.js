@@ -121,10 +121,13 @@ function componentsSection() {
 }
 
 function driversSection() {
+  // A counterfactual has observed years after its start. They have their own section.
+  const firstYear = points("population", "central")[0].year;
+  const before = (indicator) => points(indicator, "observed").filter((row) => row.year < firstYear);
   const several = (series, withFans) => {
-    const rows = series.flatMap(([indicator, label]) => named([...points(indicator, "observed"), ...points(indicator, "central")], text(label)));
+    const rows = series.flatMap(([indicator, label]) => named([...before(indicator), ...points(indicator, "central")], text(label)));
     const spec = lineChart(rows, withFans ? series.flatMap(([indicator, label]) => fan(indicator, text(label))) : []);
-    const start = { data: { values: [{ year: points("population", "central")[0].year }] }, mark: { type: "rule", color: "#777", strokeDash: [2, 3] }, encoding: { x: yearAxis } };
+    const start = { data: { values: [{ year: firstYear }] }, mark: { type: "rule", color: "#777", strokeDash: [2, 3] }, encoding: { x: yearAxis } };
     return chart({ ...spec, layer: [start, ...spec.layer] });
   };
   const life = "life_expectancy_at_birth";
