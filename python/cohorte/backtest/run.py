@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 from tqdm import tqdm
 
-from cohorte.axes import ALL, Array
+from cohorte.axes import AGES, ALL, SEXES, Array
 from cohorte.backtest.baselines import BASELINES
 from cohorte.commands.dbt import run_dbt
 from cohorte.completion.register import Register
@@ -79,7 +79,7 @@ def forecast(
             stated = results.sql(
                 "from staging.stg_notes where topic = 'window' or detail like '%residual %'"
             ).rows()
-    cell = {"area": regions, "sex": ("female", "male"), "age": range(101)}
+    cell = {"area": regions, "sex": SEXES, "age": AGES}
     known = set(people.filter(scenario="observed")["year"])
     first = max(year for year in range(min(known) - 1, base_year) if year not in known) + 1
     if first == base_year:
