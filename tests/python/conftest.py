@@ -11,6 +11,7 @@ from hypothesis import settings
 
 import countries
 import register_simulation
+import releases
 from cohorte import open_results
 from support import BIN, DATA, ROOT, run
 
@@ -58,6 +59,7 @@ OWN_BUILDS = {
         folder
     ),
     "simulated": _simulated,
+    "release": releases.study_of_release,
 }
 REAL_BUILDS = {
     "spain": _command(*COMPLETE, "ine_2022", "--small-areas", DATA / "galicia"),
@@ -69,6 +71,13 @@ REAL_BUILDS = {
     "intercensal": _command("intercensal", "--inputs", DATA / "spain/intercensal"),
 }
 BUILDS = OWN_BUILDS | REAL_BUILDS
+
+
+def _lacks(name):
+    """What a build needs that is not here."""
+    if name == "release" and not releases.is_available():
+        return f"the commit {releases.RELEASE} in the repository's history"
+    return f"the real statistics in {DATA}" if name in REAL_BUILDS and not DATA.is_dir() else None
 
 
 def _builds_of(item):
@@ -84,7 +93,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def builds(request, tmp_path_factory):
     wanted = dict.fromkeys(name for item in request.session.items for name in _builds_of(item))
-    folders = {name: tmp_path_factory.mktemp(name) for name in wanted if name in OWN_BUILDS or DATA.is_dir()}
+    folders = {name: tmp_path_factory.mktemp(name) for name in wanted if not _lacks(name)}
     with ThreadPoolExecutor(2) as pool:
         yield {name: (folder, pool.submit(BUILDS[name], folder)) for name, folder in folders.items()}
         pool.shutdown(cancel_futures=True)
@@ -95,7 +104,7 @@ def _fixture(name):
     def built(builds):
         """The open results, with the build's `folder`, `path` and `output`."""
         if name not in builds:
-            pytest.skip(f"needs the real statistics in {DATA}")
+            pytest.skip(f"needs {_lacks(name)}")
         folder, future = builds[name]
         done = future.result()
         assert done.returncode == 0, done.stdout[-4000:] + done.stderr[-4000:]

@@ -1,0 +1,49 @@
+"""A released version, taken from the repository's history and run beside today's."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+
+from support import ROOT, run
+
+RELEASE = "7d48bce"  # 0.1.0
+OWN_MODEL = "select year, sum(population) as people from {{ ref('population') }} group by year\n"
+OWN_ROWS = {
+    "editions": "ours,An edition of the user's own.\n",
+    "edition_settings": "ours,horizon_years,,12,\nours,regional_horizon_years,,4,\nours,trajectories,,20,\n",
+    "edition_hypotheses": "ours,tfr,,,2030,target,1.7,assumed,\n"
+    "ours,life_expectancy_at_birth,female,,2033,target,88,assumed,\n"
+    "ours,life_expectancy_at_birth,male,,2033,target,83,assumed,\n",
+}
+
+
+def is_available():
+    return run("cat-file", "-e", RELEASE, program="git", cwd=ROOT).returncode == 0
+
+
+def python(folder, code, *arguments):
+    """Run code with the release that `study_of_release` unpacked in `folder`."""
+    paths = filter(None, [str(folder / "source/python"), os.environ.get("PYTHONPATH")])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    return run("-c", code, *arguments, program=sys.executable, env=environment, cwd=folder)
+
+
+def study_of_release(folder):
+    """What a user of the release has: a project with an edition and a model of their own, and its results."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "source", filter="data")
+    main = "from cohorte.cli import main; main()"
+    python(folder, main, "init", "project", "--dbt").check_returncode()
+    (folder / "project/models/our_totals.sql").write_text(OWN_MODEL)
+    for name, rows in OWN_ROWS.items():
+        with (folder / f"project/seeds/editions/{name}.csv").open("a") as seed:
+            seed.write(rows)
+    return python(folder, main, *build_arguments(folder), "--db", folder / "results.duckdb")
+
+
+def build_arguments(folder):
+    project = folder / "project"
+    return "build", "--inputs", project / "inputs", "--project", project, "--edition", "ours"
