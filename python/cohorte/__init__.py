@@ -7,7 +7,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Change", "Results", "WhatIf", "open_results"]
 
 if TYPE_CHECKING:

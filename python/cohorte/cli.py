@@ -1,8 +1,11 @@
 """The `cohorte` command. Each command imports what it needs, so that all of them start quickly."""
 
+import atexit
 import shlex
+import shutil
 import signal
 import sys
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -25,7 +28,9 @@ Database = Annotated[
 Inputs = Annotated[Path | None, typer.Option(help="A folder of input tables. Without it, the sample.")]
 Edition = Annotated[
     str | None,
-    typer.Option(help="auto (the default with inputs), ine_2022, ine_2024, ige_2012 or covid_2020."),
+    typer.Option(
+        help="auto (the default with inputs), ine_2022, ine_2024, ine_2026, ige_2012 or covid_2020."
+    ),
 ]
 SmallAreas = Annotated[Path | None, typer.Option(help="A folder of tables for areas below the regions.")]
 Overrides = Annotated[
@@ -46,11 +51,18 @@ def _say(text: str) -> None:
 
 
 def _project(project: Path | None) -> Path:
+    """A project from an earlier version is upgraded in a temporary folder, and stays as it is."""
     from cohorte.project import BUILT_IN_PROJECT
+    from cohorte.upgrade import is_current, upgrade_project
 
     if project and not (project / "dbt_project.yml").is_file():
         raise CohorteError(f"{project} has no dbt_project.yml. Make a project with `cohorte init --dbt`.")
-    return (project or BUILT_IN_PROJECT).resolve()
+    if not project or is_current(project):
+        return (project or BUILT_IN_PROJECT).resolve()
+    upgraded = Path(tempfile.mkdtemp(prefix="cohorte-project-"))
+    atexit.register(shutil.rmtree, upgraded, ignore_errors=True)
+    upgrade_project(project, upgraded)
+    return upgraded
 
 
 def _options(
@@ -93,6 +105,15 @@ def init(
     project = f" --project {shlex.quote(str(directory))}" if dbt else ""
     _say(f"Wrote a study with sample tables. Put your own in their place, then:\n  cohorte check {inputs}")
     _say(f"  cohorte build --inputs {inputs}{project}")
+
+
+@app.command()
+def upgrade(project: Path, directory: Path) -> None:
+    """Copy a dbt project from an earlier version into a new directory, upgraded for plain dbt."""
+    if directory.exists():
+        raise CohorteError(f"{directory} exists already, and nothing was written. Choose a new folder.")
+    shutil.copytree(_project(project), directory)
+    _say(f"Wrote {directory}. The input folders stay where they are.")
 
 
 @app.command()

@@ -1,13 +1,13 @@
 """A starter study: small example tables to replace, and settings, hypotheses and scenarios to edit."""
 
-import shutil
 from pathlib import Path
 
 import polars as pl
 
 from cohorte.errors import CohorteError
 from cohorte.inputs.sample import sample_tables
-from cohorte.project import BUILT_IN_PROJECT, PROJECT_FILES, read_seeds
+from cohorte.project import PROJECT_FILES, read_seeds
+from cohorte.upgrade import copy_project
 
 REGIONS = {"15": "north", "28": "centre", "41": "south"}  # The sample's provinces that lend their figures.
 FIRST_YEAR = 2015
@@ -98,10 +98,6 @@ def write_starter(directory: Path, with_dbt: bool) -> Path:
     inputs.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         (inputs / name).write_text(text, encoding="utf-8")
-    for name in PROJECT_FILES if with_dbt else ():
-        source = BUILT_IN_PROJECT / name
-        if source.is_dir():
-            shutil.copytree(source, directory / name, ignore=shutil.ignore_patterns("__pycache__"))
-        else:
-            shutil.copyfile(source, directory / name)
+    if with_dbt:
+        copy_project(directory)
     return inputs
