@@ -1,10 +1,12 @@
 """Build beside a database and swap on success, so that the last good results are never at risk."""
 
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import duckdb
 from filelock import FileLock, Timeout
@@ -39,36 +41,54 @@ def _workspace(database: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-@contextmanager
-def _without_writers(database: Path) -> Iterator[None]:
-    """Readers go on with the file that they opened.
+def _refusal(database: Path, reason: object) -> CohorteError:
+    return CohorteError(
+        f"{database} is not a DuckDB database, or a program has it open for writing. Close that program or "
+        f"have it connect read-only, or choose another --db. ({str(reason).splitlines()[0]})"
+    )
 
-    A writer's changes would be lost, so one stops the swap.
-    """
-    if not database.exists():
-        database.with_name(f"{database.name}.wal").unlink(missing_ok=True)
-        yield
-        return
+
+def _log_of(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")
+
+
+def _settle(database: Path) -> None:
+    """Bring into the file what a writer that was killed left in its log."""
+    mode = "" if _log_of(database).exists() else "read_only, "
     with duckdb.connect() as connection:
         try:
-            if database.with_name(f"{database.name}.wal").exists():
-                connection.execute(
-                    f"attach {literal(database)} as old (type duckdb); checkpoint old; detach old"
-                )
-            connection.execute(f"attach {literal(database)} as old (read_only, type duckdb)")
+            connection.execute(f"attach {literal(database)} as old ({mode}type duckdb)")
+            connection.execute("detach old" if mode else "checkpoint old; detach old")
         except duckdb.Error as error:
-            raise CohorteError(
-                f"{database} is not a DuckDB database, or a program has it open for writing. "
-                "Close that program or "
-                f"have it connect read-only, or choose another --db. ({str(error).splitlines()[0]})"
-            ) from None
-        yield
+            raise _refusal(database, error) from None
 
 
-def _keep_the_users_objects(old: Path, new: Path) -> None:
+@contextmanager
+def _without_writers(database: Path) -> Iterator[BinaryIO]:
+    """The open file, which others can read and not write. A writer's changes would be lost, so one stops the swap.
+
+    POSIX drops the lock when this process closes any descriptor of the file, so nothing else may open it
+    meanwhile. On Windows the open file is itself what keeps DuckDB's writers out.
+    """
+    _settle(database)
+    with database.open("rb") as file:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except OSError as error:
+                raise _refusal(database, error) from None
+        if _log_of(database).exists():
+            raise _refusal(database, "it has just been written to")
+        yield file
+
+
+def _keep_the_users_objects(old: BinaryIO, new: Path) -> None:
     """Copy into the new database all of the old one that the build did not make."""
     copy = new.with_name("kept.duckdb")
-    shutil.copyfile(old, copy)
+    with copy.open("wb") as file:
+        shutil.copyfileobj(old, file)
     with duckdb.connect(new, config=dict(OLD_FORMAT)) as connection:
         connection.execute(f"attach {literal(copy)} as kept")
         rebuilt = connection.execute(
@@ -86,6 +106,37 @@ def _keep_the_users_objects(old: Path, new: Path) -> None:
         connection.execute("copy from database kept to cohorte; detach kept; checkpoint")
 
 
+def _take_free_name(built: Path, database: Path) -> bool:
+    """False if the name is taken, be it at this very moment."""
+    if database.exists():
+        return False
+    _log_of(database).unlink(missing_ok=True)
+    try:
+        database.hardlink_to(built)
+    except FileExistsError:
+        return False
+    except OSError:  # The file system has no links.
+        built.rename(database)
+    return True
+
+
+def _swap(built: Path, database: Path) -> None:
+    if _take_free_name(built, database):
+        return
+    with _without_writers(database) as old:
+        try:
+            _keep_the_users_objects(old, built)
+        except duckdb.Error as error:
+            raise CohorteError(
+                f"Your own tables in {database} cannot be carried over, so it is left as it was. "
+                f"Build into another --db. ({error})"
+            ) from None
+        shutil.copymode(database, built)
+        if sys.platform == "win32":
+            old.close()  # Windows replaces no open file, so a writer that comes now stops the swap.
+        built.replace(database)
+
+
 @contextmanager
 def building(database: Path) -> Iterator[Path]:
     """A folder in which to build DEFAULT_DATABASE.
@@ -94,21 +145,13 @@ def building(database: Path) -> Iterator[Path]:
     """
     database = database.resolve()
     database.parent.mkdir(parents=True, exist_ok=True)
-    with _lock(database), _without_writers(database):
-        pass  # Fail now rather than after the build.
+    with _lock(database):
+        if database.exists():
+            _settle(database)  # Fail now rather than after the build.
     with _workspace(database) as workspace:
         yield workspace
         built = workspace / DEFAULT_DATABASE
         with duckdb.connect(built, config=dict(OLD_FORMAT)) as connection:
             connection.execute("checkpoint")
-        with _lock(database), _without_writers(database):
-            if database.exists():
-                try:
-                    _keep_the_users_objects(database, built)
-                except duckdb.Error as error:
-                    raise CohorteError(
-                        f"Your own tables in {database} cannot be carried over, so it is left as it was. "
-                        f"Build into another --db. ({error})"
-                    ) from None
-                shutil.copymode(database, built)
-            built.replace(database)
+        with _lock(database):
+            _swap(built, database)
