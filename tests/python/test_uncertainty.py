@@ -11,8 +11,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from cohorte.engine import Accounts, project_regions
 from cohorte.engine.nation import national_years
 from cohorte.engine.step import stack_years
+from cohorte.errors import InputError
 from cohorte.stages.uncertainty import UncertaintyTables, make_setup, quantile_frame
 from cohorte.stages.variants import Basis
+from cohorte.uncertainty import execution
 from cohorte.uncertainty.execution import make_chunks, run_chunks
 from cohorte.uncertainty.processes import draw, fit_processes
 from cohorte.uncertainty.trajectories import regional_assumptions_of, yearly_assumptions
@@ -190,3 +192,14 @@ def test_rounding_errors_in_a_constant_series_change_no_process():
     ]
     assert [fit.correlation[0, 1] for fit in fits] == pytest.approx([0, 0], abs=1e-12)
     assert fits[0].changes.tolist() == [7, 0]
+
+
+def test_a_scheduler_with_no_workers_is_an_error(monkeypatch):
+    monkeypatch.setattr(execution, "WORKER_SECONDS", 0.2)
+    with (
+        LocalCluster(
+            n_workers=0, host="127.0.0.1", dashboard_address=None, processes=False, protocol="tcp"
+        ) as cluster,
+        pytest.raises(InputError, match="has had no workers"),
+    ):
+        run_chunks(make_chunks(10, 0), None, cluster.scheduler_address)

@@ -5,8 +5,10 @@ The numbers are the same either way.
 
 import os
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 
 from tqdm import tqdm
@@ -17,6 +19,7 @@ from cohorte.uncertainty.trajectories import Chunk, ChunkResult, Setup, run_chun
 NATIONAL_CHUNK = 250
 REGIONAL_CHUNK = 10
 CONNECTION_SECONDS = 20
+WORKER_SECONDS = 30  # How long a cluster may be without workers, at the start or after losing them.
 
 
 def make_chunks(
@@ -58,6 +61,17 @@ def _on_cluster(chunks: Sequence[Chunk], setup: Setup, address: str) -> Iterator
         # A task, not scattered data, so that the scheduler can make it again if its worker is lost.
         shared = client.submit(partial(_unchanged, setup), pure=False)
         for future in [client.submit(partial(run_chunk, chunk), shared, pure=False) for chunk in chunks]:
+            idle_since = time.monotonic()
+            while not future.done():
+                with suppress(TimeoutError):
+                    future.exception(timeout=0.5)
+                if client.nthreads():
+                    idle_since = time.monotonic()
+                elif time.monotonic() - idle_since > WORKER_SECONDS:
+                    raise InputError(
+                        f"The Dask scheduler at {address} has had no workers for {WORKER_SECONDS} s. "
+                        "Start some with `dask worker ADDRESS`, or empty the setting `cluster`."
+                    )
             yield future.result()
 
 
