@@ -145,16 +145,27 @@ def fetch(
     ] = 60,
     attempts: Annotated[int, typer.Option(min=1, max=10, help="Attempts for each table.")] = 5,
     mirror: Annotated[
-        str | None, typer.Option(help="An address that serves /files, /api and /ige instead.")
+        str | None, typer.Option(help="An address that serves /files, /api, /ige and /eurostat instead.")
     ] = None,
+    new_list: Annotated[
+        bool, typer.Option("--new-list", help="Take this version's list of tables, and download them all.")
+    ] = False,
 ) -> None:
     """Download INE's tables for Spain. The list is the folder's downloads.csv, written on the first run."""
     from cohorte.commands import download
     from cohorte.commands import fetch as fetching
 
-    mirrored = [f"{mirror.rstrip('/')}/{path}" for path in ("files", "api", "ige")] if mirror else []
+    mirrored = (
+        [f"{mirror.rstrip('/')}/{path}" for path in ("files", "api", "ige", "eurostat")] if mirror else []
+    )
     fetching.fetch(
-        directory, ige, refresh, fetching.Services(*mirrored), download.Patience(attempts, timeout), _say
+        directory,
+        ige,
+        refresh,
+        fetching.Services(*mirrored),
+        download.Patience(attempts, timeout),
+        _say,
+        new_list,
     )
     _say(f"Next: cohorte check {shlex.quote(str(directory))}")
 

@@ -7,11 +7,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-import countries
+import ine_mirror
+from cohorte import open_results
 from cohorte.commands.download import Patience
 from cohorte.commands.fetch import Services, fetch
 from cohorte.errors import CohorteError
-from support import read, run, study, write
+from support import indicator, read, run, write
 
 TABLE = "\ufeffSexo;Periodo;Total\r\nHombres;2020;1.234\r\n".encode()
 REPLY = json.dumps([{"MetaData": [], "Data": [{"Anyo": 2020, "Valor": 5.0}]}]).encode()
@@ -55,7 +56,7 @@ def server(monkeypatch):
 
 def get(server, folder, refresh=False, with_ige=False):
     said = []
-    services = Services(*(f"{server.address}/{path}" for path in ("files", "api", "ige")))
+    services = Services(*(f"{server.address}/{path}" for path in ("files", "api", "ige", "eurostat")))
     fetch(
         folder,
         with_ige,
@@ -98,7 +99,7 @@ def test_a_missing_table_is_not_retried_and_the_rest_go_on(server, tmp_path):
     server.replies["/files/2.csv"] = [TABLE]
     with pytest.raises(CohorteError, match=r"1 of 2 tables failed[\s\S]*HTTP 404"):
         get(server, write(tmp_path, downloads=LIST + "ine,1,deaths,\nine,2,births,\n"))
-    assert server.asked == ["/files/1.csv", "/files/2.csv"]
+    assert server.asked == ["/files/1.csv", "/api/1?tip=AM", "/files/2.csv"]
 
 
 def test_the_api_is_used_for_a_query_and_the_file_when_it_refuses(server, tmp_path):
@@ -108,7 +109,8 @@ def test_the_api_is_used_for_a_query_and_the_file_when_it_refuses(server, tmp_pa
         "/api/2?tip=AM&nult=5": [refusal],
         "/files/2.csv": [TABLE],
     }
-    get(server, write(tmp_path, downloads=LIST + "ine,1,deaths,nult=5\nine,2,births,nult=5\n"))
+    said = get(server, write(tmp_path, downloads=LIST + "ine,1,deaths,nult=5\nine,2,births,nult=5\n"))
+    assert "The query 'nult=5' was refused" in said[1]
     assert [table.source for table in read(tmp_path).tables] == ["deaths_ine_1.json", "births_ine_2.csv"]
 
 
@@ -145,25 +147,33 @@ def test_a_download_over_the_limit_stops(server, tmp_path, monkeypatch):
         get(server, write(tmp_path, downloads=LIST + "ine,1,deaths,\n"))
 
 
-def test_the_built_in_list_gives_a_folder_fit_to_build(server, tmp_path):
-    """Every table is made up, in the layout of INE's file service."""
-    provinces = [f"{code:02}" for code in range(1, 53)]
-    sexes, ages = ["Hombres", "Mujeres"], ["De 0 a 29 años", "De 30 a 64 años", "65 y más años"]
-    years, dates = ["2020", "2021"], [f"1 de enero de {year}" for year in (2020, 2021, 2022)]
-    layouts = {
-        (56948, 56937): {"Lugar de nacimiento": ["España", "Extranjero"], "Periodo": dates},
-        (56945,): {"Provincias": provinces, "Sexo": sexes, "Edad simple": ages, "Periodo": dates},
-        (56934,): {"Sexo": sexes, "Periodo": dates},
-        (29295,): {"Edad": ["De 20 a 29 años", "De 30 a 39 años"], "Periodo": years},
-        (6506, 6545, 61623, 24323, 24282, 24326, 24296): {"Sexo": sexes, "Periodo": years},
-        (24379,): {"Provincia de origen": provinces, "Provincia de destino": provinces, "Periodo": years},
-    }
-    for numbers, columns in layouts.items():
-        body = "".join(";".join(cell) + ";60\r\n" for cell in countries.product(*columns.values()))
-        server.replies |= {
-            f"/files/{number}.csv": [f"\ufeff{';'.join(columns)};Total\r\n{body}".encode()]
-            for number in numbers
-        }
-    done = run("fetch", tmp_path, "--mirror", server.address, "--attempts", "1")
+def test_eurostat_is_fetched(server, tmp_path):
+    server.replies["/eurostat/demo_r_magec3?format=TSV"] = [b"freq,sex,geo\\TIME_PERIOD\t2020\nA,T,ES\t5 \n"]
+    get(server, write(tmp_path, downloads=LIST + "eurostat,demo_r_magec3,deaths,\n"))
+    assert read(tmp_path).tables[0].frame["value"].to_list() == [5]
+
+
+def test_an_earlier_folder_takes_the_current_tables_and_builds_from_2026(server, tmp_path):
+    folder = write(tmp_path / "spain", downloads=LIST + "ine,24296,emigration,\nine,7,projection,\n")
+    server.replies = ine_mirror.replies() | {"/files/24296.csv": [TABLE], "/files/7.csv": [TABLE]}
+    assert "--new-list" in get(server, folder)[-1]
+    done = run("fetch", folder, "--mirror", server.address, "--attempts", "1", "--new-list")
     assert done.returncode == 0, done.stderr
-    assert study(tmp_path).register.birthplaces == ("native", "foreign")
+    assert "population_ine_56945.csv is about 191 MB" in done.stdout
+    assert "ine,7,projection" in (folder / "downloads.csv").read_text()
+    checked = run("check", folder).stdout
+    assert "No problems. The projection starts on 1 January 2026" in checked, checked[-2000:]
+    assert "emigration_ine_24296.csv: tables.csv says to ignore it" in checked
+    assert "The last year that can be used" not in checked
+    options = ["--set", "horizon_years=3", "--set", "trajectories=0", "--db", tmp_path / "results.duckdb"]
+    built = run("build", "--inputs", folder, "--edition", "ine_2026", *options)
+    assert built.returncode == 0, built.stderr
+    with open_results(tmp_path / "results.duckdb") as results:
+        flows = results.mart("migration", scenario="observed", year=2024, area="ES")
+        assert flows["immigration"].sum() - flows["emigration"].sum() == pytest.approx(60_000, rel=1e-3)
+        assert flows.filter(birthplace="native")["emigration"].sum() == pytest.approx(
+            0.161 * 60_000, rel=0.01
+        )
+        assert indicator(results, "share_foreign_born", "ES")[2026] == pytest.approx(18, abs=0.1)
+        assert indicator(results, "internal_in", "15", "observed")[2024] == pytest.approx(50_000 / 52, abs=1)
+        assert max(indicator(results, "population", "15")) == 2029

@@ -22,8 +22,8 @@ class DownloadError(CohorteError):
     """Asking again will not help."""
 
 
-class TooLargeForApiError(DownloadError):
-    """INE's API refuses the table, and its file service has it."""
+class RefusedError(DownloadError):
+    """The service does not have the table, or does not take the query. Another service may."""
 
 
 class _TryAgainError(Exception):
@@ -58,7 +58,7 @@ def _check_content(path: Path, is_json: bool) -> None:
             and any(mark in first for mark in ";,\t")
         )
     if "restricciones de volumen" in fold(head) and not is_table:
-        raise TooLargeForApiError("INE's API refuses a table of this size")
+        raise RefusedError("INE's API refuses a table of this size")
     if not is_table:
         raise _TryAgainError(f"the reply is not a table: {head[:80]!r}" if head else "the reply is empty")
 
@@ -69,7 +69,7 @@ def _attempt(client: httpx.Client, url: str, partial: Path, patience: Patience) 
         if reply.status_code >= 500 or reply.status_code in BUSY:
             raise _TryAgainError(f"HTTP {reply.status_code}")
         if reply.status_code != 200:
-            raise DownloadError(f"HTTP {reply.status_code}")
+            raise RefusedError(f"HTTP {reply.status_code}")
         length = reply.headers.get("content-length", "")
         size = int(length) if length.isdecimal() else None
         cure = "Give it a `query` in downloads.csv that asks for less"

@@ -10,7 +10,11 @@ BUILT_IN = Path(__file__).with_name("downloads.csv")
 
 
 def read_catalogue(path: Path) -> list[Record]:
-    return read_records(path, ["publisher", "table", "measure"], ["fetch", "use", "query", "layout_seen"])
+    return read_records(
+        path,
+        ["publisher", "table", "measure"],
+        ["fetch", "use", "columns", "query", "megabytes", "layout_seen"],
+    )
 
 
 @cache

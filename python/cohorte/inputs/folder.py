@@ -20,7 +20,7 @@ from cohorte.inputs.periods import parse_period
 from cohorte.inputs.raw import Grid, NotATableError, Raw
 from cohorte.inputs.records import Record, key, read_records
 from cohorte.inputs.table import Table, interpret
-from cohorte.inputs.vocabulary import MEASURES, fold
+from cohorte.inputs.vocabulary import COLUMNS, MEASURES, first_match, fold
 from cohorte.notes import Note
 
 USES = ("counts", "shares", "pattern", "rates")
@@ -38,7 +38,7 @@ OWN_FILES = (
     "groups",
     "periods",
 )
-TABLES_COLUMNS = ("use", "measure", "year", "decimal")
+TABLES_COLUMNS = ("use", "measure", "year", "decimal", "columns")
 DOCUMENTS = (".md", ".html", ".pdf", ".docx", ".png", ".geojson", ".topojson")
 NOT_OBSERVED = {
     (
@@ -158,9 +158,20 @@ def _scale_rates(table: Table, raw: Raw, is_known: bool) -> None:
     table.notes.append("its rates are per thousand")
 
 
+def _rename_columns(raw: Raw, entry: Record) -> None:
+    """`Provincias=destination; n=value`. A column is named by its header, or by what it would be taken for."""
+    for pair in filter(str.strip, entry["columns"].split(";")):
+        old, _, new = (part.strip() for part in pair.rpartition("="))
+        raw.headers = [
+            new if key(old) in (key(header), first_match(COLUMNS, header)) else header
+            for header in raw.headers
+        ]
+
+
 def _read_table(folder: Folder, item: Grid | Raw, file: str, declared: str | None, entry: Record) -> None:
     raw = to_raw(item) if isinstance(item, Grid) else item
     raw.decimal = DECIMAL_MARKS[entry["decimal"].lower()] or raw.decimal
+    _rename_columns(raw, entry)
     inner_name = raw.source.removeprefix(file).strip(" ()")
     measure = measure_in_name(inner_name) or declared
     if not measure:

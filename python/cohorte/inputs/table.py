@@ -9,7 +9,7 @@ import polars as pl
 
 from cohorte.errors import InputError, some_of
 from cohorte.inputs.areas import Areas, Place
-from cohorte.inputs.dimensions import CURES, LEFT_OUT, assign_columns, parse_labels
+from cohorte.inputs.dimensions import CURES, LEFT_OUT, PLACES, assign_columns, parse_labels
 from cohorte.inputs.layout import EUROSTAT
 from cohorte.inputs.numbers import parse_numbers
 from cohorte.inputs.periods import Period
@@ -88,7 +88,7 @@ def _repeats(table: Table) -> pl.DataFrame:
     return table.frame.filter(keys == keys.filter(~keys.is_first_distinct())[0]).head(2)
 
 
-def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> None:
+def _without_extras(raw: Raw, table: Table, areas: Areas, extras: dict[int, list[str]]) -> None:
     """Columns that are no dimension are ignored, or reduced to their totals if they split the rows."""
     dimensions = list(table.labels)
     if _repeats(table).is_empty():
@@ -98,6 +98,7 @@ def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> Non
             is_total = raw.frame[f"c{i}"].cast(pl.String).str.strip_chars().is_in(totals)
             table.frame = table.frame.filter(is_total.gather(table.frame["position"]))
             table.notes.append(f"only the total of {raw.headers[i] or some_of(texts, 3)!r} is used")
+    _drop_repeated_territories(table, areas)
     if len(repeated := _repeats(table)):
         first, second = repeated["position"]
         for i in extras:
@@ -111,6 +112,19 @@ def _without_extras(raw: Raw, table: Table, extras: dict[int, list[str]]) -> Non
         raise InputError(
             f"{raw.where(second)} is a duplicate of {raw.where(first)} ({cell}). Remove one, or add them up."
         )
+
+
+def _drop_repeated_territories(table: Table, areas: Areas) -> None:
+    """A table of several levels lists an area twice if it is the only one in its parent, and has its name."""
+    for name in table.labels.keys() & PLACES:
+        parents = [areas.by_code[place.area].parent if place.area else None for place in table.labels[name]]
+        if alone := [
+            i
+            for i, parent in enumerate(parents)
+            if parent and parent != areas.root and len(areas.leaves_in[parent]) == 1
+        ]:
+            is_first = pl.struct(*table.labels, "value").is_first_distinct()
+            table.frame = table.frame.filter(~pl.col(name).is_in(alone) | is_first)
 
 
 def _merge(table: Table, dimension: str, meanings: Sequence[Hashable]) -> None:
@@ -227,7 +241,7 @@ def interpret(
     table.frame = pl.DataFrame({**codes, "value": values}).with_row_index("position")
     table.frame = table.frame.filter(pl.lit(True), *(pl.col(name) >= 0 for name in codes))
     used = {i for positions in columns.values() for i in positions}
-    _without_extras(raw, table, {i: texts for i, (texts, _) in enumerate(factors) if i not in used})
+    _without_extras(raw, table, areas, {i: texts for i, (texts, _) in enumerate(factors) if i not in used})
     for name in table.labels.keys() & {"area", "origin", "destination"}:
         _merge(table, name, [Place(place.area) if place.area else place for place in table.labels[name]])
     if "nationality" in table.labels and "nationality" not in kept:

@@ -44,7 +44,7 @@ COLUMNS = {
     "age": rf"{_MOTHERS}((simple |single )?ages?( ?groups?)?|(grupos?( quinquenal(es)?)? de |valores simples "
     rf"de |semiintervalos de |totales de )?(edad(es)?|idades?)( simple| grupos quinquenales)?){_OF_MOTHER}",
     "area": r"area( code)?|geo|nuts ?[123]?|regions?|(cod)?espazo|territor(y|io)|provinces?|provincias?|"
-    r"municipios?|municipalit(y|ies)|concellos?|comarcas?|islas?|islands?|total nacional|national total|"
+    r"municipios?|municipalit(y|ies)|concellos?|comarcas?|islas?|islands?|total nacional|national total|totales territoriales|"
     r"ccaa|(autonomous )?communit(y|ies)( .*)?|comunidade?s?( .*)?",
     "nationality": r"nationality|nacionalidade?|citizen(ship)?",
     "counterpart": r"counterpart",
@@ -141,7 +141,7 @@ _AGE_FILLERS = r"\b(de|desde|from|aged?|edad|anos?|years?|yrs?|old|of)\b"
 def parse_age(text: str) -> Ages | str | None:
     if general := general_label(text):
         return general
-    words = re.sub(r"^y_?(?=\d|ge|lt)", "", unaccented(text))
+    words = re.sub(r"^y_?(?=\d|ge|lt)", "", re.sub(r"\b(un|one)\b", "1", unaccented(text)))
     words = re.sub(r"\s+", "", re.sub(_AGE_FILLERS, " ", re.sub(r"(?<=\d)\s+(?=\d)", "?", words)))
     ages = None
     if found := re.fullmatch(r"(\d+)(?:[.,]0+)?", words):

@@ -1,5 +1,6 @@
 """Replies of INE's API (`DATOS_TABLA` with `tip=AM`): a list of series, each with its labels and data."""
 
+import datetime as dt
 import json
 from typing import Any
 
@@ -21,11 +22,21 @@ def _labels(series: dict[str, Any]) -> dict[str, str]:
     return labels
 
 
+def _day(moment: str | int) -> str:
+    """A moment is midnight in Madrid, which in UTC is late on the day before."""
+    when = (
+        dt.datetime.fromisoformat(moment)
+        if isinstance(moment, str)
+        else dt.datetime.fromtimestamp(moment / 1000, dt.UTC)
+    )
+    return (when + dt.timedelta(hours=12)).date().isoformat()
+
+
 def _period(point: dict[str, Any]) -> str:
     part = point.get("T3_Periodo") or "A"
     if part == "A":
         return str(point["Anyo"])
-    return f"{point['Anyo']}{part}" if part[0] in "MTS" and part[1:].isdecimal() else point["Fecha"][:10]
+    return f"{point['Anyo']}{part}" if part[0] in "MTS" and part[1:].isdecimal() else _day(point["Fecha"])
 
 
 def read_ine_json(source: str, text: str) -> Raw:
@@ -45,7 +56,7 @@ def read_ine_json(source: str, text: str) -> Raw:
             for point in series["Data"]
         ]
         frame = pl.DataFrame(rows, infer_schema_length=None).cast({"value": pl.Float64})
-    except (KeyError, TypeError, AttributeError, pl.exceptions.PolarsError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, pl.exceptions.PolarsError) as error:
         raise NotATableError(
             f"{source} is JSON, but not a table from INE's API. Ask the API for it with `tip=AM`, or use CSV."
         ) from error
