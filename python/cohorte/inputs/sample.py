@@ -33,7 +33,7 @@ VARIANCE_OF_AGE_AT_CHILDBEARING = np.array([28.0, 39.0])
 RELATIVE_FERTILITY = np.array([1.0, 1.18])
 RELATIVE_MOBILITY = np.array([1.0, 2.0])
 POSTPONEMENT = 0.1  # Years of mean age at childbearing, a year.
-FOREIGN_GROWTH = 0.03  # A year, in the cohorts of the foreign-born.
+OLDER_COHORT = 0.94  # Among the oldest, a cohort against the next: fewer were born, and fewer survived.
 INTERNAL_YEARS = range(2019, 2022)
 LOCKDOWN_MOBILITY = {2020: 0.8}
 SAME_COMMUNITY_PULL = 4.0
@@ -119,16 +119,17 @@ def _base_population(figures: Figures, base_year: int) -> Array:
     return people
 
 
-def _year_before(people: Array, death_rates: Array) -> Array:
-    """Reverse survival.
+def _year_before(people: Array, death_rates: Array, total: float) -> Array:
+    """Reverse survival, with the net migration of the foreign-born that gives that `total`.
 
     The oldest ages continue the slope of those below, as the open group cannot be split.
     """
     person_years = from_death_rates(death_rates, INFANT_YEARS_LIVED).person_years()
     rate = cohort_death_rates(person_years)[:, :, None, :]
-    earlier = np.roll(people * (2 + rate) / (2 - rate), -1, axis=-1) / np.array([[1], [1 + FOREIGN_GROWTH]])
+    earlier = np.roll(people * (2 + rate) / (2 - rate), -1, axis=-1)
     oldest = earlier[..., 96:97] * (person_years[..., 97:] / person_years[..., 96:97])[:, :, None, :]
-    earlier[..., 97:] = oldest
+    earlier[..., 97:] = oldest * OLDER_COHORT ** np.arange(1, 5)
+    earlier[:, :, 1] *= (total - earlier[:, :, 0].sum()) / earlier[:, :, 1].sum()
     return earlier
 
 
@@ -208,11 +209,13 @@ def sample_tables(seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
     def only(*names: str) -> Axes:
         return {name: cell[name] for name in names}
 
+    totals = figures.series("past_population") | figures.series("population")
+    total = PchipInterpolator(list(totals), list(totals.values()))
     later = _base_population(figures, base_year)
     add("population", "", base_year, cell, later)
     for year in range(base_year - 1, first_year - 1, -1):
         rates = _death_rates(figures, year)
-        people = _year_before(later, rates)
+        people = _year_before(later, rates, float(total(year)))
         exposure, later = (people + later) / 2, people
         deaths = rates * exposure.sum(axis=2)
         if year < first_regional:
