@@ -6,5 +6,5 @@ def model(dbt, session):
         dbt.ref("stg_settings").pl(),
         dbt.ref("stg_hypotheses").pl(),
         starts=dbt.ref("hypothesis_starts").pl(),
-        trends=dbt.ref("life_expectancy_trends").pl(),
+        trends=dbt.ref("central_mortality").pl(),
     )

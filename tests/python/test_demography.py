@@ -15,7 +15,13 @@ from cohorte.demography.fertility import (
 )
 from cohorte.demography.life_expectancy import fit_trend
 from cohorte.demography.life_table import LifeTable, abridged_death_rates, cohort_death_rates
-from cohorte.demography.mortality import brass_table, model_table, tables_between
+from cohorte.demography.mortality import (
+    brass_table,
+    model_table,
+    model_weights,
+    weight_for,
+    with_life_expectancy,
+)
 from cohorte.demography.paths import log_curve, parabolas_through
 from cohorte.errors import FitError
 
@@ -122,14 +128,28 @@ def test_an_unreachable_target_says_what_can_be_reached():
 
 @given(st.floats(55, 100))
 def test_a_table_is_found_for_any_life_expectancy(goal):
-    found = tables_between(table(), table(0.5), np.array([goal]))
+    found = with_life_expectancy(table(), np.array([goal]))
     assert found.life_expectancy()[0] == pytest.approx(goal, abs=1e-8)
     assert ((found.death_probability > 0) & (found.death_probability <= 1)).all()
 
 
 def test_between_two_tables_one_weight_serves_all_ages():
-    found = tables_between(table(), table(0.5), table(0.8).life_expectancy())
+    found = table().towards(table(0.5), weight_for(table(), table(0.5), table(0.8).life_expectancy()))
     assert_allclose(found.death_probability, table(0.8).death_probability, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("trend", "horizon", "weights", "is_held_back"),
+    [
+        ([80.5, 83, 86], 86, [0.5 / 6, 0.5, 1], False),  # INE's case: linear in the trend.
+        ([80.4, 80.4, 80.4], 80.4, [0, 0, 0], True),  # Held: the base keeps its pattern.
+        ([80.45, 81, 81.9], 81.9, [0.1, 0.5, 0.5], True),  # Half the gain that earns the whole pattern.
+    ],
+)
+def test_the_model_tables_weight(trend, horizon, weights, is_held_back):
+    found, held = model_weights(np.array(trend), 80, horizon, 80.4, np.array([1, 20, 50]))
+    assert_allclose(found, weights)
+    assert held.tolist() == [is_held_back] * 3
 
 
 def test_model_tables_are_interpolated_and_never_extrapolated():

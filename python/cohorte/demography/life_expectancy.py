@@ -1,6 +1,6 @@
 """The logistic trend of life expectancy at birth (INE 2022, section 4.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -24,6 +24,7 @@ class LogisticTrend:
     floor: float
     ceiling: float
     fade_years: float
+    floor_is_on_bound: bool = False  # Of the range in which it was searched.
 
     def fitted(self, years: Array) -> Array:
         """The curve fitted to the observed years by least squares on the logits."""
@@ -63,10 +64,17 @@ def fit_trend(
     def trend(floor: float, ceiling: float) -> LogisticTrend:
         return LogisticTrend(years, observed, floor, ceiling, fade_years)
 
+    def best(trends: list[LogisticTrend]) -> LogisticTrend:
+        found = min(trends, key=LogisticTrend.squared_error)
+        return replace(
+            found,
+            floor_is_on_bound=floors[0] < floors[1] and found.floor in (trends[0].floor, trends[-1].floor),
+        )
+
     highest_floor = min(floors[1], observed.min() - CLEARANCE)
     candidates = np.linspace(floors[0], highest_floor, int((highest_floor - floors[0]) / FLOOR_STEP) + 1)
     if ceiling is not None:
-        return min((trend(floor, ceiling) for floor in candidates), key=LogisticTrend.squared_error)
+        return best([trend(floor, ceiling) for floor in candidates])
     if target is None:
         raise FitError("it needs a target or a ceiling")
     target_year, goal = target
@@ -81,5 +89,6 @@ def fit_trend(
             f"a logistic curve through {years[0]:.0f}-{years[-1]:.0f} reaches between "
             f"{goal + reach.min():.1f} and {goal + reach.max():.1f} in {target_year}, not {goal:g}"
         )
-    solved = (trend(floor, brentq(gap, lowest_ceiling, HIGHEST_CEILING, args=(floor,))) for floor in feasible)
-    return min(solved, key=LogisticTrend.squared_error)
+    return best(
+        [trend(floor, brentq(gap, lowest_ceiling, HIGHEST_CEILING, args=(floor,))) for floor in feasible]
+    )

@@ -7,11 +7,14 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import expit
 
 from cohorte.axes import Array
+from cohorte.demography.arithmetic import ratio
 from cohorte.demography.life_table import LifeTable
 from cohorte.errors import FitError
 
 CURVE_PARAMETERS = ("infant", "child", "adult", "senescent", "ageing")
 CURVE_AGES = np.arange(131)
+FULL_GAIN = 3.0  # Years of life expectancy.
+FEWEST_YEARS = 10
 
 
 def _solve(
@@ -30,27 +33,51 @@ def _rows(table: LifeTable, rows: Array) -> LifeTable:
     return LifeTable(*(column[rows.astype(int)] for column in table))
 
 
-def tables_between(base: LifeTable, horizon: LifeTable, life_expectancy: Array) -> LifeTable:
-    """For each row, the mix of two tables that has the given e0. All tables have axes (row, age).
+def _as_rows(table: LifeTable, goal: Array) -> LifeTable:
+    ages = table.years_lived.shape[-1]
+    return LifeTable(*(np.broadcast_to(column, (*goal.shape, ages)).reshape(-1, ages) for column in table))
 
-    Extrapolating the mix can give negative probabilities, so an e0 outside the two tables' is reached by
-    scaling the hazard of the nearer one.
-    """
 
-    def mixed(weight: Array, rows: Array) -> Array:
-        return _rows(base, rows).towards(_rows(horizon, rows), weight).life_expectancy()
-
-    gaps = [np.abs(table.life_expectancy() - life_expectancy) for table in (base, horizon)]
-    weight = _solve(mixed, (0.0, 1.0), life_expectancy)
-    nearest = base.towards(horizon, np.where(np.isnan(weight), gaps[1] < gaps[0], weight))
+def with_life_expectancy(table: LifeTable, goal: Array) -> LifeTable:
+    """The tables with their hazard scaled, by one factor at all ages, to have the e0 in `goal`."""
+    tables = _as_rows(table, goal)
 
     def scaled(log_factor: Array, rows: Array) -> Array:
-        return _rows(nearest, rows).with_hazard_times(np.exp(log_factor)).life_expectancy()
+        return _rows(tables, rows).with_hazard_times(np.exp(log_factor)).life_expectancy()
 
-    log_factor = _solve(scaled, (-6.0, 6.0), life_expectancy)
+    log_factor = _solve(scaled, (-6.0, 6.0), goal.ravel())
     if np.isnan(log_factor).any():
-        raise FitError(f"no life table has a life expectancy of {life_expectancy[np.isnan(log_factor)][0]:g}")
-    return nearest.with_hazard_times(np.exp(log_factor))
+        raise FitError(f"no life table has a life expectancy of {goal.ravel()[np.isnan(log_factor)][0]:g}")
+    return LifeTable(
+        *(column.reshape(*goal.shape, -1) for column in tables.with_hazard_times(np.exp(log_factor)))
+    )
+
+
+def weight_for(base: LifeTable, horizon: LifeTable, goal: Array) -> Array:
+    """The weight of `horizon` in the mix of two tables that has the e0 in `goal`; outside them, the nearer."""
+    first, last = _as_rows(base, goal), _as_rows(horizon, goal)
+
+    def mixed(weight: Array, rows: Array) -> Array:
+        return _rows(first, rows).towards(_rows(last, rows), weight).life_expectancy()
+
+    gaps = [np.abs(table.life_expectancy() - goal.ravel()) for table in (first, last)]
+    weight = _solve(mixed, (0.0, 1.0), goal.ravel())
+    return np.where(np.isnan(weight), gaps[1] < gaps[0], weight).reshape(goal.shape)
+
+
+def model_weights(
+    trend: Array, base: float, horizon: float, observed: float, elapsed: Array
+) -> tuple[Array, np.ndarray]:
+    """The model table's weight in each year, and the years in which it is held back.
+
+    INE's weight is linear in the `trend` of e0, from the `base` table's to the `horizon`'s. It presumes a gain of
+    some years. With little or none it is noise over noise, and would swap the age pattern at once. So the whole
+    pattern is taken only for a gain of FULL_GAIN over the last `observed` e0, and after FEWEST_YEARS.
+    """
+    linear = ratio(trend - base, horizon - base)
+    most = np.clip(np.minimum((horizon - observed) / FULL_GAIN, elapsed / FEWEST_YEARS), 0, 1)
+    weight = np.clip(linear, 0, most)
+    return weight, (np.abs(weight - linear) > 1e-9) | (most == 0)
 
 
 def model_table(levels: Array, tables: LifeTable, life_expectancy: float) -> LifeTable:

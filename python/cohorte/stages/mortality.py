@@ -1,7 +1,7 @@
-"""The nation's projected life expectancy and life tables."""
+"""The nation's projected life expectancy and life tables (INE 2022, section 4.1)."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -9,29 +9,56 @@ import polars as pl
 from cohorte.axes import AGES, ALL, CENTRAL, SEXES, Array
 from cohorte.demography.life_expectancy import SHORTEST_HISTORY, fit_trend
 from cohorte.demography.life_table import LifeTable, from_death_rates
-from cohorte.demography.mortality import CURVE_PARAMETERS, model_table, parametric_death_rates, tables_between
+from cohorte.demography.mortality import (
+    CURVE_PARAMETERS,
+    model_table,
+    model_weights,
+    parametric_death_rates,
+    with_life_expectancy,
+)
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, Row
-from cohorte.editions.paths import Path, trend_path
+from cohorte.editions.paths import Path, trend_path, with_series
 from cohorte.editions.settings import Settings
 from cohorte.errors import FitError, InputError
 from cohorte.frames import Axes, labels, to_array, to_frame
+from cohorte.notes import year_spans
 from cohorte.stages.hypotheses import projection_years, rows_by_group
 
 CURVE_LEVELS = np.arange(55, 116, 0.5)
+# With no target, the model table is that of this many years ahead, so that a short horizon changes no year.
+MODEL_HORIZON = 50
+
+
+class MortalityTables(NamedTuple):
+    """`history` has each run's observed years, and `runs` says which run each projected year takes."""
+
+    history: pl.DataFrame
+    runs: pl.DataFrame
+    base: pl.DataFrame
+    model_tables: pl.DataFrame
+    curves: pl.DataFrame
+
+
+class Trend(NamedTuple):
+    """Life expectancy from the last observed year to the model table's, how it was found, and any bounds met."""
+
+    years: Array
+    values: Array
+    method: str
+    bounds: list[str]
 
 
 def read_life_tables(frame: pl.DataFrame, axes: Axes) -> LifeTable:
     return LifeTable(*(to_array(frame, column, {**axes, "age": AGES}) for column in LifeTable._fields))
 
 
-def _one_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Settings) -> tuple[Array, str]:
-    """Life expectancy in each projected year from one run's history, and how it was obtained."""
+def _logistic_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Settings) -> Trend:
     years = projection_years(settings)
     past, observed = history["year"].to_numpy().astype(float), history["life_expectancy"].to_numpy()
     targets = {row.first_year: row.value for row in rows if row.kind == "target"}
     ceiling = next(iter(settings.numbers("life_expectancy_ceiling", sex)), None)
-    span = np.arange(past[-1], max(years[-1], *targets, 0) + 1)
-    path = Path(span, np.full(len(span), observed[-1]), frozenset([int(past[-1])]))
+    span = np.arange(past[-1], max(years[-1], max(targets, default=years[0] + MODEL_HORIZON - 1)) + 1)
+    values, bounds = np.full(len(span), observed[-1]), []
     if len(past) < SHORTEST_HISTORY:
         how = f"Held at its last value, as a trend needs {SHORTEST_HISTORY} observed years"
     elif not targets and np.polyfit(past, observed, 1)[0] <= 0:
@@ -48,38 +75,19 @@ def _one_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Setti
                 f"The trend of {LIFE_EXPECTANCY} ({sex}) cannot be fitted: {error}. "
                 "Change its target, or set life_expectancy_ceiling or life_expectancy_floor in settings.csv."
             ) from None
-        path = replace(path, values=trend.projected(span))
-        how = f"Logistic trend between {trend.floor:.1f} and {trend.ceiling:.2f}"
-    met = path.meeting(path.values, targets)
-    how += ", bent by straight lines to meet the targets" if np.abs(met - path.values).max() > 1e-6 else ""
-    return np.interp(years, span, met), f"{how}; observed years {past[0]:.0f} to {past[-1]:.0f}."
-
-
-def life_expectancy_trends(
-    settings_: pl.DataFrame, rows: pl.DataFrame, history: pl.DataFrame, runs: pl.DataFrame, base: pl.DataFrame
-) -> pl.DataFrame:
-    """The central path.
-
-    `history` has each run's observed years, and `runs` says which run each year takes.
-    """
-    settings, central = Settings.from_frame(settings_), rows_by_group(rows)[CENTRAL]
-    years = projection_years(settings)
-    frames = []
-    for (run, sex), observed in history.sort("run", "sex", "year").group_by(
-        "run", "sex", maintain_order=True
-    ):
-        stated = central[LIFE_EXPECTANCY, str(sex), ALL]
-        if settings.text("mortality_method") == "logistic":
-            values, how = _one_trend(observed, str(sex), stated, settings)
-        else:
-            trend = read_life_tables(base.filter(sex=sex), {"year": years.tolist()}).life_expectancy()
-            values, how = (
-                trend_path(years, trend, stated, meets_targets=True).values,
-                "Exponential trends of qx by age.",
+        values, how = (
+            trend.projected(span),
+            f"Logistic trend between {trend.floor:.1f} and {trend.ceiling:.2f}",
+        )
+        if trend.floor_is_on_bound:
+            bounds.append(
+                f"The trend's floor of {trend.floor:.1f} is at an end of the values that were tried."
             )
-        axes: Axes = {"run": [run], "sex": [sex], "method": [how], "year": years.tolist()}
-        frames.append(to_frame(axes, life_expectancy=values))
-    return pl.concat(frames).join(runs.select("run", "year"), on=["run", "year"])
+    met = Path(span, values, frozenset([int(past[-1])])).meeting(values, targets)
+    how += ", bent by straight lines to meet the targets" if np.abs(met - values).max() > 1e-6 else ""
+    return Trend(
+        span, with_series(met, rows, span), f"{how}; observed years {past[0]:.0f} to {past[-1]:.0f}.", bounds
+    )
 
 
 def _family(
@@ -107,50 +115,80 @@ def _family(
     return tables.life_expectancy(), tables
 
 
-def _frame(tables: LifeTable, axes: Axes) -> pl.DataFrame:
-    return to_frame({**axes, "age": AGES}, **tables._asdict())
-
-
-def horizon_life_tables(
-    settings_: pl.DataFrame, paths: pl.DataFrame, given: pl.DataFrame, curves: pl.DataFrame
-) -> pl.DataFrame:
-    """Each sex's model table at the central scenario's last life expectancy. Trends of qx need none."""
-    settings = Settings.from_frame(settings_)
-    if settings.text("mortality_method") != "logistic":
-        return _frame(LifeTable(np.zeros(1), np.zeros(1)), {"sex": []})
-    last = paths.filter(pl.col("year") == pl.col("year").max(), scenario=CENTRAL, hypothesis=LIFE_EXPECTANCY)
-    tables = []
-    for sex in SEXES:
-        level = next(
-            iter(settings.numbers("model_table_life_expectancy", sex)), last.filter(sex=sex)["value"].item()
-        )
+def _towards_model(
+    trend: Trend, years: Array, base: LifeTable, sex: str, settings: Settings, given: MortalityTables
+) -> tuple[LifeTable, Trend]:
+    """Each year's mix of the base and the model table. Its e0 is what that mix gives, not quite the trend's."""
+    level = next(iter(settings.numbers("model_table_life_expectancy", sex)), float(trend.values[-1]))
+    goal = np.interp(years, trend.years, trend.values)
+    weight, is_held_back = model_weights(
+        goal, base.life_expectancy()[0], level, trend.values[0], years - trend.years[0]
+    )
+    if weight.any():
         try:
-            tables.append(model_table(*_family(settings, sex, given, curves), level))
+            base = base.towards(
+                model_table(*_family(settings, sex, given.model_tables, given.curves), level), weight
+            )
         except FitError as error:
             raise FitError(
                 f"No horizon table for {LIFE_EXPECTANCY} ({sex}): {error}. Change the target, or add tables."
             ) from None
-    return _frame(LifeTable(*map(np.stack, zip(*tables, strict=True))), {"sex": SEXES})
-
-
-def tables_for(goal: Array, years: Sequence[int], base: pl.DataFrame, horizon: pl.DataFrame) -> LifeTable:
-    """The tables whose life expectancies are `goal` (any, year, sex), between each year's base
-    and the horizon.
-    """
-    start = read_life_tables(base, {"year": years, "sex": SEXES})
-    end = read_life_tables(horizon, {"sex": SEXES}) if len(horizon) else start
-    shape = (*goal.shape, len(AGES))
-    first, last = (
-        LifeTable(*(np.broadcast_to(column, shape).reshape(-1, len(AGES)) for column in table))
-        for table in (start, end)
+    held_back = f"The model table's age pattern is held back in {year_spans(years[is_held_back].tolist())}."
+    return base, Trend(
+        years,
+        np.where(is_held_back, goal, base.life_expectancy()),
+        trend.method,
+        trend.bounds + [held_back] * bool(is_held_back.any()),
     )
-    return LifeTable(*(column.reshape(shape) for column in tables_between(first, last, goal.ravel())))
 
 
-def national_life_tables(paths: pl.DataFrame, base: pl.DataFrame, horizon: pl.DataFrame) -> pl.DataFrame:
+def central_mortality(settings_: pl.DataFrame, rows: pl.DataFrame, given: MortalityTables) -> pl.DataFrame:
+    """The central life expectancy, and as lists by age the table that gives each year's age pattern."""
+    settings, central = Settings.from_frame(settings_), rows_by_group(rows)[CENTRAL]
+    frames = []
+    for sex in SEXES:
+        stated = central[LIFE_EXPECTANCY, sex, ALL]
+        for run in labels(given.runs, "run"):
+            years = np.array(labels(given.runs.filter(run=run), "year"))
+            tables = read_life_tables(given.base.filter(sex=sex), {"year": years.tolist()})
+            trend = Trend(years, tables.life_expectancy(), "Exponential trends of qx by age.", [])
+            unmet = stated
+            if settings.text("mortality_method") == "logistic":
+                # A target beyond these years has already bent the trend.
+                unmet = [row for row in stated if row.first_year in years or row.kind == "series"]
+                history = given.history.filter(run=run, sex=sex).sort("year")
+                tables, trend = _towards_model(
+                    _logistic_trend(history, sex, stated, settings), years, tables, sex, settings, given
+                )
+            met = trend_path(years, trend.values, unmet, meets_targets=True).values
+            frames.append(
+                to_frame({"year": years.tolist()}, life_expectancy=met, **tables._asdict()).with_columns(
+                    run=pl.lit(run),
+                    sex=pl.lit(sex),
+                    method=pl.lit(trend.method),
+                    bounds=pl.lit(" ".join(trend.bounds)),
+                )
+            )
+    return pl.concat(frames)
+
+
+def tables_for(goal: Array, years: Sequence[int], central: pl.DataFrame) -> LifeTable:
+    """The tables with the central age pattern and the life expectancies in `goal` (any, year, sex)."""
+    axes: Axes = {"year": years, "sex": SEXES}
+    return with_life_expectancy(
+        LifeTable(*(to_array(central, name, axes) for name in LifeTable._fields)), goal
+    )
+
+
+def life_expectancies(paths: pl.DataFrame) -> tuple[Array, Axes]:
     axes: Axes = {"scenario": labels(paths, "scenario"), "year": labels(paths, "year"), "sex": SEXES}
-    goal = to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", axes)
+    return to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", axes), axes
+
+
+def national_life_tables(paths: pl.DataFrame, central: pl.DataFrame) -> pl.DataFrame:
+    goal, axes = life_expectancies(paths)
     distinct, positions = np.unique(goal, axis=0, return_inverse=True)
-    return _frame(
-        LifeTable(*(column[positions] for column in tables_for(distinct, axes["year"], base, horizon))), axes
+    tables = tables_for(distinct, axes["year"], central)
+    return to_frame(
+        {**axes, "age": AGES}, **{name: column[positions] for name, column in tables._asdict().items()}
     )
