@@ -3,15 +3,14 @@ from cohorte.stages.variants import Basis, sensitivity_populations
 
 def model(dbt, session):
     basis = Basis(
-        dbt.ref("stg_settings").pl(),
-        dbt.ref("hypothesis_paths").pl(),
-        dbt.ref("hypothesis_starts").pl(),
-        dbt.ref("base_population").pl(),
-        dbt.ref("base_fertility_rates").pl(),
-        dbt.ref("fertility_age_trends").pl(),
-        dbt.ref("base_life_tables").pl(),
-        dbt.ref("horizon_life_tables").pl(),
-        dbt.ref("migration_sex_shares").pl(),
-        dbt.ref("migration_calendars").pl(),
+        stg_settings=dbt.ref("stg_settings").pl(),
+        hypothesis_paths=dbt.ref("hypothesis_paths").pl(),
+        hypothesis_starts=dbt.ref("hypothesis_starts").pl(),
+        base_population=dbt.ref("base_population").pl(),
+        base_fertility_rates=dbt.ref("base_fertility_rates").pl(),
+        fertility_age_trends=dbt.ref("fertility_age_trends").pl(),
+        central_mortality=dbt.ref("central_mortality").pl(),
+        migration_calendars=dbt.ref("migration_calendars").pl(),
+        settled_migrants=dbt.ref("settled_migrants").pl(),
     )
     return sensitivity_populations(basis)

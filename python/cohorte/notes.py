@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 import polars as pl
 
+# Of the tables that a what-if reads. Raise it with any change to them, and add a migration to results/stored.py.
+STORED_FORMAT = 2
+
 
 class Note(NamedTuple):
     topic: str

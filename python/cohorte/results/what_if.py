@@ -13,9 +13,9 @@ from cohorte.frames import birthplaces_in
 from cohorte.inputs.numbers import exact
 from cohorte.inputs.records import Record
 from cohorte.results.database import Results
+from cohorte.results.stored import open_stored
 from cohorte.stages.hypotheses import hypothesis_paths
 from cohorte.stages.projection import RegionalTables, national_accounts, regional_accounts
-from cohorte.stages.variants import Basis
 
 NAME = "what_if"
 
@@ -85,8 +85,9 @@ def _as_marts(paths: pl.DataFrame, accounts: pl.DataFrame, base: pl.DataFrame, a
 def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> WhatIf:
     if not changes:
         raise CohorteError("A what-if needs at least one Change.")
-    table = results.stored
-    basis, areas = Basis(*map(table, Basis._fields)), table("stg_areas")
+    stored = open_stored(results)
+    table = stored.table
+    basis, areas = stored.basis(), table("stg_areas")
     settings = Settings.from_frame(basis.stg_settings)
     birthplaces = birthplaces_in(basis.hypothesis_paths["birthplace"].unique())
     rows = make_rows([], _records(changes), settings.integer("base_year"), birthplaces, is_scenario=True)
@@ -95,10 +96,8 @@ def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> W
     if not any(row.towards for row in rows):
         others = others.filter(scenario=CENTRAL)
     all_rows = pl.concat([others, rows_frame(rows)])
-    paths = hypothesis_paths(
-        basis.stg_settings, all_rows, basis.hypothesis_starts, table("life_expectancy_trends")
-    )
-    national = basis.tables_for(paths.filter(scenario=NAME))
+    paths = hypothesis_paths(basis.stg_settings, all_rows, basis.hypothesis_starts, basis.central_mortality)
+    national = stored.national_tables(paths.filter(scenario=NAME))
     start = national.paths["start_year"][0]
     base = basis.base_population.filter(year=start)
     if base.is_empty():

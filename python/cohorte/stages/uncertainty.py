@@ -128,9 +128,7 @@ def _grids(basis: Basis, paths: pl.DataFrame, years: list[int]) -> tuple[Grid, G
         to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", {"year": years, "sex": SEXES})
         + levels[:, None, None]
     )
-    mortality = cohort_death_rates(
-        tables_for(goal, years, basis.base_life_tables, basis.horizon_life_tables).person_years()
-    )
+    mortality = cohort_death_rates(tables_for(goal, years, basis.central_mortality).person_years())
     return Grid(ages, fertility), Grid(levels, np.swapaxes(mortality, 0, 1).copy())
 
 

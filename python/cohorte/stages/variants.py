@@ -27,10 +27,9 @@ class Basis(NamedTuple):
     base_population: pl.DataFrame
     base_fertility_rates: pl.DataFrame
     fertility_age_trends: pl.DataFrame
-    base_life_tables: pl.DataFrame
-    horizon_life_tables: pl.DataFrame
-    migration_sex_shares: pl.DataFrame
+    central_mortality: pl.DataFrame
     migration_calendars: pl.DataFrame
+    settled_migrants: pl.DataFrame
 
     def tables_for(self, paths: pl.DataFrame) -> NationalTables:
         return NationalTables(
@@ -40,9 +39,9 @@ class Basis(NamedTuple):
             national_fertility(
                 paths, self.hypothesis_starts, self.base_fertility_rates, self.fertility_age_trends
             ),
-            national_life_tables(paths, self.base_life_tables, self.horizon_life_tables),
-            self.migration_sex_shares,
+            national_life_tables(paths, self.central_mortality),
             self.migration_calendars,
+            self.settled_migrants,
         )
 
 

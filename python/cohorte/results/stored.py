@@ -1,0 +1,99 @@
+"""The tables outside the marts that a what-if reads, in today's format whichever version stored them."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from cohorte.axes import AGES, ALL, SEXES
+from cohorte.demography.mortality import weight_for, with_life_expectancy
+from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.errors import CohorteError
+from cohorte.frames import to_frame
+from cohorte.notes import STORED_FORMAT
+from cohorte.results.database import Results
+from cohorte.stages.fertility import national_fertility
+from cohorte.stages.mortality import life_expectancies, read_life_tables
+from cohorte.stages.projection import NationalTables
+from cohorte.stages.variants import Basis
+
+# Settings that format 1 lacks, at the values that were then the only rule.
+FIRST_SETTINGS = {"tfr_convergence_years": "0"}
+
+
+class Stored:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+
+    def table(self, name: str) -> pl.DataFrame:
+        return self.results.stored(name)
+
+    def basis(self) -> Basis:
+        return Basis(**{name: self.table(name) for name in Basis._fields})
+
+    def national_tables(self, paths: pl.DataFrame) -> NationalTables:
+        return self.basis().tables_for(paths)
+
+
+class FirstFormat(Stored):
+    """Version 0.1.0. Its own rules apply, so that a what-if differs from the stored results by the change alone."""
+
+    def table(self, name: str) -> pl.DataFrame:
+        migrations: dict[str, Callable[[], pl.DataFrame]] = {
+            "central_mortality": lambda: self.results.stored("life_expectancy_trends"),
+            "stg_hypotheses": lambda: rows_frame(
+                [Row(**row) for row in self.results.stored(name).to_dicts()]
+            ),
+            "settled_migrants": pl.DataFrame,
+            "stg_settings": self._settings,
+            "hypothesis_starts": self._starts,
+        }
+        return migrations[name]() if name in migrations else self.results.stored(name)
+
+    def _settings(self) -> pl.DataFrame:
+        stored = self.results.stored("stg_settings")
+        added = [(name, ALL, value, "default") for name, value in FIRST_SETTINGS.items()]
+        return pl.concat([stored, pl.DataFrame(added, schema=stored.schema, orient="row")])
+
+    def _starts(self) -> pl.DataFrame:
+        men = self.results.stored("migration_sex_shares").filter(flow="emigration", sex="male")
+        recent = men.select(
+            "birthplace",
+            kind=pl.lit("recent"),
+            hypothesis=pl.lit("male_share_of_emigrants"),
+            sex=pl.lit(ALL),
+            value="share",
+        )
+        return pl.concat([self.results.stored("hypothesis_starts"), recent], how="diagonal")
+
+    def national_tables(self, paths: pl.DataFrame) -> NationalTables:
+        """The weight of the horizon's life table was solved, and the mean age at childbearing met only roughly."""
+        basis, (goal, axes) = self.basis(), life_expectancies(paths)
+        base = read_life_tables(self.table("base_life_tables"), {"year": axes["year"], "sex": SEXES})
+        horizon = self.table("horizon_life_tables")
+        end = read_life_tables(horizon, {"sex": SEXES}) if len(horizon) else base
+        tables = with_life_expectancy(base.towards(end, weight_for(base, end, goal)), goal)
+        return NationalTables(
+            settings=basis.stg_settings,
+            base_population=basis.base_population,
+            paths=paths,
+            fertility_rates=national_fertility(
+                paths,
+                basis.hypothesis_starts,
+                basis.base_fertility_rates,
+                basis.fertility_age_trends,
+                meets_mean_age=False,
+            ),
+            life_tables=to_frame({**axes, "age": AGES}, **tables._asdict()),
+            calendars=basis.migration_calendars,
+            settled_migrants=basis.settled_migrants,
+        )
+
+
+def open_stored(results: Results) -> Stored:
+    version = int(results.about("stored_format") or 1)
+    if version > STORED_FORMAT:
+        raise CohorteError(
+            f"The database is from cohorte {results.about('version')}, which stores its assumptions in a later "
+            "format. Upgrade cohorte, or build the database again."
+        )
+    return (FirstFormat if version == 1 else Stored)(results)
