@@ -1,50 +1,41 @@
 -- One row per region, mother's birthplace, parameter and year, from the last observed one.
+-- A parameter starts from its value in the base years, and grows from there as its log trend does.
+{% set series = "area, birthplace, parameter" %}
 with
-    rates as (
-        select *
-        from {{ ref("observed_fertility_rates") }}
-        where year in {{ window_years("fertility_trend_years") }}
-    ),
+    parameters as (select * from {{ ref("regional_fertility_parameters") }}),
 
-    moments as ({{ fertility_moments("rates", by=["year", "area", "birthplace"]) }}),
+    history as (select * from parameters where year is not null),
 
-    -- In a year with no births, a region's level is zero, and its ages are taken to be the nation's.
-    parameters as (
-        select
-            regions.year,
-            regions.area,
-            regions.birthplace,
-            coalesce({{ ratio("regions.tfr", "nation.tfr") }}, 1) as fertility_differential,
-            coalesce(regions.median_age, nation.median_age, all_women.median_age) as median_age,
-            coalesce(
-                regions.interquartile_range, nation.interquartile_range, all_women.interquartile_range
-            ) as interquartile_range
-        from moments as regions
-        inner join moments as nation using (year, birthplace)
-        inner join moments as all_women on (all_women.year, all_women.area) = (nation.year, nation.area)
-        where
-            nation.area = {{ the_nation() }}
-            and all_women.birthplace = 'all'
-            and regions.area in (select area from {{ ref("stg_areas") }} where is_region)
-    ),
+    starts as (select {{ series }}, value as start from parameters where year is null),
 
-    history as (
-        unpivot parameters on fertility_differential,
-        median_age,
-        interquartile_range into name parameter value value
-    ),
+    projected_years as (select year from {{ ref("projection_years") }} where is_regional),
 
-    years as (select year from {{ ref("projection_years") }} where is_regional),
-
-    future as (
+    years as (
         select year
-        from years
+        from projected_years
         union all
-        select min(year) - 1
-        from years
-        having count(*) > 0
+        {{ window_years("fertility_base_years") }}
     ),
 
-    trends as ({{ log_trend("history", by=["area", "birthplace", "parameter"], future="future") }})
+    lines as ({{ log_trend("history", by=["area", "birthplace", "parameter"], future="years") }}),
+
+    at_base as (
+        select {{ series }}, avg(trend) as base_trend
+        from lines
+        where year in {{ window_years("fertility_base_years") }}
+        group by all
+    ),
+
+    trends as (
+        select {{ series }}, year, start * if(base_trend > 0, trend / base_trend, 1) as trend
+        from lines
+        inner join projected_years using (year)
+        inner join at_base using ({{ series }})
+        inner join starts using ({{ series }})
+        union all
+        select {{ series }}, year, start
+        from starts
+        cross join (select min(year) - 1 as year from projected_years having count(*) > 0)
+    )
 
     {{ within_range("trends") }}

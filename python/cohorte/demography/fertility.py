@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import betainc
 
 from cohorte.axes import AGES, MOTHER_AGES, Array
-from cohorte.demography.arithmetic import shares
+from cohorte.demography.arithmetic import ratio, shares
 
 EXACT_AGES = np.arange(MOTHER_AGES.start, MOTHER_AGES.stop + 1)
 # Added to both sides of the growth profile, as a share of the TFR, so that the ratio of two vanishing
@@ -12,6 +12,7 @@ EXACT_AGES = np.arange(MOTHER_AGES.start, MOTHER_AGES.stop + 1)
 TAIL_GUARD = 1e-4
 # The Gompertz transform is infinite at 0 and 1, where a median outside last year's ages would put it.
 GOMPERTZ_LIMITS = (0.01, 0.99)
+TILTING_STEPS = 8
 
 
 def beta_parameters(mean_age: Array, variance: Array) -> tuple[Array, Array]:
@@ -33,9 +34,30 @@ def follow_growth_profile(observed: Array, model_base: Array, model: Array, tfr:
     return tfr[..., None] * shares(observed * growth)
 
 
+def with_mean_age(rates: Array, mean_age: Array) -> Array:
+    """The rates tilted exponentially over age, by Newton's method, to have that mean and the same sum."""
+    gap, calendar = EXACT_AGES[:-1] + 0.5 - mean_age[..., None], shares(rates)
+    for _ in range(TILTING_STEPS):
+        error = (calendar * gap).sum(axis=-1, keepdims=True)
+        variance = (calendar * (gap - error) ** 2).sum(axis=-1, keepdims=True)
+        calendar = shares(calendar * np.exp(-np.clip(ratio(error, variance), -0.5, 0.5) * gap))
+    return calendar * rates.sum(axis=-1, keepdims=True)
+
+
 def _gompertz(share: Array) -> Array:
     with np.errstate(divide="ignore"):
         return -np.log(-np.log(share))
+
+
+def _share_below(calendar: Array, age: Array) -> Array:
+    width = len(MOTHER_AGES) // calendar.shape[-1]
+    return (shares(calendar) * np.clip((age[..., None] - EXACT_AGES[:-1:width]) / width, 0, 1)).sum(axis=-1)
+
+
+def is_out_of_reach(calendars: Array, median_age: Array) -> np.ndarray:
+    """For each year after the first, whether the recursion could not move all the way to its median."""
+    below = _share_below(calendars[:-1], median_age[1:])
+    return (below < GOMPERTZ_LIMITS[0]) | (below > GOMPERTZ_LIMITS[1])
 
 
 def gompertz_step(calendar: Array, median_age: Array, range_ratio: Array) -> Array:
@@ -46,9 +68,7 @@ def gompertz_step(calendar: Array, median_age: Array, range_ratio: Array) -> Arr
     """
     cumulative = np.cumsum(calendar, axis=-1)
     cumulative /= cumulative[..., -1:]
-    width = len(MOTHER_AGES) // calendar.shape[-1]
-    lived = np.clip((median_age[..., None] - EXACT_AGES[:-1:width]) / width, 0, 1)
-    at_median = np.clip((shares(calendar) * lived).sum(axis=-1), *GOMPERTZ_LIMITS)
+    at_median = np.clip(_share_below(calendar, median_age), *GOMPERTZ_LIMITS)
     alpha = _gompertz(np.asarray(0.5)) - range_ratio * _gompertz(at_median)
     transformed = alpha[..., None] + range_ratio[..., None] * _gompertz(cumulative)
     return np.diff(np.exp(-np.exp(-transformed)), prepend=0)

@@ -5,7 +5,13 @@ import polars as pl
 
 from cohorte.axes import MOTHER_AGES, Array
 from cohorte.demography.arithmetic import moving_average
-from cohorte.demography.fertility import beta_calendar, follow_growth_profile, gompertz_calendars
+from cohorte.demography.fertility import (
+    beta_calendar,
+    follow_growth_profile,
+    gompertz_calendars,
+    is_out_of_reach,
+    with_mean_age,
+)
 from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
 
 SMOOTHING_ORDER = 5
@@ -18,7 +24,11 @@ def _calendar(values: pl.DataFrame, axes: Axes) -> Array:
 
 
 def national_fertility(
-    paths: pl.DataFrame, starts: pl.DataFrame, base_rates: pl.DataFrame, age_trends: pl.DataFrame
+    paths: pl.DataFrame,
+    starts: pl.DataFrame,
+    base_rates: pl.DataFrame,
+    age_trends: pl.DataFrame,
+    meets_mean_age: bool = True,
 ) -> pl.DataFrame:
     """The base rates, or each year's trends by age if there are any, moved as the Beta curve of
     the paths moves.
@@ -37,6 +47,8 @@ def national_fertility(
         model=_calendar(paths, axes),
         tfr=to_array(paths.filter(hypothesis="tfr"), "value", axes),
     )
+    if meets_mean_age:
+        rates = with_mean_age(rates, to_array(paths.filter(hypothesis=MOMENTS[0]), "value", axes))
     return to_frame({**axes, "age": MOTHER_AGES}, fertility_rate=rates)
 
 
@@ -46,7 +58,7 @@ def regional_fertility(trends: pl.DataFrame, base_rates: pl.DataFrame) -> pl.Dat
     years = labels(trends, "year")
     axes: Axes = {"year": years[1:], **group, "age": MOTHER_AGES}
     if len(years) < 2:
-        return to_frame(axes, relative_rate=np.zeros(1))
+        return to_frame(axes, relative_rate=np.zeros(1), is_bounded=np.zeros(1, bool))
     differential, median_age, interquartile_range = (
         to_array(trends.filter(parameter=name), "value", {"year": years, **group})
         for name in TREND_PARAMETERS
@@ -54,7 +66,9 @@ def regional_fertility(trends: pl.DataFrame, base_rates: pl.DataFrame) -> pl.Dat
     observed = to_array(base_rates, "fertility_rate", {**group, "age": MOTHER_AGES})
     calendars = gompertz_calendars(moving_average(observed, SMOOTHING_ORDER), median_age, interquartile_range)
     # Smoothed for output only: inside the recursion it would widen the curve every year.
-    calendars = moving_average(calendars, SMOOTHING_ORDER)
+    smooth = moving_average(calendars, SMOOTHING_ORDER)
     return to_frame(
-        axes, relative_rate=follow_growth_profile(observed, calendars[0], calendars[1:], differential[1:])
+        axes,
+        relative_rate=follow_growth_profile(observed, smooth[0], smooth[1:], differential[1:]),
+        is_bounded=is_out_of_reach(calendars, median_age)[..., None],
     )
