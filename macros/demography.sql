@@ -7,6 +7,11 @@
 {# The two Lexis triangles of an age or a cohort. The older cohort is a year above the age on 31 December. #}
 {% macro triangles() -%}(values (0), (1)) as triangles(cohort_less_age) {%- endmacro %}
 
+{# The weight of an age's fertility rate in the cohort of each of the `triangles()`. #}
+{% macro cohort_weight() -%}
+    if({{ setting("births_formula", "varchar") }} = 'january_age', cohort_less_age, 0.5)
+{%- endmacro %}
+
 {#
     An aggregate: the age below which `share` of the total lies, by linear interpolation within the year of age.
     The rows need `cumulative`, the running sum of `weight`, and `total`.
@@ -140,4 +145,37 @@
         then '100+'
         else concat({{ first_age }}, '-', {{ first_age }} + {{ age_group_width(first_age) }} - 1)
     end
+{%- endmacro %}
+
+{#
+    `relation` with `rate`, which is `events` over `exposure` at each `age`, for summing over the ages.
+
+    In such a sum an age with three people weighs as much as one with thousands. So an age with too few (under 20,
+    or a twentieth of the mean) is made up to that number at the rate of its band of ages, and a band at the
+    rate of all ages. `is_thin` marks those ages.
+#}
+{% macro steady_rates(relation, events, age, by) -%}
+    {%- set keys = by | join(", ") -%}
+    {%- set band = "(partition by " ~ keys ~ ", least((" ~ age ~ " + 5) // 10, 9))" -%}
+    select
+        * exclude (fewest, overall_rate),
+        exposure < fewest as is_thin,
+        {{ _made_up(events, "exposure", _made_up("sum(" ~ events ~ ") over " ~ band, "sum(exposure) over " ~ band, "overall_rate")) }}
+        as rate
+    from
+        (
+            select
+                *,
+                greatest(20, avg(exposure) over (partition by {{ keys }}) / 20) as fewest,
+                sum({{ events }}) over (partition by {{ keys }})
+                / greatest(sum(exposure) over (partition by {{ keys }}), 1) as overall_rate
+            from {{ relation }}
+        )
+{%- endmacro %}
+
+{% macro _made_up(events, exposure, rate) -%}
+    (
+        ({{ events }} + greatest(fewest - {{ exposure }}, 0) * {{ rate }})
+        / if({{ exposure }} < fewest, fewest, {{ exposure }})
+    )
 {%- endmacro %}

@@ -36,10 +36,51 @@ with
         group by {{ grouping }}
     ),
 
-    migration_by_age as (
+    migrants as (
         select {{ keys }}, age, sum(columns(['immigration', 'emigration', 'internal_in', 'internal_out']))
         from {{ ref("migration") }} as events
         group by age, {{ grouping }}
+    ),
+
+    -- The nation's internal migrants are all who move between its regions, in the years that those are given.
+    between_regions as (
+        select scenario, year, {{ the_nation() }} as area, sex, age, sum(internal_out) as moves
+        from migrants
+        where area in (select area from {{ ref("stg_areas") }} where is_region)
+        group by scenario, year, sex, age
+    ),
+
+    migration_by_age as (
+        select
+            migrants.* replace (
+                {% for flow in ["internal_in", "internal_out"] %}
+                    if(
+                        area = {{ the_nation() }} and {{ region_count() }} > 1, moves, {{ flow }}
+                    ) as {{ flow }}{{ "," if not loop.last }}
+                {% endfor %}
+            ),
+            exposure
+        from migrants
+        left join between_regions using (scenario, year, area, sex, age)
+        left join exposure using (scenario, year, area, sex, age)
+    ),
+
+    -- Projected rates are smooth already.
+    leavers as (
+        unpivot (select * from migration_by_age where scenario = 'observed') on emigration,
+        internal_out into name flow value leavers
+    ),
+
+    observed_indices as (
+        select
+            scenario,
+            year,
+            area,
+            sex,
+            sum(rate) filter (where flow = 'emigration') as emigration_index,
+            sum(rate) filter (where flow = 'internal_out') as internal_emigration_index
+        from ({{ steady_rates("leavers", "leavers", "age", by=["flow", "year", "area", "sex"]) }})
+        group by all
     ),
 
     migration as (
@@ -51,10 +92,13 @@ with
             sum(columns(['immigration', 'emigration', 'internal_in', 'internal_out'])),
             {{ ratio("sum((age + 0.5) * immigration)", "sum(immigration)") }} as mean_age_of_immigrants,
             {{ ratio("sum((age + 0.5) * emigration)", "sum(emigration)") }} as mean_age_of_emigrants,
-            sum({{ ratio("emigration", "exposure") }}) as emigration_index,
-            sum({{ ratio("internal_out", "exposure") }}) as internal_emigration_index
+            {% for index, flow in [("emigration_index", "emigration"), ("internal_emigration_index", "internal_out")] %}
+                coalesce(
+                    any_value(observed_indices.{{ index }}), sum({{ ratio(flow, "exposure") }})
+                ) as {{ index }},
+            {% endfor %}
         from migration_by_age
-        left join exposure using (scenario, year, area, sex, age)
+        left join observed_indices using (scenario, year, area, sex)
         group by scenario, year, area, sex
     ),
 
@@ -63,7 +107,7 @@ with
             *,
             births - deaths as natural_increase,
             immigration - emigration as net_migration,
-            internal_in - internal_out as net_internal_migration
+            if(area = {{ the_nation() }}, 0, internal_in - internal_out) as net_internal_migration
         from stocks
         full join births using (scenario, year, area, sex)
         full join deaths using (scenario, year, area, sex)

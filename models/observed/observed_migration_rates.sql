@@ -16,10 +16,7 @@ with
     by_cohort as (unpivot sums on immigration, emigration, internal_out into name flow value migrants),
 
     exposed as (
-        select
-            by_cohort.*,
-            -- Someone who left was there for part of the year, even if on neither 1 January.
-            if(cohort_exposure < migrants / 2, migrants / 2, cohort_exposure) as exposure
+        select by_cohort.*, cohort_exposure as exposure
         from by_cohort
         left join
             (select * rename(age as cohort_age) from {{ ref("observed_exposure") }}) using (
@@ -27,5 +24,4 @@ with
             )
     )
 
-select *, if(exposure = 0, 0, migrants / exposure) as rate
-from exposed
+    {{ steady_rates("exposed", "migrants", "cohort_age", by=["flow", "year", "area", "sex", "birthplace"]) }}

@@ -2,7 +2,12 @@
 -- cohort.
 with
     exposure as (
-        select year, area as origin, sex, birthplace, list(exposure order by cohort_age) as exposure
+        select
+            year,
+            area as origin,
+            sex,
+            birthplace,
+            list(rate / nullif(migrants, 0) order by cohort_age) as rate_per_move
         from {{ ref("recent_migration_rates") }}
         where flow = 'internal_out'
         group by year, area, sex, birthplace
@@ -22,7 +27,7 @@ with
             destination,
             sex,
             birthplace,
-            list_transform(moves, lambda x, i:if(x > 0, x / exposure[i], 0)) as schedule
+            list_transform(moves, lambda x, i:if(x > 0, x * rate_per_move[i], 0)) as schedule
         from by_cohort
         inner join exposure using (year, origin, sex, birthplace)
     )

@@ -6,16 +6,16 @@ with
 
     by_sex as (select flow, year, area, sex, birthplace, sum(rate) as intensity from rates group by all),
 
+    movers as (
+        select year, area, birthplace, cohort_age, sum(migrants) as migrants, sum(exposure) as exposure
+        from rates
+        where flow = 'internal_out'
+        group by all
+    ),
+
     both_sexes as (
         select year, area, birthplace, coalesce(sum(rate), 0) as intensity
-        from
-            (
-                select
-                    year, area, birthplace, cohort_age, {{ ratio("sum(migrants)", "sum(exposure)") }} as rate
-                from rates
-                where flow = 'internal_out'
-                group by year, area, birthplace, cohort_age
-            )
+        from ({{ steady_rates("movers", "migrants", "cohort_age", by=["year", "area", "birthplace"]) }})
         group by all
     ),
 

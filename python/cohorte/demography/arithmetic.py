@@ -23,3 +23,12 @@ def moving_average(values: Array, order: int, passes: int = 1) -> Array:
     reach = np.minimum(order // 2, np.minimum(index, index[::-1]))
     weights = shares((np.abs(index[:, None] - index) <= reach[:, None]).astype(float))
     return values @ np.linalg.matrix_power(weights, passes).T
+
+
+def steady_rates(events: Array, exposure: Array, fewest: float = 20) -> Array:
+    """Rates of the areas on the first axis. A cell with under `fewest` people is made up to that many, at the
+    rate of all the areas in that cell times the area's level against them.
+    """
+    pooled, cells = ratio(events.sum(axis=0), exposure.sum(axis=0)), tuple(range(1, events.ndim))
+    level = ratio(events.sum(axis=cells, keepdims=True), (pooled * exposure).sum(axis=cells, keepdims=True))
+    return (events + np.maximum(fewest - exposure, 0) * level * pooled) / np.maximum(exposure, fewest)

@@ -22,6 +22,7 @@ TOLERANCE = 1e-12
 RAKING_ROUNDS = 8
 # An area keeps its share of an outflow until that needs this many times its observed rates.
 MOST_RATE_GROWTH = 2.0
+HIGHEST_WITHIN_RATE = 0.5
 
 
 class ParentYear(NamedTuple):
@@ -126,5 +127,8 @@ def project_year(population: Array, given: AreaYear, parent: ParentYear, year: i
         survivors,
         passed,
         population=survivors[..., 1:] - passed + entering,
-        has_fallback=np.any([capped for _, capped in shared], axis=0),
+        has_fallback=np.any(
+            [*(capped for _, capped in shared), given.within_rate.max(axis=(1, 2)) >= HIGHEST_WITHIN_RATE],
+            axis=0,
+        ),
     )

@@ -10,13 +10,14 @@ from scipy.sparse import csr_array
 
 from cohorte.axes import AGES, FEMALE, SEXES, Array
 from cohorte.completion.schedules import migration_rates
-from cohorte.demography.arithmetic import ratio, shares
+from cohorte.demography.arithmetic import ratio, shares, steady_rates
 from cohorte.demography.fertility import gompertz_calendars
 from cohorte.demography.life_table import LifeTable, abridged_death_rates
 from cohorte.demography.mortality import brass_survivors
 from cohorte.demography.smoothing import smooth_4253h_twice
 from cohorte.engine.small_areas import (
     GROUP_STARTS,
+    HIGHEST_WITHIN_RATE,
     KINDS,
     MOTHER_GROUPS,
     AreaAccounts,
@@ -41,7 +42,6 @@ COUNTS = (
     "population_end",
 )
 LEAST_SHARE = 1e-6  # Of a TFR in a group: smoothing can overshoot below zero.
-HIGHEST_WITHIN_RATE = 0.5
 
 
 class SmallAreaTables(NamedTuple):
@@ -168,7 +168,7 @@ def _project(
         arrival_shares.append(
             _with_newborns(np.where(arrived.any(axis=0), ratio(arrived, arrived.sum(axis=0)), pooled))
         )
-        rates.append(_with_newborns(ratio(left, parent.observed(f"{kind}_out", "exposure") + 0.5)))
+        rates.append(_with_newborns(steady_rates(left, parent.observed(f"{kind}_out", "exposure"))))
         departure_shares.append(shares(left.sum(axis=(1, 2))))
     destinations, origins = (
         parent.by_other_parent("destination", "origin", size),
