@@ -18,9 +18,9 @@
 {% macro report_warnings(results) %}
     {% for result in results if execute and result.node.name == "provenance" and result.status == "success" %}
         {% set warnings %}
-            select 'Note: ' || subject || ': ' || detail
+            select if(status = 'stale', 'Warning: ', 'Note: ') || subject || ': ' || detail
             from {{ result.node.relation_name }}
-            where status in ('disagrees', 'unused', 'absent', 'substituted')
+            where status in ('disagrees', 'unused', 'absent', 'substituted', 'stale')
             union all
             select 'Note: these results are a SAMPLE. ' || detail
             from {{ result.node.relation_name }}

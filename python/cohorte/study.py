@@ -13,7 +13,7 @@ from cohorte.completion.register import Reading, Register, make_register, popula
 from cohorte.completion.residual import add_residual_migration
 from cohorte.completion.small_areas import SmallAreas, load_small_areas
 from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_notes
-from cohorte.editions.observation import choose_windows
+from cohorte.editions.observation import choose_windows, fill_internal_windows
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
 from cohorte.errors import InputError
@@ -21,7 +21,7 @@ from cohorte.inputs.folder import Folder, read_folder
 from cohorte.inputs.records import Record, read_records
 from cohorte.inputs.sample import SAMPLE_WARNING, sample_folder
 from cohorte.inputs.table import Table
-from cohorte.notes import Note, year_spans
+from cohorte.notes import STORED_FORMAT, Note, year_spans
 from cohorte.options import StudyOptions
 from cohorte.project import Seeds, seed_records
 
@@ -140,6 +140,8 @@ def _register(folder: Folder, tables: list[Table], settings: Settings, rows: lis
     register = make_register(tables, folder.areas, reading)
     if settings.text("international_migration") == "residual":
         add_residual_migration(register)
+    else:
+        fill_internal_windows(register, settings)
     return register
 
 
@@ -183,6 +185,7 @@ def _check_together(settings: Settings, rows: list[Row], register: Register) -> 
 def build_notes(edition: Record, options: StudyOptions, is_sample: bool) -> list[Note]:
     return [
         Note("build", "version", "set", __version__),
+        Note("build", "stored_format", "set", str(STORED_FORMAT)),
         Note("build", "edition", "set", edition["edition"], edition["description"]),
         Note("build", "is_sample", "set", str(is_sample).lower(), SAMPLE_WARNING if is_sample else ""),
         Note("build", "inputs", "set", options.inputs or "sample"),

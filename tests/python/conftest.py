@@ -13,7 +13,7 @@ import countries
 import register_simulation
 import releases
 from cohorte import open_results
-from support import BIN, DATA, ROOT, run
+from support import BIN, CASES, DATA, ROOT, run
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -59,6 +59,7 @@ OWN_BUILDS = {
         folder
     ),
     "simulated": _simulated,
+    "short_history": _command("build", "--inputs", CASES / "short_history_mortality_jump"),
     "release": releases.study_of_release,
 }
 REAL_BUILDS = {
@@ -68,6 +69,9 @@ REAL_BUILDS = {
     "covid": _command(*COMPLETE, "covid_2020"),
     "greenland": _command("build", "--inputs", DATA / "greenland"),
     "national_2024": _command("build", "--inputs", DATA / "spain/national_2024", "--edition", "ine_2024"),
+    "national_2026": _command("build", "--inputs", DATA / "spain/national_2026", "--edition", "ine_2026"),
+    "iceland": _command("build", "--inputs", DATA / "publishers/iceland/working"),
+    "usa": _command("build", "--inputs", DATA / "publishers/usa/working"),
     "intercensal": _command("intercensal", "--inputs", DATA / "spain/intercensal"),
 }
 BUILDS = OWN_BUILDS | REAL_BUILDS

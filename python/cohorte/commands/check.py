@@ -23,6 +23,7 @@ SECTIONS = {
     "Will be estimated": {"estimated", "adjusted", "assumed"},
     "Missing": {"absent", "substituted"},
     "Tables that disagree": {"disagrees"},
+    "Warnings": {"stale"},
 }
 
 
@@ -82,7 +83,7 @@ def _note_lines(notes: list[Note]) -> Iterator[str]:
             for n in notes
             if n.status in statuses and n.topic in ("measure", "table", "input", "small areas")
         ]
-        chosen += [n for n in notes if n.status == "substituted" and "substituted" in statuses]
+        chosen += [n for n in notes if n.status in statuses & {"substituted", "stale"}]
         if chosen:
             yield from ("", title)
         for note in chosen:

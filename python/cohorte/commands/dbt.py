@@ -93,7 +93,7 @@ def run_dbt(
                     )
                 elif name == "MainEncounteredError":
                     failures.append(message)
-                elif message.startswith("Note: "):
+                elif message.startswith(("Note: ", "Warning: ")):
                     notes.append(message)
         except BaseException:
             process.kill()

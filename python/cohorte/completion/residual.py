@@ -30,7 +30,8 @@ def _by_age(by_cohort: Array) -> Array:
     return by_age
 
 
-def _net_migration(register: Register, year: int) -> Array:
+def net_migration(register: Register, year: int) -> Array:
+    """By region, sex, birthplace and age: what births, deaths and any internal moves leave unexplained."""
     opening, end = as_cohorts(register.cube("population", year)), register.cube("population", year + 1)
     opening[:, :, 0, 0] = register.cube("births", year).sum(axis=(2, 3))
     deaths = _by_cohort(register, "deaths", year)
@@ -68,7 +69,7 @@ def add_residual_migration(register: Register) -> None:
     flows: dict[str, dict[int, Year]] = {flow: {} for flow in FLOWS}
     for year in years:
         given = {flow: register.cube(flow, year) if flow in known else 0 for flow in FLOWS}
-        gap = _net_migration(register, year) - given["immigration"] + given["emigration"]
+        gap = net_migration(register, year) - given["immigration"] + given["emigration"]
         for flow, sign in zip(FLOWS, (1, -1), strict=True):
             flows[flow][year] = Year(
                 given[flow] + np.maximum(sign * gap, 0), set(), set(), set(), np.zeros(1, bool), []

@@ -172,6 +172,8 @@ def _settle_birthplaces(sheet: Sheet, axis: int, space: Space) -> None:
     elif {TOTAL, "native"} <= set(labels) and "foreign" not in labels:
         total, native = (sheet.along(axis, [labels.index(label)]) for label in (TOTAL, "native"))
         foreign = np.maximum(sheet.values[total] - sheet.values[native], 0)
+        excess = float(np.nansum(foreign + sheet.values[native] - sheet.values[total]))
+        sheet.set_aside["natives exceed their total, and leave no foreign-born there"] = round(excess)
         sheet.values = np.concatenate([sheet.values, foreign], axis)
         sheet.listed = np.concatenate([sheet.listed, sheet.listed[total]], axis)
         labels.append("foreign")

@@ -1,14 +1,19 @@
 """Which observed years each window uses, given those that the register has."""
 
+from collections import defaultdict
 from collections.abc import Callable
 
 import polars as pl
 
+from cohorte.completion.internal_balance import add_moves_from_balance, years_with_balance
 from cohorte.completion.register import Detail, Register
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.editions.windows import Window
 from cohorte.errors import InputError
 from cohorte.notes import Note, year_spans
+
+INTERNAL_WINDOWS = ("internal_intensity_years", "internal_pattern_years")
+STALE_YEARS = 2  # One year's delay is usual.
 
 
 def _years_with_rates(register: Register, measure: str, is_enough: Callable[[Detail], bool]) -> list[int]:
@@ -53,7 +58,7 @@ def _existing_years(
             )
     if any(year < register.base_year for year in register.detail["internal_migration"]):
         moves = ("internal_migration", _years_with_rates(register, "internal_migration", in_full))
-        found |= {"internal_intensity_years": moves, "internal_pattern_years": moves}
+        found |= dict.fromkeys(INTERNAL_WINDOWS, moves)
     if settings.text("first_year_flows") == "half_year":
         found["half_year_years"] = (
             "migration by month",
@@ -85,14 +90,49 @@ def _half_years(base_year: int, settings: Settings, part_years: pl.DataFrame) ->
     ]
 
 
+def _window(settings: Settings, name: str) -> Window:
+    window = Window.parse(settings.text(name))
+    assert window is not None
+    return window
+
+
+def fill_internal_windows(register: Register, settings: Settings) -> None:
+    """Estimate the years that the windows of internal migration would use, and that have no table of it."""
+    known = [year for year in register.detail["internal_migration"] if year < register.base_year]
+    flows = FLOWS if settings.text("international_migration") == "open" else ()
+    possible = years_with_balance(register, flows) if known else []
+    wanted = {
+        year for name in INTERNAL_WINDOWS for year in _window(settings, name).among([*known, *possible])
+    }
+    add_moves_from_balance(register, sorted(wanted.intersection(possible)), flows)
+
+
+def _stale_notes(register: Register, settings: Settings, ends: dict[str, tuple[str, int]]) -> list[Note]:
+    """One note for each measure whose windows end years before they were meant to. `ends` has their last years."""
+    stale = defaultdict(list)
+    for name, (measure, last) in ends.items():
+        if _window(settings, name).among(range(1800, register.base_year))[-1:] >= [last + STALE_YEARS]:
+            stale[measure, last].append(name)
+    return [
+        Note(
+            "window",
+            measure,
+            "stale",
+            str(last),
+            f"The last year that can be used is {last}, and the projection starts in {register.base_year} "
+            f"({', '.join(names)}). What has changed since is not in the results. Add later tables.",
+        )
+        for (measure, last), names in stale.items()
+    ]
+
+
 def choose_windows(
     register: Register, settings: Settings, part_years: pl.DataFrame
 ) -> tuple[dict[str, list[int]], list[Note]]:
-    windows, notes, problems = {}, [], {}
+    windows, notes, problems, ends = {}, [], {}, {}
     for name, (measure, existing) in _existing_years(register, settings, part_years).items():
         asked = settings.text(name)
-        window = Window.parse(asked)
-        assert window is not None
+        window = _window(settings, name)
         years = windows[name] = window.among([year for year in existing if year < register.base_year])[
             -1 if name.endswith("base_year") else 0 :
         ]
@@ -103,6 +143,8 @@ def choose_windows(
                 f"with {measure} and with the population on that 1 January and the next, in the base year's "
                 "detail. Add the tables."
             )
+        elif name != "death_factor_years":
+            ends[name] = (measure, years[-1])
         is_substituted = bool(window.named) and not window.named.intersection(years)
         detail = f"Asked for {asked}" + (
             "; none of those exists, so the nearest stand in." if is_substituted else "."
@@ -112,4 +154,4 @@ def choose_windows(
         )
     if problems:
         raise InputError(*problems.values())
-    return windows, notes
+    return windows, notes + _stale_notes(register, settings, ends)
