@@ -9,7 +9,7 @@ def model(dbt, session):
             paths=dbt.ref("hypothesis_paths").pl(),
             fertility_rates=dbt.ref("national_fertility").pl(),
             life_tables=dbt.ref("national_life_tables").pl(),
-            sex_shares=dbt.ref("migration_sex_shares").pl(),
             calendars=dbt.ref("migration_calendars").pl(),
+            settled_migrants=dbt.ref("settled_migrants").pl(),
         )
     )

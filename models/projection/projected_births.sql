@@ -2,12 +2,7 @@
 -- A cohort's births are split between its two ages as the nation's rates are, so that areas add up by age
 -- too.
 with
-    weights as (
-        select
-            cohort_less_age,
-            if({{ setting("births_formula", "varchar") }} = 'january_age', cohort_less_age, 0.5) as weight
-        from {{ triangles() }}
-    ),
+    weights as (select cohort_less_age, {{ cohort_weight() }} as weight from {{ triangles() }}),
 
     weighted_rates as (
         select

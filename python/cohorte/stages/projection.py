@@ -13,6 +13,7 @@ from cohorte.demography.life_table import cohort_death_rates
 from cohorte.demography.mortality import brass_table
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
+from cohorte.engine.settled import ageing_calendars
 from cohorte.errors import CellError, InputError
 from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.stages.mortality import read_life_tables
@@ -26,8 +27,8 @@ class NationalTables(NamedTuple):
     paths: pl.DataFrame
     fertility_rates: pl.DataFrame
     life_tables: pl.DataFrame
-    sex_shares: pl.DataFrame
     calendars: pl.DataFrame
+    settled_migrants: pl.DataFrame
 
 
 class RegionalTables(NamedTuple):
@@ -91,17 +92,17 @@ def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptio
     def calendar(name: str) -> Array:
         return to_array(given.calendars.filter("is_nation", flow=name), "schedule", groups)
 
-    men = path("male_share_of_immigrants", mothers)
-    immigrants = path("immigration", mothers)[:, :, None] * np.stack([1 - men, men], axis=2)
-    immigration = immigrants[..., None] * calendar("immigration")
+    def by_sex(flow: str, migrants: str) -> Array:
+        men = path(f"male_share_of_{migrants}", mothers)
+        return path(flow, mothers)[:, :, None] * np.stack([1 - men, men], axis=2)
+
+    immigration = by_sex("immigration", "immigrants")[..., None] * calendar("immigration")
     if is_by_intensity(given.paths):
         emigration = path("emigration_intensity", {**runs, **groups})
     else:
-        emigration = path("emigration", mothers)[:, :, None] * to_array(
-            given.sex_shares.filter(flow="emigration"), "share", groups
-        )
+        emigration = by_sex("emigration", "emigrants")
     fertility = to_array(given.fertility_rates, "fertility_rate", {**mothers, "age": MOTHER_AGES})
-    return NationalAssumptions(
+    assumptions = NationalAssumptions(
         fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(given.settings)),
         male_share=path("male_share_of_births", runs),
         death_rate=cohort_death_rates(
@@ -110,6 +111,23 @@ def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptio
         immigration=immigration,
         emigration=emigration,
         emigration_calendar=np.broadcast_to(calendar("emigration"), immigration.shape),
+    )
+    if (settled := given.settled_migrants).is_empty():
+        return assumptions
+    share, recent_share = (
+        to_array(settled, name, {"sex": SEXES, "age": AGES})[:, None] for name in ("share", "recent_share")
+    )
+    base = base_array(given.base_population, runs["year"][0])
+    return assumptions._replace(
+        emigration_calendar=ageing_calendars(
+            base,
+            assumptions,
+            share,
+            recent_share,
+            settled["readiness"][0],
+            settled["new_share"][0],
+            is_by_intensity(given.paths),
+        )
     )
 
 

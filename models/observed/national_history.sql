@@ -1,0 +1,21 @@
+-- One row per 1 January, sex and age: the nation's population, and that year's deaths in the cohort that
+-- has the age
+-- on 31 December.
+with
+    people as (
+        select year, sex, age, sum(population) as population
+        from {{ ref("observed_population") }}
+        where area = {{ the_nation() }}
+        group by all
+    ),
+
+    deaths as (
+        select year, sex, cohort_age as age, sum(deaths) as deaths
+        from {{ ref("observed_deaths") }}
+        where area = {{ the_nation() }}
+        group by all
+    )
+
+select *
+from people
+left join deaths using (year, sex, age)
