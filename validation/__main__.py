@@ -46,9 +46,15 @@ CANDIDATES = {
 
 @contextmanager
 def built(
-    inputs: str, edition: str | None = None, small_areas: str = "", arguments: Sequence[str] = ()
+    inputs: str,
+    edition: str | None = None,
+    small_areas: str = "",
+    arguments: Sequence[str] = (),
+    **settings: str,
 ) -> Iterator[Results]:
-    options = StudyOptions(str(DATA / inputs), edition, small_areas and str(DATA / small_areas))
+    options = StudyOptions(
+        str(DATA / inputs), edition, small_areas and str(DATA / small_areas), tuple(settings.items())
+    )
     with tempfile.TemporaryDirectory() as workspace:
         run_dbt(BUILT_IN_PROJECT, Path(workspace), options.as_vars(), arguments)
         with open_results(Path(workspace) / DEFAULT_DATABASE) as results:
@@ -94,6 +100,14 @@ def ine_2024() -> dict[str, str]:
                 Error=[*official.compare_populations(results, official.POPULATION_2024), replay(DATA)]
             )
         }
+
+
+def ine_2026() -> dict[str, str]:
+    columns = {}
+    for name, rule in (("Ages follow the settled", "settled"), ("Rates held", "held")):
+        with built("spain/national_2026", "ine_2026", emigrant_ages=rule) as results:
+            columns[name] = official.compare_2026(results, DATA)
+    return {"ine_2026": _table(**columns)}
 
 
 def covid() -> dict[str, str]:
@@ -169,6 +183,7 @@ def defaults() -> dict[str, str]:
 CASES: list[Callable[[], dict[str, str]]] = [
     ine_2022,
     ine_2024,
+    ine_2026,
     covid,
     intercensal,
     curves,

@@ -15,6 +15,12 @@ POPULATION_2022 = {
     ("CA12", 2037): (2_656_610, 1.0),
 }
 POPULATION_2024 = {("ES", 2039): (53_747_905, 0.6), ("ES", 2074): (54_588_195, 1.0)}
+BROAD_AGES = {
+    "Population": (0, 100),
+    "Under 16": (0, 15),
+    "Aged 16 to 64": (16, 64),
+    "Aged 65 and over": (65, 100),
+}
 DEATHS_2022 = {2022: 455_704, 2036: 494_371, 2071: 652_920}
 NET_MIGRATION_2022 = {2022: 484_137, 2023: 486_890, 2024: 484_554, 2025: 477_134, 2026: 462_430}
 COVID_STUDY = {
@@ -111,7 +117,7 @@ def compare_2022(results: Results, data: Path) -> list[Comparison]:
             "Projected e0, worst of 12 years by sex",
             _largest(results, "central", life, projected),
             "years",
-            0.4,
+            0.15,
         ),
         *(
             Comparison(f"Deaths, {year}", _percent(_value(results, "deaths", year), figure), "%", 2.5)
@@ -130,6 +136,37 @@ def compare_2022(results: Results, data: Path) -> list[Comparison]:
         ),
         Comparison(
             "Centenarians, 2072 (INE: 226,932)", _percent(_value(results, "centenarians", 2072), 226_932), "%"
+        ),
+    ]
+
+
+def compare_2026(results: Results, data: Path) -> list[Comparison]:
+    """The tolerances are for 2041."""
+    people = _official(data, "spain/official/edition_2026/population_by_age.csv")
+    people = people.with_columns(pl.col("age").cast(str).str.strip_suffix("+").cast(int))
+    comparisons = []
+    for year in (2041, 2076):
+        ours = results.mart("population", scenario="central", area="ES", year=year)
+        for name, ages in BROAD_AGES.items():
+            within = pl.col("age").is_between(*ages)
+            error = _percent(
+                float(ours.filter(within)["population"].sum()),
+                float(people.filter(within, year=year)["value"].sum()),
+            )
+            comparisons.append(
+                Comparison(
+                    f"{name}, {year}", error, "%", None if year > 2041 else 0.3 if name == "Population" else 1
+                )
+            )
+    leaving = _official(data, "spain/official/edition_2026/migration_by_age_2075.csv").filter(
+        flow="emigration"
+    )
+    ages_ = leaving["age"].cast(str).str.strip_suffix("+").cast(int) + 0.5
+    mean_age = float((ages_ * leaving["value"]).sum()) / float(leaving["value"].sum())
+    return [
+        *comparisons,
+        Comparison(
+            "Mean age of emigrants, 2075", _value(results, "mean_age_of_emigrants", 2075) - mean_age, "years"
         ),
     ]
 

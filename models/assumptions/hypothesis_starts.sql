@@ -8,6 +8,16 @@ with
 
     base_moments as ({{ fertility_moments("base_rates", by=["year", "birthplace"]) }}),
 
+    all_women as (
+        select {{ ratio("sum(births)", "sum(exposure)") }} as rate
+        from {{ ref("observed_fertility_rates") }}
+        where
+            area = {{ the_nation() }}
+            and birthplace = 'all'
+            and year in {{ window_years("fertility_base_years") }}
+        group by age
+    ),
+
     trend_moments as ({{ fertility_moments(ref("fertility_age_trends"), by=["year", "birthplace"]) }}),
 
     windows as (
@@ -37,9 +47,13 @@ with
         inner join {{ ref("stg_windows") }} using (window_name, year)
         group by all
         union all
-        select 'male_share_of_immigrants', 'all', birthplace, null, share
+        select 'tfr', 'all', 'all', null, sum(rate)
+        from all_women
+        having exists (select * from base_rates where birthplace <> 'all')
+        union all
+        select 'male_share_of_' || replace(flow, 'ation', 'ants'), 'all', birthplace, null, share
         from {{ ref("migration_sex_shares") }}
-        where flow = 'immigration' and sex = 'male'
+        where sex = 'male'
         union all
         select 'internal_migration_level', 'all', 'all', null, 1
     )

@@ -36,10 +36,11 @@ HYPOTHESES = {
     "immigration": Quantity("persons", 0, 1e9, by_birthplace=True),
     "male_share_of_immigrants": Quantity("share", 0, 1, by_birthplace=True),
     "emigration": Quantity("persons", 0, 1e9, by_birthplace=True),
+    "male_share_of_emigrants": Quantity("share", 0, 1, by_birthplace=True),
     "emigration_intensity": Quantity("moves per person", 0, 100, by_sex=True, by_birthplace=True),
     "internal_migration_level": Quantity("times the observed rates", 0, 20),
 }
-KINDS = ("target", "series", "anchor", "standard_deviation")
+KINDS = ("target", "series", "between", "anchor", "standard_deviation")
 CHANGES = ("target", "series", "shift", "factor", "deviations", "start", "observed", "fade")
 RELATIVE = ("factor", "deviations", "observed", "fade")  # Their value is not in the hypothesis's unit.
 STATUSES = ("published", "derived", "assumed")
@@ -66,6 +67,7 @@ class Row:
     source: str = ""
     note: str = ""
     towards: str = ""
+    is_for_both: bool = False  # It was written with no birthplace.
 
     @property
     def group(self) -> tuple[str, str, str]:
@@ -74,7 +76,7 @@ class Row:
     @property
     def slot(self) -> tuple:
         """Two rows in one slot cannot both hold. A year has a target or a series value, not both."""
-        kind = "target" if self.kind == "series" and self.scenario == CENTRAL else self.kind
+        kind = "target" if self.kind in ("series", "between") and self.scenario == CENTRAL else self.kind
         return self.scenario, self.group, self.first_year, self.last_year, kind
 
 
@@ -123,7 +125,7 @@ def _value(record: Record, hypothesis: str, kind: str, is_count: bool) -> float:
     if kind == "observed":
         return 0
     value, quantity = number(record, record["value"], is_count), HYPOTHESES[hypothesis]
-    if kind in ("target", "series", "anchor") and not quantity.lowest <= value <= quantity.highest:
+    if kind in ("target", "series", "between", "anchor") and not quantity.lowest <= value <= quantity.highest:
         record.fail(
             f"{hypothesis} of {value:g} is impossible. Give a value from {quantity.lowest:g} to "
             f"{quantity.highest:g} ({quantity.unit})."
@@ -154,7 +156,16 @@ def _parse(record: Record, base_year: int, is_scenario: bool) -> Row:
     sex = _label(record, "sex", HYPOTHESES[hypothesis].by_sex, SEXES, hypothesis)
     birthplace = _label(record, "birthplace", HYPOTHESES[hypothesis].by_birthplace, BIRTHPLACES, hypothesis)
     return Row(
-        scenario, hypothesis, sex, birthplace, *years, kind, value, is_count and birthplace == ALL, *about
+        scenario,
+        hypothesis,
+        sex,
+        birthplace,
+        *years,
+        kind,
+        value,
+        is_count and birthplace == ALL,
+        *about,
+        birthplace == ALL,
     )
 
 
@@ -223,7 +234,19 @@ def make_rows(
     replaced = {record["scenario"] for record in own} if is_scenario else set()
     edition = [record for record in edition if record["scenario"] not in replaced]
     rows = parse_all([*edition, *own], lambda record: _parse(record, base_year, is_scenario))
-    slots = _by_group(rows[: len(edition)], birthplaces) | _by_group(rows[len(edition) :], birthplaces)
+    built_in, theirs = rows[: len(edition)], rows[len(edition) :]
+    # An edition's yearly values between its targets give way to the user's view, or that would be a spike.
+    restated = {
+        (row.hypothesis, sex)
+        for row in theirs
+        if row.kind in ("target", "series")
+        for sex in (row.sex, ALL, *(SEXES if row.sex == ALL else ()))
+    }
+    built_in = [row for row in built_in if row.kind != "between" or (row.hypothesis, row.sex) not in restated]
+    slots = _by_group(built_in, birthplaces) | _by_group(theirs, birthplaces)
+    slots = {
+        slot: replace(row, kind="series") if row.kind == "between" else row for slot, row in slots.items()
+    }
     return _without_birthplaces(slots) if tuple(birthplaces) == (ALL,) else list(slots.values())
 
 
@@ -232,7 +255,13 @@ def for_emigration_by(rows: Sequence[Row], emigration_by: str) -> list[Row]:
     by_flow = emigration_by == "flow"
     resolved = []
     for row in rows:
-        if row.hypothesis != ("emigration_intensity" if by_flow else "emigration"):
+        if row.hypothesis == "male_share_of_emigrants" and not by_flow:
+            if not row.source.startswith("seed "):
+                raise InputError(
+                    f"{row.source}: this build sets emigration by intensity, which is by sex already. "
+                    "Set emigration_by to flow in settings.csv, or remove the row."
+                )
+        elif row.hypothesis != ("emigration_intensity" if by_flow else "emigration"):
             resolved.append(row)
         elif not by_flow and (
             row.kind in ("factor", "observed", "fade") or (row.kind, row.value) == ("series", 0)

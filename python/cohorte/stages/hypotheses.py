@@ -49,6 +49,16 @@ def _share(values: Values, group: Group) -> Array:
     return ratio(values[group], sum(siblings), 1 / len(siblings))
 
 
+def _keeping_lead(row: Row, lead: float, settings: Settings) -> Row:
+    """A TFR for all women, as that of a birthplace whose recent `lead` over them fades."""
+    if not row.is_for_both or row.kind not in ("target", "series"):
+        return row
+    left = max(
+        0, 1 - (row.first_year - settings.integer("base_year")) / settings.integer("tfr_convergence_years")
+    )
+    return replace(row, value=row.value * (1 + (lead - 1) * left))
+
+
 def _central_paths(
     settings: Settings, rows: dict[Group, list[Row]], starts: pl.DataFrame, life_expectancy: pl.DataFrame
 ) -> dict[Group, Path]:
@@ -56,9 +66,12 @@ def _central_paths(
     known, estimates, trends = (series_by_group(starts, kind) for kind in ("recent", "first_year", "trend"))
     for sex, year, value in life_expectancy.select("sex", "year", "life_expectancy").sort("year").rows():
         trends[LIFE_EXPECTANCY, sex, ALL][year] = value
-    unused = "emigration_intensity" if settings.text("emigration_by") == "flow" else "emigration"
+    is_flow = settings.text("emigration_by") == "flow"
+    unused = ["emigration_intensity"] if is_flow else ["emigration", "male_share_of_emigrants"]
     birthplaces = birthplaces_in(starts["birthplace"])
-    wanted = [(name, *group) for name in HYPOTHESES if name != unused for group in groups(name, birthplaces)]
+    wanted = [
+        (name, *group) for name in HYPOTHESES if name not in unused for group in groups(name, birthplaces)
+    ]
     recent = {group: np.array(sum(known[group].values())) for group in wanted}
     paths = {}
     for group in wanted:
@@ -72,14 +85,16 @@ def _central_paths(
         for estimated, is_total in (((group[0], ALL, ALL), True), (group, False)):
             for year, value in estimates[estimated].items():
                 stated = [*stated, Row(CENTRAL, *group, year, year, "target", value, is_total)]
-        is_flow = group[0] in FLOWS
+        if group[0] == "tfr" and group[2] != ALL and settings.integer("tfr_convergence_years"):
+            lead = float(ratio(recent[group], sum(known["tfr", ALL, ALL].values()), 1))
+            stated = [_keeping_lead(row, lead, settings) for row in stated]
         paths[group] = central_path(
             years,
             float(recent[group]),
             stated,
             share=float(_share(recent, group)),
             trend_years=settings.integer("flow_trend_years"),
-            smoothing_passes=settings.integer("flow_smoothing_passes") if is_flow else 0,
+            smoothing_passes=settings.integer("flow_smoothing_passes") if group[0] in FLOWS else 0,
             is_parabolic=group[0] == "male_share_of_immigrants"
             and settings.text("sex_share_path") == "parabolic",
         )
