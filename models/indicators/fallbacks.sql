@@ -11,7 +11,9 @@ with
     trends as (
         select parameter, area, is_bounded
         from {{ ref("regional_fertility_trends") }}
-        where birthplace in (select birthplace from {{ ref("base_population") }})
+        union all
+        select 'median_age', area, is_bounded
+        from {{ ref("regional_fertility") }}
         union all
         select parameter, area, is_bounded
         from {{ ref("brass_trends") }}
@@ -52,6 +54,22 @@ with
         where is_estimated
         union all
         select
+            flow || ' rates',
+            'estimated',
+            area,
+            'Some ages have too few people for a rate, and lean on the ages around them'
+        from {{ ref("recent_migration_rates") }}
+        where is_thin and migrants > 0 and flow <> 'immigration'
+        union all
+        select
+            hypothesis,
+            'bounded',
+            {{ the_nation() }},
+            'Births are all at one age or nearly, and the variance is taken as 1'
+        from {{ ref("hypothesis_starts") }}
+        where hypothesis = 'variance_of_age_at_childbearing' and kind <> 'observed' and value = 1
+        union all
+        select
             'base fertility rates',
             'estimated',
             area,
@@ -76,7 +94,7 @@ with
             'departures from small areas',
             'bounded',
             area,
-            'Its share would need over twice its observed rates'
+            'Its share would need over twice its observed rates, or half of an age group a year'
         from {{ ref("small_area_accounts") }}
         where has_fallback
         union all

@@ -53,4 +53,10 @@ with
         select * rename(value as trend) from ({{ brass_lines("pairs", by=["area", "sex", "is_too_small"]) }})
     )
 
-    {{ within_range("lines") }}
+select
+    * replace (
+        is_bounded
+        or (area, sex)
+        in (select (area, sex) from probabilities where death_probability = 0.99 and age < 85) as is_bounded
+    )
+from ({{ within_range("lines") }})

@@ -107,6 +107,20 @@ models:
       - { name: birthplace, data_type: varchar, description: '{{ doc("birthplace") }}' }
       - { name: moves, data_type: double, description: "Moves." }
 
+  - name: internal_migration_by_age
+    description: >-
+      {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
+      The nation's total of moves between the areas of a level. One row per scenario, year, level, sex, birthplace, age and year of birth.
+    columns:
+      - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
+      - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+      - { name: level, data_type: varchar, description: "The level whose areas the moves are between. Filter on one before you sum." }
+      - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
+      - { name: birthplace, data_type: varchar, description: '{{ doc("birthplace") }}' }
+      - { name: age, data_type: integer, description: '{{ doc("age") }}' }
+      - { name: birth_year, data_type: integer, description: '{{ doc("birth_year") }}' }
+      - { name: moves, data_type: double, description: "Moves." }
+
   - name: fertility_rates
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
@@ -189,7 +203,7 @@ models:
     columns:
       - { name: topic, data_type: varchar, description: "`build`, `file`, `input`, `table`, `measure`, `window`, `setting`, `hypothesis`, `scenario`, `method`, `small areas` or `uncertainty`." }
       - { name: subject, data_type: varchar, description: "The file, measure, setting or hypothesis concerned." }
-      - { name: status, data_type: varchar, description: "Such as `observed`, `estimated`, `assumed`, `published`, `met`, `disagrees` or `bounded`." }
+      - { name: status, data_type: varchar, description: "Such as `observed`, `estimated`, `assumed`, `published`, `met`, `disagrees`, `moved` or `bounded`." }
       - { name: value, data_type: varchar, description: "The checksum, years, gap or value." }
       - { name: detail, data_type: varchar, description: "The statement in words." }
 

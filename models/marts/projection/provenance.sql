@@ -12,7 +12,14 @@ from {{ ref("fallbacks") }}
 group by subject, status, what
 union all
 select distinct 'method', 'life_expectancy_at_birth, ' || sex, 'fitted', run, method
-from {{ ref("life_expectancy_trends") }}
+from {{ ref("central_mortality") }}
+union all
+select distinct 'method', 'life_expectancy_at_birth, ' || sex, 'bounded', run, bounds
+from {{ ref("central_mortality") }}
+where bounds <> ''
+union all
+select 'hypothesis', subject, 'moved', reached::varchar, detail
+from {{ ref("moved_targets") }}
 union all
 select
     'method',
@@ -35,14 +42,30 @@ select
 from {{ window_years("death_factor_years") }}
 union all
 select
+    'method',
+    'emigrant_ages',
+    case when count(*) = 0 then 'held' when max(readiness) in (1, 100) then 'bounded' else 'estimated' end,
+    coalesce(round(max(readiness), 1)::varchar, ''),
+    if(
+        count(*) > 0,
+        'Those who have immigrated are estimated from each cohort''s past gains, and leave this many times more readily.',
+        'The calendars are held: the inputs have birthplace, or under 20 years in a row of population and deaths.'
+    )
+from {{ ref("settled_migrants") }}
+having {{ setting("emigrant_ages", "varchar") }} = 'settled'
+union all
+select
     'uncertainty',
     concat_ws(', ', hypothesis, nullif(sex, 'all'), nullif(birthplace, 'all')),
     if(changes > 0, 'fitted', 'assumed'),
     round(step, 4)::varchar,
     format(
-        'Yearly step of its deviation, from {} observed changes; persistence {:.2f}.',
+        'Yearly step of its deviation, from {} observed changes; persistence {:.2f}{}. It is kept within {:.2f} of the central path{}.',
         changes::integer,
-        persistence
+        persistence,
+        if(persistence in (0.5, 0.95), ', which is its bound', ''),
+        "limit",
+        if(hypothesis in ('tfr', 'immigration', 'emigration_intensity'), ', in logs', '')
     )
 from {{ ref("uncertainty_processes") }}
 where {{ setting("trajectories") }} > 0
