@@ -81,23 +81,35 @@ with
             min(exposure) filter (where cohort_age < 100)
         from accounts
         group by scenario, year, sex, birthplace
-        union all
-        select
-            scenario,
-            year,
-            'male_share_of_immigrants',
-            'all',
-            birthplace,
-            {{ ratio("sum(immigration) filter (where sex = 'male')", "sum(immigration)") }},
-            sum(immigration)
-        from accounts
-        group by scenario, year, birthplace
-        {% for flow in ["immigration", "emigration"] %}
+        {% for flow, migrants in [("immigration", "immigrants"), ("emigration", "emigrants")] %}
+            union all
+            select
+                scenario,
+                year,
+                'male_share_of_{{ migrants }}',
+                'all',
+                birthplace,
+                {{ ratio("sum(" ~ flow ~ ") filter (where sex = 'male')", "sum(" ~ flow ~ ")") }},
+                sum({{ flow }})
+            from accounts
+            group by scenario, year, birthplace
             union all
             select scenario, year, '{{ flow }}', 'all', birthplace, sum({{ flow }}), 1
             from accounts
             group by scenario, year, birthplace
         {% endfor %}
+        union all
+        select
+            scenario,
+            year,
+            'mean_age_at_childbearing',
+            'all',
+            mother_birthplace,
+            {{ ratio("sum((mother_age + 0.5) * fertility_rate)", "sum(fertility_rate)") }},
+            min(exposure) * sum(fertility_rate) / 50
+        from {{ ref("fertility_rates") }}
+        where area = {{ the_nation() }}
+        group by scenario, year, mother_birthplace
         union all
         select scenario, year, indicator, sex, 'all', value, 1
         from {{ ref("indicators") }}

@@ -30,6 +30,10 @@ data_tests:
     description: >-
       Every count and rate is a finite number, zero or more, and every scenario, year and area has all its
       cells.
+  - name: regional_rates_are_met
+    description: >-
+      Each region's births, deaths and emigrants are its assumed rates times one factor for all regions, and its
+      internal departures are its rates times the hypothesis of their level.
   - name: scenarios_are_ordered
     description: >-
       A scenario whose fertility and immigration are never below another's, whose emigration is never above,

@@ -80,7 +80,18 @@ BREAKS = [
             "emigration",
             "male_share_of_births",
             "male_share_of_immigrants",
+            "male_share_of_emigrants",
+            "mean_age_at_childbearing",
         )
+    ),
+    *(
+        ("regional_rates_are_met", f"update {table} set {column} = {column} * 1.01 where {rows}")
+        for table, column, rows in [
+            ("marts.hypotheses", "value", "hypothesis = 'internal_migration_level' and year = 2030"),
+            ("assumptions.regional_fertility", "relative_rate", "area = '15'"),
+            ("assumptions.brass_trends", "value", "area = '15' and parameter = 'brass_slope'"),
+            ("assumptions.regional_migration_patterns", "emigration_differential", "area = '15'"),
+        ]
     ),
     (
         "scenarios_are_ordered",

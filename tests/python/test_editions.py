@@ -5,11 +5,14 @@ import pytest
 from numpy.testing import assert_allclose
 
 import countries
-from cohorte.editions.hypotheses import Row
+from cohorte.editions.hypotheses import Row, make_rows
 from cohorte.editions.paths import central_path, scenario_values, shock_values
+from cohorte.editions.rows import for_edition
 from cohorte.editions.windows import Window
 from cohorte.errors import InputError
-from support import run, study, write
+from cohorte.inputs.records import Record
+from cohorte.project import seed_records
+from support import run, seeds, study, write
 
 YEARS = np.arange(2020, 2030)
 HYPOTHESES = (
@@ -169,6 +172,18 @@ def test_the_folder_wins_over_the_edition_and_an_option_over_both(folder):
     )
     settings = study(folder, horizon_years=7).settings
     assert (settings.number("life_expectancy_ceiling", "male"), settings.integer("horizon_years")) == (99, 7)
+
+
+def test_a_users_target_takes_the_place_of_an_editions_yearly_values():
+    edition = for_edition(seed_records(seeds(), "edition_hypotheses"), "ine_2026")
+    own = [Record("own", {"hypothesis": "tfr", "year": "2040", "value": "1.5"})]
+    rows = make_rows(edition, own, 2026, ["all"], is_scenario=False)
+    assert {
+        row.first_year: row.value
+        for row in rows
+        if row.hypothesis == "tfr" and row.kind in ("target", "series")
+    } == {2026: 1.1062, 2040: 1.5, 2075: 1.2098}
+    assert sum(row.hypothesis == "immigration" for row in rows) == 50
 
 
 def test_nothing_after_the_base_is_read(folder):

@@ -25,6 +25,12 @@ def test_ine_2024(national_2024):
     assert_met(official.compare_populations(national_2024, official.POPULATION_2024))
 
 
+def test_ine_2026(national_2026, data):
+    comparisons = official.compare_2026(national_2026, data)
+    assert_met(comparisons)
+    assert abs(next(each.error for each in comparisons if each.what == "Aged 65 and over, 2076")) < 6.5 / 2
+
+
 def test_replay_of_ine_2024(data):
     assert_met([replay(data)])
 

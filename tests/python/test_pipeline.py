@@ -25,6 +25,19 @@ def test_the_sample_resembles_spain_and_says_what_it_is(sample):
     )
     assert indicator(sample, "share_old", "ES")[2037] == pytest.approx(26, abs=1)
     assert indicator(sample, "tfr", "ES", "observed")[2021] == pytest.approx(1.19, abs=0.03)
+    past = indicator(sample, "population", "ES", "observed")
+    published = {
+        1991: 38.88,
+        1996: 39.81,
+        2001: 40.67,
+        2006: 44.01,
+        2009: 46.24,
+        2012: 46.82,
+        2016: 46.42,
+        2019: 46.92,
+    }
+    assert {year: past[year] / 1e6 for year in published} == pytest.approx(published, rel=0.02)
+    assert 300_000 < indicator(sample, "deaths", "ES", "observed")[1991] < 400_000
     assert sample.is_sample
     assert "SAMPLE" in sample.output
     comments = sample.sql(
@@ -38,6 +51,44 @@ def test_a_first_sum_gives_the_right_answer_at_every_level(sample):
         "select sum(population) from population where scenario = 'central' and year = 2037 group by level"
     )
     assert_allclose(totals.to_series(), [indicator(sample, "population", "ES")[2037]] * 3, atol=0.01)
+
+
+def test_a_target_that_smoothing_moves_and_a_fit_on_its_bound_are_in_the_provenance(sample):
+    moved = sample.mart("provenance", status="moved", subject="immigration, foreign")
+    reached = path(sample, "immigration", birthplace="foreign")[2036]
+    assert reached > 520_000
+    assert moved["detail"].str.contains(f"499,334 for 2036 .* becomes {reached:,.0f}"[:-2]).any()
+    assert sample.mart("provenance", status="bounded")["detail"].str.contains("The trend's floor").any()
+
+
+def test_the_flows_have_the_published_sex_shares(sample):
+    rows = sample.mart("components", scenario="central", year=2030, area="ES", birthplace="foreign")
+    men = rows.filter(sex="male")
+    assert [men[flow].sum() / rows[flow].sum() for flow in ("immigration", "emigration")] == pytest.approx(
+        [0.492, 0.542]
+    )
+
+
+def test_the_nation_has_its_totals_of_internal_moves(sample):
+    for level in ("community", "province"):
+        pairs, ages = (
+            sample.mart(mart, scenario="central", year=2030, level=level)["moves"].sum()
+            for mart in ("internal_migration", "internal_migration_by_age")
+        )
+        assert ages == pytest.approx(pairs)
+    assert indicator(sample, "internal_out", "ES")[2030] == pytest.approx(pairs)
+    assert indicator(sample, "internal_out", "ES", "observed")[2019] == pytest.approx(631_000)
+    assert 0.8 < indicator(sample, "internal_emigration_index", "ES")[2030] < 2
+
+
+def test_no_regions_fertility_jumps_at_the_base(sample):
+    leads = sample.sql(
+        """
+        select max(value) filter (year = 2022) / max(value) filter (year = 2021) from indicators
+        where indicator = 'tfr' and level = 'province' and scenario in ('observed', 'central') group by area
+        """
+    )
+    assert leads.to_series().is_between(0.98, 1.02).all()
 
 
 def test_ines_scenarios(sample):
