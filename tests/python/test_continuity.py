@@ -3,10 +3,13 @@
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import countries
 from cohorte.demography.arithmetic import steady_rates
 from cohorte.demography.moves import LARGEST_PULL, pulls_for
+from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.stages.mortality import MortalityTables, central_mortality
 from support import indicator, run, study, write
 
 
@@ -107,3 +110,32 @@ def test_a_window_that_ends_years_before_the_base_is_a_warning(tmp_path):
     output = run("check", two_regions(tmp_path, 2016)).stdout
     assert "Warnings" in output
     assert "The last year that can be used is 2016, and the projection starts in 2020" in output
+
+
+@pytest.mark.parametrize("targets", [{}, {2030: 82.5}, {2034: 83, 2069: 86}])
+def test_the_horizon_changes_no_years_mortality(iceland, targets):
+    rows = rows_frame(
+        [
+            Row("central", "life_expectancy_at_birth", "male", "all", year, year, "target", value)
+            for year, value in targets.items()
+        ]
+    )
+
+    def projected(years):
+        tables = [
+            iceland.stored(name)
+            for name in ("mortality_history", "projection_years", "base_life_tables", "stg_model_life_tables")
+        ]
+        given = MortalityTables(
+            tables[0].filter(age=0),
+            tables[1].sort("year").head(years),
+            *tables[2:],
+            iceland.sql("from seeds.mortality_curves"),
+        )
+        changed = {"horizon_years": str(years), "mortality_method": "logistic"}
+        settings = iceland.stored("stg_settings").with_columns(
+            value=pl.col("setting").replace_strict(changed, default=pl.col("value"))
+        )
+        return central_mortality(settings, rows, given).filter(year=2027).drop("bounds", "method")
+
+    assert_frame_equal(projected(10), projected(50))

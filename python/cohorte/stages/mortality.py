@@ -1,6 +1,7 @@
 """The nation's projected life expectancy and life tables (INE 2022, section 4.1)."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ from cohorte.notes import year_spans
 from cohorte.stages.hypotheses import projection_years, rows_by_group
 
 CURVE_LEVELS = np.arange(55, 116, 0.5)
-# With no target, the model table is that of this many years ahead, so that a short horizon changes no year.
+# The model table is that of this many years ahead, or of a later target, so that the horizon changes no year.
 MODEL_HORIZON = 50
 
 
@@ -52,12 +53,17 @@ def read_life_tables(frame: pl.DataFrame, axes: Axes) -> LifeTable:
     return LifeTable(*(to_array(frame, column, {**axes, "age": AGES}) for column in LifeTable._fields))
 
 
+def _model_year(rows: list[Row], settings: Settings) -> int:
+    targets = [row.first_year for row in rows if row.kind == "target"]
+    return max([settings.integer("base_year") + MODEL_HORIZON - 1, *targets])
+
+
 def _logistic_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Settings) -> Trend:
     years = projection_years(settings)
     past, observed = history["year"].to_numpy().astype(float), history["life_expectancy"].to_numpy()
     targets = {row.first_year: row.value for row in rows if row.kind == "target"}
     ceiling = next(iter(settings.numbers("life_expectancy_ceiling", sex)), None)
-    span = np.arange(past[-1], max(years[-1], max(targets, default=years[0] + MODEL_HORIZON - 1)) + 1)
+    span = np.arange(past[-1], max(years[-1], _model_year(rows, settings)) + 1)
     values, bounds = np.full(len(span), observed[-1]), []
     if len(past) < SHORTEST_HISTORY:
         how = f"Held at its last value, as a trend needs {SHORTEST_HISTORY} observed years"
@@ -116,59 +122,58 @@ def _family(
 
 
 def _towards_model(
-    trend: Trend, years: Array, base: LifeTable, sex: str, settings: Settings, given: MortalityTables
+    base: LifeTable, sex: str, rows: list[Row], settings: Settings, given: MortalityTables
 ) -> tuple[LifeTable, Trend]:
     """Each year's mix of the base and the model table. Its e0 is what that mix gives, not quite the trend's."""
-    level = next(iter(settings.numbers("model_table_life_expectancy", sex)), float(trend.values[-1]))
-    goal = np.interp(years, trend.years, trend.values)
-    weight, is_held_back = model_weights(
-        goal, base.life_expectancy()[0], level, trend.values[0], years - trend.years[0]
+    trend = _logistic_trend(given.history.filter(sex=sex).sort("year"), sex, rows, settings)
+    at_model_year = float(np.interp(_model_year(rows, settings), trend.years, trend.values))
+    level, start = (
+        next(iter(settings.numbers("model_table_life_expectancy", sex)), at_model_year),
+        float(base.life_expectancy()),
     )
-    if weight.any():
-        try:
-            base = base.towards(
-                model_table(*_family(settings, sex, given.model_tables, given.curves), level), weight
-            )
-        except FitError as error:
-            raise FitError(
-                f"No horizon table for {LIFE_EXPECTANCY} ({sex}): {error}. Change the target, or add tables."
-            ) from None
-    held_back = f"The model table's age pattern is held back in {year_spans(years[is_held_back].tolist())}."
-    return base, Trend(
-        years,
-        np.where(is_held_back, goal, base.life_expectancy()),
-        trend.method,
-        trend.bounds + [held_back] * bool(is_held_back.any()),
-    )
+    ahead = trend.years >= settings.integer("base_year")
+    years, goal = trend.years[ahead].astype(int), trend.values[ahead]
+    weight, is_held_back = model_weights(goal, start, level, trend.values[0], years - trend.years[0])
+    try:
+        model = (
+            model_table(*_family(settings, sex, given.model_tables, given.curves), level)
+            if weight.any()
+            else base
+        )
+    except FitError as error:
+        raise FitError(
+            f"No horizon table for {LIFE_EXPECTANCY} ({sex}): {error}. Change the target, or add tables."
+        ) from None
+    tables, withheld = base.towards(model, weight), goal - start - weight * (level - start)
+    if held_back := year_spans(set(years[is_held_back].tolist()) & set(given.runs["year"])):
+        trend.bounds.append(f"The model table's age pattern is held back in {held_back}.")
+    return tables, trend._replace(years=years, values=tables.life_expectancy() + withheld)
 
 
 def central_mortality(settings_: pl.DataFrame, rows: pl.DataFrame, given: MortalityTables) -> pl.DataFrame:
     """The central life expectancy, and as lists by age the table that gives each year's age pattern."""
     settings, central = Settings.from_frame(settings_), rows_by_group(rows)[CENTRAL]
     frames = []
-    for sex in SEXES:
-        stated = central[LIFE_EXPECTANCY, sex, ALL]
-        for run in labels(given.runs, "run"):
-            years = np.array(labels(given.runs.filter(run=run), "year"))
-            tables = read_life_tables(given.base.filter(sex=sex), {"year": years.tolist()})
-            trend = Trend(years, tables.life_expectancy(), "Exponential trends of qx by age.", [])
-            unmet = stated
-            if settings.text("mortality_method") == "logistic":
-                # A target beyond these years has already bent the trend.
-                unmet = [row for row in stated if row.first_year in years or row.kind == "series"]
-                history = given.history.filter(run=run, sex=sex).sort("year")
-                tables, trend = _towards_model(
-                    _logistic_trend(history, sex, stated, settings), years, tables, sex, settings, given
-                )
-            met = trend_path(years, trend.values, unmet, meets_targets=True).values
-            frames.append(
-                to_frame({"year": years.tolist()}, life_expectancy=met, **tables._asdict()).with_columns(
-                    run=pl.lit(run),
-                    sex=pl.lit(sex),
-                    method=pl.lit(trend.method),
-                    bounds=pl.lit(" ".join(trend.bounds)),
-                )
+    for sex, run in product(SEXES, labels(given.runs, "run")):
+        stated, own = (
+            central[LIFE_EXPECTANCY, sex, ALL],
+            given._replace(history=given.history.filter(run=run), runs=given.runs.filter(run=run)),
+        )
+        years = labels(own.runs, "year")
+        tables = read_life_tables(given.base.filter(sex=sex), {"year": years})
+        trend = Trend(np.array(years), tables.life_expectancy(), "Exponential trends of qx by age.", [])
+        if settings.text("mortality_method") == "logistic":
+            tables, trend = _towards_model(
+                LifeTable(*(column[0] for column in tables)), sex, stated, settings, own
             )
+        met = trend_path(trend.years, trend.values, stated, meets_targets=True).values
+        frame = to_frame({"year": trend.years.tolist()}, life_expectancy=met, **tables._asdict())
+        about = {"run": run, "sex": sex, "method": trend.method, "bounds": " ".join(trend.bounds)}
+        frames.append(
+            frame.filter(pl.col("year").is_in(years)).with_columns(
+                **{name: pl.lit(text) for name, text in about.items()}
+            )
+        )
     return pl.concat(frames)
 
 
