@@ -147,9 +147,7 @@ def fetch(
     mirror: Annotated[
         str | None, typer.Option(help="An address that serves /files, /api, /ige and /eurostat instead.")
     ] = None,
-    new_list: Annotated[
-        bool, typer.Option("--new-list", help="Take this version's list of tables, and download them all.")
-    ] = False,
+    new_list: Annotated[bool, typer.Option("--new-list", help="Take this version's list of tables.")] = False,
 ) -> None:
     """Download INE's tables for Spain. The list is the folder's downloads.csv, written on the first run."""
     from cohorte.commands import download

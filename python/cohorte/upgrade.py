@@ -20,7 +20,12 @@ FINGERPRINTS = "cohorte_files.csv"
 # The first release wrote no fingerprints into its copies.
 FIRST_FINGERPRINTS = Path(__file__).with_name("files_of_0.1.0.csv")
 CONFIGURATION = "dbt_project.yml"
-NOT_PROJECT = ("__pycache__", ".*", "target", "logs", "*.duckdb*", "inputs")
+NOT_PROJECT = ("target", "logs", "inputs", "export", "report.html", FINGERPRINTS)
+
+
+def first_models() -> list[str]:
+    files = pl.read_csv(FIRST_FINGERPRINTS.read_bytes())["file"]
+    return [Path(file).stem for file in files if file.startswith("models/")]
 
 
 def _fingerprint(path: Path) -> str:
@@ -29,7 +34,12 @@ def _fingerprint(path: Path) -> str:
 
 def _files(folder: Path, root: Path) -> Iterator[str]:
     for path in sorted(folder.iterdir()):
-        if not any(path.match(pattern) for pattern in NOT_PROJECT):
+        is_aside = (
+            path.name.startswith((".", "__pycache__"))
+            or ".duckdb" in path.suffixes
+            or (path / "pyvenv.cfg").exists()
+        )
+        if not is_aside and not (folder == root and path.name in NOT_PROJECT):
             yield from _files(path, root) if path.is_dir() else [path.relative_to(root).as_posix()]
 
 
@@ -79,12 +89,7 @@ def upgrade_project(old: Path, target: Path) -> None:
     """Write today's project into `target`, with the rows, models and configuration that `old` added."""
     listing = old / FINGERPRINTS if (old / FINGERPRINTS).exists() else FIRST_FINGERPRINTS
     original = dict(pl.read_csv(listing.read_bytes(), infer_schema=False).rows())
-    folders = {"models", "macros", "seeds", "tests", "snapshots", "analyses", CONFIGURATION, "profiles.yml"}
-    own = [
-        file
-        for file in _files(old, old)
-        if file.split("/")[0] in folders and original.get(file) != _fingerprint(old / file)
-    ]
+    own = [file for file in _files(old, old) if original.get(file) != _fingerprint(old / file)]
     copy_project(target)
     conflicts = []
     for file in own:
@@ -95,7 +100,9 @@ def upgrade_project(old: Path, target: Path) -> None:
             (target / file).write_text(yaml.safe_dump(merged, sort_keys=False), encoding="utf-8")
         elif is_ours and file in original and file.endswith(".csv"):
             _merge_seed(old / file, target / file)
-        elif file == "profiles.yml" or not (is_ours or file in original):
+        elif file == "profiles.yml" or original.get(file) == (
+            _fingerprint(target / file) if is_ours else None
+        ):
             _copy(old / file, target / file)
         else:
             conflicts.append(file)

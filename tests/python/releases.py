@@ -12,10 +12,9 @@ RELEASE = "7d48bce"  # 0.1.0
 OWN_MODEL = "select year, sum(population) as people from {{ ref('population') }} group by year\n"
 OWN_ROWS = {
     "editions": "ours,An edition of the user's own.\n",
-    "edition_settings": "ours,horizon_years,,12,\nours,regional_horizon_years,,4,\nours,trajectories,,20,\n",
-    "edition_hypotheses": "ours,tfr,,,2030,target,1.7,assumed,\n"
-    "ours,life_expectancy_at_birth,female,,2033,target,88,assumed,\n"
-    "ours,life_expectancy_at_birth,male,,2033,target,83,assumed,\n",
+    "edition_settings": "ours,horizon_years,,12,\nours,regional_horizon_years,,4,\n"
+    "ours,trajectories,,20,\nours,life_expectancy_ceiling,,92,\n",
+    "edition_hypotheses": "ours,tfr,,,2030,target,1.7,assumed,\n",
 }
 
 

@@ -121,6 +121,7 @@ def test_a_what_if_on_its_database_gives_the_releases_answer(release):
 
 def test_its_study_edition_and_model_build_over_its_database(release, rebuilt):
     assert rebuilt.sql("from main.notes").item() == "mine"
+    assert rebuilt.sql("from duckdb_tables() where table_name = 'horizon_life_tables'").is_empty()
     assert rebuilt.about("edition") == "ours"
     assert rebuilt.mart("hypotheses", scenario="central", hypothesis="tfr", year=2030)["value"].item() == 1.7
     assert rebuilt.sql("select max(year) from main.our_totals").item() == 2034

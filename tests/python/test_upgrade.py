@@ -33,7 +33,14 @@ def test_the_users_rows_and_configuration_stand_and_new_editions_join_them(old, 
     assert is_current(tmp_path / "new")
 
 
-def test_a_change_to_a_built_in_model_is_named_and_never_dropped(old, tmp_path):
-    (old / "models/marts/projection/areas.sql").write_text("select 1")
+def test_a_change_to_a_built_in_model_is_kept_unless_cohorte_changed_it_too(old, tmp_path):
+    files = ["models/marts/projection/areas.sql", "packages.yml", "macros/inputs/ours.sql"]
+    (old / "macros/inputs").mkdir()
+    for file in files:
+        (old / file).write_text("ours")
+    upgrade_project(old, tmp_path / "kept")
+    assert [(tmp_path / "kept" / file).read_text() for file in files] == ["ours"] * 3
+    listing = old / "cohorte_files.csv"
+    listing.write_text(listing.read_text().replace("/areas.sql,", "/areas.sql,earlier"))
     with pytest.raises(CohorteError, match=r"its own versions of models/marts/projection/areas\.sql"):
         upgrade_project(old, tmp_path / "new")

@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from cohorte.errors import CohorteError
 from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, identifier, literal
+from cohorte.upgrade import first_models
 
 
 def _lock(database: Path) -> FileLock:
@@ -99,7 +100,14 @@ def _keep_the_users_objects(old: BinaryIO, new: Path) -> None:
             where old.table_catalog = 'kept' and new.table_catalog = 'cohorte'
             """
         ).fetchall()
-        for schema, name, kind in rebuilt:
+        if any(name == "population" for _, name, _ in rebuilt):
+            # Steps that are no longer built would stand beside the new results with their old numbers.
+            rebuilt += connection.execute(
+                "select table_schema, table_name, table_type from information_schema.tables where table_catalog = 'kept' "
+                "and table_name in (select unnest(?)) and table_schema in ('staging', 'assumptions', 'intercensal')",
+                [first_models()],
+            ).fetchall()
+        for schema, name, kind in dict.fromkeys(rebuilt):
             connection.execute(
                 f"drop {'view' if kind == 'VIEW' else 'table'} kept.{identifier(schema)}.{identifier(name)}"
             )

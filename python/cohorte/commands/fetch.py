@@ -150,9 +150,13 @@ def _by_table(path: Path) -> dict[str, dict[str, str]]:
 
 
 def take_new_list(directory: Path) -> None:
-    """The built-in list, followed by the tables that the user added to the folder's."""
+    """The built-in list, with the user's choices for its current tables, and the tables that they added."""
     catalogue, rows = directory / BUILT_IN.name, _by_table(BUILT_IN)
     own = _by_table(catalogue) if catalogue.exists() else {}
+    for table in own.keys() & rows.keys():
+        rows[table]["query"] = own[table].get("query", "")
+        if rows[table]["use"] != IGNORE:
+            rows[table]["fetch"] = own[table].get("fetch", "")
     _save(catalogue, rows | {table: row for table, row in own.items() if table not in rows})
 
 
@@ -201,7 +205,7 @@ def fetch(
     with httpx.Client(headers={"User-Agent": f"cohorte/{__version__}"}) as client:
         for number, item in enumerate(wanted, 1):
             try:
-                outcome = _fetch_one(client, item, patience, refresh or new_list)
+                outcome = _fetch_one(client, item, patience, refresh)
             except CohorteError as error:
                 failures.append(outcome := f"{next(iter(item.addresses))}: {str(error).rstrip('.')}.")
             say(f"[{number}/{len(wanted)}] {outcome}")
