@@ -184,6 +184,10 @@ def test_a_users_target_takes_the_place_of_an_editions_yearly_values():
         if row.hypothesis == "tfr" and row.kind in ("target", "series")
     } == {2026: 1.1062, 2040: 1.5, 2075: 1.2098}
     assert sum(row.hypothesis == "immigration" for row in rows) == 50
+    own = [Record("own", {"hypothesis": "immigration", "birthplace": "native", "year": "2075", "value": "9"})]
+    rows = make_rows(edition, own, 2026, ["native", "foreign"], is_scenario=False)
+    kept = [row.birthplace for row in rows if row.hypothesis == "immigration"]
+    assert (kept.count("native"), kept.count("foreign")) == (16, 50)
 
 
 def test_nothing_after_the_base_is_read(folder):

@@ -1,5 +1,4 @@
 -- The observed migration of each flow's window.
-{{ config(materialized="view") }}
 select rates.*, is_nation
 from {{ ref("observed_migration_rates") }} as rates
 inner join {{ projected_areas() }} using (area)

@@ -44,15 +44,19 @@ union all
 select
     'method',
     'emigrant_ages',
-    case when count(*) = 0 then 'held' when max(readiness) in (1, 100) then 'bounded' else 'estimated' end,
+    case
+        when count(*) = 0 then 'substituted' when max(readiness) in (1, 100) then 'bounded' else 'estimated'
+    end,
     coalesce(round(max(readiness), 1)::varchar, ''),
     if(
         count(*) > 0,
-        'Those who have immigrated are estimated from each cohort''s past gains, and leave this many times more readily.',
-        'The calendars are held: the inputs have birthplace, or under 20 years in a row of population and deaths.'
+        'Those who have immigrated are estimated from each cohort''s past gains, within 0 and 90% of it, and leave this many times more readily.',
+        'The calendars are held: following those who have immigrated needs population and deaths for the last 20 years.'
     )
 from {{ ref("settled_migrants") }}
-having {{ setting("emigrant_ages", "varchar") }} = 'settled'
+having
+    {{ setting("emigrant_ages", "varchar") }} = 'settled'
+    and 'all' in (select birthplace from {{ ref("base_population") }})
 union all
 select
     'uncertainty',

@@ -132,7 +132,11 @@ def _leave_out_non_residents(sheet: Sheet, axis: int, space: Space) -> None:
     sheet.set_aside["of non-residents are left out"] = _finest_sum(sheet, outside, axis, space)
     if TOTAL in sheet.labels[axis]:
         at = sheet.along(axis, [sheet.labels[axis].index(TOTAL)])
-        sheet.values[at] = np.maximum(sheet.values[at] - np.nan_to_num(outside), 0)
+        residents = sheet.values[at] - np.nan_to_num(outside)
+        sheet.set_aside["non-residents exceed their total, which is taken as 0"] = -float(
+            residents[residents < 0].sum()
+        )
+        sheet.values[at] = np.maximum(residents, 0)
 
 
 def _share_out_unknown(sheet: Sheet, axis: int, space: Space) -> None:

@@ -221,6 +221,19 @@ def _without_birthplaces(slots: dict[tuple, Row]) -> list[Row]:
     return rows
 
 
+def _displaces(own: Row, between: Row, edition: Sequence[Row]) -> bool:
+    """A user's target displaces the yearly values up to the edition's targets beside it, or it would be a spike."""
+    if not all(mine == its or ALL in (mine, its) for mine, its in zip(own.group, between.group, strict=True)):
+        return False
+    if own.kind != "target":
+        return own.kind == "series" and own.first_year <= between.first_year <= own.last_year
+    first, last = sorted([own.first_year, between.first_year])
+    return not any(
+        row.kind == "target" and row.group == between.group and first < row.first_year < last
+        for row in edition
+    )
+
+
 def make_rows(
     edition: Sequence[Record],
     own: Sequence[Record],
@@ -235,14 +248,11 @@ def make_rows(
     edition = [record for record in edition if record["scenario"] not in replaced]
     rows = parse_all([*edition, *own], lambda record: _parse(record, base_year, is_scenario))
     built_in, theirs = rows[: len(edition)], rows[len(edition) :]
-    # An edition's yearly values between its targets give way to the user's view, or that would be a spike.
-    restated = {
-        (row.hypothesis, sex)
-        for row in theirs
-        if row.kind in ("target", "series")
-        for sex in (row.sex, ALL, *(SEXES if row.sex == ALL else ()))
-    }
-    built_in = [row for row in built_in if row.kind != "between" or (row.hypothesis, row.sex) not in restated]
+    built_in = [
+        row
+        for row in built_in
+        if row.kind != "between" or not any(_displaces(own_row, row, built_in) for own_row in theirs)
+    ]
     slots = _by_group(built_in, birthplaces) | _by_group(theirs, birthplaces)
     slots = {
         slot: replace(row, kind="series") if row.kind == "between" else row for slot, row in slots.items()

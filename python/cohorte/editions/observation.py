@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 
 import polars as pl
 
+from cohorte.axes import ALL
 from cohorte.completion.internal_balance import add_moves_from_balance, years_with_balance
 from cohorte.completion.register import Detail, Register
 from cohorte.editions.settings import FLOWS, Settings
@@ -111,7 +113,10 @@ def _stale_notes(register: Register, settings: Settings, ends: dict[str, tuple[s
     """One note for each measure whose windows end years before they were meant to. `ends` has their last years."""
     stale = defaultdict(list)
     for name, (measure, last) in ends.items():
-        if _window(settings, name).among(range(1800, register.base_year))[-1:] >= [last + STALE_YEARS]:
+        # An edition may end a window early on purpose, as before a pandemic.
+        is_own = not settings.values[name, ALL][1].startswith("seed ")
+        meant = replace(_window(settings, name), last=1) if is_own else _window(settings, name)
+        if meant.among(range(1800, register.base_year))[-1] >= last + STALE_YEARS:
             stale[measure, last].append(name)
     return [
         Note(
@@ -120,7 +125,7 @@ def _stale_notes(register: Register, settings: Settings, ends: dict[str, tuple[s
             "stale",
             str(last),
             f"The last year that can be used is {last}, and the projection starts in {register.base_year} "
-            f"({', '.join(names)}). What has changed since is not in the results. Add later tables.",
+            f"({', '.join(names)}). What has changed since is not in the results. Add later tables, or widen the window.",
         )
         for (measure, last), names in stale.items()
     ]

@@ -49,14 +49,18 @@ def _share(values: Values, group: Group) -> Array:
     return ratio(values[group], sum(siblings), 1 / len(siblings))
 
 
-def _keeping_lead(row: Row, lead: float, settings: Settings) -> Row:
+def _keeping_lead(row: Row, lead: float, settings: Settings) -> list[Row]:
     """A TFR for all women, as that of a birthplace whose recent `lead` over them fades."""
     if not row.is_for_both or row.kind not in ("target", "series"):
-        return row
-    left = max(
-        0, 1 - (row.first_year - settings.integer("base_year")) / settings.integer("tfr_convergence_years")
-    )
-    return replace(row, value=row.value * (1 + (lead - 1) * left))
+        return [row]
+    years = projection_years(settings)
+    fading = [years[0], years[0] + settings.integer("tfr_convergence_years")]
+    return [
+        replace(
+            row, first_year=year, last_year=year, value=row.value * float(np.interp(year, fading, [lead, 1]))
+        )
+        for year in range(row.first_year, max(row.first_year, min(row.last_year, years[-1])) + 1)
+    ]
 
 
 def _central_paths(
@@ -87,7 +91,11 @@ def _central_paths(
                 stated = [*stated, Row(CENTRAL, *group, year, year, "target", value, is_total)]
         if group[0] == "tfr" and group[2] != ALL and settings.integer("tfr_convergence_years"):
             lead = float(ratio(recent[group], sum(known["tfr", ALL, ALL].values()), 1))
-            stated = [_keeping_lead(row, lead, settings) for row in stated]
+            stated = [
+                each
+                for row in sorted(stated, key=lambda row: row.first_year - row.last_year)
+                for each in _keeping_lead(row, lead, settings)
+            ]
         paths[group] = central_path(
             years,
             float(recent[group]),

@@ -19,6 +19,8 @@ def settled_migrants(
 ) -> pl.DataFrame:
     """Empty unless emigrant_ages is `settled`, the inputs have no birthplace, and their history is long enough."""
     settings = Settings.from_frame(settings_)
+    # The deaths of the last years come late, and those of the year before stand in.
+    history = history.sort("year").with_columns(pl.col("deaths").forward_fill(2).over("sex", "age"))
     base_year, complete = settings.integer("base_year"), set(history.drop_nulls("deaths")["year"])
     first = next(year for year in range(base_year, 0, -1) if year - 1 not in complete)
     recent = [year for year in labels(emigration, "year") if year >= first]
