@@ -11,8 +11,8 @@ import numpy as np
 import polars as pl
 
 from bench.measure import Figure, Usage, usage
-from cohorte.frames import to_frame
-from cohorte.project import BUILT_IN_PROJECT
+from cohorte.base.frames import to_frame
+from cohorte.base.project import BUILT_IN_PROJECT
 
 DBT = Path(sys.executable).with_name("dbt")
 SMALL_AREAS = 8000

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from bench.measure import Figure, usage
-from cohorte.axes import SEXES
+from cohorte.base.axes import SEXES
+from cohorte.base.frames import to_frame
 from cohorte.completion.register import Reading, make_register
-from cohorte.frames import to_frame
 from cohorte.inputs.folder import read_folder
 
 AREAS = (0, 100, 1000)  # With none, the process only starts.

@@ -12,10 +12,10 @@ import numpy as np
 import polars as pl
 from scipy.optimize import least_squares
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
+from cohorte.base.project import read_seeds
 from cohorte.demography.life_table import LifeTable, from_death_rates
 from cohorte.demography.mortality import CURVE_AGES, CURVE_PARAMETERS, parametric_death_rates
-from cohorte.project import read_seeds
 from validation.official import Comparison
 
 LEVELS = np.arange(70, 95.1, 2.5)

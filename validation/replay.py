@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from cohorte.axes import AGES, FEMALE, SEXES, Array
+from cohorte.base.axes import AGES, FEMALE, SEXES, Array
+from cohorte.base.frames import to_array
 from cohorte.demography.arithmetic import ratio, shares
 from cohorte.demography.life_table import LifeTable, cohort_death_rates
 from cohorte.engine import NationalAssumptions, project_nation
-from cohorte.frames import to_array
 from validation.official import Comparison
 
 YEARS = range(2024, 2074)

@@ -1,4 +1,4 @@
-from cohorte.notes import notes_frame
+from cohorte.base.notes import notes_frame
 from cohorte.stages.staging import open_intercensal
 
 

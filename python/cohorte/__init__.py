@@ -7,7 +7,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+from cohorte.base import __version__ as __version__
+
 __all__ = ["Change", "Results", "WhatIf", "open_results"]
 
 if TYPE_CHECKING:

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from cohorte import __version__
-from cohorte.errors import CohorteError
+from cohorte.base import __version__
+from cohorte.base.errors import CohorteError
 
 if TYPE_CHECKING:
-    from cohorte.options import StudyOptions
+    from cohorte.base.options import StudyOptions
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -52,8 +52,8 @@ def _say(text: str) -> None:
 
 def _project(project: Path | None) -> Path:
     """A project from an earlier version is upgraded in a temporary folder, and stays as it is."""
-    from cohorte.project import BUILT_IN_PROJECT
-    from cohorte.upgrade import is_current, upgrade_project
+    from cohorte.base.project import BUILT_IN_PROJECT
+    from cohorte.base.project_copies import is_current, upgrade_project
 
     if project and not (project / "dbt_project.yml").is_file():
         raise CohorteError(f"{project} has no dbt_project.yml. Make a project with `cohorte init --dbt`.")
@@ -68,7 +68,7 @@ def _project(project: Path | None) -> Path:
 def _options(
     inputs: Path | None, edition: str | None, small_areas: Path | None, overrides: list[str] | None
 ) -> "StudyOptions":
-    from cohorte.options import StudyOptions
+    from cohorte.base.options import StudyOptions
 
     for folder in (inputs, small_areas):
         if folder and not folder.is_dir():
@@ -125,8 +125,8 @@ def check(
     project: Project = None,
 ) -> None:
     """Say how each file of a folder is read, what will be estimated, and every problem."""
+    from cohorte.base.project import read_seeds
     from cohorte.commands.check import check_folder
-    from cohorte.project import read_seeds
 
     lines, is_fit = check_folder(
         _options(directory, edition, small_areas, overrides), read_seeds(_project(project))

@@ -5,8 +5,13 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte import __version__
-from cohorte.axes import BIRTHPLACES, CENTRAL
+from cohorte.base import __version__
+from cohorte.base.axes import BIRTHPLACES, CENTRAL
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import Record
+from cohorte.base.notes import STORED_FORMAT, Note, year_spans
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import Seeds, seed_records
 from cohorte.completion.outside import outside_projections
 from cohorte.completion.part_years import part_year_flows
 from cohorte.completion.register import Reading, Register, make_register, population_years
@@ -16,14 +21,10 @@ from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_n
 from cohorte.editions.observation import choose_windows, fill_internal_windows
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
-from cohorte.errors import InputError
 from cohorte.inputs.folder import Folder, read_folder
-from cohorte.inputs.records import Record, read_records
+from cohorte.inputs.records import read_records
 from cohorte.inputs.sample import SAMPLE_WARNING, sample_folder
 from cohorte.inputs.table import Table
-from cohorte.notes import STORED_FORMAT, Note, year_spans
-from cohorte.options import StudyOptions
-from cohorte.project import Seeds, seed_records
 
 OWN_COLUMNS = {
     "settings": (["setting", "value"], ["edition", "applies_to"]),

@@ -6,9 +6,9 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import read_seeds, seed_records
 from cohorte.inputs.folder import read_folder
-from cohorte.options import StudyOptions
-from cohorte.project import read_seeds, seed_records
 from cohorte.study import load_study
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import countries
+from cohorte.base.errors import FitError
 from cohorte.demography import smoothing
 from cohorte.demography.arithmetic import moving_average
 from cohorte.demography.fertility import (
@@ -23,7 +24,6 @@ from cohorte.demography.mortality import (
     with_life_expectancy,
 )
 from cohorte.demography.paths import log_curve, parabolas_through
-from cohorte.errors import FitError
 
 MIDDLE_AGES = np.arange(15.5, 50)
 HAND_TABLE = LifeTable(np.array([0.1, 0.5, 1.0]), np.array([0.2, 0.5, 2.0]))

@@ -5,13 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import countries
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import Record
+from cohorte.base.project import seed_records
 from cohorte.editions.hypotheses import Row, make_rows
 from cohorte.editions.paths import central_path, scenario_values, shock_values
 from cohorte.editions.rows import for_edition
 from cohorte.editions.windows import Window
-from cohorte.errors import InputError
-from cohorte.inputs.records import Record
-from cohorte.project import seed_records
 from support import run, seeds, study, write
 
 YEARS = np.arange(2020, 2030)

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from cohorte.base.errors import CellError
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
 from cohorte.engine.regions import Solver
-from cohorte.errors import CellError
 
 COHORTS, REGIONS, YEARS = 8, 4, 3
 CELL = (2, 2, COHORTS)

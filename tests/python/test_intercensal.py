@@ -7,9 +7,9 @@ import polars as pl
 import pytest
 
 from cohorte import open_results
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
+from cohorte.base.options import StudyOptions
 from cohorte.intercensal.load import load_intercensal
-from cohorte.options import StudyOptions
 from register_simulation import AREAS, CENSUSES, END, OLD_COHORT, PLANTED, simulation
 from support import read, run, seeds, write
 

@@ -178,7 +178,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         {path: path.stat().st_mtime_ns for path in packages.rglob("*")},
     )
     assert str(packages) in ok(
-        environment / "bin/python", "-c", "from cohorte.project import BUILT_IN_PROJECT as p; print(p)"
+        environment / "bin/python", "-c", "from cohorte.base.project import BUILT_IN_PROJECT as p; print(p)"
     )
     ok(cohorte, "init", "study")
     assert "No problems" in ok(cohorte, "check", "study")

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import countries
 from cohorte import Change
-from cohorte.errors import CohorteError
+from cohorte.base.errors import CohorteError
 from support import indicator
 
 

@@ -4,11 +4,11 @@ import gzip
 
 import pytest
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
+from cohorte.base.project import seed_records
 from cohorte.inputs.areas import make_areas
 from cohorte.inputs.periods import parse_period
 from cohorte.inputs.vocabulary import Ages, parse_age
-from cohorte.project import seed_records
 from saved_tables import CELLS, VARIANTS, rows
 from support import read, seeds, write
 

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import countries
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
 from cohorte.report import write_report
 from support import DATA
 

@@ -11,7 +11,7 @@ import pytest
 
 import countries
 from cohorte import open_results
-from cohorte.inputs.folder import checksum
+from cohorte.base.files import checksum
 from support import BIN, run, write
 
 OWN_OBJECTS = """

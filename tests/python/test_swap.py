@@ -6,8 +6,8 @@ import sys
 import duckdb
 import pytest
 
+from cohorte.base.errors import CohorteError
 from cohorte.commands import build
-from cohorte.errors import CohorteError
 
 WRITER = """
 import sys, duckdb

@@ -8,10 +8,10 @@ import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
+from cohorte.base.errors import InputError
 from cohorte.engine import Accounts, project_regions
 from cohorte.engine.nation import national_years
 from cohorte.engine.step import stack_years
-from cohorte.errors import InputError
 from cohorte.stages.uncertainty import UncertaintyTables, make_setup, quantile_frame
 from cohorte.stages.variants import Basis
 from cohorte.uncertainty import execution

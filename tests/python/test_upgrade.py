@@ -3,9 +3,9 @@
 import pytest
 import yaml
 
-from cohorte.errors import CohorteError
-from cohorte.project import BUILT_IN_PROJECT, read_seeds
-from cohorte.upgrade import copy_project, is_current, upgrade_project
+from cohorte.base.errors import CohorteError
+from cohorte.base.project import BUILT_IN_PROJECT, read_seeds
+from cohorte.base.project_copies import copy_project, is_current, upgrade_project
 
 
 @pytest.fixture

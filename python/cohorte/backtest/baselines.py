@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohorte.axes import FEMALE, MOTHER_AGES, Array
+from cohorte.base.axes import FEMALE, MOTHER_AGES, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine.step import as_cohorts
 

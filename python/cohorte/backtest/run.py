@@ -11,15 +11,15 @@ import numpy as np
 import polars as pl
 from tqdm import tqdm
 
-from cohorte.axes import AGES, ALL, SEXES, Array
 from cohorte.backtest.baselines import BASELINES
+from cohorte.base.axes import AGES, ALL, SEXES, Array
+from cohorte.base.errors import CohorteError
+from cohorte.base.frames import to_array, to_frame
+from cohorte.base.notes import Note, notes_frame, year_spans
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import read_seeds
 from cohorte.commands.dbt import run_dbt
 from cohorte.completion.register import Register
-from cohorte.errors import CohorteError
-from cohorte.frames import to_array, to_frame
-from cohorte.notes import Note, notes_frame, year_spans
-from cohorte.options import StudyOptions
-from cohorte.project import read_seeds
 from cohorte.results.database import DEFAULT_DATABASE, open_results
 from cohorte.stages.uncertainty import GROUP_NAMES, GROUP_STARTS
 from cohorte.study import load_study

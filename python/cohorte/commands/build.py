@@ -11,9 +11,9 @@ from typing import BinaryIO
 import duckdb
 from filelock import FileLock, Timeout
 
-from cohorte.errors import CohorteError
+from cohorte.base.errors import CohorteError
+from cohorte.base.project_copies import first_models
 from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, identifier, literal
-from cohorte.upgrade import first_models
 
 
 def _lock(database: Path) -> FileLock:

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from cohorte.base.errors import InputError
+from cohorte.base.notes import Note, year_spans
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import Seeds
 from cohorte.completion.measure import fitted_alone, sheets_of
 from cohorte.completion.space import Space
-from cohorte.errors import InputError
 from cohorte.inputs.areas import Areas
 from cohorte.inputs.folder import Folder
 from cohorte.inputs.periods import Period
 from cohorte.inputs.table import STOCKS, Table
-from cohorte.notes import Note, year_spans
-from cohorte.options import StudyOptions
-from cohorte.project import Seeds
 from cohorte.study import StudyError, load_study
 
 UNDATED = Period(2000, 2000)

@@ -12,7 +12,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from cohorte.errors import CohorteError
+from cohorte.base.errors import CohorteError
 from cohorte.results.database import DEFAULT_DATABASE
 
 BAR = "{percentage:3.0f}% |{bar:25}| {elapsed} {desc}"

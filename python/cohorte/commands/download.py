@@ -9,10 +9,10 @@ from pathlib import Path
 import httpx
 from tqdm import tqdm
 
-from cohorte.errors import CohorteError
-from cohorte.inputs.limits import FILE_BYTES
-from cohorte.inputs.vocabulary import fold
-from cohorte.results.export import replacing
+from cohorte.base.errors import CohorteError
+from cohorte.base.files import replacing
+from cohorte.base.limits import FILE_BYTES
+from cohorte.base.words import fold
 
 HEAD_BYTES = 4096
 BUSY = (408, 425, 429)

@@ -8,15 +8,15 @@ from pathlib import Path
 import httpx
 import polars as pl
 
-from cohorte import __version__
+from cohorte.base import __version__
+from cohorte.base.errors import CohorteError, some_of
+from cohorte.base.file_rows import Record, one_of, parse_all
+from cohorte.base.files import checksum, replacing
 from cohorte.commands.download import Patience, RefusedError, download
-from cohorte.editions.rows import one_of, parse_all
-from cohorte.errors import CohorteError, some_of
 from cohorte.inputs.catalogue import BUILT_IN, read_catalogue
-from cohorte.inputs.folder import IGNORE, TABLES_COLUMNS, USES, checksum, own_files_of
-from cohorte.inputs.records import Record, read_records
+from cohorte.inputs.folder import IGNORE, TABLES_COLUMNS, USES, own_files_of
+from cohorte.inputs.records import read_records
 from cohorte.inputs.vocabulary import MEASURES
-from cohorte.results.export import replacing
 
 SMALL_AREAS = "galicia"
 CHECKSUM_COLUMNS = ("file", "sha256", "address")

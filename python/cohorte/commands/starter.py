@@ -4,10 +4,10 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte.errors import CohorteError
+from cohorte.base.errors import CohorteError
+from cohorte.base.project import PROJECT_FILES, read_seeds
+from cohorte.base.project_copies import copy_project
 from cohorte.inputs.sample import sample_tables
-from cohorte.project import PROJECT_FILES, read_seeds
-from cohorte.upgrade import copy_project
 
 REGIONS = {"15": "north", "28": "centre", "41": "south"}  # The sample's provinces that lend their figures.
 FIRST_YEAR = 2015

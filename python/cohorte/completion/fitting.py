@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 from cohorte.completion.margin import Margin
 from cohorte.demography.arithmetic import ratio
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cohorte.base.notes import Note, year_spans
 from cohorte.completion.measure import nearest
 from cohorte.completion.register import Register
 from cohorte.completion.residual import net_migration
 from cohorte.demography.arithmetic import shares
 from cohorte.demography.moves import LARGEST_PULL, pulls_for
-from cohorte.notes import Note, year_spans
 
 MOVES = "internal_migration"
 GROUP_STARTS = np.arange(0, 86, 5)

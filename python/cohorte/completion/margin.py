@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 
 
 @dataclass(frozen=True)

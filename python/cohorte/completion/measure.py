@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
+from cohorte.base.limits import CUBE_CELLS
+from cohorte.base.notes import Note, year_spans
 from cohorte.completion.fitting import Fit
 from cohorte.completion.margin import Margin
 from cohorte.completion.sheet import Sheet, make_sheet, yearly_rows
 from cohorte.completion.space import Space
 from cohorte.completion.statement import Gap, Statement, largest_gap, make_statement
 from cohorte.demography.arithmetic import ratio
-from cohorte.inputs.limits import CUBE_CELLS
 from cohorte.inputs.table import Table
-from cohorte.notes import Note, year_spans
 
 # The part of the standard shape that is mixed into one borrowed from another year, to fill its zeros.
 STANDARD_PART = 1e-3

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from cohorte.axes import ALL, SEXES
+from cohorte.base.axes import ALL, SEXES
+from cohorte.base.file_rows import Record
 from cohorte.completion.measure import fitted_alone, sheets_of
 from cohorte.completion.space import Space
 from cohorte.inputs.areas import Areas, Place
-from cohorte.inputs.records import Record
 from cohorte.inputs.table import Table
 
 SCHEMA = {

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from cohorte.axes import ALL
+from cohorte.base.axes import ALL
 from cohorte.completion.measure import fitted_alone
 from cohorte.completion.register import Register, has_birthplaces
 from cohorte.completion.sheet import make_sheet, rows_of_months

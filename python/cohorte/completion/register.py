@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import polars as pl
 
-from cohorte.axes import ALL, SEXES, Array
+from cohorte.base.axes import ALL, SEXES, Array
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.frames import to_frame
+from cohorte.base.notes import Note, year_spans
 from cohorte.completion.measure import Completed, Year, complete, nearest, sheets_of
 from cohorte.completion.schedules import exposure_on, standard_events, standard_population
 from cohorte.completion.sheet import Sheet
 from cohorte.completion.space import Space
-from cohorte.errors import InputError, some_of
-from cohorte.frames import to_frame
 from cohorte.inputs.areas import Areas, Place
 from cohorte.inputs.periods import Period
 from cohorte.inputs.table import Table
 from cohorte.inputs.vocabulary import TOTAL
-from cohorte.notes import Note, year_spans
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration")
 

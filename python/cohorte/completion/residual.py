@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
+from cohorte.base.notes import Note, year_spans
 from cohorte.completion.measure import Completed, Year
 from cohorte.completion.register import Detail, Register
 from cohorte.completion.schedules import INFANTS_BORN_THAT_YEAR
 from cohorte.completion.space import Space
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine.step import as_cohorts
-from cohorte.notes import Note, year_spans
 
 FLOWS = ("immigration", "emigration")
 

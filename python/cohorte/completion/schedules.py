@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohorte.axes import FEMALE, OPEN_AGE, Array
+from cohorte.base.axes import FEMALE, OPEN_AGE, Array
 from cohorte.completion.space import Space
 from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.mortality import parametric_death_rates

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from cohorte.axes import ALL, Array
+from cohorte.base.axes import ALL, Array
+from cohorte.base.limits import CUBE_CELLS
 from cohorte.completion.space import Lexis, Space
 from cohorte.demography.arithmetic import ratio
 from cohorte.inputs.areas import NOWHERE, OUTSIDE, Place
-from cohorte.inputs.limits import CUBE_CELLS
 from cohorte.inputs.periods import Period
 from cohorte.inputs.table import STOCKS, Table
 from cohorte.inputs.vocabulary import TOTAL, UNKNOWN, Ages

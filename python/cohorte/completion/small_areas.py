@@ -9,7 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.axes import FEMALE, MOTHER_AGES, SEXES, Array
+from cohorte.base.axes import FEMALE, MOTHER_AGES, SEXES, Array
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.frames import Axes, to_frame
+from cohorte.base.notes import Note, year_spans
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import Seeds
 from cohorte.completion.fitting import Fit
 from cohorte.completion.margin import Grouping, Margin
 from cohorte.completion.measure import nearest, sheets_of
@@ -21,16 +26,11 @@ from cohorte.completion.statement import make_statement
 from cohorte.demography.arithmetic import ratio
 from cohorte.editions.settings import Settings
 from cohorte.engine.small_areas import GROUP_STARTS
-from cohorte.errors import InputError, some_of
-from cohorte.frames import Axes, to_frame
 from cohorte.inputs.areas import Areas
 from cohorte.inputs.periods import Period
 from cohorte.inputs.small_area_folder import SmallAreaFolder, read_small_areas, split_by_parent
 from cohorte.inputs.small_area_sample import sample_small_areas
 from cohorte.inputs.table import Table
-from cohorte.notes import Note, year_spans
-from cohorte.options import StudyOptions
-from cohorte.project import Seeds
 
 TOPIC = "small areas"
 # Column name: the measure, its counterpart, and the setting for how many years are used.

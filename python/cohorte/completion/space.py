@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cohorte.axes import ALL, BIRTHPLACES, MOTHER_AGES, OPEN_AGE, SEXES, Array
+from cohorte.base.axes import ALL, BIRTHPLACES, MOTHER_AGES, OPEN_AGE, SEXES, Array
 from cohorte.inputs.areas import Areas, Place
 from cohorte.inputs.table import STOCKS, Table
 from cohorte.inputs.vocabulary import TOTAL, Ages

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 from cohorte.completion.margin import Grouping, Margin
 from cohorte.completion.sheet import Sheet, layers
 from cohorte.completion.space import Space

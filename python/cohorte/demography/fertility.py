@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betainc
 
-from cohorte.axes import AGES, MOTHER_AGES, Array
+from cohorte.base.axes import AGES, MOTHER_AGES, Array
 from cohorte.demography.arithmetic import ratio, shares
 
 EXACT_AGES = np.arange(MOTHER_AGES.start, MOTHER_AGES.stop + 1)

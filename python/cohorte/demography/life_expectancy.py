@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from cohorte.axes import Array
-from cohorte.errors import FitError
+from cohorte.base.axes import Array
+from cohorte.base.errors import FitError
 
 SHORTEST_HISTORY = 5
 HIGHEST_CEILING = 250.0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cohorte.axes import OPEN_AGE, Array
+from cohorte.base.axes import OPEN_AGE, Array
 
 
 class LifeTable(NamedTuple):

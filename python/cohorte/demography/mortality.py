@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 from scipy.special import expit
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
+from cohorte.base.errors import FitError
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.life_table import LifeTable
-from cohorte.errors import FitError
 
 CURVE_PARAMETERS = ("infant", "child", "adult", "senescent", "ageing")
 CURVE_AGES = np.arange(131)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 
 LARGEST_PULL = np.log(2)
 MOST_STEPS = 50

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 
 
 def through(points: Mapping[int, float], years: Array) -> Array:

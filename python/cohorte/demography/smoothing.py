@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 
 
 def _medians(values: Array, span: int) -> Array:

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import polars as pl
 
-from cohorte.axes import ALL, BIRTHPLACES, CENTRAL, SEXES
-from cohorte.editions.rows import number, one_of, parse_all
+from cohorte.base.axes import ALL, BIRTHPLACES, CENTRAL, SEXES
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import Record, one_of, parse_all
+from cohorte.base.notes import Note
+from cohorte.base.words import key
+from cohorte.editions.rows import number
 from cohorte.editions.settings import FLOWS
-from cohorte.errors import InputError
 from cohorte.inputs.periods import parse_period
-from cohorte.inputs.records import Record, key
 from cohorte.inputs.vocabulary import TOTAL, parse_birthplace, parse_sex
-from cohorte.notes import Note
 
 
 class Quantity(NamedTuple):

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from cohorte.axes import ALL
+from cohorte.base.axes import ALL
+from cohorte.base.errors import InputError
+from cohorte.base.notes import Note, year_spans
 from cohorte.completion.internal_balance import add_moves_from_balance, years_with_balance
 from cohorte.completion.register import Detail, Register
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.editions.windows import Window
-from cohorte.errors import InputError
-from cohorte.notes import Note, year_spans
 
 INTERNAL_WINDOWS = ("internal_intensity_years", "internal_pattern_years")
 STALE_YEARS = 2  # One year's delay is usual.

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
+from cohorte.base.errors import InputError
 from cohorte.demography.arithmetic import moving_average
 from cohorte.demography.paths import log_curve, parabolas_through, through
 from cohorte.editions.hypotheses import Row
-from cohorte.errors import InputError
 
 SMOOTHING_ORDER = 3
 

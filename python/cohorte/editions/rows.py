@@ -1,17 +1,12 @@
 """What the rows of settings, hypotheses and scenarios have in common."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from difflib import get_close_matches
-from typing import TypeVar
+from collections.abc import Iterable
 
 import polars as pl
 
-from cohorte.errors import InputError
+from cohorte.base.file_rows import Record
 from cohorte.inputs import numbers
-from cohorte.inputs.records import Record, key
-
-Parsed = TypeVar("Parsed")
 
 
 def for_edition(records: Iterable[Record], edition: str) -> list[Record]:
@@ -19,29 +14,6 @@ def for_edition(records: Iterable[Record], edition: str) -> list[Record]:
     return [
         record for record in records if not record["edition"] or edition in record["edition"].lower().split()
     ]
-
-
-def parse_all(records: Iterable[Record], parse: Callable[[Record], Parsed]) -> list[Parsed]:
-    """Parse every row, and raise once with the problems of all."""
-    parsed = []
-    problems: list[str] = []
-    for record in records:
-        try:
-            parsed.append(parse(record))
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    return parsed
-
-
-def one_of(record: Record, column: str, allowed: Sequence[str], default: str = "") -> str:
-    name = key(record[column]) or default
-    if name not in allowed:
-        close = get_close_matches(name, allowed, n=1)
-        cure = f"Did you mean {close[0]}?" if close else f"Write one of {', '.join(allowed)}."
-        record.fail(f"unknown {column} {record[column]!r}. {cure}")
-    return name
 
 
 def number(record: Record, text: str, is_count: bool = False) -> float:

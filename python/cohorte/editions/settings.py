@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from cohorte.axes import ALL, SEXES
-from cohorte.editions.rows import number, one_of, parse_all
+from cohorte.base.axes import ALL, SEXES
+from cohorte.base.file_rows import Record, one_of, parse_all
+from cohorte.base.notes import Note
+from cohorte.base.words import key
+from cohorte.editions.rows import number
 from cohorte.editions.windows import Window
 from cohorte.inputs.areas import Areas
-from cohorte.inputs.records import Record, key
 from cohorte.inputs.vocabulary import parse_sex
-from cohorte.notes import Note
 
 FLOWS = ("immigration", "emigration")
 SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)

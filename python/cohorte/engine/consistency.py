@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
 
 # Exit rates that sum to two empty a cohort, so scaling may not put an area this far above the whole's rate.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cohorte.axes import FEMALE, Array
+from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.step import Accounts

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import brentq
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio, shares
 from cohorte.engine import step
 from cohorte.engine.nation import NationalAssumptions, national_years

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from cohorte.axes import FEMALE, Array
+from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.consistency import consistent, scalable

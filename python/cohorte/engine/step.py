@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cohorte.axes import FEMALE, Array
-from cohorte.errors import CellError
+from cohorte.base.axes import FEMALE, Array
+from cohorte.base.errors import CellError
 
 CELL_AXES = ("unit", "sex", "birthplace", "cohort")
 # Persons. Below this, a negative result is floating-point noise in an empty cell.

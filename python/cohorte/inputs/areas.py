@@ -8,9 +8,10 @@ from functools import cached_property
 
 import polars as pl
 
-from cohorte.errors import InputError, some_of
-from cohorte.inputs.records import Record
-from cohorte.inputs.vocabulary import TOTAL, UNKNOWN, fold, general_label
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.file_rows import Record
+from cohorte.base.words import fold
+from cohorte.inputs.vocabulary import TOTAL, UNKNOWN, general_label
 
 AREA_COLUMNS = ("area", "name", "level", "parent")
 NON_RESIDENTS = r"extranjero|estranxeiro|abroad|no residentes?|non residents?|residentes? en el extranjero"

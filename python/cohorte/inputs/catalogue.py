@@ -3,8 +3,9 @@
 from functools import cache
 from pathlib import Path
 
-from cohorte.inputs.records import Record, read_records
-from cohorte.inputs.vocabulary import fold
+from cohorte.base.file_rows import Record
+from cohorte.base.words import fold
+from cohorte.inputs.records import read_records
 
 BUILT_IN = Path(__file__).with_name("downloads.csv")
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
+from cohorte.base.words import fold
 from cohorte.inputs.areas import Areas, Place
 from cohorte.inputs.periods import parse_month, parse_period
 from cohorte.inputs.vocabulary import (
@@ -11,7 +12,6 @@ from cohorte.inputs.vocabulary import (
     TOTAL,
     Ages,
     first_match,
-    fold,
     general_label,
     parse_age,
     parse_birthplace,

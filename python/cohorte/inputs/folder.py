@@ -1,6 +1,5 @@
 """An input folder: which file is what, read with every problem collected."""
 
-import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,19 +8,22 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte.errors import InputError, some_of
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.file_rows import Record
+from cohorte.base.files import checksum
+from cohorte.base.limits import FILE_BYTES
+from cohorte.base.notes import Note
+from cohorte.base.words import fold, key
 from cohorte.inputs.areas import Areas, make_areas
 from cohorte.inputs.catalogue import known_table
 from cohorte.inputs.formats import read_file
 from cohorte.inputs.layout import to_raw
-from cohorte.inputs.limits import FILE_BYTES
 from cohorte.inputs.model_tables import SCHEMA, read_model_tables
 from cohorte.inputs.periods import parse_period
 from cohorte.inputs.raw import Grid, NotATableError, Raw
-from cohorte.inputs.records import Record, key, read_records
+from cohorte.inputs.records import read_records
 from cohorte.inputs.table import Table, interpret
-from cohorte.inputs.vocabulary import COLUMNS, MEASURES, first_match, fold
-from cohorte.notes import Note
+from cohorte.inputs.vocabulary import COLUMNS, MEASURES, first_match
 
 USES = ("counts", "shares", "pattern", "rates")
 HIGHEST_RATE = 2
@@ -85,11 +87,6 @@ class Folder:
             yield
         except InputError as error:
             self.problems += error.problems
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def measure_in_name(name: str) -> str | None:

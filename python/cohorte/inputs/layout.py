@@ -6,7 +6,8 @@ from itertools import accumulate
 
 import polars as pl
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
+from cohorte.base.words import fold
 from cohorte.inputs.periods import parse_period
 from cohorte.inputs.raw import Grid, NotATableError, Raw
 from cohorte.inputs.vocabulary import (
@@ -14,7 +15,6 @@ from cohorte.inputs.vocabulary import (
     TOTAL,
     VALUE_COLUMNS,
     first_match,
-    fold,
     general_label,
     parse_birthplace,
     parse_sex,

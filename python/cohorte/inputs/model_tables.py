@@ -4,11 +4,12 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte.axes import OPEN_AGE, SEXES
-from cohorte.errors import InputError
+from cohorte.base.axes import OPEN_AGE, SEXES
+from cohorte.base.errors import InputError
+from cohorte.base.words import fold
 from cohorte.inputs.numbers import parse_numbers
 from cohorte.inputs.records import read_columns
-from cohorte.inputs.vocabulary import fold, parse_sex
+from cohorte.inputs.vocabulary import parse_sex
 
 COLUMNS = ("family", "sex", "e0", "age", "mx")
 SCHEMA = {"family": pl.String, "sex": pl.String, "e0": pl.Float64, "age": pl.Int32, "death_rate": pl.Float64}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from cohorte.errors import InputError, some_of
+from cohorte.base.errors import InputError, some_of
 
 MISSING = r"(?i)^(\.{0,3}|…|:|[-–—]|na|n/a|n\.?d\.?|nan|null|none|#n/a)$"  # noqa: RUF001
 OTHER_MARK = {".": ",", ",": "."}

@@ -4,7 +4,8 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 
-from cohorte.inputs.vocabulary import first_match, unaccented
+from cohorte.base.words import unaccented
+from cohorte.inputs.vocabulary import first_match
 
 MONTHS = {
     "1": r"jan(uary)?|ene(ro)?|xan(eiro)?",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
 
 
 class NotATableError(InputError):

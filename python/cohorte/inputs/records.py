@@ -1,17 +1,16 @@
 """Small files with named columns: areas, settings, hypotheses, scenarios and the list of tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import NoReturn
 
 import polars as pl
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import Record
 from cohorte.inputs.formats import read_file
 from cohorte.inputs.layout import HEAD_ROWS, without_comments, without_notes
 from cohorte.inputs.raw import Grid
-from cohorte.inputs.vocabulary import fold
+from cohorte.inputs.vocabulary import key
 
 SPANISH = {
     "ano": "year",
@@ -28,33 +27,6 @@ SPANISH = {
     "tipo": "kind",
     "valor": "value",
 }
-
-
-@dataclass(frozen=True)
-class Record:
-    """One row. A column that the file lacks reads as empty text."""
-
-    where: str
-    cells: dict[str, str]
-
-    def __getitem__(self, column: str) -> str:
-        return self.cells.get(column, "")
-
-    def fail(self, problem: str) -> NoReturn:
-        raise InputError(f"{self.where}: {problem}")
-
-
-def key(text: str) -> str:
-    """A name such as `Life expectancy at birth` as an identifier."""
-    return fold(text).replace(" ", "_")
-
-
-def frame_records(source: str, frame: pl.DataFrame) -> list[Record]:
-    """The rows of a seed, whose header is row 1."""
-    rows = frame.cast(pl.String).fill_null("").to_dicts()
-    return [
-        Record(f"{source}, row {n}", {k: v.strip() for k, v in row.items()}) for n, row in enumerate(rows, 2)
-    ]
 
 
 def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> pl.DataFrame:

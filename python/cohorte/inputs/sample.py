@@ -11,18 +11,18 @@ import polars as pl
 from scipy.interpolate import PchipInterpolator
 from scipy.special import expit
 
-from cohorte.axes import AGES, BIRTHPLACES, FEMALE, MOTHER_AGES, SEXES, Array
+from cohorte.base.axes import AGES, BIRTHPLACES, FEMALE, MOTHER_AGES, SEXES, Array
+from cohorte.base.frames import Axes, to_frame
+from cohorte.base.project import Seeds, seed_records
 from cohorte.completion import schedules
 from cohorte.demography.arithmetic import moving_average, shares
 from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.life_table import cohort_death_rates, from_death_rates
-from cohorte.frames import Axes, to_frame
 from cohorte.inputs.areas import Areas, make_areas
 from cohorte.inputs.folder import Folder
 from cohorte.inputs.formats.parquet import frame_grid
 from cohorte.inputs.layout import to_raw
 from cohorte.inputs.table import Table, interpret
-from cohorte.project import Seeds, seed_records
 
 SAMPLE_WARNING = "Made up from a few published figures to resemble Spain. It is no official statistic."
 AGE = np.array(AGES)

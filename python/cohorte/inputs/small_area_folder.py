@@ -7,14 +7,16 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte.errors import InputError, some_of
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.file_rows import Record
+from cohorte.base.notes import Note
+from cohorte.base.project import Seeds, seed_records
+from cohorte.base.words import fold
 from cohorte.inputs.areas import Area, Areas, Place
 from cohorte.inputs.folder import Folder, own_files_of, read_area_records, read_tables
-from cohorte.inputs.records import Record, read_records
+from cohorte.inputs.records import read_records
 from cohorte.inputs.table import Table
-from cohorte.inputs.vocabulary import TOTAL, UNKNOWN, fold
-from cohorte.notes import Note
-from cohorte.project import Seeds, seed_records
+from cohorte.inputs.vocabulary import TOTAL, UNKNOWN
 
 MEMBER_SCHEMA = dict.fromkeys(("area", "name", "level", "parent", "member"), pl.String)
 MOVES_SCHEMA = {"year": pl.Int32, "origin": pl.String, "destination": pl.String, "moves": pl.Float64}

@@ -3,14 +3,14 @@
 import numpy as np
 import polars as pl
 
-from cohorte.axes import SEXES, Array
+from cohorte.base.axes import SEXES, Array
+from cohorte.base.frames import Axes, to_frame
+from cohorte.base.project import Seeds, seed_records
 from cohorte.completion.register import Register
 from cohorte.demography.arithmetic import shares
-from cohorte.frames import Axes, to_frame
 from cohorte.inputs.folder import Folder
 from cohorte.inputs.sample import as_table
 from cohorte.inputs.small_area_folder import SmallAreaFolder, assemble, small_areas_of, with_small_areas
-from cohorte.project import Seeds, seed_records
 
 CITIES = ("A Coruña", "Ferrol", "Santiago", "Lugo", "Ourense", "Pontevedra", "Vigo")
 CITY_WEIGHT = 9.0

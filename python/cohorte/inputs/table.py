@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from cohorte.errors import InputError, some_of
+from cohorte.base.errors import InputError, some_of
 from cohorte.inputs.areas import Areas, Place
 from cohorte.inputs.dimensions import CURES, LEFT_OUT, PLACES, assign_columns, parse_labels
 from cohorte.inputs.layout import EUROSTAT

@@ -1,21 +1,12 @@
 """Headers and labels in English, Spanish and Galician."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
+
+from cohorte.base.words import fold, unaccented
 
 TOTAL = "total"
 UNKNOWN = "unknown"
-
-
-def unaccented(text: str) -> str:
-    decomposed = unicodedata.normalize("NFKD", text)
-    return "".join(c for c in decomposed if unicodedata.category(c) not in ("Mn", "Cf")).casefold().strip()
-
-
-def fold(text: str) -> str:
-    """Lower-case words without accents or punctuation, for comparing."""
-    return re.sub(r"[\W_]+", " ", unaccented(text)).strip()
 
 
 def first_match(patterns: dict[str, str], text: str) -> str | None:

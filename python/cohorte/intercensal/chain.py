@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from cohorte.axes import ALL
-from cohorte.errors import InputError
+from cohorte.base.axes import ALL
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import Record
+from cohorte.base.notes import Note
 from cohorte.inputs.areas import Areas
 from cohorte.inputs.periods import parse_period
-from cohorte.inputs.records import Record
 from cohorte.intercensal.tidy import PLACES
-from cohorte.notes import Note
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration", "naturalisations")
 BREAKDOWNS = ("birthplace", "nationality")

@@ -8,9 +8,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from cohorte import __version__
+from cohorte.base import __version__
+from cohorte.base.errors import InputError
+from cohorte.base.notes import Note
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import Seeds, seed_records
+from cohorte.base.words import key
 from cohorte.completion.register import Register
-from cohorte.errors import InputError
 from cohorte.inputs.areas import Areas
 from cohorte.inputs.folder import (
     TABLES_COLUMNS,
@@ -20,13 +24,10 @@ from cohorte.inputs.folder import (
     own_files_of,
     read_folder,
 )
-from cohorte.inputs.records import key, read_records
+from cohorte.inputs.records import read_records
 from cohorte.inputs.sample import SAMPLE_WARNING, as_table
 from cohorte.intercensal.chain import END, EVENTS, START, Rows, link_rows, make_links
 from cohorte.intercensal.tidy import has_age_groups, tidy
-from cohorte.notes import Note
-from cohorte.options import StudyOptions
-from cohorte.project import Seeds, seed_records
 
 PERIOD_COLUMNS = ["opening_date", "step_months", "breakdowns", "centenarians_from"]
 DATES = {

@@ -6,9 +6,9 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import polars as pl
 
-from cohorte.axes import ALL, OPEN_AGE
+from cohorte.base.axes import ALL, OPEN_AGE
+from cohorte.base.errors import InputError
 from cohorte.completion.schedules import death_rates
-from cohorte.errors import InputError
 from cohorte.inputs.areas import OUTSIDE, Areas, Place
 from cohorte.inputs.periods import Period
 from cohorte.inputs.table import STOCKS, Table

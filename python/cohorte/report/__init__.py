@@ -7,10 +7,10 @@ from pathlib import Path
 
 import vl_convert
 
+from cohorte.base.files import replacing
 from cohorte.report.boundaries import map_data
 from cohorte.report.data import report_data
 from cohorte.results.database import Results
-from cohorte.results.export import replacing
 from cohorte.texts import LANGUAGES, texts
 
 _HERE = Path(__file__).parent

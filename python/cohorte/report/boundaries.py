@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from cohorte.axes import Array
-from cohorte.errors import InputError
-from cohorte.inputs.limits import FILE_BYTES
-from cohorte.inputs.vocabulary import fold
+from cohorte.base.axes import Array
+from cohorte.base.errors import InputError
+from cohorte.base.limits import FILE_BYTES
+from cohorte.base.words import fold
 
 RESOLUTION = 1200  # Points along the map's longer side.
 Polygons = list[list[Array]]

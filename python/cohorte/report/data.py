@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from cohorte.backtest.store import SUMMARY
-from cohorte.errors import CohorteError
+from cohorte.base.errors import CohorteError
 from cohorte.results.database import Results
 
 INDICATORS = [

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 import polars as pl
 
-from cohorte.errors import CohorteError
+from cohorte.base.errors import CohorteError
 
 if TYPE_CHECKING:
     from cohorte.results.what_if import Change, WhatIf

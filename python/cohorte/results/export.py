@@ -1,30 +1,18 @@
 """Marts as Parquet or CSV files, or as a workbook."""
 
-import os
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
 import polars as pl
 
-from cohorte.errors import CohorteError
+from cohorte.base.errors import CohorteError
+from cohorte.base.files import replacing
 from cohorte.results.database import Results, identifier, literal
 from cohorte.results.whole_numbers import whole_number_tables
 from cohorte.results.workbook import write_workbook
 
 WORKBOOK = "projection.xlsx"
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path that takes the place of `path` only if the block succeeds."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".partial-", dir=path.parent) as directory:
-        partial = Path(directory) / path.name
-        yield partial
-        os.replace(partial, path)  # noqa: PTH105
 
 
 def write_csv(frame: pl.DataFrame, file: Path | IO, is_spanish: bool = False) -> None:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import polars as pl
 
-from cohorte.axes import AGES, ALL, SEXES
+from cohorte.base.axes import AGES, ALL, SEXES
+from cohorte.base.errors import CohorteError
+from cohorte.base.frames import to_frame
+from cohorte.base.notes import STORED_FORMAT
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
-from cohorte.errors import CohorteError
-from cohorte.frames import to_frame
-from cohorte.notes import STORED_FORMAT
 from cohorte.results.database import Results
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables

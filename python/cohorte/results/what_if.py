@@ -5,13 +5,13 @@ from dataclasses import asdict, dataclass
 
 import polars as pl
 
-from cohorte.axes import CENTRAL
+from cohorte.base.axes import CENTRAL
+from cohorte.base.errors import CohorteError
+from cohorte.base.file_rows import Record
+from cohorte.base.frames import birthplaces_in
 from cohorte.editions.hypotheses import for_emigration_by, make_rows, rows_frame
 from cohorte.editions.settings import Settings
-from cohorte.errors import CohorteError
-from cohorte.frames import birthplaces_in
 from cohorte.inputs.numbers import exact
-from cohorte.inputs.records import Record
 from cohorte.results.database import Results
 from cohorte.results.stored import open_stored
 from cohorte.stages.hypotheses import hypothesis_paths

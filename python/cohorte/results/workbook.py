@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from cohorte.errors import CohorteError
+from cohorte.base.errors import CohorteError
 from cohorte.results.database import Results
 from cohorte.texts import translator
 

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from cohorte.axes import MOTHER_AGES, Array
+from cohorte.base.axes import MOTHER_AGES, Array
+from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import moving_average
 from cohorte.demography.fertility import (
     beta_calendar,
@@ -12,7 +13,6 @@ from cohorte.demography.fertility import (
     is_out_of_reach,
     with_mean_age,
 )
-from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
 
 SMOOTHING_ORDER = 5
 MOMENTS = ("mean_age_at_childbearing", "variance_of_age_at_childbearing")

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from cohorte.axes import ALL, CENTRAL, Array
+from cohorte.base.axes import ALL, CENTRAL, Array
+from cohorte.base.errors import InputError
+from cohorte.base.frames import birthplaces_in
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import beta_parameters
 from cohorte.editions.hypotheses import HYPOTHESES, LIFE_EXPECTANCY, Row, groups
 from cohorte.editions.paths import Path, central_path, scenario_values, shock_values, trend_path
 from cohorte.editions.settings import FLOWS, Settings
-from cohorte.errors import InputError
-from cohorte.frames import birthplaces_in
 
 Group = tuple[str, str, str]  # Hypothesis, sex, birthplace.
 Values = dict[Group, Array]

@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.axes import AGES, ALL, CENTRAL, SEXES, Array
+from cohorte.base.axes import AGES, ALL, CENTRAL, SEXES, Array
+from cohorte.base.errors import FitError, InputError
+from cohorte.base.frames import Axes, labels, to_array, to_frame
+from cohorte.base.notes import year_spans
 from cohorte.demography.life_expectancy import SHORTEST_HISTORY, fit_trend
 from cohorte.demography.life_table import LifeTable, from_death_rates
 from cohorte.demography.mortality import (
@@ -20,9 +23,6 @@ from cohorte.demography.mortality import (
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, Row
 from cohorte.editions.paths import Path, trend_path, with_series
 from cohorte.editions.settings import Settings
-from cohorte.errors import FitError, InputError
-from cohorte.frames import Axes, labels, to_array, to_frame
-from cohorte.notes import year_spans
 from cohorte.stages.hypotheses import projection_years, rows_by_group
 
 CURVE_LEVELS = np.arange(55, 116, 0.5)

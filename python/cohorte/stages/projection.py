@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.axes import AGES, MOTHER_AGES, SEXES, Array
+from cohorte.base.axes import AGES, MOTHER_AGES, SEXES, Array
+from cohorte.base.errors import CellError, InputError
+from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.fertility import cohort_fertility_rates
 from cohorte.demography.life_table import cohort_death_rates
 from cohorte.demography.mortality import brass_table
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
 from cohorte.engine.settled import ageing_calendars
-from cohorte.errors import CellError, InputError
-from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.stages.mortality import read_life_tables
 
 COHORT: Axes = {"cohort_age": AGES}

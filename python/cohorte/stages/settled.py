@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
-from cohorte.axes import AGES, ALL, SEXES
+from cohorte.base.axes import AGES, ALL, SEXES
+from cohorte.base.errors import InputError
+from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.editions.settings import Settings
 from cohorte.engine.settled import past_shares, readiness
 from cohorte.engine.step import as_cohorts
-from cohorte.errors import InputError
-from cohorte.frames import Axes, labels, to_array, to_frame
 
 FEWEST_YEARS = 20  # Over fewer, most of those who immigrated are missed.
 CELL: Axes = {"sex": SEXES, "age": AGES}

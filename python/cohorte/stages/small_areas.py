@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
-from cohorte.axes import AGES, FEMALE, SEXES, Array
+from cohorte.base.axes import AGES, FEMALE, SEXES, Array
+from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.completion.schedules import migration_rates
 from cohorte.demography.arithmetic import ratio, shares, steady_rates
 from cohorte.demography.fertility import gompertz_calendars
@@ -25,7 +26,6 @@ from cohorte.engine.small_areas import (
     ParentYear,
     project_year,
 )
-from cohorte.frames import Axes, labels, to_array, to_frame
 from cohorte.stages.fertility import TREND_PARAMETERS
 from cohorte.stages.mortality import read_life_tables
 from cohorte.stages.projection import COHORT, naming_cells

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import Seeds
 from cohorte.inputs.folder import data_files
 from cohorte.intercensal.load import Intercensal, load_intercensal
-from cohorte.options import StudyOptions
-from cohorte.project import Seeds
 from cohorte.study import Study, load_study
 
 _LOCK = threading.RLock()

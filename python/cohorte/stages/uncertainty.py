@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.axes import ALL, CENTRAL, MOTHER_AGES, SEXES, Array
+from cohorte.base.axes import ALL, CENTRAL, MOTHER_AGES, SEXES, Array
+from cohorte.base.errors import CellError, InputError
+from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import cohort_fertility_rates
 from cohorte.demography.life_table import cohort_death_rates
 from cohorte.demography.paths import through
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, groups
 from cohorte.editions.settings import Settings
-from cohorte.errors import CellError, InputError
-from cohorte.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.hypotheses import rows_by_group, series_by_group
 from cohorte.stages.mortality import tables_for

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from cohorte.axes import CENTRAL
+from cohorte.base.axes import CENTRAL
+from cohorte.base.frames import labels
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY
 from cohorte.editions.settings import Settings
-from cohorte.frames import labels
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import national_life_tables
 from cohorte.stages.projection import NationalTables, national_accounts

@@ -13,7 +13,7 @@ from functools import partial
 
 from tqdm import tqdm
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
 from cohorte.uncertainty.trajectories import Chunk, ChunkResult, Setup, run_chunk
 
 NATIONAL_CHUNK = 250

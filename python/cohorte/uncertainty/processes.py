@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from cohorte.axes import Array
+from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
 
 

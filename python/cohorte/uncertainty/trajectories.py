@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cohorte.axes import FEMALE, Array
+from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions
 from cohorte.engine.nation import national_years

@@ -12,8 +12,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from cohorte.errors import InputError
-from cohorte.inputs.limits import DECOMPRESSED_BYTES, FILE_BYTES
+from cohorte.base.errors import InputError
+from cohorte.base.limits import DECOMPRESSED_BYTES, FILE_BYTES
 
 CHUNK = 2**22
 SMALLER = "Keep only the years and areas that you need"

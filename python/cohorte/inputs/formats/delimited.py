@@ -7,8 +7,8 @@ from collections import Counter
 
 import polars as pl
 
-from cohorte.errors import InputError
-from cohorte.inputs.limits import CUBE_CELLS
+from cohorte.base.errors import InputError
+from cohorte.base.limits import CUBE_CELLS
 from cohorte.inputs.raw import Grid, grid_cells
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
 from cohorte.inputs.raw import NotATableError, Raw
 from cohorte.inputs.vocabulary import COLUMNS, first_match
 

@@ -6,9 +6,9 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
+from cohorte.base.limits import CUBE_CELLS, DECOMPRESSED_BYTES
 from cohorte.inputs.formats.containers import SMALLER
-from cohorte.inputs.limits import CUBE_CELLS, DECOMPRESSED_BYTES
 from cohorte.inputs.raw import Grid
 
 

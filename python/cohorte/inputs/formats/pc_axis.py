@@ -6,7 +6,7 @@ import re
 import numpy as np
 import polars as pl
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
 from cohorte.inputs.raw import Raw
 
 # A keyword with a language in brackets is a translation, and does not match.

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
 from cohorte.inputs.raw import NotATableError
 
 MARKS = (

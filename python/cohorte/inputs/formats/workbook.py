@@ -5,7 +5,7 @@ import io
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
 from cohorte.inputs.numbers import exact
 from cohorte.inputs.raw import Grid, grid_cells
 

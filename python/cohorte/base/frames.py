@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from cohorte.axes import ALL, BIRTHPLACES, Array
+from cohorte.base.axes import ALL, BIRTHPLACES, Array
 
 Axes = Mapping[str, Sequence[Any]]
 

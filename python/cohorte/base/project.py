@@ -5,12 +5,12 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte.inputs.records import Record, frame_records
+from cohorte.base.file_rows import Record
 
 Seeds = Mapping[str, pl.DataFrame]
 
 PROJECT_FILES = ("dbt_project.yml", "profiles.yml", "macros", "models", "seeds", "tests/data")
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the project inside the package; in a checkout it is at the root.
 BUILT_IN_PROJECT = _PACKAGE / "dbt" if (_PACKAGE / "dbt").is_dir() else _PACKAGE.parents[1]
 
@@ -22,4 +22,5 @@ def read_seeds(project: Path = BUILT_IN_PROJECT) -> Seeds:
 
 
 def seed_records(seeds: Seeds, name: str) -> list[Record]:
-    return frame_records(f"seed {name}.csv", seeds[name])
+    rows = seeds[name].cast(pl.String).fill_null("").select(pl.all().str.strip_chars()).to_dicts()
+    return [Record(f"seed {name}.csv, row {number}", row) for number, row in enumerate(rows, 2)]

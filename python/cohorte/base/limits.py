@@ -3,7 +3,7 @@
 import os
 from typing import NamedTuple
 
-from cohorte.errors import InputError
+from cohorte.base.errors import InputError
 
 
 class Limit(NamedTuple):

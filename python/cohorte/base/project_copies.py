@@ -12,9 +12,9 @@ from typing import Any
 import polars as pl
 import yaml
 
-from cohorte import __version__
-from cohorte.errors import CohorteError, some_of
-from cohorte.project import BUILT_IN_PROJECT, PROJECT_FILES
+from cohorte.base import __version__
+from cohorte.base.errors import CohorteError, some_of
+from cohorte.base.project import BUILT_IN_PROJECT, PROJECT_FILES
 
 FINGERPRINTS = "cohorte_files.csv"
 # The first release wrote no fingerprints into its copies.

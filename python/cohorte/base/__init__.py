@@ -1,0 +1,3 @@
+"""What every other package may use."""
+
+__version__ = "0.2.0"

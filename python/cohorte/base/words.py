@@ -1,0 +1,19 @@
+"""Text in a form that can be compared."""
+
+import re
+import unicodedata
+
+
+def unaccented(text: str) -> str:
+    decomposed = unicodedata.normalize("NFKD", text)
+    return "".join(c for c in decomposed if unicodedata.category(c) not in ("Mn", "Cf")).casefold().strip()
+
+
+def fold(text: str) -> str:
+    """Lower-case words without accents or punctuation, for comparing."""
+    return re.sub(r"[\W_]+", " ", unaccented(text)).strip()
+
+
+def key(text: str) -> str:
+    """A name such as `Life expectancy at birth` as an identifier."""
+    return fold(text).replace(" ", "_")
