@@ -9,8 +9,8 @@ import numpy as np
 from bench.measure import Figure, usage
 from cohorte.base.axes import SEXES
 from cohorte.base.frames import to_frame
-from cohorte.completion.register import Reading, make_register
-from cohorte.inputs.folder import read_folder
+from cohorte.reading.folder import read_folder
+from cohorte.register.register import Reading, make_register
 
 AREAS = (0, 100, 1000)  # With none, the process only starts.
 

@@ -12,12 +12,12 @@ from pathlib import Path
 import polars as pl
 
 from cohorte import Results, open_results
-from cohorte.backtest.run import run_backtest
-from cohorte.backtest.store import SUMMARY, write_backtest
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import BUILT_IN_PROJECT
-from cohorte.commands.dbt import INTERCENSAL_ALONE, run_dbt
+from cohorte.results.backtest import run_backtest
+from cohorte.results.backtest_store import SUMMARY, write_backtest
 from cohorte.results.database import DEFAULT_DATABASE
+from cohorte.results.dbt_runner import INTERCENSAL_ALONE, run_dbt
 from validation import official
 from validation.mortality_curves import compare_curves
 from validation.official import Comparison

@@ -45,7 +45,7 @@ Language = Annotated[
 
 
 def _say(text: str) -> None:
-    from cohorte.commands.output import printable
+    from cohorte.results.printing import printable
 
     typer.echo(printable(text))
 
@@ -99,7 +99,7 @@ def init(
     dbt: Annotated[bool, typer.Option("--dbt", help="Also copy the dbt project, to extend it.")] = False,
 ) -> None:
     """Write a starter study: example tables, and settings, hypotheses and scenarios to edit."""
-    from cohorte.commands.starter import write_starter
+    from cohorte.sample.starter import write_starter
 
     inputs = shlex.quote(str(write_starter(directory, dbt)))
     project = f" --project {shlex.quote(str(directory))}" if dbt else ""
@@ -126,7 +126,7 @@ def check(
 ) -> None:
     """Say how each file of a folder is read, what will be estimated, and every problem."""
     from cohorte.base.project import read_seeds
-    from cohorte.commands.check import check_folder
+    from cohorte.stages.folder_check import check_folder
 
     lines, is_fit = check_folder(
         _options(directory, edition, small_areas, overrides), read_seeds(_project(project))
@@ -150,8 +150,8 @@ def fetch(
     new_list: Annotated[bool, typer.Option("--new-list", help="Take this version's list of tables.")] = False,
 ) -> None:
     """Download INE's tables for Spain. The list is the folder's downloads.csv, written on the first run."""
-    from cohorte.commands import download
-    from cohorte.commands import fetch as fetching
+    from cohorte.reading import download
+    from cohorte.reading import fetch as fetching
 
     mirrored = (
         [f"{mirror.rstrip('/')}/{path}" for path in ("files", "api", "ige", "eurostat")] if mirror else []
@@ -178,8 +178,8 @@ def build(
     project: Project = None,
 ) -> None:
     """Run the whole projection and its checks. The database is replaced only on success."""
-    from cohorte.commands.build import building
-    from cohorte.commands.dbt import run_dbt
+    from cohorte.results.dbt_runner import run_dbt
+    from cohorte.results.swap import building
 
     options, source = _options(inputs, edition, small_areas, overrides), _project(project)
     with building(db) as workspace:
@@ -199,12 +199,12 @@ def intercensal(
     project: Project = None,
 ) -> None:
     """Estimate the population between censuses. The rest of the database is kept."""
-    from cohorte.commands.build import building
-    from cohorte.commands.dbt import INTERCENSAL_ALONE, run_dbt
-    from cohorte.commands.output import as_table, closures
-    from cohorte.intercensal.load import has_census
     from cohorte.results.database import open_results
+    from cohorte.results.dbt_runner import INTERCENSAL_ALONE, run_dbt
     from cohorte.results.export import export_as_input
+    from cohorte.results.printing import as_table, closures
+    from cohorte.results.swap import building
+    from cohorte.stages.censuses import has_census
 
     options, source = _options(inputs, None, None, None), _project(project)
     if not has_census(inputs):
@@ -235,12 +235,12 @@ def backtest(
 
     The rest of the database is kept.
     """
-    from cohorte.backtest.run import run_backtest
-    from cohorte.backtest.store import SUMMARY, write_backtest
-    from cohorte.commands.build import building
-    from cohorte.commands.output import as_table
     from cohorte.editions.windows import Window
+    from cohorte.results.backtest import run_backtest
+    from cohorte.results.backtest_store import SUMMARY, write_backtest
     from cohorte.results.database import DEFAULT_DATABASE, open_results
+    from cohorte.results.printing import as_table
+    from cohorte.results.swap import building
 
     window = Window.parse((base_years or "").replace(",", " "))
     if base_years and not (window and window.named):
@@ -269,8 +269,8 @@ def backtest(
 @app.command()
 def summary(db: Database = DEFAULT_DB) -> None:
     """Print a database's headline results."""
-    from cohorte.commands.output import headlines
     from cohorte.results.database import open_results
+    from cohorte.results.printing import headlines
 
     with open_results(db) as results:
         _say(f"\n{headlines(results)}\n")
@@ -288,8 +288,8 @@ def sql(
     db: Database = DEFAULT_DB,
 ) -> None:
     """Run a query, read-only. Marts need no schema name."""
-    from cohorte.commands.output import formatted
     from cohorte.results.database import open_results
+    from cohorte.results.printing import formatted
 
     with open_results(db) as results:
         typer.echo(formatted(results.sql(query), format_))
@@ -334,8 +334,8 @@ def report(
     db: Database = DEFAULT_DB,
 ) -> None:
     """Write one HTML file of charts that works offline."""
-    from cohorte.report import write_report
     from cohorte.results.database import open_results
+    from cohorte.results.report import write_report
 
     if file.resolve() == db.resolve():
         raise CohorteError(f"{file} is the database. Choose another name for the report.")
@@ -349,7 +349,7 @@ def main() -> None:
     try:
         app()
     except CohorteError as error:
-        from cohorte.commands.output import printable
+        from cohorte.results.printing import printable
 
         sys.exit(printable(str(error)))
     except OSError as error:

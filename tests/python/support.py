@@ -8,8 +8,8 @@ from pathlib import Path
 
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import read_seeds, seed_records
-from cohorte.inputs.folder import read_folder
-from cohorte.study import load_study
+from cohorte.reading.folder import read_folder
+from cohorte.stages.study import load_study
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("COHORTE_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()

@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 
 import countries
 from cohorte import open_results
-from cohorte.backtest.baselines import cohort_change_ratios, linear_growth
+from cohorte.engine.baselines import cohort_change_ratios, linear_growth
 from support import run, write
 
 

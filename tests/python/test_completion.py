@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from cohorte.base.errors import InputError
-from cohorte.completion.register import Reading, make_register
+from cohorte.register.register import Reading, make_register
 from countries import table
 from support import read, write
 

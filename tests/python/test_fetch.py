@@ -10,8 +10,8 @@ import pytest
 import ine_mirror
 from cohorte import open_results
 from cohorte.base.errors import CohorteError
-from cohorte.commands.download import Patience
-from cohorte.commands.fetch import Services, fetch
+from cohorte.reading.download import Patience
+from cohorte.reading.fetch import Services, fetch
 from support import indicator, read, run, write
 
 TABLE = "\ufeffSexo;Periodo;Total\r\nHombres;2020;1.234\r\n".encode()

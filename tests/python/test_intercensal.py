@@ -9,7 +9,7 @@ import pytest
 from cohorte import open_results
 from cohorte.base.errors import InputError
 from cohorte.base.options import StudyOptions
-from cohorte.intercensal.load import load_intercensal
+from cohorte.stages.censuses import load_intercensal
 from register_simulation import AREAS, CENSUSES, END, OLD_COHORT, PLANTED, simulation
 from support import read, run, seeds, write
 

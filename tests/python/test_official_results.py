@@ -3,9 +3,9 @@
 import polars as pl
 import pytest
 
-from cohorte.commands.check import table_totals
-from cohorte.inputs.areas import Place
-from cohorte.inputs.vocabulary import TOTAL
+from cohorte.reading.areas import Place
+from cohorte.reading.vocabulary import TOTAL
+from cohorte.stages.folder_check import table_totals
 from support import indicator, read, run
 from validation import official
 from validation.mortality_curves import compare_curves

@@ -6,9 +6,9 @@ import pytest
 
 from cohorte.base.errors import InputError
 from cohorte.base.project import seed_records
-from cohorte.inputs.areas import make_areas
-from cohorte.inputs.periods import parse_period
-from cohorte.inputs.vocabulary import Ages, parse_age
+from cohorte.reading.areas import make_areas
+from cohorte.reading.periods import parse_period
+from cohorte.reading.vocabulary import Ages, parse_age
 from saved_tables import CELLS, VARIANTS, rows
 from support import read, seeds, write
 

@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 
 import countries
 from cohorte.base.errors import InputError
-from cohorte.report import write_report
+from cohorte.results.report import write_report
 from support import DATA
 
 READY = "body[data-ready=yes]"

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from cohorte.base.errors import CohorteError
-from cohorte.commands import build
+from cohorte.results import swap as build
 
 WRITER = """
 import sys, duckdb

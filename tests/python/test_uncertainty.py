@@ -11,13 +11,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from cohorte.base.errors import InputError
 from cohorte.engine import Accounts, project_regions
 from cohorte.engine.nation import national_years
+from cohorte.engine.processes import draw, fit_processes
 from cohorte.engine.step import stack_years
+from cohorte.engine.trajectories import regional_assumptions_of, yearly_assumptions
+from cohorte.stages import execution
+from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.uncertainty import UncertaintyTables, make_setup, quantile_frame
 from cohorte.stages.variants import Basis
-from cohorte.uncertainty import execution
-from cohorte.uncertainty.execution import make_chunks, run_chunks
-from cohorte.uncertainty.processes import draw, fit_processes
-from cohorte.uncertainty.trajectories import regional_assumptions_of, yearly_assumptions
 
 HISTORY, AHEAD = 30, 10
 

@@ -15,8 +15,8 @@ from cohorte.base.notes import Note
 from cohorte.base.words import key
 from cohorte.editions.rows import number
 from cohorte.editions.settings import FLOWS
-from cohorte.inputs.periods import parse_period
-from cohorte.inputs.vocabulary import TOTAL, parse_birthplace, parse_sex
+from cohorte.reading.periods import parse_period
+from cohorte.reading.vocabulary import TOTAL, parse_birthplace, parse_sex
 
 
 class Quantity(NamedTuple):

@@ -9,10 +9,10 @@ import polars as pl
 from cohorte.base.axes import ALL
 from cohorte.base.errors import InputError
 from cohorte.base.notes import Note, year_spans
-from cohorte.completion.internal_balance import add_moves_from_balance, years_with_balance
-from cohorte.completion.register import Detail, Register
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.editions.windows import Window
+from cohorte.register.internal_balance import add_moves_from_balance, years_with_balance
+from cohorte.register.register import Detail, Register
 
 INTERNAL_WINDOWS = ("internal_intensity_years", "internal_pattern_years")
 STALE_YEARS = 2  # One year's delay is usual.

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from cohorte.base.file_rows import Record
-from cohorte.inputs import numbers
+from cohorte.reading import numbers
 
 
 def for_edition(records: Iterable[Record], edition: str) -> list[Record]:

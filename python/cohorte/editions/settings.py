@@ -12,8 +12,8 @@ from cohorte.base.notes import Note
 from cohorte.base.words import key
 from cohorte.editions.rows import number
 from cohorte.editions.windows import Window
-from cohorte.inputs.areas import Areas
-from cohorte.inputs.vocabulary import parse_sex
+from cohorte.reading.areas import Areas
+from cohorte.reading.vocabulary import parse_sex
 
 FLOWS = ("immigration", "emigration")
 SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)

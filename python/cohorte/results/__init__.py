@@ -1,1 +1,1 @@
-"""Result databases: reading them, what-ifs and exports."""
+"""Result databases: building and reading them, what-ifs, backtests, exports and the report."""

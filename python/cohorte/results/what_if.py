@@ -11,7 +11,7 @@ from cohorte.base.file_rows import Record
 from cohorte.base.frames import birthplaces_in
 from cohorte.editions.hypotheses import for_emigration_by, make_rows, rows_frame
 from cohorte.editions.settings import Settings
-from cohorte.inputs.numbers import exact
+from cohorte.reading.numbers import exact
 from cohorte.results.database import Results
 from cohorte.results.stored import open_stored
 from cohorte.stages.hypotheses import hypothesis_paths

@@ -11,7 +11,7 @@ import xlsxwriter
 
 from cohorte.base.errors import CohorteError
 from cohorte.results.database import Results
-from cohorte.texts import translator
+from cohorte.results.texts import translator
 
 FIRST_ROW = 3
 MOST_ROWS = 1_048_576

@@ -10,7 +10,6 @@ from scipy.sparse import csr_array
 
 from cohorte.base.axes import AGES, FEMALE, SEXES, Array
 from cohorte.base.frames import Axes, labels, to_array, to_frame
-from cohorte.completion.schedules import migration_rates
 from cohorte.demography.arithmetic import ratio, shares, steady_rates
 from cohorte.demography.fertility import gompertz_calendars
 from cohorte.demography.life_table import LifeTable, abridged_death_rates
@@ -26,6 +25,7 @@ from cohorte.engine.small_areas import (
     ParentYear,
     project_year,
 )
+from cohorte.register.schedules import migration_rates
 from cohorte.stages.fertility import TREND_PARAMETERS
 from cohorte.stages.mortality import read_life_tables
 from cohorte.stages.projection import COHORT, naming_cells

@@ -9,9 +9,9 @@ import polars as pl
 
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds
-from cohorte.inputs.folder import data_files
-from cohorte.intercensal.load import Intercensal, load_intercensal
-from cohorte.study import Study, load_study
+from cohorte.reading.folder import data_files
+from cohorte.stages.censuses import Intercensal, load_intercensal
+from cohorte.stages.study import Study, load_study
 
 _LOCK = threading.RLock()
 Key = tuple[str, str, tuple]  # The vars and the seeds as JSON, and the state of the input files.

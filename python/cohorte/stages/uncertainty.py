@@ -15,6 +15,17 @@ from cohorte.demography.life_table import cohort_death_rates
 from cohorte.demography.paths import through
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, groups
 from cohorte.editions.settings import Settings
+from cohorte.engine.processes import KINDS, Processes, fit_processes
+from cohorte.engine.trajectories import (
+    EVENTS,
+    REGIONAL_COMPONENTS,
+    ChunkResult,
+    Grid,
+    RegionalSetup,
+    Setup,
+    Summary,
+)
+from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.hypotheses import rows_by_group, series_by_group
 from cohorte.stages.mortality import tables_for
@@ -28,17 +39,6 @@ from cohorte.stages.projection import (
     regional_assumptions,
 )
 from cohorte.stages.variants import Basis
-from cohorte.uncertainty.execution import make_chunks, run_chunks
-from cohorte.uncertainty.processes import KINDS, Processes, fit_processes
-from cohorte.uncertainty.trajectories import (
-    EVENTS,
-    REGIONAL_COMPONENTS,
-    ChunkResult,
-    Grid,
-    RegionalSetup,
-    Setup,
-    Summary,
-)
 
 QUANTILES = np.array([0.025, 0.1, 0.5, 0.9, 0.975])
 GROUP_STARTS = np.arange(0, 101, 5)

@@ -1,1 +1,0 @@
-"""Forecasts from past base years, scored against what happened."""

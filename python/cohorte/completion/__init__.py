@@ -1,1 +1,0 @@
-"""Tidy tables to complete cubes, by iterative proportional fitting."""

@@ -1,0 +1,169 @@
+"""Run some trajectories through the engine, and keep only their populations by age band and their events."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cohorte.base.axes import FEMALE, Array
+from cohorte.demography.arithmetic import ratio
+from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions
+from cohorte.engine.nation import national_years
+from cohorte.engine.processes import DEFAULT_PERSISTENCE, KINDS, Processes, accumulate, draw
+from cohorte.engine.regions import Solver, regional_years
+from cohorte.engine.step import stack_years
+
+REGIONAL_COMPONENTS = ("fertility", "mortality", "immigration", "internal_out")
+REGIONAL_LIMIT = np.log(3)
+REGIONAL_SOLVER = Solver(tolerance=1e-9)
+EVENTS = ("births", "deaths", "net_migration")
+
+
+class Grid(NamedTuple):
+    """Cohort rates with axes (year, offset, group, cohort), for evenly spaced offsets from a central path.
+
+    A life table depends on its e0 alone, and a fertility curve on its mean age, so each is solved at these
+    offsets once and interpolated for every trajectory.
+    """
+
+    offsets: Array
+    rates: Array
+
+    def at(self, year: int, deviations: Array) -> Array:
+        """`deviations` has axes (unit, group)."""
+        position = (deviations - self.offsets[0]) / (self.offsets[1] - self.offsets[0])
+        below, groups = (
+            np.minimum(position.astype(int), len(self.offsets) - 2),
+            np.arange(deviations.shape[1]),
+        )
+        low = self.rates[year][below, groups]
+        return low + (position - below)[..., None] * (self.rates[year][below + 1, groups] - low)
+
+
+class RegionalSetup(NamedTuple):
+    base: Array
+    central: RegionalAssumptions
+    step: Array  # REGIONAL_COMPONENTS, region: of the log of a factor on the region's rates or share
+
+
+class Setup(NamedTuple):
+    """All that any trajectory needs. `central` has one unit, and its emigration is an intensity."""
+
+    base: Array
+    central: NationalAssumptions
+    fertility: Grid
+    mortality: Grid
+    hypotheses: tuple[str, ...]  # Of each series; within one, by sex and then birthplace.
+    processes: Processes
+    spread: Array
+    scale: float
+    seed: int
+    band_starts: Array
+    regions: RegionalSetup | None = None
+
+
+class Chunk(NamedTuple):
+    trajectories: range
+    with_regions: bool
+
+
+class Summary(NamedTuple):
+    """Axes (trajectory, year, area, ...). `people` (sex, band) includes the base; `events` are EVENTS."""
+
+    people: Array
+    events: Array
+
+
+class ChunkResult(NamedTuple):
+    nation: Summary
+    tfr: Array  # trajectory, year
+    life_expectancy_deviation: Array  # trajectory, year, sex
+    regions: Summary | None
+
+
+def _banded(population: Array, band_starts: Array) -> Array:
+    return np.add.reduceat(population, band_starts.astype(int), axis=-1).sum(axis=-2)
+
+
+def _events(accounts: Accounts) -> Array:
+    def total(values: Array) -> Array:
+        return values.reshape(len(values), -1).sum(axis=1)
+
+    net = total(accounts.immigration) - total(accounts.emigration)
+    return np.stack([total(accounts.opening[..., 0]), total(accounts.deaths), net], axis=-1)
+
+
+def yearly_assumptions(setup: Setup, deviations: Array) -> Iterator[NationalAssumptions]:
+    units = deviations.shape[1]
+    own = {name: deviations[..., np.array(setup.hypotheses) == name] for name in KINDS}
+    for year, values in enumerate(zip(*setup.central, strict=True)):
+        central = NationalAssumptions(*values)
+        yield central._replace(
+            fertility_rate=np.exp(own["tfr"][year])[..., None]
+            * setup.fertility.at(year, own["mean_age_at_childbearing"][year]),
+            death_rate=setup.mortality.at(year, own["life_expectancy_at_birth"][year]),
+            immigration=np.exp(own["immigration"][year])[:, None, :, None] * central.immigration,
+            emigration=np.exp(own["emigration_intensity"][year]).reshape(units, 2, -1) * central.emigration,
+        )
+
+
+def regional_assumptions_of(setup: Setup, trajectory: int) -> RegionalAssumptions:
+    """Each region strays from its central relative level on its own, and tends to come back."""
+    assert setup.regions is not None
+    central, step = setup.regions.central, setup.regions.step
+    normals = np.random.default_rng([setup.seed, trajectory, 1]).standard_normal(
+        (len(central.internal_factor), *step.shape)
+    )
+    deviations = np.clip(
+        setup.scale * step * accumulate(normals, DEFAULT_PERSISTENCE), -REGIONAL_LIMIT, REGIONAL_LIMIT
+    )
+    fertility, mortality, immigration, internal = np.moveaxis(np.exp(deviations), 1, 0)
+    return central._replace(
+        fertility_rate=central.fertility_rate * fertility[..., None, None],
+        death_rate=central.death_rate * mortality[..., None, None],
+        immigration_factor=central.immigration_factor * immigration,
+        internal_factor=central.internal_factor * internal,
+    )
+
+
+def _regional_summary(setup: Setup, trajectory: int, nation: Accounts) -> Summary:
+    assert setup.regions is not None
+    people, events = [_banded(setup.regions.base, setup.band_starts)], []
+    for accounts, population, _ in regional_years(
+        setup.regions.base, regional_assumptions_of(setup, trajectory), nation, REGIONAL_SOLVER
+    ):
+        people.append(_banded(population, setup.band_starts))
+        events.append(_events(accounts))
+    return Summary(np.stack(people), np.stack(events))
+
+
+def run_chunk(chunk: Chunk, setup: Setup) -> ChunkResult:
+    years, units = len(setup.central.male_share), len(chunk.trajectories)
+    deviations = draw(setup.processes, years, setup.seed, chunk.trajectories, setup.spread, setup.scale)
+    kept_years = len(setup.regions.central.internal_factor) if setup.regions and chunk.with_regions else 0
+    people, events, tfr = [np.stack([_banded(setup.base, setup.band_starts)] * units)], [], []
+    kept: list[Accounts] = []
+    for accounts, population in national_years(
+        setup.base, yearly_assumptions(setup, deviations), emigration_is_intensity=True
+    ):
+        people.append(_banded(population, setup.band_starts))
+        events.append(_events(accounts))
+        mothers = np.s_[:, FEMALE, :, 15:51]
+        women = (accounts.opening[mothers] + population[mothers]).sum(axis=1) / 2
+        tfr.append(ratio(accounts.children[mothers].sum(axis=1), women).sum(axis=-1))
+        if len(kept) < kept_years:
+            kept.append(accounts)
+    regions = None
+    if kept:
+        nation = stack_years(kept)
+        summaries = [
+            _regional_summary(setup, number, Accounts(*(column[:, unit] for column in nation)))
+            for unit, number in enumerate(chunk.trajectories)
+        ]
+        regions = Summary(*map(np.stack, zip(*summaries, strict=True)))
+    return ChunkResult(
+        Summary(np.stack(people, axis=1)[:, :, None], np.stack(events, axis=1)[:, :, None]),
+        np.stack(tfr, axis=1),
+        np.swapaxes(deviations[..., np.array(setup.hypotheses) == "life_expectancy_at_birth"], 0, 1),
+        regions,
+    )

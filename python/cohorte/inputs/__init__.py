@@ -1,1 +1,0 @@
-"""Files to tidy tables: `formats` -> `layout` -> `interpret`, driven by `folder`."""

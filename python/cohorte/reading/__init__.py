@@ -1,0 +1,1 @@
+"""Bytes to grids to tidy tables. It knows formats and labels, and no demography."""

@@ -1,0 +1,218 @@
+"""The tree of areas, and the ways in which tables spell them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.file_rows import Record
+from cohorte.base.words import fold
+from cohorte.reading.vocabulary import TOTAL, UNKNOWN, general_label
+
+AREA_COLUMNS = ("area", "name", "level", "parent")
+NON_RESIDENTS = r"extranjero|estranxeiro|abroad|no residentes?|non residents?|residentes? en el extranjero"
+
+
+@dataclass(frozen=True)
+class Area:
+    code: str
+    name: str
+    level: str
+    parent: str | None
+    aliases: tuple[str, ...] = ()
+    parts: tuple[
+        str, ...
+    ] = ()  # Codes of the pieces in which some publishers give the area, such as islands.
+
+
+@dataclass(frozen=True)
+class Place:
+    """A label of an area column: an area, a `part` of one, or, with no area, UNKNOWN or OUTSIDE."""
+
+    area: str | None
+    part: str | None = None
+
+    def __str__(self) -> str:
+        return self.part or self.area or ""
+
+
+NOWHERE = Place(None, UNKNOWN)
+OUTSIDE = Place(None, "non-residents")
+
+
+def _spellings(name: str) -> set[str]:
+    """`Coruña, A` is also `A Coruña`, and `Araba/Álava` is also each half, and both in either order."""
+    names = {name, *name.split("/"), "/".join(reversed(name.split("/")))}
+    names |= {" ".join(reversed(item.split(","))) for item in names}
+    return {fold(item) for item in names} - {""}
+
+
+class Areas:
+    """One root, the nation. The leaves below it are the *regions* of the multiregional projection."""
+
+    def __init__(self, areas: Iterable[Area], prefer_leaves: bool = False) -> None:
+        self.prefer_leaves = prefer_leaves
+        self.by_code = {area.code: area for area in areas}
+        self.root = next(code for code, area in self.by_code.items() if area.parent is None)
+        parents = {area.parent for area in self.by_code.values()}
+        self.leaves = tuple(sorted(code for code in self.by_code if code not in parents))
+
+    def lineage(self, code: str) -> list[str]:
+        """The area, its parent, and so on up to the root."""
+        line = [code]
+        while parent := self.by_code[line[-1]].parent:
+            line.append(parent)
+        return line
+
+    @cached_property
+    def leaves_in(self) -> dict[str, list[int]]:
+        """For each area, the positions in `leaves` of those that it holds."""
+        found = defaultdict(list)
+        for position, leaf in enumerate(self.leaves):
+            for code in self.lineage(leaf):
+                found[code].append(position)
+        return dict(found)
+
+    def nation_alone(self) -> "Areas":
+        return Areas([self.by_code[self.root]])
+
+    def frame(self) -> pl.DataFrame:
+        leaves = set(self.leaves) - {self.root}
+        rows = [
+            (
+                code,
+                area.name,
+                area.level,
+                area.parent,
+                code == self.root,
+                code in leaves,
+            )
+            for code, area in self.by_code.items()
+        ]
+        schema = {**dict.fromkeys(AREA_COLUMNS, pl.String), "is_nation": pl.Boolean, "is_region": pl.Boolean}
+        return pl.DataFrame(rows, schema=schema, orient="row")
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for code, area in self.by_code.items():
+            for spelling in {fold(code)}.union(*map(_spellings, (area.name, *area.aliases))):
+                found[spelling].append(code)
+        return dict(found)
+
+    @cached_property
+    def _by_number(self) -> dict[int, list[str]]:
+        """Areas by the number that ends their code, so that `8` finds `08`, and `CA08` too."""
+        found = defaultdict(list)
+        for code in self.by_code:
+            if digits := re.search(r"\d+$", code):
+                found[int(digits[0])].append(code)
+        return dict(found)
+
+    @cached_property
+    def _by_part(self) -> dict[str, str]:
+        return {part: code for code, area in self.by_code.items() for part in area.parts}
+
+    def _one_of(self, codes: Sequence[str]) -> Place | None:
+        """Several matches are no ambiguity if they are the same territory."""
+        if self.prefer_leaves and len(codes) > 1:
+            codes = [code for code in codes if len(self.leaves_in[code]) == 1]
+        if len({tuple(self.leaves_in[code]) for code in codes}) != 1:
+            return None
+        return Place(max(codes, key=lambda code: len(self.lineage(code))))
+
+    def resolve(self, text: str, level: str | None = None) -> Place | None:
+        """The place that a label names.
+
+        `level`, from the column's header, says whose numbers the codes are.
+        """
+        text = text.strip()
+        if text in self.by_code and level is None:
+            return Place(text)
+        numbered = re.fullmatch(r"(\d{1,12})(?:\.0+)?(?:[\s-]+(\D.*))?", text)
+        digits, name = (numbered[1], numbered[2] or "") if numbered else ("", text)
+        by_number = self._by_number.get(int(digits), []) if digits else []
+        by_name = self._by_name.get(fold(name), [])
+        if both := [code for code in by_number if code in by_name]:
+            return self._one_of(both)
+        if not by_name and (at_level := [code for code in by_number if self.by_code[code].level == level]):
+            return self._one_of(at_level)
+        if text in self.by_code:
+            return Place(text)
+        if text.upper() in self._by_part:
+            return Place(self._by_part[text.upper()], text.upper())
+        if len(digits) >= 4 and not by_number and digits[:2] in self.by_code:
+            return Place(digits[:2], digits)
+        if general := general_label(name):
+            return Place(self.root) if general == TOTAL else NOWHERE
+        if re.fullmatch(NON_RESIDENTS, fold(name)):
+            return OUTSIDE
+        if digits and not by_name:
+            return self._one_of([code for code in by_number if code.isdecimal()])
+        return self._one_of(self._by_name.get(fold(text), []))
+
+
+def _from_record(record: Record) -> Area:
+    aliases, parts = (
+        tuple(filter(None, map(str.strip, record[column].split("|")))) for column in ("aliases", "parts")
+    )
+    if not record["area"] or not record["level"]:
+        record.fail("an area needs a code and a level. Fill them in.")
+    return Area(
+        record["area"],
+        record["name"] or record["area"],
+        record["level"],
+        record["parent"] or None,
+        aliases,
+        parts,
+    )
+
+
+def make_areas(records: Sequence[Record], known: Sequence[Record] = ()) -> Areas:
+    """Check a list of areas. One that is in `known`, by code and name, also takes its other spellings."""
+    areas: dict[str, Area] = {}
+    problems = []
+    references = [_from_record(record) for record in known]
+    by_code = {area.code.lstrip("0"): area for area in references}
+    for record in records:
+        area = _from_record(record)
+        if area.code in areas:
+            problems.append(f"{record.where}: area {area.code!r} is listed twice. Remove one.")
+        same = by_code.get(area.code.lstrip("0"))
+        if same and _spellings(area.name) & set().union(*map(_spellings, (same.name, *same.aliases))):
+            area = Area(
+                area.code,
+                area.name,
+                area.level,
+                area.parent,
+                area.aliases + same.aliases,
+                area.parts or same.parts,
+            )
+        areas[area.code] = area
+    source = records[0].where.split(",")[0] if records else "areas.csv"
+    roots = [code for code, area in areas.items() if area.parent is None]
+    if len(roots) != 1:
+        problems.append(
+            f"{source} must have exactly one area with no parent, the whole country; it has {len(roots)}"
+            + (f": {some_of(roots)}." if roots else ".")
+        )
+    for record in records:
+        line = [record["area"]]
+        while (parent := areas[line[-1]].parent) in areas and parent not in line:
+            line.append(parent)
+        if parent in line:
+            problems.append(f"{record.where}: area {line[0]!r} is among its own parents. Correct `parent`.")
+        elif parent and len(line) == 1:
+            problems.append(f"{record.where}: parent {parent!r} is not an area. Add it or correct the code.")
+        elif any(areas[code].level == record["level"] for code in line[1:]):
+            problems.append(
+                f"{record.where}: area {line[0]!r} has the same level as an area that holds it, so a sum "
+                "over that level would count it twice. Give the levels different names."
+            )
+    if problems:
+        raise InputError(*problems)
+    return Areas(areas.values())

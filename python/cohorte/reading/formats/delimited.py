@@ -1,0 +1,67 @@
+"""CSV and TSV with any usual separator."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+import polars as pl
+
+from cohorte.base.errors import InputError
+from cohorte.base.limits import CUBE_CELLS
+from cohorte.reading.raw import Grid, grid_cells
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+SAMPLE_LINES = 200
+
+
+def _separator(text: str) -> str:
+    """The separator found on most lines. Commas come last, as they also stand in numbers and names."""
+    lines = [
+        re.sub(r'"[^"]*"', "", line) for line in text[: 2**20].split("\n")[:SAMPLE_LINES] if line.strip()
+    ]
+    found = Counter(mark for line in lines for mark in SEPARATORS if mark in line)
+    most = max(found.values(), default=0)
+    return next(mark for mark in SEPARATORS if found[mark] >= 0.7 * most)
+
+
+def _regular(lines: pl.Series, separator: str, width: int) -> pl.DataFrame:
+    """The fast way, for lines that are each one well-formed row."""
+    numbered = lines.to_frame("line").with_row_index("row", 1).filter(pl.col("line") != "")
+    cells = pl.read_csv(
+        (separator * (width - 1) + "\n" + numbered["line"].str.join("\n").item()).encode(),
+        has_header=False,
+        separator=separator,
+        schema={f"c{i}": pl.String for i in range(width)},
+    )
+    return numbered.select("row").hstack(cells.slice(1))
+
+
+def _irregular(source: str, text: str, separator: str) -> pl.DataFrame:
+    """For fields that hold line breaks or have spaces around their quotation marks."""
+    mark = re.escape(separator)
+    text = re.sub(rf'(?m)(?<=") +(?={mark}|$)', "", re.sub(rf'(?<={mark}) +(?=")', "", text))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
+    rows: list[list[str]] = []
+    try:
+        rows.extend(reader)
+    except csv.Error as error:
+        raise InputError(
+            f"{source}, row {len(rows) + 1}: a quotation mark is not closed or stands inside a field "
+            f"({error}). Remove or double it."
+        ) from error
+    return grid_cells(rows)
+
+
+def read_delimited(source: str, text: str) -> Grid:
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    separator = declared[1] if declared and declared[1] in SEPARATORS else _separator(text)
+    lines = pl.Series([text]).str.split("\n").explode()
+    width = int(lines.str.count_matches(separator, literal=True).to_numpy().max()) + 1
+    CUBE_CELLS.enforce(len(lines) * width, f"{source}, as rows by columns,", "Split the file")
+    field = f'("([^"]|"")*"|[^"{separator}]*)'
+    if width > 1 and ('"' not in text or lines.str.contains(f"^{field}([{separator}]{field})*$").all()):
+        cells = _regular(lines, separator, width)
+    else:
+        cells = _irregular(source, text, separator)
+    return Grid(source, f"text separated by {SEPARATORS[separator]}", cells.fill_null(""))

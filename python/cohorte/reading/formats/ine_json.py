@@ -1,0 +1,67 @@
+"""Replies of INE's API (`DATOS_TABLA` with `tip=AM`): a list of series, each with its labels and data."""
+
+import datetime as dt
+import json
+from typing import Any
+
+import polars as pl
+
+from cohorte.base.errors import InputError
+from cohorte.reading.raw import NotATableError, Raw
+from cohorte.reading.vocabulary import COLUMNS, first_match
+
+
+def _labels(series: dict[str, Any]) -> dict[str, str]:
+    """A series' labels by column. INE names one column differently from series to series."""
+    labels = {}
+    for item in series["MetaData"]:
+        variable = item.get("T3_Variable") or item["Variable"]["Nombre"]
+        column = first_match(COLUMNS, variable) or variable
+        is_coded = column in ("area", "origin", "destination") and (item.get("Codigo") or "").isdecimal()
+        labels[column] = f"{item['Codigo']} {item['Nombre']}" if is_coded else item["Nombre"]
+    return labels
+
+
+def _day(moment: str | int) -> str:
+    """A moment is midnight in Madrid, which in UTC is late on the day before."""
+    when = (
+        dt.datetime.fromisoformat(moment)
+        if isinstance(moment, str)
+        else dt.datetime.fromtimestamp(moment / 1000, dt.UTC)
+    )
+    return (when + dt.timedelta(hours=12)).date().isoformat()
+
+
+def _period(point: dict[str, Any]) -> str:
+    part = point.get("T3_Periodo") or "A"
+    if part == "A":
+        return str(point["Anyo"])
+    return f"{point['Anyo']}{part}" if part[0] in "MTS" and part[1:].isdecimal() else _day(point["Fecha"])
+
+
+def read_ine_json(source: str, text: str) -> Raw:
+    try:
+        reply = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is damaged JSON ({error}). Download it again.") from error
+    if isinstance(reply, dict) and "status" in reply:
+        raise InputError(
+            f"{source} holds a message from INE, not data: {reply['status']!r}. Download it again."
+        )
+    try:
+        rows = [
+            {**labels, "period": _period(point), "value": point.get("Valor"), "row": number}
+            for number, series in enumerate(reply, 1)
+            for labels in [_labels(series)]
+            for point in series["Data"]
+        ]
+        frame = pl.DataFrame(rows, infer_schema_length=None).cast({"value": pl.Float64})
+    except (KeyError, TypeError, ValueError, AttributeError, pl.exceptions.PolarsError) as error:
+        raise NotATableError(
+            f"{source} is JSON, but not a table from INE's API. Ask the API for it with `tip=AM`, or use CSV."
+        ) from error
+    headers = [name for name in frame.columns if name not in ("value", "row")]
+    title = ". ".join(frame[name][0] for name in headers if frame[name].n_unique() == 1)
+    frame = frame.with_columns(pl.col(headers).fill_null("total"))
+    frame = frame.rename({name: f"c{i}" for i, name in enumerate(headers)})
+    return Raw(source, "INE API reply", title, headers, frame, row_name="series")

@@ -1,0 +1,116 @@
+"""Dates, years, parts of years and spans of years, however they are spelled."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+
+from cohorte.base.words import unaccented
+from cohorte.reading.vocabulary import first_match
+
+MONTHS = {
+    "1": r"jan(uary)?|ene(ro)?|xan(eiro)?",
+    "2": r"feb(ruary|rero|reiro)?",
+    "3": r"mar(ch|zo)?",
+    "4": r"apr(il)?|abr(il)?",
+    "5": r"may(o)?|maio?",
+    "6": r"june?|junio|xuno?",
+    "7": r"july?|julio|xul(lo)?",
+    "8": r"aug(ust)?|ago(sto)?",
+    "9": r"sept?(ember|iembre)?|set(embro)?",
+    "10": r"oct(ober|ubre)?|out(ubro)?",
+    "11": r"nov(ember|iembre|embro)?",
+    "12": r"dec(ember|embro)?|dic(iembre)?",
+}
+YEARS = range(1800, 2301)
+MONTHS_IN_PART = {"m": 1, "q": 3, "t": 3, "s": 6, "h": 6}
+SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
+
+
+@dataclass(frozen=True, order=True)
+class Period:
+    """Whole years, some months of one year, or (with `day`) a date."""
+
+    first_year: int
+    last_year: int
+    first_month: int = 1
+    last_month: int = 12
+    day: int = 0
+
+    @classmethod
+    def on(cls, date: dt.date) -> "Period":
+        return cls(date.year, date.year, date.month, date.month, date.day)
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
+    @property
+    def is_whole_years(self) -> bool:
+        return (self.first_month, self.last_month) == (1, 12)
+
+    @property
+    def start(self) -> dt.date:
+        return dt.date(self.first_year, self.first_month, self.day or 1)
+
+    def __str__(self) -> str:
+        if self.day:
+            return self.start.isoformat()
+        if not self.is_whole_years:
+            return f"{self.first_year}, months {self.first_month}-{self.last_month}"
+        return str(self.first_year) if len(self.years) == 1 else f"{self.first_year}-{self.last_year}"
+
+
+def parse_month(text: str) -> int | None:
+    if found := re.fullmatch(r"m?(\d{1,2})(\.0)?", unaccented(text)):
+        return int(found[1]) if 1 <= int(found[1]) <= 12 else None
+    return int(first_match(MONTHS, text) or 0) or None
+
+
+def _year(digits: str) -> int:
+    """Two digits are read as POSIX does: 69 to 99 in the 1900s."""
+    return dt.datetime.strptime(digits, "%y").year if len(digits) == 2 else int(digits)
+
+
+def _date(year: str, month: int | str, day: int | str) -> Period:
+    return Period.on(dt.date(_year(year), int(month), int(day)))
+
+
+def _parse(text: str) -> Period | None:
+    text = re.sub(r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?$", "", text)
+    if found := re.fullmatch(r"(?:ano |year )?(\d{4})(?:[.,]0+)?", text):
+        return Period(int(found[1]), int(found[1]))
+    if found := re.fullmatch(r"(\d{4}) ?[-\u2010-\u2015] ?(\d{4})", text):
+        return Period(int(found[1]), int(found[2]))
+    if found := re.fullmatch(r"(\d{4})[ -]?([mqtsh]|(?<=-))(\d{1,2})", text):
+        length = MONTHS_IN_PART[found[2] or "m"]
+        last = length * int(found[3])
+        return Period(int(found[1]), int(found[1]), last - length + 1, last) if 1 <= last <= 12 else None
+    if found := re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})", text) or re.fullmatch(
+        r"(\d{4})(\d\d)(\d\d)", text
+    ):
+        return _date(*found.groups())
+    if found := re.fullmatch(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)", text):
+        # Day and month come in either order. Statistics are dated on the first or the last day of a month.
+        low, high = sorted(map(int, found.groups()[:2]))
+        if high > 12:
+            return _date(found[3], low, high)
+        return _date(found[3], high, low) if low in (1, high) else None
+    if found := re.fullmatch(r"([2-5]\d{4})(?:[.,]0+)?", text):
+        return Period.on(SPREADSHEET_EPOCH + dt.timedelta(days=int(found[1])))
+    numbers = re.findall(r"\d+", text)
+    months = [month for word in re.findall(r"[a-z]{3,}", text) if (month := parse_month(word))]
+    if len(months) == 1 and len(numbers) == 2:
+        day, year = numbers if len(numbers[0]) < 4 else numbers[::-1]
+        return _date(year, months[0], day)
+    if len(months) == 1 and len(numbers) == 1 and len(numbers[0]) == 4:
+        return Period(int(numbers[0]), int(numbers[0]), months[0], months[0])
+    return None
+
+
+def parse_period(text: str) -> Period | None:
+    try:
+        period = _parse(unaccented(text))
+    except (ValueError, OverflowError):
+        return None
+    valid = period and period.first_year in YEARS and period.last_year in YEARS and len(period.years) > 0
+    return period if valid else None

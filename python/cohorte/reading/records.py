@@ -1,0 +1,67 @@
+"""Small files with named columns: areas, settings, hypotheses, scenarios and the list of tables."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import Record
+from cohorte.reading.formats import read_file
+from cohorte.reading.layout import HEAD_ROWS, without_comments, without_notes
+from cohorte.reading.raw import Grid
+from cohorte.reading.vocabulary import key
+
+SPANISH = {
+    "ano": "year",
+    "cambio": "change",
+    "edicion": "edition",
+    "escenario": "scenario",
+    "hipotesis": "hypothesis",
+    "lugar_de_nacimiento": "birthplace",
+    "nivel": "level",
+    "nombre": "name",
+    "nome": "name",
+    "nota": "note",
+    "sexo": "sex",
+    "tipo": "kind",
+    "valor": "value",
+}
+
+
+def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> pl.DataFrame:
+    """`row` and the named columns that the file has, as trimmed text."""
+    grid = read_file(path)[0]
+    expected = f"It needs {', '.join(required)}" + (
+        f", and may have {', '.join(optional)}." if optional else "."
+    )
+    if not isinstance(grid, Grid):
+        raise InputError(f"{path.name} is not a table of named columns. {expected}")
+    body = without_comments(grid)
+    body = body.with_columns(pl.exclude("row").cast(pl.String).fill_null("").str.strip_chars())
+    head = [grid.header] if grid.header else body.head(HEAD_ROWS).drop("row").rows()
+    candidates = [[SPANISH.get(key(cell), key(cell)) for cell in row] for row in head]
+    at = next((i for i, row in enumerate(candidates) if set(required) <= set(row)), None)
+    if at is None:
+        raise InputError(f"{path.name} has no header row with its columns. {expected}")
+    columns = dict(zip(body.columns[1:], candidates[at], strict=True))
+    if not grid.header:
+        filled = pl.sum_horizontal(pl.exclude("row") != "")
+        body = without_notes(body.slice(at + 1), filled < min(2, len(required)))
+    for position, (name, header) in enumerate(columns.items()):
+        if header and header in candidates[at][:position]:
+            raise InputError(f"{path.name} has two columns named {header}. Remove one.")
+        used = body.filter(pl.col(name) != "")
+        if not header and len(used) and position > 0:
+            raise InputError(
+                f"{path.name}, row {used['row'][0]}: {used[name][0]!r} stands in a column with no header. "
+                "If a number or a text holds the separator, put it in quotation marks."
+            )
+        if header and header not in (*required, *optional, "note", "notes", "comment") and len(used):
+            raise InputError(f"{path.name} has an unknown column {head[at][position]!r}. {expected}")
+    return body.select("row", *(pl.col(name).alias(header) for name, header in columns.items() if header))
+
+
+def read_records(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Record]:
+    rows = read_columns(path, required, optional).to_dicts()
+    return [Record(f"{path.name}, row {row.pop('row')}", row) for row in rows]

@@ -1,0 +1,222 @@
+"""A folder of small areas: its list of areas, their groupings, and its tables sorted by parent."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import polars as pl
+
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.file_rows import Record
+from cohorte.base.notes import Note
+from cohorte.base.project import Seeds, seed_records
+from cohorte.base.words import fold
+from cohorte.reading.areas import Area, Areas, Place
+from cohorte.reading.folder import Folder, own_files_of, read_area_records, read_tables
+from cohorte.reading.records import read_records
+from cohorte.reading.table import Table
+from cohorte.reading.vocabulary import TOTAL, UNKNOWN
+
+MEMBER_SCHEMA = dict.fromkeys(("area", "name", "level", "parent", "member"), pl.String)
+MOVES_SCHEMA = {"year": pl.Int32, "origin": pl.String, "destination": pl.String, "moves": pl.Float64}
+
+
+@dataclass
+class SmallAreaFolder:
+    """`members` has a row for each small area, as its own member, and for each member of a grouping."""
+
+    small: list[Area] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    members: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=MEMBER_SCHEMA))
+    moves: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=MOVES_SCHEMA))
+    notes: list[Note] = field(default_factory=list)
+
+    def keep_moves_before(self, base_year: int, how_many: int) -> list[int]:
+        """Keep the moves of the last years before the base, and return those years."""
+        years = sorted(year for year in self.moves["year"].unique() if year < base_year)[-how_many:]
+        self.moves = self.moves.filter(pl.col("year").is_in(years))
+        return years
+
+
+def small_areas_of(records: Sequence[Record], main: Areas) -> list[Area]:
+    small: dict[str, Area] = {}
+    problems = []
+    levels = {area.level for area in main.by_code.values()}
+    for record in records:
+        code, parent = record["area"], main.resolve(record["parent"]) if record["parent"] else None
+        if not code or code in small or code in main.by_code:
+            problems.append(
+                f"{record.where}: the code {code!r} is empty or already taken. Give each area its own."
+            )
+        elif not parent or not parent.area or parent.part:
+            problems.append(
+                f"{record.where}: parent {record['parent']!r} is not a projected area. Correct it."
+            )
+        elif not record["level"] or record["level"] in levels:
+            problems.append(
+                f"{record.where}: the level must be named, and differ from {some_of(sorted(levels))}."
+            )
+        else:
+            small[code] = Area(code, record["name"] or code, record["level"], parent.area)
+    parents = {area.parent or "" for area in small.values()}
+    for code in sorted(parents):
+        if above := parents & set(main.lineage(code)[1:]):
+            problems.append(
+                f"Both {code} and {min(above)}, which holds it, have small areas. "
+                "Put them under one of the two."
+            )
+    if problems or not small:
+        raise InputError(*problems or ["The small areas' areas.csv has no rows. List them."])
+    return list(small.values())
+
+
+def with_small_areas(main: Areas, small: Sequence[Area]) -> Areas:
+    return Areas([*main.by_code.values(), *small], prefer_leaves=True)
+
+
+def _members(
+    small: Sequence[Area], built_in: Sequence[Record], own: Sequence[Record], areas: Areas
+) -> pl.DataFrame:
+    """A built-in grouping applies if the folder has all its areas, under the same codes and parents."""
+    by_code = {area.code: area for area in small}
+    groups: dict[tuple[str, str], list[Area]] = defaultdict(list)
+    seen = set()
+    for record in own:
+        place = areas.resolve(record["area"])
+        if not place or place.area not in by_code or not record["group"] or not record["level"]:
+            record.fail(f"give a level, a group, and a small area; {record['area']!r} must be in areas.csv.")
+        if (record["level"], place.area) in seen or record["level"] in {
+            area.level for area in areas.by_code.values()
+        }:
+            record.fail(
+                f"{record['area']} is twice at the level {record['level']!r}, so its sums would count it "
+                "twice."
+            )
+        seen.add((record["level"], place.area))
+        groups[record["level"], record["group"]].append(by_code[place.area or ""])
+    known = [record for record in built_in if record["level"] not in {level for level, _ in seen}]
+    for level, group in dict.fromkeys((record["level"], record["group"]) for record in known):
+        codes = [record["area"] for record in known if (record["level"], record["group"]) == (level, group)]
+        if all(code in by_code and code.startswith(by_code[code].parent or "") for code in codes):
+            groups[level, group] = [by_code[code] for code in codes]
+    rows = [(area.code, area.name, area.level, area.parent, area.code) for area in small]
+    for (level, group), members in groups.items():
+        parents = {member.parent for member in members}
+        code = f"{level}:{fold(group).replace(' ', '_') or group}"
+        rows += [
+            (code, group, level, min(parents, key=str) if len(parents) == 1 else None, member.code)
+            for member in members
+        ]
+    return pl.DataFrame(rows, schema=MEMBER_SCHEMA, orient="row")
+
+
+def _moves(table: Table, codes: set[str]) -> pl.DataFrame:
+    """Yearly moves between two small areas, summed over the other columns."""
+    if not {"origin", "destination"} <= table.labels.keys():
+        raise InputError(
+            f"{table.source} needs both `origin` and `destination` for small areas. Add the other."
+        )
+    frame = table.frame
+    for name, labels in table.labels.items():
+        if name not in ("origin", "destination", "period") and TOTAL in labels:
+            frame = frame.filter(pl.col(name) == labels.index(TOTAL))
+    if frame["value"].has_nulls():
+        raise InputError(
+            f"{table.source} has missing values. Fill them in, or remove their rows if they are zero."
+        )
+    years = {position: list(period.years) for position, period in enumerate(table.periods)}
+    moves = frame.select(
+        pl.col("period").replace_strict(years, return_dtype=pl.List(pl.Int32)).alias("year"),
+        *(
+            pl.lit(pl.Series([p.area for p in table.labels[end]], dtype=pl.String))
+            .gather(pl.col(end))
+            .alias(end)
+            for end in ("origin", "destination")
+        ),
+        "value",
+    )
+    is_between = (
+        pl.col("origin").is_in(codes)
+        & pl.col("destination").is_in(codes)
+        & (pl.col("origin") != pl.col("destination"))
+    )
+    moves = moves.filter(is_between).with_columns(pl.col("value") / pl.col("year").list.len()).explode("year")
+    return moves.group_by("year", "origin", "destination", maintain_order=True).agg(moves=pl.sum("value"))
+
+
+def assemble(small: list[Area], folder: Folder, seeds: Seeds) -> SmallAreaFolder:
+    own = (
+        read_records(folder.own_files["groups"], ["level", "group", "area"])
+        if "groups" in folder.own_files
+        else []
+    )
+    tables = [table for table in folder.tables if table.periods]
+    for table in tables:
+        if table.measure != "internal_migration" and "area" not in table.labels:
+            raise InputError(
+                f"{table.source} has no column `area`, so it says nothing of small areas. "
+                "Add it, or remove the file."
+            )
+        if table.use == "rates":
+            raise InputError(f"{table.source} holds rates, and small areas need counts. Give the events.")
+    moves = [
+        _moves(table, {area.code for area in small})
+        for table in tables
+        if table.measure == "internal_migration"
+    ]
+    return SmallAreaFolder(
+        small,
+        [table for table in tables if table.measure != "internal_migration"],
+        _members(small, seed_records(seeds, "small_area_groups"), own, folder.areas),
+        pl.concat([pl.DataFrame(schema=MOVES_SCHEMA), *moves]).unique(
+            ["year", "origin", "destination"], keep="last", maintain_order=True
+        ),
+        [note._replace(subject=f"small areas: {note.subject}") for note in folder.all_notes()],
+    )
+
+
+def read_small_areas(directory: Path, main: Areas, seeds: Seeds) -> SmallAreaFolder:
+    """With no areas.csv, the small areas are Galicia's comarcas."""
+    own_files = own_files_of(directory)
+    records = (
+        read_area_records(own_files["areas"])
+        if "areas" in own_files
+        else seed_records(seeds, "galicia_comarcas")
+    )
+    small = small_areas_of(records, main)
+    folder = read_tables(directory, Folder(with_small_areas(main, small), own_files, kept=["counterpart"]))
+    if folder.problems:
+        raise InputError(*(f"Small areas: {problem}" for problem in folder.problems))
+    return assemble(small, folder, seeds)
+
+
+def split_by_parent(folder: SmallAreaFolder) -> Iterator[tuple[Areas, list[Table]]]:
+    """For each parent, a tree with it as the root, and the rows of its own small areas."""
+    children = defaultdict(list)
+    for area in folder.small:
+        children[area.parent or ""].append(area)
+    parent_of = {Place(area.code): area.parent for area in folder.small}
+    parts = []
+    for table in folder.tables:
+        if Place(None, UNKNOWN) in table.labels["area"]:
+            raise InputError(
+                f"{table.source} has rows of unknown area. "
+                "Share them out among the small areas, or remove them."
+            )
+        parents = pl.Series([parent_of.get(place) for place in table.labels["area"]], dtype=pl.String)
+        parts.append(
+            table.frame.with_columns(parent=parents.gather(table.frame["area"])).partition_by(
+                "parent", as_dict=True
+            )
+        )
+    for parent, areas in sorted(children.items()):
+        tables = []
+        for table, part in zip(folder.tables, parts, strict=True):
+            if (rows := part.get((parent,))) is not None:
+                used = rows["area"].unique().sort()
+                labels = {**table.labels, "area": [table.labels["area"][i] for i in used]}
+                tables.append(
+                    replace(table, labels=labels, frame=rows.with_columns(pl.col("area").rank("dense") - 1))
+                )
+        yield Areas([Area(parent, parent, "parent", None), *areas]), tables

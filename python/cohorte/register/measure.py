@@ -1,0 +1,257 @@
+"""Complete one measure, year by year, and say what was estimated and how far each table was met."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cohorte.base.axes import Array
+from cohorte.base.limits import CUBE_CELLS
+from cohorte.base.notes import Note, year_spans
+from cohorte.demography.arithmetic import ratio
+from cohorte.reading.table import Table
+from cohorte.register.fitting import Fit
+from cohorte.register.margin import Margin
+from cohorte.register.sheet import Sheet, make_sheet, yearly_rows
+from cohorte.register.space import Space
+from cohorte.register.statement import Gap, Statement, largest_gap, make_statement
+
+# The part of the standard shape that is mixed into one borrowed from another year, to fill its zeros.
+STANDARD_PART = 1e-3
+
+
+@dataclass
+class Year:
+    """One year's cube, and what its tables gave."""
+
+    cube: Array
+    stated: set[str]  # Dimensions that the year's counts, shares or rates break down.
+    shaped: set[str]  # The same, with patterns.
+    is_exact: set[str]  # Dimensions that one table of counts gives together, cell by cell.
+    unstated: np.ndarray  # Cells under no count or rate.
+    sources: list[str]
+    borrowed_from: int | None = None
+
+
+@dataclass
+class Completed:
+    space: Space
+    years: dict[int, Year] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+
+def nearest(years: Iterable[int], year: int) -> int:
+    return min(years, key=lambda other: (abs(other - year), other))
+
+
+def sheets_of(table: Table, space: Space, last_year: int | None = None) -> list[Sheet]:
+    rows = (
+        (period, rows)
+        for period, rows in yearly_rows(table)
+        if last_year is None or period.last_year <= last_year
+    )
+    return sorted(
+        filter(None, (make_sheet(table, *pair, space) for pair in rows)), key=lambda sheet: sheet.period
+    )
+
+
+def fitted_alone(sheet: Sheet, space: Space) -> Array:
+    """A cube that meets this sheet and has nothing in the cells of which it says nothing."""
+    margins = [replace(m, use="counts", years=range(1)) for m in make_statement(sheet, space).margins]
+    stated = np.any([np.broadcast_to(margin.stated, space.shape) for margin in margins], axis=0)
+    fit = Fit((stated & space.possible)[None].astype(float), 0, space.ages)
+    fit.run(margins)
+    return fit.cubes[0]
+
+
+def _broken_down(statement: Statement, space: Space) -> set[str]:
+    groupings = zip(space.dimensions, statement.finest.groupings, strict=True)
+    found = {name for name, grouping in groupings if not grouping.is_sum}
+    labels = statement.sheet.table.labels
+    return found | (
+        {"birth_year"} if space.has_triangles and {"age", "birth_year"} <= labels.keys() else set()
+    )
+
+
+def _exact(statement: Statement, space: Space) -> set[str]:
+    """The dimensions that a sheet of counts for one year gives cell by cell, with none missing."""
+    margin = statement.finest
+    is_complete = not _has_missing(statement, space) and len(statement.margins) == 1
+    if margin.use != "counts" or len(margin.years) > 1 or not is_complete or _was_shared_out(statement):
+        return set()
+    final = np.clip(space.ages, space.final_ages[0], space.final_ages[-1])
+    found = set()
+    for name, grouping in zip(space.dimensions, margin.groupings, strict=True):
+        positions = final if name == "age" else np.arange(len(grouping.index))
+        if all(len(set(positions[grouping.index == label])) <= 1 for label in range(len(grouping.names))):
+            found.add(name)
+    return found
+
+
+def _was_shared_out(statement: Statement) -> bool:
+    return any("shared out" in what for what in statement.sheet.set_aside)
+
+
+def _covered(margin: Margin) -> np.ndarray:
+    return margin.stated if margin.empty is None else margin.stated | margin.empty
+
+
+def _has_missing(statement: Statement, space: Space) -> bool:
+    return bool((~_covered(statement.finest) & space.possible).any())
+
+
+def _joined_years(statements: Sequence[Statement]) -> list[range]:
+    """The years that have counts or rates, in runs that sums over years tie together."""
+    given = {year for s in statements if s.finest.use in ("counts", "rates") for year in s.finest.years}
+    runs: list[range] = []
+    spans = {
+        s.finest.years for s in statements if s.finest.use != "pattern" and given.issuperset(s.finest.years)
+    }
+    for span in sorted(spans, key=lambda span: span.start):
+        if runs and span.start < runs[-1].stop:
+            runs[-1] = range(runs[-1].start, max(runs[-1].stop, span.stop))
+        else:
+            runs.append(span)
+    return runs
+
+
+def _patterns_for(year: int, statements: Sequence[Statement]) -> list[Statement]:
+    """From each table that is a pattern, the period nearest to the year."""
+    by_table = defaultdict(list)
+    for statement in statements:
+        if statement.finest.use == "pattern":
+            by_table[statement.finest.source].append(statement)
+    return [
+        min(periods, key=lambda s: (abs(nearest(s.finest.years, year) - year), len(s.finest.years)))
+        for periods in by_table.values()
+    ]
+
+
+def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range, Gap]) -> list[Note]:
+    notes = []
+    totals = {s.finest.years: s.totals_gap for s in statements if s.totals_gap}
+    for found, what in ((gaps, "the completed cube"), (totals, "the sum of their own parts")):
+        agreeing = {years: gap for years, gap in found.items() if not gap.is_beyond_rounding}
+        for status, chosen in (
+            ("met", agreeing),
+            ("disagrees", {y: g for y, g in found.items() if y not in agreeing}),
+        ):
+            if chosen:
+                is_lent = found is gaps and statements[0].finest.use != "counts"
+                worst = max(chosen, key=lambda years: chosen[years].size)
+                subject = "Its totals" if found is totals else "Its values"
+                detail = (
+                    f"{subject} for {year_spans(year for years in chosen for year in years)} differ "
+                    f"from {what} by at most {chosen[worst].size:,.1f}"
+                )
+                if status == "disagrees":
+                    detail += f" ({year_spans(worst)}: {chosen[worst].cell})"
+                if is_lent:
+                    status, detail = (
+                        "approximated",
+                        f"{detail}, once brought to its level: the counts come first",
+                    )
+                notes.append(Note("table", source, status, f"{chosen[worst].size:.2f}", f"{detail}."))
+    set_aside: dict[str, float] = defaultdict(float)
+    for statement in statements:
+        for what, amount in statement.sheet.set_aside.items():
+            set_aside[what] += amount
+    for what, amount in set_aside.items():
+        if amount:
+            notes.append(
+                Note("table", source, "adjusted", f"{amount:.0f}", f"Over all years, {amount:,.0f} {what}.")
+            )
+    return notes
+
+
+def _gap(statement: Statement, fit: Fit) -> Gap:
+    """For shares and rates the comparison is with the table brought to the cube's level."""
+    gaps = []
+    for margin in statement.margins:
+        sums = fit.sums(margin)
+        if margin.use == "counts":
+            gaps.append(largest_gap(margin, sums))
+            if margin.empty is not None:
+                years = slice(margin.years.start - fit.first_year, margin.years.stop - fit.first_year)
+                stray = float((fit.cubes[years] * margin.empty).sum())
+                gaps.append(Gap(stray, "cells for which it has no row", stray > 3))
+        else:
+            level = ratio(sums[~np.isnan(margin.target)].sum(), np.nansum(margin.target))
+            gaps.append(largest_gap(replace(margin, target=margin.target * level), sums, np.inf))
+    return max(gaps, key=lambda gap: (gap.is_beyond_rounding, gap.size))
+
+
+def complete(
+    space: Space,
+    sheets: Sequence[Sheet],
+    standard: Callable[[int], Array],
+    exposure: Callable[[int], Array] | None = None,
+) -> Completed:
+    """Fit the sheets, later ones winning. `standard` and `exposure` give a year's starting and exposure
+    cubes.
+
+    A year whose tables lack a dimension that other years have starts from the nearest of those.
+    """
+    all_years = {year for sheet in sheets for year in sheet.period.years}
+    CUBE_CELLS.enforce(
+        len(all_years) * int(np.prod(space.shape)),
+        f"The cube of {space.measure}",
+        "Use fewer years or larger areas",
+    )
+    statements = []
+    for sheet in sheets:
+        others = [
+            s for s in sheets if s is not sheet and s.period == sheet.period and s.table.use == "counts"
+        ]
+        at_risk = sum(map(exposure, sheet.period.years)) if exposure and sheet.table.use == "rates" else None
+        statements.append(make_statement(sheet, space, others, at_risk))  # type: ignore[arg-type]
+    runs = _joined_years(statements)
+    binding = [
+        s
+        for s in statements
+        if s.finest.use != "pattern" and any(set(s.finest.years) <= set(run) for run in runs)
+    ]
+    own = {year: [s for s in binding if year in s.finest.years] for run in runs for year in run}
+    patterns = {year: _patterns_for(year, statements) for year in own}
+    stated = {year: set().union(*(_broken_down(s, space) for s in own[year])) for year in own}
+    shaped = {year: stated[year].union(*(_broken_down(s, space) for s in patterns[year])) for year in own}
+    result = Completed(space)
+    gaps: dict[str, dict[range, Gap]] = defaultdict(dict)
+    for run in sorted(runs, key=lambda run: -min(len(shaped[year]) for year in run)):
+        starts, lenders = [], {}
+        for year in run:
+            start = standard(year)
+            if richer := [
+                y
+                for y, done in result.years.items()
+                if done.shaped - {"birth_year"} > shaped[year] - {"birth_year"}
+            ]:
+                lenders[year] = nearest(richer, year)
+                lent = result.years[lenders[year]].cube
+                start = lent + STANDARD_PART * start * max(lent.sum(), 1) / start.sum()
+            starts.append(start)
+        fit = Fit(np.stack(starts), run.start, space.ages)
+        inside = [s for s in binding if s.finest.years.start in run]
+        margins = [
+            replace(m, years=range(year, year + 1)) for year in run for s in patterns[year] for m in s.margins
+        ]
+        margins += [margin for s in inside for margin in s.margins]
+        fit.run(margins, [s.finest for s in inside if s.finest.use != "shares" and _has_missing(s, space)])
+        for statement in inside:
+            gaps[statement.finest.source][statement.finest.years] = _gap(statement, fit)
+        for year, cube in zip(run, fit.cubes, strict=True):
+            unstated = space.possible
+            for margin in (m for s in own[year] for m in s.margins if m.use != "shares"):
+                unstated = unstated & ~_covered(margin)
+            exact = max((_exact(s, space) for s in reversed(own[year])), key=len)
+            sources = list(dict.fromkeys(s.finest.source for s in patterns[year] + own[year]))
+            result.years[year] = Year(
+                cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year)
+            )
+    result.years = dict(sorted(result.years.items()))
+    for source in dict.fromkeys(s.finest.source for s in statements):
+        result.notes += _table_notes(
+            source, [s for s in statements if s.finest.source == source], gaps[source]
+        )
+    return result

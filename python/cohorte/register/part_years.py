@@ -1,0 +1,53 @@
+"""Migration in quarters and half-years, from which the first projected year can be estimated."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from cohorte.base.axes import ALL
+from cohorte.reading.periods import Period
+from cohorte.reading.table import Table
+from cohorte.register.measure import fitted_alone
+from cohorte.register.register import Register, has_birthplaces
+from cohorte.register.sheet import make_sheet, rows_of_months
+from cohorte.register.space import Space
+
+PARTS_OF_YEAR = {
+    "first_quarter": (1, 3),
+    "second_quarter": (4, 6),
+    "first_half": (1, 6),
+    "second_half": (7, 12),
+}
+
+
+def part_year_flows(register: Register, tables: Sequence[Table]) -> pl.DataFrame:
+    """National migration in the quarters and halves that tables give, up to June of the base year."""
+    found = {}
+    for table in tables:
+        if table.measure in ("immigration", "emigration") and table.use == "counts":
+            space = Space.of(
+                table.measure,
+                [table],
+                register.areas,
+                register.birthplaces != (ALL,) and has_birthplaces([table]),
+            )
+            for year in {period.first_year for period in table.periods if not period.is_whole_years}:
+                for part, (first, last) in PARTS_OF_YEAR.items():
+                    rows = (
+                        rows_of_months(table, year, first, last)
+                        if (year, last) <= (register.base_year, 6)
+                        else None
+                    )
+                    if rows is not None and (sheet := make_sheet(table, Period(year, year), rows, space)):
+                        totals = fitted_alone(sheet, space).sum(axis=(0, 1, 3))
+                        found[table.measure, year, part] = list(zip(space.birthplaces, totals, strict=True))
+    schema = {
+        "flow": pl.String,
+        "year": pl.Int32,
+        "part": pl.String,
+        "birthplace": pl.String,
+        "migrants": pl.Float64,
+    }
+    return pl.DataFrame(
+        [(*key, *row) for key, rows_ in found.items() for row in rows_], schema=schema, orient="row"
+    )

@@ -1,0 +1,293 @@
+"""The tables of small areas, completed parent by parent from the parent's own ages and rates."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from cohorte.base.axes import FEMALE, MOTHER_AGES, SEXES, Array
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.frames import Axes, to_frame
+from cohorte.base.notes import Note, year_spans
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import Seeds
+from cohorte.demography.arithmetic import ratio
+from cohorte.editions.settings import Settings
+from cohorte.engine.small_areas import GROUP_STARTS
+from cohorte.reading.areas import Areas
+from cohorte.reading.periods import Period
+from cohorte.reading.small_area_folder import SmallAreaFolder, read_small_areas, split_by_parent
+from cohorte.reading.table import Table
+from cohorte.register.fitting import Fit
+from cohorte.register.margin import Grouping, Margin
+from cohorte.register.measure import nearest, sheets_of
+from cohorte.register.register import Register
+from cohorte.register.schedules import LEAST_EXPOSURE, exposure_on, migration_rates
+from cohorte.register.sheet import Sheet, make_sheet
+from cohorte.register.space import Space
+from cohorte.register.statement import make_statement
+from cohorte.sample.comarcas import sample_small_areas
+
+TOPIC = "small areas"
+# Column name: the measure, its counterpart, and the setting for how many years are used.
+EVENTS = {
+    "births": ("births", None, "small_area_fertility_years"),
+    "deaths": ("deaths", None, "small_area_mortality_years"),
+    "abroad_in": ("immigration", "abroad", "small_area_migration_years"),
+    "abroad_out": ("emigration", "abroad", "small_area_migration_years"),
+    "rest_of_country_in": ("immigration", "rest_of_country", "small_area_migration_years"),
+    "rest_of_country_out": ("emigration", "rest_of_country", "small_area_migration_years"),
+}
+CELL: Axes = {"sex": SEXES, "age": GROUP_STARTS.tolist()}
+
+
+@dataclass
+class SmallAreas:
+    """`history` has 1 January populations and events by age group, with their exposure.
+
+    `age` is a group's first.
+    """
+
+    folder: SmallAreaFolder = field(default_factory=SmallAreaFolder)
+    history: pl.DataFrame = field(default_factory=lambda: _frame([], []))
+    notes: list[Note] = field(default_factory=list)
+
+
+class Block(NamedTuple):
+    """One measure and year of one parent's areas, with axes (area, sex, group)."""
+
+    measure: str
+    year: int
+    value: Array
+    exposure: Array
+
+
+def _frame(areas: Sequence[str], blocks: Sequence[Block]) -> pl.DataFrame:
+    shape = (len(blocks), len(areas), len(SEXES), len(GROUP_STARTS))
+    value, exposure = (
+        np.reshape([getattr(block, name) for block in blocks], shape) for name in ("value", "exposure")
+    )
+    names = pl.DataFrame(
+        [block[:2] for block in blocks], schema={"measure": pl.String, "year": pl.Int32}, orient="row"
+    )
+    cells = to_frame({"area": areas, **CELL})
+    return names.join(cells, how="cross", maintain_order="left_right").with_columns(
+        value=value.ravel(), exposure=exposure.ravel()
+    )
+
+
+def _grouped(cube: Array) -> Array:
+    """From (area, sex, 1, age) to (area, sex, group)."""
+    return np.add.reduceat(cube[:, :, 0], GROUP_STARTS, axis=-1)
+
+
+def _fit(start: Array, space: Space, sheets: Sequence[Sheet], use: str, last: Sequence[Margin] = ()) -> Array:
+    margins = [
+        replace(margin, use="pattern" if margin.use == "pattern" else use, years=range(1))
+        for sheet in sheets
+        for margin in make_statement(sheet, space, [other for other in sheets if other is not sheet]).margins
+    ]
+    fit = Fit(start[None].copy(), 0, space.ages)
+    fit.run([*margins, *last])
+    return fit.cubes[0]
+
+
+@dataclass
+class _Parent:
+    register: Register
+    areas: Areas  # The parent is its root.
+    tables: list[Table]
+    settings: Settings
+    used: dict[tuple[str, str], set[int]]  # The years of each measure, by how they were obtained.
+
+    def own(self, measure: str, year: int) -> Array:
+        """The parent's cube with axes (1, sex, 1, age)."""
+        regions = self.register.areas.leaves_in[self.areas.root]
+        return self.register.cube(measure, year)[regions].sum(axis=(0, 2), keepdims=True)
+
+    def _age_patterns(self, tables: Sequence[Table], space: Space) -> dict[float, Array]:
+        """Each area's share of each age, from every table with ages, by date as a fraction of years."""
+        patterns, base = {}, self.register.base_year
+        for table in (table for table in tables if len(table.labels.get("age", [])) > 1):
+            for (position,), rows in table.frame.partition_by("period", as_dict=True).items():
+                period = table.periods[position]
+                date = period.first_year + (period.first_month - 1) / 12
+                is_allowed = date <= base or self.settings.text("small_area_later_ages") == "yes"
+                if is_allowed and (
+                    sheet := make_sheet(table, Period(period.first_year, period.first_year), rows, space)
+                ):
+                    cube = _fit(
+                        self._structure(nearest(self.years(), period.first_year), space),
+                        space,
+                        [sheet],
+                        "counts",
+                    )
+                    patterns[date] = ratio(cube, cube.sum(axis=0)) + 1e-6 / len(cube)
+        return dict(sorted(patterns.items()))
+
+    def _structure(self, year: int, space: Space) -> Array:
+        return exposure_on(
+            space, np.repeat(self.own("population", year) + LEAST_EXPOSURE, len(self.areas.leaves), axis=0)
+        )
+
+    def years(self) -> list[int]:
+        stocks = self.register.detail["population"]
+        return [
+            year for year, detail in stocks.items() if detail.by_region and year <= self.register.base_year
+        ]
+
+    def populations(self) -> dict[int, Array]:
+        """The areas' tables give their shares, and the parent's counts the level of each sex and age."""
+        tables, base = (
+            [table for table in self.tables if table.measure == "population"],
+            self.register.base_year,
+        )
+        space = Space.of("population", tables, self.areas, by_birthplace=False)
+        sheets = defaultdict(list)
+        for sheet in (
+            sheet for table in tables if table.use != "pattern" for sheet in sheets_of(table, space, base)
+        ):
+            sheets[sheet.period.first_year].append(sheet)
+        if not sheets:
+            raise InputError(
+                f"No table gives the population of the small areas of {self.areas.root} on 1 January {base} "
+                "or before. Add one."
+            )
+        named = {getattr(label, "area", None) for sheet in sheets[max(sheets)] for label in sheet.labels[0]}
+        if absent := [code for code in self.areas.leaves if code not in named]:
+            raise InputError(
+                f"No population on 1 January {max(sheets)} for the small areas {some_of(absent)}. "
+                "Add their rows, with 0 if nobody lives there."
+            )
+        patterns = self._age_patterns(tables, space)
+        span = max(self.settings.integer(name) for _, _, name in EVENTS.values())
+        found = {}
+        for year in sorted((set(sheets) | {base}) & set(self.years()))[-span - 1 :]:
+            source = sheets.get(year, sheets[max(sheets)])
+            start, total = self._structure(year, space), self.own("population", year)
+            if patterns:
+                weights = [np.interp(year, list(patterns), unit) for unit in np.eye(len(patterns))]
+                start = start * sum(
+                    weight * pattern
+                    for weight, pattern in zip(weights, patterns.values(), strict=True)
+                    if weight
+                )
+            ages = np.minimum(space.ages, total.shape[-1] - 1)
+            groupings = (
+                Grouping(index, ("",) * (index.max() + 1))
+                for index in (np.zeros(len(start), int), np.arange(2), np.zeros(1, int), ages)
+            )
+            parent = Margin("the parent", "counts", range(1), tuple(groupings), total)
+            found[year] = space.fold_ages(_fit(start, space, source, "shares", [parent]))[0]
+            has_ages = year in sheets and any(len(sheet.labels[-1]) > 1 for sheet in source)
+            lent = f"the age pattern of {year_spans(map(int, patterns))}" if patterns else "the parent's ages"
+            how = (
+                "Its tables"
+                + ("" if year in sheets else f" of {max(sheets)}")
+                + ("" if has_ages else f" with {lent}")
+            )
+            self.used["population", f"{how}, scaled to the parent's counts by sex and age."].add(year)
+        return found
+
+    def _expected(self, measure: str, year: int, exposure: Array, space: Space) -> Array:
+        """Indirect standardisation: the areas' exposure at the parent's rates. Arrivals have its ages."""
+        at_risk = exposure_on(space, exposure + LEAST_EXPOSURE / len(exposure))
+        known = [known for known in self.register.detail[measure] if known < self.register.base_year]
+        ages = np.clip(space.ages, space.final_ages[0], space.final_ages[-1]) - space.final_ages[0]
+        events = (
+            self.own(measure, nearest(known, year))[..., ages] / np.bincount(ages)[ages]
+            if known
+            else migration_rates(space.ages)
+        )
+        weights = (
+            at_risk.sum(axis=(1, 3), keepdims=True) * np.ones((2, 1, 1))
+            if measure == "immigration"
+            else at_risk
+        )
+        return (events + 1e-9) * weights / weights.sum(axis=0)
+
+    def events(self, name: str, populations: dict[int, Array]) -> list[Block]:
+        measure, counterpart, setting = EVENTS[name]
+        tables = [
+            only
+            for table in self.tables
+            if table.measure == measure and (only := table.of_counterpart(counterpart))
+        ]
+        space = Space.of(measure, tables, self.areas, by_birthplace=False)
+        sheets = defaultdict(list)
+        for sheet in (
+            sheet for table in tables for sheet in sheets_of(table, space, self.register.base_year - 1)
+        ):
+            sheets[sheet.period].append(sheet)
+        periods = sorted(sheets)[-self.settings.integer(setting) :]
+        blocks = []
+        for period in periods or [Period(self.register.base_year - 1, self.register.base_year - 1)]:
+            year = period.last_year
+            exposure = sum(
+                populations[nearest(populations, end)] for end in (period.first_year, year + 1)
+            ) / np.array(2)
+            cube = space.fold_ages(
+                _fit(self._expected(measure, year, exposure, space), space, sheets[period], "counts")
+            )[0]
+            if measure == "births":
+                by_mother, cube = cube.sum(axis=1), np.zeros(exposure.shape)
+                cube[:, FEMALE, :, MOTHER_AGES.start : MOTHER_AGES.stop] = by_mother
+            blocks.append(Block(name, year, _grouped(cube) / len(period.years), _grouped(exposure)))
+            how = "No table gives it: every area has its parent's rates."
+            if periods:
+                has_ages = any(len(sheet.labels[-1]) > 1 for sheet in sheets[period])
+                how = (
+                    "From its tables."
+                    if has_ages
+                    else "Its tables have no age: indirect standardisation on the parent's rates."
+                )
+            self.used[name, how].update(period.years)
+        return blocks
+
+
+def load_small_areas(
+    options: StudyOptions, register: Register, settings: Settings, seeds: Seeds
+) -> SmallAreas:
+    """The folder that `small_areas` names; the sample's own if there are no inputs; else none."""
+    if len(register.areas.leaves) > 1 and not settings.integer("regional_horizon_years"):
+        if options.small_areas:
+            raise InputError("Small areas need their parents projected. Set regional_horizon_years above 0.")
+        return SmallAreas()
+    if options.small_areas:
+        folder = read_small_areas(Path(options.small_areas).expanduser(), register.areas, seeds)
+    elif not options.inputs:
+        folder = sample_small_areas(register, seeds)
+    else:
+        return SmallAreas()
+    frames = []
+    used: dict[tuple[str, str], set[int]] = defaultdict(set)
+    for areas, tables in split_by_parent(folder):
+        parent = _Parent(register, areas, tables, settings, used)
+        populations = parent.populations()
+        blocks = [
+            Block("population", year, people, people)
+            for year, cube in populations.items()
+            for people in [_grouped(cube)]
+        ]
+        frames.append(
+            _frame(
+                areas.leaves,
+                blocks + [block for name in EVENTS for block in parent.events(name, populations)],
+            )
+        )
+    notes = [
+        Note(TOPIC, name, "observed" if how == "From its tables." else "estimated", year_spans(years), how)
+        for (name, how), years in used.items()
+    ]
+    years = folder.keep_moves_before(register.base_year, settings.integer("small_area_migration_years"))
+    how = (
+        "Its tables, summed over any sex and age: the ages are the parent's."
+        if years
+        else "No table gives it: none inside a parent, and by population between parents."
+    )
+    notes.append(Note(TOPIC, "moves between small areas", "estimated", year_spans(years), how))
+    return SmallAreas(folder, pl.concat(frames), folder.notes + notes)

@@ -1,0 +1,39 @@
+"""One self-contained HTML page, drawn by Vega-Lite from the marts alone."""
+
+import html
+import json
+import re
+from pathlib import Path
+
+import vl_convert
+
+from cohorte.base.files import replacing
+from cohorte.results.database import Results
+from cohorte.results.report.boundaries import map_data
+from cohorte.results.report.data import report_data
+from cohorte.results.texts import LANGUAGES, texts
+
+_HERE = Path(__file__).parent
+
+
+def write_report(
+    results: Results, path: Path, language: str = "en", boundaries: list[Path] | None = None
+) -> None:
+    data = report_data(results)
+    data |= {"language": language, "texts": {code: texts(code) for code in LANGUAGES}}
+    data |= map_data(data["areas"], data["small_areas"], boundaries or [])
+    library = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # The stub forgets the default.
+    parts = {
+        "language": language,
+        "title": html.escape(texts(language)["title"]),
+        "style": (_HERE / "report.css").read_text(encoding="utf-8"),
+        # With no `<` in it, no text can end the script element.
+        "data": json.dumps(data, separators=(",", ":"), allow_nan=False, default=str).replace("<", "\\u003c"),
+        "library": library.replace("</script", "<\\/script"),
+        "script": "\n".join((_HERE / name).read_text(encoding="utf-8") for name in ("charts.js", "page.js")),
+    }
+    page = re.sub(
+        r"@(\w+)@", lambda found: parts[found[1]], (_HERE / "report.html").read_text(encoding="utf-8")
+    )
+    with replacing(path) as partial:
+        partial.write_text(page, encoding="utf-8")

@@ -1,0 +1,1 @@
+"""A generated Spain, written as tidy tables."""

@@ -1,0 +1,103 @@
+"""A starter study: small example tables to replace, and settings, hypotheses and scenarios to edit."""
+
+from pathlib import Path
+
+import polars as pl
+
+from cohorte.base.errors import CohorteError
+from cohorte.base.project import PROJECT_FILES, read_seeds
+from cohorte.base.project_copies import copy_project
+from cohorte.sample.spain import sample_tables
+
+REGIONS = {"15": "north", "28": "centre", "41": "south"}  # The sample's provinces that lend their figures.
+FIRST_YEAR = 2015
+TEXTS = {
+    "areas.csv": """\
+area,name,level,parent
+country,Example country,country,
+north,North,region,country
+centre,Centre,region,country
+south,South,region,country
+""",
+    "hypotheses.csv": """\
+hypothesis,sex,birthplace,year,kind,value,note
+# Remove a # to use a row. With no rows recent fertility and migration are held.
+#tfr,,,2040,target,1.5,
+#life_expectancy_at_birth,female,,2070,target,91,
+#immigration,,,2035,target,90000,
+""",
+    "scenarios.csv": """\
+scenario,hypothesis,sex,birthplace,year,change,value,note
+longer_lives,life_expectancy_at_birth,,,+49,shift,3,Three more years by the horizon
+#fewer_arrivals,immigration,,,2030-2040,factor,0.5,
+""",
+    "README.md": """\
+# A cohorte study
+
+The tables here are a sample. Replace them and `areas.csv` with your own, keeping the start of each file's
+name, and remove the row `is_sample` from `settings.csv`. Leave out any column that you do not have.
+
+    cohorte check .
+    cohorte build --inputs .
+    cohorte report
+""",
+}
+
+
+def _settings(definitions: pl.DataFrame) -> str:
+    rows = definitions.filter(pl.col("setting") != "is_sample").select(
+        setting="#" + pl.col("setting"), applies_to=None, value="default_value", note="description"
+    )
+    marked = (
+        "is_sample,,yes,Remove this row once the tables are your own.\n# Remove a # to change a default.\n"
+    )
+    return ",".join(rows.columns) + "\n" + marked + rows.write_csv(include_header=False)
+
+
+def _example(frame: pl.DataFrame) -> str:
+    """Three regions in five-year age groups and whole numbers, small enough to read."""
+    for column in {"area", "origin", "destination"} & set(frame.columns):
+        frame = frame.filter(pl.col(column).is_in(list(REGIONS))).with_columns(
+            pl.col(column).replace(REGIONS)
+        )
+    if "age" in frame.columns:
+        first = pl.col("age").str.strip_suffix("+").cast(int) // 5 * 5
+        frame = frame.with_columns(
+            age=pl.when(first >= 90).then(pl.lit("90+")).otherwise(pl.format("{}-{}", first, first + 4))
+        )
+    labels = [name for name in frame.columns if name not in ("value", "birthplace")]
+    frame = (
+        frame.filter(pl.col("year") >= FIRST_YEAR)
+        .group_by(labels, maintain_order=True)
+        .agg(pl.sum("value").round().cast(int))
+    )
+    return frame.sort("year", maintain_order=True).write_csv()
+
+
+def write_starter(directory: Path, with_dbt: bool) -> Path:
+    """Returns the input folder: `directory`, or `inputs` inside it beside a dbt project.
+
+    Nothing is overwritten.
+    """
+    seeds = read_seeds()
+    tables = sample_tables(seeds)
+    population = tables["population"][1].with_columns(date=pl.format("{}-01-01", "year"))
+    files = TEXTS | {"settings.csv": _settings(seeds["setting_definitions"])}
+    files["population.csv"] = (
+        pl.read_csv(_example(population).encode()).select("date", "area", "sex", "age", "value").write_csv()
+    )
+    files["births.csv"] = _example(tables["births"][1]).replace(",age,", ",mother_age,", 1)
+    files |= {f"{name}.csv": _example(tables[name][1]) for name in ("deaths", "immigration", "emigration")}
+    files["internal_migration.csv"] = _example(
+        tables["internal_migration_matrix"][1].filter(pl.col("origin") != pl.col("destination"))
+    )
+    inputs = directory / "inputs" if with_dbt else directory
+    targets = [inputs / name for name in files] + [directory / name for name in PROJECT_FILES if with_dbt]
+    if taken := [str(path) for path in targets if path.exists()]:
+        raise CohorteError(f"{taken[0]} exists already, and nothing was written. Choose a new folder.")
+    inputs.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        (inputs / name).write_text(text, encoding="utf-8")
+    if with_dbt:
+        copy_project(directory)
+    return inputs

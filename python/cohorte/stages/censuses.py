@@ -1,0 +1,228 @@
+"""From a folder, or the sample, to the tables that the intercensal models read."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from cohorte.base import __version__
+from cohorte.base.errors import InputError
+from cohorte.base.notes import Note
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import Seeds, seed_records
+from cohorte.base.words import key
+from cohorte.reading.areas import Areas
+from cohorte.reading.folder import (
+    TABLES_COLUMNS,
+    Folder,
+    data_files,
+    measure_in_name,
+    own_files_of,
+    read_folder,
+)
+from cohorte.reading.records import read_records
+from cohorte.register.census_periods import END, EVENTS, START, Rows, link_rows, make_links
+from cohorte.register.census_rows import has_age_groups, tidy
+from cohorte.register.register import Register
+from cohorte.sample.spain import SAMPLE_WARNING, as_table
+
+PERIOD_COLUMNS = ["opening_date", "step_months", "breakdowns", "centenarians_from"]
+DATES = {
+    "period": pl.Int32,
+    **dict.fromkeys(("date", "next_date", "opening_date", "closing_date", "centenarians_from"), pl.Date),
+    **dict.fromkeys(("is_series", "is_published"), pl.Boolean),
+}
+ROWS = {
+    "period": pl.Int32,
+    "kind": pl.String,
+    "start_date": pl.Date,
+    "end_date": pl.Date,
+    **dict.fromkeys(("area", "sex", "birthplace", "nationality"), pl.String),
+    "age": pl.Int32,
+    "birth_year": pl.Int32,
+    "value": pl.Float64,
+}
+SAMPLE_COMMUNITY = "CA12"
+SAMPLE_CENSUS = dt.date(2021, 1, 1)
+
+
+@dataclass
+class Intercensal:
+    dates: pl.DataFrame
+    rows: pl.DataFrame
+    members: pl.DataFrame
+    notes: list[Note]
+
+
+def has_census(directory: Path) -> bool:
+    """By the files' names and tables.csv alone, which is quick."""
+    path = own_files_of(directory).get("tables")
+    listed = (
+        {record["file"]: record for record in read_records(path, ["file"], TABLES_COLUMNS)} if path else {}
+    )
+    return any(
+        (key(entry["measure"]) if entry and entry["measure"] else measure_in_name(file.name)) == "census"
+        and not (entry and key(entry["use"]) == "ignore")
+        for file in data_files(directory)
+        for entry in [listed.get(file.name)]
+    )
+
+
+def _sample(register: Register) -> Folder:
+    """One community's series, and a census that finds more foreign-born young adults and fewer of
+    the very old.
+    """
+    inside = [code for code in register.areas.by_code if SAMPLE_COMMUNITY in register.areas.lineage(code)]
+    series = (
+        register.frame("population")
+        .filter(pl.col("area").is_in(inside), pl.col("year") <= SAMPLE_CENSUS.year)
+        .rename({"population": "value"})
+    )
+    age = pl.col("age")
+    found = (
+        1
+        + 0.04 * (pl.col("birthplace") == "foreign") * np.exp(-(((age - 30) / 15) ** 2))
+        - 0.002 * (age - 85).clip(0)
+    )
+    census = series.filter(year=SAMPLE_CENSUS.year).with_columns((pl.col("value") * found).round())
+    tables = [
+        as_table(name, name, frame, register.areas)
+        for name, frame in (("population", series), ("census", census))
+    ]
+    return Folder(register.areas, tables=tables)
+
+
+def _rows_by_measure(folder: Folder) -> Rows:
+    """Where two tables give the same time and place, the later wins; where periods nest, the shorter."""
+    rows: Rows = {}
+    for table in folder.tables:
+        if table.use == "counts" and table.periods and table.measure in ("census", "population", *EVENTS):
+            frame = tidy(table, folder.areas)
+            if has_age_groups(table):
+                folder.notes.append(
+                    Note(
+                        "intercensal",
+                        table.source,
+                        "estimated",
+                        "",
+                        "Its age groups are split as a stationary population is.",
+                    )
+                )
+            if (earlier := rows.get(table.measure)) is not None:
+                same = [
+                    "start_date",
+                    "end_date",
+                    "sex",
+                    *(
+                        ["area"]
+                        if "area" in frame.columns and _same_level(earlier, frame, folder.areas)
+                        else []
+                    ),
+                ]
+                if "origin" in frame.columns:
+                    same += ["has_origin", "has_destination"]
+                    earlier, frame = (
+                        f.with_columns(
+                            has_origin=pl.col("origin").is_not_null(),
+                            has_destination=pl.col("destination").is_not_null(),
+                        )
+                        for f in (earlier, frame)
+                    )
+                frame = pl.concat(
+                    [earlier.join(frame.select(same).unique(), on=same, how="anti"), frame]
+                ).drop("has_origin", "has_destination", strict=False)
+            rows[table.measure] = frame
+    for measure in rows.keys() & EVENTS:
+        spans = rows[measure].select(START, END).unique().rows()
+        wider = [a for a in spans if any(a != b and a[0] <= b[0] and b[1] <= a[1] for b in spans)]
+        for start, end in wider:
+            rows[measure] = rows[measure].filter((start != START) | (end != END))
+    return rows
+
+
+def _same_level(first: pl.DataFrame, second: pl.DataFrame, areas: Areas) -> bool:
+    return (
+        len({areas.by_code[code].level for frame in (first, second) for code in frame["area"].unique()}) == 1
+    )
+
+
+def _members(areas: Areas | None) -> pl.DataFrame:
+    rows = (
+        [
+            (above, areas.by_code[above].name, areas.by_code[above].level, code)
+            for code in areas.by_code
+            for above in areas.lineage(code)
+        ]
+        if areas
+        else []
+    )
+    return pl.DataFrame(
+        rows, schema=dict.fromkeys(("area", "name", "level", "member"), pl.String), orient="row"
+    )
+
+
+def load_intercensal(
+    options: StudyOptions, seeds: Seeds, sample_register: Callable[[], Register]
+) -> Intercensal:
+    """Empty tables if the inputs have no census."""
+    dates, frames = [], [pl.DataFrame(schema=ROWS)]
+    if options.inputs and not has_census(Path(options.inputs).expanduser()):
+        return Intercensal(pl.DataFrame(schema=DATES), frames[0], _members(None), [])
+    if options.inputs:
+        folder = read_folder(
+            Path(options.inputs).expanduser(), seed_records(seeds, "spain_areas"), kept=["nationality"]
+        )
+    else:
+        folder = _sample(sample_register())
+    if folder.problems:
+        raise InputError(*folder.problems)
+    periods = [
+        record
+        for record in seed_records(seeds, "intercensal_periods")
+        if record["country"] == folder.areas.root
+    ]
+    if "periods" in folder.own_files:
+        periods += read_records(folder.own_files["periods"], ["closing_date"], PERIOD_COLUMNS)
+    rows = _rows_by_measure(folder)
+    if "census" not in rows:
+        raise InputError("The census table must be one of counts, with a date. Correct it, or tables.csv.")
+    links, notes = make_links(rows, periods)
+    for number, link in enumerate(links, 1):
+        frame, link_notes = link_rows(link, rows, folder.areas)
+        frames.append(frame.with_columns(period=pl.lit(number, pl.Int32)).select(list(ROWS)))
+        notes += link_notes
+        for date, next_date in zip(link.dates, [*link.dates[1:], None], strict=True):
+            is_published = next_date is not None or all(other.origin != date for other in links)
+            dates.append(
+                (
+                    number,
+                    date,
+                    next_date,
+                    link.opening,
+                    link.closing,
+                    link.centenarians_from,
+                    link.is_series,
+                    is_published,
+                )
+            )
+    about = [
+        Note("build", "version", "set", __version__),
+        Note(
+            "build",
+            "is_sample",
+            "set",
+            "false" if options.inputs else "true",
+            "" if options.inputs else f"{SAMPLE_WARNING} Its intercensal estimates cover one community.",
+        ),
+    ]
+    members = _members(folder.areas)
+    members = members if options.inputs else members.filter(pl.col("area") != folder.areas.root)
+    return Intercensal(
+        pl.DataFrame(dates, schema=DATES, orient="row"),
+        pl.concat(frames),
+        members,
+        about + folder.all_notes() + notes,
+    )

@@ -1,0 +1,248 @@
+"""A study: an input folder and an edition, read, checked and completed. The staging models show its parts."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from cohorte.base import __version__
+from cohorte.base.axes import BIRTHPLACES, CENTRAL
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import Record
+from cohorte.base.notes import STORED_FORMAT, Note, year_spans
+from cohorte.base.options import StudyOptions
+from cohorte.base.project import Seeds, seed_records
+from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_notes
+from cohorte.editions.observation import choose_windows, fill_internal_windows
+from cohorte.editions.rows import for_edition
+from cohorte.editions.settings import FLOWS, Settings, make_settings
+from cohorte.reading.folder import Folder, read_folder
+from cohorte.reading.records import read_records
+from cohorte.reading.table import Table
+from cohorte.register.outside import outside_projections
+from cohorte.register.part_years import part_year_flows
+from cohorte.register.register import Reading, Register, make_register, population_years
+from cohorte.register.residual import add_residual_migration
+from cohorte.register.small_areas import SmallAreas, load_small_areas
+from cohorte.sample.spain import SAMPLE_WARNING, sample_folder
+
+OWN_COLUMNS = {
+    "settings": (["setting", "value"], ["edition", "applies_to"]),
+    "hypotheses": (["hypothesis", "year", "value"], ["edition", "sex", "birthplace", "kind", "status"]),
+    "scenarios": (
+        ["scenario", "hypothesis", "change", "value"],
+        ["edition", "sex", "birthplace", "year", "towards", "status"],
+    ),
+}
+# Held flows would drain a country with no net inflow. At this ratio even the low scenario has one.
+SAFE_INFLOW_RATIO = 1.25
+
+
+@dataclass
+class Study:
+    edition: str
+    folder: Folder
+    settings: Settings
+    register: Register
+    windows: dict[str, list[int]]
+    part_year_flows: pl.DataFrame
+    rows: list[Row]
+    outside_projections: pl.DataFrame
+    small_areas: SmallAreas
+    notes: list[Note]
+
+
+class StudyError(InputError):
+    """Every problem of a study, with what could be read of its folder."""
+
+    def __init__(self, folder: Folder) -> None:
+        super().__init__(*folder.problems)
+        self.folder = folder
+
+
+def _own(folder: Folder, name: str, edition: str) -> list[Record]:
+    path = folder.own_files.get(name)
+    records = read_records(path, *OWN_COLUMNS[name]) if path else []
+    chosen = for_edition(records, edition)
+    if path and len(chosen) < len(records):
+        detail = f"Not used: {len(records) - len(chosen)} rows that are for other editions than {edition}."
+        folder.notes.append(Note("table", path.name, "unused", "", detail))
+    return chosen
+
+
+def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds) -> Settings:
+    definitions = seed_records(seeds, "setting_definitions")
+    built_in = for_edition(seed_records(seeds, "edition_settings"), edition)
+    asked = [
+        Record(f"the option {name}", {"setting": name, "value": value}) for name, value in options.settings
+    ]
+    with folder.collecting():
+        return make_settings(definitions, built_in, [_own(folder, "settings", edition), asked], folder.areas)
+    return make_settings(definitions, built_in, [], folder.areas)
+
+
+def _base_year(folder: Folder, tables: list[Table], settings: Settings) -> int:
+    years = population_years(tables)
+    asked = settings.text("base_year")
+    if years and not asked:
+        settings.resolve("base_year", years[-1], "the last 1 January with population counts")
+    elif any(table.measure == "population" for table in tables) and (not years or int(asked) not in years):
+        folder.problems.append(
+            f"No table has population counts for 1 January{f' {asked}, the base year' if asked else ''}. "
+            f"They exist for: {year_spans(years) or 'no year'}. "
+            "Add them, or change base_year in settings.csv."
+        )
+    return int(settings.text("base_year") or 0)
+
+
+def _require_measures(folder: Folder, tables: list[Table], settings: Settings) -> None:
+    given = folder.unreadable | {table.measure for table in tables if table.use in ("counts", "rates")}
+    flows = FLOWS if settings.text("international_migration") == "open" else ()
+    for measure in ("population", "births", "deaths", *flows):
+        if measure not in given:
+            folder.problems.append(
+                f"Missing table: {measure}. Add a file of counts whose name starts with `{measure}`."
+                + (
+                    " Or set international_migration to residual or closed in settings.csv."
+                    if measure in FLOWS
+                    else ""
+                )
+            )
+
+
+def _rows(
+    folder: Folder, edition: str, seeds: Seeds, settings: Settings, birthplaces: tuple[str, ...]
+) -> list[Row]:
+    """With no base year, only the folder's own rows can be checked."""
+    base_year = int(settings.text("base_year") or 0)
+    rows: list[Row] = []
+    for name in ("hypotheses", "scenarios"):
+        built_in = for_edition(seed_records(seeds, f"edition_{name}"), edition) if base_year else []
+        if name == "hypotheses" and settings.text("international_migration") == "closed":
+            built_in = [record for record in built_in if not record["hypothesis"].startswith(FLOWS)]
+        with folder.collecting():
+            own = _own(folder, name, edition) if settings.text("folder_hypotheses") == "yes" else []
+            rows += make_rows(built_in, own, base_year, birthplaces, name == "scenarios")
+    return rows
+
+
+def _register(folder: Folder, tables: list[Table], settings: Settings, rows: list[Row]) -> Register:
+    """Nothing after the base date is read, but for the years that a scenario or `observed_until` names."""
+    named = [row.first_year + (row.kind == "observed") for row in rows if row.kind in ("start", "observed")]
+    base_year = settings.integer("base_year")
+    reading = Reading(
+        base_year,
+        last_year=max([base_year, *named, *map(int, settings.numbers("observed_until"))]),
+        by_birthplace=settings.text("by_birthplace") == "yes",
+        native_shares={
+            flow: share for flow in FLOWS for share in settings.numbers("native_share_of_flow", flow)
+        },
+    )
+    register = make_register(tables, folder.areas, reading)
+    if settings.text("international_migration") == "residual":
+        add_residual_migration(register)
+    else:
+        fill_internal_windows(register, settings)
+    return register
+
+
+def _choose_emigration_by(
+    settings: Settings, register: Register, windows: dict[str, list[int]], rows: list[Row]
+) -> None:
+    stated = {row.hypothesis for row in rows if row.scenario == CENTRAL and row.kind != "standard_deviation"}
+    arrivals, departures = (
+        sum(register.measures[flow].years[year].cube.sum() / len(years) for year in years)
+        for flow in FLOWS
+        for years in [windows.get(f"{flow}_years", [])]
+    )
+    has_inflow = arrivals >= SAFE_INFLOW_RATIO * departures
+    is_flow = "emigration" in stated or ("emigration_intensity" not in stated and has_inflow)
+    settings.resolve("emigration_by", "flow" if is_flow else "intensity", "chosen automatically")
+
+
+def _check_together(settings: Settings, rows: list[Row], register: Register) -> None:
+    names = {CENTRAL} | {row.scenario.lower() for row in rows}
+    problems = [
+        f"{setting} names {name!r}, which is not a scenario. Choose from {', '.join(sorted(names))}."
+        for setting in ("regional_scenarios", "sensitivity_scenarios")
+        for name in settings.text(setting).split()
+        if name not in names | {"none"}
+    ]
+    if settings.integer("working_age_start") >= settings.integer("old_age_start"):
+        problems.append("working_age_start must be below old_age_start. Correct settings.csv.")
+    end = register.base_year + settings.integer("horizon_years")
+    for row in rows:
+        if row.kind == "start" and (
+            row.first_year not in register.detail["population"] or row.first_year >= end
+        ):
+            problems.append(
+                f"{row.source}: {row.scenario} cannot start on 1 January {row.first_year}. "
+                f"Choose a year before {end} that has population counts."
+            )
+    if problems:
+        raise InputError(*problems)
+
+
+def build_notes(edition: Record, options: StudyOptions, is_sample: bool) -> list[Note]:
+    return [
+        Note("build", "version", "set", __version__),
+        Note("build", "stored_format", "set", str(STORED_FORMAT)),
+        Note("build", "edition", "set", edition["edition"], edition["description"]),
+        Note("build", "is_sample", "set", str(is_sample).lower(), SAMPLE_WARNING if is_sample else ""),
+        Note("build", "inputs", "set", options.inputs or "sample"),
+    ]
+
+
+def load_study(options: StudyOptions, seeds: Seeds) -> Study:
+    """With no inputs, the sample. The edition defaults to ine_2022 for the sample, and else to auto."""
+    edition = options.edition or ("auto" if options.inputs else "ine_2022")
+    editions = {record["edition"]: record for record in seed_records(seeds, "editions")}
+    if edition not in editions:
+        raise InputError(f"Unknown edition {edition!r}. Choose from {', '.join(editions)}.")
+    spain = seed_records(seeds, "spain_areas")
+    folder = read_folder(Path(options.inputs).expanduser(), spain) if options.inputs else sample_folder(seeds)
+    tables = [table for table in folder.tables if table.periods]
+    settings = _settings(options, edition, folder, seeds)
+    _require_measures(folder, tables, settings)
+    _base_year(folder, tables, settings)
+    rows = _rows(folder, edition, seeds, settings, BIRTHPLACES)
+    if not folder.problems:
+        with folder.collecting():
+            register = _register(folder, tables, settings, rows)
+            if register.birthplaces != BIRTHPLACES:
+                rows = _rows(folder, edition, seeds, settings, register.birthplaces)
+            part_years = part_year_flows(
+                register, tables if settings.text("first_year_flows") == "half_year" else []
+            )
+            windows, window_notes = choose_windows(register, settings, part_years)
+            if settings.text("emigration_by") == "automatic":
+                _choose_emigration_by(settings, register, windows, rows)
+            rows = for_emigration_by(rows, settings.text("emigration_by"))
+            _check_together(settings, rows, register)
+            small_areas = load_small_areas(options, register, settings, seeds)
+    if folder.problems:
+        raise StudyError(folder)
+    outside = outside_projections(
+        tables, folder.areas, for_edition(seed_records(seeds, "edition_comparisons"), edition)
+    )
+    notes = build_notes(editions[edition], options, not options.inputs or settings.text("is_sample") == "yes")
+    notes += (
+        settings.notes()
+        + row_notes(rows)
+        + folder.all_notes()
+        + register.notes
+        + window_notes
+        + small_areas.notes
+    )
+    return Study(
+        edition,
+        folder,
+        settings,
+        register,
+        windows,
+        part_years,
+        rows,
+        outside,
+        small_areas,
+        list(dict.fromkeys(notes)),
+    )

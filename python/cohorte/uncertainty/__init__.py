@@ -1,1 +1,0 @@
-"""Stochastic trajectories around the central projection: pure functions on arrays, and ways to run them."""
