@@ -20,6 +20,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/sqlfmt --check --no-progressbar models macros tests/data
 
 validation: .venv/installed

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,33 +11,33 @@ import polars as pl
 from bench.measure import Figure, seconds, usage
 from cohorte import Change, Results, open_results
 from cohorte.engine import project_regions
+from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import groups_of, read_accounts
 from cohorte.stages.uncertainty import UncertaintyTables, make_setup, trajectory_quantiles
-from cohorte.stages.variants import Basis
 
 TRAJECTORIES, REGIONAL_TRAJECTORIES = 1000, 200
 
 
-def _tables(results: Results, regional_trajectories: int = 0) -> tuple[Basis, UncertaintyTables]:
-    basis = Basis(*map(results.stored, Basis._fields))
+def _tables(results: Results, regional_trajectories: int = 0) -> tuple[NationalModels, UncertaintyTables]:
+    models = NationalModels.read(results.stored)
     is_count = pl.col("setting") == "regional_trajectories"
-    settings = basis.stg_settings.with_columns(
+    settings = models.stg_settings.with_columns(
         value=pl.when(is_count).then(pl.lit(str(regional_trajectories))).otherwise("value")
     )
-    return basis._replace(stg_settings=settings), UncertaintyTables(
+    return replace(models, stg_settings=settings), UncertaintyTables(
         *map(results.stored, UncertaintyTables._fields)
     )
 
 
 def engine_figures(database: Path) -> Iterator[Figure]:
     with open_results(database) as results:
-        basis, given = _tables(results)
-        regions = make_setup(basis, given, with_regions=True).regions
+        models, given = _tables(results)
+        regions = make_setup(models, given, with_regions=True).regions
         assert regions is not None
         years = given.brass_trends["year"].unique().sort().to_list()
         nation = read_accounts(
             given.national_accounts.filter(scenario="central"),
-            {"year": years, **groups_of(basis.base_population)},
+            {"year": years, **groups_of(models.base_population)},
         )
         matrices, known = (
             np.random.default_rng(0).random((404, 52, 52)) + 52 * np.eye(52),
@@ -51,7 +52,7 @@ def engine_figures(database: Path) -> Iterator[Figure]:
             1,
             f"{loop:.3f} s against {solves:.3f} s for 15 bare solves",
         )
-        national = seconds(lambda: trajectory_quantiles(basis, given))
+        national = seconds(lambda: trajectory_quantiles(models, given))
         cells = TRAJECTORIES * 50 * 404
         yield Figure(
             "1,000 national trajectories, from tables to quantiles",

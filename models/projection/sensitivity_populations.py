@@ -1,8 +1,9 @@
-from cohorte.stages.variants import Basis, sensitivity_populations
+from cohorte.stages.national_models import NationalModels
+from cohorte.stages.sensitivity import sensitivity_populations
 
 
 def model(dbt, session):
-    basis = Basis(
+    models = NationalModels(
         stg_settings=dbt.ref("stg_settings").pl(),
         hypothesis_paths=dbt.ref("hypothesis_paths").pl(),
         hypothesis_starts=dbt.ref("hypothesis_starts").pl(),
@@ -13,4 +14,4 @@ def model(dbt, session):
         migration_calendars=dbt.ref("migration_calendars").pl(),
         settled_migrants=dbt.ref("settled_migrants").pl(),
     )
-    return sensitivity_populations(basis)
+    return sensitivity_populations(models)

@@ -1,9 +1,9 @@
+from cohorte.stages.national_models import NationalModels
 from cohorte.stages.uncertainty import UncertaintyTables, trajectory_quantiles
-from cohorte.stages.variants import Basis
 
 
 def model(dbt, session):
-    basis = Basis(
+    models = NationalModels(
         stg_settings=dbt.ref("stg_settings").pl(),
         hypothesis_paths=dbt.ref("hypothesis_paths").pl(),
         hypothesis_starts=dbt.ref("hypothesis_starts").pl(),
@@ -25,4 +25,4 @@ def model(dbt, session):
         destination_coefficients=dbt.ref("destination_coefficients").pl(),
         regional_volatility=dbt.ref("regional_volatility").pl(),
     )
-    return trajectory_quantiles(basis, given)
+    return trajectory_quantiles(models, given)

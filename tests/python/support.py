@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from cohorte.base.options import StudyOptions
-from cohorte.base.project import read_seeds, seed_records
+from cohorte.base.project import read_seeds, seed_rows
 from cohorte.reading.folder import read_folder
 from cohorte.stages.study import load_study
 
@@ -31,7 +31,7 @@ def write(folder, **files):
 
 
 def read(folder):
-    return read_folder(folder, seed_records(seeds(), "spain_areas"))
+    return read_folder(folder, seed_rows(seeds(), "spain_areas"))
 
 
 def study(folder, edition=None, small_areas=None, **settings):

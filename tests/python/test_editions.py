@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 import countries
 from cohorte.base.errors import InputError
-from cohorte.base.file_rows import Record
-from cohorte.base.project import seed_records
+from cohorte.base.file_rows import FileRow
+from cohorte.base.project import seed_rows
 from cohorte.editions.hypotheses import Row, make_rows
 from cohorte.editions.paths import central_path, scenario_values, shock_values
 from cohorte.editions.rows import for_edition
@@ -175,8 +175,8 @@ def test_the_folder_wins_over_the_edition_and_an_option_over_both(folder):
 
 
 def test_a_users_target_takes_the_place_of_an_editions_yearly_values():
-    edition = for_edition(seed_records(seeds(), "edition_hypotheses"), "ine_2026")
-    own = [Record("own", {"hypothesis": "tfr", "year": "2040", "value": "1.5"})]
+    edition = for_edition(seed_rows(seeds(), "edition_hypotheses"), "ine_2026")
+    own = [FileRow("own", {"hypothesis": "tfr", "year": "2040", "value": "1.5"})]
     rows = make_rows(edition, own, 2026, ["all"], is_scenario=False)
     assert {
         row.first_year: row.value
@@ -184,7 +184,9 @@ def test_a_users_target_takes_the_place_of_an_editions_yearly_values():
         if row.hypothesis == "tfr" and row.kind in ("target", "series")
     } == {2026: 1.1062, 2040: 1.5, 2075: 1.2098}
     assert sum(row.hypothesis == "immigration" for row in rows) == 50
-    own = [Record("own", {"hypothesis": "immigration", "birthplace": "native", "year": "2075", "value": "9"})]
+    own = [
+        FileRow("own", {"hypothesis": "immigration", "birthplace": "native", "year": "2075", "value": "9"})
+    ]
     rows = make_rows(edition, own, 2026, ["native", "foreign"], is_scenario=False)
     kept = [row.birthplace for row in rows if row.hypothesis == "immigration"]
     assert (kept.count("native"), kept.count("foreign")) == (16, 50)

@@ -5,7 +5,7 @@ import gzip
 import pytest
 
 from cohorte.base.errors import InputError
-from cohorte.base.project import seed_records
+from cohorte.base.project import seed_rows
 from cohorte.reading.areas import make_areas
 from cohorte.reading.periods import parse_period
 from cohorte.reading.vocabulary import Ages, parse_age
@@ -122,7 +122,7 @@ def test_rates_per_thousand_need_saying_so(tmp_path):
     ],
 )
 def test_areas_resolve(text_, level, code):
-    assert make_areas(seed_records(seeds(), "spain_areas")).resolve(text_, level).area == code
+    assert make_areas(seed_rows(seeds(), "spain_areas")).resolve(text_, level).area == code
 
 
 def test_islands_add_up_to_their_province_only_if_all_are_there(tmp_path):

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -16,28 +17,27 @@ from cohorte.engine.step import stack_years
 from cohorte.engine.trajectories import regional_assumptions_of, yearly_assumptions
 from cohorte.stages import execution
 from cohorte.stages.execution import make_chunks, run_chunks
+from cohorte.stages.national_models import NationalModels
 from cohorte.stages.uncertainty import UncertaintyTables, make_setup, quantile_frame
-from cohorte.stages.variants import Basis
 
 HISTORY, AHEAD = 30, 10
 
 
 def tables(results, **settings):
-    basis, given = (kind(*map(results.stored, kind._fields)) for kind in (Basis, UncertaintyTables))
-    changed = (
-        basis.stg_settings.with_columns(
-            value=pl.col("setting").replace_strict(settings, default=pl.col("value"))
-        )
-        if settings
-        else basis.stg_settings
+    models, given = (
+        NationalModels.read(results.stored),
+        UncertaintyTables(*map(results.stored, UncertaintyTables._fields)),
     )
-    return basis._replace(stg_settings=changed), given
+    value = (
+        pl.col("setting").replace_strict(settings, default=pl.col("value")) if settings else pl.col("value")
+    )
+    return replace(models, stg_settings=models.stg_settings.with_columns(value=value)), given
 
 
 def quantiles(results, chunks, cluster="", **settings):
-    basis, given = tables(results, **settings)
-    setup = make_setup(basis, given, with_regions=True)
-    return quantile_frame(run_chunks(chunks, setup, cluster), setup, basis, given.area_members)
+    models, given = tables(results, **settings)
+    setup = make_setup(models, given, with_regions=True)
+    return quantile_frame(run_chunks(chunks, setup, cluster), setup, models, given.area_members)
 
 
 def tfr(random):

@@ -12,7 +12,7 @@ Parsed = TypeVar("Parsed")
 
 
 @dataclass(frozen=True)
-class Record:
+class FileRow:
     """One row. A column that the file lacks reads as empty text."""
 
     where: str
@@ -25,7 +25,7 @@ class Record:
         raise InputError(f"{self.where}: {problem}")
 
 
-def parse_all(records: Iterable[Record], parse: Callable[[Record], Parsed]) -> list[Parsed]:
+def parse_all(records: Iterable[FileRow], parse: Callable[[FileRow], Parsed]) -> list[Parsed]:
     """Parse every row, and raise once with the problems of all."""
     parsed = []
     problems: list[str] = []
@@ -39,7 +39,7 @@ def parse_all(records: Iterable[Record], parse: Callable[[Record], Parsed]) -> l
     return parsed
 
 
-def one_of(record: Record, column: str, allowed: Sequence[str], default: str = "") -> str:
+def one_of(record: FileRow, column: str, allowed: Sequence[str], default: str = "") -> str:
     name = key(record[column]) or default
     if name not in allowed:
         close = get_close_matches(name, allowed, n=1)

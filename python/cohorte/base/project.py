@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 
 Seeds = Mapping[str, pl.DataFrame]
 
@@ -21,6 +21,6 @@ def read_seeds(project: Path = BUILT_IN_PROJECT) -> Seeds:
     return {path.stem: pl.read_csv(path.read_bytes(), infer_schema=False) for path in paths}
 
 
-def seed_records(seeds: Seeds, name: str) -> list[Record]:
+def seed_rows(seeds: Seeds, name: str) -> list[FileRow]:
     rows = seeds[name].cast(pl.String).fill_null("").select(pl.all().str.strip_chars()).to_dicts()
-    return [Record(f"seed {name}.csv, row {number}", row) for number, row in enumerate(rows, 2)]
+    return [FileRow(f"seed {name}.csv, row {number}", row) for number, row in enumerate(rows, 2)]

@@ -10,7 +10,7 @@ import polars as pl
 
 from cohorte.base.axes import ALL, BIRTHPLACES, CENTRAL, SEXES
 from cohorte.base.errors import InputError
-from cohorte.base.file_rows import Record, one_of, parse_all
+from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.notes import Note
 from cohorte.base.words import key
 from cohorte.editions.rows import number
@@ -88,7 +88,7 @@ def rows_frame(rows: Sequence[Row]) -> pl.DataFrame:
     )
 
 
-def _years(record: Record, kind: str, base_year: int, is_scenario: bool) -> tuple[int, int]:
+def _years(record: FileRow, kind: str, base_year: int, is_scenario: bool) -> tuple[int, int]:
     text = record["year"]
     may_span = kind == "series" or (is_scenario and kind in ("shift", "factor"))
     if found := re.fullmatch(r"\+(\d{1,3})", text):
@@ -110,7 +110,7 @@ def _years(record: Record, kind: str, base_year: int, is_scenario: bool) -> tupl
     return first, last
 
 
-def _label(record: Record, column: str, varies: bool, allowed: Sequence[str], hypothesis: str) -> str:
+def _label(record: FileRow, column: str, varies: bool, allowed: Sequence[str], hypothesis: str) -> str:
     text = record[column]
     found = (parse_sex if column == "sex" else parse_birthplace)(text) if text else TOTAL
     if found == TOTAL:
@@ -122,7 +122,7 @@ def _label(record: Record, column: str, varies: bool, allowed: Sequence[str], hy
     return found or ""
 
 
-def _value(record: Record, hypothesis: str, kind: str, is_count: bool) -> float:
+def _value(record: FileRow, hypothesis: str, kind: str, is_count: bool) -> float:
     if kind == "observed":
         return 0
     value, quantity = number(record, record["value"], is_count), HYPOTHESES[hypothesis]
@@ -136,7 +136,7 @@ def _value(record: Record, hypothesis: str, kind: str, is_count: bool) -> float:
     return value
 
 
-def _parse(record: Record, base_year: int, is_scenario: bool) -> Row:
+def _parse(record: FileRow, base_year: int, is_scenario: bool) -> Row:
     kind = one_of(record, "change", CHANGES) if is_scenario else one_of(record, "kind", KINDS, "target")
     scenario = record["scenario"] if is_scenario else CENTRAL
     if is_scenario and key(scenario) in ("", CENTRAL, "observed"):
@@ -236,8 +236,8 @@ def _displaces(own: Row, between: Row, edition: Sequence[Row]) -> bool:
 
 
 def make_rows(
-    edition: Sequence[Record],
-    own: Sequence[Record],
+    edition: Sequence[FileRow],
+    own: Sequence[FileRow],
     base_year: int,
     birthplaces: Sequence[str],
     is_scenario: bool,

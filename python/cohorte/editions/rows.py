@@ -5,18 +5,18 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.reading import numbers
 
 
-def for_edition(records: Iterable[Record], edition: str) -> list[Record]:
+def for_edition(records: Iterable[FileRow], edition: str) -> list[FileRow]:
     """A row names its editions, separated by spaces. One that names none is for any."""
     return [
         record for record in records if not record["edition"] or edition in record["edition"].lower().split()
     ]
 
 
-def number(record: Record, text: str, is_count: bool = False) -> float:
+def number(record: FileRow, text: str, is_count: bool = False) -> float:
     """A number with either decimal mark.
 
     `1.234` has decimals, unless it counts people: then it is unclear.

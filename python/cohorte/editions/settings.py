@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from cohorte.base.axes import ALL, SEXES
-from cohorte.base.file_rows import Record, one_of, parse_all
+from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.notes import Note
 from cohorte.base.words import key
 from cohorte.editions.rows import number
@@ -62,7 +62,7 @@ class Settings:
         self.values[name, ALL] = (str(value), source)
 
 
-def _checked_value(record: Record, definition: Record) -> str:
+def _checked_value(record: FileRow, definition: FileRow) -> str:
     name, text = definition["setting"], " ".join(record["value"].lower().split())
     kind, *limits = definition["type"].split()
     if not text:
@@ -95,7 +95,7 @@ def _checked_value(record: Record, definition: Record) -> str:
     return " ".join(str(int(value)) if kind == "integer" else repr(value) for value in values)
 
 
-def _applies_to(record: Record, definition: Record, areas: Areas | None) -> str:
+def _applies_to(record: FileRow, definition: FileRow, areas: Areas | None) -> str:
     """An edition may name areas that the inputs do not have, so only a folder's rows are checked for them."""
     text, varies_by = record["applies_to"], definition["varies_by"]
     if key(text) in ("", ALL):
@@ -117,10 +117,10 @@ def _applies_to(record: Record, definition: Record, areas: Areas | None) -> str:
     record.fail(f"{definition['setting']} cannot apply to {text!r}. {cure}")
 
 
-def _layer(records: Sequence[Record], definitions: dict[str, Record], areas: Areas | None) -> dict:
+def _layer(records: Sequence[FileRow], definitions: dict[str, FileRow], areas: Areas | None) -> dict:
     given: dict[tuple[str, str], tuple[str, str]] = {}
 
-    def add(record: Record) -> None:
+    def add(record: FileRow) -> None:
         definition = definitions[one_of(record, "setting", list(definitions))]
         where = (definition["setting"], _applies_to(record, definition, areas))
         if where in given:
@@ -132,7 +132,7 @@ def _layer(records: Sequence[Record], definitions: dict[str, Record], areas: Are
 
 
 def make_settings(
-    definitions: Sequence[Record], edition: Sequence[Record], own: Sequence[Sequence[Record]], areas: Areas
+    definitions: Sequence[FileRow], edition: Sequence[FileRow], own: Sequence[Sequence[FileRow]], areas: Areas
 ) -> Settings:
     """Each list of `own` rows wins over the ones before.
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import polars as pl
 
 from cohorte.base.errors import InputError, some_of
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.base.words import fold
 from cohorte.reading.vocabulary import TOTAL, UNKNOWN, general_label
 
@@ -156,7 +156,7 @@ class Areas:
         return self._one_of(self._by_name.get(fold(text), []))
 
 
-def _from_record(record: Record) -> Area:
+def _from_record(record: FileRow) -> Area:
     aliases, parts = (
         tuple(filter(None, map(str.strip, record[column].split("|")))) for column in ("aliases", "parts")
     )
@@ -172,7 +172,7 @@ def _from_record(record: Record) -> Area:
     )
 
 
-def make_areas(records: Sequence[Record], known: Sequence[Record] = ()) -> Areas:
+def make_areas(records: Sequence[FileRow], known: Sequence[FileRow] = ()) -> Areas:
     """Check a list of areas. One that is in `known`, by code and name, also takes its other spellings."""
     areas: dict[str, Area] = {}
     problems = []

@@ -3,15 +3,15 @@
 from functools import cache
 from pathlib import Path
 
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.base.words import fold
-from cohorte.reading.records import read_records
+from cohorte.reading.own_files import read_rows
 
 BUILT_IN = Path(__file__).with_name("downloads.csv")
 
 
-def read_catalogue(path: Path) -> list[Record]:
-    return read_records(
+def read_catalogue(path: Path) -> list[FileRow]:
+    return read_rows(
         path,
         ["publisher", "table", "measure"],
         ["fetch", "use", "columns", "query", "megabytes", "layout_seen"],

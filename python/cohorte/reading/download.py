@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import httpx
+from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 from tqdm import tqdm
 
 from cohorte.base.errors import CohorteError
@@ -28,6 +29,9 @@ class RefusedError(DownloadError):
 
 class _TryAgainError(Exception):
     pass
+
+
+PASSING = (_TryAgainError, httpx.TransportError, httpx.DecodingError)
 
 
 @dataclass(frozen=True)
@@ -88,16 +92,19 @@ def _attempt(client: httpx.Client, url: str, partial: Path, patience: Patience) 
 
 def download(client: httpx.Client, url: str, path: Path, patience: Patience) -> None:
     """Save the reply as it is sent. `path` appears only when it is whole and is a table."""
-    for attempt in range(1, patience.attempts + 1):
-        try:
-            with replacing(path) as partial:
-                _attempt(client, url, partial, patience)
-            return
-        except (_TryAgainError, httpx.TransportError, httpx.DecodingError) as error:
-            if attempt == patience.attempts:
-                raise DownloadError(
-                    f"{str(error) or type(error).__name__}, after {attempt} attempts"
-                ) from None
-            patience.sleep(patience.first_pause * 2 ** (attempt - 1))
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise DownloadError(str(error)) from None
+    retrying = Retrying(
+        retry=retry_if_exception_type(PASSING),
+        stop=stop_after_attempt(patience.attempts),
+        wait=wait_exponential(patience.first_pause),
+        sleep=patience.sleep,
+        reraise=True,
+    )
+    try:
+        with replacing(path) as partial:
+            retrying(_attempt, client, url, partial, patience)
+    except PASSING as error:
+        raise DownloadError(
+            f"{str(error) or type(error).__name__}, after {patience.attempts} attempts"
+        ) from None
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        raise DownloadError(str(error)) from None

@@ -10,12 +10,12 @@ import polars as pl
 
 from cohorte.base import __version__
 from cohorte.base.errors import CohorteError, some_of
-from cohorte.base.file_rows import Record, one_of, parse_all
+from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.files import checksum, replacing
 from cohorte.reading.catalogue import BUILT_IN, read_catalogue
 from cohorte.reading.download import Patience, RefusedError, download
 from cohorte.reading.folder import IGNORE, TABLES_COLUMNS, USES, own_files_of
-from cohorte.reading.records import read_records
+from cohorte.reading.own_files import read_rows
 from cohorte.reading.vocabulary import MEASURES
 
 SMALL_AREAS = "galicia"
@@ -45,7 +45,7 @@ class Wanted:
     is_fetched: bool
 
 
-def _wanted(record: Record, directory: Path, services: Services) -> Wanted:
+def _wanted(record: FileRow, directory: Path, services: Services) -> Wanted:
     publisher, measure = (
         one_of(record, "publisher", ["ine", "ige", "eurostat"]),
         one_of(record, "measure", list(MEASURES)),
@@ -80,7 +80,7 @@ def _wanted(record: Record, directory: Path, services: Services) -> Wanted:
 
 def _rows(path: Path, optional: Sequence[str]) -> dict[str, dict[str, str]]:
     return (
-        {record["file"]: record.cells for record in read_records(path, ["file"], optional)}
+        {record["file"]: record.cells for record in read_rows(path, ["file"], optional)}
         if path.exists()
         else {}
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from cohorte.base.errors import InputError, some_of
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.base.files import checksum
 from cohorte.base.limits import FILE_BYTES
 from cohorte.base.notes import Note
@@ -17,12 +17,12 @@ from cohorte.base.words import fold, key
 from cohorte.reading.areas import Areas, make_areas
 from cohorte.reading.catalogue import known_table
 from cohorte.reading.formats import read_file
-from cohorte.reading.layout import to_raw
+from cohorte.reading.grid import Grid, LongTable, NotATableError
 from cohorte.reading.model_tables import SCHEMA, read_model_tables
+from cohorte.reading.own_files import read_rows
 from cohorte.reading.periods import parse_period
-from cohorte.reading.raw import Grid, NotATableError, Raw
-from cohorte.reading.records import read_records
 from cohorte.reading.table import Table, interpret
+from cohorte.reading.table_finder import to_long
 from cohorte.reading.vocabulary import COLUMNS, MEASURES, first_match
 
 USES = ("counts", "shares", "pattern", "rates")
@@ -95,9 +95,9 @@ def measure_in_name(name: str) -> str | None:
     )
 
 
-def _measure_in_content(raw: Raw) -> str | None:
+def _measure_in_content(long: LongTable) -> str | None:
     """The measure that the title names first."""
-    title = fold(raw.title)
+    title = fold(long.title)
     found = {
         m.start(): name
         for name, words in MEASURES.items()
@@ -110,18 +110,18 @@ def _measure_in_content(raw: Raw) -> str | None:
     }
     if found:
         return found[min(found)]
-    if not raw.headers:
+    if not long.headers:
         return None
-    last = raw.frame[f"c{len(raw.headers) - 1}"].cast(pl.String).unique().head(50)
+    last = long.frame[f"c{len(long.headers) - 1}"].cast(pl.String).unique().head(50)
     return "population" if any(re.search(_DATED, fold(text or "")) for text in last) else None
 
 
-def _listing(folder: Folder, names: Sequence[str]) -> dict[str, Record]:
+def _listing(folder: Folder, names: Sequence[str]) -> dict[str, FileRow]:
     """The rows of tables.csv by file name, in their order."""
     if "tables" not in folder.own_files:
         return {}
-    listing: dict[str, Record] = {}
-    for record in read_records(folder.own_files["tables"], ["file"], TABLES_COLUMNS):
+    listing: dict[str, FileRow] = {}
+    for record in read_rows(folder.own_files["tables"], ["file"], TABLES_COLUMNS):
         with folder.collecting():
             if record["file"] not in names:
                 record.fail(f"there is no file {record['file']!r} in the folder. Add it, or remove the row.")
@@ -138,14 +138,14 @@ def _listing(folder: Folder, names: Sequence[str]) -> dict[str, Record]:
     return listing
 
 
-def _scale_rates(table: Table, raw: Raw, is_known: bool) -> None:
+def _scale_rates(table: Table, long: LongTable, is_known: bool) -> None:
     """Rates are per person.
 
     Publishers give them per thousand, which no rate per person could be taken for.
     """
     if table.use != "rates" or not (table.frame["value"] > HIGHEST_RATE).any():
         return
-    if not is_known and not re.search(r"\b(por mil|per thousand|1 ?000)\b", fold(raw.title)):
+    if not is_known and not re.search(r"\b(por mil|per thousand|1 ?000)\b", fold(long.title)):
         raise InputError(
             f"{table.source} has rates above {HIGHEST_RATE} per person. "
             "If they are per thousand, divide them by "
@@ -155,40 +155,42 @@ def _scale_rates(table: Table, raw: Raw, is_known: bool) -> None:
     table.notes.append("its rates are per thousand")
 
 
-def _rename_columns(raw: Raw, entry: Record) -> None:
+def _rename_columns(long: LongTable, entry: FileRow) -> None:
     """`Provincias=destination; n=value`. A column is named by its header, or by what it would be taken for."""
     for pair in filter(str.strip, entry["columns"].split(";")):
         old, _, new = (part.strip() for part in pair.rpartition("="))
-        raw.headers = [
+        long.headers = [
             new if key(old) in (key(header), first_match(COLUMNS, header)) else header
-            for header in raw.headers
+            for header in long.headers
         ]
 
 
-def _read_table(folder: Folder, item: Grid | Raw, file: str, declared: str | None, entry: Record) -> None:
-    raw = to_raw(item) if isinstance(item, Grid) else item
-    raw.decimal = DECIMAL_MARKS[entry["decimal"].lower()] or raw.decimal
-    _rename_columns(raw, entry)
-    inner_name = raw.source.removeprefix(file).strip(" ()")
+def _read_table(
+    folder: Folder, item: Grid | LongTable, file: str, declared: str | None, entry: FileRow
+) -> None:
+    long = to_long(item) if isinstance(item, Grid) else item
+    long.decimal = DECIMAL_MARKS[entry["decimal"].lower()] or long.decimal
+    _rename_columns(long, entry)
+    inner_name = long.source.removeprefix(file).strip(" ()")
     measure = measure_in_name(inner_name) or declared
     if not measure:
         for what, words in NOT_OBSERVED.items():
-            if re.search(words, fold(raw.title)):
-                folder.unused[raw.source] = f"it holds {what} ({raw.title[:160]})"
+            if re.search(words, fold(long.title)):
+                folder.unused[long.source] = f"it holds {what} ({long.title[:160]})"
                 return
-    found = measure or _measure_in_content(raw) or known_table(file)
+    found = measure or _measure_in_content(long) or known_table(file)
     if not found or found == "model_life_tables":
-        columns = some_of([header for header in raw.headers if header]) or "unnamed columns"
-        folder.unused[raw.source] = f"it is a table by {columns}, but does not say of what. {RENAME}"
+        columns = some_of([header for header in long.headers if header]) or "unnamed columns"
+        folder.unused[long.source] = f"it is a table by {columns}, but does not say of what. {RENAME}"
         return
     use = key(entry["use"]) or ("rates" if found == "fertility_rates" else "counts")
-    in_title = re.findall(r"\b(?:19|20)\d\d\b", raw.title)
+    in_title = re.findall(r"\b(?:19|20)\d\d\b", long.title)
     period = parse_period(entry["year"] or (in_title[0] if len(in_title) == 1 and measure else ""))
     try:
         table = interpret(
-            raw, "births" if found == "fertility_rates" else found, use, folder.areas, period, folder.kept
+            long, "births" if found == "fertility_rates" else found, use, folder.areas, period, folder.kept
         )
-        _scale_rates(table, raw, is_known=known_table(file) is not None or raw.groups_thousands)
+        _scale_rates(table, long, is_known=known_table(file) is not None or long.groups_thousands)
     except InputError:
         folder.unreadable.add(found)
         raise
@@ -196,12 +198,12 @@ def _read_table(folder: Folder, item: Grid | Raw, file: str, declared: str | Non
         undated = "states no year or date. Add a column for it, or give it in a column `year` of tables.csv"
         if measure:
             folder.unreadable.add(found)
-            raise InputError(f"{raw.source} {undated}.")
-        folder.unused[raw.source] = f"it holds {found}, but {undated}"
+            raise InputError(f"{long.source} {undated}.")
+        folder.unused[long.source] = f"it holds {found}, but {undated}"
     folder.tables.append(table)
 
 
-def _read_data_file(folder: Folder, path: Path, entry: Record) -> None:
+def _read_data_file(folder: Folder, path: Path, entry: FileRow) -> None:
     declared = key(entry["measure"]) or measure_in_name(path.name)
     if key(entry["use"]) == IGNORE:
         folder.unused[path.name] = "tables.csv says to ignore it"
@@ -213,7 +215,7 @@ def _read_data_file(folder: Folder, path: Path, entry: Record) -> None:
             )
         folder.model_life_tables = read_model_tables(path)
         return
-    items: list[Grid | Raw] = []
+    items: list[Grid | LongTable] = []
     failures: dict[str, InputError] = {}
     try:
         items = read_file(path)
@@ -261,17 +263,17 @@ def own_files_of(directory: Path) -> dict[str, Path]:
     return own_files
 
 
-def read_area_records(path: Path) -> list[Record]:
-    return read_records(path, ["area", "level"], ["name", "parent", "aliases", "parts"])
+def read_area_rows(path: Path) -> list[FileRow]:
+    return read_rows(path, ["area", "level"], ["name", "parent", "aliases", "parts"])
 
 
-def read_folder(directory: Path, default_areas: Sequence[Record], kept: Sequence[str] = ()) -> Folder:
+def read_folder(directory: Path, default_areas: Sequence[FileRow], kept: Sequence[str] = ()) -> Folder:
     """Read every file. Only a missing folder or a broken list of areas raises.
 
     `kept` names dimensions beyond a projection's that the tables keep: `nationality` or `counterpart`.
     """
     own_files = own_files_of(directory)
-    records = read_area_records(own_files["areas"]) if "areas" in own_files else default_areas
+    records = read_area_rows(own_files["areas"]) if "areas" in own_files else default_areas
     folder = Folder(make_areas(records, default_areas), own_files, kept)
     if "areas" not in own_files:
         country = folder.areas.by_code[folder.areas.root].name
@@ -284,7 +286,7 @@ def read_tables(directory: Path, folder: Folder) -> Folder:
     """Fill a folder whose areas are known."""
     paths = {path.name: path for path in data_files(directory)}
     own_files = folder.own_files
-    listing: dict[str, Record] = {}
+    listing: dict[str, FileRow] = {}
     with folder.collecting():
         listing = _listing(folder, list(paths))
     unlisted = [
@@ -292,7 +294,7 @@ def read_tables(directory: Path, folder: Folder) -> Folder:
     ]
     for name in unlisted:
         with folder.collecting():
-            _read_data_file(folder, paths[name], Record(name, {}))
+            _read_data_file(folder, paths[name], FileRow(name, {}))
     # Among files that tables.csv does not order, the more detailed wins.
     folder.tables.sort(key=lambda table: len(table.frame) / max(1, len(table.periods)))
     for name, entry in listing.items():

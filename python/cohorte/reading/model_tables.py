@@ -8,7 +8,7 @@ from cohorte.base.axes import OPEN_AGE, SEXES
 from cohorte.base.errors import InputError
 from cohorte.base.words import fold
 from cohorte.reading.numbers import parse_numbers
-from cohorte.reading.records import read_columns
+from cohorte.reading.own_files import read_columns
 from cohorte.reading.vocabulary import parse_sex
 
 COLUMNS = ("family", "sex", "e0", "age", "mx")

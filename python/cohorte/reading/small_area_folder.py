@@ -8,13 +8,13 @@ from pathlib import Path
 import polars as pl
 
 from cohorte.base.errors import InputError, some_of
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
-from cohorte.base.project import Seeds, seed_records
+from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import fold
 from cohorte.reading.areas import Area, Areas, Place
-from cohorte.reading.folder import Folder, own_files_of, read_area_records, read_tables
-from cohorte.reading.records import read_records
+from cohorte.reading.folder import Folder, own_files_of, read_area_rows, read_tables
+from cohorte.reading.own_files import read_rows
 from cohorte.reading.table import Table
 from cohorte.reading.vocabulary import TOTAL, UNKNOWN
 
@@ -39,7 +39,7 @@ class SmallAreaFolder:
         return years
 
 
-def small_areas_of(records: Sequence[Record], main: Areas) -> list[Area]:
+def small_areas_of(records: Sequence[FileRow], main: Areas) -> list[Area]:
     small: dict[str, Area] = {}
     problems = []
     levels = {area.level for area in main.by_code.values()}
@@ -76,7 +76,7 @@ def with_small_areas(main: Areas, small: Sequence[Area]) -> Areas:
 
 
 def _members(
-    small: Sequence[Area], built_in: Sequence[Record], own: Sequence[Record], areas: Areas
+    small: Sequence[Area], built_in: Sequence[FileRow], own: Sequence[FileRow], areas: Areas
 ) -> pl.DataFrame:
     """A built-in grouping applies if the folder has all its areas, under the same codes and parents."""
     by_code = {area.code: area for area in small}
@@ -147,7 +147,7 @@ def _moves(table: Table, codes: set[str]) -> pl.DataFrame:
 
 def assemble(small: list[Area], folder: Folder, seeds: Seeds) -> SmallAreaFolder:
     own = (
-        read_records(folder.own_files["groups"], ["level", "group", "area"])
+        read_rows(folder.own_files["groups"], ["level", "group", "area"])
         if "groups" in folder.own_files
         else []
     )
@@ -168,7 +168,7 @@ def assemble(small: list[Area], folder: Folder, seeds: Seeds) -> SmallAreaFolder
     return SmallAreaFolder(
         small,
         [table for table in tables if table.measure != "internal_migration"],
-        _members(small, seed_records(seeds, "small_area_groups"), own, folder.areas),
+        _members(small, seed_rows(seeds, "small_area_groups"), own, folder.areas),
         pl.concat([pl.DataFrame(schema=MOVES_SCHEMA), *moves]).unique(
             ["year", "origin", "destination"], keep="last", maintain_order=True
         ),
@@ -180,9 +180,7 @@ def read_small_areas(directory: Path, main: Areas, seeds: Seeds) -> SmallAreaFol
     """With no areas.csv, the small areas are Galicia's comarcas."""
     own_files = own_files_of(directory)
     records = (
-        read_area_records(own_files["areas"])
-        if "areas" in own_files
-        else seed_records(seeds, "galicia_comarcas")
+        read_area_rows(own_files["areas"]) if "areas" in own_files else seed_rows(seeds, "galicia_comarcas")
     )
     small = small_areas_of(records, main)
     folder = read_tables(directory, Folder(with_small_areas(main, small), own_files, kept=["counterpart"]))

@@ -10,10 +10,10 @@ import polars as pl
 from cohorte.base.errors import InputError, some_of
 from cohorte.reading.areas import Areas, Place
 from cohorte.reading.dimensions import CURES, LEFT_OUT, PLACES, assign_columns, parse_labels
-from cohorte.reading.layout import EUROSTAT
+from cohorte.reading.grid import LongTable
 from cohorte.reading.numbers import parse_numbers
 from cohorte.reading.periods import Period
-from cohorte.reading.raw import Raw
+from cohorte.reading.table_finder import EUROSTAT
 from cohorte.reading.vocabulary import TOTAL, Ages, general_label, parse_nationality
 
 STOCKS = ("population", "census", "projection")
@@ -62,13 +62,13 @@ def _factorise(column: pl.Series) -> tuple[list[str], np.ndarray]:
     return distinct.str.strip_chars().to_list(), texts.cast(pl.Enum(distinct)).to_physical().to_numpy()
 
 
-def _finest(raw: Raw, positions: Sequence[int]) -> pl.Series:
+def _finest(long: LongTable, positions: Sequence[int]) -> pl.Series:
     """Of columns that go from wide to fine, the last label that is not empty or a nested table's filler."""
     if len(positions) == 1:
-        return raw.frame[f"c{positions[0]}"]
+        return long.frame[f"c{positions[0]}"]
     texts = [pl.col(f"c{i}").cast(pl.String).str.strip_chars() for i in reversed(positions)]
     specific = [pl.when(~text.str.to_lowercase().is_in(["", TOTAL])).then(text) for text in texts]
-    return raw.frame.select(pl.coalesce(*specific, pl.lit(TOTAL))).to_series()
+    return long.frame.select(pl.coalesce(*specific, pl.lit(TOTAL))).to_series()
 
 
 def _recode(meanings: Sequence[Hashable], positions: np.ndarray) -> tuple[list[Hashable], np.ndarray]:
@@ -88,29 +88,29 @@ def _repeats(table: Table) -> pl.DataFrame:
     return table.frame.filter(keys == keys.filter(~keys.is_first_distinct())[0]).head(2)
 
 
-def _without_extras(raw: Raw, table: Table, areas: Areas, extras: dict[int, list[str]]) -> None:
+def _without_extras(long: LongTable, table: Table, areas: Areas, extras: dict[int, list[str]]) -> None:
     """Columns that are no dimension are ignored, or reduced to their totals if they split the rows."""
     dimensions = list(table.labels)
     if _repeats(table).is_empty():
         return
     for i, texts in extras.items():
         if len(texts) > 1 and (totals := [text for text in texts if general_label(text) == TOTAL]):
-            is_total = raw.frame[f"c{i}"].cast(pl.String).str.strip_chars().is_in(totals)
+            is_total = long.frame[f"c{i}"].cast(pl.String).str.strip_chars().is_in(totals)
             table.frame = table.frame.filter(is_total.gather(table.frame["position"]))
-            table.notes.append(f"only the total of {raw.headers[i] or some_of(texts, 3)!r} is used")
+            table.notes.append(f"only the total of {long.headers[i] or some_of(texts, 3)!r} is used")
     _drop_repeated_territories(table, areas)
     if len(repeated := _repeats(table)):
         first, second = repeated["position"]
         for i in extras:
-            if raw.frame[f"c{i}"][first] != raw.frame[f"c{i}"][second]:
+            if long.frame[f"c{i}"][first] != long.frame[f"c{i}"][second]:
                 raise InputError(
-                    f"{raw.source}: column {raw.headers[i]!r} ({some_of(extras[i], 3)}) splits the rows, but "
+                    f"{long.source}: column {long.headers[i]!r} ({some_of(extras[i], 3)}) splits the rows, but "
                     f"is not one of {', '.join(dimensions_of(table.measure))} and has no total. "
                     "Rename it, or sum over it."
                 )
         cell = ", ".join(str(table.labels[name][repeated[name][0]]) for name in dimensions)
         raise InputError(
-            f"{raw.where(second)} is a duplicate of {raw.where(first)} ({cell}). Remove one, or add them up."
+            f"{long.where(second)} is a duplicate of {long.where(first)} ({cell}). Remove one, or add them up."
         )
 
 
@@ -138,12 +138,12 @@ def _merge(table: Table, dimension: str, meanings: Sequence[Hashable]) -> None:
         )
 
 
-def _date_periods(raw: Raw, table: Table) -> None:
+def _date_periods(long: LongTable, table: Table) -> None:
     """Stocks get dates, 31 December counting as the next 1 January. Events get years or months."""
     if table.measure in STOCKS:
         if span := next((period for period in table.periods if len(period.years) > 1), None):
             raise InputError(
-                f"{raw.source}: a population cannot be dated {span}. Give a date such as 2022-01-01."
+                f"{long.source}: a population cannot be dated {span}. Give a date such as 2022-01-01."
             )
         if any(not period.day for period in table.periods):
             table.notes.append("a period without a day stands for its first day")
@@ -163,7 +163,7 @@ def _date_periods(raw: Raw, table: Table) -> None:
         ]
     if len(set(periods)) < len(periods):
         twice = next(period for period in periods if periods.count(period) > 1)
-        raise InputError(f"{raw.source} gives {twice} under two different dates. Keep one.")
+        raise InputError(f"{long.source} gives {twice} under two different dates. Keep one.")
     table.labels["period"] = periods
     if "month" in table.labels:
         months_ = table.labels.pop("month")
@@ -176,7 +176,7 @@ def _date_periods(raw: Raw, table: Table) -> None:
         )
 
 
-def _check_birth_years(raw: Raw, table: Table) -> None:
+def _check_birth_years(long: LongTable, table: Table) -> None:
     """In any year, a person of one age was born in one of two years."""
 
     def per_row(dimension: str, values: list[float]) -> np.ndarray:
@@ -190,49 +190,54 @@ def _check_birth_years(raw: Raw, table: Table) -> None:
     last = per_row("age", [130 if age.last is None else age.last for age in spans]) if ages else 130
     if len(wrong := np.flatnonzero((cohort < first) | (cohort > last + 1))):
         raise InputError(
-            f"{raw.where(table.frame['position'][int(wrong[0])])}: "
+            f"{long.where(table.frame['position'][int(wrong[0])])}: "
             f"nobody born in {born[wrong[0]]:.0f} has that age "
             "in that single year. Correct the age or the year of birth."
         )
 
 
 def interpret(
-    raw: Raw, measure: str, use: str, areas: Areas, period: Period | None = None, kept: Sequence[str] = ()
+    long: LongTable,
+    measure: str,
+    use: str,
+    areas: Areas,
+    period: Period | None = None,
+    kept: Sequence[str] = (),
 ) -> Table:
-    """Check every label and value of a raw table. `period` dates a table that has no column for it."""
-    factors = [_factorise(raw.frame[f"c{i}"]) for i in range(len(raw.headers))]
+    """Check every label and value of a long table. `period` dates a table that has no column for it."""
+    factors = [_factorise(long.frame[f"c{i}"]) for i in range(len(long.headers))]
     texts_by_column = [texts for texts, _ in factors]
     columns = assign_columns(
-        raw.headers, texts_by_column, areas, (*dimensions_of(measure), *kept, "nationality")
+        long.headers, texts_by_column, areas, (*dimensions_of(measure), *kept, "nationality")
     )
     if "nationality" in columns:
         # Countries come with subtotals, so they are not a dimension: only their total can be used.
         nationalities = set(map(parse_nationality, texts_by_column[columns["nationality"][0]]))
         if None in nationalities or ("nationality" not in kept and TOTAL in nationalities):
             del columns["nationality"]
-    table = Table(raw.source, raw.format, measure, use, {}, pl.DataFrame())
+    table = Table(long.source, long.format, measure, use, {}, pl.DataFrame())
     problems, codes = [], {}
     for dimension, positions in columns.items():
-        texts, rows = factors[positions[0]] if len(positions) == 1 else _factorise(_finest(raw, positions))
-        header = raw.headers[positions[-1]]
-        parsed = parse_labels(dimension, header, texts, areas, raw.format == EUROSTAT)
+        texts, rows = factors[positions[0]] if len(positions) == 1 else _factorise(_finest(long, positions))
+        header = long.headers[positions[-1]]
+        parsed = parse_labels(dimension, header, texts, areas, long.format == EUROSTAT)
         if unknown := [i for i, meaning in enumerate(parsed.meanings) if meaning is None]:
             more = (
                 f" The same for {some_of([repr(texts[i]) for i in unknown[1:]])}." if len(unknown) > 1 else ""
             )
             problems.append(
-                f"{raw.where(int(np.argmax(rows == unknown[0])))}: unknown {dimension.replace('_', ' ')} "
+                f"{long.where(int(np.argmax(rows == unknown[0])))}: unknown {dimension.replace('_', ' ')} "
                 f"{texts[unknown[0]]!r}. {CURES[dimension]}.{more}"
             )
         table.labels[dimension], codes[dimension] = _recode(parsed.meanings, rows)
         table.notes += parsed.notes
     try:
-        values = parse_numbers(raw.frame["value"], raw.where, raw.decimal, raw.groups_thousands)
+        values = parse_numbers(long.frame["value"], long.where, long.decimal, long.groups_thousands)
     except InputError as error:
         problems += error.problems
     if measure == "internal_migration" and not columns.keys() & {"origin", "destination"}:
         problems.append(
-            f"{raw.source} has neither an `origin` nor a `destination` column. Name at least one."
+            f"{long.source} has neither an `origin` nor a `destination` column. Name at least one."
         )
     if problems:
         raise InputError(*problems)
@@ -241,16 +246,16 @@ def interpret(
     table.frame = pl.DataFrame({**codes, "value": values}).with_row_index("position")
     table.frame = table.frame.filter(pl.lit(True), *(pl.col(name) >= 0 for name in codes))
     used = {i for positions in columns.values() for i in positions}
-    _without_extras(raw, table, areas, {i: texts for i, (texts, _) in enumerate(factors) if i not in used})
+    _without_extras(long, table, areas, {i: texts for i, (texts, _) in enumerate(factors) if i not in used})
     for name in table.labels.keys() & {"area", "origin", "destination"}:
         _merge(table, name, [Place(place.area) if place.area else place for place in table.labels[name]])
     if "nationality" in table.labels and "nationality" not in kept:
         _merge(table, "nationality", [TOTAL] * len(table.labels["nationality"]))
         table.notes.append("it is summed over nationality, which is not birthplace")
     if table.periods:
-        _date_periods(raw, table)
+        _date_periods(long, table)
         if "birth_year" in table.labels:
-            _check_birth_years(raw, table)
+            _check_birth_years(long, table)
     if missing := table.frame["value"].null_count():
         table.notes.append(f"{missing:,} values are missing, and do not count as zero")
     table.frame = table.frame.drop("position")

@@ -10,7 +10,7 @@ import polars as pl
 
 from cohorte.base.axes import ALL
 from cohorte.base.errors import InputError
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
 from cohorte.reading.areas import Areas
 from cohorte.reading.periods import parse_period
@@ -41,7 +41,7 @@ class Link:
         return f"{self.origin} to {self.closing or self.last}"
 
 
-def _date(record: Record, column: str) -> dt.date | None:
+def _date(record: FileRow, column: str) -> dt.date | None:
     period = parse_period(record[column])
     if record[column] and not period:
         record.fail(f"{column} {record[column]!r} is not a date. Write it as 2021-01-01.")
@@ -55,7 +55,7 @@ def _covers(rows: Rows, first: dt.date, last: dt.date) -> bool:
     )
 
 
-def _link(rows: Rows, previous: dt.date | None, closing: dt.date, stated: Record | None) -> Link | None:
+def _link(rows: Rows, previous: dt.date | None, closing: dt.date, stated: FileRow | None) -> Link | None:
     """Accounting from the census before if births and deaths cover the period, else the postcensal series."""
     series = sorted(rows["population"]["start_date"].unique()) if "population" in rows else []
     opening = _date(stated, "opening_date") if stated else None
@@ -97,7 +97,7 @@ def _link(rows: Rows, previous: dt.date | None, closing: dt.date, stated: Record
     return link
 
 
-def make_links(rows: Rows, periods: Sequence[Record]) -> tuple[list[Link], list[Note]]:
+def make_links(rows: Rows, periods: Sequence[FileRow]) -> tuple[list[Link], list[Note]]:
     """`periods` say more of a period that ends with their `closing_date`; a later row wins."""
     censuses = sorted(rows["census"]["start_date"].unique())
     if odd := [date for date in censuses if date.day != 1]:

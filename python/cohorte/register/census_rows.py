@@ -12,7 +12,7 @@ from cohorte.reading.areas import OUTSIDE, Areas, Place
 from cohorte.reading.periods import Period
 from cohorte.reading.table import STOCKS, Table
 from cohorte.reading.vocabulary import OLDEST, TOTAL, UNKNOWN, Ages
-from cohorte.register.schedules import death_rates
+from cohorte.register.standard_schedules import death_rates
 
 PLACES = ("area", "origin", "destination")
 CATEGORIES = ("sex", "birthplace", "nationality")

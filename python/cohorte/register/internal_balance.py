@@ -8,7 +8,7 @@ import numpy as np
 from cohorte.base.notes import Note, year_spans
 from cohorte.demography.arithmetic import shares
 from cohorte.demography.moves import LARGEST_PULL, pulls_for
-from cohorte.register.measure import nearest
+from cohorte.register.completion import nearest
 from cohorte.register.register import Register
 from cohorte.register.residual import net_migration
 
@@ -37,7 +37,7 @@ def add_moves_from_balance(register: Register, years: Sequence[int], flows: Sequ
     """The nearest known matrix, bent in each five-year age group. The nation's own gap is shared by population."""
     completed = register.measures[MOVES]
     known = [year for year in register.detail[MOVES] if year < register.base_year]
-    group_of = np.searchsorted(GROUP_STARTS, completed.space.ages, side="right") - 1
+    group_of = np.searchsorted(GROUP_STARTS, completed.layout.ages, side="right") - 1
     bounded = 0
     for year in years:
         net = net_migration(register, year)

@@ -7,10 +7,10 @@ import polars as pl
 from cohorte.base.axes import ALL
 from cohorte.reading.periods import Period
 from cohorte.reading.table import Table
-from cohorte.register.measure import fitted_alone
+from cohorte.register.completion import fitted_alone
+from cohorte.register.crosstab import make_crosstab, rows_of_months
+from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.register import Register, has_birthplaces
-from cohorte.register.sheet import make_sheet, rows_of_months
-from cohorte.register.space import Space
 
 PARTS_OF_YEAR = {
     "first_quarter": (1, 3),
@@ -25,7 +25,7 @@ def part_year_flows(register: Register, tables: Sequence[Table]) -> pl.DataFrame
     found = {}
     for table in tables:
         if table.measure in ("immigration", "emigration") and table.use == "counts":
-            space = Space.of(
+            layout = CubeLayout.of(
                 table.measure,
                 [table],
                 register.areas,
@@ -38,9 +38,11 @@ def part_year_flows(register: Register, tables: Sequence[Table]) -> pl.DataFrame
                         if (year, last) <= (register.base_year, 6)
                         else None
                     )
-                    if rows is not None and (sheet := make_sheet(table, Period(year, year), rows, space)):
-                        totals = fitted_alone(sheet, space).sum(axis=(0, 1, 3))
-                        found[table.measure, year, part] = list(zip(space.birthplaces, totals, strict=True))
+                    if rows is not None and (
+                        crosstab := make_crosstab(table, Period(year, year), rows, layout)
+                    ):
+                        totals = fitted_alone(crosstab, layout).sum(axis=(0, 1, 3))
+                        found[table.measure, year, part] = list(zip(layout.birthplaces, totals, strict=True))
     schema = {
         "flow": pl.String,
         "year": pl.Int32,

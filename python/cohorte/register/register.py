@@ -15,10 +15,10 @@ from cohorte.reading.areas import Areas, Place
 from cohorte.reading.periods import Period
 from cohorte.reading.table import Table
 from cohorte.reading.vocabulary import TOTAL
-from cohorte.register.measure import Completed, Year, complete, nearest, sheets_of
-from cohorte.register.schedules import exposure_on, standard_events, standard_population
-from cohorte.register.sheet import Sheet
-from cohorte.register.space import Space
+from cohorte.register.completion import Completed, Year, complete, crosstabs_of, nearest
+from cohorte.register.crosstab import Crosstab
+from cohorte.register.cube_layout import CubeLayout
+from cohorte.register.standard_schedules import exposure_on, standard_events, standard_population
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration")
 
@@ -52,12 +52,12 @@ class Register:
 
     @property
     def birthplaces(self) -> tuple[str, ...]:
-        return self.measures["population"].space.birthplaces
+        return self.measures["population"].layout.birthplaces
 
     def cube(self, measure: str, year: int) -> Array:
         """By region, sex, birthplace and the usual ages, whatever detail the year is given in."""
         completed = self.measures[measure]
-        return completed.space.fold_ages(completed.years[year].cube)[0]
+        return completed.layout.fold_ages(completed.years[year].cube)[0]
 
     def population_on(self, year: int) -> Array:
         """That 1 January, or else the nearest."""
@@ -72,8 +72,8 @@ class Register:
         Events have `in_older_cohort`, the part whose cohort is a year older by 31 December: null if not
         observed.
         """
-        space = self.measures[measure].space
-        empty = self._year_frame(measure, 0, np.zeros(space.shape), Detail(True, True)).clear()
+        layout = self.measures[measure].layout
+        empty = self._year_frame(measure, 0, np.zeros(layout.shape), Detail(True, True)).clear()
         years = self.measures[measure].years
         frames = [
             self._year_frame(measure, y, years[y].cube, detail) for y, detail in self.detail[measure].items()
@@ -81,24 +81,24 @@ class Register:
         return pl.concat(frames or [empty], rechunk=False)
 
     def _year_frame(self, measure: str, year: int, cube: Array, detail: Detail) -> pl.DataFrame:
-        space = self.measures[measure].space
+        layout = self.measures[measure].layout
         axes: dict[str, Sequence] = {
             "year": [year],
-            **dict.fromkeys(space.dimensions[:-3], self.areas.leaves),
+            **dict.fromkeys(layout.dimensions[:-3], self.areas.leaves),
         }
-        axes |= {"sex": SEXES, "birthplace": space.birthplaces}
+        axes |= {"sex": SEXES, "birthplace": layout.birthplaces}
         if not detail.by_region:
             cube, axes["area"] = cube.sum(axis=0, keepdims=True), [self.areas.root]
         if not detail.by_birthplace:
             cube, axes["birthplace"] = cube.sum(axis=-2, keepdims=True), [ALL]
-        values, older = space.fold_ages(cube[None])
+        values, older = layout.fold_ages(cube[None])
         if measure == "internal_migration":
             frame = to_frame(axes, value=values, **({"in_older_cohort": older} if detail.by_triangle else {}))
             unknown = (
                 [] if detail.by_triangle else [pl.lit(None, pl.List(pl.Float64)).alias("in_older_cohort")]
             )
             return frame.with_columns(unknown).filter(pl.col("origin") != pl.col("destination"))
-        axes["age"] = space.final_ages
+        axes["age"] = layout.final_ages
         if measure == "population":
             return to_frame(axes, population=values)
         return to_frame(axes, value=values, in_older_cohort=older if detail.by_triangle else np.array(np.nan))
@@ -141,12 +141,12 @@ def population_years(tables: Sequence[Table]) -> list[int]:
     )
 
 
-def _hollow(year: Year, space: Space) -> list[str]:
+def _hollow(year: Year, layout: CubeLayout) -> list[str]:
     """The regions and sexes for which a year's population tables have nobody, or only missing values."""
     counted = np.where(year.unstated, 0, year.cube)
     regions = [
         f"area {code}"
-        for code, total in zip(space.areas.leaves, counted.sum(axis=(1, 2, 3)), strict=True)
+        for code, total in zip(layout.areas.leaves, counted.sum(axis=(1, 2, 3)), strict=True)
         if total == 0
     ]
     return regions + [
@@ -156,15 +156,19 @@ def _hollow(year: Year, space: Space) -> list[str]:
 
 def _add_population(register: Register, tables: Sequence[Table], reading: Reading) -> None:
     base_year = register.base_year
-    space = Space.of("population", tables, register.areas, reading.by_birthplace and has_birthplaces(tables))
-    sheets = [sheet for table in tables for sheet in sheets_of(table, space, reading.last_year)]
-    if not any({"native", "foreign"} & set(sheet.labels[2]) for sheet in sheets) and space.birthplaces != (
-        ALL,
-    ):
-        space = replace(space, birthplaces=(ALL,))
-        sheets = [sheet for table in tables for sheet in sheets_of(table, space, reading.last_year)]
+    layout = CubeLayout.of(
+        "population", tables, register.areas, reading.by_birthplace and has_birthplaces(tables)
+    )
+    crosstabs = [crosstab for table in tables for crosstab in crosstabs_of(table, layout, reading.last_year)]
+    if not any(
+        {"native", "foreign"} & set(crosstab.labels[2]) for crosstab in crosstabs
+    ) and layout.birthplaces != (ALL,):
+        layout = replace(layout, birthplaces=(ALL,))
+        crosstabs = [
+            crosstab for table in tables for crosstab in crosstabs_of(table, layout, reading.last_year)
+        ]
     completed = register.measures["population"] = complete(
-        space, sheets, lambda _: standard_population(space)
+        layout, crosstabs, lambda _: standard_population(layout)
     )
     first_year = {
         name: min((y for y, year in completed.years.items() if name in year.stated), default=None)
@@ -172,10 +176,12 @@ def _add_population(register: Register, tables: Sequence[Table], reading: Readin
     }
     # Detail that only a pattern gives goes back as far as the pattern does.
     for axis, name in ((0, "area"), (2, "birthplace")):
-        lent = [s.period.first_year for s in sheets if s.table.use == "pattern" and len(s.labels[axis]) > 1]
+        lent = [
+            s.period.first_year for s in crosstabs if s.table.use == "pattern" and len(s.labels[axis]) > 1
+        ]
         first_year[name] = min([base_year, *lent, *filter(None, [first_year[name]])])
     for number, year in completed.years.items():
-        if hollow := _hollow(year, space):
+        if hollow := _hollow(year, layout):
             where = f"{some_of(year.sources)}: no population on 1 January {number} for {some_of(hollow)}"
             if number == base_year:
                 raise InputError(f"{where}. Add the rows, or remove the area from areas.csv.")
@@ -184,46 +190,50 @@ def _add_population(register: Register, tables: Sequence[Table], reading: Readin
             )
             continue
         register.detail["population"][number] = Detail(
-            by_region=len(space.areas.leaves) == 1 or number >= (first_year["area"] or 0),
-            by_birthplace=space.birthplaces == (ALL,) or number >= (first_year["birthplace"] or 0),
+            by_region=len(layout.areas.leaves) == 1 or number >= (first_year["area"] or 0),
+            by_birthplace=layout.birthplaces == (ALL,) or number >= (first_year["birthplace"] or 0),
         )
 
 
-def _assumed_birthplaces(sheets: Sequence[Sheet], space: Space, native_share: float | None) -> list[Sheet]:
+def _assumed_birthplaces(
+    crosstabs: Sequence[Crosstab], layout: CubeLayout, native_share: float | None
+) -> list[Crosstab]:
     """Shares for the years in which only a pattern, or nothing, splits a flow by birthplace.
 
     A pattern by nationality puts naturalised migrants among the natives, and so gets the level wrong.
     """
-    if native_share is None or space.birthplaces == (ALL,):
+    if native_share is None or layout.birthplaces == (ALL,):
         return []
-    binding = [sheet for sheet in sheets if sheet.table.use != "pattern"]
-    split = {year for sheet in binding if sheet.labels[2] != [TOTAL] for year in sheet.period.years}
-    table = Table("the setting native_share_of_flow", "", space.measure, "shares", {}, pl.DataFrame())
+    binding = [crosstab for crosstab in crosstabs if crosstab.table.use != "pattern"]
+    split = {year for crosstab in binding if crosstab.labels[2] != [TOTAL] for year in crosstab.period.years}
+    table = Table("the setting native_share_of_flow", "", layout.measure, "shares", {}, pl.DataFrame())
     values = np.array([native_share, 1 - native_share]).reshape(1, 1, 2, 1)
     return [
-        Sheet(
+        Crosstab(
             table,
             Period(year, year),
-            [[TOTAL], [TOTAL], list(space.birthplaces), [TOTAL]],
+            [[TOTAL], [TOTAL], list(layout.birthplaces), [TOTAL]],
             values,
             values >= 0,
         )
-        for year in sorted({year for sheet in binding for year in sheet.period.years} - split)
+        for year in sorted({year for crosstab in binding for year in crosstab.period.years} - split)
     ]
 
 
 def _add_events(register: Register, measure: str, tables: Sequence[Table], reading: Reading) -> None:
     by_birthplace = register.birthplaces != (ALL,) and (measure != "deaths" or has_birthplaces(tables))
-    space = Space.of(measure, tables, register.areas, by_birthplace)
+    layout = CubeLayout.of(measure, tables, register.areas, by_birthplace)
     if register.birthplaces == (ALL,) and has_birthplaces(tables):
         detail = "Its tables are summed over birthplace, since the population has none."
         register.notes.append(Note("measure", measure, "adjusted", "", detail))
-    sheets = [sheet for table in tables for sheet in sheets_of(table, space, reading.last_year - 1)]
+    crosstabs = [
+        crosstab for table in tables for crosstab in crosstabs_of(table, layout, reading.last_year - 1)
+    ]
     completed = register.measures[measure] = complete(
-        space,
-        _assumed_birthplaces(sheets, space, reading.native_shares.get(measure)) + sheets,
-        lambda year: standard_events(space, register.mean_population(year)),
-        lambda year: exposure_on(space, register.mean_population(year)),
+        layout,
+        _assumed_birthplaces(crosstabs, layout, reading.native_shares.get(measure)) + crosstabs,
+        lambda year: standard_events(layout, register.mean_population(year)),
+        lambda year: exposure_on(layout, register.mean_population(year)),
     )
     stocks = register.detail["population"]
     for number, year in completed.years.items():
@@ -239,10 +249,10 @@ def _add_events(register: Register, measure: str, tables: Sequence[Table], readi
 
 def _describe(completed: Completed, year: Year, detail: Detail) -> tuple[str, str]:
     """Whether a year is observed or estimated, and how."""
-    space = completed.space
+    layout = completed.layout
     shown = [
         name
-        for name, size in zip(space.dimensions, space.shape, strict=True)
+        for name, size in zip(layout.dimensions, layout.shape, strict=True)
         if size > 1
         and (detail.by_region or name != "area")
         and (detail.by_birthplace or name != "birthplace")
@@ -255,7 +265,7 @@ def _describe(completed: Completed, year: Year, detail: Detail) -> tuple[str, st
     if lacking := [name for name in shown if name not in year.shaped]:
         standard = (
             "a standard age structure"
-            if space.measure == "population"
+            if layout.measure == "population"
             else "exposure times a standard age schedule"
         )
         how += (
@@ -264,7 +274,7 @@ def _describe(completed: Completed, year: Year, detail: Detail) -> tuple[str, st
         )
     if year.unstated.any():
         how += " Some values are missing and under no total: they follow the cells around them."
-    if space.measure != "population" and not detail.by_triangle:
+    if layout.measure != "population" and not detail.by_triangle:
         how += " The split of each age between its two years of birth is estimated."
     return status, how
 

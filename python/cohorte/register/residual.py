@@ -8,10 +8,10 @@ from cohorte.base.axes import Array
 from cohorte.base.notes import Note, year_spans
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine.step import as_cohorts
-from cohorte.register.measure import Completed, Year
+from cohorte.register.completion import Completed, Year
+from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.register import Detail, Register
-from cohorte.register.schedules import INFANTS_BORN_THAT_YEAR
-from cohorte.register.space import Space
+from cohorte.register.standard_schedules import INFANTS_BORN_THAT_YEAR
 
 FLOWS = ("immigration", "emigration")
 
@@ -65,7 +65,7 @@ def add_residual_migration(register: Register) -> None:
         for y in sorted(stocks)
         if y + 1 in stocks and all(y in register.detail[measure] for measure in needed)
     ]
-    space = Space.of("immigration", [], register.areas, len(register.birthplaces) > 1)
+    layout = CubeLayout.of("immigration", [], register.areas, len(register.birthplaces) > 1)
     flows: dict[str, dict[int, Year]] = {flow: {} for flow in FLOWS}
     for year in years:
         given = {flow: register.cube(flow, year) if flow in known else 0 for flow in FLOWS}
@@ -78,7 +78,7 @@ def add_residual_migration(register: Register) -> None:
         note for note in register.notes if not (note.topic == "measure" and note.subject in FLOWS)
     ]
     for flow in FLOWS:
-        register.measures[flow] = Completed(replace(space, measure=flow), flows[flow])
+        register.measures[flow] = Completed(replace(layout, measure=flow), flows[flow])
         register.detail[flow] = dict.fromkeys(years, Detail(by_region=True, by_birthplace=True))
         how = "Its tables, plus" if flow in known else "It has no table, and is"
         detail = (

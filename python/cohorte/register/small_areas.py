@@ -22,14 +22,14 @@ from cohorte.reading.areas import Areas
 from cohorte.reading.periods import Period
 from cohorte.reading.small_area_folder import SmallAreaFolder, read_small_areas, split_by_parent
 from cohorte.reading.table import Table
+from cohorte.register.completion import crosstabs_of, nearest
+from cohorte.register.constraint import make_constraint
+from cohorte.register.crosstab import Crosstab, make_crosstab
+from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.fitting import Fit
 from cohorte.register.margin import Grouping, Margin
-from cohorte.register.measure import nearest, sheets_of
 from cohorte.register.register import Register
-from cohorte.register.schedules import LEAST_EXPOSURE, exposure_on, migration_rates
-from cohorte.register.sheet import Sheet, make_sheet
-from cohorte.register.space import Space
-from cohorte.register.statement import make_statement
+from cohorte.register.standard_schedules import LEAST_EXPOSURE, exposure_on, migration_rates
 from cohorte.sample.comarcas import sample_small_areas
 
 TOPIC = "small areas"
@@ -85,13 +85,17 @@ def _grouped(cube: Array) -> Array:
     return np.add.reduceat(cube[:, :, 0], GROUP_STARTS, axis=-1)
 
 
-def _fit(start: Array, space: Space, sheets: Sequence[Sheet], use: str, last: Sequence[Margin] = ()) -> Array:
+def _fit(
+    start: Array, layout: CubeLayout, crosstabs: Sequence[Crosstab], use: str, last: Sequence[Margin] = ()
+) -> Array:
     margins = [
         replace(margin, use="pattern" if margin.use == "pattern" else use, years=range(1))
-        for sheet in sheets
-        for margin in make_statement(sheet, space, [other for other in sheets if other is not sheet]).margins
+        for crosstab in crosstabs
+        for margin in make_constraint(
+            crosstab, layout, [other for other in crosstabs if other is not crosstab]
+        ).margins
     ]
-    fit = Fit(start[None].copy(), 0, space.ages)
+    fit = Fit(start[None].copy(), 0, layout.ages)
     fit.run([*margins, *last])
     return fit.cubes[0]
 
@@ -109,7 +113,7 @@ class _Parent:
         regions = self.register.areas.leaves_in[self.areas.root]
         return self.register.cube(measure, year)[regions].sum(axis=(0, 2), keepdims=True)
 
-    def _age_patterns(self, tables: Sequence[Table], space: Space) -> dict[float, Array]:
+    def _age_patterns(self, tables: Sequence[Table], layout: CubeLayout) -> dict[float, Array]:
         """Each area's share of each age, from every table with ages, by date as a fraction of years."""
         patterns, base = {}, self.register.base_year
         for table in (table for table in tables if len(table.labels.get("age", [])) > 1):
@@ -118,20 +122,22 @@ class _Parent:
                 date = period.first_year + (period.first_month - 1) / 12
                 is_allowed = date <= base or self.settings.text("small_area_later_ages") == "yes"
                 if is_allowed and (
-                    sheet := make_sheet(table, Period(period.first_year, period.first_year), rows, space)
+                    crosstab := make_crosstab(
+                        table, Period(period.first_year, period.first_year), rows, layout
+                    )
                 ):
                     cube = _fit(
-                        self._structure(nearest(self.years(), period.first_year), space),
-                        space,
-                        [sheet],
+                        self._structure(nearest(self.years(), period.first_year), layout),
+                        layout,
+                        [crosstab],
                         "counts",
                     )
                     patterns[date] = ratio(cube, cube.sum(axis=0)) + 1e-6 / len(cube)
         return dict(sorted(patterns.items()))
 
-    def _structure(self, year: int, space: Space) -> Array:
+    def _structure(self, year: int, layout: CubeLayout) -> Array:
         return exposure_on(
-            space, np.repeat(self.own("population", year) + LEAST_EXPOSURE, len(self.areas.leaves), axis=0)
+            layout, np.repeat(self.own("population", year) + LEAST_EXPOSURE, len(self.areas.leaves), axis=0)
         )
 
     def years(self) -> list[int]:
@@ -146,29 +152,36 @@ class _Parent:
             [table for table in self.tables if table.measure == "population"],
             self.register.base_year,
         )
-        space = Space.of("population", tables, self.areas, by_birthplace=False)
-        sheets = defaultdict(list)
-        for sheet in (
-            sheet for table in tables if table.use != "pattern" for sheet in sheets_of(table, space, base)
+        layout = CubeLayout.of("population", tables, self.areas, by_birthplace=False)
+        crosstabs = defaultdict(list)
+        for crosstab in (
+            crosstab
+            for table in tables
+            if table.use != "pattern"
+            for crosstab in crosstabs_of(table, layout, base)
         ):
-            sheets[sheet.period.first_year].append(sheet)
-        if not sheets:
+            crosstabs[crosstab.period.first_year].append(crosstab)
+        if not crosstabs:
             raise InputError(
                 f"No table gives the population of the small areas of {self.areas.root} on 1 January {base} "
                 "or before. Add one."
             )
-        named = {getattr(label, "area", None) for sheet in sheets[max(sheets)] for label in sheet.labels[0]}
+        named = {
+            getattr(label, "area", None)
+            for crosstab in crosstabs[max(crosstabs)]
+            for label in crosstab.labels[0]
+        }
         if absent := [code for code in self.areas.leaves if code not in named]:
             raise InputError(
-                f"No population on 1 January {max(sheets)} for the small areas {some_of(absent)}. "
+                f"No population on 1 January {max(crosstabs)} for the small areas {some_of(absent)}. "
                 "Add their rows, with 0 if nobody lives there."
             )
-        patterns = self._age_patterns(tables, space)
+        patterns = self._age_patterns(tables, layout)
         span = max(self.settings.integer(name) for _, _, name in EVENTS.values())
         found = {}
-        for year in sorted((set(sheets) | {base}) & set(self.years()))[-span - 1 :]:
-            source = sheets.get(year, sheets[max(sheets)])
-            start, total = self._structure(year, space), self.own("population", year)
+        for year in sorted((set(crosstabs) | {base}) & set(self.years()))[-span - 1 :]:
+            source = crosstabs.get(year, crosstabs[max(crosstabs)])
+            start, total = self._structure(year, layout), self.own("population", year)
             if patterns:
                 weights = [np.interp(year, list(patterns), unit) for unit in np.eye(len(patterns))]
                 start = start * sum(
@@ -176,32 +189,32 @@ class _Parent:
                     for weight, pattern in zip(weights, patterns.values(), strict=True)
                     if weight
                 )
-            ages = np.minimum(space.ages, total.shape[-1] - 1)
+            ages = np.minimum(layout.ages, total.shape[-1] - 1)
             groupings = (
                 Grouping(index, ("",) * (index.max() + 1))
                 for index in (np.zeros(len(start), int), np.arange(2), np.zeros(1, int), ages)
             )
             parent = Margin("the parent", "counts", range(1), tuple(groupings), total)
-            found[year] = space.fold_ages(_fit(start, space, source, "shares", [parent]))[0]
-            has_ages = year in sheets and any(len(sheet.labels[-1]) > 1 for sheet in source)
+            found[year] = layout.fold_ages(_fit(start, layout, source, "shares", [parent]))[0]
+            has_ages = year in crosstabs and any(len(crosstab.labels[-1]) > 1 for crosstab in source)
             lent = f"the age pattern of {year_spans(map(int, patterns))}" if patterns else "the parent's ages"
             how = (
                 "Its tables"
-                + ("" if year in sheets else f" of {max(sheets)}")
+                + ("" if year in crosstabs else f" of {max(crosstabs)}")
                 + ("" if has_ages else f" with {lent}")
             )
             self.used["population", f"{how}, scaled to the parent's counts by sex and age."].add(year)
         return found
 
-    def _expected(self, measure: str, year: int, exposure: Array, space: Space) -> Array:
+    def _expected(self, measure: str, year: int, exposure: Array, layout: CubeLayout) -> Array:
         """Indirect standardisation: the areas' exposure at the parent's rates. Arrivals have its ages."""
-        at_risk = exposure_on(space, exposure + LEAST_EXPOSURE / len(exposure))
+        at_risk = exposure_on(layout, exposure + LEAST_EXPOSURE / len(exposure))
         known = [known for known in self.register.detail[measure] if known < self.register.base_year]
-        ages = np.clip(space.ages, space.final_ages[0], space.final_ages[-1]) - space.final_ages[0]
+        ages = np.clip(layout.ages, layout.final_ages[0], layout.final_ages[-1]) - layout.final_ages[0]
         events = (
             self.own(measure, nearest(known, year))[..., ages] / np.bincount(ages)[ages]
             if known
-            else migration_rates(space.ages)
+            else migration_rates(layout.ages)
         )
         weights = (
             at_risk.sum(axis=(1, 3), keepdims=True) * np.ones((2, 1, 1))
@@ -217,21 +230,23 @@ class _Parent:
             for table in self.tables
             if table.measure == measure and (only := table.of_counterpart(counterpart))
         ]
-        space = Space.of(measure, tables, self.areas, by_birthplace=False)
-        sheets = defaultdict(list)
-        for sheet in (
-            sheet for table in tables for sheet in sheets_of(table, space, self.register.base_year - 1)
+        layout = CubeLayout.of(measure, tables, self.areas, by_birthplace=False)
+        crosstabs = defaultdict(list)
+        for crosstab in (
+            crosstab
+            for table in tables
+            for crosstab in crosstabs_of(table, layout, self.register.base_year - 1)
         ):
-            sheets[sheet.period].append(sheet)
-        periods = sorted(sheets)[-self.settings.integer(setting) :]
+            crosstabs[crosstab.period].append(crosstab)
+        periods = sorted(crosstabs)[-self.settings.integer(setting) :]
         blocks = []
         for period in periods or [Period(self.register.base_year - 1, self.register.base_year - 1)]:
             year = period.last_year
             exposure = sum(
                 populations[nearest(populations, end)] for end in (period.first_year, year + 1)
             ) / np.array(2)
-            cube = space.fold_ages(
-                _fit(self._expected(measure, year, exposure, space), space, sheets[period], "counts")
+            cube = layout.fold_ages(
+                _fit(self._expected(measure, year, exposure, layout), layout, crosstabs[period], "counts")
             )[0]
             if measure == "births":
                 by_mother, cube = cube.sum(axis=1), np.zeros(exposure.shape)
@@ -239,7 +254,7 @@ class _Parent:
             blocks.append(Block(name, year, _grouped(cube) / len(period.years), _grouped(exposure)))
             how = "No table gives it: every area has its parent's rates."
             if periods:
-                has_ages = any(len(sheet.labels[-1]) > 1 for sheet in sheets[period])
+                has_ages = any(len(crosstab.labels[-1]) > 1 for crosstab in crosstabs[period])
                 how = (
                     "From its tables."
                     if has_ages

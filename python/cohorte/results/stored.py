@@ -1,6 +1,7 @@
 """The tables outside the marts that a what-if reads, in today's format whichever version stored them."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 import polars as pl
 
@@ -10,14 +11,18 @@ from cohorte.base.frames import to_frame
 from cohorte.base.notes import STORED_FORMAT
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
-from cohorte.results.database import Results
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables
+from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
-from cohorte.stages.variants import Basis
 
 # Settings that format 1 lacks, at the values that were then the only rule.
 FIRST_SETTINGS = {"tfr_convergence_years": "0"}
+
+
+class Results(Protocol):
+    def stored(self, table: str) -> pl.DataFrame: ...
+    def about(self, subject: str) -> str: ...
 
 
 class Stored:
@@ -27,11 +32,11 @@ class Stored:
     def table(self, name: str) -> pl.DataFrame:
         return self.results.stored(name)
 
-    def basis(self) -> Basis:
-        return Basis(**{name: self.table(name) for name in Basis._fields})
+    def models(self) -> NationalModels:
+        return NationalModels.read(self.table)
 
     def national_tables(self, paths: pl.DataFrame) -> NationalTables:
-        return self.basis().tables_for(paths)
+        return self.models().tables_for(paths)
 
 
 class FirstFormat(Stored):
@@ -67,25 +72,25 @@ class FirstFormat(Stored):
 
     def national_tables(self, paths: pl.DataFrame) -> NationalTables:
         """The weight of the horizon's life table was solved, and the mean age at childbearing met only roughly."""
-        basis, (goal, axes) = self.basis(), life_expectancies(paths)
+        models, (goal, axes) = self.models(), life_expectancies(paths)
         base = read_life_tables(self.table("base_life_tables"), {"year": axes["year"], "sex": SEXES})
         horizon = self.table("horizon_life_tables")
         end = read_life_tables(horizon, {"sex": SEXES}) if len(horizon) else base
         tables = with_life_expectancy(base.towards(end, weight_for(base, end, goal)), goal)
         return NationalTables(
-            settings=basis.stg_settings,
-            base_population=basis.base_population,
+            settings=models.stg_settings,
+            base_population=models.base_population,
             paths=paths,
             fertility_rates=national_fertility(
                 paths,
-                basis.hypothesis_starts,
-                basis.base_fertility_rates,
-                basis.fertility_age_trends,
+                models.hypothesis_starts,
+                models.base_fertility_rates,
+                models.fertility_age_trends,
                 meets_mean_age=False,
             ),
             life_tables=to_frame({**axes, "age": AGES}, **tables._asdict()),
-            calendars=basis.migration_calendars,
-            settled_migrants=basis.settled_migrants,
+            calendars=models.migration_calendars,
+            settled_migrants=models.settled_migrants,
         )
 
 

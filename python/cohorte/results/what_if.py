@@ -7,13 +7,12 @@ import polars as pl
 
 from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import CohorteError
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.base.frames import birthplaces_in
 from cohorte.editions.hypotheses import for_emigration_by, make_rows, rows_frame
 from cohorte.editions.settings import Settings
 from cohorte.reading.numbers import exact
-from cohorte.results.database import Results
-from cohorte.results.stored import open_stored
+from cohorte.results.stored import Results, open_stored
 from cohorte.stages.hypotheses import hypothesis_paths
 from cohorte.stages.projection import RegionalTables, national_accounts, regional_accounts
 
@@ -45,9 +44,9 @@ class WhatIf:
     components: pl.DataFrame
 
 
-def _records(changes: Sequence[Change]) -> list[Record]:
+def _records(changes: Sequence[Change]) -> list[FileRow]:
     return [
-        Record(
+        FileRow(
             f"change {number}",
             {name: "" if value is None else str(value) for name, value in asdict(change).items()}
             | {"scenario": NAME, "value": exact(float(change.value))},
@@ -87,19 +86,21 @@ def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> W
         raise CohorteError("A what-if needs at least one Change.")
     stored = open_stored(results)
     table = stored.table
-    basis, areas = stored.basis(), table("stg_areas")
-    settings = Settings.from_frame(basis.stg_settings)
-    birthplaces = birthplaces_in(basis.hypothesis_paths["birthplace"].unique())
+    models, areas = stored.models(), table("stg_areas")
+    settings = Settings.from_frame(models.stg_settings)
+    birthplaces = birthplaces_in(models.hypothesis_paths["birthplace"].unique())
     rows = make_rows([], _records(changes), settings.integer("base_year"), birthplaces, is_scenario=True)
     rows = for_emigration_by(rows, settings.text("emigration_by"))
     others = table("stg_hypotheses").filter(pl.col("scenario") != NAME)
     if not any(row.towards for row in rows):
         others = others.filter(scenario=CENTRAL)
     all_rows = pl.concat([others, rows_frame(rows)])
-    paths = hypothesis_paths(basis.stg_settings, all_rows, basis.hypothesis_starts, basis.central_mortality)
+    paths = hypothesis_paths(
+        models.stg_settings, all_rows, models.hypothesis_starts, models.central_mortality
+    )
     national = stored.national_tables(paths.filter(scenario=NAME))
     start = national.paths["start_year"][0]
-    base = basis.base_population.filter(year=start)
+    base = models.base_population.filter(year=start)
     if base.is_empty():
         raise CohorteError(
             f"The database has no population for 1 January {start}. Build it with observed_until set."
@@ -108,7 +109,7 @@ def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> W
     accounts = nation.with_columns(area=pl.lit(areas.filter("is_nation")["area"].item()))
     if regions:
         assumptions = RegionalTables(
-            basis.stg_settings,
+            models.stg_settings,
             base,
             national.paths,
             table("regional_fertility"),

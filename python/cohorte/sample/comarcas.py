@@ -5,7 +5,7 @@ import polars as pl
 
 from cohorte.base.axes import SEXES, Array
 from cohorte.base.frames import Axes, to_frame
-from cohorte.base.project import Seeds, seed_records
+from cohorte.base.project import Seeds, seed_rows
 from cohorte.demography.arithmetic import shares
 from cohorte.reading.folder import Folder
 from cohorte.reading.small_area_folder import SmallAreaFolder, assemble, small_areas_of, with_small_areas
@@ -30,7 +30,7 @@ SAME_PARENT_PULL = 6.0
 
 def sample_small_areas(register: Register, seeds: Seeds) -> SmallAreaFolder:
     """Tables as coarse as real ones: ages for the population alone. Towns are younger, and grow."""
-    small = small_areas_of(seed_records(seeds, "galicia_comarcas"), register.areas)
+    small = small_areas_of(seed_rows(seeds, "galicia_comarcas"), register.areas)
     codes, parents = [area.code for area in small], np.array([area.parent for area in small])
     is_sibling = parents[:, None] == parents
     region = [register.areas.leaves.index(parent) for parent in parents]

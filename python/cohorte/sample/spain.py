@@ -13,15 +13,15 @@ from scipy.special import expit
 
 from cohorte.base.axes import AGES, BIRTHPLACES, FEMALE, MOTHER_AGES, SEXES, Array
 from cohorte.base.frames import Axes, to_frame
-from cohorte.base.project import Seeds, seed_records
+from cohorte.base.project import Seeds, seed_rows
 from cohorte.demography.arithmetic import moving_average, shares
 from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.life_table import cohort_death_rates, from_death_rates
 from cohorte.reading.areas import Areas, make_areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.formats.parquet import frame_grid
-from cohorte.reading.layout import to_raw
 from cohorte.reading.table import Table, interpret
+from cohorte.reading.table_finder import to_long
 from cohorte.register import schedules
 
 SAMPLE_WARNING = "Made up from a few published figures to resemble Spain. It is no official statistic."
@@ -189,7 +189,7 @@ def sample_tables(seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
     figures = Figures(seeds["sample_figures"], seeds["sample_provinces"])
     provinces = figures.provinces["area"].to_list()
     communities = [
-        {record["area"]: record["parent"] for record in seed_records(seeds, "spain_areas")}[code]
+        {record["area"]: record["parent"] for record in seed_rows(seeds, "spain_areas")}[code]
         for code in provinces
     ]
     base_year = max(figures.series("population"))
@@ -258,12 +258,16 @@ def sample_tables(seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
 def as_table(name: str, measure: str, frame: pl.DataFrame, areas: Areas, kept: Sequence[str] = ()) -> Table:
     """A generated table, read as any file's is."""
     return interpret(
-        to_raw(frame_grid(f"sample {name}", "a generated sample", frame)), measure, "counts", areas, kept=kept
+        to_long(frame_grid(f"sample {name}", "a generated sample", frame)),
+        measure,
+        "counts",
+        areas,
+        kept=kept,
     )
 
 
 def sample_folder(seeds: Seeds) -> Folder:
-    areas = make_areas(seed_records(seeds, "spain_areas"))
+    areas = make_areas(seed_rows(seeds, "spain_areas"))
     return Folder(
         areas, tables=[as_table(name, *table, areas) for name, table in sample_tables(seeds).items()]
     )

@@ -12,7 +12,7 @@ from cohorte.base import __version__
 from cohorte.base.errors import InputError
 from cohorte.base.notes import Note
 from cohorte.base.options import StudyOptions
-from cohorte.base.project import Seeds, seed_records
+from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import key
 from cohorte.reading.areas import Areas
 from cohorte.reading.folder import (
@@ -23,7 +23,7 @@ from cohorte.reading.folder import (
     own_files_of,
     read_folder,
 )
-from cohorte.reading.records import read_records
+from cohorte.reading.own_files import read_rows
 from cohorte.register.census_periods import END, EVENTS, START, Rows, link_rows, make_links
 from cohorte.register.census_rows import has_age_groups, tidy
 from cohorte.register.register import Register
@@ -60,9 +60,7 @@ class Intercensal:
 def has_census(directory: Path) -> bool:
     """By the files' names and tables.csv alone, which is quick."""
     path = own_files_of(directory).get("tables")
-    listed = (
-        {record["file"]: record for record in read_records(path, ["file"], TABLES_COLUMNS)} if path else {}
-    )
+    listed = {record["file"]: record for record in read_rows(path, ["file"], TABLES_COLUMNS)} if path else {}
     return any(
         (key(entry["measure"]) if entry and entry["measure"] else measure_in_name(file.name)) == "census"
         and not (entry and key(entry["use"]) == "ignore")
@@ -173,19 +171,17 @@ def load_intercensal(
         return Intercensal(pl.DataFrame(schema=DATES), frames[0], _members(None), [])
     if options.inputs:
         folder = read_folder(
-            Path(options.inputs).expanduser(), seed_records(seeds, "spain_areas"), kept=["nationality"]
+            Path(options.inputs).expanduser(), seed_rows(seeds, "spain_areas"), kept=["nationality"]
         )
     else:
         folder = _sample(sample_register())
     if folder.problems:
         raise InputError(*folder.problems)
     periods = [
-        record
-        for record in seed_records(seeds, "intercensal_periods")
-        if record["country"] == folder.areas.root
+        record for record in seed_rows(seeds, "intercensal_periods") if record["country"] == folder.areas.root
     ]
     if "periods" in folder.own_files:
-        periods += read_records(folder.own_files["periods"], ["closing_date"], PERIOD_COLUMNS)
+        periods += read_rows(folder.own_files["periods"], ["closing_date"], PERIOD_COLUMNS)
     rows = _rows_by_measure(folder)
     if "census" not in rows:
         raise InputError("The census table must be one of counts, with a date. Correct it, or tables.csv.")

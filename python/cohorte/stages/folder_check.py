@@ -13,8 +13,8 @@ from cohorte.reading.areas import Areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.periods import Period
 from cohorte.reading.table import STOCKS, Table
-from cohorte.register.measure import fitted_alone, sheets_of
-from cohorte.register.space import Space
+from cohorte.register.completion import crosstabs_of, fitted_alone
+from cohorte.register.cube_layout import CubeLayout
 from cohorte.stages.study import StudyError, load_study
 
 UNDATED = Period(2000, 2000)
@@ -35,11 +35,12 @@ def table_totals(table: Table, areas: Areas, ends_only: bool = False) -> dict[st
         table = replace(
             table, labels={**table.labels, "period": [period]}, frame=table.frame.with_columns(period=0)
         )
-    space = Space.of(table.measure, [table], areas, "birthplace" in table.labels)
-    sheets = sheets_of(table, space)
-    chosen = sheets[:1] + sheets[1:][-1:] if ends_only else sheets
+    layout = CubeLayout.of(table.measure, [table], areas, "birthplace" in table.labels)
+    crosstabs = crosstabs_of(table, layout)
+    chosen = crosstabs[:1] + crosstabs[1:][-1:] if ends_only else crosstabs
     return {
-        str(sheet.period) if is_dated else "": float(np.sum(fitted_alone(sheet, space))) for sheet in chosen
+        str(crosstab.period) if is_dated else "": float(np.sum(fitted_alone(crosstab, layout)))
+        for crosstab in chosen
     }
 
 

@@ -25,7 +25,7 @@ from cohorte.engine.small_areas import (
     ParentYear,
     project_year,
 )
-from cohorte.register.schedules import migration_rates
+from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.fertility import TREND_PARAMETERS
 from cohorte.stages.mortality import read_life_tables
 from cohorte.stages.projection import COHORT, naming_cells

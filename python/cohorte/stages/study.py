@@ -8,18 +8,18 @@ import polars as pl
 from cohorte.base import __version__
 from cohorte.base.axes import BIRTHPLACES, CENTRAL
 from cohorte.base.errors import InputError
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import STORED_FORMAT, Note, year_spans
 from cohorte.base.options import StudyOptions
-from cohorte.base.project import Seeds, seed_records
+from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_notes
 from cohorte.editions.observation import choose_windows, fill_internal_windows
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
 from cohorte.reading.folder import Folder, read_folder
-from cohorte.reading.records import read_records
+from cohorte.reading.own_files import read_rows
 from cohorte.reading.table import Table
-from cohorte.register.outside import outside_projections
+from cohorte.register.other_projections import outside_projections
 from cohorte.register.part_years import part_year_flows
 from cohorte.register.register import Reading, Register, make_register, population_years
 from cohorte.register.residual import add_residual_migration
@@ -60,9 +60,9 @@ class StudyError(InputError):
         self.folder = folder
 
 
-def _own(folder: Folder, name: str, edition: str) -> list[Record]:
+def _own(folder: Folder, name: str, edition: str) -> list[FileRow]:
     path = folder.own_files.get(name)
-    records = read_records(path, *OWN_COLUMNS[name]) if path else []
+    records = read_rows(path, *OWN_COLUMNS[name]) if path else []
     chosen = for_edition(records, edition)
     if path and len(chosen) < len(records):
         detail = f"Not used: {len(records) - len(chosen)} rows that are for other editions than {edition}."
@@ -71,10 +71,10 @@ def _own(folder: Folder, name: str, edition: str) -> list[Record]:
 
 
 def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds) -> Settings:
-    definitions = seed_records(seeds, "setting_definitions")
-    built_in = for_edition(seed_records(seeds, "edition_settings"), edition)
+    definitions = seed_rows(seeds, "setting_definitions")
+    built_in = for_edition(seed_rows(seeds, "edition_settings"), edition)
     asked = [
-        Record(f"the option {name}", {"setting": name, "value": value}) for name, value in options.settings
+        FileRow(f"the option {name}", {"setting": name, "value": value}) for name, value in options.settings
     ]
     with folder.collecting():
         return make_settings(definitions, built_in, [_own(folder, "settings", edition), asked], folder.areas)
@@ -117,7 +117,7 @@ def _rows(
     base_year = int(settings.text("base_year") or 0)
     rows: list[Row] = []
     for name in ("hypotheses", "scenarios"):
-        built_in = for_edition(seed_records(seeds, f"edition_{name}"), edition) if base_year else []
+        built_in = for_edition(seed_rows(seeds, f"edition_{name}"), edition) if base_year else []
         if name == "hypotheses" and settings.text("international_migration") == "closed":
             built_in = [record for record in built_in if not record["hypothesis"].startswith(FLOWS)]
         with folder.collecting():
@@ -183,7 +183,7 @@ def _check_together(settings: Settings, rows: list[Row], register: Register) -> 
         raise InputError(*problems)
 
 
-def build_notes(edition: Record, options: StudyOptions, is_sample: bool) -> list[Note]:
+def build_notes(edition: FileRow, options: StudyOptions, is_sample: bool) -> list[Note]:
     return [
         Note("build", "version", "set", __version__),
         Note("build", "stored_format", "set", str(STORED_FORMAT)),
@@ -196,10 +196,10 @@ def build_notes(edition: Record, options: StudyOptions, is_sample: bool) -> list
 def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     """With no inputs, the sample. The edition defaults to ine_2022 for the sample, and else to auto."""
     edition = options.edition or ("auto" if options.inputs else "ine_2022")
-    editions = {record["edition"]: record for record in seed_records(seeds, "editions")}
+    editions = {record["edition"]: record for record in seed_rows(seeds, "editions")}
     if edition not in editions:
         raise InputError(f"Unknown edition {edition!r}. Choose from {', '.join(editions)}.")
-    spain = seed_records(seeds, "spain_areas")
+    spain = seed_rows(seeds, "spain_areas")
     folder = read_folder(Path(options.inputs).expanduser(), spain) if options.inputs else sample_folder(seeds)
     tables = [table for table in folder.tables if table.periods]
     settings = _settings(options, edition, folder, seeds)
@@ -223,7 +223,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     if folder.problems:
         raise StudyError(folder)
     outside = outside_projections(
-        tables, folder.areas, for_edition(seed_records(seeds, "edition_comparisons"), edition)
+        tables, folder.areas, for_edition(seed_rows(seeds, "edition_comparisons"), edition)
     )
     notes = build_notes(editions[edition], options, not options.inputs or settings.text("is_sample") == "yes")
     notes += (

@@ -29,6 +29,7 @@ from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.hypotheses import rows_by_group, series_by_group
 from cohorte.stages.mortality import tables_for
+from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import (
     RegionalTables,
     base_array,
@@ -38,7 +39,6 @@ from cohorte.stages.projection import (
     read_accounts,
     regional_assumptions,
 )
-from cohorte.stages.variants import Basis
 
 QUANTILES = np.array([0.025, 0.1, 0.5, 0.9, 0.975])
 GROUP_STARTS = np.arange(0, 101, 5)
@@ -104,7 +104,7 @@ def _offsets(hypothesis: str) -> Array:
     return np.arange(-KINDS[hypothesis].limit, KINDS[hypothesis].limit + 1.0)
 
 
-def _grids(basis: Basis, paths: pl.DataFrame, years: list[int]) -> tuple[Grid, Grid]:
+def _grids(models: NationalModels, paths: pl.DataFrame, years: list[int]) -> tuple[Grid, Grid]:
     ages, levels = _offsets("mean_age_at_childbearing"), _offsets(LIFE_EXPECTANCY)
     names = [f"{position:02}" for position in range(len(ages))]
     is_age = pl.col("hypothesis") == "mean_age_at_childbearing"
@@ -113,7 +113,7 @@ def _grids(basis: Basis, paths: pl.DataFrame, years: list[int]) -> tuple[Grid, G
         value=pl.when(is_age).then((pl.col("value") + pl.col("offset")).clip(18, 46)).otherwise("value")
     )
     rates = national_fertility(
-        moved, basis.hypothesis_starts, basis.base_fertility_rates, basis.fertility_age_trends
+        moved, models.hypothesis_starts, models.base_fertility_rates, models.fertility_age_trends
     )
     axes: Axes = {
         "year": years,
@@ -122,23 +122,23 @@ def _grids(basis: Basis, paths: pl.DataFrame, years: list[int]) -> tuple[Grid, G
         "age": MOTHER_AGES,
     }
     fertility = cohort_fertility_rates(
-        to_array(rates, "fertility_rate", axes), older_cohort_weight(basis.stg_settings)
+        to_array(rates, "fertility_rate", axes), older_cohort_weight(models.stg_settings)
     )
     goal = (
         to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", {"year": years, "sex": SEXES})
         + levels[:, None, None]
     )
-    mortality = cohort_death_rates(tables_for(goal, years, basis.central_mortality).person_years())
+    mortality = cohort_death_rates(tables_for(goal, years, models.central_mortality).person_years())
     return Grid(ages, fertility), Grid(levels, np.swapaxes(mortality, 0, 1).copy())
 
 
-def make_setup(basis: Basis, given: UncertaintyTables, with_regions: bool) -> Setup:
-    settings = Settings.from_frame(basis.stg_settings)
-    paths = basis.hypothesis_paths.filter(scenario=CENTRAL)
+def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: bool) -> Setup:
+    settings = Settings.from_frame(models.stg_settings)
+    paths = models.hypothesis_paths.filter(scenario=CENTRAL)
     years = labels(paths, "year")
-    tables, runs = basis.tables_for(paths), {"year": years, "scenario": [CENTRAL]}
+    tables, runs = models.tables_for(paths), {"year": years, "scenario": [CENTRAL]}
     central = national_assumptions(tables, runs)
-    accounts = read_accounts(given.national_accounts, {**runs, **groups_of(basis.base_population)})
+    accounts = read_accounts(given.national_accounts, {**runs, **groups_of(models.base_population)})
     intensity = ratio(
         accounts.emigration.sum(axis=-1),
         (central.emigration_calendar * accounts.mean_population).sum(axis=-1),
@@ -151,8 +151,8 @@ def make_setup(basis: Basis, given: UncertaintyTables, with_regions: bool) -> Se
     if with_regions:
         codes = labels(given.brass_trends, "area")
         regional = RegionalTables(
-            basis.stg_settings,
-            basis.base_population,
+            models.stg_settings,
+            models.base_population,
             paths,
             given.regional_fertility,
             tables.life_tables,
@@ -161,13 +161,13 @@ def make_setup(basis: Basis, given: UncertaintyTables, with_regions: bool) -> Se
             given.destination_coefficients,
         )
         regions = RegionalSetup(
-            base_array(basis.base_population, years[0], codes),
+            base_array(models.base_population, years[0], codes),
             regional_assumptions(regional, CENTRAL, labels(given.brass_trends, "year")),
             to_array(given.regional_volatility, "step", {"component": REGIONAL_COMPONENTS, "area": codes}),
         )
-    fertility, mortality = _grids(basis, paths, years)
+    fertility, mortality = _grids(models, paths, years)
     return Setup(
-        base=base_array(basis.base_population, years[0]),
+        base=base_array(models.base_population, years[0]),
         central=central._replace(emigration=intensity),
         fertility=fertility,
         mortality=mortality,
@@ -221,19 +221,19 @@ def _summary_quantiles(
 
 
 def quantile_frame(
-    results: Sequence[ChunkResult], setup: Setup, basis: Basis, members: pl.DataFrame
+    results: Sequence[ChunkResult], setup: Setup, models: NationalModels, members: pl.DataFrame
 ) -> pl.DataFrame:
     """The nation from all trajectories, and the other areas from those that have regions."""
-    settings = Settings.from_frame(basis.stg_settings)
+    settings = Settings.from_frame(models.stg_settings)
     first_year, nation = (
         settings.integer("base_year"),
-        labels(basis.base_population.filter("is_nation"), "area"),
+        labels(models.base_population.filter("is_nation"), "area"),
     )
 
     def joined(summaries: Sequence[Summary]) -> Summary:
         return Summary(*map(np.concatenate, zip(*summaries, strict=True)))
 
-    central = basis.hypothesis_paths.filter(scenario=CENTRAL, hypothesis=LIFE_EXPECTANCY)
+    central = models.hypothesis_paths.filter(scenario=CENTRAL, hypothesis=LIFE_EXPECTANCY)
     life_expectancy = np.concatenate([result.life_expectancy_deviation for result in results])
     life_expectancy += to_array(central, "value", {"year": labels(central, "year"), "sex": SEXES})
     frames = [
@@ -249,7 +249,7 @@ def quantile_frame(
     ]
     if regional := [result.regions for result in results if result.regions]:
         regions, by_region = (
-            labels(basis.base_population.filter(~pl.col("is_nation")), "area"),
+            labels(models.base_population.filter(~pl.col("is_nation")), "area"),
             joined(regional),
         )
         for (area,), inside in (
@@ -267,13 +267,13 @@ def quantile_frame(
     return pl.concat(frames)
 
 
-def trajectory_quantiles(basis: Basis, given: UncertaintyTables) -> pl.DataFrame:
-    settings = Settings.from_frame(basis.stg_settings)
+def trajectory_quantiles(models: NationalModels, given: UncertaintyTables) -> pl.DataFrame:
+    settings = Settings.from_frame(models.stg_settings)
     regional = settings.integer("regional_trajectories") if len(given.brass_trends) else 0
     national = max(settings.integer("trajectories"), regional)
     if not national:
         return _quantiles(np.zeros((1, 0, 0, 0, 0)), 0, [], [], [])
-    setup = make_setup(basis, given, with_regions=regional > 0)
+    setup = make_setup(models, given, with_regions=regional > 0)
     try:
         results = run_chunks(make_chunks(national, regional), setup, settings.text("cluster"))
     except CellError as error:
@@ -282,4 +282,4 @@ def trajectory_quantiles(basis: Basis, given: UncertaintyTables) -> pl.DataFrame
             f"{error.problem} in a random trajectory, in {year}. "
             "Lower uncertainty_scale, or set trajectories to 0."
         ) from None
-    return quantile_frame(results, setup, basis, given.area_members)
+    return quantile_frame(results, setup, models, given.area_members)

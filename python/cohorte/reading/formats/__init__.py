@@ -10,12 +10,12 @@ from cohorte.reading.formats.parquet import read_parquet
 from cohorte.reading.formats.pc_axis import read_pc_axis
 from cohorte.reading.formats.text import decode
 from cohorte.reading.formats.workbook import read_workbook
-from cohorte.reading.raw import Grid, Raw
+from cohorte.reading.grid import Grid, LongTable
 
 
-def read_file(path: Path) -> list[Grid | Raw]:
+def read_file(path: Path) -> list[Grid | LongTable]:
     """One item per table in the file: a workbook has one per sheet, and an archive one per member."""
-    found: list[Grid | Raw] = []
+    found: list[Grid | LongTable] = []
     for source, content in unpack(path):
         if content.startswith(b"PAR1"):
             found.append(read_parquet(source, content))
@@ -26,7 +26,7 @@ def read_file(path: Path) -> list[Grid | Raw]:
     return found
 
 
-def _read_text(source: str, text: str) -> Grid | Raw:
+def _read_text(source: str, text: str) -> Grid | LongTable:
     if re.match(r'\s*(\[\s*[{\]]|\{\s*")', text):
         return read_ine_json(source, text)
     if re.match(r"\s*(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|CREATION-DATE|DECIMALS|MATRIX)\s*=", text):

@@ -9,7 +9,7 @@ import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.limits import CUBE_CELLS
-from cohorte.reading.raw import Grid, grid_cells
+from cohorte.reading.grid import Grid, grid_cells
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 SAMPLE_LINES = 200

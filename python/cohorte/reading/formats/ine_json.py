@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from cohorte.base.errors import InputError
-from cohorte.reading.raw import NotATableError, Raw
+from cohorte.reading.grid import LongTable, NotATableError
 from cohorte.reading.vocabulary import COLUMNS, first_match
 
 
@@ -39,7 +39,7 @@ def _period(point: dict[str, Any]) -> str:
     return f"{point['Anyo']}{part}" if part[0] in "MTS" and part[1:].isdecimal() else _day(point["Fecha"])
 
 
-def read_ine_json(source: str, text: str) -> Raw:
+def read_ine_json(source: str, text: str) -> LongTable:
     try:
         reply = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -64,4 +64,4 @@ def read_ine_json(source: str, text: str) -> Raw:
     title = ". ".join(frame[name][0] for name in headers if frame[name].n_unique() == 1)
     frame = frame.with_columns(pl.col(headers).fill_null("total"))
     frame = frame.rename({name: f"c{i}" for i, name in enumerate(headers)})
-    return Raw(source, "INE API reply", title, headers, frame, row_name="series")
+    return LongTable(source, "INE API reply", title, headers, frame, row_name="series")

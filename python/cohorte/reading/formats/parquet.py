@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 from cohorte.base.errors import InputError
 from cohorte.base.limits import CUBE_CELLS, DECOMPRESSED_BYTES
 from cohorte.reading.formats.containers import SMALLER
-from cohorte.reading.raw import Grid
+from cohorte.reading.grid import Grid
 
 
 def frame_grid(source: str, format_: str, frame: pl.DataFrame) -> Grid:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.errors import InputError
-from cohorte.reading.raw import Raw
+from cohorte.reading.grid import LongTable
 
 # A keyword with a language in brackets is a translation, and does not match.
 _STATEMENT = re.compile(r'(?:^|(?<=;))\s*([A-Z-]+)(?:\("([^"]*)"\))?\s*=((?:"[^"]*"|[^";])*)')
@@ -18,7 +18,7 @@ def _strings(text: str) -> list[str]:
     return re.findall(r'"([^"]*)"', re.sub(r'"\s*\n\s*"', "", text))
 
 
-def read_pc_axis(source: str, text: str) -> Raw:
+def read_pc_axis(source: str, text: str) -> LongTable:
     head, *data = re.split(r"(?<=;)\s*DATA\s*=", text, maxsplit=1)
     keywords = {(name, variable): _strings(value) for name, variable, value in _STATEMENT.findall(head)}
     variables = keywords.get(("STUB", ""), []) + keywords.get(("HEADING", ""), [])
@@ -34,4 +34,4 @@ def read_pc_axis(source: str, text: str) -> Raw:
     columns = {f"c{i}": pl.Series(items).gather(positions[i]) for i, items in enumerate(labels)}
     frame = pl.DataFrame({**columns, "value": values}).with_row_index("row", 1)
     title = " ".join(keywords.get(("TITLE", ""), []))
-    return Raw(source, "PC-Axis", title, variables, frame, decimal=".", row_name="value")
+    return LongTable(source, "PC-Axis", title, variables, frame, decimal=".", row_name="value")

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from cohorte.base.errors import InputError
-from cohorte.reading.raw import NotATableError
+from cohorte.reading.grid import NotATableError
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

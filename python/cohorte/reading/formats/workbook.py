@@ -6,8 +6,8 @@ import io
 from python_calamine import CalamineError, CalamineWorkbook
 
 from cohorte.base.errors import InputError
+from cohorte.reading.grid import Grid, grid_cells
 from cohorte.reading.numbers import exact
-from cohorte.reading.raw import Grid, grid_cells
 
 
 def _text(cell: object) -> str:

@@ -29,7 +29,7 @@ class Grid:
 
 
 @dataclass
-class Raw:
+class LongTable:
     """One row per value: a text column `c0`, `c1` ... per header (empty if unnamed), `value` and `row`.
 
     Tables with values side by side also have `column`. `row_name` is what a row is called in messages.

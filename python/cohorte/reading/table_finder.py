@@ -8,8 +8,8 @@ import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.words import fold
+from cohorte.reading.grid import Grid, LongTable, NotATableError
 from cohorte.reading.periods import parse_period
-from cohorte.reading.raw import Grid, NotATableError, Raw
 from cohorte.reading.vocabulary import (
     COLUMNS,
     TOTAL,
@@ -161,7 +161,7 @@ def _split_eurostat(grid: Grid) -> Grid:
     return Grid(grid.source, EUROSTAT, cells.fill_null(""))
 
 
-def to_raw(grid: Grid) -> Raw:
+def to_long(grid: Grid) -> LongTable:
     """The grid's values, one a row, with their labels."""
     if grid.header is None and re.fullmatch(r"[\w,]+\\\w+\s*", grid.cells[grid.columns[0]][0]):
         grid = _split_eurostat(grid)
@@ -230,6 +230,6 @@ def to_raw(grid: Grid) -> Raw:
         frame = body.select("row", *labels, value=values[0])
     is_from_ine = [fold(cell) for cell in header[-2:]] in (["periodo", "total"], ["period", "total"])
     is_machine_written = grid.format == EUROSTAT or fold(header[positions[0]]) in ("daton", "obs value")
-    return Raw(
+    return LongTable(
         grid.source, grid.format, title, headers, frame, is_from_ine, "." if is_machine_written else None
     )

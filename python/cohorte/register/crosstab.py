@@ -14,11 +14,11 @@ from cohorte.reading.areas import NOWHERE, OUTSIDE, Place
 from cohorte.reading.periods import Period
 from cohorte.reading.table import STOCKS, Table
 from cohorte.reading.vocabulary import TOTAL, UNKNOWN, Ages
-from cohorte.register.space import Lexis, Space
+from cohorte.register.cube_layout import CubeLayout, Lexis
 
 
 @dataclass
-class Sheet:
+class Crosstab:
     """`values` is NaN both where a value is missing and where there is no row; `listed` tells them apart."""
 
     table: Table
@@ -56,16 +56,16 @@ def _age_labels(table: Table, rows: pl.DataFrame, year: int) -> tuple[list[Hasha
     return [label(ages[pair // len(born)], born[pair % len(born)]) for pair in pairs], positions
 
 
-def _dense(table: Table, period: Period, rows: pl.DataFrame, space: Space) -> Sheet:
+def _dense(table: Table, period: Period, rows: pl.DataFrame, layout: CubeLayout) -> Crosstab:
     labels, positions = [], []
-    for axis, dimension in enumerate(space.dimensions):
+    for axis, dimension in enumerate(layout.dimensions):
         if dimension == "age":
             names, codes = _age_labels(table, rows, period.first_year)
             if "birth_year" in table.labels:
                 # The cohorts beyond the end of the axis are one, and a cohort not yet born is none.
                 first: dict[bytes, Hashable] = {}
                 names = [
-                    first.setdefault(space.cells(axis, n).tobytes(), n) if isinstance(n, Lexis) else n
+                    first.setdefault(layout.cells(axis, n).tobytes(), n) if isinstance(n, Lexis) else n
                     for n in names
                 ]
         elif dimension in table.labels:
@@ -73,7 +73,7 @@ def _dense(table: Table, period: Period, rows: pl.DataFrame, space: Space) -> Sh
         else:
             names, codes = [TOTAL], np.zeros(len(rows), int)
         names = [
-            TOTAL if name == Place(space.areas.root) else UNKNOWN if name == NOWHERE else name
+            TOTAL if name == Place(layout.areas.root) else UNKNOWN if name == NOWHERE else name
             for name in names
         ]
         used = list(dict.fromkeys(names[i] for i in np.flatnonzero(np.bincount(codes))))
@@ -86,19 +86,21 @@ def _dense(table: Table, period: Period, rows: pl.DataFrame, space: Space) -> Sh
     flat = np.ravel_multi_index(positions, shape)
     listed = np.bincount(flat, minlength=size).reshape(shape) > 0
     values = np.bincount(flat, rows["value"].to_numpy(), size).reshape(shape)
-    return Sheet(table, period, labels, np.where(listed, values, np.nan), listed)
+    return Crosstab(table, period, labels, np.where(listed, values, np.nan), listed)
 
 
-def layers(sheet: Sheet, axis: int, space: Space) -> list[list[int]]:
+def layers(crosstab: Crosstab, axis: int, layout: CubeLayout) -> list[list[int]]:
     """Split an axis's labels into sets with no overlap. The first has the finest labels that have values."""
-    others = tuple(i for i in range(sheet.values.ndim) if i != axis)
-    is_blank = np.asarray(np.isnan(sheet.values).all(axis=others))
-    labels = sheet.labels[axis]
-    cells = {i: space.cells(axis, label) for i, label in enumerate(labels) if label not in (UNKNOWN, OUTSIDE)}
+    others = tuple(i for i in range(crosstab.values.ndim) if i != axis)
+    is_blank = np.asarray(np.isnan(crosstab.values).all(axis=others))
+    labels = crosstab.labels[axis]
+    cells = {
+        i: layout.cells(axis, label) for i, label in enumerate(labels) if label not in (UNKNOWN, OUTSIDE)
+    }
 
     def fineness(i: int) -> tuple[bool, int, int]:
         label = labels[i]
-        depth = len(space.areas.lineage(label.area)) if isinstance(label, Place) and label.area else 0
+        depth = len(layout.areas.lineage(label.area)) if isinstance(label, Place) and label.area else 0
         return bool(is_blank[i]), int(cells[i].sum()), -depth
 
     if cells and not is_blank.any() and np.sum(list(cells.values()), axis=0).max() <= 1:
@@ -113,12 +115,14 @@ def layers(sheet: Sheet, axis: int, space: Space) -> list[list[int]]:
     return [sorted(members, key=lambda i: int(cells[i].argmax())) for members, _ in found]
 
 
-def _finest_sum(sheet: Sheet, values: Array, axis: int, space: Space) -> float:
+def _finest_sum(crosstab: Crosstab, values: Array, axis: int, layout: CubeLayout) -> float:
     """The sum of one label's values over the other axes, each person counted once."""
     for other in range(values.ndim):
         if other != axis:
-            labels = sheet.labels[other]
-            chosen = [labels.index(TOTAL)] if TOTAL in labels else next(iter(layers(sheet, other, space)), [])
+            labels = crosstab.labels[other]
+            chosen = (
+                [labels.index(TOTAL)] if TOTAL in labels else next(iter(layers(crosstab, other, layout)), [])
+            )
             values = np.take(
                 values,
                 chosen + ([labels.index(UNKNOWN)] if UNKNOWN in labels and TOTAL not in labels else []),
@@ -127,73 +131,73 @@ def _finest_sum(sheet: Sheet, values: Array, axis: int, space: Space) -> float:
     return float(np.nansum(values))
 
 
-def _leave_out_non_residents(sheet: Sheet, axis: int, space: Space) -> None:
-    outside = sheet.drop(axis, sheet.labels[axis].index(OUTSIDE))
-    sheet.set_aside["of non-residents are left out"] = _finest_sum(sheet, outside, axis, space)
-    if TOTAL in sheet.labels[axis]:
-        at = sheet.along(axis, [sheet.labels[axis].index(TOTAL)])
-        residents = sheet.values[at] - np.nan_to_num(outside)
-        sheet.set_aside["non-residents exceed their total, which is taken as 0"] = -float(
+def _leave_out_non_residents(crosstab: Crosstab, axis: int, layout: CubeLayout) -> None:
+    outside = crosstab.drop(axis, crosstab.labels[axis].index(OUTSIDE))
+    crosstab.set_aside["of non-residents are left out"] = _finest_sum(crosstab, outside, axis, layout)
+    if TOTAL in crosstab.labels[axis]:
+        at = crosstab.along(axis, [crosstab.labels[axis].index(TOTAL)])
+        residents = crosstab.values[at] - np.nan_to_num(outside)
+        crosstab.set_aside["non-residents exceed their total, which is taken as 0"] = -float(
             residents[residents < 0].sum()
         )
-        sheet.values[at] = np.maximum(residents, 0)
+        crosstab.values[at] = np.maximum(residents, 0)
 
 
-def _share_out_unknown(sheet: Sheet, axis: int, space: Space) -> None:
+def _share_out_unknown(crosstab: Crosstab, axis: int, layout: CubeLayout) -> None:
     """In proportion to the known labels of the same cell; failing that, of the whole table."""
-    labels = sheet.labels[axis]
+    labels = crosstab.labels[axis]
     if labels == [UNKNOWN]:
         labels[0] = TOTAL
         return
-    unknown = np.nan_to_num(sheet.drop(axis, labels.index(UNKNOWN)))
+    unknown = np.nan_to_num(crosstab.drop(axis, labels.index(UNKNOWN)))
     parts = [i for i, label in enumerate(labels) if label != TOTAL]
     if not parts or not unknown.any():
         return
-    sheet.set_aside[f"of unknown {space.dimensions[axis]} are shared out"] = _finest_sum(
-        sheet, unknown, axis, space
+    crosstab.set_aside[f"of unknown {layout.dimensions[axis]} are shared out"] = _finest_sum(
+        crosstab, unknown, axis, layout
     )
-    known = np.nan_to_num(sheet.values)
-    finest = sheet.along(axis, layers(sheet, axis, space)[0])
+    known = np.nan_to_num(crosstab.values)
+    finest = crosstab.along(axis, layers(crosstab, axis, layout)[0])
     others = tuple(i for i in range(known.ndim) if i != axis)
     pooled = known.sum(axis=others, keepdims=True)
     pooled = pooled if pooled[finest].any() else np.ones_like(pooled)
     weights = np.where(known[finest].sum(axis=axis, keepdims=True) > 0, known, pooled)
     added = unknown * ratio(weights, weights[finest].sum(axis=axis, keepdims=True))
-    at = sheet.along(axis, parts)
-    is_new = ~sheet.listed[at] & (added[at] > 0)
-    sheet.values[at] = np.where(is_new, 0, sheet.values[at]) + added[at]
-    sheet.listed[at] |= is_new
+    at = crosstab.along(axis, parts)
+    is_new = ~crosstab.listed[at] & (added[at] > 0)
+    crosstab.values[at] = np.where(is_new, 0, crosstab.values[at]) + added[at]
+    crosstab.listed[at] |= is_new
 
 
-def _settle_birthplaces(sheet: Sheet, axis: int, space: Space) -> None:
+def _settle_birthplaces(crosstab: Crosstab, axis: int, layout: CubeLayout) -> None:
     """Add the foreign-born where a table gives only the total and the natives. Sum where none are wanted."""
-    labels = sheet.labels[axis]
-    if space.birthplaces == (ALL,):
-        at = sheet.along(axis, [labels.index(TOTAL)] if TOTAL in labels else range(len(labels)))
-        values = np.where(sheet.listed[at], sheet.values[at], 0).sum(axis=axis, keepdims=True)
-        sheet.listed = np.asarray(sheet.listed[at].any(axis=axis, keepdims=True))
-        sheet.values, sheet.labels[axis] = np.where(sheet.listed, values, np.nan), [TOTAL]
+    labels = crosstab.labels[axis]
+    if layout.birthplaces == (ALL,):
+        at = crosstab.along(axis, [labels.index(TOTAL)] if TOTAL in labels else range(len(labels)))
+        values = np.where(crosstab.listed[at], crosstab.values[at], 0).sum(axis=axis, keepdims=True)
+        crosstab.listed = np.asarray(crosstab.listed[at].any(axis=axis, keepdims=True))
+        crosstab.values, crosstab.labels[axis] = np.where(crosstab.listed, values, np.nan), [TOTAL]
     elif {TOTAL, "native"} <= set(labels) and "foreign" not in labels:
-        total, native = (sheet.along(axis, [labels.index(label)]) for label in (TOTAL, "native"))
-        foreign = np.maximum(sheet.values[total] - sheet.values[native], 0)
-        excess = float(np.nansum(foreign + sheet.values[native] - sheet.values[total]))
-        sheet.set_aside["natives exceed their total, and leave no foreign-born there"] = round(excess)
-        sheet.values = np.concatenate([sheet.values, foreign], axis)
-        sheet.listed = np.concatenate([sheet.listed, sheet.listed[total]], axis)
+        total, native = (crosstab.along(axis, [labels.index(label)]) for label in (TOTAL, "native"))
+        foreign = np.maximum(crosstab.values[total] - crosstab.values[native], 0)
+        excess = float(np.nansum(foreign + crosstab.values[native] - crosstab.values[total]))
+        crosstab.set_aside["natives exceed their total, and leave no foreign-born there"] = round(excess)
+        crosstab.values = np.concatenate([crosstab.values, foreign], axis)
+        crosstab.listed = np.concatenate([crosstab.listed, crosstab.listed[total]], axis)
         labels.append("foreign")
 
 
-def make_sheet(table: Table, period: Period, rows: pl.DataFrame, space: Space) -> Sheet | None:
+def make_crosstab(table: Table, period: Period, rows: pl.DataFrame, layout: CubeLayout) -> Crosstab | None:
     """None if the rows hold no value for residents."""
-    sheet = _dense(table, period, rows, space)
-    for axis, dimension in enumerate(space.dimensions):
-        if OUTSIDE in sheet.labels[axis]:
-            _leave_out_non_residents(sheet, axis, space)
-        if UNKNOWN in sheet.labels[axis]:
-            _share_out_unknown(sheet, axis, space)
-        if dimension == "birthplace" and sheet.labels[axis] != [TOTAL]:
-            _settle_birthplaces(sheet, axis, space)
-    return None if np.isnan(sheet.values).all() else sheet
+    crosstab = _dense(table, period, rows, layout)
+    for axis, dimension in enumerate(layout.dimensions):
+        if OUTSIDE in crosstab.labels[axis]:
+            _leave_out_non_residents(crosstab, axis, layout)
+        if UNKNOWN in crosstab.labels[axis]:
+            _share_out_unknown(crosstab, axis, layout)
+        if dimension == "birthplace" and crosstab.labels[axis] != [TOTAL]:
+            _settle_birthplaces(crosstab, axis, layout)
+    return None if np.isnan(crosstab.values).all() else crosstab
 
 
 def rows_of_months(table: Table, year: int, first: int, last: int) -> pl.DataFrame | None:

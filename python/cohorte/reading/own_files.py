@@ -6,10 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from cohorte.base.errors import InputError
-from cohorte.base.file_rows import Record
+from cohorte.base.file_rows import FileRow
 from cohorte.reading.formats import read_file
-from cohorte.reading.layout import HEAD_ROWS, without_comments, without_notes
-from cohorte.reading.raw import Grid
+from cohorte.reading.grid import Grid
+from cohorte.reading.table_finder import HEAD_ROWS, without_comments, without_notes
 from cohorte.reading.vocabulary import key
 
 SPANISH = {
@@ -62,6 +62,6 @@ def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = 
     return body.select("row", *(pl.col(name).alias(header) for name, header in columns.items() if header))
 
 
-def read_records(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Record]:
+def read_rows(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[FileRow]:
     rows = read_columns(path, required, optional).to_dicts()
-    return [Record(f"{path.name}, row {row.pop('row')}", row) for row in rows]
+    return [FileRow(f"{path.name}, row {row.pop('row')}", row) for row in rows]

@@ -27,7 +27,7 @@ class Lexis:
 
 
 @dataclass(frozen=True)
-class Space:
+class CubeLayout:
     """A cube has the axes (area, or origin and destination; sex; birthplace; age).
 
     The age axis reaches as far as any table, so that no label is cut, and its last age is open. With
@@ -41,7 +41,7 @@ class Space:
     has_triangles: bool
 
     @classmethod
-    def of(cls, measure: str, tables: Sequence[Table], areas: Areas, by_birthplace: bool) -> "Space":
+    def of(cls, measure: str, tables: Sequence[Table], areas: Areas, by_birthplace: bool) -> "CubeLayout":
         spans = [age for table in tables for age in table.labels.get("age", []) if isinstance(age, Ages)]
         ends = [end for age in spans for end in (age.first, age.last) if end is not None]
         has_cohorts = any("birth_year" in table.labels for table in tables)

@@ -11,11 +11,11 @@ from cohorte.base.limits import CUBE_CELLS
 from cohorte.base.notes import Note, year_spans
 from cohorte.demography.arithmetic import ratio
 from cohorte.reading.table import Table
+from cohorte.register.constraint import Constraint, Gap, largest_gap, make_constraint
+from cohorte.register.crosstab import Crosstab, make_crosstab, yearly_rows
+from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.fitting import Fit
 from cohorte.register.margin import Margin
-from cohorte.register.sheet import Sheet, make_sheet, yearly_rows
-from cohorte.register.space import Space
-from cohorte.register.statement import Gap, Statement, largest_gap, make_statement
 
 # The part of the standard shape that is mixed into one borrowed from another year, to fill its zeros.
 STANDARD_PART = 1e-3
@@ -36,7 +36,7 @@ class Year:
 
 @dataclass
 class Completed:
-    space: Space
+    layout: CubeLayout
     years: dict[int, Year] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
 
@@ -45,68 +45,69 @@ def nearest(years: Iterable[int], year: int) -> int:
     return min(years, key=lambda other: (abs(other - year), other))
 
 
-def sheets_of(table: Table, space: Space, last_year: int | None = None) -> list[Sheet]:
+def crosstabs_of(table: Table, layout: CubeLayout, last_year: int | None = None) -> list[Crosstab]:
     rows = (
         (period, rows)
         for period, rows in yearly_rows(table)
         if last_year is None or period.last_year <= last_year
     )
     return sorted(
-        filter(None, (make_sheet(table, *pair, space) for pair in rows)), key=lambda sheet: sheet.period
+        filter(None, (make_crosstab(table, *pair, layout) for pair in rows)),
+        key=lambda crosstab: crosstab.period,
     )
 
 
-def fitted_alone(sheet: Sheet, space: Space) -> Array:
-    """A cube that meets this sheet and has nothing in the cells of which it says nothing."""
-    margins = [replace(m, use="counts", years=range(1)) for m in make_statement(sheet, space).margins]
-    stated = np.any([np.broadcast_to(margin.stated, space.shape) for margin in margins], axis=0)
-    fit = Fit((stated & space.possible)[None].astype(float), 0, space.ages)
+def fitted_alone(crosstab: Crosstab, layout: CubeLayout) -> Array:
+    """A cube that meets this crosstab and has nothing in the cells of which it says nothing."""
+    margins = [replace(m, use="counts", years=range(1)) for m in make_constraint(crosstab, layout).margins]
+    stated = np.any([np.broadcast_to(margin.stated, layout.shape) for margin in margins], axis=0)
+    fit = Fit((stated & layout.possible)[None].astype(float), 0, layout.ages)
     fit.run(margins)
     return fit.cubes[0]
 
 
-def _broken_down(statement: Statement, space: Space) -> set[str]:
-    groupings = zip(space.dimensions, statement.finest.groupings, strict=True)
+def _broken_down(constraint: Constraint, layout: CubeLayout) -> set[str]:
+    groupings = zip(layout.dimensions, constraint.finest.groupings, strict=True)
     found = {name for name, grouping in groupings if not grouping.is_sum}
-    labels = statement.sheet.table.labels
+    labels = constraint.crosstab.table.labels
     return found | (
-        {"birth_year"} if space.has_triangles and {"age", "birth_year"} <= labels.keys() else set()
+        {"birth_year"} if layout.has_triangles and {"age", "birth_year"} <= labels.keys() else set()
     )
 
 
-def _exact(statement: Statement, space: Space) -> set[str]:
-    """The dimensions that a sheet of counts for one year gives cell by cell, with none missing."""
-    margin = statement.finest
-    is_complete = not _has_missing(statement, space) and len(statement.margins) == 1
-    if margin.use != "counts" or len(margin.years) > 1 or not is_complete or _was_shared_out(statement):
+def _exact(constraint: Constraint, layout: CubeLayout) -> set[str]:
+    """The dimensions that a crosstab of counts for one year gives cell by cell, with none missing."""
+    margin = constraint.finest
+    is_complete = not _has_missing(constraint, layout) and len(constraint.margins) == 1
+    if margin.use != "counts" or len(margin.years) > 1 or not is_complete or _was_shared_out(constraint):
         return set()
-    final = np.clip(space.ages, space.final_ages[0], space.final_ages[-1])
+    final = np.clip(layout.ages, layout.final_ages[0], layout.final_ages[-1])
     found = set()
-    for name, grouping in zip(space.dimensions, margin.groupings, strict=True):
+    for name, grouping in zip(layout.dimensions, margin.groupings, strict=True):
         positions = final if name == "age" else np.arange(len(grouping.index))
         if all(len(set(positions[grouping.index == label])) <= 1 for label in range(len(grouping.names))):
             found.add(name)
     return found
 
 
-def _was_shared_out(statement: Statement) -> bool:
-    return any("shared out" in what for what in statement.sheet.set_aside)
+def _was_shared_out(constraint: Constraint) -> bool:
+    return any("shared out" in what for what in constraint.crosstab.set_aside)
 
 
 def _covered(margin: Margin) -> np.ndarray:
     return margin.stated if margin.empty is None else margin.stated | margin.empty
 
 
-def _has_missing(statement: Statement, space: Space) -> bool:
-    return bool((~_covered(statement.finest) & space.possible).any())
+def _has_missing(constraint: Constraint, layout: CubeLayout) -> bool:
+    return bool((~_covered(constraint.finest) & layout.possible).any())
 
 
-def _joined_years(statements: Sequence[Statement]) -> list[range]:
+def _joined_years(constraints: Sequence[Constraint]) -> list[range]:
     """The years that have counts or rates, in runs that sums over years tie together."""
-    given = {year for s in statements if s.finest.use in ("counts", "rates") for year in s.finest.years}
+    given = {year for s in constraints if s.finest.use in ("counts", "rates") for year in s.finest.years}
     runs: list[range] = []
     spans = {
-        s.finest.years for s in statements if s.finest.use != "pattern" and given.issuperset(s.finest.years)
+        s.finest.years for s in constraints if s.finest.use != "pattern" and given.issuperset(s.finest.years)
     }
     for span in sorted(spans, key=lambda span: span.start):
         if runs and span.start < runs[-1].stop:
@@ -116,21 +117,21 @@ def _joined_years(statements: Sequence[Statement]) -> list[range]:
     return runs
 
 
-def _patterns_for(year: int, statements: Sequence[Statement]) -> list[Statement]:
+def _patterns_for(year: int, constraints: Sequence[Constraint]) -> list[Constraint]:
     """From each table that is a pattern, the period nearest to the year."""
     by_table = defaultdict(list)
-    for statement in statements:
-        if statement.finest.use == "pattern":
-            by_table[statement.finest.source].append(statement)
+    for constraint in constraints:
+        if constraint.finest.use == "pattern":
+            by_table[constraint.finest.source].append(constraint)
     return [
         min(periods, key=lambda s: (abs(nearest(s.finest.years, year) - year), len(s.finest.years)))
         for periods in by_table.values()
     ]
 
 
-def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range, Gap]) -> list[Note]:
+def _table_notes(source: str, constraints: Sequence[Constraint], gaps: dict[range, Gap]) -> list[Note]:
     notes = []
-    totals = {s.finest.years: s.totals_gap for s in statements if s.totals_gap}
+    totals = {s.finest.years: s.totals_gap for s in constraints if s.totals_gap}
     for found, what in ((gaps, "the completed cube"), (totals, "the sum of their own parts")):
         agreeing = {years: gap for years, gap in found.items() if not gap.is_beyond_rounding}
         for status, chosen in (
@@ -138,7 +139,7 @@ def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range,
             ("disagrees", {y: g for y, g in found.items() if y not in agreeing}),
         ):
             if chosen:
-                is_lent = found is gaps and statements[0].finest.use != "counts"
+                is_lent = found is gaps and constraints[0].finest.use != "counts"
                 worst = max(chosen, key=lambda years: chosen[years].size)
                 subject = "Its totals" if found is totals else "Its values"
                 detail = (
@@ -154,8 +155,8 @@ def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range,
                     )
                 notes.append(Note("table", source, status, f"{chosen[worst].size:.2f}", f"{detail}."))
     set_aside: dict[str, float] = defaultdict(float)
-    for statement in statements:
-        for what, amount in statement.sheet.set_aside.items():
+    for constraint in constraints:
+        for what, amount in constraint.crosstab.set_aside.items():
             set_aside[what] += amount
     for what, amount in set_aside.items():
         if amount:
@@ -165,10 +166,10 @@ def _table_notes(source: str, statements: Sequence[Statement], gaps: dict[range,
     return notes
 
 
-def _gap(statement: Statement, fit: Fit) -> Gap:
+def _gap(constraint: Constraint, fit: Fit) -> Gap:
     """For shares and rates the comparison is with the table brought to the cube's level."""
     gaps = []
-    for margin in statement.margins:
+    for margin in constraint.margins:
         sums = fit.sums(margin)
         if margin.use == "counts":
             gaps.append(largest_gap(margin, sums))
@@ -183,40 +184,44 @@ def _gap(statement: Statement, fit: Fit) -> Gap:
 
 
 def complete(
-    space: Space,
-    sheets: Sequence[Sheet],
+    layout: CubeLayout,
+    crosstabs: Sequence[Crosstab],
     standard: Callable[[int], Array],
     exposure: Callable[[int], Array] | None = None,
 ) -> Completed:
-    """Fit the sheets, later ones winning. `standard` and `exposure` give a year's starting and exposure
+    """Fit the crosstabs, later ones winning. `standard` and `exposure` give a year's starting and exposure
     cubes.
 
     A year whose tables lack a dimension that other years have starts from the nearest of those.
     """
-    all_years = {year for sheet in sheets for year in sheet.period.years}
+    all_years = {year for crosstab in crosstabs for year in crosstab.period.years}
     CUBE_CELLS.enforce(
-        len(all_years) * int(np.prod(space.shape)),
-        f"The cube of {space.measure}",
+        len(all_years) * int(np.prod(layout.shape)),
+        f"The cube of {layout.measure}",
         "Use fewer years or larger areas",
     )
-    statements = []
-    for sheet in sheets:
+    constraints = []
+    for crosstab in crosstabs:
         others = [
-            s for s in sheets if s is not sheet and s.period == sheet.period and s.table.use == "counts"
+            s
+            for s in crosstabs
+            if s is not crosstab and s.period == crosstab.period and s.table.use == "counts"
         ]
-        at_risk = sum(map(exposure, sheet.period.years)) if exposure and sheet.table.use == "rates" else None
-        statements.append(make_statement(sheet, space, others, at_risk))  # type: ignore[arg-type]
-    runs = _joined_years(statements)
+        at_risk = (
+            sum(map(exposure, crosstab.period.years)) if exposure and crosstab.table.use == "rates" else None
+        )
+        constraints.append(make_constraint(crosstab, layout, others, at_risk))  # type: ignore[arg-type]
+    runs = _joined_years(constraints)
     binding = [
         s
-        for s in statements
+        for s in constraints
         if s.finest.use != "pattern" and any(set(s.finest.years) <= set(run) for run in runs)
     ]
     own = {year: [s for s in binding if year in s.finest.years] for run in runs for year in run}
-    patterns = {year: _patterns_for(year, statements) for year in own}
-    stated = {year: set().union(*(_broken_down(s, space) for s in own[year])) for year in own}
-    shaped = {year: stated[year].union(*(_broken_down(s, space) for s in patterns[year])) for year in own}
-    result = Completed(space)
+    patterns = {year: _patterns_for(year, constraints) for year in own}
+    stated = {year: set().union(*(_broken_down(s, layout) for s in own[year])) for year in own}
+    shaped = {year: stated[year].union(*(_broken_down(s, layout) for s in patterns[year])) for year in own}
+    result = Completed(layout)
     gaps: dict[str, dict[range, Gap]] = defaultdict(dict)
     for run in sorted(runs, key=lambda run: -min(len(shaped[year]) for year in run)):
         starts, lenders = [], {}
@@ -231,27 +236,27 @@ def complete(
                 lent = result.years[lenders[year]].cube
                 start = lent + STANDARD_PART * start * max(lent.sum(), 1) / start.sum()
             starts.append(start)
-        fit = Fit(np.stack(starts), run.start, space.ages)
+        fit = Fit(np.stack(starts), run.start, layout.ages)
         inside = [s for s in binding if s.finest.years.start in run]
         margins = [
             replace(m, years=range(year, year + 1)) for year in run for s in patterns[year] for m in s.margins
         ]
         margins += [margin for s in inside for margin in s.margins]
-        fit.run(margins, [s.finest for s in inside if s.finest.use != "shares" and _has_missing(s, space)])
-        for statement in inside:
-            gaps[statement.finest.source][statement.finest.years] = _gap(statement, fit)
+        fit.run(margins, [s.finest for s in inside if s.finest.use != "shares" and _has_missing(s, layout)])
+        for constraint in inside:
+            gaps[constraint.finest.source][constraint.finest.years] = _gap(constraint, fit)
         for year, cube in zip(run, fit.cubes, strict=True):
-            unstated = space.possible
+            unstated = layout.possible
             for margin in (m for s in own[year] for m in s.margins if m.use != "shares"):
                 unstated = unstated & ~_covered(margin)
-            exact = max((_exact(s, space) for s in reversed(own[year])), key=len)
+            exact = max((_exact(s, layout) for s in reversed(own[year])), key=len)
             sources = list(dict.fromkeys(s.finest.source for s in patterns[year] + own[year]))
             result.years[year] = Year(
                 cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year)
             )
     result.years = dict(sorted(result.years.items()))
-    for source in dict.fromkeys(s.finest.source for s in statements):
+    for source in dict.fromkeys(s.finest.source for s in constraints):
         result.notes += _table_notes(
-            source, [s for s in statements if s.finest.source == source], gaps[source]
+            source, [s for s in constraints if s.finest.source == source], gaps[source]
         )
     return result

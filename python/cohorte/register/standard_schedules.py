@@ -5,7 +5,7 @@ import numpy as np
 from cohorte.base.axes import FEMALE, OPEN_AGE, Array
 from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.mortality import parametric_death_rates
-from cohorte.register.space import Space
+from cohorte.register.cube_layout import CubeLayout
 
 BOYS = 0.515
 # Of the deaths at age 0, the share of children born in the same year.
@@ -33,43 +33,43 @@ def fertility_rates(ages: np.ndarray) -> Array:
     return calendar[np.clip(ages - 15, 0, len(calendar) - 1)] * np.where((ages < 15) | (ages > 49), 0.3, 1)
 
 
-def standard_population(space: Space) -> Array:
+def standard_population(layout: CubeLayout) -> Array:
     """The stationary population of the standard death rates."""
     rates = death_rates(_LIFE_EXPECTANCY)
     living = np.exp(rates / 2 - np.cumsum(rates, axis=-1))
-    by_age = living[:, space.ages]
-    by_age[:, -1] = living[:, space.ages[-1] :].sum(axis=-1)
-    return np.broadcast_to(by_age[:, None, :], space.shape).copy()
+    by_age = living[:, layout.ages]
+    by_age[:, -1] = living[:, layout.ages[-1] :].sum(axis=-1)
+    return np.broadcast_to(by_age[:, None, :], layout.shape).copy()
 
 
-def exposure_on(space: Space, population: Array) -> Array:
+def exposure_on(layout: CubeLayout, population: Array) -> Array:
     """A mean population (area, sex, birthplace, age) on the axes of an event's cube.
 
     Its sums are the exposure of any margin: births have the mothers', shared between the children's sexes.
     """
-    if population.shape[2] != len(space.birthplaces):
-        population = np.repeat(population.sum(axis=2, keepdims=True), len(space.birthplaces), axis=2) / len(
-            space.birthplaces
+    if population.shape[2] != len(layout.birthplaces):
+        population = np.repeat(population.sum(axis=2, keepdims=True), len(layout.birthplaces), axis=2) / len(
+            layout.birthplaces
         )
-    ages = np.minimum(space.ages, OPEN_AGE)
-    weights = np.where(space.ages > OPEN_AGE, 0.6 ** (space.ages - OPEN_AGE), 1)
+    ages = np.minimum(layout.ages, OPEN_AGE)
+    weights = np.where(layout.ages > OPEN_AGE, 0.6 ** (layout.ages - OPEN_AGE), 1)
     exposure = population[..., ages] * weights / np.bincount(ages, weights)[ages]
-    if space.measure == "births":
+    if layout.measure == "births":
         by_child = np.where(np.arange(2) == FEMALE, 1 - BOYS, BOYS)
         return exposure[:, FEMALE, None] * by_child[:, None, None]
-    if space.measure == "internal_migration":
-        attraction = population.sum(axis=(1, 2, 3))[:, None, None, None] * space.possible
+    if layout.measure == "internal_migration":
+        attraction = population.sum(axis=(1, 2, 3))[:, None, None, None] * layout.possible
         return exposure[:, None] * (attraction / attraction.sum(axis=1, keepdims=True))
     return exposure
 
 
-def standard_events(space: Space, population: Array) -> Array:
+def standard_events(layout: CubeLayout, population: Array) -> Array:
     """Exposure times the measure's standard schedule."""
-    exposure = exposure_on(space, population + LEAST_EXPOSURE)
-    if space.measure == "births":
-        return exposure * fertility_rates(space.ages)
-    if space.measure != "deaths":
-        return exposure * migration_rates(space.ages)
-    infant_split = 2 * np.where(space.is_older, 1 - INFANTS_BORN_THAT_YEAR, INFANTS_BORN_THAT_YEAR)
-    split = np.where((space.ages == 0) & space.has_triangles, infant_split, 1)
-    return exposure * death_rates(_LIFE_EXPECTANCY)[:, None, space.ages] * split
+    exposure = exposure_on(layout, population + LEAST_EXPOSURE)
+    if layout.measure == "births":
+        return exposure * fertility_rates(layout.ages)
+    if layout.measure != "deaths":
+        return exposure * migration_rates(layout.ages)
+    infant_split = 2 * np.where(layout.is_older, 1 - INFANTS_BORN_THAT_YEAR, INFANTS_BORN_THAT_YEAR)
+    split = np.where((layout.ages == 0) & layout.has_triangles, infant_split, 1)
+    return exposure * death_rates(_LIFE_EXPECTANCY)[:, None, layout.ages] * split
