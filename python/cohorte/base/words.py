@@ -17,3 +17,8 @@ def fold(text: str) -> str:
 def key(text: str) -> str:
     """A name such as `Life expectancy at birth` as an identifier."""
     return fold(text).replace(" ", "_")
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which text from a file could drive a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)

@@ -1,10 +1,10 @@
 """Query results and headline figures as text."""
 
 import io
-import re
 
 import polars as pl
 
+from cohorte.base.words import printable
 from cohorte.results.database import Results
 from cohorte.results.export import write_csv
 
@@ -17,11 +17,6 @@ HEADLINES = {
     "life_expectancy_at_birth": ("Life expectancy", "{:.1f}"),
     "net_migration": ("Net migration", "{:,.0f}"),
 }
-
-
-def printable(text: str) -> str:
-    """Without the control characters by which text from a file could drive a terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
 def _cell(value: object) -> str:

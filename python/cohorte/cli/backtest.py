@@ -1,0 +1,59 @@
+from typing import Annotated
+
+import typer
+
+from cohorte.base.errors import CohorteError
+from cohorte.cli.shared import (
+    DEFAULT_DB,
+    Database,
+    Inputs,
+    Overrides,
+    Project,
+    project_folder,
+    say,
+    study_options,
+)
+
+
+def backtest(
+    inputs: Inputs = None,
+    base_years: Annotated[
+        str | None, typer.Option(help="Such as 2017-2019. By default the last three possible.")
+    ] = None,
+    overrides: Overrides = None,
+    db: Database = DEFAULT_DB,
+    project: Project = None,
+) -> None:
+    """Rerun the edition auto from past years, and score it beside naive methods.
+
+    The rest of the database is kept.
+    """
+    from cohorte.editions.windows import Window
+    from cohorte.results.backtest import run_backtest
+    from cohorte.results.backtest_store import SUMMARY, write_backtest
+    from cohorte.results.database import DEFAULT_DATABASE, open_results
+    from cohorte.results.printing import as_table
+    from cohorte.results.swap import building
+
+    window = Window.parse((base_years or "").replace(",", " "))
+    if base_years and not (window and window.named):
+        raise CohorteError(f"--base-years takes years such as 2017-2019, not {base_years!r}.")
+    options, source = study_options(inputs, None, None, overrides), project_folder(project)
+    with building(db) as workspace:
+        write_backtest(
+            workspace / DEFAULT_DATABASE,
+            *run_backtest(options, source, sorted(window.named if window else [])),
+        )
+    with open_results(db) as results:
+        columns = (
+            "of_what, method, round(mean_absolute_percent_error, 2) as mean_error, "
+            "round(weighted_absolute_percent_error, 2) as weighted_error"
+        )
+        say(as_table(results.sql(f"select {columns}, round(coverage, 1) as coverage from ({SUMMARY})")))
+        sample = (
+            " The inputs are a SAMPLE." if results.about("is_sample", "backtest_provenance") == "true" else ""
+        )
+    say(
+        "\nPer cent, for the finest areas. By horizon, area and age: "
+        f"marts.backtest_scores and backtest_errors.{sample}"
+    )

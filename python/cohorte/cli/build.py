@@ -1,0 +1,33 @@
+from cohorte.cli.shared import (
+    DEFAULT_DB,
+    Database,
+    Edition,
+    Inputs,
+    Overrides,
+    Project,
+    SmallAreas,
+    project_folder,
+    say,
+    study_options,
+)
+from cohorte.cli.summary import summary
+
+
+def build(
+    inputs: Inputs = None,
+    edition: Edition = None,
+    small_areas: SmallAreas = None,
+    overrides: Overrides = None,
+    db: Database = DEFAULT_DB,
+    project: Project = None,
+) -> None:
+    """Run the whole projection and its checks. The database is replaced only on success."""
+    from cohorte.results.dbt_runner import run_dbt
+    from cohorte.results.swap import building
+
+    options, source = study_options(inputs, edition, small_areas, overrides), project_folder(project)
+    with building(db) as workspace:
+        notes = run_dbt(source, workspace, options.as_vars())
+    for note in notes:
+        say(note)
+    summary(db)

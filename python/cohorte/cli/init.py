@@ -1,0 +1,20 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cohorte.cli.shared import say
+
+
+def init(
+    directory: Path,
+    dbt: Annotated[bool, typer.Option("--dbt", help="Also copy the dbt project, to extend it.")] = False,
+) -> None:
+    """Write a starter study: example tables, and settings, hypotheses and scenarios to edit."""
+    from cohorte.sample.starter import write_starter
+
+    inputs = shlex.quote(str(write_starter(directory, dbt)))
+    project = f" --project {shlex.quote(str(directory))}" if dbt else ""
+    say(f"Wrote a study with sample tables. Put your own in their place, then:\n  cohorte check {inputs}")
+    say(f"  cohorte build --inputs {inputs}{project}")

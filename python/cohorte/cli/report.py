@@ -1,0 +1,29 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cohorte.base.errors import CohorteError
+from cohorte.cli.shared import DEFAULT_DB, Database, Language, say
+
+
+def report(
+    file: Annotated[Path, typer.Argument(help="The HTML file to write.", dir_okay=False)] = Path(
+        "report.html"
+    ),
+    boundaries: Annotated[
+        list[Path] | None,
+        typer.Option(help="GeoJSON or TopoJSON of the regions or the small areas. May be repeated."),
+    ] = None,
+    language: Language = "en",
+    db: Database = DEFAULT_DB,
+) -> None:
+    """Write one HTML file of charts that works offline."""
+    from cohorte.results.database import open_results
+    from cohorte.results.report import write_report
+
+    if file.resolve() == db.resolve():
+        raise CohorteError(f"{file} is the database. Choose another name for the report.")
+    with open_results(db) as results:
+        write_report(results, file, language, boundaries)
+    say(f"Wrote {file}. Open it in a browser.")

@@ -1,0 +1,17 @@
+import shlex
+
+from cohorte.cli.shared import DEFAULT_DB, Database, say
+
+
+def summary(db: Database = DEFAULT_DB) -> None:
+    """Print a database's headline results."""
+    from cohorte.results.database import open_results
+    from cohorte.results.printing import headlines
+
+    with open_results(db) as results:
+        say(f"\n{headlines(results)}\n")
+    option = "" if db == DEFAULT_DB else f" --db {shlex.quote(str(db))}"
+    say(
+        f'The results are in {db}. Try:\n  cohorte report{option}\n  cohorte sql{option} "from indicators '
+        'limit 5"'
+    )

@@ -1,0 +1,13 @@
+import shutil
+from pathlib import Path
+
+from cohorte.base.errors import CohorteError
+from cohorte.cli.shared import project_folder, say
+
+
+def upgrade(project: Path, directory: Path) -> None:
+    """Copy a dbt project from an earlier version into a new directory, upgraded for plain dbt."""
+    if directory.exists():
+        raise CohorteError(f"{directory} exists already, and nothing was written. Choose a new folder.")
+    shutil.copytree(project_folder(project), directory)
+    say(f"Wrote {directory}. The input folders stay where they are.")
