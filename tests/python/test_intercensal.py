@@ -6,12 +6,13 @@ from collections import Counter
 import polars as pl
 import pytest
 
+import countries
 from cohorte import open_results
 from cohorte.base.errors import InputError
 from cohorte.base.options import StudyOptions
 from cohorte.stages.censuses import load_intercensal
 from register_simulation import AREAS, CENSUSES, END, OLD_COHORT, PLANTED, simulation
-from support import read, run, seeds, write
+from support import read, run, seeds, study, write
 
 BY_NATIONALITY_FROM = dt.date(2001, 11, 1)
 # Opening, closing and the months between them, as INE's methodology prints them.
@@ -106,19 +107,24 @@ def test_a_gap_that_would_make_a_cell_negative_keeps_the_totals(tmp_path):
     ("files", "message"),
     [
         ({}, "either an earlier census with births and deaths"),
-        ({"census": "date,age,value\n2012-01-01,5,1\n"}, "census.csv needs sex"),
-        (
-            {
-                "census": (
-                    "date,sex,age,value\n2012-01-01,male,5,..\n2012-01-01,female,5,1\n2012-01-01,male,6,1\n"
-                )
-            },
-            "missing values for 2012-01-01",
-        ),
-        ({"census": "date,sex,age,value\n2012-01-01,unknown,5,1\n"}, "people of unknown sex"),
+        ({"census": "date,sex,value\n2012-01-01,male,1\n"}, "census.csv needs age or birth_year"),
     ],
 )
 def test_what_the_accounts_cannot_use(tmp_path, files, message):
     write(tmp_path, **{"census": "date,sex,age,value\n2012-01-01,male,5,1\n"} | files)
     with pytest.raises(InputError, match=message):
-        load_intercensal(StudyOptions(str(tmp_path)), seeds(), None)
+        load_intercensal(StudyOptions(str(tmp_path)), seeds())
+
+
+def test_unknown_ages_and_areas_are_shared_out_in_every_stage(tmp_path):
+    people = "2012-01-01,male,5,30\n2012-01-01,male,6,10\n2012-01-01,male,unknown,8\n"
+    header = "date,sex,age,value\n"
+    write(tmp_path, census=header + people, population=header + people + people.replace("2012", "2011"))
+    rows = load_intercensal(StudyOptions(str(tmp_path)), seeds()).rows.filter(kind="census")
+    assert dict(rows.select("age", "value").rows()) == pytest.approx({5: 36, 6: 12})
+    toy = countries.write_toy(tmp_path / "toy")
+    write(
+        toy / "villages", births="year,area,value\n2019,B1,500\n2019,C1,300\n2019,C2,200\n2019,unknown,100\n"
+    )
+    history = study(toy, small_areas=toy / "villages").small_areas.history.filter(measure="births")
+    assert history.filter(area="C1")["value"].sum() == pytest.approx(330)

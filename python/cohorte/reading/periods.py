@@ -52,6 +52,15 @@ class Period:
     def start(self) -> dt.date:
         return dt.date(self.first_year, self.first_month, self.day or 1)
 
+    @property
+    def end(self) -> dt.date:
+        """The day after the last of a span, or a date itself."""
+        return (
+            self.start
+            if self.day
+            else dt.date(self.last_year + self.last_month // 12, self.last_month % 12 + 1, 1)
+        )
+
     def __str__(self) -> str:
         if self.day:
             return self.start.isoformat()

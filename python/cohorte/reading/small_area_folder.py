@@ -12,11 +12,11 @@ from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import fold
-from cohorte.reading.areas import Area, Areas, Place
+from cohorte.reading.areas import NOWHERE, Area, Areas, Place
 from cohorte.reading.folder import Folder, own_files_of, read_area_rows, read_tables
 from cohorte.reading.own_files import read_rows
 from cohorte.reading.table import Table
-from cohorte.reading.vocabulary import TOTAL, UNKNOWN
+from cohorte.reading.vocabulary import TOTAL
 
 MEMBER_SCHEMA = dict.fromkeys(("area", "name", "level", "parent", "member"), pl.String)
 MOVES_SCHEMA = {"year": pl.Int32, "origin": pl.String, "destination": pl.String, "moves": pl.Float64}
@@ -197,17 +197,15 @@ def split_by_parent(folder: SmallAreaFolder) -> Iterator[tuple[Areas, list[Table
     parent_of = {Place(area.code): area.parent for area in folder.small}
     parts = []
     for table in folder.tables:
-        if Place(None, UNKNOWN) in table.labels["area"]:
-            raise InputError(
-                f"{table.source} has rows of unknown area. "
-                "Share them out among the small areas, or remove them."
-            )
         parents = pl.Series([parent_of.get(place) for place in table.labels["area"]], dtype=pl.String)
-        parts.append(
-            table.frame.with_columns(parent=parents.gather(table.frame["area"])).partition_by(
-                "parent", as_dict=True
-            )
-        )
+        rows = table.frame.with_columns(parent=parents.gather(table.frame["area"]))
+        if NOWHERE in table.labels["area"]:
+            # Each parent takes its part of the rows of unknown area, which its own cube then shares out.
+            sizes = rows.drop_nulls("parent").group_by("period", "parent").agg(size=pl.sum("value"))
+            sizes = sizes.with_columns(pl.col("size") / pl.sum("size").over("period"))
+            unknown = table.frame.filter(area=table.labels["area"].index(NOWHERE)).join(sizes, on="period")
+            rows = pl.concat([rows, unknown.with_columns(pl.col("value") * pl.col("size")).drop("size")])
+        parts.append(rows.partition_by("parent", as_dict=True))
     for parent, areas in sorted(children.items()):
         tables = []
         for table, part in zip(folder.tables, parts, strict=True):

@@ -13,8 +13,8 @@ from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
 from cohorte.reading.areas import Areas
+from cohorte.reading.dimensions import PLACES
 from cohorte.reading.periods import parse_period
-from cohorte.register.census_rows import PLACES
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration", "naturalisations")
 BREAKDOWNS = ("birthplace", "nationality")
@@ -157,9 +157,9 @@ def _units(parts: Rows, areas: Areas) -> dict[str, str]:
 
 
 def _moves(moves: pl.DataFrame) -> list[pl.DataFrame]:
-    moves = moves.filter(pl.col("origin").ne_missing(pl.col("destination")))
+    moves = moves.filter(pl.col("origin") != pl.col("destination"))
     return [
-        moves.drop_nulls(end).with_columns(kind=pl.lit(kind), area=end).drop("origin", "destination")
+        moves.with_columns(kind=pl.lit(kind), area=end).drop("origin", "destination")
         for kind, end in (("internal_out", "origin"), ("internal_in", "destination"))
     ]
 

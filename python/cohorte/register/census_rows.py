@@ -1,142 +1,139 @@
-"""A table's finest rows, with plain columns. The accounting adds rows up, so no total may stay among them."""
+"""The completed cubes of censuses, series and events as rows, at the detail that each period's tables have."""
 
 import datetime as dt
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, OPEN_AGE
+from cohorte.base.axes import ALL, OPEN_AGE, Array
 from cohorte.base.errors import InputError
-from cohorte.reading.areas import OUTSIDE, Areas, Place
+from cohorte.base.notes import Note
+from cohorte.reading.areas import Areas, Place
 from cohorte.reading.periods import Period
 from cohorte.reading.table import STOCKS, Table
-from cohorte.reading.vocabulary import OLDEST, TOTAL, UNKNOWN, Ages
-from cohorte.register.standard_schedules import death_rates
-
-PLACES = ("area", "origin", "destination")
-CATEGORIES = ("sex", "birthplace", "nationality")
-
-
-def _end(period: Period) -> dt.date:
-    return dt.date(period.last_year + period.last_month // 12, period.last_month % 12 + 1, 1)
+from cohorte.reading.vocabulary import TOTAL, UNKNOWN, Ages
+from cohorte.register.completion import fit_period
+from cohorte.register.crosstab import Crosstab, make_crosstab
+from cohorte.register.cube_layout import CubeLayout, Lexis
+from cohorte.register.register import has_birthplaces
+from cohorte.register.standard_schedules import standard_events, standard_population
 
 
-def _last(age: Ages) -> int:
-    return OLDEST if age.last is None else age.last
+def _layout(measure: str, tables: Sequence[Table], areas: Areas) -> CubeLayout:
+    layout = CubeLayout.of(measure, tables, areas, measure != "births" and has_birthplaces(tables))
+    found = {label for table in tables for label in table.labels.get("nationality", [])} - {TOTAL, UNKNOWN}
+    has_cohorts = any("birth_year" in table.labels for table in tables)
+    return replace(layout, has_triangles=has_cohorts, nationalities=tuple(sorted(found)) or (ALL,))
 
 
-def _holds(outer: Hashable, inner: Hashable, areas: Areas) -> bool:
-    if isinstance(outer, Ages) and isinstance(inner, Ages):
-        return outer.first <= inner.first and _last(inner) <= _last(outer)
-    if isinstance(outer, Place) and isinstance(inner, Place):
-        return bool(inner.area) and outer.area in areas.lineage(inner.area or "")
-    return outer == TOTAL
+def _labels(crosstabs: Sequence[Crosstab], axis: int) -> set:
+    return {label for crosstab in crosstabs for label in crosstab.labels[axis]} - {TOTAL}
 
 
-def _finest(table: Table, rows: pl.DataFrame, areas: Areas) -> pl.DataFrame:
-    for name, labels in table.labels.items():
-        if name != "period":
-            present = rows.drop_nulls("value")[name].unique().to_list()
-            wide = [
-                i
-                for i in present
-                if not isinstance(labels[i], int | Ages)
-                or getattr(labels[i], "first", 0) != getattr(labels[i], "last", 0)
-            ]
-            totals = {i for i in wide if any(j != i and _holds(labels[i], labels[j], areas) for j in present)}
-            rows = rows.filter(
-                pl.col(name).is_in([i for i in present if i not in totals and labels[i] != OUTSIDE])
-            )
-    return rows
-
-
-def _age_shares(labels: Sequence[Hashable]) -> pl.DataFrame:
-    """Each label's single ages. A group is spread as a stationary population is."""
-    living = np.exp(-np.cumsum(death_rates(np.array(82.0))))
-    rows: list[tuple[int, int | None, float]] = []
-    for position, label in enumerate(labels):
-        if not isinstance(label, Ages):
-            rows.append((position, None, 1.0))
-            continue
-        ages = range(label.first, (label.first if label.first >= OPEN_AGE else _last(label)) + 1)
-        rows += [(position, age, float(living[age] / living[ages].sum())) for age in ages]
-    return pl.DataFrame(
-        rows, schema={"age": pl.Int32, "single_age": pl.Int32, "share": pl.Float64}, orient="row"
-    )
-
-
-def has_age_groups(table: Table) -> bool:
-    spans = [age for age in table.labels.get("age", []) if isinstance(age, Ages)]
-    singles = {age.first for age in spans if age.first == age.last}
-    return table.measure != "births" and any(
-        age.first < OPEN_AGE and age.first not in singles for age in spans
-    )
-
-
-def tidy(table: Table, areas: Areas) -> pl.DataFrame:
-    """Columns `start_date`, `end_date`, the places, CATEGORIES (`all` if absent), `age`,
-    `birth_year`, `value`.
-    """
-    rows = pl.concat(_finest(table, part, areas) for part in table.frame.partition_by("period"))
-    for name, labels in table.labels.items():
-        if any(
-            labels[i] in (UNKNOWN, Place(None, UNKNOWN))
-            for i in rows.filter(pl.col("value") > 0)[name].unique()
-        ):
-            raise InputError(
-                f"{table.source} has people of unknown {name}, whom no account can hold. Share them out."
-            )
-    rows = rows.filter(pl.col("value").ne_missing(0) | (pl.col("period").is_first_distinct()))
-    if rows["value"].has_nulls():
-        when = table.periods[rows.filter(pl.col("value").is_null())["period"][0]]
-        raise InputError(
-            f"{table.source} has missing values for {when}. The intercensal accounts need them all: "
-            "fill them in."
-        )
-
-    def column(name: str, values: Sequence, dtype: type[pl.DataType]) -> pl.Expr:
-        return pl.lit(pl.Series(values, dtype=dtype)).gather(pl.col(name))
-
-    is_birth = table.measure == "births"
-    if "age" in table.labels and not is_birth:
-        rows = rows.join(_age_shares(table.labels["age"]), on="age", maintain_order="left").with_columns(
-            pl.col("value") * pl.col("share")
-        )
-    columns = {
-        "start_date": column("period", [period.start for period in table.periods], pl.Date),
-        "end_date": column(
-            "period", [p.start if table.measure in STOCKS else _end(p) for p in table.periods], pl.Date
-        ),
-        "age": pl.col("single_age") if "single_age" in rows.columns else pl.lit(None, pl.Int32),
-        "birth_year": pl.lit(None, pl.Int32),
-    }
-    if "birth_year" in table.labels and not is_birth:
-        columns["birth_year"] = column(
-            "birth_year", [None if year == TOTAL else year for year in table.labels["birth_year"]], pl.Int32
-        )
-    for name in PLACES[1:] if table.measure == "internal_migration" else PLACES[:1]:
-        if table.measure == "internal_migration" and name not in table.labels:
-            columns[name] = pl.lit(None, pl.String)
+def _cells(cube: Array, layout: CubeLayout, crosstabs: Sequence[Crosstab], period: Period) -> dict[str, list]:
+    """The cells that are not empty. A label is `all`, null or a larger area where no table says more."""
+    at, columns = np.nonzero(cube) if cube.any() else np.zeros((cube.ndim, 1), int), {}
+    for axis, name in enumerate(layout.dimensions[:-1]):
+        given = _labels(crosstabs, axis)
+        if name in layout.places:
+            lines = map(layout.areas.lineage, layout.areas.leaves)
+            names = [next((code for code in line if Place(code) in given), line[-1]) for line in lines]
+            names = names if given or name == "area" else list(layout.areas.leaves)
         else:
-            columns[name] = (
-                column(name, [p.area for p in table.labels[name]], pl.String)
-                if name in table.labels
-                else pl.lit(areas.root)
+            names = [label if given or name == "sex" else ALL for label in layout.categories[name]]
+        columns[name] = [names[position] for position in at[axis]]
+    spans = _labels(crosstabs, -1)
+    has_cohorts = layout.measure != "births" and any(isinstance(span, Lexis) for span in spans)
+    has_ages = not has_cohorts or any(getattr(span, "ages", span) != Ages(0, None) for span in spans)
+    nothing, ages = [None] * len(at[0]), layout.ages[at[-1]]
+    return columns | {
+        "age": ages.tolist() if has_ages and layout.measure != "births" else nothing,
+        "birth_year": (period.first_year - ages - layout.is_older[at[-1]]).tolist()
+        if has_cohorts
+        else nothing,
+        "value": cube[tuple(at)].tolist(),
+    }
+
+
+@dataclass
+class CensusRows:
+    """Complete the stocks first: events that lack a dimension follow the nearest of them."""
+
+    areas: Areas
+    rows: dict[str, pl.DataFrame] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    stocks: dict[dt.date, Array] = field(default_factory=dict)
+
+    def _start(self, layout: CubeLayout, period: Period) -> Array:
+        plain = replace(layout, nationalities=())
+        if layout.measure in STOCKS:
+            start = standard_population(plain)
+        else:
+            start = standard_events(
+                plain, self.stocks[min(self.stocks, key=lambda date: abs(date - period.start))]
             )
-    for name in CATEGORIES:
-        is_given = name in table.labels and not (is_birth and name == "birthplace")
-        columns[name] = (
-            column(name, [ALL if label == TOTAL else label for label in table.labels[name]], pl.String)
-            if is_given
-            else pl.lit(ALL)
+        if layout.has_triangles:
+            elapsed = (
+                period.first_month - 1 + (0 if period.day else period.last_month - period.first_month + 1) / 2
+            ) / 12
+            start = start * np.where(layout.is_older, 1 - elapsed, max(elapsed, 1e-12))
+        return np.broadcast_to(start[..., None, :], layout.shape)
+
+    def _note(self, crosstabs: Sequence[Crosstab], layout: CubeLayout) -> None:
+        sexes, spans = _labels(crosstabs, layout.dimensions.index("sex")), _labels(crosstabs, -1)
+        if layout.measure in STOCKS and not spans:
+            raise InputError(
+                f"{crosstabs[-1].table.source} needs age or birth_year for the intercensal accounts. Add the column."
+            )
+        singles = {span.first for span in spans if isinstance(span, Ages) and span.first == span.last}
+        is_grouped = not spans or any(
+            isinstance(span, Ages) and span.first not in {*singles, OPEN_AGE} for span in spans
         )
-    frame = rows.select(**columns, value="value")
-    if (frame["sex"] == ALL).any() or (
-        not is_birth and frame.select((pl.col("age").is_null() & pl.col("birth_year").is_null()).any()).item()
-    ):
-        raise InputError(
-            f"{table.source} needs sex{'' if is_birth else ', and age or birth_year,'} for the intercensal "
-            "accounts. Add the columns."
+        remarks = ["Its sexes are estimated."] * (not sexes)
+        remarks += ["Its single ages are estimated from a standard schedule."] * (
+            is_grouped and layout.measure != "births"
         )
-    return frame
+        for crosstab in crosstabs:
+            own = [f"Some {what}." for what, amount in crosstab.set_aside.items() if amount]
+            own += ["Its missing values are estimated."] * bool(
+                (np.isnan(crosstab.values) & crosstab.listed).any()
+            )
+            self.notes += [
+                Note("intercensal", crosstab.table.source, "estimated", "", remark)
+                for remark in remarks + own
+            ]
+
+    def add(self, measure: str, tables: Sequence[Table]) -> None:
+        by_period: dict[Period, list[tuple[int, pl.DataFrame]]] = defaultdict(list)
+        for number, table in enumerate(tables):
+            for (position,), rows in table.frame.partition_by("period", as_dict=True).items():
+                by_period[table.periods[position]].append((number, rows))
+        layouts: dict[tuple, CubeLayout] = {}
+        columns: dict[str, list] = defaultdict(list)
+        for period, parts in sorted(by_period.items()):
+            if (which := tuple(number for number, _ in parts)) not in layouts:
+                layouts[which] = _layout(measure, [tables[number] for number in which], self.areas)
+            layout = layouts[which]
+            crosstabs = [
+                found
+                for number, rows in parts
+                if (found := make_crosstab(tables[number], period, rows, layout))
+            ]
+            if any(crosstab.table.use == "counts" for crosstab in crosstabs):
+                self._note(crosstabs, layout)
+                cube = fit_period(layout, crosstabs, self._start(layout, period))
+                if measure in STOCKS:
+                    self.stocks[period.start] = layout.fold_ages(cube.sum(axis=-2))[0]
+                cells = _cells(cube, layout, crosstabs, period)
+                cells |= {
+                    "start_date": [period.start] * len(cells["value"]),
+                    "end_date": [period.end] * len(cells["value"]),
+                }
+                for name, values in cells.items():
+                    columns[name] += values
+        if columns:
+            frame = pl.DataFrame(columns, schema_overrides={"age": pl.Int32, "birth_year": pl.Int32})
+            self.rows[measure] = frame.group_by(pl.exclude("value"), maintain_order=True).agg(pl.sum("value"))

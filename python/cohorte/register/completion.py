@@ -57,6 +57,26 @@ def crosstabs_of(table: Table, layout: CubeLayout, last_year: int | None = None)
     )
 
 
+def fit_period(
+    layout: CubeLayout,
+    crosstabs: Sequence[Crosstab],
+    start: Array,
+    use: str | None = None,
+    last: Sequence[Margin] = (),
+) -> Array:
+    """The cube of one period, from the shape `start`. With `use`, all tables but patterns count that way."""
+    margins = [
+        replace(margin, use=use if use and margin.use != "pattern" else margin.use, years=range(1))
+        for crosstab in crosstabs
+        for margin in make_constraint(
+            crosstab, layout, [other for other in crosstabs if other is not crosstab]
+        ).margins
+    ]
+    fit = Fit(start[None].copy(), 0, layout.ages)
+    fit.run([*margins, *last])
+    return fit.cubes[0]
+
+
 def fitted_alone(crosstab: Crosstab, layout: CubeLayout) -> Array:
     """A cube that meets this crosstab and has nothing in the cells of which it says nothing."""
     margins = [replace(m, use="counts", years=range(1)) for m in make_constraint(crosstab, layout).margins]

@@ -169,10 +169,10 @@ def _share_out_unknown(crosstab: Crosstab, axis: int, layout: CubeLayout) -> Non
     crosstab.listed[at] |= is_new
 
 
-def _settle_birthplaces(crosstab: Crosstab, axis: int, layout: CubeLayout) -> None:
+def _settle_origins(crosstab: Crosstab, axis: int, layout: CubeLayout) -> None:
     """Add the foreign-born where a table gives only the total and the natives. Sum where none are wanted."""
     labels = crosstab.labels[axis]
-    if layout.birthplaces == (ALL,):
+    if layout.categories[layout.dimensions[axis]] == (ALL,):
         at = crosstab.along(axis, [labels.index(TOTAL)] if TOTAL in labels else range(len(labels)))
         values = np.where(crosstab.listed[at], crosstab.values[at], 0).sum(axis=axis, keepdims=True)
         crosstab.listed = np.asarray(crosstab.listed[at].any(axis=axis, keepdims=True))
@@ -195,8 +195,8 @@ def make_crosstab(table: Table, period: Period, rows: pl.DataFrame, layout: Cube
             _leave_out_non_residents(crosstab, axis, layout)
         if UNKNOWN in crosstab.labels[axis]:
             _share_out_unknown(crosstab, axis, layout)
-        if dimension == "birthplace" and crosstab.labels[axis] != [TOTAL]:
-            _settle_birthplaces(crosstab, axis, layout)
+        if dimension in ("birthplace", "nationality") and crosstab.labels[axis] != [TOTAL]:
+            _settle_origins(crosstab, axis, layout)
     return None if np.isnan(crosstab.values).all() else crosstab
 
 

@@ -28,7 +28,7 @@ class Lexis:
 
 @dataclass(frozen=True)
 class CubeLayout:
-    """A cube has the axes (area, or origin and destination; sex; birthplace; age).
+    """A cube has the axes (area, or origin and destination; sex; birthplace; any nationalities; age).
 
     The age axis reaches as far as any table, so that no label is cut, and its last age is open. With
     `has_triangles` each age has two positions: its younger cohort, then its older one.
@@ -39,6 +39,7 @@ class CubeLayout:
     birthplaces: tuple[str, ...]
     age_range: range
     has_triangles: bool
+    nationalities: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, measure: str, tables: Sequence[Table], areas: Areas, by_birthplace: bool) -> "CubeLayout":
@@ -60,9 +61,18 @@ class CubeLayout:
         return cls(measure, areas, birthplaces, age_range, has_cohorts and measure not in STOCKS)
 
     @property
+    def places(self) -> tuple[str, ...]:
+        return ("origin", "destination") if self.measure == "internal_migration" else ("area",)
+
+    @cached_property
+    def categories(self) -> dict[str, tuple[str, ...]]:
+        return {"sex": SEXES, "birthplace": self.birthplaces} | (
+            {"nationality": self.nationalities} if self.nationalities else {}
+        )
+
+    @cached_property
     def dimensions(self) -> tuple[str, ...]:
-        places = ("origin", "destination") if self.measure == "internal_migration" else ("area",)
-        return (*places, "sex", "birthplace", "age")
+        return (*self.places, *self.categories, "age")
 
     @cached_property
     def ages(self) -> np.ndarray:
@@ -73,17 +83,20 @@ class CubeLayout:
         """Whether a position's cohort is a year older on 31 December. On 1 January, all are."""
         return np.arange(len(self.ages)) % 2 == 1 if self.has_triangles else np.ones(len(self.ages), bool)
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
-        places = (len(self.areas.leaves),) * (len(self.dimensions) - 3)
-        return (*places, len(SEXES), len(self.birthplaces), len(self.ages))
+        return (
+            *[len(self.areas.leaves)] * len(self.places),
+            *map(len, self.categories.values()),
+            len(self.ages),
+        )
 
     @cached_property
     def possible(self) -> np.ndarray:
         """False for moves that stay inside a region. It broadcasts against a cube."""
         if self.measure != "internal_migration":
             return np.ones((1,) * len(self.shape), bool)
-        return ~np.eye(len(self.areas.leaves), dtype=bool)[:, :, None, None, None]
+        return ~np.eye(len(self.areas.leaves), dtype=bool)[(..., *[None] * (len(self.shape) - 2))]
 
     @property
     def final_ages(self) -> range:
@@ -111,7 +124,7 @@ class CubeLayout:
             return self.cells(axis, label.ages) & (cohorts == min(label.cohort, cohorts[-1]))
         if isinstance(label, Ages):
             return (self.ages >= label.first) & (self.ages <= (np.inf if label.last is None else label.last))
-        return np.array(SEXES if self.dimensions[axis] == "sex" else self.birthplaces) == label
+        return np.array(self.categories[self.dimensions[axis]]) == label
 
     def fold_ages(self, cube: Array) -> tuple[Array, Array]:
         """Values by `final_ages`, whose ends take the ages beyond, and the part of each in its

@@ -84,7 +84,7 @@ class Register:
         layout = self.measures[measure].layout
         axes: dict[str, Sequence] = {
             "year": [year],
-            **dict.fromkeys(layout.dimensions[:-3], self.areas.leaves),
+            **dict.fromkeys(layout.places, self.areas.leaves),
         }
         axes |= {"sex": SEXES, "birthplace": layout.birthplaces}
         if not detail.by_region:

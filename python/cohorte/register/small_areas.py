@@ -1,9 +1,8 @@
 """The tables of small areas, completed parent by parent from the parent's own ages and rates."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -13,34 +12,28 @@ from cohorte.base.axes import FEMALE, MOTHER_AGES, SEXES, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.frames import Axes, to_frame
 from cohorte.base.notes import Note, year_spans
-from cohorte.base.options import StudyOptions
-from cohorte.base.project import Seeds
 from cohorte.demography.arithmetic import ratio
-from cohorte.editions.settings import Settings
 from cohorte.engine.small_areas import GROUP_STARTS
 from cohorte.reading.areas import Areas
 from cohorte.reading.periods import Period
-from cohorte.reading.small_area_folder import SmallAreaFolder, read_small_areas, split_by_parent
+from cohorte.reading.small_area_folder import SmallAreaFolder, split_by_parent
 from cohorte.reading.table import Table
-from cohorte.register.completion import crosstabs_of, nearest
-from cohorte.register.constraint import make_constraint
-from cohorte.register.crosstab import Crosstab, make_crosstab
+from cohorte.register.completion import crosstabs_of, fit_period, nearest
+from cohorte.register.crosstab import make_crosstab
 from cohorte.register.cube_layout import CubeLayout
-from cohorte.register.fitting import Fit
 from cohorte.register.margin import Grouping, Margin
 from cohorte.register.register import Register
 from cohorte.register.standard_schedules import LEAST_EXPOSURE, exposure_on, migration_rates
-from cohorte.sample.comarcas import sample_small_areas
 
 TOPIC = "small areas"
-# Column name: the measure, its counterpart, and the setting for how many years are used.
+# Column name: the measure, its counterpart, and the component whose number of years is used.
 EVENTS = {
-    "births": ("births", None, "small_area_fertility_years"),
-    "deaths": ("deaths", None, "small_area_mortality_years"),
-    "abroad_in": ("immigration", "abroad", "small_area_migration_years"),
-    "abroad_out": ("emigration", "abroad", "small_area_migration_years"),
-    "rest_of_country_in": ("immigration", "rest_of_country", "small_area_migration_years"),
-    "rest_of_country_out": ("emigration", "rest_of_country", "small_area_migration_years"),
+    "births": ("births", None, "fertility"),
+    "deaths": ("deaths", None, "mortality"),
+    "abroad_in": ("immigration", "abroad", "migration"),
+    "abroad_out": ("emigration", "abroad", "migration"),
+    "rest_of_country_in": ("immigration", "rest_of_country", "migration"),
+    "rest_of_country_out": ("emigration", "rest_of_country", "migration"),
 }
 CELL: Axes = {"sex": SEXES, "age": GROUP_STARTS.tolist()}
 
@@ -85,27 +78,13 @@ def _grouped(cube: Array) -> Array:
     return np.add.reduceat(cube[:, :, 0], GROUP_STARTS, axis=-1)
 
 
-def _fit(
-    start: Array, layout: CubeLayout, crosstabs: Sequence[Crosstab], use: str, last: Sequence[Margin] = ()
-) -> Array:
-    margins = [
-        replace(margin, use="pattern" if margin.use == "pattern" else use, years=range(1))
-        for crosstab in crosstabs
-        for margin in make_constraint(
-            crosstab, layout, [other for other in crosstabs if other is not crosstab]
-        ).margins
-    ]
-    fit = Fit(start[None].copy(), 0, layout.ages)
-    fit.run([*margins, *last])
-    return fit.cubes[0]
-
-
 @dataclass
 class _Parent:
     register: Register
     areas: Areas  # The parent is its root.
     tables: list[Table]
-    settings: Settings
+    spans: Mapping[str, int]
+    takes_later_ages: bool
     used: dict[tuple[str, str], set[int]]  # The years of each measure, by how they were obtained.
 
     def own(self, measure: str, year: int) -> Array:
@@ -120,16 +99,16 @@ class _Parent:
             for (position,), rows in table.frame.partition_by("period", as_dict=True).items():
                 period = table.periods[position]
                 date = period.first_year + (period.first_month - 1) / 12
-                is_allowed = date <= base or self.settings.text("small_area_later_ages") == "yes"
+                is_allowed = date <= base or self.takes_later_ages
                 if is_allowed and (
                     crosstab := make_crosstab(
                         table, Period(period.first_year, period.first_year), rows, layout
                     )
                 ):
-                    cube = _fit(
-                        self._structure(nearest(self.years(), period.first_year), layout),
+                    cube = fit_period(
                         layout,
                         [crosstab],
+                        self._structure(nearest(self.years(), period.first_year), layout),
                         "counts",
                     )
                     patterns[date] = ratio(cube, cube.sum(axis=0)) + 1e-6 / len(cube)
@@ -177,7 +156,7 @@ class _Parent:
                 "Add their rows, with 0 if nobody lives there."
             )
         patterns = self._age_patterns(tables, layout)
-        span = max(self.settings.integer(name) for _, _, name in EVENTS.values())
+        span = max(self.spans.values())
         found = {}
         for year in sorted((set(crosstabs) | {base}) & set(self.years()))[-span - 1 :]:
             source = crosstabs.get(year, crosstabs[max(crosstabs)])
@@ -195,7 +174,7 @@ class _Parent:
                 for index in (np.zeros(len(start), int), np.arange(2), np.zeros(1, int), ages)
             )
             parent = Margin("the parent", "counts", range(1), tuple(groupings), total)
-            found[year] = layout.fold_ages(_fit(start, layout, source, "shares", [parent]))[0]
+            found[year] = layout.fold_ages(fit_period(layout, source, start, "shares", [parent]))[0]
             has_ages = year in crosstabs and any(len(crosstab.labels[-1]) > 1 for crosstab in source)
             lent = f"the age pattern of {year_spans(map(int, patterns))}" if patterns else "the parent's ages"
             how = (
@@ -224,7 +203,7 @@ class _Parent:
         return (events + 1e-9) * weights / weights.sum(axis=0)
 
     def events(self, name: str, populations: dict[int, Array]) -> list[Block]:
-        measure, counterpart, setting = EVENTS[name]
+        measure, counterpart, component = EVENTS[name]
         tables = [
             only
             for table in self.tables
@@ -238,7 +217,7 @@ class _Parent:
             for crosstab in crosstabs_of(table, layout, self.register.base_year - 1)
         ):
             crosstabs[crosstab.period].append(crosstab)
-        periods = sorted(crosstabs)[-self.settings.integer(setting) :]
+        periods = sorted(crosstabs)[-self.spans[component] :]
         blocks = []
         for period in periods or [Period(self.register.base_year - 1, self.register.base_year - 1)]:
             year = period.last_year
@@ -246,7 +225,9 @@ class _Parent:
                 populations[nearest(populations, end)] for end in (period.first_year, year + 1)
             ) / np.array(2)
             cube = layout.fold_ages(
-                _fit(self._expected(measure, year, exposure, layout), layout, crosstabs[period], "counts")
+                fit_period(
+                    layout, crosstabs[period], self._expected(measure, year, exposure, layout), "counts"
+                )
             )[0]
             if measure == "births":
                 by_mother, cube = cube.sum(axis=1), np.zeros(exposure.shape)
@@ -264,24 +245,14 @@ class _Parent:
         return blocks
 
 
-def load_small_areas(
-    options: StudyOptions, register: Register, settings: Settings, seeds: Seeds
+def complete_small_areas(
+    folder: SmallAreaFolder, register: Register, spans: Mapping[str, int], takes_later_ages: bool
 ) -> SmallAreas:
-    """The folder that `small_areas` names; the sample's own if there are no inputs; else none."""
-    if len(register.areas.leaves) > 1 and not settings.integer("regional_horizon_years"):
-        if options.small_areas:
-            raise InputError("Small areas need their parents projected. Set regional_horizon_years above 0.")
-        return SmallAreas()
-    if options.small_areas:
-        folder = read_small_areas(Path(options.small_areas).expanduser(), register.areas, seeds)
-    elif not options.inputs:
-        folder = sample_small_areas(register, seeds)
-    else:
-        return SmallAreas()
+    """`spans` says how many of the last years give fertility, mortality and migration."""
     frames = []
     used: dict[tuple[str, str], set[int]] = defaultdict(set)
     for areas, tables in split_by_parent(folder):
-        parent = _Parent(register, areas, tables, settings, used)
+        parent = _Parent(register, areas, tables, spans, takes_later_ages, used)
         populations = parent.populations()
         blocks = [
             Block("population", year, people, people)
@@ -298,7 +269,7 @@ def load_small_areas(
         Note(TOPIC, name, "observed" if how == "From its tables." else "estimated", year_spans(years), how)
         for (name, how), years in used.items()
     ]
-    years = folder.keep_moves_before(register.base_year, settings.integer("small_area_migration_years"))
+    years = folder.keep_moves_before(register.base_year, spans["migration"])
     how = (
         "Its tables, summed over any sex and age: the ages are the parent's."
         if years

@@ -1,11 +1,8 @@
 """From a folder, or the sample, to the tables that the intercensal models read."""
 
-import datetime as dt
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 
 from cohorte.base import __version__
@@ -25,9 +22,9 @@ from cohorte.reading.folder import (
 )
 from cohorte.reading.own_files import read_rows
 from cohorte.register.census_periods import END, EVENTS, START, Rows, link_rows, make_links
-from cohorte.register.census_rows import has_age_groups, tidy
-from cohorte.register.register import Register
-from cohorte.sample.spain import SAMPLE_WARNING, as_table
+from cohorte.register.census_rows import CensusRows
+from cohorte.sample.census import sample_census
+from cohorte.sample.spain import SAMPLE_WARNING
 
 PERIOD_COLUMNS = ["opening_date", "step_months", "breakdowns", "centenarians_from"]
 DATES = {
@@ -45,8 +42,6 @@ ROWS = {
     "birth_year": pl.Int32,
     "value": pl.Float64,
 }
-SAMPLE_COMMUNITY = "CA12"
-SAMPLE_CENSUS = dt.date(2021, 1, 1)
 
 
 @dataclass
@@ -69,84 +64,6 @@ def has_census(directory: Path) -> bool:
     )
 
 
-def _sample(register: Register) -> Folder:
-    """One community's series, and a census that finds more foreign-born young adults and fewer of
-    the very old.
-    """
-    inside = [code for code in register.areas.by_code if SAMPLE_COMMUNITY in register.areas.lineage(code)]
-    series = (
-        register.frame("population")
-        .filter(pl.col("area").is_in(inside), pl.col("year") <= SAMPLE_CENSUS.year)
-        .rename({"population": "value"})
-    )
-    age = pl.col("age")
-    found = (
-        1
-        + 0.04 * (pl.col("birthplace") == "foreign") * np.exp(-(((age - 30) / 15) ** 2))
-        - 0.002 * (age - 85).clip(0)
-    )
-    census = series.filter(year=SAMPLE_CENSUS.year).with_columns((pl.col("value") * found).round())
-    tables = [
-        as_table(name, name, frame, register.areas)
-        for name, frame in (("population", series), ("census", census))
-    ]
-    return Folder(register.areas, tables=tables)
-
-
-def _rows_by_measure(folder: Folder) -> Rows:
-    """Where two tables give the same time and place, the later wins; where periods nest, the shorter."""
-    rows: Rows = {}
-    for table in folder.tables:
-        if table.use == "counts" and table.periods and table.measure in ("census", "population", *EVENTS):
-            frame = tidy(table, folder.areas)
-            if has_age_groups(table):
-                folder.notes.append(
-                    Note(
-                        "intercensal",
-                        table.source,
-                        "estimated",
-                        "",
-                        "Its age groups are split as a stationary population is.",
-                    )
-                )
-            if (earlier := rows.get(table.measure)) is not None:
-                same = [
-                    "start_date",
-                    "end_date",
-                    "sex",
-                    *(
-                        ["area"]
-                        if "area" in frame.columns and _same_level(earlier, frame, folder.areas)
-                        else []
-                    ),
-                ]
-                if "origin" in frame.columns:
-                    same += ["has_origin", "has_destination"]
-                    earlier, frame = (
-                        f.with_columns(
-                            has_origin=pl.col("origin").is_not_null(),
-                            has_destination=pl.col("destination").is_not_null(),
-                        )
-                        for f in (earlier, frame)
-                    )
-                frame = pl.concat(
-                    [earlier.join(frame.select(same).unique(), on=same, how="anti"), frame]
-                ).drop("has_origin", "has_destination", strict=False)
-            rows[table.measure] = frame
-    for measure in rows.keys() & EVENTS:
-        spans = rows[measure].select(START, END).unique().rows()
-        wider = [a for a in spans if any(a != b and a[0] <= b[0] and b[1] <= a[1] for b in spans)]
-        for start, end in wider:
-            rows[measure] = rows[measure].filter((start != START) | (end != END))
-    return rows
-
-
-def _same_level(first: pl.DataFrame, second: pl.DataFrame, areas: Areas) -> bool:
-    return (
-        len({areas.by_code[code].level for frame in (first, second) for code in frame["area"].unique()}) == 1
-    )
-
-
 def _members(areas: Areas | None) -> pl.DataFrame:
     rows = (
         [
@@ -162,9 +79,32 @@ def _members(areas: Areas | None) -> pl.DataFrame:
     )
 
 
-def load_intercensal(
-    options: StudyOptions, seeds: Seeds, sample_register: Callable[[], Register]
-) -> Intercensal:
+def _rows_by_measure(folder: Folder) -> Rows:
+    """Where periods nest, the shorter win."""
+    completed = CensusRows(folder.areas)
+    for measure in ("population", "census", *EVENTS):
+        completed.add(
+            measure,
+            [
+                table
+                for table in folder.tables
+                if table.measure == measure and table.periods and table.use != "rates"
+            ],
+        )
+        if measure == "census" and measure not in completed.rows:
+            raise InputError(
+                "The census table must be one of counts, with a date. Correct it, or tables.csv."
+            )
+    folder.notes += dict.fromkeys(completed.notes)
+    rows = completed.rows
+    for measure in rows.keys() & EVENTS:
+        spans = rows[measure].select(START, END).unique().rows()
+        for start, end in [a for a in spans if any(a != b and a[0] <= b[0] and b[1] <= a[1] for b in spans)]:
+            rows[measure] = rows[measure].filter((start != START) | (end != END))
+    return rows
+
+
+def load_intercensal(options: StudyOptions, seeds: Seeds) -> Intercensal:
     """Empty tables if the inputs have no census."""
     dates, frames = [], [pl.DataFrame(schema=ROWS)]
     if options.inputs and not has_census(Path(options.inputs).expanduser()):
@@ -174,7 +114,7 @@ def load_intercensal(
             Path(options.inputs).expanduser(), seed_rows(seeds, "spain_areas"), kept=["nationality"]
         )
     else:
-        folder = _sample(sample_register())
+        folder = sample_census(seeds)
     if folder.problems:
         raise InputError(*folder.problems)
     periods = [
@@ -183,8 +123,6 @@ def load_intercensal(
     if "periods" in folder.own_files:
         periods += read_rows(folder.own_files["periods"], ["closing_date"], PERIOD_COLUMNS)
     rows = _rows_by_measure(folder)
-    if "census" not in rows:
-        raise InputError("The census table must be one of counts, with a date. Correct it, or tables.csv.")
     links, notes = make_links(rows, periods)
     for number, link in enumerate(links, 1):
         frame, link_notes = link_rows(link, rows, folder.areas)

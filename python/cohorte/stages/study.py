@@ -18,12 +18,14 @@ from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
 from cohorte.reading.folder import Folder, read_folder
 from cohorte.reading.own_files import read_rows
+from cohorte.reading.small_area_folder import read_small_areas
 from cohorte.reading.table import Table
 from cohorte.register.other_projections import outside_projections
 from cohorte.register.part_years import part_year_flows
 from cohorte.register.register import Reading, Register, make_register, population_years
 from cohorte.register.residual import add_residual_migration
-from cohorte.register.small_areas import SmallAreas, load_small_areas
+from cohorte.register.small_areas import SmallAreas, complete_small_areas
+from cohorte.sample.comarcas import sample_small_areas
 from cohorte.sample.spain import SAMPLE_WARNING, sample_folder
 
 OWN_COLUMNS = {
@@ -183,6 +185,24 @@ def _check_together(settings: Settings, rows: list[Row], register: Register) -> 
         raise InputError(*problems)
 
 
+def _small_areas(options: StudyOptions, register: Register, settings: Settings, seeds: Seeds) -> SmallAreas:
+    """The folder that `small_areas` names; the sample's own if there are no inputs; else none."""
+    if len(register.areas.leaves) > 1 and not settings.integer("regional_horizon_years"):
+        if options.small_areas:
+            raise InputError("Small areas need their parents projected. Set regional_horizon_years above 0.")
+        return SmallAreas()
+    if options.small_areas:
+        folder = read_small_areas(Path(options.small_areas).expanduser(), register.areas, seeds)
+    elif not options.inputs:
+        folder = sample_small_areas(register, seeds)
+    else:
+        return SmallAreas()
+    spans = {
+        name: settings.integer(f"small_area_{name}_years") for name in ("fertility", "mortality", "migration")
+    }
+    return complete_small_areas(folder, register, spans, settings.text("small_area_later_ages") == "yes")
+
+
 def build_notes(edition: FileRow, options: StudyOptions, is_sample: bool) -> list[Note]:
     return [
         Note("build", "version", "set", __version__),
@@ -219,7 +239,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
                 _choose_emigration_by(settings, register, windows, rows)
             rows = for_emigration_by(rows, settings.text("emigration_by"))
             _check_together(settings, rows, register)
-            small_areas = load_small_areas(options, register, settings, seeds)
+            small_areas = _small_areas(options, register, settings, seeds)
     if folder.problems:
         raise StudyError(folder)
     outside = outside_projections(
