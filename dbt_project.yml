@@ -15,6 +15,9 @@ on-run-end:
 
 models:
   cohorte:
+    inputs:
+      +schema: inputs
+      +materialized: work_table
     staging:
       +schema: staging
       +materialized: work_table

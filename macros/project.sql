@@ -43,3 +43,13 @@
         );
     {% endfor %}
 {% endmacro %}
+
+{#
+    A source table, which the model `written_by` fills, as a view. It names no database, so that the view still works
+    when the file is renamed.
+#}
+{% macro input_table(name, written_by="read_study") -%}
+    {{- config(materialized="work_view") -}}
+    {%- do ref(written_by) -%}
+    {{ source("inputs", name).include(database=false) }}
+{%- endmacro %}

@@ -9,3 +9,16 @@
     {% endcall %}
     {{ return({"relations": [relation]}) }}
 {% endmaterialization %}
+
+{% materialization work_view, adapter = "duckdb" %}
+    {% set relation = this.incorporate(type="view") %}
+    {% set old = load_cached_relation(this) %}
+    {% call statement("main", auto_begin=false) %}
+        {% if old and old.is_table %}
+            {{ "drop table" }} {{ relation }}
+            ;
+        {% endif %}
+        {{ "create or replace view" }} {{ relation }} as {{ compiled_code }}
+    {% endcall %}
+    {{ return({"relations": [relation]}) }}
+{% endmaterialization %}

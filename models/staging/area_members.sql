@@ -1,4 +1,3 @@
--- One row per area and member: the area itself, and every area inside it.
 with recursive
     areas as (select * from {{ ref("stg_areas") }}),
 

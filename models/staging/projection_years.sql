@@ -1,4 +1,3 @@
--- One row per projected year: whether the regions are projected in it, and its run of mortality.
 with
     years as (
         select {{ setting("base_year", "integer") }} + step::integer as year, step

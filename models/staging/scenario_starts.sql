@@ -1,4 +1,3 @@
--- One row per scenario: the 1 January that it starts from, and whether its regions are projected.
 with
     rows as (
         select scenario, kind, first_year

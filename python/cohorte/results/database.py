@@ -74,7 +74,7 @@ class Results:
         if table not in self._tables:
             schemas = "'staging', 'observed', 'assumptions', 'projection', 'uncertainty'"
             found = self.sql(
-                "select schema_name from duckdb_tables() where table_name = ? and schema_name in "
+                "select table_schema from information_schema.tables where table_name = ? and table_schema in "
                 f"({schemas})",
                 table,
             )

@@ -1,59 +1,58 @@
-"""The staging models' access to the inputs. They are loaded once in a dbt run, however many models ask."""
+"""The tables that the dbt project starts from, written into the schema `inputs`."""
 
 import json
-import threading
-from functools import lru_cache
-from pathlib import Path
+from collections.abc import Mapping
+from typing import Any
 
 import polars as pl
 
+from cohorte.base.notes import notes_frame
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds
-from cohorte.reading.folder import data_files
-from cohorte.stages.censuses import Intercensal, load_intercensal
-from cohorte.stages.study import Study, load_study
-
-_LOCK = threading.RLock()
-Key = tuple[str, str, tuple]  # The vars and the seeds as JSON, and the state of the input files.
+from cohorte.editions.hypotheses import rows_frame
+from cohorte.stages.censuses import load_intercensal
+from cohorte.stages.study import load_study
 
 
-def _key(definition: pl.DataFrame) -> Key:
-    """From the one row of the model `study_definition`."""
-    options = StudyOptions.from_vars(json.loads(definition["options"].item()))
-    folders = [Path(folder).expanduser() for folder in (options.inputs, options.small_areas) if folder]
-    paths = [path for folder in folders if folder.is_dir() for path in data_files(folder)]
-    files = tuple((path.resolve(), path.stat().st_mtime_ns, path.stat().st_size) for path in paths)
-    return definition["options"].item(), definition["seeds"].item(), files
+def _options(build_options: pl.DataFrame) -> StudyOptions:
+    return StudyOptions.from_vars(json.loads(build_options.item()))
 
 
-def _arguments(key: Key) -> tuple[StudyOptions, Seeds]:
-    seeds = {
-        name: pl.DataFrame(rows or [], infer_schema_length=None).cast(pl.String)
-        for name, rows in json.loads(key[1]).items()
+def write_tables(session: Any, schema: str, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    """Returns their names and sizes. `session` is a connection to DuckDB."""
+    for name, frame in tables.items():
+        session.register("incoming", frame)
+        session.execute(f"create or replace table {schema}.{name} as from incoming")
+        session.unregister("incoming")
+    return pl.DataFrame(
+        {"source_table": list(tables), "row_count": [len(frame) for frame in tables.values()]}
+    )
+
+
+def study_tables(build_options: pl.DataFrame, seeds: Seeds) -> dict[str, pl.DataFrame]:
+    study = load_study(_options(build_options), seeds)
+    windows = [(name, year) for name, years in study.windows.items() for year in years]
+    return {measure: study.register.frame(measure) for measure in study.register.measures} | {
+        "areas": study.register.areas.frame(),
+        "settings": study.settings.frame(),
+        "windows": pl.DataFrame(windows, schema={"window_name": pl.String, "year": pl.Int32}, orient="row"),
+        "hypotheses": rows_frame(study.rows),
+        "notes": notes_frame(study.notes),
+        "model_life_tables": study.folder.model_life_tables,
+        "part_year_flows": study.part_year_flows,
+        "outside_projections": study.outside_projections,
+        "small_areas": study.small_areas.folder.members,
+        "small_area_history": study.small_areas.history,
+        "small_area_moves": study.small_areas.folder.moves,
     }
-    return StudyOptions.from_vars(json.loads(key[0])), seeds
 
 
-@lru_cache(maxsize=1)
-def _study(key: Key) -> Study:
-    return load_study(*_arguments(key))
-
-
-@lru_cache(maxsize=1)
-def _intercensal(key: Key) -> Intercensal:
-    return load_intercensal(*_arguments(key), sample_register=lambda: _study(key).register)
-
-
-def open_study(definition: pl.DataFrame) -> Study:
-    with _LOCK:
-        return _study(_key(definition))
-
-
-def open_intercensal(definition: pl.DataFrame) -> Intercensal:
-    with _LOCK:
-        return _intercensal(_key(definition))
-
-
-def windows_frame(study: Study) -> pl.DataFrame:
-    rows = [(name, year) for name, years in study.windows.items() for year in years]
-    return pl.DataFrame(rows, schema={"window_name": pl.String, "year": pl.Int32}, orient="row")
+def census_tables(build_options: pl.DataFrame, seeds: Seeds) -> dict[str, pl.DataFrame]:
+    found = load_intercensal(_options(build_options), seeds)
+    tables = {
+        "dates": found.dates,
+        "rows": found.rows,
+        "areas": found.members,
+        "notes": notes_frame(found.notes),
+    }
+    return {f"intercensal_{name}": frame for name, frame in tables.items()}

@@ -1,7 +1,0 @@
-from cohorte.stages.staging import open_intercensal
-
-
-def model(dbt, session):
-    dbt.ref("stg_intercensal_dates")  # Runs first, so that bad inputs fail one model only.
-    inputs = open_intercensal(dbt.ref("study_definition").pl())
-    return inputs.members

@@ -1,0 +1,1 @@
+select * from {{ input_table("intercensal_notes", "read_censuses") }}
