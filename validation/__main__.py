@@ -15,7 +15,6 @@ from cohorte import Results, open_results
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import BUILT_IN_PROJECT
 from cohorte.results.backtest import run_backtest
-from cohorte.results.backtest_store import SUMMARY, write_backtest
 from cohorte.results.database import DEFAULT_DATABASE
 from cohorte.results.dbt_runner import INTERCENSAL_ALONE, run_dbt
 from validation import official
@@ -124,12 +123,12 @@ def curves() -> dict[str, str]:
     return {"curves": _table(Error=compare_curves(DATA / "spain/complete/model_life_tables.csv"))}
 
 
-def _scores(base_years: Sequence[int], query: str = SUMMARY, **settings: str) -> pl.DataFrame:
+def _scores(base_years: Sequence[int], **settings: str) -> pl.DataFrame:
     options = StudyOptions(str(DATA / "spain/published"), settings=tuple(settings.items()))
     with tempfile.TemporaryDirectory() as folder:
-        write_backtest(Path(folder) / DEFAULT_DATABASE, *run_backtest(options, BUILT_IN_PROJECT, base_years))
+        run_backtest(options, BUILT_IN_PROJECT, Path(folder), base_years)
         with open_results(Path(folder) / DEFAULT_DATABASE) as results:
-            return results.sql(query)
+            return results.sql("from backtest_summary order by of_what desc, weighted_absolute_percent_error")
 
 
 def backtest() -> dict[str, str]:

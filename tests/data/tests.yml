@@ -5,6 +5,9 @@ data_tests:
   - name: areas_add_up
     description: >-
       In every cell, the areas inside an area sum to it, in each year that they are given.
+  - name: backtest_is_fair
+    description: >-
+      Every method is scored on the same cases, after their base, against the same observed population.
   - name: events_match_the_accounts
     description: >-
       The events by age, summed over each cohort's ages, are that cohort's events in the accounts.

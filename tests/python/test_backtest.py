@@ -1,5 +1,7 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 
+import duckdb
 import numpy as np
 import polars as pl
 import pytest
@@ -9,7 +11,7 @@ from polars.testing import assert_frame_equal
 import countries
 from cohorte import open_results
 from cohorte.engine.baselines import cohort_change_ratios, linear_growth
-from support import run, write
+from support import ROOT, run, write
 
 
 def test_baselines_worked_by_hand():
@@ -70,6 +72,16 @@ def test_later_data_change_the_scores_and_no_forecast(tmp_path):
         np.mean([100 * (row["lower"] <= row["observed"] <= row["upper"]) for row in ours])
     )
     assert "residual" in provenance.filter(topic="base 2018", subject="emigration")["detail"].item()
+    check = re.sub(
+        r'{{ ref\("(\w+)"\) }}', r"marts.\1", (ROOT / "tests/data/backtest_is_fair.sql").read_text()
+    )
+    with duckdb.connect(tmp_path / "same/results.duckdb") as connection:
+        assert connection.sql("select status from marts.checks").fetchall() == [("pass",)]
+        connection.execute("delete from marts.backtest_errors where method = 'no_change' and area = 'B'")
+        assert {row[0] for row in connection.sql(check).fetchall()} == {
+            "a method lacks a case",
+            "the scores lack cases",
+        }
 
 
 def test_a_base_with_nothing_to_compare_is_refused(tmp_path):

@@ -132,7 +132,7 @@ BREAKS = [
         "update marts.population_intervals set population = population + 1 where year = 2022",
     ),
 ]
-TESTS = sorted(path.stem for path in (ROOT / "tests/data").glob("*.sql"))
+TESTS = sorted(path.stem for path in (ROOT / "tests/data").glob("*.sql") if "backtest" not in path.stem)
 
 
 @pytest.fixture(scope="module")
@@ -142,7 +142,7 @@ def copy(sample, tmp_path_factory):
     with duckdb.connect(shutil.copy(sample.path, tmp_path_factory.mktemp("copy"))) as connection:
         yield (
             connection,
-            {node["name"]: node["compiled_code"] for node in nodes if node["resource_type"] == "test"},
+            {node["name"]: node["compiled_code"] for node in nodes if node["name"] in TESTS},
         )
 
 

@@ -9,7 +9,15 @@ from cohorte.base.file_rows import FileRow
 
 Seeds = Mapping[str, pl.DataFrame]
 
-PROJECT_FILES = ("dbt_project.yml", "profiles.yml", "macros", "models", "seeds", "tests/data")
+PROJECT_FILES = (
+    "dbt_project.yml",
+    "profiles.yml",
+    "selectors.yml",
+    "macros",
+    "models",
+    "seeds",
+    "tests/data",
+)
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the project inside the package; in a checkout it is at the root.
 BUILT_IN_PROJECT = _PACKAGE / "dbt" if (_PACKAGE / "dbt").is_dir() else _PACKAGE.parents[1]

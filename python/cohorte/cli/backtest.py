@@ -30,8 +30,7 @@ def backtest(
     """
     from cohorte.editions.windows import Window
     from cohorte.results.backtest import run_backtest
-    from cohorte.results.backtest_store import SUMMARY, write_backtest
-    from cohorte.results.database import DEFAULT_DATABASE, open_results
+    from cohorte.results.database import open_results
     from cohorte.results.printing import as_table
     from cohorte.results.swap import building
 
@@ -40,16 +39,20 @@ def backtest(
         raise CohorteError(f"--base-years takes years such as 2017-2019, not {base_years!r}.")
     options, source = study_options(inputs, None, None, overrides), project_folder(project)
     with building(db) as workspace:
-        write_backtest(
-            workspace / DEFAULT_DATABASE,
-            *run_backtest(options, source, sorted(window.named if window else [])),
-        )
+        run_backtest(options, source, workspace, sorted(window.named if window else []))
     with open_results(db) as results:
         columns = (
             "of_what, method, round(mean_absolute_percent_error, 2) as mean_error, "
             "round(weighted_absolute_percent_error, 2) as weighted_error"
         )
-        say(as_table(results.sql(f"select {columns}, round(coverage, 1) as coverage from ({SUMMARY})")))
+        say(
+            as_table(
+                results.sql(
+                    f"select {columns}, round(coverage, 1) as coverage from backtest_summary order by 1 "
+                    "desc, 4"
+                )
+            )
+        )
         sample = (
             " The inputs are a SAMPLE." if results.about("is_sample", "backtest_provenance") == "true" else ""
         )

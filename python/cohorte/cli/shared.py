@@ -1,4 +1,7 @@
-"""The options that commands share. A command imports what it needs when it runs, so that all start quickly."""
+"""The options that commands share.
+
+A command imports what it needs when it runs, so that all start quickly.
+"""
 
 import atexit
 import shutil

@@ -5,8 +5,16 @@ from typing import Any
 import polars as pl
 
 from cohorte.base.errors import CohorteError
-from cohorte.results.backtest_store import SUMMARY
 from cohorte.results.database import Results
+
+BACKTEST_SUMMARY = "from backtest_summary order by of_what desc, weighted_absolute_percent_error"
+# Version 0.1.0 stored no summary.
+FIRST_SUMMARY = """
+    select if(age_group = 'all', 'totals', 'age groups') as of_what, method,
+        weighted_avg(columns('error|bias|coverage'), cases)
+    from backtest_scores where level = (select mode(level) from backtest_errors) group by all order by 1 desc,
+        4
+"""
 
 INDICATORS = [
     *(
@@ -165,7 +173,9 @@ def _optional(results: Results) -> dict[str, Any]:
             qualify cases = max(cases) over (partition by horizon) order by all
         """
         found |= {
-            "backtest": results.sql(SUMMARY).to_dicts(),
+            "backtest": results.sql(
+                BACKTEST_SUMMARY if "backtest_summary" in results.marts else FIRST_SUMMARY
+            ).to_dicts(),
             "backtest_horizons": results.sql(by_horizon).to_dicts(),
         }
     return found

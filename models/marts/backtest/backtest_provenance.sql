@@ -1,0 +1,1 @@
+select topic, subject, status, value, detail from {{ source("backtest", "notes") }}

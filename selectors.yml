@@ -1,0 +1,8 @@
+selectors:
+  - name: projection
+    description: All but the backtest, whose source tables only `cohorte backtest` writes.
+    default: true
+    definition:
+      union:
+        - "fqn:*"
+        - exclude: ["source:backtest+"]
