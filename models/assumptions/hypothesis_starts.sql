@@ -1,6 +1,3 @@
--- What the paths of the hypotheses are built from. One row per hypothesis, sex, birthplace, year and kind:
--- `observed`, `recent` (the value that a path starts from, with no year), `first_year` (an estimate) or
--- `trend`.
 with
     observed as (select * from {{ ref("observed_hypotheses") }}),
 

@@ -1,4 +1,4 @@
--- One row per scenario, year, area and sex (and `all`). What a year's tables cannot give is null.
+-- What a year's tables cannot give is null.
 {% set keys = "scenario, year, area, coalesce(events.sex, 'all') as sex" %}
 {% set grouping = "scenario, year, area, rollup (events.sex)" %}
 with

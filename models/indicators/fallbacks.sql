@@ -1,4 +1,3 @@
--- One row per area and way in which its assumptions had to fall back or be bounded.
 with
     small_area_fits as (
         select 'births' as events, parameter, area, is_bounded, is_too_small

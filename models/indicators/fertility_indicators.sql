@@ -1,4 +1,3 @@
--- One row per scenario, year and area.
 with
     rates as (
         select * rename(mother_age as age, mother_birthplace as birthplace) from {{ ref("fertility_rates") }}

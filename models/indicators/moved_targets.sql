@@ -1,4 +1,3 @@
--- One row per target that its path misses, as smoothing rounds a corner or a series takes its place.
 with
     targets as (select * from {{ ref("stg_hypotheses") }} where kind = 'target'),
 

@@ -1,4 +1,3 @@
--- One row per scenario, 1 January, area, sex (and `all`) and age.
 select
     scenario,
     year,

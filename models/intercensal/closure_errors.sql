@@ -1,4 +1,3 @@
--- One row per period that has a closing census, cell and cohort of that census.
 with
     closings as (select period, date from {{ ref("stg_intercensal_dates") }} where date = closing_date),
 

@@ -1,5 +1,5 @@
--- One row per published date, cell and age. A census's own date has the census. A series keeps its own ages,
--- to which the cohorts' adjustments are added.
+-- A census's own date has the census. A series keeps its own ages, to which the cohorts' adjustments are
+-- added.
 with
     dates as (select * from {{ ref("stg_intercensal_dates") }} where is_published),
 

@@ -1,4 +1,3 @@
--- One row per period, date, cell and year of birth: the population with its part of the error of closure.
 -- A cohort's error grows by months from the opening date, or from 1 January of its year of birth if later.
 -- The census's open group shares its error among its cohorts by their size.
 with

@@ -1,6 +1,6 @@
--- One row per period, interval between two dates, kind of event, cell and year of birth.
 -- Events of a time that straddles a date are divided by months. Those given by age are divided between the
--- age's two years of birth by how much of the year has passed; infants' deaths mostly come soon after birth.
+-- age's two years of birth by how much of the year has passed; infants' deaths mostly come soon after
+-- birth.
 with
     overlaps_ as (
         select

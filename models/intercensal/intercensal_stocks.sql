@@ -1,5 +1,5 @@
--- The censuses and the postcensal series. One row per period, kind, date, cell, age and year of birth.
--- Whichever of the last two a table lacks comes from the other, with birthdays spread evenly over the year.
+-- Whichever of the last two a table lacks comes from the other, with birthdays spread evenly over the
+-- year.
 with
     stocks as (
         select * exclude (end_date) rename(start_date as date)

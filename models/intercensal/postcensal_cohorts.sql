@@ -1,4 +1,3 @@
--- One row per period, date, cell and year of birth: the population before any adjustment.
 -- It is the series, or the opening census plus every event since.
 with
     dates as (select * from {{ ref("stg_intercensal_dates") }}),

@@ -1,6 +1,3 @@
--- One row per 1 January, sex and age: the nation's population, and that year's deaths in the cohort that
--- has the age
--- on 31 December.
 with
     people as (
         select year, sex, age, sum(population) as population

@@ -1,8 +1,6 @@
--- One row per year, area, sex and age: deaths over mean population.
 -- A rate cannot close a life table if nobody was exposed, if it would leave no survivor, or if it is zero
--- in the
--- open group. It is then the nation's; or the nation's over all years; or the highest of those at younger
--- ages.
+-- in the open group. It is then the nation's; or the nation's over all years; or the highest of those at
+-- younger ages.
 with
     deaths as (
         select year, area, sex, age, sum(deaths) as deaths from {{ ref("observed_deaths") }} group by all

@@ -1,4 +1,3 @@
--- One row per year, area, sex, birthplace and Lexis triangle.
 -- Infants die young, so few of them were born the year before: about the part of a year that they live.
 {% set older_share = "if(age = 0, " ~ setting("infant_years_lived") ~ ", 0.5)" %}
 with

@@ -1,5 +1,4 @@
--- One row per year, area, sex, birthplace and age: mean population at that age, and in the cohort that has it
--- on 31 December. Birthplace `all` is the sum of both.
+-- Birthplace `all` is the sum of both.
 with
     population as (select * from {{ ref("observed_population") }}),
 

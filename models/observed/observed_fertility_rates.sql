@@ -1,4 +1,4 @@
--- One row per year, area, and mother's birthplace and age. Birthplace `all` is for all women.
+-- Birthplace `all` is for all women.
 with
     births as (select * from {{ ref("observed_births") }}),
 

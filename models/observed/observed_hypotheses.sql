@@ -1,4 +1,3 @@
--- One row per hypothesis, sex, birthplace and observed year: the nation's value.
 with
     birthplaces as (select distinct birthplace from {{ ref("base_population") }}),
 

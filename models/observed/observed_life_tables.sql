@@ -1,4 +1,3 @@
--- One row per year, projected area, sex and age.
 with
     rates as (
         select year, area, sex, age, death_rate, years_lived

@@ -1,5 +1,5 @@
--- One row per year, area, sex, birthplace and Lexis triangle. A flow is null in a year with no table of it.
--- An area's internal flows are its regions', less the moves between them. The nation has none.
+-- A flow is null in a year with no table of it. An area's internal flows are its regions', less the moves
+-- between them. The nation has none.
 {% set sums %}
     {{ sum_of_schedules("value") }} as moves, {{ sum_of_schedules("in_older_cohort") }} as older
 {% endset %}

@@ -1,4 +1,3 @@
--- One row per flow, year, projected area, sex, birthplace and cohort: migrants and their rate.
 with
     sums as (
         select

@@ -1,4 +1,3 @@
--- One row per 1 January, area of any level, sex, birthplace and age.
 select year, members.area, sex, birthplace, age, sum(population) as population
 from {{ ref("stg_population") }} as population
 inner join {{ ref("area_members") }} as members on members.member = population.area

@@ -1,4 +1,3 @@
--- One row per scenario, year, area of any level, sex, birthplace and cohort, rounded to six decimals.
 -- The nation and the regions come from the loops; the areas between them are sums of regions.
 {% set columns = [
     "opening", "children", "deaths", "immigration", "emigration", "internal_in", "internal_out", "population_end"

@@ -1,4 +1,3 @@
--- One row per scenario, year, area, and mother's birthplace and Lexis triangle.
 -- A cohort's births are split between its two ages as the nation's rates are, so that areas add up by age
 -- too.
 with

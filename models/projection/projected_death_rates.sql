@@ -1,7 +1,5 @@
--- One row per scenario, year, area, sex and age: the death rate as applied.
 -- It is the nation's rate times the area's deaths over those that the nation's rates would give it, in the
--- two
--- cohorts that pass through the age. So every level has its rate from summed events and exposure.
+-- two cohorts that pass through the age. So every level has its rate from summed events and exposure.
 {{ config(materialized="ephemeral") }}
 with
     cohorts as (

@@ -1,4 +1,3 @@
--- One row per scenario, year, pair of regions, sex and birthplace.
 {{ config(materialized="ephemeral") }}
 with
     leavers as (

@@ -1,5 +1,3 @@
--- One row per regional scenario and year, area that has small areas, sex and cohort: its accounts and life
--- table.
 with
     accounts as (
         select

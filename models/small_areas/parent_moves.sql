@@ -1,4 +1,3 @@
--- One row per scenario, year, pair of areas that have small areas, and sex: the projected moves by cohort.
 with
     members as (
         select *

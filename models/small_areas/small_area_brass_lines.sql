@@ -1,4 +1,3 @@
--- One row per small area, sex and Brass parameter, from its abridged life tables averaged over the years.
 -- An area with too few deaths has its parent's table. A group with nobody in it has the parent's rate.
 with
     history as (

@@ -1,5 +1,5 @@
--- One row per small area, parameter and year, from the last observed one: its corrected log trend.
--- An area with too few births has its parent's level and ages. A group with no women has the parent's rate.
+-- An area with too few births has its parent's level and ages. A group with no women has the parent's
+-- rate.
 with
     history as (
         select year, area, parent, age, value as births, exposure

@@ -1,5 +1,3 @@
--- One row per small area, measure and sex: the base population, or the yearly mean of an event and of its
--- exposure, as lists by age group.
 with
     means as (
         select measure, area, sex, age, avg(value) as value, avg(exposure) as exposure

@@ -1,4 +1,3 @@
--- One row per region and component: the typical yearly change in the log of its level against the nation's.
 -- With under three observed changes, a default of that order applies.
 with
     levels as (

@@ -1,4 +1,3 @@
--- One row per projected area, and mother's birthplace and age: the rates that the projection starts from.
 -- A group with no births in the base years takes the nation's rates, or those of all its women.
 with
     pooled as (

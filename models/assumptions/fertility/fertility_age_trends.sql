@@ -1,4 +1,3 @@
--- One row per projected year, and mother's birthplace and age: the corrected log trend of the nation's rate.
 -- Empty unless the setting fertility_method is age_trends.
 with
     history as (

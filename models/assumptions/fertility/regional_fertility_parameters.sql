@@ -1,4 +1,4 @@
--- One row per region, mother's birthplace, parameter and observed year. The base years pooled have no year.
+-- The base years pooled have no year.
 with
     rates as (
         select year, area, birthplace, age, fertility_rate

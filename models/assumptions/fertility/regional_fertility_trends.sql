@@ -1,4 +1,3 @@
--- One row per region, mother's birthplace, parameter and year, from the last observed one.
 -- A parameter starts from its value in the base years, and grows from there as its log trend does.
 {% set series = "area, birthplace, parameter" %}
 with

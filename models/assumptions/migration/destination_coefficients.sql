@@ -1,5 +1,3 @@
--- One row per pair of regions, sex and birthplace: the destination's share of the origin's leavers in each
--- cohort.
 with
     exposure as (
         select

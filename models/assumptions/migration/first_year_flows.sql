@@ -1,4 +1,3 @@
--- One row per flow and birthplace: the base year's first half, plus a second half in the usual ratio to it.
 -- That ratio applies to a first half in which a one-off quarter is replaced by the other.
 with
     parts as (

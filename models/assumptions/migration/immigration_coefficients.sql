@@ -1,4 +1,3 @@
--- One row per region, sex and birthplace: its share of the nation's immigrants in each cohort.
 with
     yearly as (
         select year, area, sex, birthplace, list(migrants order by cohort_age) as schedule

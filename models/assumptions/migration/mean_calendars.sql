@@ -1,5 +1,3 @@
--- One row per flow, projected area, sex and birthplace: the mean of its yearly distributions over the
--- cohorts.
 -- Immigration distributes migrants, and the other flows distribute rates. A group with no migrants takes
 -- the mean of all the flow's groups; a flow with none at all is spread evenly.
 with

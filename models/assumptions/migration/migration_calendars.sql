@@ -1,4 +1,3 @@
--- The mean calendars with the old-age tail, three moving averages, and a sum of one.
 with
     tailed as ({{ with_old_age_tail(ref("mean_calendars")) }}),
 

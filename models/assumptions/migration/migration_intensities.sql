@@ -1,5 +1,3 @@
--- One row per region, sex and birthplace: its emigration against the nation's, and its internal
--- out-migration.
 -- An intensity is a sum of rates over the cohorts.
 with
     rates as (select * from {{ ref("observed_migration_rates") }}),

@@ -1,5 +1,3 @@
--- One row per international flow, birthplace and sex: the mean of its yearly shares, or half with no
--- migrants.
 with
     yearly as (
         select

@@ -1,4 +1,3 @@
--- The observed migration of each flow's window.
 select rates.*, is_nation
 from {{ ref("observed_migration_rates") }} as rates
 inner join {{ projected_areas() }} using (area)

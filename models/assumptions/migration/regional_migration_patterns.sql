@@ -1,4 +1,3 @@
--- One row per region, sex, birthplace and cohort: all that is held constant about its migration.
 with
     calendars as (select * from {{ ref("migration_calendars") }}),
 

@@ -1,4 +1,3 @@
--- One row per projected year, sex and age: the table that the year's mortality is moved from.
 -- It is the base table of the year's run or, with exponential trends, the year's own trend.
 {% set five_years = "(partition by run, sex, age order by year rows between 2 preceding and 2 following)" %}
 {% set three_years = "(partition by run, sex, age order by year rows 2 preceding)" %}

@@ -1,4 +1,3 @@
--- One row per region, sex, Brass parameter and projected year.
 -- With the setting brass_parameters at mean, the years' survivors are averaged and give a single line.
 with
     windows as (

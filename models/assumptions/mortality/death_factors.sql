@@ -1,4 +1,3 @@
--- One row per scenario, year, sex and cohort: the share of its deaths at the younger of its two ages.
 with
     history as (
         select

@@ -1,7 +1,5 @@
--- One row per projected year, sex and age below 100: qx on an exponential trend.
--- The slopes come from qx smoothed across ages, and are smoothed again; the levels are then refitted to the
--- last
--- three observed years. Empty unless the setting mortality_method is exponential_trends.
+-- The slopes come from qx smoothed across ages, and are smoothed again; the levels are then refitted to
+-- the last three observed years. Empty unless the setting mortality_method is exponential_trends.
 with
     history as (
         select *, year - base_year as time

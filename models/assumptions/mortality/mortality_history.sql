@@ -1,4 +1,3 @@
--- One row per run, observed year, sex and age: the nation's life tables up to the run's base year.
 with
     runs as (
         select if(window_name = 'mortality_base_year', 'main', 'first_year') as run, year as base_year

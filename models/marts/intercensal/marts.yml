@@ -3,6 +3,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Intercensal estimates on each 1 January, 1 July and census date. One row per date, area, sex, birthplace, nationality and age.
+      Method: intercensal.md, Method.
     columns:
       - { name: date, data_type: date, description: "The reference date." }
       - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
@@ -18,6 +19,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       The error of closure. One row per closing census, area, sex, birthplace, nationality and year of birth.
+      Method: intercensal.md, Method.
     columns:
       - { name: closing_date, data_type: date, description: "Date of the census." }
       - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
@@ -34,6 +36,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       The accounts between two dates of the estimates, unrounded. One row per interval, area, sex, birthplace, nationality and year of birth.
+      Method: intercensal.md, Method.
     columns:
       - { name: date, data_type: date, description: "First day of the interval." }
       - { name: end_date, data_type: date, description: "The day after its last." }
@@ -58,6 +61,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Where the intercensal estimates come from. One row per statement.
+      Method: intercensal.md, Method.
     columns:
       - { name: topic, data_type: varchar, description: "`build`, `file`, `table` or `intercensal`." }
       - { name: subject, data_type: varchar, description: "The file or period concerned." }

@@ -3,6 +3,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       One row per area.
+      Method: inputs.md.
     columns:
       - { name: area, data_type: varchar, description: "Code of the area. It is text, such as `08`." }
       - { name: name, data_type: varchar, description: "Name of the area." }
@@ -13,6 +14,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Population on 1 January. One row per scenario, year, area, sex, birthplace and age. Projected scenarios include the base year.
+      Method: method.md, The yearly step (INE 2022, section 1).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -28,6 +30,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       The accounts of one cohort's year: start plus events equals end. One row per projected scenario, year, area, sex, birthplace and year of birth.
+      Method: method.md, The yearly step (INE 2022, section 1).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -49,6 +52,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Births. One row per scenario, year, area, child's sex, and mother's birthplace, age and year of birth. Sum over either of the last two to get the other.
+      Method: method.md, Fertility (INE 2022, section 3).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -64,6 +68,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Deaths. One row per scenario, year, area, sex, birthplace, age and year of birth. Sum over either of the last two to get the other.
+      Method: method.md, Mortality (INE 2022, section 4).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -79,6 +84,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Migration. One row per scenario, year, area, sex, birthplace, age and year of birth. A flow is null in an observed year that has no table of it.
+      Method: method.md, International migration and Internal migration (INE 2022, sections 5 and 6).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -97,6 +103,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Moves between two areas of one level. One row per scenario, year, origin, destination, sex and birthplace.
+      Method: method.md, Internal migration (INE 2022, section 6).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -111,6 +118,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       The nation's total of moves between the areas of a level. One row per scenario, year, level, sex, birthplace, age and year of birth.
+      Method: method.md, Internal migration (INE 2022, section 6).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -125,6 +133,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Fertility rates as observed and as applied. One row per scenario, year, area, and mother's birthplace and age.
+      Method: method.md, Fertility (INE 2022, section 3).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -139,6 +148,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Complete life tables as observed and as applied. One row per scenario, year, area, sex and age.
+      Method: method.md, Mortality (INE 2022, section 4).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -159,6 +169,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       The national hypotheses as applied. One row per scenario, year, hypothesis, sex and birthplace.
+      Method: scenarios.md.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -172,6 +183,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       What is held constant about migration, for the nation and the regions. One row per area, sex, birthplace, cohort and pattern.
+      Method: method.md, International migration and Internal migration (INE 2022, sections 5 and 6).
     columns:
       - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
       - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
@@ -185,6 +197,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Demographic indicators, observed and projected. One row per scenario, year, area, sex and indicator.
+      Method: method.md, Indicators.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -200,6 +213,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Where the results come from: files and checksums, what was observed, estimated and assumed, the windows, the edition and the version. One row per statement.
+      Method: inputs.md.
     columns:
       - { name: topic, data_type: varchar, description: "`build`, `file`, `input`, `table`, `measure`, `window`, `setting`, `hypothesis`, `scenario`, `method`, `small areas` or `uncertainty`." }
       - { name: subject, data_type: varchar, description: "The file, measure, setting or hypothesis concerned." }
@@ -211,6 +225,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Other people's projections, loaded to compare with. One row per projection, year, area and sex.
+      Method: counterfactuals.md.
     columns:
       - { name: projection, data_type: varchar, description: "Its name, from its file or its seed row." }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -223,6 +238,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       What happened beside what a scenario expected, for the observed years after its start. One row per scenario, year, area, component, sex and age.
+      Method: counterfactuals.md.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -239,6 +255,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       The nation at the horizon with one hypothesis 10% lower or higher by then. One row per scenario, hypothesis, change and indicator.
+      Method: counterfactuals.md.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }

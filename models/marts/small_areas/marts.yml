@@ -3,6 +3,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       One row per small area, and per grouping of them.
+      Method: small-areas.md, Method.
     columns:
       - { name: area, data_type: varchar, description: "Its code." }
       - { name: name, data_type: varchar, description: "Its name." }
@@ -13,6 +14,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Population on 1 January. One row per scenario, year, small area, sex and age group. Observed years are fitted to the parent: see `provenance`.
+      Method: small-areas.md, Method.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -27,6 +29,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       A year's accounts by age group on 1 January; those born in the year count in group 0. One row per scenario, year, small area, sex and age group. A grouping's flows are the sums of its areas'.
+      Method: small-areas.md, Method.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -55,6 +58,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Main indicators of the small areas. One row per scenario, year, small area, sex and indicator.
+      Method: small-areas.md, Method.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }

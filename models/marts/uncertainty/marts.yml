@@ -3,6 +3,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Quantiles of the random trajectories around the central scenario. One row per 1 January, area, sex, age group and quantile.
+      Method: uncertainty.md, Intervals.
     columns:
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
       - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
@@ -16,6 +17,7 @@ models:
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
       Quantiles of the main indicators over the trajectories. One row per year, area, sex, indicator and quantile.
+      Method: uncertainty.md, Intervals.
     columns:
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
       - { name: area, data_type: varchar, description: '{{ doc("area") }}' }

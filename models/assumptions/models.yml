@@ -1,0 +1,11 @@
+models:
+  - name: hypothesis_paths
+    description: >-
+      One row per scenario, hypothesis, sex, birthplace and year. Each scenario's changes are applied here, by
+      cohorte.editions.paths.
+      Method: scenarios.md.
+  - name: hypothesis_starts
+    description: >-
+      One row per hypothesis, sex, birthplace, year and kind: what the paths are built from. The kinds are
+      `observed`, `recent` (where a path starts; no year), `first_year` (an estimate) and `trend`.
+      Method: scenarios.md.

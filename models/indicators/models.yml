@@ -1,0 +1,25 @@
+models:
+  - name: event_indicators
+    description: >-
+      One row per scenario, year, area and sex (and `all`).
+      Method: method.md, Indicators.
+  - name: fallbacks
+    description: >-
+      One row per area and way in which its assumptions had to fall back or be bounded.
+      Method: method.md, the readings of each section.
+  - name: fertility_indicators
+    description: >-
+      One row per scenario, year and area.
+      Method: method.md, Indicators.
+  - name: moved_targets
+    description: >-
+      One row per target that its path misses, as smoothing rounds a corner or a series takes its place.
+      Method: scenarios.md.
+  - name: population_by_age
+    description: >-
+      One row per scenario, 1 January, area, sex (and `all`) and age.
+      Method: method.md, Indicators.
+  - name: structure_indicators
+    description: >-
+      One row per scenario, 1 January, area and sex (and `all`).
+      Method: method.md, Indicators.

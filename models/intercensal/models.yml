@@ -1,0 +1,41 @@
+models:
+  - name: closure_errors
+    description: >-
+      One row per period that has a closing census, cell and cohort of that census.
+      Method: intercensal.md, Method.
+  - name: intercensal_ages
+    description: >-
+      One row per published date, cell and age.
+      Method: intercensal.md, Method.
+  - name: intercensal_cohorts
+    description: >-
+      One row per period, date, cell and year of birth: the population with its part of the error of closure.
+      Method: intercensal.md, Method.
+  - name: intercensal_events
+    description: >-
+      One row per period, interval between two dates, kind of event, cell and year of birth.
+      Method: intercensal.md, Method.
+  - name: intercensal_stocks
+    description: >-
+      One row per period, kind, date, cell, age and year of birth: the censuses and the postcensal series.
+      Method: intercensal.md, Method.
+  - name: postcensal_cohorts
+    description: >-
+      One row per period, date, cell and year of birth: the population before any adjustment.
+      Method: intercensal.md, Method.
+  - name: stg_intercensal_areas
+    description: >-
+      One row per area and member of it.
+      Method: intercensal.md, Method.
+  - name: stg_intercensal_dates
+    description: >-
+      One row per period between censuses and date of its accounts.
+      Method: intercensal.md, Method.
+  - name: stg_intercensal_notes
+    description: >-
+      One row per statement on what was read or estimated for the intercensal accounts.
+      Method: intercensal.md, Method.
+  - name: stg_intercensal_rows
+    description: >-
+      One row per period, kind of stock or event, time, cell, and age or year of birth.
+      Method: intercensal.md, Method.

@@ -1,0 +1,30 @@
+models:
+  - name: accounts
+    description: >-
+      One row per scenario, year, area of any level, sex, birthplace and cohort, rounded to six decimals.
+      Method: method.md, The yearly step (INE 2022, section 1).
+  - name: national_accounts
+    description: >-
+      One row per scenario, year, sex, birthplace and cohort: the nation's stocks and events.
+      Method: method.md, The yearly step (INE 2022, section 1).
+  - name: projected_births
+    description: >-
+      One row per scenario, year, area, and mother's birthplace and Lexis triangle.
+      Method: method.md, Fertility (INE 2022, section 3).
+  - name: projected_death_rates
+    description: >-
+      One row per scenario, year, area, sex and age: the death rate as applied.
+      Method: method.md, Mortality (INE 2022, section 4).
+  - name: projected_moves
+    description: >-
+      One row per scenario, year, pair of regions, sex and birthplace.
+      Method: method.md, Internal migration (INE 2022, section 6).
+  - name: regional_accounts
+    description: >-
+      One row per regional scenario, year, region, sex, birthplace and cohort: its stocks and events.
+      Method: method.md, The yearly step (INE 2022, section 1).
+  - name: sensitivity_populations
+    description: >-
+      One row per scenario, hypothesis moved, direction, sex, birthplace and age: the population at the
+      horizon.
+      Method: counterfactuals.md.

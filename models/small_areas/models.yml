@@ -1,0 +1,39 @@
+models:
+  - name: parent_accounts
+    description: >-
+      One row per regional scenario and year, area that has small areas, sex and cohort: its accounts and life
+      table.
+      Method: small-areas.md, Method.
+  - name: parent_moves
+    description: >-
+      One row per scenario, year, pair of areas that have small areas, and sex: the projected moves by cohort.
+      Method: small-areas.md, Method.
+  - name: small_area_accounts
+    description: >-
+      One row per scenario, year, small area, sex and age group: its stocks and events.
+      Method: small-areas.md, Method.
+  - name: small_area_brass_lines
+    description: >-
+      One row per small area, sex and Brass parameter, from its abridged life tables averaged over the years.
+      Method: small-areas.md, Method.
+  - name: small_area_fertility_trends
+    description: >-
+      One row per small area, parameter and year, from the last observed one: its corrected log trend.
+      Method: small-areas.md, Method.
+  - name: small_area_means
+    description: >-
+      One row per small area, measure and sex: the base population, or the yearly mean of an event and of its
+      exposure, as lists by age group.
+      Method: small-areas.md, Method.
+  - name: stg_small_area_history
+    description: >-
+      One row per measure, year, small area, sex and age group: the count and its exposure.
+      Method: small-areas.md, Method.
+  - name: stg_small_area_moves
+    description: >-
+      One row per year and pair of small areas that has moves.
+      Method: small-areas.md, Method.
+  - name: stg_small_areas
+    description: >-
+      One row per small area or grouping, and member of it.
+      Method: small-areas.md, Method.
