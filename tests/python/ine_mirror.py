@@ -92,7 +92,7 @@ def replies():
         for sex in people
     }
     moving = [countries.moving_rate(age) * count for age, count in enumerate(people["male"])]
-    migrants = dict.fromkeys(people, [count / sum(moving) / 2 for count in moving])
+    migrants = {sex: [count / sum(moving) / 2 for count in moving] for sex in people}
     dates = [(f"1 de enero de {year}", 1) for year in range(2021, 2026)]
     years = [(str(year), 1) for year in range(2021, 2025)]
     born = [

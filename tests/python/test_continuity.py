@@ -23,7 +23,9 @@ def test_a_short_history_keeps_its_age_pattern_and_its_old_movers(short_history)
 
 @pytest.mark.parametrize("build", ["short_history", "iceland", "usa"])
 def test_the_first_year_is_near_the_recent_ones(results):
-    """Against the last year or the mean of three: rates for the moves, and ten years for the few infant deaths."""
+    """Against the last year or the mean of three: rates for the moves, and ten years for the few infant
+    deaths.
+    """
     changes = results.sql(
         """
         with past as (
@@ -31,11 +33,13 @@ def test_the_first_year_is_near_the_recent_ones(results):
             where scenario = 'observed' and sex = 'all' group by all
         )
         select indicator, area, least(
-            abs(value / recent[1] - 1), abs(value / list_avg(recent[:if(indicator like 'infant%', 10, 3)]) - 1)
+            abs(value / recent[1] - 1), abs(value / list_avg(recent[:if(indicator like 'infant%', 10, 3)]) -
+                1)
         ) as change
         from indicators join past using (indicator, area)
         where scenario = 'central' and sex = 'all' and year = (select min(year) from hypotheses) and value > 0
-            and (indicator = 'internal_out_rate' or indicator in ('deaths', 'infant_mortality_rate') and level = 'country')
+            and (indicator = 'internal_out_rate' or indicator in ('deaths', 'infant_mortality_rate') and level
+                = 'country')
         """
     )
     assert len(changes) >= 2

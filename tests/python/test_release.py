@@ -17,7 +17,7 @@ from cohorte import Change, open_results
 from support import run
 
 INTERFACE = """
-import inspect, json, typer, cohorte
+import inspect, json, typing, typer, cohorte
 from cohorte.cli import app
 
 def parameters(function):
@@ -29,7 +29,8 @@ flags = [
     for name, command in {"": root, **root.commands}.items()
     for parameter in command.params
     for flag in parameter.opts
-    for choice in getattr(parameter.type, "choices", [None])
+    for choice in [None, *(str(c) for c in typing.get_args(parameter.type_descriptor.annotation) if
+        isinstance(c, str))]
 ]
 functions = {name: getattr(cohorte, name) for name in cohorte.__all__}
 functions |= {f"Results.{name}": value for name, value in vars(cohorte.Results).items() if name[0] != "_"}

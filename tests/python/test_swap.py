@@ -59,7 +59,10 @@ def test_a_killed_writers_log_is_kept_and_the_old_file_is_detached_before_it_is_
     tmp_path, monkeypatch
 ):
     database = tmp_path / "results.duckdb"
-    killed = "import os, sys, duckdb; c = duckdb.connect(sys.argv[1]); c.sql('create table mine (x int)'); os._exit(0)"
+    killed = (
+        "import os, sys, duckdb; c = duckdb.connect(sys.argv[1]); c.sql('create table mine (x int)'); "
+        "os._exit(0)"
+    )
     subprocess.run([sys.executable, "-c", killed, database], check=True)
     connections, connect, replace = [], duckdb.connect, type(database).replace
 

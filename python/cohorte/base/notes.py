@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-# Of the tables that a what-if reads. Raise it with any change to them, and add a migration to results/stored.py.
+# Of the tables that a what-if reads. Raise it with any change to them, and add a migration to
+# results/stored.py.
 STORED_FORMAT = 2
 
 

@@ -1,6 +1,7 @@
 """Copies of the dbt project, and bringing one from an earlier version up to this one.
 
-A copy's Python models call the package, so the two must be of one version. What the user added is carried over.
+A copy's Python models call the package, so the two must be of one version. What the user added is carried
+over.
 """
 
 import hashlib
@@ -71,7 +72,10 @@ def copy_project(target: Path) -> None:
 
 
 def _merge_seed(own: Path, current: Path) -> None:
-    """The user's rows stand. Today's are added for the editions, settings and so on that theirs do not name."""
+    """The user's rows stand.
+
+    Today's are added for the editions, settings and so on that theirs do not name.
+    """
     theirs, ours = (pl.read_csv(path.read_bytes(), infer_schema=False) for path in (own, current))
     names = pl.col(ours.columns[0]).str.split(" ")
     taken = theirs.select(names.explode()).to_series().drop_nulls().unique().to_list()

@@ -54,7 +54,9 @@ def with_life_expectancy(table: LifeTable, goal: Array) -> LifeTable:
 
 
 def weight_for(base: LifeTable, horizon: LifeTable, goal: Array) -> Array:
-    """The weight of `horizon` in the mix of two tables that has the e0 in `goal`; outside them, the nearer."""
+    """The weight of `horizon` in the mix of two tables that has the e0 in `goal`; outside them, the
+    nearer.
+    """
     first, last = _as_rows(base, goal), _as_rows(horizon, goal)
 
     def mixed(weight: Array, rows: Array) -> Array:
@@ -70,9 +72,10 @@ def model_weights(
 ) -> tuple[Array, np.ndarray]:
     """The model table's weight in each year, and the years in which it is held back.
 
-    INE's weight is linear in the `trend` of e0, from the `base` table's to the `horizon`'s. It presumes a gain of
-    some years. With little or none it is noise over noise, and would swap the age pattern at once. So the whole
-    pattern is taken only for a gain of FULL_GAIN over the last `observed` e0, and after FEWEST_YEARS.
+    INE's weight is linear in the `trend` of e0, from the `base` table's to the `horizon`'s. It presumes a
+    gain of some years. With little or none it is noise over noise, and would swap the age pattern at once. So
+    the whole pattern is taken only for a gain of FULL_GAIN over the last `observed` e0, and after
+    FEWEST_YEARS.
     """
     linear = ratio(trend - base, horizon - base)
     most = np.clip(np.minimum((horizon - observed) / FULL_GAIN, elapsed / FEWEST_YEARS), 0, 1)

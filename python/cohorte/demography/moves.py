@@ -9,9 +9,11 @@ MOST_STEPS = 50
 
 
 def pulls_for(moves: Array, net: Array) -> Array:
-    """The t for which moves[origin, destination] * exp(t[destination] - t[origin]) have these nets, which sum to 0.
+    """The t for which moves[origin, destination] * exp(t[destination] - t[origin]) have these nets, which sum
+    to 0.
 
-    Newton's method. Where few move, a balance is mostly the error of other tables, so t stays within LARGEST_PULL.
+    Newton's method. Where few move, a balance is mostly the error of other tables, so t stays within
+    LARGEST_PULL.
     """
     pull = np.zeros(len(net))
     for _ in range(MOST_STEPS):

@@ -223,7 +223,9 @@ def _without_birthplaces(slots: dict[tuple, Row]) -> list[Row]:
 
 
 def _displaces(own: Row, between: Row, edition: Sequence[Row]) -> bool:
-    """A user's target displaces the yearly values up to the edition's targets beside it, or it would be a spike."""
+    """A user's target displaces the yearly values up to the edition's targets beside it, or it would be a
+    spike.
+    """
     if not all(mine == its or ALL in (mine, its) for mine, its in zip(own.group, between.group, strict=True)):
         return False
     if own.kind != "target":

@@ -110,7 +110,10 @@ def fill_internal_windows(register: Register, settings: Settings) -> None:
 
 
 def _stale_notes(register: Register, settings: Settings, ends: dict[str, tuple[str, int]]) -> list[Note]:
-    """One note for each measure whose windows end years before they were meant to. `ends` has their last years."""
+    """One note for each measure whose windows end years before they were meant to.
+
+    `ends` has their last years.
+    """
     stale = defaultdict(list)
     for name, (measure, last) in ends.items():
         # An edition may end a window early on purpose, as before a pandemic.
@@ -125,7 +128,8 @@ def _stale_notes(register: Register, settings: Settings, ends: dict[str, tuple[s
             "stale",
             str(last),
             f"The last year that can be used is {last}, and the projection starts in {register.base_year} "
-            f"({', '.join(names)}). What has changed since is not in the results. Add later tables, or widen the window.",
+            f"({', '.join(names)}). What has changed since is not in the results. Add later tables, or "
+            "widen the window.",
         )
         for (measure, last), names in stale.items()
     ]

@@ -34,9 +34,7 @@ class Solver(NamedTuple):
 
 class RegionalProjection(NamedTuple):
     accounts: Accounts
-    has_national_rates: (
-        np.ndarray
-    )  # year, sex, birthplace, cohort: where the regions' own could not be scaled
+    has_national_rates: np.ndarray  # year, sex, birthplace, cohort: where their own could not be scaled
 
 
 class Moves(NamedTuple):

@@ -1,7 +1,8 @@
 """Emigrants' ages where the inputs have no birthplace.
 
-Those who once immigrated leave many times more readily than the rest, and they grow older. Rates that are held by age
-alone miss that, and keep too many people until old age. So the share of each cohort that has immigrated is followed.
+Those who once immigrated leave many times more readily than the rest, and they grow older. Rates that are
+held by age alone miss that, and keep too many people until old age. So the share of each cohort that has
+immigrated is followed.
 """
 
 from collections.abc import Iterator
@@ -19,7 +20,10 @@ MOST_READINESS = 100.0
 
 
 def past_shares(stocks: Array, deaths: Array) -> Array:
-    """Axes (1 January, sex, age): the part of each cohort that it has gained since the first. `deaths` are by cohort."""
+    """Axes (1 January, sex, age): the part of each cohort that it has gained since the first.
+
+    `deaths` are by cohort.
+    """
     found = [np.zeros(stocks.shape[1:])]
     for start, end, dying in zip(stocks, stocks[1:], deaths, strict=False):
         opening = step.as_cohorts(start)
@@ -51,9 +55,10 @@ def ageing_calendars(
     new_share: float,
     is_intensity: bool,
 ) -> Array:
-    """Each year's emigration calendar. `given` has the one observed at `recent_share`, and `share` is the base's.
+    """Each year's emigration calendar.
 
-    `new_share` of the immigrants join the settled.
+    `given` has the one observed at `recent_share`, and `share` is the base's. `new_share` of the immigrants
+    join the settled.
     """
     shape = given.emigration_calendar[0] / (1 + (times - 1) * recent_share)
     settled = np.broadcast_to(step.as_cohorts(share * base), shape.shape)

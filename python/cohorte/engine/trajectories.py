@@ -32,10 +32,8 @@ class Grid(NamedTuple):
     def at(self, year: int, deviations: Array) -> Array:
         """`deviations` has axes (unit, group)."""
         position = (deviations - self.offsets[0]) / (self.offsets[1] - self.offsets[0])
-        below, groups = (
-            np.minimum(position.astype(int), len(self.offsets) - 2),
-            np.arange(deviations.shape[1]),
-        )
+        below = np.minimum(position.astype(int), len(self.offsets) - 2)
+        groups = np.arange(deviations.shape[1])
         low = self.rates[year][below, groups]
         return low + (position - below)[..., None] * (self.rates[year][below + 1, groups] - low)
 

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import polars as pl
@@ -24,9 +24,7 @@ class Area:
     level: str
     parent: str | None
     aliases: tuple[str, ...] = ()
-    parts: tuple[
-        str, ...
-    ] = ()  # Codes of the pieces in which some publishers give the area, such as islands.
+    parts: tuple[str, ...] = ()  # Codes of its pieces in some publishers' tables, such as islands.
 
 
 @dataclass(frozen=True)
@@ -77,20 +75,22 @@ class Areas:
                 found[code].append(position)
         return dict(found)
 
+    def members(self) -> pl.DataFrame:
+        """One row per area and member: itself, and each area inside it."""
+        rows = [
+            (above, self.by_code[above].name, self.by_code[above].level, code)
+            for code in self.by_code
+            for above in self.lineage(code)
+        ]
+        return pl.DataFrame(rows, schema=["area", "name", "level", "member"], orient="row")
+
     def nation_alone(self) -> "Areas":
         return Areas([self.by_code[self.root]])
 
     def frame(self) -> pl.DataFrame:
         leaves = set(self.leaves) - {self.root}
         rows = [
-            (
-                code,
-                area.name,
-                area.level,
-                area.parent,
-                code == self.root,
-                code in leaves,
-            )
+            (code, area.name, area.level, area.parent, code == self.root, code in leaves)
             for code, area in self.by_code.items()
         ]
         schema = {**dict.fromkeys(AREA_COLUMNS, pl.String), "is_nation": pl.Boolean, "is_region": pl.Boolean}
@@ -184,14 +184,7 @@ def make_areas(records: Sequence[FileRow], known: Sequence[FileRow] = ()) -> Are
             problems.append(f"{record.where}: area {area.code!r} is listed twice. Remove one.")
         same = by_code.get(area.code.lstrip("0"))
         if same and _spellings(area.name) & set().union(*map(_spellings, (same.name, *same.aliases))):
-            area = Area(
-                area.code,
-                area.name,
-                area.level,
-                area.parent,
-                area.aliases + same.aliases,
-                area.parts or same.parts,
-            )
+            area = replace(area, aliases=area.aliases + same.aliases, parts=area.parts or same.parts)
         areas[area.code] = area
     source = records[0].where.split(",")[0] if records else "areas.csv"
     roots = [code for code, area in areas.items() if area.parent is None]

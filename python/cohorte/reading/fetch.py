@@ -169,7 +169,8 @@ def _advise(directory: Path, say: Callable[[str], None]) -> None:
     ]
     if ended:
         say(
-            f"Warning: {some_of(ended)} ended years ago. Run this again with --new-list for the current tables."
+            f"Warning: {some_of(ended)} ended years ago. Run this again with --new-list for the current "
+            "tables."
         )
     if not any(directory.glob("emigration_ine_69702.*")):
         return

@@ -156,7 +156,10 @@ def _scale_rates(table: Table, long: LongTable, is_known: bool) -> None:
 
 
 def _rename_columns(long: LongTable, entry: FileRow) -> None:
-    """`Provincias=destination; n=value`. A column is named by its header, or by what it would be taken for."""
+    """`Provincias=destination; n=value`.
+
+    A column is named by its header, or by what it would be taken for.
+    """
     for pair in filter(str.strip, entry["columns"].split(";")):
         old, _, new = (part.strip() for part in pair.rpartition("="))
         long.headers = [

@@ -65,10 +65,8 @@ def parse_numbers(
     `groups_thousands` says that the publisher writes `1.234` or `1,234` for a thousand and more.
     """
     if cells.dtype.is_numeric():
-        numbers, missing = (
-            cells.cast(pl.Float64).fill_nan(None),
-            cells.cast(pl.Float64).fill_nan(None).is_null(),
-        )
+        numbers = cells.cast(pl.Float64).fill_nan(None)
+        missing = numbers.is_null()
     else:
         texts = tidy(cells.cast(pl.String))
         decimal = decimal or decimal_mark(texts, where)

@@ -7,10 +7,10 @@ import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
+from cohorte.base.words import key
 from cohorte.reading.formats import read_file
 from cohorte.reading.grid import Grid
 from cohorte.reading.table_finder import HEAD_ROWS, without_comments, without_notes
-from cohorte.reading.vocabulary import key
 
 SPANISH = {
     "ano": "year",

@@ -209,7 +209,8 @@ def split_by_parent(folder: SmallAreaFolder) -> Iterator[tuple[Areas, list[Table
     for parent, areas in sorted(children.items()):
         tables = []
         for table, part in zip(folder.tables, parts, strict=True):
-            if (rows := part.get((parent,))) is not None:
+            if (parent,) in part:
+                rows = part[parent,]
                 used = rows["area"].unique().sort()
                 labels = {**table.labels, "area": [table.labels["area"][i] for i in used]}
                 tables.append(

@@ -104,13 +104,15 @@ def _without_extras(long: LongTable, table: Table, areas: Areas, extras: dict[in
         for i in extras:
             if long.frame[f"c{i}"][first] != long.frame[f"c{i}"][second]:
                 raise InputError(
-                    f"{long.source}: column {long.headers[i]!r} ({some_of(extras[i], 3)}) splits the rows, but "
+                    f"{long.source}: column {long.headers[i]!r} ({some_of(extras[i], 3)}) splits the rows, "
+                    "but "
                     f"is not one of {', '.join(dimensions_of(table.measure))} and has no total. "
                     "Rename it, or sum over it."
                 )
         cell = ", ".join(str(table.labels[name][repeated[name][0]]) for name in dimensions)
         raise InputError(
-            f"{long.where(second)} is a duplicate of {long.where(first)} ({cell}). Remove one, or add them up."
+            f"{long.where(second)} is a duplicate of {long.where(first)} ({cell}). Remove one, or add them "
+            "up."
         )
 
 

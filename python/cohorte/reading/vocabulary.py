@@ -35,7 +35,8 @@ COLUMNS = {
     "age": rf"{_MOTHERS}((simple |single )?ages?( ?groups?)?|(grupos?( quinquenal(es)?)? de |valores simples "
     rf"de |semiintervalos de |totales de )?(edad(es)?|idades?)( simple| grupos quinquenales)?){_OF_MOTHER}",
     "area": r"area( code)?|geo|nuts ?[123]?|regions?|(cod)?espazo|territor(y|io)|provinces?|provincias?|"
-    r"municipios?|municipalit(y|ies)|concellos?|comarcas?|islas?|islands?|total nacional|national total|totales territoriales|"
+    r"municipios?|municipalit(y|ies)|concellos?|comarcas?|islas?|islands?|total nacional|national total|"
+    r"totales territoriales|"
     r"ccaa|(autonomous )?communit(y|ies)( .*)?|comunidade?s?( .*)?",
     "nationality": r"nationality|nacionalidade?|citizen(ship)?",
     "counterpart": r"counterpart",

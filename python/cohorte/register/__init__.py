@@ -1,1 +1,3 @@
-"""Tidy tables to complete cubes, by iterative proportional fitting: for the projection, small areas and censuses."""
+"""Tidy tables to complete cubes, by iterative proportional fitting: for the projection, small areas and
+censuses.
+"""

@@ -1,4 +1,6 @@
-"""The completed cubes of censuses, series and events as rows, at the detail that each period's tables have."""
+"""The completed cubes of censuses, series and events as rows, at the detail that each period's tables
+have.
+"""
 
 import datetime as dt
 from collections import defaultdict
@@ -86,7 +88,8 @@ class CensusRows:
         sexes, spans = _labels(crosstabs, layout.dimensions.index("sex")), _labels(crosstabs, -1)
         if layout.measure in STOCKS and not spans:
             raise InputError(
-                f"{crosstabs[-1].table.source} needs age or birth_year for the intercensal accounts. Add the column."
+                f"{crosstabs[-1].table.source} needs age or birth_year for the intercensal accounts. Add "
+                "the column."
             )
         singles = {span.first for span in spans if isinstance(span, Ages) and span.first == span.last}
         is_grouped = not spans or any(

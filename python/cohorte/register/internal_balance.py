@@ -17,7 +17,9 @@ GROUP_STARTS = np.arange(0, 86, 5)
 
 
 def years_with_balance(register: Register, flows: Sequence[str]) -> list[int]:
-    """The years with no moves whose stocks, births, deaths and international `flows` are all given by region."""
+    """The years with no moves whose stocks, births, deaths and international `flows` are all given by
+    region.
+    """
 
     def is_regional(measure: str, year: int) -> bool:
         return year in register.detail[measure] and "area" in register.measures[measure].years[year].shaped
@@ -34,7 +36,10 @@ def years_with_balance(register: Register, flows: Sequence[str]) -> list[int]:
 
 
 def add_moves_from_balance(register: Register, years: Sequence[int], flows: Sequence[str]) -> None:
-    """The nearest known matrix, bent in each five-year age group. The nation's own gap is shared by population."""
+    """The nearest known matrix, bent in each five-year age group.
+
+    The nation's own gap is shared by population.
+    """
     completed = register.measures[MOVES]
     known = [year for year in register.detail[MOVES] if year < register.base_year]
     group_of = np.searchsorted(GROUP_STARTS, completed.layout.ages, side="right") - 1
@@ -63,8 +68,14 @@ def add_moves_from_balance(register: Register, years: Sequence[int], flows: Sequ
         register.detail[MOVES][year] = register.detail[MOVES][lender]
     register.detail[MOVES] = dict(sorted(register.detail[MOVES].items()))
     if years:
-        how = "No table gives them: the nearest year's moves are bent to meet each region's balance by age group."
+        how = (
+            "No table gives them: the nearest year's moves are bent to meet each region's balance by age "
+            "group."
+        )
         register.notes.append(Note("measure", MOVES, "estimated", year_spans(years), how))
     if bounded:
-        how = "In this many regions, age groups and years the balance would more than double or halve the moves, and is met in part."
+        how = (
+            "In this many regions, age groups and years the balance would more than double or halve the "
+            "moves, and is met in part."
+        )
         register.notes.append(Note("method", MOVES, "bounded", str(bounded), how))

@@ -25,12 +25,8 @@ def part_year_flows(register: Register, tables: Sequence[Table]) -> pl.DataFrame
     found = {}
     for table in tables:
         if table.measure in ("immigration", "emigration") and table.use == "counts":
-            layout = CubeLayout.of(
-                table.measure,
-                [table],
-                register.areas,
-                register.birthplaces != (ALL,) and has_birthplaces([table]),
-            )
+            by_birthplace = register.birthplaces != (ALL,) and has_birthplaces([table])
+            layout = CubeLayout.of(table.measure, [table], register.areas, by_birthplace)
             for year in {period.first_year for period in table.periods if not period.is_whole_years}:
                 for part, (first, last) in PARTS_OF_YEAR.items():
                     rows = (

@@ -127,10 +127,8 @@ class _Parent:
 
     def populations(self) -> dict[int, Array]:
         """The areas' tables give their shares, and the parent's counts the level of each sex and age."""
-        tables, base = (
-            [table for table in self.tables if table.measure == "population"],
-            self.register.base_year,
-        )
+        tables = [table for table in self.tables if table.measure == "population"]
+        base = self.register.base_year
         layout = CubeLayout.of("population", tables, self.areas, by_birthplace=False)
         crosstabs = defaultdict(list)
         for crosstab in (

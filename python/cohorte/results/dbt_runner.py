@@ -43,14 +43,8 @@ def run_dbt(
     """
     command = [
         *(sys.executable, "-c", "from dbt.cli.main import cli; cli()", "build", "--fail-fast", *arguments),
-        *(
-            "--project-dir",
-            str(project),
-            "--profiles-dir",
-            str(project),
-            "--vars",
-            json.dumps(options, ensure_ascii=False),
-        ),
+        *("--project-dir", str(project), "--profiles-dir", str(project)),
+        *("--vars", json.dumps(options, ensure_ascii=False)),
         *("--target-path", str(workspace / "target"), "--log-path", str(workspace / "logs")),
         *("--log-format", "json", "--log-level-file", "none", "--no-write-json", "--no-use-colors"),
     ]

@@ -40,7 +40,10 @@ class Stored:
 
 
 class FirstFormat(Stored):
-    """Version 0.1.0. Its own rules apply, so that a what-if differs from the stored results by the change alone."""
+    """Version 0.1.0.
+
+    Its own rules apply, so that a what-if differs from the stored results by the change alone.
+    """
 
     def table(self, name: str) -> pl.DataFrame:
         migrations: dict[str, Callable[[], pl.DataFrame]] = {
@@ -71,7 +74,9 @@ class FirstFormat(Stored):
         return pl.concat([self.results.stored("hypothesis_starts"), recent], how="diagonal")
 
     def national_tables(self, paths: pl.DataFrame) -> NationalTables:
-        """The weight of the horizon's life table was solved, and the mean age at childbearing met only roughly."""
+        """The weight of the horizon's life table was solved, and the mean age at childbearing met only
+        roughly.
+        """
         models, (goal, axes) = self.models(), life_expectancies(paths)
         base = read_life_tables(self.table("base_life_tables"), {"year": axes["year"], "sex": SEXES})
         horizon = self.table("horizon_life_tables")
@@ -98,7 +103,8 @@ def open_stored(results: Results) -> Stored:
     version = int(results.about("stored_format") or 1)
     if version > STORED_FORMAT:
         raise CohorteError(
-            f"The database is from cohorte {results.about('version')}, which stores its assumptions in a later "
+            f"The database is from cohorte {results.about('version')}, which stores its assumptions in a "
+            "later "
             "format. Upgrade cohorte, or build the database again."
         )
     return (FirstFormat if version == 1 else Stored)(results)

@@ -66,10 +66,11 @@ def _settle(database: Path) -> None:
 
 @contextmanager
 def _without_writers(database: Path) -> Iterator[BinaryIO]:
-    """The open file, which others can read and not write. A writer's changes would be lost, so one stops the swap.
+    """The open file, which others can read and not write.
 
-    POSIX drops the lock when this process closes any descriptor of the file, so nothing else may open it
-    meanwhile. On Windows the open file is itself what keeps DuckDB's writers out.
+    A writer's changes would be lost, so one stops the swap. POSIX drops the lock when this process closes any
+    descriptor of the file, so nothing else may open it meanwhile. On Windows the open file is itself what
+    keeps DuckDB's writers out.
     """
     _settle(database)
     with database.open("rb") as file:
@@ -103,8 +104,10 @@ def _keep_the_users_objects(old: BinaryIO, new: Path) -> None:
         if any(name == "population" for _, name, _ in rebuilt):
             # Steps that are no longer built would stand beside the new results with their old numbers.
             rebuilt += connection.execute(
-                "select table_schema, table_name, table_type from information_schema.tables where table_catalog = 'kept' "
-                "and table_name in (select unnest(?)) and table_schema in ('staging', 'assumptions', 'intercensal')",
+                "select table_schema, table_name, table_type from information_schema.tables where "
+                "table_catalog = 'kept' "
+                "and table_name in (select unnest(?)) and table_schema in ('staging', 'assumptions', "
+                "'intercensal')",
                 [first_models()],
             ).fetchall()
         for schema, name, kind in dict.fromkeys(rebuilt):

@@ -14,7 +14,7 @@ from cohorte.editions.settings import Settings
 from cohorte.reading.numbers import exact
 from cohorte.results.stored import Results, open_stored
 from cohorte.stages.hypotheses import hypothesis_paths
-from cohorte.stages.projection import RegionalTables, national_accounts, regional_accounts
+from cohorte.stages.projection import national_accounts, regional_accounts
 
 NAME = "what_if"
 
@@ -108,15 +108,6 @@ def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> W
     nation = national_accounts(national)
     accounts = nation.with_columns(area=pl.lit(areas.filter("is_nation")["area"].item()))
     if regions:
-        assumptions = RegionalTables(
-            models.stg_settings,
-            base,
-            national.paths,
-            table("regional_fertility"),
-            national.life_tables,
-            table("brass_trends"),
-            table("regional_migration_patterns"),
-            table("destination_coefficients"),
-        )
+        assumptions = models.regional_tables(national, table)
         accounts = pl.concat([accounts, regional_accounts(assumptions, nation, [NAME])], how="diagonal")
     return _as_marts(national.paths.filter(pl.col("year") >= start), accounts, base, areas)

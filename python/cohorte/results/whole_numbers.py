@@ -124,8 +124,10 @@ def whole_number_tables(results: Results) -> dict[str, str]:
     }
     if "internal_migration_by_age" in results.marts:
         queries["internal_migration_by_age"] = (
-            "select scenario, year, level, sex, birthplace, age, birth_year, sum(internal_out)::bigint as moves "
-            "from whole_migration semi join marts.internal_migration_by_age using (scenario, year, level) group by all"
+            "select scenario, year, level, sex, birthplace, age, birth_year, sum(internal_out)::bigint as "
+            "moves "
+            "from whole_migration semi join marts.internal_migration_by_age using (scenario, year, level) "
+            "group by all"
         )
     for mart, query in queries.items():
         results.connection.execute(f"create or replace temporary table whole_{mart} as {query}")

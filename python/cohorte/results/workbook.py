@@ -132,13 +132,8 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
                         for age in cells
                     ]
                 sheet.write(FIRST_ROW, column, int(series.name) if is_year else text(series.name), header)
-                sheet.set_column(
-                    column,
-                    column,
-                    12
-                    if is_year
-                    else min(60, 3 + max(len(str(cell)) for cell in [*cells, text(series.name)])),
-                )
+                widest = max(len(str(cell)) for cell in [*cells, text(series.name)])
+                sheet.set_column(column, column, 12 if is_year else min(60, 3 + widest))
                 write = sheet.write_number if is_year else sheet.write_string
                 for row, cell in enumerate(cells, FIRST_ROW + 1):
                     if cell is not None:

@@ -1,4 +1,6 @@
-"""One community's series, and a census that finds more foreign-born young adults and fewer of the very old."""
+"""One community's series, and a census that finds more foreign-born young adults and fewer of the very
+old.
+"""
 
 import numpy as np
 import polars as pl

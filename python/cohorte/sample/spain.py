@@ -22,7 +22,7 @@ from cohorte.reading.folder import Folder
 from cohorte.reading.formats.parquet import frame_grid
 from cohorte.reading.table import Table, interpret
 from cohorte.reading.table_finder import to_long
-from cohorte.register import schedules
+from cohorte.register import standard_schedules as schedules
 
 SAMPLE_WARNING = "Made up from a few published figures to resemble Spain. It is no official statistic."
 AGE = np.array(AGES)
@@ -224,25 +224,15 @@ def sample_tables(seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
             continue
         add("population", "", year, cell, people)
         add("deaths", "", year, only("area", "sex", "ages"), deaths)
-        add(
-            "births",
-            "",
-            year,
-            {**cell, "ages": list(map(str, MOTHER_AGES))},
-            _births(figures, year, exposure, base_year),
-        )
+        mothers = {**cell, "ages": list(map(str, MOTHER_AGES))}
+        add("births", "", year, mothers, _births(figures, year, exposure, base_year))
         for flow in ("immigration", "emigration"):
             if year in figures.series(flow):
                 add(flow, "", year, cell, _flow(figures, flow, year, exposure))
         if year in INTERNAL_YEARS:
             leaving, matrix = _moves(figures, year, exposure, communities)
-            add(
-                "internal_migration",
-                "_by_origin",
-                year,
-                {"origin": provinces, **only("sex", "birthplace", "ages")},
-                leaving,
-            )
+            by_origin = {"origin": provinces, **only("sex", "birthplace", "ages")}
+            add("internal_migration", "_by_origin", year, by_origin, leaving)
             add(
                 "internal_migration", "_matrix", year, {"origin": provinces, "destination": provinces}, matrix
             )

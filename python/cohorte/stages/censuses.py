@@ -11,7 +11,7 @@ from cohorte.base.notes import Note
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import key
-from cohorte.reading.areas import Areas
+from cohorte.reading.areas import make_areas
 from cohorte.reading.folder import (
     TABLES_COLUMNS,
     Folder,
@@ -27,6 +27,7 @@ from cohorte.sample.census import sample_census
 from cohorte.sample.spain import SAMPLE_WARNING
 
 PERIOD_COLUMNS = ["opening_date", "step_months", "breakdowns", "centenarians_from"]
+SAMPLE_NOTE = f"{SAMPLE_WARNING} Its intercensal estimates cover one community."
 DATES = {
     "period": pl.Int32,
     **dict.fromkeys(("date", "next_date", "opening_date", "closing_date", "centenarians_from"), pl.Date),
@@ -64,21 +65,6 @@ def has_census(directory: Path) -> bool:
     )
 
 
-def _members(areas: Areas | None) -> pl.DataFrame:
-    rows = (
-        [
-            (above, areas.by_code[above].name, areas.by_code[above].level, code)
-            for code in areas.by_code
-            for above in areas.lineage(code)
-        ]
-        if areas
-        else []
-    )
-    return pl.DataFrame(
-        rows, schema=dict.fromkeys(("area", "name", "level", "member"), pl.String), orient="row"
-    )
-
-
 def _rows_by_measure(folder: Folder) -> Rows:
     """Where periods nest, the shorter win."""
     completed = CensusRows(folder.areas)
@@ -108,7 +94,12 @@ def load_intercensal(options: StudyOptions, seeds: Seeds) -> Intercensal:
     """Empty tables if the inputs have no census."""
     dates, frames = [], [pl.DataFrame(schema=ROWS)]
     if options.inputs and not has_census(Path(options.inputs).expanduser()):
-        return Intercensal(pl.DataFrame(schema=DATES), frames[0], _members(None), [])
+        return Intercensal(
+            pl.DataFrame(schema=DATES),
+            frames[0],
+            make_areas(seed_rows(seeds, "spain_areas")).members().clear(),
+            [],
+        )
     if options.inputs:
         folder = read_folder(
             Path(options.inputs).expanduser(), seed_rows(seeds, "spain_areas"), kept=["nationality"]
@@ -130,29 +121,19 @@ def load_intercensal(options: StudyOptions, seeds: Seeds) -> Intercensal:
         notes += link_notes
         for date, next_date in zip(link.dates, [*link.dates[1:], None], strict=True):
             is_published = next_date is not None or all(other.origin != date for other in links)
-            dates.append(
-                (
-                    number,
-                    date,
-                    next_date,
-                    link.opening,
-                    link.closing,
-                    link.centenarians_from,
-                    link.is_series,
-                    is_published,
-                )
-            )
+            about_link = (link.opening, link.closing, link.centenarians_from, link.is_series)
+            dates.append((number, date, next_date, *about_link, is_published))
     about = [
         Note("build", "version", "set", __version__),
         Note(
             "build",
             "is_sample",
             "set",
-            "false" if options.inputs else "true",
-            "" if options.inputs else f"{SAMPLE_WARNING} Its intercensal estimates cover one community.",
+            str(not options.inputs).lower(),
+            "" if options.inputs else SAMPLE_NOTE,
         ),
     ]
-    members = _members(folder.areas)
+    members = folder.areas.members()
     members = members if options.inputs else members.filter(pl.col("area") != folder.areas.root)
     return Intercensal(
         pl.DataFrame(dates, schema=DATES, orient="row"),

@@ -98,12 +98,8 @@ def check_folder(options: StudyOptions, seeds: Seeds) -> tuple[list[str], bool]:
         study = load_study(options, seeds)
     except StudyError as error:
         count = f"{len(error.problems)} problem{'s' if len(error.problems) > 1 else ''}"
-        return [
-            *_folder_lines(error.folder),
-            "",
-            count,
-            *(f"  {problem}" for problem in error.problems),
-        ], False
+        problems = [f"  {problem}" for problem in error.problems]
+        return [*_folder_lines(error.folder), "", count, *problems], False
     verdict = (
         f"No problems. The projection starts on 1 January {study.register.base_year}, edition "
         f"{study.edition}."

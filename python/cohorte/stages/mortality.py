@@ -41,7 +41,9 @@ class MortalityTables(NamedTuple):
 
 
 class Trend(NamedTuple):
-    """Life expectancy from the last observed year to the model table's, how it was found, and any bounds met."""
+    """Life expectancy from the last observed year to the model table's, how it was found, and any
+    bounds met.
+    """
 
     years: Array
     values: Array
@@ -124,7 +126,10 @@ def _family(
 def _towards_model(
     base: LifeTable, sex: str, rows: list[Row], settings: Settings, given: MortalityTables
 ) -> tuple[LifeTable, Trend]:
-    """Each year's mix of the base and the model table. Its e0 is what that mix gives, not quite the trend's."""
+    """Each year's mix of the base and the model table.
+
+    Its e0 is what that mix gives, not quite the trend's.
+    """
     trend = _logistic_trend(given.history.filter(sex=sex).sort("year"), sex, rows, settings)
     at_model_year = float(np.interp(_model_year(rows, settings), trend.years, trend.values))
     level, start = (

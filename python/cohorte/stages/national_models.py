@@ -8,7 +8,7 @@ import polars as pl
 
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import national_life_tables
-from cohorte.stages.projection import NationalTables
+from cohorte.stages.projection import NationalTables, RegionalTables
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +28,20 @@ class NationalModels:
     @classmethod
     def read(cls, table: Callable[[str], pl.DataFrame]) -> Self:
         return cls(**{field.name: table(field.name) for field in fields(cls)})
+
+    def regional_tables(
+        self, national: NationalTables, table: Callable[[str], pl.DataFrame]
+    ) -> RegionalTables:
+        return RegionalTables(
+            settings=self.stg_settings,
+            base_population=self.base_population,
+            paths=national.paths,
+            fertility_rates=table("regional_fertility"),
+            life_tables=national.life_tables,
+            brass_trends=table("brass_trends"),
+            patterns=table("regional_migration_patterns"),
+            destinations=table("destination_coefficients"),
+        )
 
     def tables_for(self, paths: pl.DataFrame) -> NationalTables:
         return NationalTables(

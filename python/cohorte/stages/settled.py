@@ -17,7 +17,9 @@ CELL: Axes = {"sex": SEXES, "age": AGES}
 def settled_migrants(
     settings_: pl.DataFrame, history: pl.DataFrame, emigration: pl.DataFrame
 ) -> pl.DataFrame:
-    """Empty unless emigrant_ages is `settled`, the inputs have no birthplace, and their history is long enough."""
+    """Empty unless emigrant_ages is `settled`, the inputs have no birthplace, and their history is long
+    enough.
+    """
     settings = Settings.from_frame(settings_)
     # The deaths of the last years come late, and those of the year before stand in.
     history = history.sort("year").with_columns(pl.col("deaths").forward_fill(2).over("sex", "age"))
@@ -38,7 +40,8 @@ def settled_migrants(
     natives = [settings.numbers("native_share_of_flow", flow) for flow in ("immigration", "emigration")]
     if not all(natives):
         raise InputError(
-            "emigrant_ages is settled, which needs native_share_of_flow for both flows. Set it in settings.csv."
+            "emigrant_ages is settled, which needs native_share_of_flow for both flows. Set it in "
+            "settings.csv."
         )
     stocks = to_array(history, "population", {"year": range(first, base_year + 1), **CELL})
     share = past_shares(stocks, to_array(history, "deaths", {"year": range(first, base_year), **CELL}))

@@ -15,6 +15,7 @@ from cohorte.demography.fertility import gompertz_calendars
 from cohorte.demography.life_table import LifeTable, abridged_death_rates
 from cohorte.demography.mortality import brass_survivors
 from cohorte.demography.smoothing import smooth_4253h_twice
+from cohorte.engine import Accounts
 from cohorte.engine.small_areas import (
     GROUP_STARTS,
     HIGHEST_WITHIN_RATE,
@@ -25,21 +26,17 @@ from cohorte.engine.small_areas import (
     ParentYear,
     project_year,
 )
+from cohorte.register.small_areas import CELL
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.fertility import TREND_PARAMETERS
 from cohorte.stages.mortality import read_life_tables
 from cohorte.stages.projection import COHORT, naming_cells
 
-CELL: Axes = {"sex": SEXES, "age": GROUP_STARTS.tolist()}
-COUNTS = (
-    "opening",
-    "children",
-    "deaths",
-    "immigration",
-    "emigration",
-    "internal_in",
-    "internal_out",
-    "population_end",
+COUNTS = (*Accounts._fields, "population_end")
+ACCOUNTS = (
+    *("population_start", "births", "births_to_mothers", "deaths", "within_parent_in", "within_parent_out"),
+    *("immigration", "rest_of_country_in", "other_parents_in", "emigration", "rest_of_country_out"),
+    *("other_parents_out", "ageing_in", "ageing_out", "population_end"),
 )
 LEAST_SHARE = 1e-6  # Of a TFR in a group: smoothing can overshoot below zero.
 
@@ -274,21 +271,7 @@ def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
         frame.join(parent_of, on="area").partition_by("parent", as_dict=True)
         for frame in (given.means, given.fertility_trends, given.brass_lines)
     )
-    blank = np.zeros((0, len(SEXES), len(GROUP_STARTS) + 1))
-    nothing = AreaAccounts(
-        opening=blank,
-        children=blank[:, 0, MOTHER_GROUPS],
-        deaths=blank,
-        arrivals=np.stack([blank] * 3),
-        departures=np.stack([blank] * 3),
-        within_in=blank,
-        within_out=blank,
-        survivors=blank,
-        passed=blank[..., 1:],
-        population=blank[..., 1:],
-        has_fallback=np.zeros(0, bool),
-    )
-    frames = [to_frame({"scenario": [], "year": [], "area": [], **CELL}, **_columns(nothing))]
+    frames = []
     for (scenario, code), accounts in given.parent_accounts.sort("scenario", "area").group_by(
         "scenario", "area", maintain_order=True
     ):
@@ -303,4 +286,12 @@ def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
             ]
         columns = {name: np.stack([year[name] for year in results]) for name in results[0]}
         frames.append(to_frame({"scenario": [scenario], "year": years, "area": areas, **CELL}, **columns))
-    return pl.concat(frames)
+    counts = dict.fromkeys(ACCOUNTS, np.zeros(1))
+    return pl.concat(
+        frames
+        or [
+            to_frame(
+                {"scenario": [], "year": [], "area": [], **CELL}, **counts, has_fallback=np.zeros(1, bool)
+            )
+        ]
+    )

@@ -246,23 +246,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         tables, folder.areas, for_edition(seed_rows(seeds, "edition_comparisons"), edition)
     )
     notes = build_notes(editions[edition], options, not options.inputs or settings.text("is_sample") == "yes")
-    notes += (
-        settings.notes()
-        + row_notes(rows)
-        + folder.all_notes()
-        + register.notes
-        + window_notes
-        + small_areas.notes
-    )
-    return Study(
-        edition,
-        folder,
-        settings,
-        register,
-        windows,
-        part_years,
-        rows,
-        outside,
-        small_areas,
-        list(dict.fromkeys(notes)),
-    )
+    notes += settings.notes() + row_notes(rows) + folder.all_notes()
+    notes += register.notes + window_notes + small_areas.notes
+    notes = list(dict.fromkeys(notes))
+    return Study(edition, folder, settings, register, windows, part_years, rows, outside, small_areas, notes)

@@ -31,7 +31,6 @@ from cohorte.stages.hypotheses import rows_by_group, series_by_group
 from cohorte.stages.mortality import tables_for
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import (
-    RegionalTables,
     base_array,
     groups_of,
     national_assumptions,
@@ -150,16 +149,7 @@ def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: b
     regions = None
     if with_regions:
         codes = labels(given.brass_trends, "area")
-        regional = RegionalTables(
-            models.stg_settings,
-            models.base_population,
-            paths,
-            given.regional_fertility,
-            tables.life_tables,
-            given.brass_trends,
-            given.regional_migration_patterns,
-            given.destination_coefficients,
-        )
+        regional = models.regional_tables(tables, lambda name: getattr(given, name))
         regions = RegionalSetup(
             base_array(models.base_population, years[0], codes),
             regional_assumptions(regional, CENTRAL, labels(given.brass_trends, "year")),
@@ -191,14 +181,8 @@ def _quantiles(
     ordered = np.sort(np.moveaxis(values, 0, -1), axis=-1)
     below, part = np.divmod(QUANTILES * (len(values) - 1), 1)
     low, high = (ordered[..., np.minimum(below.astype(int) + step, len(values) - 1)] for step in (0, 1))
-    axes: Axes = {
-        "year": years,
-        "area": areas,
-        "sex": sexes,
-        "measure": measures,
-        "quantile": list(map(str, QUANTILES)),
-    }
-    return to_frame(axes, value=low + part * (high - low))
+    axes: Axes = {"year": years, "area": areas, "sex": sexes, "measure": measures}
+    return to_frame({**axes, "quantile": list(map(str, QUANTILES))}, value=low + part * (high - low))
 
 
 def _summary_quantiles(
@@ -225,10 +209,8 @@ def quantile_frame(
 ) -> pl.DataFrame:
     """The nation from all trajectories, and the other areas from those that have regions."""
     settings = Settings.from_frame(models.stg_settings)
-    first_year, nation = (
-        settings.integer("base_year"),
-        labels(models.base_population.filter("is_nation"), "area"),
-    )
+    first_year = settings.integer("base_year")
+    nation = labels(models.base_population.filter("is_nation"), "area")
 
     def joined(summaries: Sequence[Summary]) -> Summary:
         return Summary(*map(np.concatenate, zip(*summaries, strict=True)))
@@ -248,10 +230,8 @@ def quantile_frame(
         _quantiles(life_expectancy[:, :, None, :, None], first_year, nation, SEXES, [LIFE_EXPECTANCY]),
     ]
     if regional := [result.regions for result in results if result.regions]:
-        regions, by_region = (
-            labels(models.base_population.filter(~pl.col("is_nation")), "area"),
-            joined(regional),
-        )
+        regions = labels(models.base_population.filter(~pl.col("is_nation")), "area")
+        by_region = joined(regional)
         for (area,), inside in (
             members.filter(pl.col("area") != nation[0], pl.col("member").is_in(regions))
             .sort("area", "member")
