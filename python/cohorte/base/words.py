@@ -2,13 +2,17 @@
 
 import re
 import unicodedata
+from functools import lru_cache
+
+UNDECOMPOSED = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "þ": "th", "ł": "l", "đ": "d"})
 
 
 def unaccented(text: str) -> str:
-    decomposed = unicodedata.normalize("NFKD", text)
-    return "".join(c for c in decomposed if unicodedata.category(c) not in ("Mn", "Cf")).casefold().strip()
+    decomposed = unicodedata.normalize("NFKD", text.casefold().translate(UNDECOMPOSED))
+    return "".join(c for c in decomposed if unicodedata.category(c) not in ("Mn", "Cf")).strip()
 
 
+@lru_cache(maxsize=2**16)
 def fold(text: str) -> str:
     """Lower-case words without accents or punctuation, for comparing."""
     return re.sub(r"[\W_]+", " ", unaccented(text)).strip()

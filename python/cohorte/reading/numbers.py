@@ -6,7 +6,8 @@ import polars as pl
 
 from cohorte.base.errors import InputError, some_of
 
-MISSING = r"(?i)^(\.{0,3}|…|:|[-–—]|na|n/a|n\.?d\.?|nan|null|none|#n/a)$"  # noqa: RUF001
+MISSING = r"(?i)^(\.{0,7}|…|:|suppressed|[-–—]|na|n/a|n\.?d\.?|nan|null|none|#n/a)$"  # noqa: RUF001
+DASH = r"^[-\u2013\u2014]$"
 OTHER_MARK = {".": ",", ",": "."}
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 SCIENTIFIC = r"^[+-]?\d+([.,]\d*)?[eE][+-]?\d+$"
@@ -57,12 +58,22 @@ def with_mark(texts: pl.Series, decimal: str) -> pl.Series:
     return chosen.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
 
 
+def dashes_are_zero(cells: pl.Series) -> bool:
+    """Whether the column shows that its dashes are nil: it counts down to 1 and never writes 0."""
+    texts = set(cells.cast(pl.String).str.strip_chars().unique())
+    return "1" in texts and "0" not in texts
+
+
 def parse_numbers(
-    cells: pl.Series, where: Callable[[int], str], decimal: str | None = None, groups_thousands: bool = False
+    cells: pl.Series,
+    where: Callable[[int], str],
+    decimal: str | None = None,
+    thousands_marks: str = "",
+    is_signed: bool = False,
 ) -> pl.Series:
     """Floats, with null for a missing value. `where` names the cell at a position, for messages.
 
-    `groups_thousands` says that the publisher writes `1.234` or `1,234` for a thousand and more.
+    `thousands_marks` are those that group thousands in `1.234` or `1,234`, where no number settles it.
     """
     if cells.dtype.is_numeric():
         numbers = cells.cast(pl.Float64).fill_nan(None)
@@ -72,7 +83,7 @@ def parse_numbers(
         decimal = decimal or decimal_mark(texts, where)
         if decimal is None and len(unclear := texts.str.contains(AMBIGUOUS).arg_true()):
             example = texts[unclear[0]]
-            if not groups_thousands:
+            if example[-4] not in thousands_marks:
                 raise InputError(
                     f"{where(unclear[0])}: is {example!r} above a thousand, or has it three decimals? No "
                     "number in "
@@ -87,7 +98,7 @@ def parse_numbers(
             ~missing & ~numbers.is_finite().fill_null(False),
             "is not a number. Correct it, or write `..` if it is missing",
         ),
-        (numbers < 0, "is negative. Counts and rates cannot be: correct it"),
+        ((numbers < 0) & (not is_signed), "is negative. Counts and rates cannot be: correct it"),
     ):
         if len(rows := failed.arg_true()):
             more = (

@@ -4,31 +4,17 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 
-from cohorte.base.words import unaccented
-from cohorte.reading.vocabulary import first_match
+from cohorte.base.words import fold, unaccented
+from cohorte.reading.vocabulary import meaning_of, mentions
 
-MONTHS = {
-    "1": r"jan(uary)?|ene(ro)?|xan(eiro)?",
-    "2": r"feb(ruary|rero|reiro)?",
-    "3": r"mar(ch|zo)?",
-    "4": r"apr(il)?|abr(il)?",
-    "5": r"may(o)?|maio?",
-    "6": r"june?|junio|xuno?",
-    "7": r"july?|julio|xul(lo)?",
-    "8": r"aug(ust)?|ago(sto)?",
-    "9": r"sept?(ember|iembre)?|set(embro)?",
-    "10": r"oct(ober|ubre)?|out(ubro)?",
-    "11": r"nov(ember|iembre|embro)?",
-    "12": r"dec(ember|embro)?|dic(iembre)?",
-}
 YEARS = range(1800, 2301)
-MONTHS_IN_PART = {"m": 1, "q": 3, "t": 3, "s": 6, "h": 6}
+MONTHS_IN_PART = {"m": 1, "q": 3, "k": 3, "t": 3, "s": 6, "h": 6}
 SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 
 
 @dataclass(frozen=True, order=True)
 class Period:
-    """Whole years, some months of one year, or (with `day`) a date."""
+    """Whole years, some months of one year, twelve months across two years, or (with `day`) a date."""
 
     first_year: int
     last_year: int
@@ -64,6 +50,8 @@ class Period:
     def __str__(self) -> str:
         if self.day:
             return self.start.isoformat()
+        if self.first_month > self.last_month:
+            return f"{self.first_year}/{self.last_year % 100:02}"
         if not self.is_whole_years:
             return f"{self.first_year}, months {self.first_month}-{self.last_month}"
         return str(self.first_year) if len(self.years) == 1 else f"{self.first_year}-{self.last_year}"
@@ -72,7 +60,33 @@ class Period:
 def parse_month(text: str) -> int | None:
     if found := re.fullmatch(r"m?(\d{1,2})(\.0)?", unaccented(text)):
         return int(found[1]) if 1 <= int(found[1]) <= 12 else None
-    return int(first_match(MONTHS, text) or 0) or None
+    if found := re.fullmatch(r"\d{4}[/m-](\d\d)", unaccented(text)):
+        return parse_month(found[1])
+    return int(meaning_of("month", re.sub(r"\b\d{4}$", "", text)) or 0) or None
+
+
+def parse_day(text: str) -> tuple[int, int] | None:
+    """The month and day that a text names, such as `on July 1`, `mid-year`, `31.12.` or `06-30`."""
+    if found := re.fullmatch(r"(?:--)?(\d\d)-(\d\d)", text.strip()):
+        period = parse_period(f"2001-{found[1]}-{found[2]}")
+        return (period.first_month, period.day) if period else None
+    if found := re.search(r"\b(31\. ?12|30\. ?0?6|0?1\. ?0?[17])\.", text):
+        day, month = map(int, found[1].split("."))
+        return month, day
+    number = r"(\d{1,2})(?:st|er|o|a)?"
+    # Statistics are dated on the first or the last day of a month, and other days are those of a release.
+    pairs = re.findall(rf"(?=\b{number} (?:de |d |of )?([a-z]+))", fold(text))
+    for digits, word in [
+        *pairs,
+        *(pair[::-1] for pair in re.findall(rf"(?=\b([a-z]+) {number}\b)", fold(text))),
+    ]:
+        if int(digits) in (1, 30, 31) and (period := parse_period(f"{digits} {word} 2001")):
+            return period.first_month, period.day
+    return (6, 30) if mentions("mid_year", text) else (12, 31) if mentions("end_of_year", text) else None
+
+
+def twelve_months(first_year: int, first_month: int) -> Period:
+    return Period(first_year, first_year + (first_month > 1), first_month, (first_month - 2) % 12 + 1)
 
 
 def _year(digits: str) -> int:
@@ -85,12 +99,24 @@ def _date(year: str, month: int | str, day: int | str) -> Period:
 
 
 def _parse(text: str) -> Period | None:
+    text = re.sub(
+        r"(?<=^\d{4}t)(i{1,3}|iv)$", lambda roman: "4" if "v" in roman[0] else str(len(roman[0])), text
+    )
     text = re.sub(r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?$", "", text)
-    if found := re.fullmatch(r"(?:ano |year )?(\d{4})(?:[.,]0+)?", text):
+    if found := re.fullmatch(
+        r"(?:ano |year )?(\d{4})(?:[.,]0+|\+|jj00| ?\*+| ?\((?:p|provisional)\))?", text
+    ):
         return Period(int(found[1]), int(found[1]))
+    if found := re.fullmatch(r"mid[- ](\d{4})", text):
+        return _date(found[1], 6, 30)
+    if found := re.fullmatch(r"popest(?:imate)?(\d{4})", text):  # The US Census Bureau's columns.
+        return _date(found[1], 7, 1)
+    found = re.fullmatch(r"(\d{4}) ?(?:/(?:\d\d)?|[-\u2013](?=[2-9]\d|1[3-9]))(\d\d)", text)
+    if found and (int(found[1]) + 1) % 100 == int(found[2]):
+        return twelve_months(int(found[1]), 7)
     if found := re.fullmatch(r"(\d{4}) ?[-\u2010-\u2015] ?(\d{4})", text):
         return Period(int(found[1]), int(found[2]))
-    if found := re.fullmatch(r"(\d{4})[ -]?([mqtsh]|(?<=-))(\d{1,2})", text):
+    if found := re.fullmatch(r"(\d{4})[ -]?([mqktsh]|(?<=-))(\d{1,2})", text):
         length = MONTHS_IN_PART[found[2] or "m"]
         last = length * int(found[3])
         return Period(int(found[1]), int(found[1]), last - length + 1, last) if 1 <= last <= 12 else None

@@ -1,116 +1,110 @@
-"""Headers and labels in English, Spanish and Galician."""
+"""What headers and labels mean.
 
+The words are in vocabulary.csv, as patterns for text that has been folded.
+"""
+
+import csv
 import re
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 from cohorte.base.words import fold, unaccented
 
 TOTAL = "total"
 UNKNOWN = "unknown"
+OLDEST = 130
+EVERY_AGE = "999"  # The US Census Bureau's code.
 
 
-def first_match(patterns: dict[str, str], text: str) -> str | None:
-    """The key of the first pattern that matches the whole of the folded text."""
-    folded = fold(text)
-    return next((key for key, pattern in patterns.items() if re.fullmatch(pattern, folded)), None)
+@cache
+def patterns(kind: str) -> dict[str, str]:
+    """For each meaning, its words in all languages."""
+    found: dict[str, list[str]] = {}
+    with Path(__file__).with_suffix(".csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            if row["kind"] == kind:
+                found.setdefault(row["meaning"], []).append(row["pattern"])
+    return {meaning: f"(?:{'|'.join(words)})" for meaning, words in found.items()}
 
 
-_OF_MOTHER = r"( of( the)? mother| de la madre| da nai)?"
-_MOTHERS = r"(mother ?s? ?)?"
-_PLACE = r"(area|province|provincias?|region|comunidad( autonoma)?|lugar)"
-COLUMNS = {
-    "birth_year": (
-        rf"{_MOTHERS}(birth ?year|year of birth|ano de (nacimiento|nacemento)|[gx]eneracion|"
-        rf"cohort){_OF_MOTHER}"
-    ),
-    "birthplace": (
-        rf"{_MOTHERS}(birth ?place|c birth|(place|country) of birth|(lugar|pais) de "
-        rf"naci?e?mi?ento){_OF_MOTHER}"
-    ),
-    "origin": rf"({_PLACE} (of|de) )?(origin|origen|orixe|procedencia)|from",
-    "destination": rf"({_PLACE} (of|de) )?(destination|destino)|to",
-    "month": r"months?|mes(es)?",
-    "period": r"dates?|years?|time( ?period)?|periodo?s?|fecha|data|anos?|anyo|(cod)?tempo|reference date",
-    "sex": r"(sex|sexo|gender)( del nacido| of( the)? child| do nacido)?",
-    "age": rf"{_MOTHERS}((simple |single )?ages?( ?groups?)?|(grupos?( quinquenal(es)?)? de |valores simples "
-    rf"de |semiintervalos de |totales de )?(edad(es)?|idades?)( simple| grupos quinquenales)?){_OF_MOTHER}",
-    "area": r"area( code)?|geo|nuts ?[123]?|regions?|(cod)?espazo|territor(y|io)|provinces?|provincias?|"
-    r"municipios?|municipalit(y|ies)|concellos?|comarcas?|islas?|islands?|total nacional|national total|"
-    r"totales territoriales|"
-    r"ccaa|(autonomous )?communit(y|ies)( .*)?|comunidade?s?( .*)?",
-    "nationality": r"nationality|nacionalidade?|citizen(ship)?",
-    "counterpart": r"counterpart",
-}
-VALUE_COLUMNS = {
-    "value": r"values?|valor(es)?|obs value|daton",
-    "total": r"total|count|number|persons|personas|persoas|population|poboacion|poblacion|births|deaths",
-}
-MEASURES = {
-    "model_life_tables": r"model life tables",
-    "fertility_rates": r"fertility rates|tasas de fecundidad|taxas de fecundidade",
-    "internal_migration": r"internal migration|migracione?s? (interior|interprovincial|interna)\w*",
-    "immigration": r"immigration|inmigracion\w*",
-    "emigration": r"emigration|emigracion\w*",
-    "births": r"births|nacimientos?|nacementos",
-    "deaths": r"deaths|defuncione?s?",
-    "population": r"population|poblacion|poboacion",
-    "projection": r"projection|proyeccion|proxeccion",
-    "census": r"census|censo",
-    "naturalisations": r"naturali[sz]ations",
-}
-_GENERAL = {
-    TOTAL: (
-        r"totale?s?( nacional)?|totais|t|all( \w+)?|both( sexes)?|ambos( os)? sexos|tod[oa]s( .*)?|national "
-        r"total"
-    ),
-    UNKNOWN: r"unknown|unk|not stated|no consta|non consta|desconocid[oa]|descoñecid[oa]|desconecid[oa]",
-}
-_SEXES = {
-    "male": r"males?|m[ae]n|boys?|hombres?|varon(es)?|homes?|masculino|h|v",
-    "female": r"females?|wom[ae]n|girls?|mujer(es)?|muller(es)?|femenino|feminino|f",
-}
-_BIRTHPLACES = {
-    "native": r"natives?( born)?|nat|nativ[oa]s?|((nacid[oa]s? |born )?(en|in) )?(espana|spain)",
-    "foreign": (
-        r"foreign( born| country)?|for|(born )?abroad|(nacid[oa]s? )?(en el |no )?(extranjer|"
-        r"estranxeir)[oa]s?"
-    ),
-}
-_NATIONALITIES = {
-    "national": r"nationals?|natives?|citizens?|spanish|espanol(a|es|as)?",
-    "foreign": _BIRTHPLACES["foreign"],
-}
-_COUNTERPARTS = {
-    "abroad": _BIRTHPLACES["foreign"],
-    "rest_of_country": r"rest of (the )?country|resto de espana",
-}
+def words_of(kind: str) -> str:
+    return f"(?:{'|'.join(patterns(kind).values())})"
+
+
+@cache
+def _whole(kind: str) -> re.Pattern[str]:
+    return re.compile(
+        "|".join(f"(?P<m{number}>{words})" for number, words in enumerate(patterns(kind).values()))
+    )
+
+
+def meaning_of(kind: str, text: str) -> str | None:
+    """The first meaning whose words are the whole of the text."""
+    found = _whole(kind).fullmatch(fold(text))
+    return list(patterns(kind))[int((found.lastgroup or "")[1:])] if found else None
+
+
+def mentions(kind: str, text: str) -> list[str]:
+    """The meanings whose words stand in the text, in their order there."""
+    found = {
+        meaning: at.start()
+        for meaning, words in patterns(kind).items()
+        if (at := re.search(rf"\b{words}\b", fold(text)))
+    }
+    return sorted(found, key=found.__getitem__)
+
+
+MEASURES = patterns("measure")
+
+
+def column_named(header: str) -> str | None:
+    """The dimension that a header names. In births, age and birthplace are the mother's."""
+    return meaning_of("column", re.sub(rf"\b{words_of('mother')}\b", "", fold(header)))
+
+
+def column_hinted(header: str) -> str | None:
+    """The dimension that a header may name, such as `Year Code` or `Location`.
+
+    Its labels must bear that out.
+    """
+    bare = re.sub(rf"\b{words_of('header_noise')}\b", "", fold(header.partition(":")[0]))
+    return column_named(bare) or meaning_of("possible_area", bare) or meaning_of("possible_area", header)
 
 
 def general_label(text: str) -> str | None:
     """TOTAL or UNKNOWN, if the label is one of them."""
-    return first_match(_GENERAL, text)
+    return meaning_of("general", text)
 
 
 def parse_sex(text: str, company: frozenset[str] = frozenset()) -> str | None:
-    """`M` is male beside `F` and female (mujer) beside `H` or `V`.
+    """Letters and numbers depend on their `company`: the column's folded labels and header.
 
-    `company` is the column's folded labels.
+    `M` is male beside `F`, and female (mujer) beside `H`. 1 and 2 are as in ISO 5218.
     """
-    if fold(text) == "m":
-        return "female" if company & {"h", "v"} else "male" if "f" in company else None
-    return general_label(text) or first_match(_SEXES, text)
+    is_dutch = "geslacht" in company
+    letters = {"h": "male", "v": "female" if is_dutch else "male", **dict.fromkeys("fwkd", "female")}
+    if others := {letters[letter] for letter in company & letters.keys()}:
+        letters["m"] = "female" if "male" in others else "male"
+    if {"1", "2"} <= company and any(meaning_of("column", word) == "sex" for word in company):
+        letters |= {"0": TOTAL, "1": "male", "2": "female", "9": UNKNOWN}
+    return letters.get(fold(text)) or general_label(text) or meaning_of("sex", text)
+
+
+def _abroad(text: str, meaning: str) -> str | None:
+    return meaning if meaning_of("birthplace", text) == "foreign" else None
 
 
 def parse_nationality(text: str) -> str | None:
-    return general_label(text) or first_match(_NATIONALITIES, text)
+    return general_label(text) or meaning_of("nationality", text) or _abroad(text, "foreign")
 
 
 def parse_counterpart(text: str) -> str | None:
-    return general_label(text) or first_match(_COUNTERPARTS, text)
+    return general_label(text) or meaning_of("counterpart", text) or _abroad(text, "abroad")
 
 
 def parse_birthplace(text: str) -> str | None:
-    return general_label(text) or first_match(_BIRTHPLACES, text)
+    return general_label(text) or meaning_of("birthplace", text)
 
 
 @dataclass(frozen=True)
@@ -126,26 +120,30 @@ class Ages:
         return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
 
 
-OLDEST = 130
-_AGE_FILLERS = r"\b(de|desde|from|aged?|edad|anos?|years?|yrs?|old|of)\b"
+def _ages_in(words: str) -> Ages | None:
+    word, dash = patterns("age"), r"[-\u2010-\u2015\u2212]"
+    if found := re.fullmatch(r"(\d+)(?:[.,]0+)?", words):
+        return Ages(int(found[1]), int(found[1]))
+    if found := re.fullmatch(
+        rf"(?P<a>\d+)(?:{dash}|{word['to']}|(?P<open>{word['up_to']}|{dash}<))(?P<b>\d+)", words
+    ):
+        return Ages(int(found["a"]), int(found["b"]) - bool(found["open"]))
+    if found := re.fullmatch(r"(1\d)-", words):  # The Human Fertility Database's youngest mothers.
+        return Ages(0, int(found[1]))
+    if found := re.fullmatch(rf"(?P<a>\d+)(?:\+|{word['and_over']})|(?:ge|>=|≥)(?P<b>\d+)", words):
+        return Ages(int(found["a"] or found["b"]), None)
+    if found := re.fullmatch(rf"{word['under']}(?P<b>\d+)", words):
+        return Ages(0, int(found["b"]) - 1)
+    return Ages(0, 0) if re.fullmatch(word["infant"], words) else None
 
 
 def parse_age(text: str) -> Ages | str | None:
-    if general := general_label(text):
+    if general := TOTAL if text == EVERY_AGE else general_label(text):
         return general
-    words = re.sub(r"^y_?(?=\d|ge|lt)", "", re.sub(r"\b(un|one)\b", "1", unaccented(text)))
-    words = re.sub(r"\s+", "", re.sub(_AGE_FILLERS, " ", re.sub(r"(?<=\d)\s+(?=\d)", "?", words)))
-    ages = None
-    if found := re.fullmatch(r"(\d+)(?:[.,]0+)?", words):
-        ages = Ages(int(found[1]), int(found[1]))
-    elif found := re.fullmatch(r"(\d+)(?:[-\u2010-\u2015\u2212]|a|to)(\d+)", words):
-        ages = Ages(int(found[1]), int(found[2]))
-    elif found := re.fullmatch(
-        r"(\d+)(?:\+|plus|(?:[yeo]|ou|and|or)(?:mai?s|over|more|older|\+))|(?:ge|>=|≥)(\d+)", words
-    ):
-        ages = Ages(int(found[1] or found[2]), None)
-    elif found := re.fullmatch(r"(?:menos|menor(?:es)?|under|lessthan|lt|<)(\d+)", words):
-        ages = Ages(0, int(found[1]) - 1)
-    if ages is None or not ages.first <= (OLDEST if ages.last is None else ages.last) <= OLDEST:
-        return None
-    return ages
+    word = patterns("age")
+    words = re.sub(r"^y_?(?=\d|ge|lt)", "", re.sub(rf"\b{word['one']}\b", "1", unaccented(text)))
+    words = re.sub(
+        rf"(-(?=jahr))?(?<![a-z]){word['filler']}\b'?", " ", re.sub(r"(?<=\d)\s+(?=\d)", "?", words)
+    )
+    ages = _ages_in(re.sub(r"\s+", "", words))
+    return ages if ages and ages.first <= (OLDEST if ages.last is None else ages.last) <= OLDEST else None
