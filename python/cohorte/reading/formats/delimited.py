@@ -10,19 +10,38 @@ import polars as pl
 from cohorte.base.errors import InputError
 from cohorte.base.limits import CUBE_CELLS
 from cohorte.reading.grid import Grid, grid_cells
+from cohorte.reading.vocabulary import words_of
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 SAMPLE_LINES = 200
 
 
 def _separator(text: str) -> str:
-    """The separator found on most lines. Commas come last, as they also stand in numbers and names."""
+    """The separator found on most lines, or a space for aligned text.
+
+    Commas come last, as they also stand in numbers and names, unless the header has only them and all lines
+    have them.
+    """
     lines = [
         re.sub(r'"[^"]*"', "", line) for line in text[: 2**20].split("\n")[:SAMPLE_LINES] if line.strip()
     ]
     found = Counter(mark for line in lines for mark in SEPARATORS if mark in line)
-    most = max(found.values(), default=0)
+    most, rows = max(found.values(), default=0), [line for line in lines if not line.startswith("#")] or lines
+    if not re.search(r"[\t;|]", rows[0]) and all("," in line for line in rows):
+        return ","
+    widths = Counter(len(line.split()) for line in lines if re.search(r"\S +[\d.]+ *$", line))
+    if most < len(lines) / 2 and max(widths.values(), default=0) >= len(lines) / 2 > 1:
+        return " "
     return next(mark for mark in SEPARATORS if found[mark] >= 0.7 * most)
+
+
+def _aligned(source: str, text: str) -> Grid:
+    """A line that has not the usual number of words is a title or a note, and stays whole."""
+    lines = text.split("\n")
+    width = Counter(len(line.split()) for line in lines if line.strip()).most_common(1)[0][0]
+    is_row = [len(line.split()) == width or bool(re.fullmatch(r"[\d\s.+-]+", line)) for line in lines]
+    rows = [line.split() if split else [line.strip()] for line, split in zip(lines, is_row, strict=True)]
+    return Grid(source, "text aligned by spaces", grid_cells(rows))
 
 
 def _regular(lines: pl.Series, separator: str, width: int) -> pl.DataFrame:
@@ -46,6 +65,8 @@ def _irregular(source: str, text: str, separator: str) -> pl.DataFrame:
     try:
         rows.extend(reader)
     except csv.Error as error:
+        if any(row and re.match(rf"(?i){words_of('notes')}:", row[0]) for row in rows[2:]):
+            return grid_cells(rows)  # It is in the notes below the table.
         raise InputError(
             f"{source}, row {len(rows) + 1}: a quotation mark is not closed or stands inside a field "
             f"({error}). Remove or double it."
@@ -56,6 +77,8 @@ def _irregular(source: str, text: str, separator: str) -> pl.DataFrame:
 def read_delimited(source: str, text: str) -> Grid:
     declared = re.match(r'"?sep=(.)"?\n', text)
     separator = declared[1] if declared and declared[1] in SEPARATORS else _separator(text)
+    if separator == " ":
+        return _aligned(source, text)
     lines = pl.Series([text]).str.split("\n").explode()
     width = int(lines.str.count_matches(separator, literal=True).to_numpy().max()) + 1
     CUBE_CELLS.enforce(len(lines) * width, f"{source}, as rows by columns,", "Split the file")

@@ -1,14 +1,13 @@
 """Replies of INE's API (`DATOS_TABLA` with `tip=AM`): a list of series, each with its labels and data."""
 
 import datetime as dt
-import json
 from typing import Any
 
 import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.reading.grid import LongTable, NotATableError
-from cohorte.reading.vocabulary import COLUMNS, first_match
+from cohorte.reading.vocabulary import column_named
 
 
 def _labels(series: dict[str, Any]) -> dict[str, str]:
@@ -16,7 +15,7 @@ def _labels(series: dict[str, Any]) -> dict[str, str]:
     labels = {}
     for item in series["MetaData"]:
         variable = item.get("T3_Variable") or item["Variable"]["Nombre"]
-        column = first_match(COLUMNS, variable) or variable
+        column = column_named(variable) or variable
         is_coded = column in ("area", "origin", "destination") and (item.get("Codigo") or "").isdecimal()
         labels[column] = f"{item['Codigo']} {item['Nombre']}" if is_coded else item["Nombre"]
     return labels
@@ -39,11 +38,7 @@ def _period(point: dict[str, Any]) -> str:
     return f"{point['Anyo']}{part}" if part[0] in "MTS" and part[1:].isdecimal() else _day(point["Fecha"])
 
 
-def read_ine_json(source: str, text: str) -> LongTable:
-    try:
-        reply = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source} is damaged JSON ({error}). Download it again.") from error
+def read_ine_json(source: str, reply: Any) -> LongTable:
     if isinstance(reply, dict) and "status" in reply:
         raise InputError(
             f"{source} holds a message from INE, not data: {reply['status']!r}. Download it again."
@@ -58,7 +53,8 @@ def read_ine_json(source: str, text: str) -> LongTable:
         frame = pl.DataFrame(rows, infer_schema_length=None).cast({"value": pl.Float64})
     except (KeyError, TypeError, ValueError, AttributeError, pl.exceptions.PolarsError) as error:
         raise NotATableError(
-            f"{source} is JSON, but not a table from INE's API. Ask the API for it with `tip=AM`, or use CSV."
+            f"{source} is JSON, but neither JSON-stat nor a table from INE's API with `tip=AM`. Download "
+            "one of those, or CSV."
         ) from error
     headers = [name for name in frame.columns if name not in ("value", "row")]
     title = ". ".join(frame[name][0] for name in headers if frame[name].n_unique() == 1)

@@ -2,6 +2,9 @@
 
 import codecs
 import re
+from collections import Counter
+
+from charset_normalizer import from_bytes
 
 from cohorte.base.errors import InputError
 from cohorte.reading.grid import NotATableError
@@ -12,10 +15,36 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-LEGACY = ("cp1252", "iso-8859-15", "cp850", "mac-roman")
-# A general detector misreads the few accents of a statistical table; counting the letters of the languages
-# that the labels are in does not.
-LETTERS = re.compile("[áéíóúñüçàèòïÁÉÍÓÚÑ]")
+# charset-normalizer tells other scripts apart, but misreads the few accents of a table in Latin letters. For
+# those,
+# the encoding is the one whose accented letters best fit a single language. The first wins a tie.
+LATIN = ("cp1252", "cp1250", "iso-8859-2", "cp1257", "cp1254", "iso-8859-15", "cp850", "mac-roman")
+ALPHABETS = (
+    *(
+        "áéíóúñüªº",
+        "àèéíïòóúüç·",
+        "àâçéèêëîïôùûüœ",
+        "äöüßé",
+        "áàâãçéêíóôõú",
+        "àèéìòù",
+        "åäöéæø",
+        "áðéíóúýþæö",
+    ),
+    *("ąćęłńóśźż", "áčďéěíňóřšťúůýžäľĺô", "áéíóöőúüű", "čćđšž", "ăâîşţ", "çğıöşüi̇", "āčēģīķļņšūžąęėįųõäöü"),  # noqa: RUF001
+)
+OTHER_SCRIPTS = [
+    "cp1251",
+    "koi8_r",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp949",
+]
+PUNCTUATION = "\u2013\u2014\u2018\u2019\u201c\u201d\u2026\u00a0€©"
 SAMPLE = 2**20
 
 
@@ -29,24 +58,52 @@ def _encoding(content: bytes) -> str | None:
     return None
 
 
-def decode(source: str, content: bytes) -> str:
-    """Text with `\\n` line ends and no byte-order mark."""
-    marked = _encoding(content)
+def _fit(text: str) -> int:
+    """How many of its characters are usual in one language.
+
+    A letter among digits, or a capital in a word, is not.
+    """
+    letters = Counter(letter.lower() for letter in re.findall(r"(?<![\d])[^\x00-\x7f](?!\d)", text))
+    capitals = sum(letter.isupper() for letter in re.findall(r"(?<=[a-z])[^\x00-\x7f]", text))
+    marks = len(re.findall(rf"(?<![a-zA-Z])[{PUNCTUATION}](?![a-z])|\u2019(?=[a-z])", text))
+    return max(sum(letters[letter] for letter in set(alphabet)) for alphabet in ALPHABETS) + marks - capitals
+
+
+def _legacy_encoding(sample: bytes) -> str:
+    in_words = re.findall(rb"[\x80-\xff][\x80-\xff ]{2,}", sample)
+    if sum(map(len, in_words)) > 0.7 * len(re.findall(rb"[\x80-\xff]", sample)) and (
+        found := from_bytes(b" ".join(dict.fromkeys(in_words)), cp_isolation=OTHER_SCRIPTS).best()
+    ):
+        return found.encoding
+    lines = b"\n".join(dict.fromkeys(re.findall(rb"[\w -]{0,2}(?:[\x80-\xff][\w ]?)+", sample)))
+    return max(LATIN, key=lambda encoding: _fit(lines.decode(encoding, "replace")))
+
+
+def decode(source: str, content: bytes, stated: str = "", declared: str = "") -> str:
+    """Text with `\\n` line ends and no byte-order mark.
+
+    The user's `stated` encoding always counts. The one that the file has `declared` counts if it is not
+    UTF-8.
+    """
+    marked = stated or _encoding(content)
     try:
         text = content.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        if marked:
+    except (UnicodeDecodeError, LookupError) as error:
+        if marked or isinstance(error, LookupError):
             raise NotATableError(
                 f"{source} is not readable as {marked} text. Save it again as UTF-8."
             ) from error
-        if len(LETTERS.findall(mixed := content.decode("utf-8", "replace"))) > mixed.count("\ufffd"):
+        if _fit(mixed := content[:SAMPLE].decode("utf-8", "replace")) > mixed.count("\ufffd"):
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{source}, line {line}: a character is not in UTF-8, as the rest are. Type it again."
             ) from error
-        sample = content[error.start : error.start + SAMPLE]
-        best = max(LEGACY, key=lambda encoding: len(LETTERS.findall(sample.decode(encoding, "replace"))))
-        text = content.decode(best, "replace")
+        try:
+            text = content.decode(declared)
+        except (UnicodeDecodeError, LookupError):
+            text = content.decode(
+                _legacy_encoding(content[max(0, error.start - 2) : error.start + SAMPLE]), "replace"
+            )
     if "\0" in text[:SAMPLE].rstrip("\0") or text.startswith("%PDF"):
         raise NotATableError(
             f"{source} is not CSV, Excel, Parquet, PC-Axis or JSON. Save the table as one of them."

@@ -3,7 +3,7 @@
 import datetime as dt
 import io
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from cohorte.base.errors import InputError
 from cohorte.reading.grid import Grid, grid_cells
@@ -29,11 +29,14 @@ def read_workbook(source: str, content: bytes) -> list[Grid]:
     filled = {name: rows for name, rows in sheets.items() if rows}
     if not filled:
         raise InputError(f"{source} is empty. Fill it in or remove it.")
+    hidden = {sheet.name for sheet in workbook.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
     return [
         Grid(
             source if len(filled) == 1 else f"{source} ({name})",
             "workbook",
             grid_cells([[_text(cell) for cell in row] for row in rows]),
+            sheet=name,
+            is_hidden=name in hidden,
         )
         for name, rows in filled.items()
     ]
