@@ -1,7 +1,8 @@
 """What the format readers return: cells as they stand in the file, or labelled values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from cohorte.base.errors import InputError
@@ -22,6 +23,8 @@ class Grid:
     format: str
     cells: pl.DataFrame
     header: list[str] | None = None
+    sheet: str = ""
+    is_hidden: bool = False
 
     @property
     def columns(self) -> list[str]:
@@ -43,12 +46,23 @@ class LongTable:
     groups_thousands: bool = False
     decimal: str | None = None
     row_name: str = "row"
+    dash_is_zero: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def add_column(self, header: str, label: str) -> None:
+        self.frame = self.frame.with_columns(pl.lit(label).alias(f"c{len(self.headers)}"))
+        self.headers = [*self.headers, header]
 
     def where(self, position: int) -> str:
         place = f"{self.source}, {self.row_name} {self.frame['row'][position]}"
         return (
             f"{place}, column {self.frame['column'][position]}" if "column" in self.frame.columns else place
         )
+
+
+def cross_labels(labels: list[list[str]]) -> list[np.ndarray]:
+    """For each cell of a cube in row order, its position on each axis."""
+    return list(np.indices([len(items) for items in labels]).reshape(len(labels), -1))
 
 
 def grid_cells(rows: list[list[str]]) -> pl.DataFrame:
