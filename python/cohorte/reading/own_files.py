@@ -1,12 +1,14 @@
 """Small files with named columns: areas, settings, hypotheses, scenarios and the list of tables."""
 
 from collections.abc import Sequence
+from difflib import get_close_matches
 from pathlib import Path
 
 import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
+from cohorte.base.notes import Note
 from cohorte.base.words import key
 from cohorte.reading.formats import read_file
 from cohorte.reading.grid import Grid
@@ -29,8 +31,13 @@ SPANISH = {
 }
 
 
-def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> pl.DataFrame:
-    """`row` and the named columns that the file has, as trimmed text."""
+def read_columns(
+    path: Path, required: Sequence[str], optional: Sequence[str] = (), ignored: list[Note] | None = None
+) -> pl.DataFrame:
+    """`row` and the named columns that the file has, as trimmed text.
+
+    Other columns are noted in `ignored`.
+    """
     grid = read_file(path)[0]
     expected = f"It needs {', '.join(required)}" + (
         f", and may have {', '.join(optional)}." if optional else "."
@@ -58,10 +65,23 @@ def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = 
                 "If a number or a text holds the separator, put it in quotation marks."
             )
         if header and header not in (*required, *optional, "note", "notes", "comment") and len(used):
-            raise InputError(f"{path.name} has an unknown column {head[at][position]!r}. {expected}")
+            # A misspelt column would lose its values without a word.
+            if close := get_close_matches(
+                header, [known for known in optional if known not in candidates[at]], 1, 0.75
+            ):
+                raise InputError(
+                    f"{path.name} has an unknown column {head[at][position]!r}. Did you mean {close[0]}? "
+                    f"{expected}"
+                )
+            if ignored is not None:
+                ignored.append(
+                    Note("table", path.name, "unused", "", f"Not used: its column {head[at][position]!r}.")
+                )
     return body.select("row", *(pl.col(name).alias(header) for name, header in columns.items() if header))
 
 
-def read_rows(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[FileRow]:
-    rows = read_columns(path, required, optional).to_dicts()
+def read_rows(
+    path: Path, required: Sequence[str], optional: Sequence[str] = (), ignored: list[Note] | None = None
+) -> list[FileRow]:
+    rows = read_columns(path, required, optional, ignored).to_dicts()
     return [FileRow(f"{path.name}, row {row.pop('row')}", row) for row in rows]
