@@ -9,7 +9,7 @@ import numpy as np
 from bench.measure import Figure, usage
 from cohorte.base.axes import SEXES
 from cohorte.base.frames import to_frame
-from cohorte.reading.folder import read_folder
+from cohorte.reading.folder_areas import read_folder
 from cohorte.register.register import Reading, make_register
 
 AREAS = (0, 100, 1000)  # With none, the process only starts.

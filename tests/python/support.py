@@ -1,6 +1,7 @@
 """What several test modules share."""
 
 import os
+import shutil
 import subprocess
 import sys
 from functools import cache
@@ -8,7 +9,8 @@ from pathlib import Path
 
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import read_seeds, seed_rows
-from cohorte.reading.folder import read_folder
+from cohorte.reading.folder_areas import read_folder
+from cohorte.stages.folder_check import check_folder
 from cohorte.stages.study import load_study
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -37,6 +39,16 @@ def read(folder):
 def study(folder, edition=None, small_areas=None, **settings):
     pairs = tuple((name, str(value)) for name, value in settings.items())
     return load_study(StudyOptions(str(folder), edition, small_areas and str(small_areas), pairs), seeds())
+
+
+def checked(folder):
+    return check_folder(StudyOptions(str(folder)), seeds(), as_data=True)
+
+
+def copy_of(folder, to, **files):
+    """A folder with some files added or replaced."""
+    shutil.copytree(folder, to, copy_function=shutil.copyfile, dirs_exist_ok=True).chmod(0o755)
+    return write(to, **files)
 
 
 def indicator(results, name, area, scenario="central", sex="all"):

@@ -164,7 +164,7 @@ def test_an_earlier_folder_takes_the_current_tables_and_builds_from_2026(server,
     checked = run("check", folder).stdout
     assert "No problems. The projection starts on 1 January 2026" in checked, checked[-2000:]
     assert "emigration_ine_24296.csv: tables.csv says to ignore it" in checked
-    assert "The last year that can be used" not in checked
+    assert "the last year that can be used" not in checked
     options = ["--set", "horizon_years=3", "--set", "trajectories=0", "--db", tmp_path / "results.duckdb"]
     built = run("build", "--inputs", folder, "--edition", "ine_2026", *options)
     assert built.returncode == 0, built.stderr

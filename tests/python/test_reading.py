@@ -27,6 +27,13 @@ def cells_of(table):
 @pytest.mark.parametrize("measure", ["population", "deaths"])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_every_variant_equals_the_clean_table(tmp_path, measure, variant):
+    if variant in (
+        "lost leading zero",
+        "workbook",
+        "parquet",
+        "eurostat",
+    ):  # Two codes do not say whose they are.
+        write(tmp_path, areas="area,level,parent\nES,country,\n05,province,ES\n15,province,ES\n")
     folder = read(write(tmp_path, **{measure: VARIANTS[variant](rows(measure))}))
     assert folder.problems == []
     assert [cells_of(table) for table in folder.tables] == [sorted(CELLS)]

@@ -52,7 +52,11 @@ def _spellings(name: str) -> set[str]:
 class Areas:
     """One root, the nation. The leaves below it are the *regions* of the multiregional projection."""
 
-    def __init__(self, areas: Iterable[Area], prefer_leaves: bool = False) -> None:
+    def __init__(self, areas: Iterable[Area], prefer_leaves: bool = False, takes_any: bool = False) -> None:
+        """With `takes_any`, any label of an area is a place, so that the areas can be learnt from the
+        tables.
+        """
+        self.takes_any = takes_any
         self.prefer_leaves = prefer_leaves
         self.by_code = {area.code: area for area in areas}
         self.root = next(code for code, area in self.by_code.items() if area.parent is None)
@@ -124,6 +128,11 @@ class Areas:
         if len({tuple(self.leaves_in[code]) for code in codes}) != 1:
             return None
         return Place(max(codes, key=lambda code: len(self.lineage(code))))
+
+    def knows(self, text: str) -> bool:
+        """Whether the text is the code or the name of one of the areas."""
+        place = None if general_label(text) else self.resolve(text)
+        return bool(place and place.area)
 
     def resolve(self, text: str, level: str | None = None) -> Place | None:
         """The place that a label names.

@@ -14,8 +14,9 @@ from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.files import checksum, replacing
 from cohorte.reading.catalogue import BUILT_IN, read_catalogue
 from cohorte.reading.download import Patience, RefusedError, download
-from cohorte.reading.folder import IGNORE, TABLES_COLUMNS, USES, own_files_of
+from cohorte.reading.folder import own_files_of
 from cohorte.reading.own_files import read_rows
+from cohorte.reading.table_spec import IGNORE, TABLES_COLUMNS, USES
 from cohorte.reading.vocabulary import MEASURES
 
 SMALL_AREAS = "galicia"

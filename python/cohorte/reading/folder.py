@@ -1,9 +1,9 @@
 """An input folder: which file is what, read with every problem collected."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
@@ -12,23 +12,22 @@ from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow
 from cohorte.base.files import checksum
 from cohorte.base.limits import FILE_BYTES
-from cohorte.base.notes import Note
-from cohorte.base.words import fold, key
-from cohorte.reading.areas import Areas, make_areas
+from cohorte.base.notes import Doubt, Note
+from cohorte.base.words import fold
+from cohorte.reading.areas import Areas
 from cohorte.reading.catalogue import known_table
+from cohorte.reading.context import heading, keep_rows, with_context
 from cohorte.reading.formats import read_file
 from cohorte.reading.grid import Grid, LongTable, NotATableError
+from cohorte.reading.interpret import interpret
 from cohorte.reading.model_tables import SCHEMA, read_model_tables
 from cohorte.reading.own_files import read_rows
-from cohorte.reading.periods import parse_period
-from cohorte.reading.table import Table, interpret
+from cohorte.reading.table import STOCKS, Table
 from cohorte.reading.table_finder import to_long
-from cohorte.reading.vocabulary import COLUMNS, MEASURES, first_match
+from cohorte.reading.table_spec import IGNORE, TABLES_COLUMNS, TableSpec, parse_spec
+from cohorte.reading.vocabulary import MEASURES, mentions
 
-USES = ("counts", "shares", "pattern", "rates")
 HIGHEST_RATE = 2
-IGNORE = "ignore"
-DECIMAL_MARKS = {"": None, ".": ".", "point": ".", ",": ",", "comma": ","}
 OWN_FILES = (
     "areas",
     "tables",
@@ -39,8 +38,8 @@ OWN_FILES = (
     "checksums",
     "groups",
     "periods",
+    "labels",
 )
-TABLES_COLUMNS = ("use", "measure", "year", "decimal", "columns")
 DOCUMENTS = (".md", ".html", ".pdf", ".docx", ".png", ".geojson", ".topojson")
 NOT_OBSERVED = {
     (
@@ -68,6 +67,8 @@ class Folder:
     unreadable: set[str] = field(default_factory=set)  # Measures that have a file with problems.
     notes: list[Note] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    is_unnamed: bool = False  # Nothing in it says what place it is of.
 
     def all_notes(self) -> list[Note]:
         notes = self.notes + [
@@ -79,6 +80,12 @@ class Folder:
             )
             notes.append(Note("table", table.source, "read", str(len(table.frame)), f"{detail}."))
         return notes
+
+    def own_rows(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> list[FileRow]:
+        """The rows of one of the folder's own files, if it has it."""
+        return (
+            read_rows(self.own_files[name], required, optional, self.notes) if name in self.own_files else []
+        )
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -116,28 +123,6 @@ def _measure_in_content(long: LongTable) -> str | None:
     return "population" if any(re.search(_DATED, fold(text or "")) for text in last) else None
 
 
-def _listing(folder: Folder, names: Sequence[str]) -> dict[str, FileRow]:
-    """The rows of tables.csv by file name, in their order."""
-    if "tables" not in folder.own_files:
-        return {}
-    listing: dict[str, FileRow] = {}
-    for record in read_rows(folder.own_files["tables"], ["file"], TABLES_COLUMNS):
-        with folder.collecting():
-            if record["file"] not in names:
-                record.fail(f"there is no file {record['file']!r} in the folder. Add it, or remove the row.")
-            if record["file"] in listing:
-                record.fail(f"{record['file']} is listed twice. Remove one row.")
-            for column, allowed in (("use", (*USES, IGNORE)), ("measure", MEASURES)):
-                if record[column] and key(record[column]) not in allowed:
-                    record.fail(f"unknown {column} {record[column]!r}. Write one of {', '.join(allowed)}.")
-            if record["decimal"].lower() not in DECIMAL_MARKS:
-                record.fail(f"unknown decimal mark {record['decimal']!r}. Write point or comma.")
-            if record["year"] and not parse_period(record["year"]):
-                record.fail(f"{record['year']!r} is not a year or a date. Correct it.")
-            listing[record["file"]] = record
-    return listing
-
-
 def _scale_rates(table: Table, long: LongTable, is_known: bool) -> None:
     """Rates are per person.
 
@@ -153,90 +138,6 @@ def _scale_rates(table: Table, long: LongTable, is_known: bool) -> None:
         )
     table.frame = table.frame.with_columns(pl.col("value") / 1000)
     table.notes.append("its rates are per thousand")
-
-
-def _rename_columns(long: LongTable, entry: FileRow) -> None:
-    """`Provincias=destination; n=value`.
-
-    A column is named by its header, or by what it would be taken for.
-    """
-    for pair in filter(str.strip, entry["columns"].split(";")):
-        old, _, new = (part.strip() for part in pair.rpartition("="))
-        long.headers = [
-            new if key(old) in (key(header), first_match(COLUMNS, header)) else header
-            for header in long.headers
-        ]
-
-
-def _read_table(
-    folder: Folder, item: Grid | LongTable, file: str, declared: str | None, entry: FileRow
-) -> None:
-    long = to_long(item) if isinstance(item, Grid) else item
-    long.decimal = DECIMAL_MARKS[entry["decimal"].lower()] or long.decimal
-    _rename_columns(long, entry)
-    inner_name = long.source.removeprefix(file).strip(" ()")
-    measure = measure_in_name(inner_name) or declared
-    if not measure:
-        for what, words in NOT_OBSERVED.items():
-            if re.search(words, fold(long.title)):
-                folder.unused[long.source] = f"it holds {what} ({long.title[:160]})"
-                return
-    found = measure or _measure_in_content(long) or known_table(file)
-    if not found or found == "model_life_tables":
-        columns = some_of([header for header in long.headers if header]) or "unnamed columns"
-        folder.unused[long.source] = f"it is a table by {columns}, but does not say of what. {RENAME}"
-        return
-    use = key(entry["use"]) or ("rates" if found == "fertility_rates" else "counts")
-    in_title = re.findall(r"\b(?:19|20)\d\d\b", long.title)
-    period = parse_period(entry["year"] or (in_title[0] if len(in_title) == 1 and measure else ""))
-    try:
-        table = interpret(
-            long, "births" if found == "fertility_rates" else found, use, folder.areas, period, folder.kept
-        )
-        _scale_rates(table, long, is_known=known_table(file) is not None or long.groups_thousands)
-    except InputError:
-        folder.unreadable.add(found)
-        raise
-    if not table.periods:
-        undated = "states no year or date. Add a column for it, or give it in a column `year` of tables.csv"
-        if measure:
-            folder.unreadable.add(found)
-            raise InputError(f"{long.source} {undated}.")
-        folder.unused[long.source] = f"it holds {found}, but {undated}"
-    folder.tables.append(table)
-
-
-def _read_data_file(folder: Folder, path: Path, entry: FileRow) -> None:
-    declared = key(entry["measure"]) or measure_in_name(path.name)
-    if key(entry["use"]) == IGNORE:
-        folder.unused[path.name] = "tables.csv says to ignore it"
-        return
-    if declared == "model_life_tables":
-        if len(folder.model_life_tables):
-            raise InputError(
-                f"{path.name} is a second file of model life tables. Join the two, or remove one."
-            )
-        folder.model_life_tables = read_model_tables(path)
-        return
-    items: list[Grid | LongTable] = []
-    failures: dict[str, InputError] = {}
-    try:
-        items = read_file(path)
-    except InputError as error:
-        failures[path.name] = error
-    for item in items:
-        try:
-            _read_table(folder, item, path.name, declared, entry)
-        except InputError as error:
-            failures[item.source] = error
-    for source, failure in failures.items():
-        # A workbook may have sheets of notes, and a folder may hold documents.
-        is_aside = not declared or len(failures) < len(items)
-        if isinstance(failure, NotATableError) and is_aside:
-            folder.unused[source] = "it holds no table that cohorte recognises"
-        else:
-            folder.problems += failure.problems
-            folder.unreadable.add(declared or "")
 
 
 def data_files(directory: Path) -> list[Path]:
@@ -266,45 +167,168 @@ def own_files_of(directory: Path) -> dict[str, Path]:
     return own_files
 
 
-def read_area_rows(path: Path) -> list[FileRow]:
-    return read_rows(path, ["area", "level"], ["name", "parent", "aliases", "parts"])
+def _specs(folder: Folder, names: Sequence[str], labels: Sequence[FileRow]) -> list[TableSpec]:
+    """The rows of tables.csv, in their order."""
+    specs: list[TableSpec] = []
+    for row in folder.own_rows("tables", ["file"], TABLES_COLUMNS):
+        with folder.collecting():
+            if row["file"] not in names:
+                row.fail(f"there is no file {row['file']!r} in the folder. Add it, or remove the row.")
+            spec = parse_spec(row, labels)
+            if any(
+                (other.file, other.sheet, other.measure, other.rows)
+                == (spec.file, spec.sheet, spec.measure, spec.rows)
+                for other in specs
+            ):
+                row.fail(f"{row['file']} is listed twice. Remove one row, or give each its `sheet`.")
+            specs.append(spec)
+    return specs
 
 
-def read_folder(directory: Path, default_areas: Sequence[FileRow], kept: Sequence[str] = ()) -> Folder:
-    """Read every file. Only a missing folder or a broken list of areas raises.
+def _holds_something_else(long: LongTable, measure: str | None) -> str | None:
+    """What the title says that the table is, if not counts."""
+    subject = heading(long).split(". ")[0]
+    if measure in (*STOCKS, None) and mentions("not_a_count", re.split(r"(?i) by | por | and ", subject)[0]):
+        return f"a ratio or an average, not counts ({subject[:160]})"
+    found = [
+        what for what, words in NOT_OBSERVED.items() if not measure and re.search(words, fold(long.title))
+    ]
+    return f"{found[0]} ({long.title[:160]})" if found else None
 
-    `kept` names dimensions beyond a projection's that the tables keep: `nationality` or `counterpart`.
-    """
-    own_files = own_files_of(directory)
-    records = read_area_rows(own_files["areas"]) if "areas" in own_files else default_areas
-    folder = Folder(make_areas(records, default_areas), own_files, kept)
-    if "areas" not in own_files:
-        country = folder.areas.by_code[folder.areas.root].name
-        detail = f"The folder has no areas.csv, so it is taken for {country}. For another place, add one."
-        folder.notes.append(Note("input", "areas", "assumed", country, detail))
-    return read_tables(directory, folder)
+
+def _read_table(folder: Folder, item: Grid | LongTable, spec: TableSpec) -> None:
+    inner_name, sheet = item.source.removeprefix(spec.file).strip(" ()"), getattr(item, "sheet", "")
+    measure = (
+        (spec.measure if spec.sheet else "")
+        or measure_in_name(inner_name)
+        or spec.measure
+        or measure_in_name(spec.file)
+    )
+    if isinstance(item, Grid):
+        long = to_long(item, measure or "", folder.areas, spec)
+    else:
+        long = replace(item, headers=[spec.renamed(header) for header in item.headers], notes=[])
+    if not spec.measure and (what := _holds_something_else(long, measure)):
+        folder.unused[long.source] = f"it holds {what}"
+        return
+    found = measure or _measure_in_content(long) or known_table(spec.file)
+    if not found or found == "model_life_tables":
+        columns = some_of([header for header in long.headers if header]) or "unnamed columns"
+        folder.unused[long.source] = f"it is a table by {columns}, but does not say of what. {RENAME}"
+        return
+    use = spec.use or ("rates" if found == "fertility_rates" else "counts")
+    try:
+        keep_rows(long, spec)
+        stated = with_context(long, found, sheet, spec)
+        stated = stated if measure else replace(stated, period=spec.period)
+        table = interpret(
+            long, "births" if found == "fertility_rates" else found, use, folder.areas, stated, folder.kept
+        )
+        _scale_rates(table, long, is_known=known_table(spec.file) is not None or long.groups_thousands)
+    except InputError:
+        folder.unreadable.add(found)
+        raise
+    if not table.periods:
+        undated = f"states no year or date. Add a column for it. Or: {spec.cure('year', 'YEAR')}"
+        if measure:
+            folder.unreadable.add(found)
+            raise InputError(f"{long.source} {undated}.")
+        folder.unused[long.source] = f"it holds {found}, but {undated}"
+    titled = mentions("measure", long.title)
+    if (
+        not spec.measure
+        and found in ("population", "births", "deaths")
+        and found not in titled
+        and titled[:1] in (["births"], ["deaths"])
+    ):
+        raise InputError(
+            f"{long.source} is named as {found}, and its title says {titled[0]}. "
+            f"{spec.cure('measure', titled[0])}."
+        )
+    folder.tables.append(table)
+    folder.doubts += [Doubt("reading", None, None, doubt) for doubt in table.doubts]
+
+
+def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: Collection[str] = ()) -> None:
+    declared = spec.measure or measure_in_name(path.name)
+    if spec.use == IGNORE:
+        folder.unused[f"{path.name} ({spec.sheet})" if spec.sheet else path.name] = (
+            "tables.csv says to ignore it"
+        )
+        return
+    if declared == "model_life_tables":
+        if len(folder.model_life_tables):
+            raise InputError(
+                f"{path.name} is a second file of model life tables. Join the two, or remove one."
+            )
+        folder.model_life_tables = read_model_tables(path)
+        return
+    items: list[Grid | LongTable] = []
+    failures: dict[str, InputError] = {}
+    try:
+        items = read_file(path, spec.encoding)
+    except InputError as error:
+        failures[path.name] = error
+    sheets = [getattr(item, "sheet", "") for item in items]
+    if spec.sheet and items and spec.sheet not in sheets:
+        raise InputError(
+            f"{path.name} has no sheet {spec.sheet!r}. In tables.csv, write one of {some_of(sheets, 20)}."
+        )
+    widths, read_widths = {}, set()
+    for item, sheet in zip(items, sheets, strict=True):
+        if sheet != spec.sheet if spec.sheet else sheet in listed_sheets:
+            continue
+        if not spec.sheet and getattr(item, "is_hidden", False):
+            folder.unused[item.source] = f"it is a hidden sheet. To use it: {spec.cure('sheet', sheet)}"
+            continue
+        widths[item.source], before = len(getattr(item, "columns", ())), len(folder.tables)
+        try:
+            _read_table(folder, item, spec)
+            read_widths |= {widths[item.source]} if len(folder.tables) > before else set()
+        except InputError as error:
+            failures[item.source] = error
+    for source, failure in failures.items():
+        # A workbook may have sheets of notes and of other tables, and a folder may hold documents.
+        if isinstance(failure, NotATableError) and (not declared or read_widths):
+            folder.unused[source] = "it holds no table that cohorte recognises"
+        elif (
+            len(sheets) > 3
+            and read_widths
+            and widths[source] not in read_widths
+            and not measure_in_name(source.removeprefix(path.name).strip(" ()"))
+        ):
+            folder.unused[source] = "it is laid out unlike the sheets that are read, and is not understood"
+            folder.doubts.append(Doubt("reading", None, None, f"A sheet is left out. {failure.problems[0]}"))
+        else:
+            folder.problems += failure.problems
+            folder.unreadable.add(declared or "")
 
 
 def read_tables(directory: Path, folder: Folder) -> Folder:
     """Fill a folder whose areas are known."""
     paths = {path.name: path for path in data_files(directory)}
-    own_files = folder.own_files
-    listing: dict[str, FileRow] = {}
+    labels: list[FileRow] = []
+    specs: list[TableSpec] = []
     with folder.collecting():
-        listing = _listing(folder, list(paths))
+        labels = folder.own_rows("labels", ["label", "means"], ["column", "file"])
+        specs = _specs(folder, list(paths), labels)
+    # Where tables.csv names sheets to use, the others are not read.
+    listed = {spec.file for spec in specs if not (spec.sheet and spec.use == IGNORE)}
     unlisted = [
-        name for name, path in paths.items() if name not in listing and path not in own_files.values()
+        TableSpec(name, labels=labels)
+        for name, path in paths.items()
+        if name not in listed and path not in folder.own_files.values()
     ]
-    for name in unlisted:
-        with folder.collecting():
-            _read_data_file(folder, paths[name], FileRow(name, {}))
-    # Among files that tables.csv does not order, the more detailed wins.
-    folder.tables.sort(key=lambda table: len(table.frame) / max(1, len(table.periods)))
-    for name, entry in listing.items():
-        with folder.collecting():
-            _read_data_file(folder, paths[name], entry)
+    for group in (unlisted, specs):
+        for spec in group:
+            with folder.collecting():
+                sheets = {other.sheet for other in specs if other.file == spec.file and other.sheet}
+                _read_data_file(folder, paths[spec.file], spec, sheets)
+        if group is unlisted:
+            # Among files that tables.csv does not order, the more detailed wins.
+            folder.tables.sort(key=lambda table: len(table.frame) / max(1, len(table.periods)))
+    remarks = {spec.file: spec.note for spec in specs}
     for name, path in paths.items():
         if path.stat().st_size <= FILE_BYTES.most:
-            detail = listing[name]["note"] if name in listing else ""
-            folder.notes.append(Note("file", name, "sha256", checksum(path), detail))
+            folder.notes.append(Note("file", name, "sha256", checksum(path), remarks.get(name, "")))
     return folder

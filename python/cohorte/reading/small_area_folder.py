@@ -13,7 +13,8 @@ from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import fold
 from cohorte.reading.areas import NOWHERE, Area, Areas, Place
-from cohorte.reading.folder import Folder, own_files_of, read_area_rows, read_tables
+from cohorte.reading.folder import Folder, own_files_of, read_tables
+from cohorte.reading.folder_areas import read_area_rows
 from cohorte.reading.own_files import read_rows
 from cohorte.reading.table import Table
 from cohorte.reading.vocabulary import TOTAL

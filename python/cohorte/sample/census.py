@@ -8,7 +8,8 @@ import polars as pl
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.reading.areas import make_areas
 from cohorte.reading.folder import Folder
-from cohorte.sample.spain import as_table, sample_tables
+from cohorte.reading.interpret import generated_table
+from cohorte.sample.spain import sample_tables
 
 COMMUNITY = "CA12"
 CENSUS_YEAR = 2021
@@ -30,6 +31,7 @@ def sample_census(seeds: Seeds) -> Folder:
     return Folder(
         areas,
         tables=[
-            as_table(name, name, frame, areas) for name, frame in (("population", series), ("census", census))
+            generated_table(name, name, frame, areas)
+            for name, frame in (("population", series), ("census", census))
         ],
     )

@@ -8,9 +8,9 @@ from cohorte.base.frames import Axes, to_frame
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.demography.arithmetic import shares
 from cohorte.reading.folder import Folder
+from cohorte.reading.interpret import generated_table
 from cohorte.reading.small_area_folder import SmallAreaFolder, assemble, small_areas_of, with_small_areas
 from cohorte.register.register import Register
-from cohorte.sample.spain import as_table
 
 CITIES = ("A Coruña", "Ferrol", "Santiago", "Lugo", "Ourense", "Pontevedra", "Vigo")
 CITY_WEIGHT = 9.0
@@ -89,7 +89,9 @@ def sample_small_areas(register: Register, seeds: Seeds) -> SmallAreaFolder:
     )
     areas = with_small_areas(register.areas, small)
     tables = [
-        as_table(name, name, pl.concat(parts).rename({"ages": "age"}, strict=False), areas, ["counterpart"])
+        generated_table(
+            name, name, pl.concat(parts).rename({"ages": "age"}, strict=False), areas, ["counterpart"]
+        )
         for name, parts in frames.items()
     ]
     return assemble(small, Folder(areas, tables=tables), seeds)

@@ -17,11 +17,9 @@ from cohorte.base.project import Seeds, seed_rows
 from cohorte.demography.arithmetic import moving_average, shares
 from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.life_table import cohort_death_rates, from_death_rates
-from cohorte.reading.areas import Areas, make_areas
+from cohorte.reading.areas import make_areas
 from cohorte.reading.folder import Folder
-from cohorte.reading.formats.parquet import frame_grid
-from cohorte.reading.table import Table, interpret
-from cohorte.reading.table_finder import to_long
+from cohorte.reading.interpret import generated_table
 from cohorte.register import standard_schedules as schedules
 
 SAMPLE_WARNING = "Made up from a few published figures to resemble Spain. It is no official statistic."
@@ -245,19 +243,8 @@ def sample_tables(seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
     }
 
 
-def as_table(name: str, measure: str, frame: pl.DataFrame, areas: Areas, kept: Sequence[str] = ()) -> Table:
-    """A generated table, read as any file's is."""
-    return interpret(
-        to_long(frame_grid(f"sample {name}", "a generated sample", frame)),
-        measure,
-        "counts",
-        areas,
-        kept=kept,
-    )
-
-
 def sample_folder(seeds: Seeds) -> Folder:
     areas = make_areas(seed_rows(seeds, "spain_areas"))
     return Folder(
-        areas, tables=[as_table(name, *table, areas) for name, table in sample_tables(seeds).items()]
+        areas, tables=[generated_table(name, *table, areas) for name, table in sample_tables(seeds).items()]
     )

@@ -1,0 +1,99 @@
+"""Other offices' formats and languages, and the rows that describe any other file."""
+
+import json
+
+import pytest
+
+from cohorte.stages.folder_check import table_totals
+from support import read, write
+
+AREAS = "area,name,level,parent\nX,Land,country,\nA,{},region,X\nB,South,region,X\n"
+
+
+def totals(folder):
+    found = read(folder)
+    assert found.problems == []
+    return table_totals(found.tables[0], found.areas)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "année;sexe;âge;valeur;Hommes;Femmes;Ensemble;0 à 4 ans;5 ans et plus",
+        "Jahr;Geschlecht;Alter;Anzahl;männlich;weiblich;Insgesamt;unter 5 Jahre;5 Jahre und mehr",
+        "anno;sesso;età;valore;maschi;femmine;totale;0-4 anni;5 anni e più",
+        "ano;sexo;idade;valor;Homens;Mulheres;Total;0 a 4 anos;5 anos ou mais",
+        "any;sexe;edat;valor;Homes;Dones;Total;de 0 a 4 anys;5 anys i més",
+        "urtea;sexua;adina;balioa;Gizonak;Emakumeak;Guztira;0-4 urte;5 urte eta gehiago",
+        "jaar;geslacht;leeftijd;aantal;Mannen;Vrouwen;Totaal;0 tot 5 jaar;5 jaar of ouder",
+        "år;kön;ålder;antal;män;kvinnor;totalt;0-4 år;5+ år",
+        "vuosi;sukupuoli;ikä;arvo;Miehet;Naiset;Yhteensä;0 - 4;5 -",
+    ],
+)
+def test_labels_in_other_languages(words, tmp_path):
+    *header, men, women, both, young, old = words.split(";")
+    cells = [
+        (sex, age, size * n)
+        for sex, size in ((men, 1), (women, 2), (both, 3))
+        for age, n in ((young, 10), (old, 100))
+    ]
+    text = "\n".join([";".join(header), *(f"2020;{sex};{age};{value}" for sex, age, value in cells)])
+    assert totals(write(tmp_path, deaths=text)) == {"2020": pytest.approx(330)}
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Łódzkie", "cp1250"), ("Северный район", "cp1251"), ("Περιφέρεια Βορείου Αιγαίου", "cp1253")],
+)
+def test_legacy_encodings(name, encoding, tmp_path):
+    deaths = f"year,area,value\n2020,{name},5\n2020,South,7\n".encode(encoding)
+    assert totals(write(tmp_path, areas=AREAS.format(name), deaths=deaths)) == {"2020": pytest.approx(12)}
+
+
+def test_pc_axis_with_keys_a_code_page_and_nil(tmp_path):
+    text = (
+        'MATRIX="m";\nCODEPAGE="windows-1250";\nSTUB="region","sex";\nHEADING="year";\n'
+        'VALUES("region")="Łódź","South";\nVALUES("sex")="men","women";\nVALUES("year")="2020","2021";\n'
+        'KEYS("region")=VALUES;\nKEYS("sex")=VALUES;\nDATA=\n"Łódź","men",1 2\n"South","women",30 "-";'
+    )
+    folder = write(tmp_path, areas=AREAS.format("Łódź"), deaths=text.encode("cp1250"))
+    assert totals(folder) == pytest.approx({"2020": 31, "2021": 2})
+
+
+def test_json_stat_with_sparse_values(tmp_path):
+    dimension = {
+        "sex": {"category": {"index": ["M", "F"]}},
+        "time": {"category": {"index": {"2021": 1, "2020": 0}}},
+    }
+    dataset = {
+        "class": "dataset",
+        "id": ["sex", "time"],
+        "size": [2, 2],
+        "dimension": dimension,
+        "value": {"0": 1, "1": 2, "2": 30, "3": 40},
+    }
+    assert totals(write(tmp_path, deaths=json.dumps(dataset))) == pytest.approx({"2020": 31, "2021": 42})
+
+
+def test_any_file_can_be_described_without_editing_it(tmp_path):
+    write(tmp_path, t7="kiam,kiu,speco,kiom\n2020,viroj,a,1.5\n2020,inoj,a,-\n2020,viroj,b,9\n")
+    tables = "file,measure,columns,rows,unit,dash,constants,mine\n"
+    tables += "t7.csv,deaths,kiam=year; kiu=sex; kiom=value,speco=a,thousands,zero,age=0,x\n"
+    folder = write(tmp_path, tables=tables, labels="column,label,means\nsex,viroj,male\nsex,inoj,female\n")
+    assert totals(folder) == {"2020": pytest.approx(1500)}
+    assert any("mine" in note.detail for note in read(folder).notes)
+
+
+def test_a_refusal_shows_a_row_that_cures_it(tmp_path):
+    problem = read(write(tmp_path, deaths="year,sex,value\n2020,viroj,4\n2020,female,5\n")).problems[0]
+    header, row = problem.split("`")[1:4:2]
+    assert totals(write(tmp_path, labels=f"{header}\n{row.replace('MEANING', 'male')}\n")) == {
+        "2020": pytest.approx(9)
+    }
+
+
+def test_areas_come_from_the_tables(tmp_path):
+    areas = read(
+        write(tmp_path, population="year,area,value\n2020,North,4\n2020,South,5\n2020,Land,9\n")
+    ).areas
+    assert (areas.root, areas.leaves) == ("Land", ("North", "South"))
