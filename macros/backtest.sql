@@ -8,3 +8,20 @@
     {{ rounded("100 * " ~ ratio("sum(forecast - observed)", "sum(observed)")) }} as percent_bias,
     {{ rounded("100 * avg((observed between lower and upper)::integer)") }} as coverage
 {%- endmacro %}
+
+{# So that a selection that takes in the backtest's models works before any backtest has run. #}
+{% macro empty_backtest_sources() -%}
+    {{ "create" }} schema if
+    not exists backtest
+    ;
+    {% for name, columns in {
+        "populations": "method varchar, base_year integer, year integer, area varchar, age integer, population double",
+        "intervals": "base_year integer, year integer, area varchar, age_group varchar, quantile double, population double",
+        "area_members": "area varchar, level varchar, member varchar",
+        "notes": "topic varchar, subject varchar, status varchar, value varchar, detail varchar",
+    }.items() %}
+        {{ "create" }} table if
+        not exists backtest.{{ name }} ({{ columns }})
+        ;
+    {% endfor %}
+{%- endmacro %}

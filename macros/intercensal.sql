@@ -1,11 +1,18 @@
 {# What identifies a group of people in the intercensal accounts, apart from their age. #}
 {% macro intercensal_cell() -%} area, sex, birthplace, nationality {%- endmacro %}
 
-{% macro year_elapsed(date) -%}((month({{ date }}) - 1) / 12) {%- endmacro %}
+{# A date as a number of months. Within a month, its days count equally. #}
+{% macro in_months(date) -%}
+    (12 * year({{ date }}) + month({{ date }}) - 1 + (day({{ date }}) - 1) / day(last_day({{ date }})))
+{%- endmacro %}
+
+{% macro months_between(first, last) -%}({{ in_months(last) }} - {{ in_months(first) }}) {%- endmacro %}
+
+{% macro year_elapsed(date) -%}(({{ in_months(date) }} - 12 * year({{ date }})) / 12) {%- endmacro %}
 
 {# How far `date` is from `first` to `last`, counted in months. #}
 {% macro months_share(first, date, last) -%}
-    {{ ratio("date_diff('month', " ~ first ~ ", " ~ date ~ ")", "date_diff('month', " ~ first ~ ", " ~ last ~ ")") }}
+    {{ ratio(months_between(first, date), months_between(first, last)) }}
 {%- endmacro %}
 
 {# For the two `triangles()`: the share who have had this year's birthday, and the share who have not. #}
@@ -18,7 +25,7 @@
 
 {# After 1 January, a census's open age group also has people of the next cohort. #}
 {% macro census_cohort(birth_year, date) -%}
-    greatest({{ birth_year }}, year({{ date }}) - if(month({{ date }}) = 1, 101, 100))::integer
+    greatest({{ birth_year }}, year({{ date }}) - if(dayofyear({{ date }}) = 1, 101, 100))::integer
 {%- endmacro %}
 
 {# `relation` with `age` from `birth_year` and `date`. Those born in the year are all 0. #}

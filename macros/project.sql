@@ -14,19 +14,18 @@
 
 {% macro text_literal(text) -%} {{ return("'" ~ (text | replace("'", "''")) ~ "'") }} {%- endmacro %}
 
-{# After a build, print what the provenance says that nobody should miss. #}
+{# After a build, print the warnings, and what the provenance says that nobody should miss. #}
 {% macro report_warnings(results) %}
-    {% for result in results if execute and result.node.name == "provenance" and result.status == "success" %}
-        {% set warnings %}
-            select if(status = 'stale', 'Warning: ', 'Note: ') || subject || ': ' || detail
-            from {{ result.node.relation_name }}
-            where status in ('disagrees', 'unused', 'absent', 'substituted', 'stale')
-            union all
-            select 'Note: these results are a SAMPLE. ' || detail
-            from {{ result.node.relation_name }}
-            where subject = 'is_sample' and value = 'true'
-        {% endset %}
-        {% for row in run_query(warnings) %} {{ log(row[0], info=true) }} {% endfor %}
+    {% set messages = {
+        "provenance": "select 'Note: ' || if(subject = 'is_sample', 'these results are a SAMPLE. ', subject || ': ') || detail from {} where status in ('disagrees', 'unused', 'absent', 'substituted') or (topic, subject, value) = ('build', 'is_sample', 'true')",
+        "warnings": "select 'Warning: ' || message from {} order by topic, area",
+    } %}
+    {% for name, query in messages.items() %}
+        {% for result in results if execute and result.node.name == name and result.status == "success" %}
+            {% for row in run_query(query.replace("{}", result.node.relation_name)) %}
+                {{ log(row[0], info=true) }}
+            {% endfor %}
+        {% endfor %}
     {% endfor %}
 {% endmacro %}
 

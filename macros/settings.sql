@@ -18,3 +18,14 @@
 {%- endmacro %}
 
 {% macro the_nation() -%}(select area from {{ ref("stg_areas") }} where is_nation) {%- endmacro %}
+
+{# The date of a year's stock. #}
+{% macro stock_date(year="year") -%}
+    (
+        strptime({{ setting("reference_day", "varchar") }} || ' 2001', '%-d %B %Y')::date
+        + to_years(({{ year }} - 2001)::integer)
+    )::date
+{%- endmacro %}
+
+{# Whether immigration and emigration are the gains and losses of a balance, and so not observed. #}
+{% macro flows_are_net() -%}({{ setting("international_migration", "varchar") }} = 'residual') {%- endmacro %}

@@ -10,9 +10,9 @@ with
             greatest(start_date, date) as first_day,
             least(end_date, next_date) as end_day,
             value
-            * date_diff('month', first_day, end_day)
-            / date_diff('month', start_date, end_date) as value,
-            {{ year_elapsed("first_day") }} + date_diff('month', first_day, end_day) / 24 as elapsed
+            * {{ months_between("first_day", "end_day") }}
+            / {{ months_between("start_date", "end_date") }} as value,
+            {{ year_elapsed("first_day") }} + {{ months_between("first_day", "end_day") }} / 24 as elapsed
         from {{ ref("stg_intercensal_rows") }} as events
         inner join
             {{ ref("stg_intercensal_dates") }} as dates

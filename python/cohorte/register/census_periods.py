@@ -100,10 +100,6 @@ def _link(rows: Rows, previous: dt.date | None, closing: dt.date, stated: FileRo
 def make_links(rows: Rows, periods: Sequence[FileRow]) -> tuple[list[Link], list[Note]]:
     """`periods` say more of a period that ends with their `closing_date`; a later row wins."""
     censuses = sorted(rows["census"]["start_date"].unique())
-    if odd := [date for date in censuses if date.day != 1]:
-        raise InputError(
-            f"The census of {odd[0]} is not on the first day of a month. Date it on the nearest."
-        )
     stated = {_date(record, "closing_date"): record for record in periods}
     links, notes = [], []
     for previous, closing in zip([None, *censuses], censuses, strict=False):

@@ -12,15 +12,10 @@ from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import key
 from cohorte.reading.areas import make_areas
-from cohorte.reading.folder import (
-    TABLES_COLUMNS,
-    Folder,
-    data_files,
-    measure_in_name,
-    own_files_of,
-    read_folder,
-)
+from cohorte.reading.folder import Folder, data_files, measure_in_name, own_files_of
+from cohorte.reading.folder_areas import read_folder
 from cohorte.reading.own_files import read_rows
+from cohorte.reading.table_spec import TABLES_COLUMNS
 from cohorte.register.census_periods import END, EVENTS, START, Rows, link_rows, make_links
 from cohorte.register.census_rows import CensusRows
 from cohorte.sample.census import sample_census
