@@ -39,6 +39,9 @@ class Completed:
     layout: CubeLayout
     years: dict[int, Year] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    gaps: dict[str, dict[range, Gap]] = field(
+        default_factory=dict
+    )  # Of the tables of counts, by source and years.
 
 
 def nearest(years: Iterable[int], year: int) -> int:
@@ -196,7 +199,14 @@ def _gap(constraint: Constraint, fit: Fit) -> Gap:
             if margin.empty is not None:
                 years = slice(margin.years.start - fit.first_year, margin.years.stop - fit.first_year)
                 stray = float((fit.cubes[years] * margin.empty).sum())
-                gaps.append(Gap(stray, "cells for which it has no row", stray > 3))
+                gaps.append(
+                    Gap(
+                        stray,
+                        "cells for which it has no row",
+                        stray > 3,
+                        float(ratio(stray, np.nansum(margin.target))),
+                    )
+                )
         else:
             level = ratio(sums[~np.isnan(margin.target)].sum(), np.nansum(margin.target))
             gaps.append(largest_gap(replace(margin, target=margin.target * level), sums, np.inf))
@@ -274,6 +284,11 @@ def complete(
             result.years[year] = Year(
                 cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year)
             )
+    for constraint in (constraint for constraint in binding if constraint.finest.use == "counts"):
+        source, span = constraint.finest.source, constraint.finest.years
+        found = [gap for gap in (gaps[source][span], constraint.totals_gap) if gap and gap.is_beyond_rounding]
+        if found:
+            result.gaps.setdefault(source, {})[span] = max(found, key=lambda gap: gap.share)
     result.years = dict(sorted(result.years.items()))
     for source in dict.fromkeys(s.finest.source for s in constraints):
         result.notes += _table_notes(

@@ -28,6 +28,7 @@ class Gap(NamedTuple):
     size: float
     cell: str
     is_beyond_rounding: bool
+    share: float = 0.0  # All the differences, over all the values.
 
 
 def largest_gap(margin: Margin, actual: Array, terms: Array | float = 0.0) -> Gap:
@@ -36,7 +37,12 @@ def largest_gap(margin: Margin, actual: Array, terms: Array | float = 0.0) -> Ga
     cell = np.unravel_index(
         np.argmax(difference * is_beyond if is_beyond.any() else difference), difference.shape
     )
-    return Gap(float(difference[cell]), margin.describe(tuple(map(int, cell))), bool(is_beyond.any()))
+    return Gap(
+        float(difference[cell]),
+        margin.describe(tuple(map(int, cell))),
+        bool(is_beyond.any()),
+        float(ratio(difference.sum(), np.nansum(margin.target))),
+    )
 
 
 @dataclass

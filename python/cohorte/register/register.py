@@ -18,7 +18,13 @@ from cohorte.reading.vocabulary import TOTAL
 from cohorte.register.completion import Completed, Year, complete, crosstabs_of, nearest
 from cohorte.register.crosstab import Crosstab
 from cohorte.register.cube_layout import CubeLayout
-from cohorte.register.standard_schedules import exposure_on, standard_events, standard_population
+from cohorte.register.standard_schedules import (
+    exposure_on,
+    level_of,
+    severity_of,
+    standard_events,
+    standard_population,
+)
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration")
 
@@ -128,19 +134,6 @@ def _for_nation_alone(table: Table, root: str) -> Table | None:
     )
 
 
-def population_years(tables: Sequence[Table]) -> list[int]:
-    """The years with counts for 1 January."""
-    return sorted(
-        {
-            period.first_year
-            for table in tables
-            if table.measure == "population" and table.use == "counts"
-            for position in table.frame.drop_nulls("value")["period"].unique()
-            if ((period := table.periods[position]).first_month, period.day) == (1, 1)
-        }
-    )
-
-
 def _hollow(year: Year, layout: CubeLayout) -> list[str]:
     """The regions and sexes for which a year's population tables have nobody, or only missing values."""
     counted = np.where(year.unstated, 0, year.cube)
@@ -152,6 +145,10 @@ def _hollow(year: Year, layout: CubeLayout) -> list[str]:
     return regions + [
         f"sex {sex}" for sex, total in zip(SEXES, counted.sum(axis=(0, 2, 3)), strict=True) if total == 0
     ]
+
+
+def _lacks_ages(crosstabs: Sequence[Crosstab], fewest: int) -> bool:
+    return all(len(crosstab.labels[-1]) < fewest for crosstab in crosstabs)
 
 
 def _add_population(register: Register, tables: Sequence[Table], reading: Reading) -> None:
@@ -170,6 +167,14 @@ def _add_population(register: Register, tables: Sequence[Table], reading: Readin
     completed = register.measures["population"] = complete(
         layout, crosstabs, lambda _: standard_population(layout)
     )
+    if (
+        completed.years
+        and _lacks_ages(crosstabs, 95)
+        and (severity := severity_of(completed.years[max(completed.years)].cube))
+    ):
+        completed = register.measures["population"] = complete(
+            layout, crosstabs, lambda _: standard_population(layout, severity)
+        )
     first_year = {
         name: min((y for y, year in completed.years.items() if name in year.stated), default=None)
         for name in ("area", "birthplace")
@@ -184,7 +189,9 @@ def _add_population(register: Register, tables: Sequence[Table], reading: Readin
         if hollow := _hollow(year, layout):
             where = f"{some_of(year.sources)}: no population on 1 January {number} for {some_of(hollow)}"
             if number == base_year:
-                raise InputError(f"{where}. Add the rows, or remove the area from areas.csv.")
+                raise InputError(
+                    f"{where}. Add those rows or their file, or remove an empty area from areas.csv."
+                )
             register.notes.append(
                 Note("measure", "population", "unused", str(number), f"{where}, so that year is not used.")
             )
@@ -229,12 +236,25 @@ def _add_events(register: Register, measure: str, tables: Sequence[Table], readi
     crosstabs = [
         crosstab for table in tables for crosstab in crosstabs_of(table, layout, reading.last_year - 1)
     ]
-    completed = register.measures[measure] = complete(
-        layout,
-        _assumed_birthplaces(crosstabs, layout, reading.native_shares.get(measure)) + crosstabs,
-        lambda year: standard_events(layout, register.mean_population(year)),
-        lambda year: exposure_on(layout, register.mean_population(year)),
-    )
+    crosstabs = _assumed_birthplaces(crosstabs, layout, reading.native_shares.get(measure)) + crosstabs
+
+    def fitted(levels: Mapping[int, float]) -> Completed:
+        return complete(
+            layout,
+            crosstabs,
+            lambda year: standard_events(layout, register.mean_population(year), levels.get(year, 0)),
+            lambda year: exposure_on(layout, register.mean_population(year)),
+        )
+
+    completed = fitted({})
+    if measure in ("births", "deaths") and _lacks_ages(crosstabs, 30 if measure == "births" else 60):
+        completed = fitted(
+            {
+                y: level_of(layout, register.mean_population(y), year.cube.sum())
+                for y, year in completed.years.items()
+            }
+        )
+    register.measures[measure] = completed
     stocks = register.detail["population"]
     for number, year in completed.years.items():
         stock = stocks[nearest(stocks, number)]

@@ -1,19 +1,24 @@
 """International migration as what is left of each cohort's change, where its tables are missing."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from cohorte.base.axes import Array
+from cohorte.base.axes import AGES, Array
+from cohorte.base.errors import some_of
 from cohorte.base.notes import Note, year_spans
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine.step import as_cohorts
-from cohorte.register.completion import Completed, Year
+from cohorte.reading.table import Table
+from cohorte.register.completion import Completed, Year, crosstabs_of
+from cohorte.register.constraint import make_constraint
 from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.register import Detail, Register
-from cohorte.register.standard_schedules import INFANTS_BORN_THAT_YEAR
+from cohorte.register.standard_schedules import INFANTS_BORN_THAT_YEAR, standard_events
 
 FLOWS = ("immigration", "emigration")
+NET_SWEEPS = 10
 
 
 def _by_cohort(register: Register, measure: str, year: int) -> Array:
@@ -30,13 +35,20 @@ def _by_age(by_cohort: Array) -> Array:
     return by_age
 
 
-def net_migration(register: Register, year: int) -> Array:
-    """By region, sex, birthplace and age: what births, deaths and any internal moves leave unexplained."""
-    opening, end = as_cohorts(register.cube("population", year)), register.cube("population", year + 1)
+def opening_and_deaths(register: Register, start: Array, end: Array, year: int) -> tuple[Array, Array]:
+    """By cohort, with the year's births. Deaths that have no birthplace follow the population's."""
+    opening = as_cohorts(start)
     opening[:, :, 0, 0] = register.cube("births", year).sum(axis=(2, 3))
     deaths = _by_cohort(register, "deaths", year)
     if deaths.shape != end.shape:
         deaths = deaths * ratio(opening + end, (opening + end).sum(axis=2, keepdims=True))
+    return opening, deaths
+
+
+def net_migration(register: Register, year: int) -> Array:
+    """By region, sex, birthplace and age: what births, deaths and any internal moves leave unexplained."""
+    end = register.cube("population", year + 1)
+    opening, deaths = opening_and_deaths(register, register.cube("population", year), end, year)
     net = end - opening + deaths
     if year in register.detail["internal_migration"]:
         moves = _by_cohort(register, "internal_migration", year)
@@ -44,7 +56,34 @@ def net_migration(register: Register, year: int) -> Array:
     return _by_age(net)
 
 
-def add_residual_migration(register: Register) -> None:
+def _met_nets(
+    register: Register, tables: Sequence[Table], residuals: dict[int, Array], last_year: int
+) -> dict[int, Array]:
+    """Each year of the tables of net migration: any residual, plus what the tables add at the usual
+    ages of migrants.
+    """
+    layout = replace(
+        CubeLayout.of("net_migration", tables, register.areas, len(register.birthplaces) > 1),
+        has_triangles=False,
+    )
+    margins = [
+        margin
+        for table in tables
+        for crosstab in crosstabs_of(table, layout, last_year)
+        for margin in make_constraint(crosstab, layout).margins
+    ]
+    nets = {}
+    for year in sorted({year for margin in margins for year in margin.years}):
+        weights, net = standard_events(layout, register.mean_population(year)), np.zeros(layout.shape)
+        net[..., : len(AGES)] = residuals.get(year, 0)
+        for margin in [margin for margin in margins if year in margin.years] * NET_SWEEPS:
+            gap = np.nan_to_num(margin.target / len(margin.years) - margin.sums(net))
+            net += weights * margin.spread(ratio(gap, margin.sums(weights)), 0)
+        nets[year] = layout.fold_ages(net)[0]
+    return nets
+
+
+def add_residual_migration(register: Register, net_tables: Sequence[Table], last_year: int) -> None:
     """Fill in a flow that has no year at all. With one flow known, the other is what closes the accounts."""
     known = [flow for flow in FLOWS if register.detail[flow]]
     if len(known) == len(FLOWS):
@@ -67,9 +106,13 @@ def add_residual_migration(register: Register) -> None:
     ]
     layout = CubeLayout.of("immigration", [], register.areas, len(register.birthplaces) > 1)
     flows: dict[str, dict[int, Year]] = {flow: {} for flow in FLOWS}
+    nets = {year: net_migration(register, year) for year in years}
+    if net_tables:
+        nets = _met_nets(register, net_tables, nets, last_year)
+    years = [year for year in nets if all(year in register.detail[flow] for flow in known)]
     for year in years:
         given = {flow: register.cube(flow, year) if flow in known else 0 for flow in FLOWS}
-        gap = net_migration(register, year) - given["immigration"] + given["emigration"]
+        gap = nets[year] - given["immigration"] + given["emigration"]
         for flow, sign in zip(FLOWS, (1, -1), strict=True):
             flows[flow][year] = Year(
                 given[flow] + np.maximum(sign * gap, 0), set(), set(), set(), np.zeros(1, bool), []
@@ -80,8 +123,11 @@ def add_residual_migration(register: Register) -> None:
     for flow in FLOWS:
         register.measures[flow] = Completed(replace(layout, measure=flow), flows[flow])
         register.detail[flow] = dict.fromkeys(years, Detail(by_region=True, by_birthplace=True))
-        how = "Its tables, plus" if flow in known else "It has no table, and is"
+        how = "Its tables, plus" if flow in known else "It is not observed, but is"
+        source = "net" if net_tables else "residual"
         detail = (
-            f"{how} the residual {'gain' if flow == 'immigration' else 'loss'} of each cohort that has one."
+            f"{how} the {source} {'gain' if flow == 'immigration' else 'loss'} of each cohort that has "
+            "one. Only the balance of the two flows has a meaning."
         )
+        detail += f" It meets {some_of([table.source for table in net_tables])}." * bool(net_tables)
         register.notes.append(Note("measure", flow, "estimated", year_spans(years), detail))

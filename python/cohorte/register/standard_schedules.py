@@ -1,8 +1,11 @@
-"""Standard age schedules: the starting shapes where no table gives one. Their levels do not matter."""
+"""Standard age schedules: the starting shapes where no table gives one."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from cohorte.base.axes import FEMALE, OPEN_AGE, Array
+from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.mortality import parametric_death_rates
 from cohorte.register.cube_layout import CubeLayout
@@ -14,6 +17,15 @@ INFANTS_BORN_THAT_YEAR = 0.87
 LEAST_EXPOSURE = 0.01
 _MORTALITY = np.array([[-6.0, -8.6, -8.4, -3.3, 0.125], [-0.6, -0.6, -0.8, -1.0, 0.008]])
 _LIFE_EXPECTANCY = np.array([85.0, 80.0])
+# The same curve where life expectancy is about 45. The `severity` of mortality is 0 for the one and 1 for
+# this.
+_HIGH_MORTALITY = np.array([-1.95, -3.1, -5.0, -1.75, 0.085])
+_SEVERITIES = np.linspace(-0.3, 1.3, 33)
+# Assumed, after the usual course of the transition: at each TFR, the mean and the variance of age at
+# childbearing.
+_CHILDBEARING = np.array(
+    [[1.5, 30.5, 34.0], [2.0, 29.0, 37.0], [2.7, 28.2, 43.0], [4.0, 29.0, 51.0], [7.0, 29.5, 58.0]]
+)
 
 
 def death_rates(life_expectancy: Array) -> Array:
@@ -28,14 +40,38 @@ def migration_rates(ages: np.ndarray) -> Array:
     )
 
 
-def fertility_rates(ages: np.ndarray) -> Array:
-    calendar = beta_calendar(np.array(30.5), np.array(34.0))
+def _standard_death_rates(severity: float) -> Array:
+    """Axes (sex, age)."""
+    high = parametric_death_rates(_HIGH_MORTALITY, np.zeros(5), np.array(85.0)) * np.array([[0.93], [1.07]])
+    return np.minimum(death_rates(_LIFE_EXPECTANCY) ** (1 - severity) * high**severity, 1.5)
+
+
+def fertility_rates(ages: np.ndarray, tfr: float = 0) -> Array:
+    calendar = beta_calendar(
+        *(np.array(np.interp(tfr, _CHILDBEARING[:, 0], column)) for column in _CHILDBEARING.T[1:])
+    )
     return calendar[np.clip(ages - 15, 0, len(calendar) - 1)] * np.where((ages < 15) | (ages > 49), 0.3, 1)
 
 
-def standard_population(layout: CubeLayout) -> Array:
+def level_of(layout: CubeLayout, population: Array, events: float) -> float:
+    """The TFR, or the severity of mortality, at which the standard schedule gives so many events."""
+    if layout.measure == "births":
+        return float(ratio(events, standard_events(layout, population, 3.0).sum()))
+    whole = replace(layout, areas=layout.areas.nation_alone()), population.sum(axis=0, keepdims=True)
+    expected = np.maximum.accumulate([standard_events(*whole, severity).sum() for severity in _SEVERITIES])
+    return float(np.interp(events, expected, _SEVERITIES))
+
+
+def severity_of(population: Array) -> float:
+    """A guess from the share of children, before any deaths are known: young populations have few very
+    old.
+    """
+    return float(np.interp(ratio(population[..., :15].sum(), population.sum()), [0.22, 0.45], [0, 0.7]))
+
+
+def standard_population(layout: CubeLayout, severity: float = 0) -> Array:
     """The stationary population of the standard death rates."""
-    rates = death_rates(_LIFE_EXPECTANCY)
+    rates = _standard_death_rates(severity)
     living = np.exp(rates / 2 - np.cumsum(rates, axis=-1))
     by_age = living[:, layout.ages]
     by_age[:, -1] = living[:, layout.ages[-1] :].sum(axis=-1)
@@ -63,13 +99,13 @@ def exposure_on(layout: CubeLayout, population: Array) -> Array:
     return exposure
 
 
-def standard_events(layout: CubeLayout, population: Array) -> Array:
-    """Exposure times the measure's standard schedule."""
+def standard_events(layout: CubeLayout, population: Array, level: float = 0) -> Array:
+    """Exposure times the measure's standard schedule, at a level such as `level_of` gives."""
     exposure = exposure_on(layout, population + LEAST_EXPOSURE)
     if layout.measure == "births":
-        return exposure * fertility_rates(layout.ages)
+        return exposure * fertility_rates(layout.ages, level)
     if layout.measure != "deaths":
         return exposure * migration_rates(layout.ages)
     infant_split = 2 * np.where(layout.is_older, 1 - INFANTS_BORN_THAT_YEAR, INFANTS_BORN_THAT_YEAR)
     split = np.where((layout.ages == 0) & layout.has_triangles, infant_split, 1)
-    return exposure * death_rates(_LIFE_EXPECTANCY)[:, None, layout.ages] * split
+    return exposure * _standard_death_rates(level)[:, None, layout.ages] * split
