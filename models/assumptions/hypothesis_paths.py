@@ -1,10 +1,15 @@
-from cohorte.stages.hypotheses import hypothesis_paths
+from cohorte.stages.national_models import NationalModels
 
 
 def model(dbt, session):
-    return hypothesis_paths(
-        dbt.ref("stg_settings").pl(),
-        dbt.ref("stg_hypotheses").pl(),
-        starts=dbt.ref("hypothesis_starts").pl(),
-        trends=dbt.ref("central_mortality").pl(),
+    models = NationalModels(
+        stg_settings=dbt.ref("stg_settings").pl(),
+        hypothesis_starts=dbt.ref("hypothesis_starts").pl(),
+        base_population=dbt.ref("base_population").pl(),
+        base_fertility_rates=dbt.ref("base_fertility_rates").pl(),
+        fertility_age_trends=dbt.ref("fertility_age_trends").pl(),
+        central_mortality=dbt.ref("central_mortality").pl(),
+        migration_calendars=dbt.ref("migration_calendars").pl(),
+        settled_migrants=dbt.ref("settled_migrants").pl(),
     )
+    return models.paths_for(dbt.ref("stg_hypotheses").pl())

@@ -11,5 +11,6 @@ def model(dbt, session):
             life_tables=dbt.ref("national_life_tables").pl(),
             calendars=dbt.ref("migration_calendars").pl(),
             settled_migrants=dbt.ref("settled_migrants").pl(),
+            starts=dbt.ref("hypothesis_starts").pl(),
         )
     )

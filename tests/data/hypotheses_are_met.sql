@@ -111,6 +111,10 @@ with
         where area = {{ the_nation() }}
         group by scenario, year, mother_birthplace
         union all
+        select scenario, year, 'net_migration', 'all', 'all', sum(immigration - emigration), 1
+        from accounts
+        group by scenario, year
+        union all
         select scenario, year, indicator, sex, 'all', value, 1
         from {{ ref("indicators") }}
         where area = {{ the_nation() }} and indicator = 'life_expectancy_at_birth'

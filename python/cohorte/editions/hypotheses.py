@@ -28,6 +28,7 @@ class Quantity(NamedTuple):
 
 
 LIFE_EXPECTANCY = "life_expectancy_at_birth"
+NET = "net_migration"
 HYPOTHESES = {
     "tfr": Quantity("children per woman", 0, 15, by_birthplace=True),
     "mean_age_at_childbearing": Quantity("years", 16, 49, by_birthplace=True),
@@ -39,6 +40,7 @@ HYPOTHESES = {
     "emigration": Quantity("persons", 0, 1e9, by_birthplace=True),
     "male_share_of_emigrants": Quantity("share", 0, 1, by_birthplace=True),
     "emigration_intensity": Quantity("moves per person", 0, 100, by_sex=True, by_birthplace=True),
+    NET: Quantity("persons", -1e9, 1e9),
     "internal_migration_level": Quantity("times the observed rates", 0, 20),
 }
 KINDS = ("target", "series", "between", "anchor", "standard_deviation")
@@ -153,7 +155,7 @@ def _parse(record: FileRow, base_year: int, is_scenario: bool) -> Row:
     if kind == "anchor" and hypothesis not in FLOWS:
         record.fail("only immigration and emigration have an anchor. Use a target.")
     is_count = hypothesis in FLOWS and kind not in RELATIVE
-    value = _value(record, hypothesis, kind, is_count)
+    value = _value(record, hypothesis, kind, is_count or (hypothesis == NET and kind not in RELATIVE))
     sex = _label(record, "sex", HYPOTHESES[hypothesis].by_sex, SEXES, hypothesis)
     birthplace = _label(record, "birthplace", HYPOTHESES[hypothesis].by_birthplace, BIRTHPLACES, hypothesis)
     return Row(

@@ -8,7 +8,7 @@ import polars as pl
 
 from cohorte.base.axes import ALL
 from cohorte.base.errors import InputError
-from cohorte.base.notes import Note, year_spans
+from cohorte.base.notes import Doubt, Note, year_spans
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.editions.windows import Window
 from cohorte.register.internal_balance import add_moves_from_balance, years_with_balance
@@ -109,8 +109,8 @@ def fill_internal_windows(register: Register, settings: Settings) -> None:
     add_moves_from_balance(register, sorted(wanted.intersection(possible)), flows)
 
 
-def _stale_notes(register: Register, settings: Settings, ends: dict[str, tuple[str, int]]) -> list[Note]:
-    """One note for each measure whose windows end years before they were meant to.
+def _stale_windows(register: Register, settings: Settings, ends: dict[str, tuple[str, int]]) -> list[Doubt]:
+    """One for each measure whose windows end years before they were meant to.
 
     `ends` has their last years.
     """
@@ -122,12 +122,12 @@ def _stale_notes(register: Register, settings: Settings, ends: dict[str, tuple[s
         if meant.among(range(1800, register.base_year))[-1] >= last + STALE_YEARS:
             stale[measure, last].append(name)
     return [
-        Note(
-            "window",
-            measure,
-            "stale",
-            str(last),
-            f"The last year that can be used is {last}, and the projection starts in {register.base_year} "
+        Doubt(
+            "stale window",
+            None,
+            last,
+            f"For {measure.replace('_', ' ')}, the last year that can be used is {last}, and the projection "
+            f"starts in {register.base_year} "
             f"({', '.join(names)}). What has changed since is not in the results. Add later tables, or "
             "widen the window.",
         )
@@ -137,7 +137,7 @@ def _stale_notes(register: Register, settings: Settings, ends: dict[str, tuple[s
 
 def choose_windows(
     register: Register, settings: Settings, part_years: pl.DataFrame
-) -> tuple[dict[str, list[int]], list[Note]]:
+) -> tuple[dict[str, list[int]], list[Note], list[Doubt]]:
     windows, notes, problems, ends = {}, [], {}, {}
     for name, (measure, existing) in _existing_years(register, settings, part_years).items():
         asked = settings.text(name)
@@ -149,7 +149,7 @@ def choose_windows(
             problems[measure] = (
                 f"No year of {measure} can be used for {name} ({asked}). "
                 f"It needs a year before {register.base_year} "
-                f"with {measure} and with the population on that 1 January and the next, in the base year's "
+                f"with {measure} and with the population at that year's start and end, in the base year's "
                 "detail. Add the tables."
             )
         elif name != "death_factor_years":
@@ -163,4 +163,4 @@ def choose_windows(
         )
     if problems:
         raise InputError(*problems.values())
-    return windows, notes + _stale_notes(register, settings, ends)
+    return windows, notes, _stale_windows(register, settings, ends)

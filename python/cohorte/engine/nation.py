@@ -44,14 +44,14 @@ def national_years(
     """
     population = base
     for year, given in enumerate(years):
-        accounts = _one_year(
+        accounts = one_year(
             np.broadcast_to(population, given.immigration.shape), given, year, emigration_is_intensity
         )
         population = step.checked_end(accounts, year)
         yield accounts, population
 
 
-def _one_year(population: Array, given: NationalAssumptions, year: int, is_intensity: bool) -> Accounts:
+def one_year(population: Array, given: NationalAssumptions, year: int, is_intensity: bool) -> Accounts:
     """Solve births and the emigration intensity together: mothers emigrate, and so do newborns.
 
     The flow is concave in the intensity, so Newton's method from zero converges wherever a solution exists.

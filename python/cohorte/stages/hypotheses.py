@@ -1,6 +1,7 @@
 """Yearly paths of every hypothesis, in every scenario."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,12 +12,15 @@ from cohorte.base.errors import InputError
 from cohorte.base.frames import birthplaces_in
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import beta_parameters
-from cohorte.editions.hypotheses import HYPOTHESES, LIFE_EXPECTANCY, Row, groups
+from cohorte.editions.hypotheses import HYPOTHESES, LIFE_EXPECTANCY, NET, Row, groups
 from cohorte.editions.paths import Path, central_path, scenario_values, shock_values, trend_path
 from cohorte.editions.settings import FLOWS, Settings
 
 Group = tuple[str, str, str]  # Hypothesis, sex, birthplace.
 Values = dict[Group, Array]
+NET_GROUP: Group = (NET, ALL, ALL)
+# Given one scenario's paths, a net migration and a net rate, the paths of migration that meet their sum.
+MeetNet = Callable[[pl.DataFrame, Array, Array], Values]
 START: Group = ("", ALL, ALL)
 
 
@@ -74,7 +78,10 @@ def _central_paths(
     unused = ["emigration_intensity"] if is_flow else ["emigration", "male_share_of_emigrants"]
     birthplaces = birthplaces_in(starts["birthplace"])
     wanted = [
-        (name, *group) for name in HYPOTHESES if name not in unused for group in groups(name, birthplaces)
+        (name, *group)
+        for name in HYPOTHESES
+        if name not in (*unused, NET)
+        for group in groups(name, birthplaces)
     ]
     recent = {group: np.array(sum(known[group].values())) for group in wanted}
     paths = {}
@@ -164,30 +171,91 @@ def check_paths(scenario: str, values: Values, years: Array, settings: Settings)
             fail(group, a <= 0, "too near an end of ages 15 to 49 for the variance of the schedule")
 
 
+def _frame(by_scenario: dict[str, Values], starts: dict[str, int], years: Array) -> pl.DataFrame:
+    names = ["scenario", "start_year", "hypothesis", "sex", "birthplace", "unit"]
+    rows = [
+        (name, starts[name], *group, HYPOTHESES[group[0]].unit)
+        for name, values in by_scenario.items()
+        for group in values
+    ]
+    frame = pl.DataFrame(rows, schema=names, orient="row").join(
+        pl.DataFrame({"year": years}), how="cross", maintain_order="left_right"
+    )
+    paths = [path for values in by_scenario.values() for path in values.values()]
+    return frame.with_columns(pl.col("year", "start_year").cast(pl.Int32), value=np.concatenate(paths))
+
+
+def _central_net(
+    settings: Settings, rows: dict[Group, list[Row]], starts: pl.DataFrame
+) -> tuple[Path, Array] | None:
+    """Net migration in persons and as a rate, if it is what sets the central flows."""
+    years, recent = projection_years(settings), starts.filter(kind="recent")
+    if not any(row.kind in ("target", "series") for row in rows[NET_GROUP]):
+        return None
+    arrivals, departures = (float(recent.filter(hypothesis=flow)["value"].sum()) for flow in FLOWS)
+    return central_path(years, arrivals - departures, rows[NET_GROUP]), np.zeros(len(years))
+
+
 def hypothesis_paths(
-    settings_: pl.DataFrame, rows: pl.DataFrame, starts: pl.DataFrame, trends: pl.DataFrame
+    settings_: pl.DataFrame,
+    rows: pl.DataFrame,
+    starts: pl.DataFrame,
+    trends: pl.DataFrame,
+    meet_net: MeetNet,
+    known: pl.DataFrame,
 ) -> pl.DataFrame:
     """`starts` has what is observed of the hypotheses, and `trends` the central life expectancy.
 
-    Every scenario has every year, even before its `start_year`.
+    Every scenario has every year, even before its `start_year`. `known` has the central paths, if a build
+    solved them.
     """
     settings, by_scenario = Settings.from_frame(settings_), rows_by_group(rows)
     years = projection_years(settings)
     central = _central_paths(settings, by_scenario[CENTRAL], starts, trends)
     scenarios = _Scenarios(central, by_scenario, series_by_group(starts, "observed"), int(years[0]))
-    labels = []
-    paths: list[Array] = []
-    for scenario in by_scenario:
+    first_years = {scenario: scenarios.start(scenario) for scenario in by_scenario}
+
+    def met(scenario: str, values: Values, net: Array, rate: Array) -> Values:
+        check_paths(scenario, values, years, settings)
+        found = meet_net(_frame({scenario: values}, first_years, years), net, rate)
+        before = {
+            group: values.get(group, np.zeros(len(years)))[: len(years) - len(path)]
+            for group, path in found.items()
+        }
+        return {group: np.concatenate([before[group], path]) for group, path in found.items()}
+
+    solved: Values = {}
+    if (goal := _central_net(settings, by_scenario[CENTRAL], starts)) and len(known):
+        flows = known.filter(
+            pl.col("hypothesis").str.contains("^(im|e|net_)migration"), scenario=CENTRAL
+        ).sort("year")
+        solved = {
+            group: part["value"].to_numpy()
+            for group, part in flows.partition_by("hypothesis", "sex", "birthplace", as_dict=True).items()
+        }
+    elif goal:
+        solved = met(
+            CENTRAL, {group: path.values for group, path in central.items()}, goal[0].values, goal[1]
+        )
+    central |= {
+        group: replace(central[group], values=path, unsmoothed=None)
+        for group, path in solved.items()
+        if group in central
+    }
+    knots = goal[0].knots if goal else frozenset([int(years[0]) - 1])
+    found = {}
+    for scenario, changes in by_scenario.items():
         values = {group: scenarios.values(scenario, group) for group in central}
         # A path brought exactly to zero may land a rounding error below it.
         values = {group: np.where(np.abs(path) < 1e-9, 0, path) for group, path in values.items()}
+        if scenario == CENTRAL:
+            values |= solved
+        elif changes.get(NET_GROUP):
+            unchanged = met(scenario, values, np.full(len(years), np.nan), np.zeros(len(years)))[NET_GROUP]
+            net = replace(scenarios, central={NET_GROUP: Path(years, unchanged, knots)}).values(
+                scenario, NET_GROUP
+            )
+            values |= met(scenario, values, net, np.zeros(len(years)))
         check_paths(scenario, values, years, settings)
-        labels += [
-            (scenario, scenarios.start(scenario), *group, HYPOTHESES[group[0]].unit) for group in values
-        ]
-        paths += values.values()
-    names = ["scenario", "start_year", "hypothesis", "sex", "birthplace", "unit"]
-    frame = pl.DataFrame(labels, schema=names, orient="row").join(
-        pl.DataFrame({"year": years}), how="cross", maintain_order="left_right"
-    )
-    return frame.with_columns(pl.col("year", "start_year").cast(pl.Int32), value=np.concatenate(paths))
+        found[scenario] = values
+    return _frame(found, first_years, years)

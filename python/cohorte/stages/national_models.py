@@ -1,14 +1,16 @@
 """The tables from which any paths can be projected: for what-ifs, the sensitivity table and trajectories."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Self
 
 import polars as pl
 
+from cohorte.base.axes import Array
 from cohorte.stages.fertility import national_fertility
+from cohorte.stages.hypotheses import Values, hypothesis_paths
 from cohorte.stages.mortality import national_life_tables
-from cohorte.stages.projection import NationalTables, RegionalTables
+from cohorte.stages.projection import NationalTables, RegionalTables, with_net_migration
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +18,7 @@ class NationalModels:
     """The models that every national projection rests on, by their names."""
 
     stg_settings: pl.DataFrame
-    hypothesis_paths: pl.DataFrame
+    hypothesis_paths: pl.DataFrame = field(default_factory=pl.DataFrame)  # Empty while they are being made.
     hypothesis_starts: pl.DataFrame
     base_population: pl.DataFrame
     base_fertility_rates: pl.DataFrame
@@ -27,7 +29,7 @@ class NationalModels:
 
     @classmethod
     def read(cls, table: Callable[[str], pl.DataFrame]) -> Self:
-        return cls(**{field.name: table(field.name) for field in fields(cls)})
+        return cls(**{model.name: table(model.name) for model in fields(cls)})
 
     def regional_tables(
         self, national: NationalTables, table: Callable[[str], pl.DataFrame]
@@ -54,4 +56,22 @@ class NationalModels:
             national_life_tables(paths, self.central_mortality),
             self.migration_calendars,
             self.settled_migrants,
+            self.hypothesis_starts,
+        )
+
+    def paths_for(
+        self, rows: pl.DataFrame, tables_for: Callable[[pl.DataFrame], NationalTables] | None = None
+    ) -> pl.DataFrame:
+        """Every scenario of these rows of hypotheses and changes."""
+
+        def meet_net(paths: pl.DataFrame, net: Array, rate: Array) -> Values:
+            return with_net_migration((tables_for or self.tables_for)(paths), net, rate)
+
+        return hypothesis_paths(
+            self.stg_settings,
+            rows,
+            self.hypothesis_starts,
+            self.central_mortality,
+            meet_net,
+            self.hypothesis_paths,
         )

@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, MOTHER_AGES, SEXES, Array
+from cohorte.base.axes import AGES, ALL, MOTHER_AGES, OPEN_AGE, SEXES, Array
 from cohorte.base.errors import CellError, InputError
 from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
+from cohorte.demography.arithmetic import shares
 from cohorte.demography.fertility import cohort_fertility_rates
 from cohorte.demography.life_table import cohort_death_rates
 from cohorte.demography.mortality import brass_table
-from cohorte.editions.settings import Settings
+from cohorte.editions.settings import FLOWS, Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
+from cohorte.engine.flows import Levels, Profiles, meet_net
 from cohorte.engine.settled import ageing_calendars
+from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.mortality import read_life_tables
 
 COHORT: Axes = {"cohort_age": AGES}
@@ -29,6 +32,7 @@ class NationalTables(NamedTuple):
     life_tables: pl.DataFrame
     calendars: pl.DataFrame
     settled_migrants: pl.DataFrame
+    starts: pl.DataFrame
 
 
 class RegionalTables(NamedTuple):
@@ -81,54 +85,107 @@ def _accounts_frame(accounts: Accounts, axes: Axes, **more: np.ndarray) -> pl.Da
     return to_frame(axes, **accounts._asdict(), population_end=accounts.end, **more)
 
 
+def _path(paths: pl.DataFrame, name: str, axes: Axes) -> Array:
+    return to_array(paths.filter(hypothesis=name), "value", axes)
+
+
+def flow_levels(paths: pl.DataFrame, runs: Axes, groups: Axes, is_intensity: bool) -> Levels:
+    def by_sex(flow: str, migrants: str) -> Array:
+        persons, men = (
+            _path(paths, name, {**runs, "birthplace": groups["birthplace"]})
+            for name in (flow, f"male_share_of_{migrants}")
+        )
+        return persons[..., None, :] * np.stack([1 - men, men], axis=-2)
+
+    leaving = (
+        _path(paths, "emigration_intensity", {**runs, **groups})
+        if is_intensity
+        else by_sex("emigration", "emigrants")
+    )
+    return Levels(by_sex("immigration", "immigrants"), leaving)
+
+
+def flow_profiles(given: NationalTables, base: Array) -> Profiles:
+    groups, standard = (
+        groups_of(given.base_population),
+        shares(migration_rates(np.array(AGES)) * (np.array(AGES) < OPEN_AGE)),
+    )
+    usual = Levels(np.array(np.inf), np.array(np.inf))
+    if Settings.from_frame(given.settings).text("added_migrants") == "standard_ages":
+        usual = flow_levels(given.starts.filter(kind="recent"), {}, groups, is_by_intensity(given.paths))
+    arriving, leaving = (
+        to_array(given.calendars.filter("is_nation", flow=flow), "schedule", groups) for flow in FLOWS
+    )
+    return Profiles(arriving, leaving, usual, shares(standard * base.sum(axis=1, keepdims=True)), standard)
+
+
 def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptions:
     """`runs` are the years and the scenarios."""
-    groups = groups_of(given.base_population)
-    mothers: Axes = {**runs, "birthplace": groups["birthplace"]}
-
-    def path(name: str, axes: Axes) -> Array:
-        return to_array(given.paths.filter(hypothesis=name), "value", axes)
-
-    def calendar(name: str) -> Array:
-        return to_array(given.calendars.filter("is_nation", flow=name), "schedule", groups)
-
-    def by_sex(flow: str, migrants: str) -> Array:
-        men = path(f"male_share_of_{migrants}", mothers)
-        return path(flow, mothers)[:, :, None] * np.stack([1 - men, men], axis=2)
-
-    immigration = by_sex("immigration", "immigrants")[..., None] * calendar("immigration")
-    if is_by_intensity(given.paths):
-        emigration = path("emigration_intensity", {**runs, **groups})
-    else:
-        emigration = by_sex("emigration", "emigrants")
-    fertility = to_array(given.fertility_rates, "fertility_rate", {**mothers, "age": MOTHER_AGES})
+    groups, base = groups_of(given.base_population), base_array(given.base_population, runs["year"][0])
+    is_intensity = is_by_intensity(given.paths)
+    fertility = to_array(
+        given.fertility_rates,
+        "fertility_rate",
+        {**runs, "birthplace": groups["birthplace"], "age": MOTHER_AGES},
+    )
     assumptions = NationalAssumptions(
         fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(given.settings)),
-        male_share=path("male_share_of_births", runs),
+        male_share=_path(given.paths, "male_share_of_births", runs),
         death_rate=cohort_death_rates(
             read_life_tables(given.life_tables, {**runs, "sex": SEXES}).person_years()
         ),
-        immigration=immigration,
-        emigration=emigration,
-        emigration_calendar=np.broadcast_to(calendar("emigration"), immigration.shape),
+        **flow_profiles(given, base).applied(flow_levels(given.paths, runs, groups, is_intensity)),
     )
     if (settled := given.settled_migrants).is_empty():
         return assumptions
     share, recent_share = (
         to_array(settled, name, {"sex": SEXES, "age": AGES})[:, None] for name in ("share", "recent_share")
     )
-    base = base_array(given.base_population, runs["year"][0])
-    return assumptions._replace(
-        emigration_calendar=ageing_calendars(
+    calendars = ageing_calendars(
+        base, assumptions, share, recent_share, settled["readiness"][0], settled["new_share"][0], is_intensity
+    )
+    return assumptions._replace(emigration_calendar=calendars)
+
+
+def with_net_migration(
+    given: NationalTables, net: Array, net_rate: Array
+) -> dict[tuple[str, str, str], Array]:
+    """One scenario's paths of migration from its start, as they must be to meet the net.
+
+    NaN leaves a year as it is.
+    """
+    start = given.paths["start_year"][0]
+    runs: Axes = {
+        "year": labels(given.paths.filter(pl.col("year") >= start), "year"),
+        "scenario": labels(given.paths, "scenario"),
+    }
+    groups, base, is_intensity = (
+        groups_of(given.base_population),
+        base_array(given.base_population, start),
+        is_by_intensity(given.paths),
+    )
+    assumptions, count = (
+        national_assumptions(given._replace(settled_migrants=pl.DataFrame()), runs),
+        len(runs["year"]),
+    )
+    with naming_cells({**runs, **groups, **COHORT}):
+        levels = flow_levels(given.paths, runs, groups, is_intensity)
+        levels, reached = meet_net(
             base,
             assumptions,
-            share,
-            recent_share,
-            settled["readiness"][0],
-            settled["new_share"][0],
-            is_by_intensity(given.paths),
+            levels,
+            flow_profiles(given, base),
+            is_intensity,
+            net[-count:],
+            net_rate[-count:],
         )
-    )
+    paths = {("net_migration", ALL, ALL): reached}
+    for position, birthplace in enumerate(groups["birthplace"]):
+        arriving, leaving = (level[:, 0, :, position] for level in levels)
+        by_sex = {("emigration_intensity", sex, birthplace): leaving[:, at] for at, sex in enumerate(SEXES)}
+        paths |= {("immigration", ALL, birthplace): arriving.sum(axis=1)}
+        paths |= by_sex if is_intensity else {("emigration", ALL, birthplace): leaving.sum(axis=1)}
+    return paths
 
 
 def is_by_intensity(paths: pl.DataFrame) -> bool:
