@@ -19,6 +19,20 @@ class Note(NamedTuple):
     detail: str = ""
 
 
+class Doubt(NamedTuple):
+    """What a demographer would doubt. The message has the figure and its likely cause."""
+
+    topic: str
+    area: str | None
+    year: int | None
+    message: str
+
+
+def doubts_frame(doubts: Iterable[Doubt]) -> pl.DataFrame:
+    schema = {"topic": pl.String, "area": pl.String, "year": pl.Int32, "message": pl.String}
+    return pl.DataFrame(list(doubts), schema=schema, orient="row")
+
+
 def notes_frame(notes: Iterable[Note]) -> pl.DataFrame:
     return pl.DataFrame(list(notes), schema=dict.fromkeys(Note._fields, pl.String), orient="row")
 

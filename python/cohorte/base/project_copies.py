@@ -24,11 +24,6 @@ CONFIGURATION = "dbt_project.yml"
 NOT_PROJECT = ("target", "logs", "inputs", "export", "report.html", FINGERPRINTS)
 
 
-def first_models() -> list[str]:
-    files = pl.read_csv(FIRST_FINGERPRINTS.read_bytes())["file"]
-    return [Path(file).stem for file in files if file.startswith("models/")]
-
-
 def _fingerprint(path: Path) -> str:
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:12]
 
@@ -104,6 +99,16 @@ def upgrade_project(old: Path, target: Path) -> None:
             (target / file).write_text(yaml.safe_dump(merged, sort_keys=False), encoding="utf-8")
         elif is_ours and file in original and file.endswith(".csv"):
             _merge_seed(old / file, target / file)
+        elif file == "selectors.yml" and file not in original:
+            both = [
+                each
+                for folder in (old, target)
+                for each in yaml.safe_load((folder / file).read_bytes())["selectors"]
+            ]
+            both[-1]["default"] = sum(bool(each.get("default")) for each in both) == 1
+            (target / file).write_text(yaml.safe_dump({"selectors": both}, sort_keys=False), encoding="utf-8")
+        elif is_ours and file not in original and file.endswith(".yml"):
+            _copy(old / file, (target / file).with_stem(f"own_{Path(file).stem}"))
         elif file == "profiles.yml" or original.get(file) == (
             _fingerprint(target / file) if is_ours else None
         ):

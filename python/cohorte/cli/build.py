@@ -29,5 +29,6 @@ def build(
     with building(db) as workspace:
         notes = run_dbt(source, workspace, options.as_vars())
     for note in notes:
-        say(note)
+        if not note.startswith("Warning: "):
+            say(note)
     summary(db)

@@ -1,4 +1,6 @@
+import json
 from pathlib import Path
+from typing import Annotated, Literal
 
 import typer
 
@@ -11,13 +13,21 @@ def check(
     small_areas: SmallAreas = None,
     overrides: Overrides = None,
     project: Project = None,
+    format_: Annotated[Literal["text", "json"], typer.Option("--format")] = "text",
 ) -> None:
-    """Say how each file of a folder is read, what will be estimated, and every problem."""
+    """Say how each file of a folder is read, what will be estimated, and every doubt and problem."""
     from cohorte.base.project import read_seeds
     from cohorte.stages.folder_check import check_folder
 
-    lines, is_fit = check_folder(
-        study_options(directory, edition, small_areas, overrides), read_seeds(project_folder(project))
+    options, seeds = (
+        study_options(directory, edition, small_areas, overrides),
+        read_seeds(project_folder(project)),
     )
-    say("\n".join(lines))
-    raise typer.Exit(0 if is_fit else 1)
+    found = check_folder(options, seeds, as_data=format_ == "json")
+    if format_ == "json":
+        typer.echo(
+            json.dumps(found.totals | {"warnings": found.warnings, "problems": found.problems}, indent=2)
+        )
+    else:
+        say("\n".join(found.lines))
+    raise typer.Exit(1 if found.problems else 0)

@@ -4,12 +4,14 @@ from cohorte.cli.shared import DEFAULT_DB, Database, say
 
 
 def summary(db: Database = DEFAULT_DB) -> None:
-    """Print a database's headline results."""
+    """Print a database's headline results, and its warnings."""
     from cohorte.results.database import open_results
     from cohorte.results.printing import headlines
 
     with open_results(db) as results:
         say(f"\n{headlines(results)}\n")
+        for message in results.warnings["message"]:
+            say(f"Warning: {message}\n")
     option = "" if db == DEFAULT_DB else f" --db {shlex.quote(str(db))}"
     say(
         f'The results are in {db}. Try:\n  cohorte report{option}\n  cohorte sql{option} "from indicators '

@@ -1,9 +1,14 @@
 """What a build would make of an input folder, without dbt."""
 
-from collections.abc import Iterator
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.notes import Note, year_spans
@@ -13,18 +18,33 @@ from cohorte.reading.areas import Areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.periods import Period
 from cohorte.reading.table import STOCKS, Table
-from cohorte.register.completion import crosstabs_of, fitted_alone
+from cohorte.register.completion import fit_period, fitted_alone
+from cohorte.register.crosstab import Crosstab, make_crosstab, yearly_rows
 from cohorte.register.cube_layout import CubeLayout
-from cohorte.stages.study import StudyError, load_study
+from cohorte.register.reference_day import day_name
+from cohorte.register.register import has_birthplaces
+from cohorte.stages.study import Study, StudyError, load_study
 
+TOTALLED = ("population", "births", "deaths")
 UNDATED = Period(2000, 2000)
 SECTIONS = {
     "Observed in full": {"observed"},
     "Will be estimated": {"estimated", "adjusted", "assumed"},
     "Missing": {"absent", "substituted"},
     "Tables that disagree": {"disagrees"},
-    "Warnings": {"stale"},
 }
+
+
+def _has_years(table: Table) -> bool:
+    return not any(period.first_month > period.last_month for period in table.periods) and any(
+        yearly_rows(table)
+    )
+
+
+def _all_rows(table: Table) -> list[tuple[Period, pl.DataFrame]]:
+    return [
+        (table.periods[at], rows) for (at,), rows in table.frame.partition_by("period", as_dict=True).items()
+    ]
 
 
 def table_totals(table: Table, areas: Areas, ends_only: bool = False) -> dict[str, float]:
@@ -35,9 +55,25 @@ def table_totals(table: Table, areas: Areas, ends_only: bool = False) -> dict[st
         table = replace(
             table, labels={**table.labels, "period": [period]}, frame=table.frame.with_columns(period=0)
         )
+    if table.measure == "net_migration":
+        above, below = (table.frame.with_columns((sign * pl.col("value")).clip(0)) for sign in (1, -1))
+        gains, losses = (
+            table_totals(replace(table, measure="", frame=frame), areas, ends_only)
+            for frame in (above, below)
+        )
+        return {period: gains[period] - losses[period] for period in gains}
     layout = CubeLayout.of(table.measure, [table], areas, "birthplace" in table.labels)
-    crosstabs = crosstabs_of(table, layout)
-    chosen = crosstabs[:1] + crosstabs[1:][-1:] if ends_only else crosstabs
+    given = sorted(
+        yearly_rows(table) if table.periods and _has_years(table) else _all_rows(table),
+        key=lambda pair: pair[0],
+    )
+    chosen = filter(
+        None,
+        (
+            make_crosstab(table, *pair, layout)
+            for pair in (given[:1] + given[1:][-1:] if ends_only else given)
+        ),
+    )
     return {
         str(crosstab.period) if is_dated else "": float(np.sum(fitted_alone(crosstab, layout)))
         for crosstab in chosen
@@ -59,7 +95,7 @@ def _describe(table: Table, areas: Areas) -> Iterator[str]:
         except InputError:
             totals = {}  # The same error is among the study's problems.
         shown = [f"{total:,.0f}" + (f" in {period}" if period else "") for period, total in totals.items()]
-        yield f"    total {'; '.join(shown)}" if shown else "    no 1 January or whole year to total"
+        yield f"    total {'; '.join(shown)}" if shown else "    no total"
     yield from (f"    {note}" for note in table.notes)
 
 
@@ -82,9 +118,9 @@ def _note_lines(notes: list[Note]) -> Iterator[str]:
         chosen = [
             n
             for n in notes
-            if n.status in statuses and n.topic in ("measure", "table", "input", "small areas")
+            if n.status in statuses and n.topic in ("measure", "table", "input", "census", "small areas")
         ]
-        chosen += [n for n in notes if n.status in statuses & {"substituted", "stale"}]
+        chosen += [n for n in notes if n.status in statuses & {"substituted"}]
         if chosen:
             yield from ("", title)
         for note in chosen:
@@ -92,16 +128,95 @@ def _note_lines(notes: list[Note]) -> Iterator[str]:
             yield f"  {note.subject}{value}: {note.detail}"
 
 
-def check_folder(options: StudyOptions, seeds: Seeds) -> tuple[list[str], bool]:
-    """The lines to print, and whether the inputs are fit to build."""
+class Checked(NamedTuple):
+    """`totals` are the nation's, by measure and by date or first year."""
+
+    lines: list[str]
+    totals: dict[str, dict[str, float]]
+    warnings: list[str]
+    problems: list[str]
+
+
+def _totals_as_used(study: Study) -> dict[str, dict[str, float]]:
+    register = study.register
+    totals = {
+        measure: {
+            dt.date(year, *study.day).isoformat() if measure in STOCKS else str(year): round(
+                float(register.cube(measure, year).sum()), 6
+            )
+            for year in register.detail[measure]
+        }
+        for measure in TOTALLED
+    }
+    censuses = {note.subject: float(note.value) for note in study.notes if note.topic == "census"}
+    return totals | {"population": dict(sorted((totals["population"] | censuses).items()))}
+
+
+def _totals_as_read(folder: Folder) -> dict[str, dict[str, float]]:
+    """For a folder that cannot be built: each period's tables of counts, fitted together."""
+    totals: dict[str, dict[str, float]] = {}
+    for measure in TOTALLED:
+        names = ("population", "census") if measure in STOCKS else (measure,)
+        tables = [
+            table
+            for table in folder.tables
+            if table.measure in names and table.use == "counts" and table.periods
+        ]
+        layout = CubeLayout.of(measure, tables, folder.areas, has_birthplaces(tables))
+        by_period: dict[Period, list[Crosstab]] = defaultdict(list)
+        with suppress(InputError):
+            for table in tables:
+                for period, rows in (
+                    yearly_rows(table) if measure not in STOCKS and _has_years(table) else _all_rows(table)
+                ):
+                    by_period[period] += filter(None, [make_crosstab(table, period, rows, layout)])
+        totals[measure] = {
+            str(period if measure in STOCKS else period.first_year): round(
+                float(fit_period(layout, crosstabs, np.full(layout.shape, 1e-9)).sum()), 3
+            )
+            for period, crosstabs in sorted(by_period.items())
+            if crosstabs
+        }
+    return totals
+
+
+def _listed(title: str, items: Sequence[str]) -> list[str]:
+    return (
+        ["", f"{len(items)} {title}{'s' * (len(items) > 1)}", *(f"  {item}" for item in items)]
+        if items
+        else []
+    )
+
+
+def check_folder(options: StudyOptions, seeds: Seeds, as_data: bool = False) -> Checked:
+    """The lines to print, or with `as_data` the totals."""
     try:
         study = load_study(options, seeds)
-    except StudyError as error:
-        count = f"{len(error.problems)} problem{'s' if len(error.problems) > 1 else ''}"
-        problems = [f"  {problem}" for problem in error.problems]
-        return [*_folder_lines(error.folder), "", count, *problems], False
+    except InputError as error:
+        folder, problems = error.folder if isinstance(error, StudyError) else None, list(error.problems)
+        if not folder:
+            return Checked(_listed("problem", problems), {measure: {} for measure in TOTALLED}, [], problems)
+        warnings = [doubt.message for doubt in folder.doubts]
+        lines = (
+            []
+            if as_data
+            else [*_folder_lines(folder), *_listed("warning", warnings), *_listed("problem", problems)]
+        )
+        return Checked(lines, _totals_as_read(folder) if as_data else {}, warnings, problems)
+    warnings = [doubt.message for doubt in study.doubts]
     verdict = (
-        f"No problems. The projection starts on 1 January {study.register.base_year}, edition "
-        f"{study.edition}."
+        f"{'It can be built, but read the warnings' if warnings else 'No problems'}. The projection starts "
+        f"on {day_name(study.day)} {study.register.base_year}, edition {study.edition}."
     )
-    return [*_folder_lines(study.folder), *_note_lines(study.notes), "", verdict], True
+    lines = (
+        []
+        if as_data
+        else [
+            *_folder_lines(study.folder),
+            *_note_lines(study.notes),
+            *_listed("warning", warnings),
+            "",
+            verdict,
+        ]
+    )
+    return Checked(lines, _totals_as_used(study), warnings, [])

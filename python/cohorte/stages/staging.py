@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from cohorte.base.notes import notes_frame
+from cohorte.base.notes import doubts_frame, notes_frame
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds
 from cohorte.editions.hypotheses import rows_frame
@@ -38,6 +38,7 @@ def study_tables(build_options: pl.DataFrame, seeds: Seeds) -> dict[str, pl.Data
         "windows": pl.DataFrame(windows, schema={"window_name": pl.String, "year": pl.Int32}, orient="row"),
         "hypotheses": rows_frame(study.rows),
         "notes": notes_frame(study.notes),
+        "doubts": doubts_frame(study.doubts),
         "model_life_tables": study.folder.model_life_tables,
         "part_year_flows": study.part_year_flows,
         "outside_projections": study.outside_projections,

@@ -1,6 +1,7 @@
 """A study: an input folder and an edition, read, checked and completed. The staging models show its parts."""
 
-from dataclasses import dataclass
+import datetime as dt
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -9,20 +10,34 @@ from cohorte.base import __version__
 from cohorte.base.axes import BIRTHPLACES, CENTRAL
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
-from cohorte.base.notes import STORED_FORMAT, Note, year_spans
+from cohorte.base.notes import STORED_FORMAT, Doubt, Note, year_spans
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_notes
 from cohorte.editions.observation import choose_windows, fill_internal_windows
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
-from cohorte.reading.folder import Folder, read_folder
-from cohorte.reading.own_files import read_rows
+from cohorte.reading.areas import Areas
+from cohorte.reading.folder import Folder
+from cohorte.reading.folder_areas import UNNAMED, read_folder
+from cohorte.reading.periods import parse_day
 from cohorte.reading.small_area_folder import read_small_areas
 from cohorte.reading.table import Table
+from cohorte.register.between_censuses import as_yearly_stocks, nearest_years, register_from_censuses
+from cohorte.register.crosstab import yearly_rows
+from cohorte.register.doubts import input_doubts
 from cohorte.register.other_projections import outside_projections
 from cohorte.register.part_years import part_year_flows
-from cohorte.register.register import Reading, Register, make_register, population_years
+from cohorte.register.reference_day import (
+    JANUARY,
+    Day,
+    counted_dates,
+    day_name,
+    from_day,
+    usual_day,
+    years_on,
+)
+from cohorte.register.register import Reading, Register, make_register
 from cohorte.register.residual import add_residual_migration
 from cohorte.register.small_areas import SmallAreas, complete_small_areas
 from cohorte.sample.comarcas import sample_small_areas
@@ -52,6 +67,8 @@ class Study:
     outside_projections: pl.DataFrame
     small_areas: SmallAreas
     notes: list[Note]
+    doubts: list[Doubt]
+    day: Day
 
 
 class StudyError(InputError):
@@ -64,7 +81,7 @@ class StudyError(InputError):
 
 def _own(folder: Folder, name: str, edition: str) -> list[FileRow]:
     path = folder.own_files.get(name)
-    records = read_rows(path, *OWN_COLUMNS[name]) if path else []
+    records = folder.own_rows(name, *OWN_COLUMNS[name])
     chosen = for_edition(records, edition)
     if path and len(chosen) < len(records):
         detail = f"Not used: {len(records) - len(chosen)} rows that are for other editions than {edition}."
@@ -83,18 +100,77 @@ def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds)
     return make_settings(definitions, built_in, [], folder.areas)
 
 
-def _base_year(folder: Folder, tables: list[Table], settings: Settings) -> int:
-    years = population_years(tables)
-    asked = settings.text("base_year")
+def _in_years_of_the_stocks(
+    folder: Folder, settings: Settings
+) -> tuple[list[Table], Day, dict[int, dt.date]]:
+    """The dated tables, in years from the reference day; that day; and the censuses, if there is no
+    yearly series.
+    """
+    tables = [table for table in folder.tables if table.periods]
+    dates, stated = counted_dates(tables), parse_day(settings.text("reference_day"))
+    if settings.text("reference_day") and not stated:
+        folder.problems.append(
+            f"reference_day cannot be {settings.text('reference_day')!r}. Write a day such as `1 July`."
+        )
+    day, counts = stated or usual_day(dates), counted_dates(tables, ("population", "census"))
+    years, censuses = years_on(dates, day), {}
+    if not any(year + 1 in years for year in years) and counts and counts[-1].year - counts[0].year > 1:
+        day = stated or (
+            usual_day(counts) if len(years_on(counts, usual_day(counts))) == len(counts) else JANUARY
+        )
+        censuses = nearest_years(counts, day)
+    settings.resolve(
+        "reference_day", day_name(day), "stated" if stated else "the day of the population counts"
+    )
+    stocks = as_yearly_stocks(tables, censuses) if censuses else []
+    with folder.collecting():
+        tables = [
+            from_day(table, day)
+            for table in tables
+            if not stocks or table.measure not in ("population", "census")
+        ]
+    return [table for table in stocks + tables if table.periods], day, censuses
+
+
+def _base_year(folder: Folder, tables: list[Table], settings: Settings, from_censuses: bool) -> None:
+    years, asked, day = (
+        years_on(counted_dates(tables), JANUARY),
+        settings.text("base_year"),
+        settings.text("reference_day"),
+    )
+    covered = [
+        {
+            year
+            for table in tables
+            if table.measure == measure
+            for period, _ in yearly_rows(table)
+            for year in period.years
+        }
+        for measure in (("births", "deaths") if from_censuses else ())
+    ]
+    while covered and all(years[-1] in own for own in covered):
+        years.append(years[-1] + 1)
     if years and not asked:
-        settings.resolve("base_year", years[-1], "the last 1 January with population counts")
+        settings.resolve("base_year", years[-1], f"the last {day} that the inputs reach")
     elif any(table.measure == "population" for table in tables) and (not years or int(asked) not in years):
         folder.problems.append(
-            f"No table has population counts for 1 January{f' {asked}, the base year' if asked else ''}. "
-            f"They exist for: {year_spans(years) or 'no year'}. "
-            "Add them, or change base_year in settings.csv."
+            f"No table has population counts for {day}{f' {asked}, the base year' if asked else ''}. "
+            f"They exist for: {year_spans(years) or 'no year'}. Add them, or change base_year in "
+            "settings.csv."
         )
-    return int(settings.text("base_year") or 0)
+
+
+def _choose_migration(folder: Folder, tables: list[Table], settings: Settings) -> None:
+    given = folder.unreadable | {table.measure for table in tables}
+    if settings.text("international_migration") == "automatic":
+        is_net = not given & set(FLOWS) or ("net_migration" in given and not given >= set(FLOWS))
+        settings.resolve("international_migration", "residual" if is_net else "open", "chosen automatically")
+    if settings.text("international_migration") != "residual":
+        folder.unused |= {
+            table.source: "international_migration is not residual"
+            for table in tables
+            if table.measure == "net_migration"
+        }
 
 
 def _require_measures(folder: Folder, tables: list[Table], settings: Settings) -> None:
@@ -128,7 +204,14 @@ def _rows(
     return rows
 
 
-def _register(folder: Folder, tables: list[Table], settings: Settings, rows: list[Row]) -> Register:
+def _register(
+    folder: Folder,
+    tables: list[Table],
+    settings: Settings,
+    rows: list[Row],
+    day: Day,
+    censuses: dict[int, dt.date],
+) -> Register:
     """Nothing after the base date is read, but for the years that a scenario or `observed_until` names."""
     named = [row.first_year + (row.kind == "observed") for row in rows if row.kind in ("start", "observed")]
     base_year = settings.integer("base_year")
@@ -141,8 +224,21 @@ def _register(folder: Folder, tables: list[Table], settings: Settings, rows: lis
         },
     )
     register = make_register(tables, folder.areas, reading)
-    if settings.text("international_migration") == "residual":
-        add_residual_migration(register)
+    if censuses:
+        register = register_from_censuses(register, tables, censuses, day, reading)
+    if settings.text("international_migration") == "residual" and all(
+        register.detail[flow] for flow in FLOWS
+    ):
+        settings.resolve("international_migration", "open", "both flows have tables")
+    is_net = settings.text("international_migration") == "residual"
+    if settings.text("added_migrants") == "automatic":
+        settings.resolve(
+            "added_migrants", "standard_ages" if is_net else "observed_ages", "chosen automatically"
+        )
+    if is_net:
+        add_residual_migration(
+            register, [table for table in tables if table.measure == "net_migration"], reading.last_year - 1
+        )
     else:
         fill_internal_windows(register, settings)
     return register
@@ -178,14 +274,17 @@ def _check_together(settings: Settings, rows: list[Row], register: Register) -> 
             row.first_year not in register.detail["population"] or row.first_year >= end
         ):
             problems.append(
-                f"{row.source}: {row.scenario} cannot start on 1 January {row.first_year}. "
+                f"{row.source}: {row.scenario} cannot start on {settings.text('reference_day')} "
+                f"{row.first_year}. "
                 f"Choose a year before {end} that has population counts."
             )
     if problems:
         raise InputError(*problems)
 
 
-def _small_areas(options: StudyOptions, register: Register, settings: Settings, seeds: Seeds) -> SmallAreas:
+def _small_areas(
+    options: StudyOptions, register: Register, settings: Settings, seeds: Seeds, day: Day
+) -> SmallAreas:
     """The folder that `small_areas` names; the sample's own if there are no inputs; else none."""
     if len(register.areas.leaves) > 1 and not settings.integer("regional_horizon_years"):
         if options.small_areas:
@@ -197,6 +296,7 @@ def _small_areas(options: StudyOptions, register: Register, settings: Settings, 
         folder = sample_small_areas(register, seeds)
     else:
         return SmallAreas()
+    folder.tables = [from_day(table, day) for table in folder.tables]
     spans = {
         name: settings.integer(f"small_area_{name}_years") for name in ("fertility", "mortality", "migration")
     }
@@ -221,32 +321,55 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         raise InputError(f"Unknown edition {edition!r}. Choose from {', '.join(editions)}.")
     spain = seed_rows(seeds, "spain_areas")
     folder = read_folder(Path(options.inputs).expanduser(), spain) if options.inputs else sample_folder(seeds)
-    tables = [table for table in folder.tables if table.periods]
     settings = _settings(options, edition, folder, seeds)
+    if folder.is_unnamed:
+        root = folder.areas.by_code[folder.areas.root]
+        folder.areas = Areas([root if settings.text("country") == root.code else replace(root, name=UNNAMED)])
+    tables, day, censuses = _in_years_of_the_stocks(folder, settings)
+    _choose_migration(folder, tables, settings)
     _require_measures(folder, tables, settings)
-    _base_year(folder, tables, settings)
+    _base_year(folder, tables, settings, bool(censuses))
     rows = _rows(folder, edition, seeds, settings, BIRTHPLACES)
     if not folder.problems:
         with folder.collecting():
-            register = _register(folder, tables, settings, rows)
+            register = _register(folder, tables, settings, rows, day, censuses)
+            doubts = input_doubts(register, settings.text("international_migration") == "residual")
             if register.birthplaces != BIRTHPLACES:
                 rows = _rows(folder, edition, seeds, settings, register.birthplaces)
             part_years = part_year_flows(
                 register, tables if settings.text("first_year_flows") == "half_year" else []
             )
-            windows, window_notes = choose_windows(register, settings, part_years)
+            windows, window_notes, stale = choose_windows(register, settings, part_years)
             if settings.text("emigration_by") == "automatic":
                 _choose_emigration_by(settings, register, windows, rows)
             rows = for_emigration_by(rows, settings.text("emigration_by"))
             _check_together(settings, rows, register)
-            small_areas = _small_areas(options, register, settings, seeds)
+            small_areas = _small_areas(options, register, settings, seeds, day)
     if folder.problems:
         raise StudyError(folder)
     outside = outside_projections(
         tables, folder.areas, for_edition(seed_rows(seeds, "edition_comparisons"), edition)
     )
     notes = build_notes(editions[edition], options, not options.inputs or settings.text("is_sample") == "yes")
+    notes.append(
+        Note(
+            "build", "reference_day", "set", day_name(day), "Stocks are on this day, and a year runs from it."
+        )
+    )
     notes += settings.notes() + row_notes(rows) + folder.all_notes()
     notes += register.notes + window_notes + small_areas.notes
     notes = list(dict.fromkeys(notes))
-    return Study(edition, folder, settings, register, windows, part_years, rows, outside, small_areas, notes)
+    return Study(
+        edition,
+        folder,
+        settings,
+        register,
+        windows,
+        part_years,
+        rows,
+        outside,
+        small_areas,
+        notes,
+        folder.doubts + doubts + stale,
+        day,
+    )

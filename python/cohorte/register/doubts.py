@@ -1,0 +1,252 @@
+"""What a demographer would look at first in the inputs.
+
+The impossible is refused, and the doubtful is a warning.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cohorte.base.axes import FEMALE, OPEN_AGE, SEXES, Array
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.notes import Doubt, year_spans
+from cohorte.demography.arithmetic import ratio
+from cohorte.register.register import Register
+from cohorte.register.residual import FLOWS, net_migration
+
+IMPOSSIBLE = "impossible"
+RECENT_YEARS = 20
+# Per 1,000 people: impossible below the first and above the last, and doubtful outside the two between.
+CRUDE_RATES = {
+    "births": (0.1, 3, 60, 200),
+    "deaths": (0.05, 0.8, 35, 500),
+    "immigration": (0, 0, 150, 2000),
+    "emigration": (0, 0, 150, 2000),
+}
+WRONG_SCALE = (
+    "A table may be in thousands, cover another area or period, or count its totals twice. Compare the "
+    "totals that `cohorte check` prints."
+)
+ROUGH_WHIPPLE = 125
+
+
+def _recent(register: Register, measure: str) -> list[int]:
+    return [
+        year
+        for year in register.detail[measure]
+        if register.base_year - RECENT_YEARS <= year <= register.base_year
+    ]
+
+
+def _crude_rates(register: Register) -> Iterator[Doubt]:
+    """A count is out of its range only if chance would not put it there."""
+    codes = [register.areas.root, *register.areas.leaves]
+    for measure, (lowest, low, high, highest) in CRUDE_RATES.items():
+        found: dict[str, tuple[int, float, bool]] = {}
+        for year in _recent(register, measure):
+            events, people = (
+                cube.sum(axis=(1, 2, 3))
+                for cube in (register.cube(measure, year), register.mean_population(year))
+            )
+            is_regional = "area" in register.measures[measure].years[year].stated
+            events, people = (
+                np.array([values.sum(), *(values if is_regional else ())])
+                for values in (events, people / 1000)
+            )
+            chance = 4 * np.sqrt(events + 4)
+            for at in np.flatnonzero((events + chance < low * people) | (events - chance > high * people)):
+                is_impossible = (
+                    at == 0
+                    and not lowest * people[0] - chance[0] <= events[0] <= highest * people[0] + chance[0]
+                )
+                found[codes[at]] = (year, float(ratio(events[at], people[at])), bool(is_impossible))
+        for code, (year, rate, is_impossible) in [
+            item for item in found.items() if item[0] == codes[0] or codes[0] not in found
+        ]:
+            sources = some_of(register.measures[measure].years[year].sources) or "the residual"
+            name = register.areas.by_code[code].name
+            message = (
+                f"{name} has {rate:,.1f} {measure} per 1,000 people in {year} ({sources}), where {low:g} "
+                f"to {high:g} is usual. {WRONG_SCALE}"
+            )
+            yield Doubt(IMPOSSIBLE if is_impossible else "crude rate", code, year, message)
+
+
+def _sexes(register: Register) -> Iterator[Doubt]:
+    for measure, (low, high) in {
+        "population": (75, 130),
+        "births": (98, 114),
+        "deaths": (60, 200),
+        **dict.fromkeys(FLOWS, (20, 500)),
+    }.items():
+        for year in reversed(_recent(register, measure)):
+            given = register.measures[measure].years[year]
+            by_sex = register.cube(measure, year).sum(axis=(0, 2, 3))
+            women, men, sources = by_sex[FEMALE], by_sex[1 - FEMALE], some_of(given.sources)
+            chance = 1 + 8 / np.sqrt(women + men + 1e-9)
+            if (
+                "sex" not in given.stated
+                or women + men < 100
+                or low / chance * women <= 100 * men <= high * chance * women
+            ):
+                continue
+            if by_sex.min() == 0:
+                message = (
+                    f"The {measure} of {year} ({sources}) has no {SEXES[by_sex.argmin()]}s. Add their rows "
+                    "or their file. If it is for both sexes, write `sex=total` under `constants` in "
+                    "tables.csv."
+                )
+                yield Doubt(
+                    "sex ratio" if measure in FLOWS else IMPOSSIBLE, register.areas.root, year, message
+                )
+            else:
+                message = (
+                    f"The {measure} of {year} ({sources}) has {100 * men / women:.0f} males per 100 "
+                    f"females, where {low} to {high} is usual. The sexes may be swapped, or one may hold "
+                    "the total."
+                )
+                yield Doubt("sex ratio", register.areas.root, year, message)
+            break
+
+
+def _ages(register: Register, measure: str) -> Iterator[Doubt]:
+    if not (
+        years := [
+            year
+            for year in _recent(register, measure)
+            if "age" in register.measures[measure].years[year].stated
+        ]
+    ):
+        return
+    year, root = years[-1], register.areas.root
+    by_age: Array = register.cube(measure, year).sum(axis=(0, 1, 2))
+    where = f"The {measure} of {year} ({some_of(register.measures[measure].years[year].sources)})"
+    last = int(np.flatnonzero(by_age > 1e-3).max(initial=0))
+    usual = np.median(by_age[: last + 1][by_age[: last + 1] > 0]) if last else 0
+    if (
+        measure == "population"
+        and usual > 25
+        and (empty := np.flatnonzero(by_age[: min(last, 80)] < 1e-3).tolist())
+    ):
+        message = (
+            f"{where} has nobody aged {year_spans(empty)}, beside {usual:,.0f} at a usual age. Add those "
+            "rows, or write the ages as groups such as 0-4."
+        )
+        yield Doubt(IMPOSSIBLE if len(empty) >= 5 else "missing ages", root, year, message)
+    if (
+        measure == "deaths"
+        and year in register.detail["births"]
+        and register.cube("births", year).sum() > 5000
+        and by_age[0] < 1e-3
+    ):
+        yield Doubt(
+            "missing ages",
+            root,
+            year,
+            f"{where} has no infants, beside {register.cube('births', year).sum():,.0f} births. Their row "
+            "may be missing.",
+        )
+    if 0 < last < OPEN_AGE and by_age[last] > 1.5 * by_age[last - 1] + 4 * np.sqrt(by_age[last]):
+        message = (
+            f"{where} ends with {by_age[last]:,.0f} aged {last}, after {by_age[last - 1]:,.0f} aged "
+            f"{last - 1}. That is likely an open group: add the row `age,{last},{last}+` to labels.csv, "
+            "under the header `column,label,means`."
+        )
+        yield Doubt("open age group", root, year, message)
+    elif last < OPEN_AGE and by_age[last] > 30:
+        yield Doubt(
+            "missing ages",
+            root,
+            year,
+            f"{where} has {by_age[last]:,.0f} aged {last} and nobody older. The last, open age group may be "
+            "missing.",
+        )
+    adults = by_age[23:63]
+    whipple = float(500 * ratio(adults[2::5].sum(), adults.sum()))
+    if measure == "population" and whipple > ROUGH_WHIPPLE + 600 / np.sqrt(adults.sum() + 1):
+        message = (
+            f"{where} heaps on ages that end in 0 and 5: Whipple's index is {whipple:.0f}, where 100 is "
+            "none. Heaps move on with their cohorts and show as migration. Give the table in five-year "
+            "groups."
+        )
+        yield Doubt("age heaping", root, year, message)
+
+
+def _balance(register: Register, is_net: bool) -> Iterator[Doubt]:
+    """The nation's change that its events do not explain: in all, and cohort by cohort."""
+    flows = [] if is_net else [flow for flow in FLOWS if register.detail[flow]]
+    stocks, found = register.detail["population"], []
+    for year in _recent(register, "births"):
+        if (
+            year in stocks
+            and year + 1 in stocks
+            and all(year in register.detail[measure] for measure in ("deaths", *flows))
+        ):
+            net = net_migration(register, year) - sum(
+                register.cube(flow, year) * (1 if flow == FLOWS[0] else -1) for flow in flows
+            )
+            people, by_age = register.mean_population(year).sum(), net.sum(axis=(0, 1, 2))
+            size = max(abs(by_age.sum()), np.abs(np.add.reduceat(by_age, np.arange(0, 81, 10))).sum() / 2)
+            if size > (0.035 if is_net else 0.015) * people + 4 * np.sqrt(people / 20):
+                found.append((size / people, year, by_age.sum()))
+    if found:
+        share, year, total = max(found)
+        events = "Births and deaths" if is_net or not flows else "Births, deaths and migration"
+        fate = "It is taken for migration." if is_net else "The projection leaves it out."
+        message = (
+            f"{events} leave a change of {share:.1%} of the population unexplained in {year} "
+            f"({total:+,.0f} net), and much in {year_spans(year for _, year, _ in found)}. {fate} A census, "
+            "a new boundary or incomplete registration may be the cause."
+        )
+        yield Doubt("residual migration", register.areas.root, year, message)
+
+
+def _jumps(register: Register) -> Iterator[Doubt]:
+    years = [
+        year for year in _recent(register, "population") if register.detail["population"][year].by_region
+    ]
+    sizes = np.array([register.cube("population", year).sum(axis=(1, 2, 3)) for year in years])
+    if len(years) < 2:
+        return
+    growth = np.diff(np.log(sizes + 1), axis=0) / np.diff(years)[:, None]
+    usual = np.median(growth, axis=0) if len(growth) > 2 else 0
+    spread = np.median(np.abs(growth - usual), axis=0) if len(growth) > 4 else 0
+    is_jump = np.abs(growth - usual) > np.maximum(
+        0.04 if len(growth) > 2 else 0.08, 8 * spread
+    ) + 2 / np.sqrt(sizes.min(axis=0) + 1)
+    for region in np.flatnonzero(is_jump.any(axis=0)):
+        at, code = int(np.argmax(np.abs(growth - usual)[:, region])), register.areas.leaves[region]
+        message = (
+            f"{register.areas.by_code[code].name} goes from {sizes[at, region]:,.0f} people in {years[at]} "
+            f"to {sizes[at + 1, region]:,.0f} in {years[at + 1]}, far from its usual growth. Its boundary "
+            "or its source may have changed; if so, leave that year out of the windows of migration."
+        )
+        yield Doubt("jump in stock", code, years[at + 1], message)
+
+
+def _disagreements(register: Register) -> Iterator[Doubt]:
+    for measure, completed in register.measures.items():
+        for source, gaps in completed.gaps.items():
+            if wide := {years: gap for years, gap in gaps.items() if gap.share > 0.02}:
+                years = max(wide, key=lambda years: wide[years].share)
+                message = (
+                    f"{source} disagrees by {wide[years].share:.0%} with its own totals or with other "
+                    f"tables of {measure} in {year_spans(years)} (most at {wide[years].cell}), and the last "
+                    "in tables.csv wins. They may count different people, or each a part: give a table its "
+                    "`constants`, or make it `shares`."
+                )
+                yield Doubt("tables disagree", None, years.start, message)
+
+
+def input_doubts(register: Register, is_net: bool) -> list[Doubt]:
+    """`is_net` says that migration is a residual, or comes from net counts."""
+    doubts = [
+        *_crude_rates(register),
+        *_sexes(register),
+        *_ages(register, "population"),
+        *_ages(register, "deaths"),
+        *_disagreements(register),
+    ]
+    if refused := [doubt.message for doubt in doubts if doubt.topic == IMPOSSIBLE]:
+        raise InputError(*refused)
+    return [*doubts, *_balance(register, is_net), *_jumps(register)]
