@@ -47,6 +47,8 @@ models:
       +materialized: table
       +contract: { enforced: true }
       +persist_docs: { relation: true, columns: true }
+      backtest:
+        +pre-hook: { sql: "{{ empty_backtest_sources() }}", transaction: false }
 
 seeds:
   cohorte:

@@ -5,4 +5,5 @@ selectors:
     definition:
       union:
         - "fqn:*"
+        - "source:inputs"
         - exclude: ["source:backtest+"]

@@ -14,6 +14,7 @@ sources:
       - name: windows
       - name: hypotheses
       - name: notes
+      - name: doubts
       - name: model_life_tables
       - name: part_year_flows
       - name: outside_projections

@@ -69,3 +69,7 @@ models:
     description: >-
       One row per observation window and year that it uses.
       Method: settings.md.
+  - name: stg_doubts
+    description: >-
+      One row per doubt about the inputs.
+      Method: inputs.md, Warnings.

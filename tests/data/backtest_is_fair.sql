@@ -23,4 +23,6 @@ where
     or not is_ordered
 union all
 select 'the scores lack cases', null, null, null
-where (select count(*) from errors) is distinct from (select sum(cases) from {{ ref("backtest_scores") }})
+where
+    (select count(*) from errors)
+    is distinct from (select coalesce(sum(cases), 0) from {{ ref("backtest_scores") }})

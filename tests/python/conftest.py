@@ -71,7 +71,7 @@ REAL_BUILDS = {
     "national_2024": _command("build", "--inputs", DATA / "spain/national_2024", "--edition", "ine_2024"),
     "national_2026": _command("build", "--inputs", DATA / "spain/national_2026", "--edition", "ine_2026"),
     "iceland": _command("build", "--inputs", DATA / "publishers/iceland/working"),
-    "usa": _command("build", "--inputs", DATA / "publishers/usa/working"),
+    "usa": _command("build", "--inputs", DATA / "publishers/usa/as-downloaded"),
     "intercensal": _command("intercensal", "--inputs", DATA / "spain/intercensal"),
 }
 BUILDS = OWN_BUILDS | REAL_BUILDS

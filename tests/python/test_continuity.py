@@ -112,8 +112,8 @@ def test_a_year_with_no_moves_is_estimated_from_the_balance_and_marked(tmp_path)
 
 def test_a_window_that_ends_years_before_the_base_is_a_warning(tmp_path):
     output = run("check", two_regions(tmp_path, 2016)).stdout
-    assert "Warnings" in output
-    assert "The last year that can be used is 2016, and the projection starts in 2020" in output
+    assert "read the warnings" in output
+    assert "the last year that can be used is 2016, and the projection starts in 2020" in output
 
 
 @pytest.mark.parametrize("targets", [{}, {2030: 82.5}, {2034: 83, 2069: 86}])

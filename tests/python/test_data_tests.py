@@ -142,7 +142,7 @@ def copy(sample, tmp_path_factory):
     with duckdb.connect(shutil.copy(sample.path, tmp_path_factory.mktemp("copy"))) as connection:
         yield (
             connection,
-            {node["name"]: node["compiled_code"] for node in nodes if node["name"] in TESTS},
+            {node["name"]: node["compiled_code"] for node in nodes if node["name"] in (*TESTS, "warnings")},
         )
 
 
@@ -160,5 +160,23 @@ def test_fails_on_a_broken_table(copy, name, damage):
     connection.execute(f"begin; {damage}")
     try:
         assert connection.execute(f"select count(*) from ({queries[name]})").fetchall()[0][0] > 0
+    finally:
+        connection.execute("rollback")
+
+
+@pytest.mark.parametrize(
+    ("topic", "change"),
+    [
+        ("jump at the base", "value * 1.3 where indicator = 'deaths'"),
+        ("regional drift", "value * 1.03 ** (year - 2022) where indicator = 'population' and area = '27'"),
+    ],
+)
+def test_doubtful_results_are_warnings(copy, topic, change):
+    connection, queries = copy
+    connection.execute(f"begin; update marts.indicators set value = {change} and scenario = 'central'")
+    try:
+        assert connection.execute(f"select distinct topic from ({queries['warnings']})").fetchall() == [
+            (topic,)
+        ]
     finally:
         connection.execute("rollback")

@@ -156,7 +156,7 @@ def test_variants_of_a_hypotheses_file(folder, content):
             "setting,value\nbase_year,2005\n",
             "1 January 2005, the base year. They exist for: 2017-2020",
         ),
-        ("settings", "setting,value\nhorizon_years,5\n", "Missing table: immigration"),
+        ("settings", "setting,value\ninternational_migration,open\n", "Missing table: immigration"),
         ("deaths", "year,value\n1990,5\n", "No year of deaths can be used"),
     ],
 )

@@ -346,3 +346,17 @@ def test_2012_migration_and_births(trends):
     assert math.isclose(
         births, rate * (accounts["population_start"] + accounts["population_end"]).item() / 2, rel_tol=1e-6
     )
+
+
+@pytest.mark.parametrize("build", ["toy", "usa"])
+@pytest.mark.parametrize("net", [0, -300, 500])
+def test_net_migration_is_a_hypothesis(results, net):
+    accounts = results.what_if(Change("net_migration", "series", net)).components
+    nets = accounts.group_by("year").agg((pl.col("immigration") - pl.col("emigration")).sum())["immigration"]
+    assert nets.to_list() == pytest.approx([net] * len(nets), abs=0.01)
+
+
+def test_a_mid_year_country_with_net_flows_is_labelled_so(usa):
+    assert usa.sql("select distinct strftime(date, '%m-%d') from population").item() == "07-01"
+    assert usa.sql("select bool_and(is_net) from components").item()
+    assert "on 1 July" in usa.output

@@ -114,6 +114,7 @@ def test_two_builds_at_once_with_a_reader_keep_the_users_objects(database, tmp_p
         assert connection.sql(
             'select name, twice(answer), n > 0 from "my schema".places, marts.mine, totals'
         ).fetchall() == [("school", 84, True)]
+        assert connection.sql("from marts.checks where name = 'accounts_close'").fetchall()
         assert connection.sql("from marts.population order by all").pl().equals(people)
         with pytest.raises(duckdb.ConstraintException):
             connection.execute('insert into "my schema".places values (1, null)')

@@ -13,5 +13,6 @@ select
     emigration,
     internal_in,
     internal_out,
-    population_end
+    population_end,
+    {{ flows_are_net() }} as is_net
 from {{ ref("accounts") }}

@@ -20,7 +20,17 @@ with
         where age in (0, 65)
     )
 
-select scenario, year, area, level, sex, indicator, {{ rounded("value") }} as value, unit, topic
+select
+    scenario,
+    year,
+    area,
+    level,
+    sex,
+    indicator,
+    {{ rounded("value") }} as value,
+    unit,
+    topic,
+    {{ flows_are_net() }} and topic = 'external migration' and indicator not like 'net%' as is_net
 from all_topics
 inner join {{ ref("stg_areas") }} using (area)
 left join {{ ref("indicator_definitions") }} using (indicator)

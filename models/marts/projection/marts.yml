@@ -13,7 +13,7 @@ models:
   - name: population
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
-      Population on 1 January. One row per scenario, year, area, sex, birthplace and age. Projected scenarios include the base year.
+      Population on the reference day. One row per scenario, year, area, sex, birthplace and age. Projected scenarios include the base year.
       Method: method.md, The yearly step (INE 2022, section 1).
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
@@ -25,6 +25,7 @@ models:
       - { name: age, data_type: integer, description: '{{ doc("age") }}' }
       - { name: birth_year, data_type: integer, description: '{{ doc("birth_year") }}' }
       - { name: population, data_type: double, description: "Persons." }
+      - { name: date, data_type: date, description: '{{ doc("date") }}' }
 
   - name: components
     description: >-
@@ -39,14 +40,15 @@ models:
       - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
       - { name: birthplace, data_type: varchar, description: '{{ doc("birthplace") }}' }
       - { name: birth_year, data_type: integer, description: '{{ doc("birth_year") }}' }
-      - { name: population_start, data_type: double, description: "Persons on 1 January; zero for the cohort born in the year." }
+      - { name: population_start, data_type: double, description: "Persons at the year's start; zero for the cohort born in the year." }
       - { name: births, data_type: double, description: "Births, in the cohort born in the year. Every newborn is native." }
       - { name: deaths, data_type: double, description: "Deaths." }
       - { name: immigration, data_type: double, description: "Arrivals from abroad." }
       - { name: emigration, data_type: double, description: "Departures abroad." }
       - { name: internal_in, data_type: double, description: "Arrivals from the rest of the country. Moves inside the area do not count." }
       - { name: internal_out, data_type: double, description: "Departures to the rest of the country. Moves inside the area do not count." }
-      - { name: population_end, data_type: double, description: "Persons on the next 1 January." }
+      - { name: population_end, data_type: double, description: "Persons at the year's end." }
+      - { name: is_net, data_type: boolean, description: '{{ doc("is_net") }}' }
 
   - name: births
     description: >-
@@ -98,6 +100,7 @@ models:
       - { name: emigration, data_type: double, description: "Departures abroad." }
       - { name: internal_in, data_type: double, description: "Arrivals from the rest of the country. Moves inside the area do not count." }
       - { name: internal_out, data_type: double, description: "Departures to the rest of the country. Moves inside the area do not count." }
+      - { name: is_net, data_type: boolean, description: '{{ doc("is_net") }}' }
 
   - name: internal_migration
     description: >-
@@ -178,6 +181,7 @@ models:
       - { name: birthplace, data_type: varchar, description: "`native` or `foreign`; `all` if the hypothesis is not set by birthplace." }
       - { name: value, data_type: double, description: "The value, in `unit`." }
       - { name: unit, data_type: varchar, description: "Unit of the value." }
+      - { name: is_net, data_type: boolean, description: '{{ doc("is_net") }}' }
 
   - name: migration_patterns
     description: >-
@@ -189,7 +193,7 @@ models:
       - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
       - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
       - { name: birthplace, data_type: varchar, description: '{{ doc("birthplace") }}' }
-      - { name: age_at_year_end, data_type: integer, description: "The cohort's age on 31 December. 100 means 100 and over." }
+      - { name: age_at_year_end, data_type: integer, description: "The cohort's age at the year's end. 100 means 100 and over." }
       - { name: pattern, data_type: varchar, description: "A calendar, which sums to one over the cohorts; `immigration_coefficient`, which does over the regions; or a differential, intensity or rate." }
       - { name: value, data_type: double, description: "Its value." }
 
@@ -208,6 +212,7 @@ models:
       - { name: value, data_type: double, description: "The value, in `unit`." }
       - { name: unit, data_type: varchar, description: "Unit of the value." }
       - { name: topic, data_type: varchar, description: "Fertility, mortality, external migration, internal migration, growth or structure." }
+      - { name: is_net, data_type: boolean, description: '{{ doc("is_net") }}' }
 
   - name: provenance
     description: >-
@@ -232,7 +237,7 @@ models:
       - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
       - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
       - { name: sex, data_type: varchar, description: "`female`, `male`, or `all` for both." }
-      - { name: population, data_type: double, description: "Persons on 1 January." }
+      - { name: population, data_type: double, description: "Persons at the year's start." }
 
   - name: observed_against_expected
     description: >-
@@ -265,3 +270,14 @@ models:
       - { name: value, data_type: double, description: "Its value with the change." }
       - { name: difference, data_type: double, description: "That value less the scenario's own." }
       - { name: unit, data_type: varchar, description: "Unit of the value." }
+
+  - name: warnings
+    description: >-
+      {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
+      What a demographer would doubt in the inputs or the results. One row per doubt.
+      Method: inputs.md, Warnings.
+    columns:
+      - { name: topic, data_type: varchar, description: "The kind of doubt." }
+      - { name: area, data_type: varchar, description: "Code of the area concerned, if one is." }
+      - { name: year, data_type: integer, description: "The year concerned, if one is." }
+      - { name: message, data_type: varchar, description: "The figure, and its likely cause." }

@@ -38,5 +38,6 @@ select
     birthplace,
     age,
     year - cohort_age as birth_year,
-    {% for flow in flows %} {{ rounded(flow) }} as {{ flow }}{{ "," if not loop.last }} {% endfor %}
+    {% for flow in flows %} {{ rounded(flow) }} as {{ flow }}, {% endfor %}
+    {{ flows_are_net() }} as is_net
 from all_years

@@ -29,5 +29,15 @@ with
         from accounts
     )
 
-select scenario, year, area, level, sex, birthplace, age, year - age - 1 as birth_year, population
+select
+    scenario,
+    year,
+    area,
+    level,
+    sex,
+    birthplace,
+    age,
+    year - age - 1 as birth_year,
+    population,
+    {{ stock_date() }} as date
 from all_years

@@ -13,7 +13,7 @@ models:
   - name: small_area_population
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
-      Population on 1 January. One row per scenario, year, small area, sex and age group. Observed years are fitted to the parent: see `provenance`.
+      Population on the reference day. One row per scenario, year, small area, sex and age group. Observed years are fitted to the parent: see `provenance`.
       Method: small-areas.md, Method.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
@@ -24,11 +24,12 @@ models:
       - { name: age_group, data_type: varchar, description: "`0`, `1-4`, `5-9` ... `100+`." }
       - { name: population, data_type: double, description: "Persons." }
       - { name: first_age, data_type: integer, description: "The group's first age, to sort by." }
+      - { name: date, data_type: date, description: '{{ doc("date") }}' }
 
   - name: small_area_components
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
-      A year's accounts by age group on 1 January; those born in the year count in group 0. One row per scenario, year, small area, sex and age group. A grouping's flows are the sums of its areas'.
+      A year's accounts by age group at its start; those born in the year count in group 0. One row per scenario, year, small area, sex and age group. A grouping's flows are the sums of its areas'.
       Method: small-areas.md, Method.
     columns:
       - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
@@ -36,7 +37,7 @@ models:
       - { name: area, data_type: varchar, description: "Code of the small area or grouping, as in `small_areas`." }
       - { name: level, data_type: varchar, description: "Level of the small area or grouping. Levels overlap, so filter on one before you sum." }
       - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
-      - { name: population_start, data_type: double, description: "Persons on 1 January." }
+      - { name: population_start, data_type: double, description: "Persons at the year's start." }
       - { name: births, data_type: double, description: "Births, in group 0." }
       - { name: births_to_mothers, data_type: double, description: "Births to the women of the group. They are not part of its account." }
       - { name: deaths, data_type: double, description: "Deaths." }
@@ -50,7 +51,7 @@ models:
       - { name: other_parents_out, data_type: double, description: "Departures to other parents' small areas." }
       - { name: ageing_in, data_type: double, description: "Survivors who come from the group below." }
       - { name: ageing_out, data_type: double, description: "Survivors who pass to the group above." }
-      - { name: population_end, data_type: double, description: "Persons in the group on the next 1 January." }
+      - { name: population_end, data_type: double, description: "Persons in the group at the year's end." }
       - { name: age_group, data_type: varchar, description: "`0`, `1-4`, `5-9` ... `100+`." }
       - { name: first_age, data_type: integer, description: "The group's first age, to sort by." }
 

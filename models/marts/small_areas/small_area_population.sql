@@ -13,22 +13,27 @@ with
         inner join {{ ref("stg_small_areas") }} as members on members.member = history.area
         where measure = 'population'
         group by all
+    ),
+
+    all_years as (
+        select
+            'observed' as scenario,
+            year,
+            area,
+            level,
+            sex,
+            {{ age_group_name("first_age") }} as age_group,
+            population,
+            first_age
+        from observed
+        union all
+        select scenario, year, area, level, sex, age_group, population_start, first_age
+        from components
+        where year = {{ setting("base_year", "integer") }}
+        union all
+        select scenario, year + 1, area, level, sex, age_group, population_end, first_age
+        from components
     )
 
-select
-    'observed' as scenario,
-    year,
-    area,
-    level,
-    sex,
-    {{ age_group_name("first_age") }} as age_group,
-    population,
-    first_age
-from observed
-union all
-select scenario, year, area, level, sex, age_group, population_start, first_age
-from components
-where year = {{ setting("base_year", "integer") }}
-union all
-select scenario, year + 1, area, level, sex, age_group, population_end, first_age
-from components
+select *, {{ stock_date() }} as date
+from all_years

@@ -2,7 +2,7 @@ models:
   - name: population_intervals
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
-      Quantiles of the random trajectories around the central scenario. One row per 1 January, area, sex, age group and quantile.
+      Quantiles of the random trajectories around the central scenario. One row per year, area, sex, age group and quantile.
       Method: uncertainty.md, Intervals.
     columns:
       - { name: year, data_type: integer, description: '{{ doc("year") }}' }
@@ -12,6 +12,7 @@ models:
       - { name: age_group, data_type: varchar, description: "`0-4` ... `100+`, or `all`." }
       - { name: quantile, data_type: double, description: "0.025, 0.1, 0.5, 0.9 or 0.975. Quantiles do not add up: use the row for the total." }
       - { name: population, data_type: double, description: "Persons." }
+      - { name: date, data_type: date, description: '{{ doc("date") }}' }
 
   - name: indicator_intervals
     description: >-

@@ -1,0 +1,133 @@
+with
+    central as (
+        select
+            indicators.*,
+            name,
+            parent is null as is_nation,
+            year - {{ setting("base_year", "integer") }} as ahead
+        from {{ ref("indicators") }} as indicators
+        inner join {{ ref("areas") }} using (area)
+        where sex = 'all' and (scenario = 'central' or scenario = 'observed' and ahead < 0)
+    ),
+
+    -- How far beyond its last five years an indicator may start, as a share or in its unit. Chance adds to
+    -- the share:
+    -- `events` is the count that it rests on, times `part`.
+    limits as (
+        from
+            (
+                values
+                    ('births', 0.1, 0, 'births', 1, true),
+                    ('deaths', 0.1, 0, 'deaths', 1, true),
+                    ('tfr', 0.1, 0, 'births', 1, true),
+                    ('infant_mortality_rate', 0.2, 0, 'births', 0.003, false),
+                    ('life_expectancy_at_birth', 0, 1.5, 'deaths', 25, true),
+                    ('internal_out_rate', 0.2, 0, 'internal_out', 1, true),
+                    ('net_migration_rate', 0, 5, null, null, false)
+            ) as limits(indicator, share, amount, events, part, is_regional)
+    ),
+
+    recent as (
+        select area, indicator, min(value) as lowest, max(value) as highest
+        from
+            (
+                select *
+                from central
+                where ahead < 0
+                qualify row_number() over (partition by area, indicator order by year desc) <= 5
+            )
+        group by all
+    ),
+
+    first_year as (select * from central where ahead = 0),
+
+    jumps as (
+        select
+            'jump at the base' as topic,
+            first_year.area,
+            first_year.year,
+            format(
+                'In {}, {} is {:,.1f} in {}, after {:,.1f} to {:,.1f} in the last observed years. A hypothesis, a window or a table with few years may be the cause.',
+                first_year.name,
+                replace(first_year.indicator, '_', ' '),
+                first_year.value,
+                first_year.year,
+                lowest,
+                highest
+            ) as message,
+            first_year.indicator,
+            first_year.is_nation
+        from first_year
+        inner join recent using (area, indicator)
+        inner join limits using (indicator)
+        left join first_year as counts on (counts.area, counts.indicator) = (first_year.area, limits.events)
+        where
+            (first_year.is_nation or is_regional)
+            and greatest(first_year.value - highest, lowest - first_year.value)
+            > amount + abs(highest) * (share + coalesce(3 / sqrt(part * counts.value + 1), 0))
+    ),
+
+    -- Yearly growth against the nation's: projected, and over each run of up to five of the last 20 years.
+    shares as (
+        select regions.area, regions.name, year, regions.ahead, ln(regions.value / nation.value) as log_share
+        from central as regions
+        inner join central as nation using (year, indicator)
+        where indicator = 'population' and nation.is_nation and not regions.is_nation and regions.value > 0
+    ),
+
+    past as (
+        select area, min(growth) as lowest, max(growth) as highest
+        from
+            (
+                select
+                    area,
+                    regr_slope(log_share, year) over (
+                        partition by area order by year range 5 preceding
+                    ) as growth
+                from shares
+                where ahead between -20 and 0
+            )
+        where isfinite(growth)
+        group by area
+    ),
+
+    drifts as (
+        select area, name, max(year) as year, regr_slope(log_share, shares.year) as growth, lowest, highest
+        from shares
+        inner join past using (area)
+        where ahead between 0 and 15
+        group by area, name, lowest, highest
+        having greatest(growth - highest, lowest - growth) > 0.01
+    )
+
+select *
+from {{ ref("stg_doubts") }}
+union all
+select topic, area, year, message
+from jumps
+where is_nation or indicator not in (select indicator from jumps where is_nation)
+union all
+select
+    'regional drift',
+    area,
+    year,
+    format(
+        '{} grows {:+.1f}% a year against the nation until {}, where it did {:+.1f}% to {:+.1f}% in the past. Its migration may rest on few or unusual years, or on a hypothesis.',
+        name,
+        100 * growth,
+        year,
+        100 * lowest,
+        100 * highest
+    )
+from drifts
+union all
+select distinct
+    'life expectancy held',
+    {{ the_nation() }},
+    null,
+    format(
+        'Life expectancy does not rise. {} That leaves too few old people where mortality falls. Add earlier deaths, or a target.',
+        method
+    )
+from {{ ref("central_mortality") }}
+where method like 'Held%' and method not like '%bent%'
