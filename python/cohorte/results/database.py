@@ -94,6 +94,27 @@ class Results:
     def is_sample(self) -> bool:
         return self.about("is_sample") == "true"
 
+    @property
+    def reference_day(self) -> str:
+        """The day of the stocks, on which years start, such as `1 July`."""
+        return self.about("reference_day") or "1 January"
+
+    @property
+    def warnings(self) -> pl.DataFrame:
+        """`marts.warnings`, the nation's first. A database of version 0.1.0 has none."""
+        if "warnings" not in self.marts:
+            return pl.DataFrame(schema={"topic": str, "area": str, "year": int, "message": str})
+        return self.sql(
+            "select warnings.* from marts.warnings left join marts.areas using (area) "
+            "order by parent is not null, topic, area, message"
+        )
+
+    @property
+    def has_net_flows(self) -> bool:
+        """Whether immigration and emigration are only the two signs of a balance."""
+        method = self.mart("provenance", topic="setting", subject="international_migration")["value"]
+        return "residual" in method
+
     def what_if(self, *changes: "Change", regions: bool = False) -> "WhatIf":
         """Project the central scenario with these changes, from the stored assumptions and without dbt."""
         from cohorte.results.what_if import run_what_if

@@ -40,7 +40,7 @@ def export(
     language: str = "en",
     whole_numbers: bool = False,
 ) -> list[Path]:
-    """Write the files and return their paths. The provenance always goes with the tables."""
+    """Write the files and return their paths. The provenance and any warnings always go with the tables."""
     if unknown := [mart for mart in marts if mart not in results.marts]:
         raise CohorteError(f"There is no mart {unknown[0]!r}. Choose from {', '.join(results.marts)}.")
     tables = {mart: f"marts.{identifier(mart)}" for mart in results.marts}
@@ -51,9 +51,9 @@ def export(
             write_workbook(results, tables, partial, language)
         return [directory / WORKBOOK]
     paths = []
-    for mart in dict.fromkeys([*(marts or tables), *tables.keys() & {"provenance"}]):
+    for mart in dict.fromkeys([*(marts or tables), *sorted(tables.keys() & {"provenance", "warnings"})]):
         query = f"from {tables[mart]} order by all"
-        if not marts and results.sql(f"from {tables[mart]} limit 1").is_empty():
+        if mart not in marts and results.sql(f"from {tables[mart]} limit 1").is_empty():
             continue
         paths.append(directory / f"{mart.replace('/', '_')}.{format_}")
         with replacing(paths[-1]) as partial:

@@ -76,8 +76,9 @@ def headlines(results: Results) -> str:
     labels = [label for key, (label, _) in HEADLINES.items() if (key, first) in values]
     ends = rows.filter(indicator="population", year=last).sort("value").select("scenario", "value").rows()
     sample = " (a SAMPLE, not official statistics)" if results.is_sample else ""
+    day = f", on {results.reference_day}" * (results.reference_day != "1 January")
     return printable(
-        f"{name}{sample}, edition {results.about('edition')}, central scenario\n\n"
+        f"{name}{sample}, edition {results.about('edition')}, central scenario{day}\n\n"
         f"{as_table(pl.DataFrame({'': labels, **table}), align_right=True)}\n"
         f"* In {last - 1}, the last projected year.\n\n"
         f"In {last} the scenarios run from {ends[0][1]:,.0f} ({ends[0][0]}) to {ends[-1][1]:,.0f} "

@@ -17,7 +17,11 @@ from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
 
 # Settings that format 1 lacks, at the values that were then the only rule.
-FIRST_SETTINGS = {"tfr_convergence_years": "0"}
+FIRST_SETTINGS = {
+    "tfr_convergence_years": "0",
+    "added_migrants": "observed_ages",
+    "reference_day": "1 January",
+}
 
 
 class Results(Protocol):
@@ -37,6 +41,9 @@ class Stored:
 
     def national_tables(self, paths: pl.DataFrame) -> NationalTables:
         return self.models().tables_for(paths)
+
+    def paths_for(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return self.models().paths_for(rows, self.national_tables)
 
 
 class FirstFormat(Stored):
@@ -96,6 +103,7 @@ class FirstFormat(Stored):
             life_tables=to_frame({**axes, "age": AGES}, **tables._asdict()),
             calendars=models.migration_calendars,
             settled_migrants=models.settled_migrants,
+            starts=models.hypothesis_starts,
         )
 
 

@@ -12,8 +12,12 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from cohorte.base.errors import CohorteError
-from cohorte.base.project_copies import first_models
 from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, identifier, literal
+
+RETIRED = (
+    *(("staging", name) for name in ("study", "study_definition")),
+    *(("assumptions", name) for name in ("life_expectancy_trends", "horizon_life_tables")),
+)
 
 
 def _lock(database: Path) -> FileLock:
@@ -101,18 +105,16 @@ def _keep_the_users_objects(old: BinaryIO, new: Path) -> None:
             where old.table_catalog = 'kept' and new.table_catalog = 'cohorte'
             """
         ).fetchall()
-        if any(name == "population" for _, name, _ in rebuilt):
+        made = {(schema, name) for schema, name, _ in rebuilt}
+        if ("marts", "population") in made:
             # Steps that are no longer built would stand beside the new results with their old numbers.
-            rebuilt += connection.execute(
-                "select table_schema, table_name, table_type from information_schema.tables where "
-                "table_catalog = 'kept' "
-                "and table_name in (select unnest(?)) and table_schema in ('staging', 'assumptions', "
-                "'intercensal')",
-                [first_models()],
-            ).fetchall()
-        for schema, name, kind in dict.fromkeys(rebuilt):
+            rebuilt += [(schema, name, "BASE TABLE") for schema, name in RETIRED]
+        elif ("marts", "checks") in made:
+            connection.execute("insert or ignore into marts.checks from kept.marts.checks")
+        for schema, name, kind in rebuilt:
             connection.execute(
-                f"drop {'view' if kind == 'VIEW' else 'table'} kept.{identifier(schema)}.{identifier(name)}"
+                f"drop {'view' if kind == 'VIEW' else 'table'} if exists "
+                f"kept.{identifier(schema)}.{identifier(name)}"
             )
         connection.execute("copy from database kept to cohorte; detach kept; checkpoint")
 

@@ -12,8 +12,8 @@ from cohorte.base.frames import birthplaces_in
 from cohorte.editions.hypotheses import for_emigration_by, make_rows, rows_frame
 from cohorte.editions.settings import Settings
 from cohorte.reading.numbers import exact
+from cohorte.reading.periods import parse_day
 from cohorte.results.stored import Results, open_stored
-from cohorte.stages.hypotheses import hypothesis_paths
 from cohorte.stages.projection import national_accounts, regional_accounts
 
 NAME = "what_if"
@@ -55,7 +55,9 @@ def _records(changes: Sequence[Change]) -> list[FileRow]:
     ]
 
 
-def _as_marts(paths: pl.DataFrame, accounts: pl.DataFrame, base: pl.DataFrame, areas: pl.DataFrame) -> WhatIf:
+def _as_marts(
+    paths: pl.DataFrame, accounts: pl.DataFrame, base: pl.DataFrame, areas: pl.DataFrame, settings: Settings
+) -> WhatIf:
     levels = areas.select("area", "level")
     accounts = accounts.join(levels, on="area", maintain_order="left")
     keys = ["scenario", "year", "area", "level", "sex", "birthplace"]
@@ -74,10 +76,12 @@ def _as_marts(paths: pl.DataFrame, accounts: pl.DataFrame, base: pl.DataFrame, a
     ]
     born = (pl.col("year") - pl.col("age") - 1).alias("birth_year")
     population = pl.concat(frame.select(*keys, "age", born, "population") for frame in stocks)
+    is_net = pl.lit(settings.text("international_migration") == "residual")
+    hypotheses = paths.select("scenario", "year", "hypothesis", "sex", "birthplace", "value", "unit")
     return WhatIf(
-        paths.select("scenario", "year", "hypothesis", "sex", "birthplace", "value", "unit"),
-        population,
-        components,
+        hypotheses.with_columns(is_net=is_net & pl.col("hypothesis").str.contains("(im|e)migra")),
+        population.with_columns(date=pl.date("year", *parse_day(settings.text("reference_day")) or ())),
+        components.with_columns(is_net=is_net),
     )
 
 
@@ -95,9 +99,7 @@ def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> W
     if not any(row.towards for row in rows):
         others = others.filter(scenario=CENTRAL)
     all_rows = pl.concat([others, rows_frame(rows)])
-    paths = hypothesis_paths(
-        models.stg_settings, all_rows, models.hypothesis_starts, models.central_mortality
-    )
+    paths = stored.paths_for(all_rows)
     national = stored.national_tables(paths.filter(scenario=NAME))
     start = national.paths["start_year"][0]
     base = models.base_population.filter(year=start)
@@ -110,4 +112,4 @@ def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> W
     if regions:
         assumptions = models.regional_tables(national, table)
         accounts = pl.concat([accounts, regional_accounts(assumptions, nation, [NAME])], how="diagonal")
-    return _as_marts(national.paths.filter(pl.col("year") >= start), accounts, base, areas)
+    return _as_marts(national.paths.filter(pl.col("year") >= start), accounts, base, areas, settings)

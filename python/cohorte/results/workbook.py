@@ -47,8 +47,8 @@ def _queries(tables: Mapping[str, str]) -> dict[str, str]:
                 list_position(string_split('{COMPONENTS}', ', '), component) as position
             from (
                 unpivot (
-                    select area, year, sum(columns(* exclude (scenario, year, area, level, sex, birthplace,
-                        birth_year)))::double
+                    select area, year,
+                        sum(columns('^(population_|births|deaths|.*migration|internal_|rounding)'))::double
                     from {tables["components"]} where {central} group by all
                 ) on columns(* exclude (area, year)) into name component value value
             ) join marts.areas using (area)""",
@@ -92,13 +92,14 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
         raise CohorteError(
             "The workbook needs a projection, and this database has none. Export it as csv or parquet."
         )
-    text, order = translator(language), _area_order(results)
+    text, order = translator(language, results.reference_day), _area_order(results)
     frames = {
         key: results.sql(query)
         for key, query in _queries(tables).items()
         if "small" not in key or "small_areas" in tables
     }
-    sheets = {key: _years_across(frame, order) for key, frame in frames.items() if len(frame)}
+    sheets = {"sheet_warnings": results.warnings} if len(results.warnings) else {}
+    sheets |= {key: _years_across(frame, order) for key, frame in frames.items() if len(frame)}
     sheets["sheet_provenance"] = results.mart("provenance")
     subtitle = f"{text('edition')}: {results.about('edition')}. cohorte {results.about('version')}."
     subtitle = f"{text('sample_warning')} {subtitle}" if results.is_sample else subtitle
@@ -118,7 +119,12 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
             contents.write_string(FIRST_ROW + number, 1, text(f"{key}_title"))
             sheet = book.add_worksheet(text(key))
             sheet.write_string(0, 0, text(f"{key}_title"), title)
-            sheet.write_string(1, 0, subtitle)
+            is_net = results.has_net_flows and key in (
+                "sheet_components",
+                "sheet_indicators",
+                "sheet_hypotheses",
+            )
+            sheet.write_string(1, 0, f"{subtitle} {text('net_flows')}" if is_net else subtitle)
             numbers = book.add_format(
                 {"num_format": "#,##0.00" if key in ("sheet_indicators", "sheet_hypotheses") else "#,##0"}
             )
@@ -126,6 +132,8 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
                 is_year, cells = series.name.isdecimal(), series.to_list()
                 if series.name in TRANSLATED:
                     cells = [text(cell) for cell in cells]
+                elif series.name == "year":
+                    cells = series.cast(str).to_list()
                 elif series.name in ("age", "age_group"):
                     cells = [
                         "100+" if age == 100 else str(age) if series.name == "age" else f"{age}-{age + 4}"

@@ -20,7 +20,7 @@ def write_report(
     results: Results, path: Path, language: str = "en", boundaries: list[Path] | None = None
 ) -> None:
     data = report_data(results)
-    data |= {"language": language, "texts": {code: texts(code) for code in LANGUAGES}}
+    data |= {"language": language, "texts": {code: texts(code, results.reference_day) for code in LANGUAGES}}
     data |= map_data(data["areas"], data["small_areas"], boundaries or [])
     library = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # The stub forgets the default.
     parts = {

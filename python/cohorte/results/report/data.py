@@ -193,6 +193,8 @@ def report_data(results: Results) -> dict[str, Any]:
     """
     return {
         "about": {subject: results.about(subject) for subject in ("edition", "version", "is_sample")},
+        "warnings": results.warnings["message"].to_list(),
+        "has_net_flows": results.has_net_flows,
         "areas": results.mart("areas").to_dicts(),
         "series": _series(results, "indicators", "scenario"),
         "intervals": _series(results, "indicator_intervals", "quantile", "quantile <> 0.5"),

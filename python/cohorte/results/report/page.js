@@ -72,6 +72,13 @@ function fan(indicator, name = text("central")) {
   });
 }
 
+function warningsSection() {
+  const list = (messages) => element("ul", {}, messages.map((message) => element("li", {}, message)));
+  const rest = DATA.warnings.slice(5);
+  return DATA.warnings.length > 0 && section("warnings", text("lead_warnings"), list(DATA.warnings.slice(0, 5)),
+    rest.length > 0 && element("details", {}, element("summary", {}, `${text("more_warnings")} (${rest.length})`), list(rest)));
+}
+
 function keyFigures() {
   const shown = [["population", 0, ""], ["share_old", 1, "%"], ["old_age_dependency", 1, "%"], ["share_foreign_born", 1, "%"], ["tfr", 2, ""]];
   return element("div", { className: "figures" }, shown.map(([indicator, digits, unit]) => {
@@ -114,7 +121,7 @@ function pyramidSection() {
 }
 
 function componentsSection() {
-  const signs = { births: 1, deaths: -1, immigration: 1, emigration: -1, ...(state.area === NATION ? {} : { net_internal_migration: 1 }) };
+  const signs = { births: 1, deaths: -1, ...(DATA.has_net_flows ? { net_migration: 1 } : { immigration: 1, emigration: -1 }), ...(state.area === NATION ? {} : { net_internal_migration: 1 }) };
   const rows = Object.entries(signs).flatMap(([name, sign]) => points(name, "central").map((row) => ({ year: row.year, value: sign * row.value, name: text(name) })));
   const totals = points("births", "central").map(({ year }) => ({ year, name: text("population_growth"), value: rows.reduce((sum, row) => sum + (row.year === year ? row.value : 0), 0) }));
   return section("components", text("lead_components"), chart(componentsChart(rows, totals, Object.keys(signs).map(text))));
@@ -134,7 +141,9 @@ function driversSection() {
   return section("drivers", text("lead_drivers"), panels(
     panel(text("tfr"), several([["tfr", "tfr"]], true)),
     panel(text(life), several([[`${life}:female`, "female"], [`${life}:male`, "male"]], true)),
-    panel(text("international_migration"), several([["immigration", "immigration"], ["emigration", "emigration"]], false)),
+    DATA.has_net_flows
+      ? panel(text("net_migration"), several([["net_migration", "net_migration"]], false))
+      : panel(text("international_migration"), several([["immigration", "immigration"], ["emigration", "emigration"]], false)),
   ));
 }
 
@@ -250,7 +259,7 @@ async function render() {
     element("div", { className: "bar" }, areaPicker, languagePicker),
   );
   const sections = [
-    keyFigures, scenariosSection, intervalsSection, pyramidSection, componentsSection, driversSection, ageingSection, mapSection, flowsSection,
+    warningsSection, keyFigures, scenariosSection, intervalsSection, pyramidSection, componentsSection, driversSection, ageingSection, mapSection, flowsSection,
     smallAreasSection, expectedSection, sensitivitySection, intercensalSection, backtestSection, provenanceSection, checksSection,
   ];
   const page = document.getElementById("page");
