@@ -97,3 +97,43 @@ def test_areas_come_from_the_tables(tmp_path):
         write(tmp_path, population="year,area,value\n2020,North,4\n2020,South,5\n2020,Land,9\n")
     ).areas
     assert (areas.root, areas.leaves) == ("Land", ("North", "South"))
+
+
+@pytest.mark.parametrize(
+    ("measure", "text", "expected"),
+    [
+        ("population", "year,Population (thousands)\n2020,1.5\n", {"2020-01-01": 1500}),
+        ("population", "Population ('000)\nyear,value\n2020,1.5\n", {"2020-01-01": 1500}),
+        ("population", "Population in millions\nyear,value\n2020,1.5\n", {"2020-01-01": 1.5e6}),
+        ("population", "Miles County, rounded to thousands\nyear,value\n2020,2000\n", {"2020-01-01": 2000}),
+        ("population", "Folkmängd 31/12\nyear,value\n2020,5\n", {"2021-01-01": 5}),
+        ("population", "year,Population as at 30th June\n2020,5\n", {"2020-06-30": 5}),
+        ("population", "Census population, 21 March 2021\nsex,value\nmale,5\n", {"2021-03-21": 5}),
+        ("population", "Population. Last update: 30 June 2024\nyear,value\n2020,5\n", {"2020-01-01": 5}),
+        ("births", "date,value\n2020-03-31,1\n2020-06-30,2\n2020-09-30,3\n2020-12-31,4\n", {"2020": 10}),
+        ("net_migration", "year,value\n2020,\u2013150\n", {"2020": -150}),
+    ],
+)
+def test_units_and_days_from_titles_and_headers(measure, text, expected, tmp_path):
+    found = totals(write(tmp_path, **{measure: text}))
+    assert list(found.values()) == pytest.approx(list(expected.values()))
+    period = read(tmp_path).tables[0].periods[0]
+    assert str(period.start).startswith(*expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        ("date,value\n2021-06-30,1\n2022-06-30,2\n", "2020-07-01"),
+        ("year,value\n2009-10,1\n2010-11,2\n", "2009-07-01"),
+        ("Births, April to March\nyear,value\n2020/21,1\n", "2020-04-01"),
+        ("Year ended 30 June,value\n2021,1\n", "2020-07-01"),
+    ],
+)
+def test_years_of_twelve_months(text, start, tmp_path):
+    assert str(min(read(write(tmp_path, births=text)).tables[0].periods).start) == start
+
+
+@pytest.mark.parametrize("text", ["year,Deaths,Value\n2020,5,7\n", "year,sex,value\n2020,M,5\n2020,V,7\n"])
+def test_what_could_be_read_two_ways_is_refused(text, tmp_path):
+    assert "header `" in read(write(tmp_path, deaths=text)).problems[0]

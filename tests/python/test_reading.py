@@ -33,7 +33,10 @@ def test_every_variant_equals_the_clean_table(tmp_path, measure, variant):
         "parquet",
         "eurostat",
     ):  # Two codes do not say whose they are.
-        write(tmp_path, areas="area,level,parent\nES,country,\n05,province,ES\n15,province,ES\n")
+        write(
+            tmp_path,
+            areas="area,level,parent,aliases\nES,country,,\n05,province,ES,ES411\n15,province,ES,ES111\n",
+        )
     folder = read(write(tmp_path, **{measure: VARIANTS[variant](rows(measure))}))
     assert folder.problems == []
     assert [cells_of(table) for table in folder.tables] == [sorted(CELLS)]

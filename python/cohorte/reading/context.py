@@ -8,11 +8,15 @@ import polars as pl
 from cohorte.base.errors import InputError
 from cohorte.base.words import fold, key
 from cohorte.reading.grid import LongTable
-from cohorte.reading.periods import parse_day, parse_period
+from cohorte.reading.periods import parse_day, parse_month, parse_period
 from cohorte.reading.table_spec import TableSpec
 from cohorte.reading.vocabulary import mentions
 
 YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
+RELEASE = (
+    "last modified|release|updated?|extracted|published|downloaded|retrieved|created|generated|actualiza|"
+    "mise à jour|stand vom|erstellt|uppdater|oppdater"
+)
 UNIT_HEADERS = (
     r"unit( of)?( measure)?|unidad(es)?|unite|einheit|enhet|power ?code|scalar factor|unit multiplier"
 )
@@ -20,7 +24,7 @@ UNIT_HEADERS = (
 
 def heading(long: LongTable) -> str:
     """The title without the dates of its release."""
-    return re.sub(r"(?i)(last modified|release date|updated|extracted on|published)\b[^.;]*", "", long.title)
+    return re.sub(rf"(?i)({RELEASE})(\d\.|[^.;])*", "", long.title)
 
 
 def _texts(long: LongTable, pattern: str) -> list[list[str]]:
@@ -32,7 +36,7 @@ def _texts(long: LongTable, pattern: str) -> list[list[str]]:
 
 
 def _unit(long: LongTable, names: str, spec: TableSpec) -> float | None:
-    for labels in _texts(long, "unit mult"):
+    for labels in _texts(long, "unit mult(iplier)?"):
         if len(labels) == 1 and (power := re.match(r"\d", labels[0])):
             return 10.0 ** int(power[0])
     for labels in _texts(long, UNIT_HEADERS):
@@ -47,9 +51,13 @@ def _unit(long: LongTable, names: str, spec: TableSpec) -> float | None:
                 f"{long.source} has rows in thousands and rows that are not. "
                 f"{spec.cure('rows', 'unit=' + labels[0])}."
             )
+    text = re.sub(r"(?i)\b(per|por|je|rounded( to| off)?( the)?( nearest)?) \S+", "", f"{names} {long.title}")
+    if re.search(r"(?i)\((in )?millions?\)|\b(in millions|en millones)", text):
+        return 1e6
     return (
         1000
-        if mentions("thousands", re.sub(r"\b(per|por|je) \w+", "", fold(f"{names} {long.title}")))
+        if mentions("thousands", text)
+        or re.search(r"(?i)\((['\u2019]?000|1[ ,.]?000|thousand|miles)\)", text)
         else None
     )
 
@@ -91,18 +99,29 @@ def with_context(long: LongTable, measure: str, sheet: str, spec: TableSpec) -> 
             "it is laid out as the UN's World Population Prospects, and is read by their conventions"
         )
     # In a title, the women of a table of births are the mothers.
-    sexes = mentions("sex", names) or (
-        [] if measure in ("births", "fertility_rates") else mentions("sex", title.split(". ")[0])
+    is_births = measure in ("births", "fertility_rates")
+    sexes = mentions(
+        "sex",
+        re.sub(r"(?i)(of|de)[ _](the[ _]|las?[ _])?(wom[ae]n|mujer)\w*", "", names) if is_births else names,
     )
+    sexes = sexes or ([] if is_births else mentions("sex", title.split(". ")[0]))
     years = next(
         (found for text in (sheet, title, long.source) if (found := set(re.findall(YEAR, text)))), set()
     )
-    dated = parse_period(date[0]) if (date := re.search(r"\d{4}-\d\d-\d\d", names)) else None
+    # Beside a title with a year, a date in the file's name is that of the download.
+    date = None if re.search(YEAR, title) else re.search(r"\d{4}-\d\d-\d\d", names)
+    dated = parse_period(date[0]) if date else None
+    title = ". ".join([title, *long.headers])
     is_stock = measure in ("population", "census", "projection")
     year_end = re.search(r"(?i)years? (?:ended|ending|to) (?:in )?(\d* ?\w+)", title)
     day = (un_day or parse_day(title) or parse_day(names)) if is_stock else None
     if year_end and not is_stock:
         day = parse_day(year_end[1]) or parse_day(f"30 {year_end[1]}")
+    elif not is_stock and (months := re.search(r"(?i)\b([a-z]+)(?: to |-)([a-z]+)", title)):
+        first, last = parse_month(months[1]), parse_month(months[2])
+        day = (last, 28) if first and last and first == last % 12 + 1 and first > 1 else None
+    elif is_stock and not day and (month := re.search(rf"(?i)\b([a-z]{{4,}}|may),? {YEAR}", title)):
+        day = (number, 1) if (number := parse_month(month[1])) else None
     return replace(
         spec,
         constants=({"sex": sexes[0]} if len(sexes) == 1 and measure != "fertility_rates" else {})

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from cohorte.base.words import fold
 from cohorte.reading.areas import Areas, Place
-from cohorte.reading.periods import parse_month, parse_period
+from cohorte.reading.periods import parse_month, parse_period, twelve_months
 from cohorte.reading.table_spec import IGNORE, TableSpec
 from cohorte.reading.vocabulary import (
     TOTAL,
@@ -165,6 +165,11 @@ def _periods(texts: Sequence[str]) -> Labels:
     `2022+` after.
     """
     periods = [parse_period(text) for text in texts]
+    if all(
+        re.fullmatch(r"\d{4}-\d\d", text) and (int(text[:4]) + 1) % 100 == int(text[5:]) for text in texts
+    ):
+        # One such label, as 2010-11, may be a month. Several are years.
+        periods = [twelve_months(int(text[:4]), 7) for text in texts] if len(texts) > 1 else periods
     replaced = [text for text in texts if text.endswith("-") and f"{text[:-1]}+" in texts]
     return Labels(
         [
@@ -271,9 +276,12 @@ class LabelReader:
             found = [i for i, name in enumerate(hinted) if name == dimension]
             if len(found) > 1 or not named[found[0]]:
                 fits = {i: self._understood(dimension, headers[i], texts[i]) for i in found}
-                found = [i for i in found if fits[i] > (0 if dimension == "area" else 0.6)] or [
-                    i for i in found if named[i]
-                ]
+                # Blank cells mark the finer columns of a nested table, whose labels count only with the
+                # others'.
+                least = {
+                    i: 0.6 if dimension != "area" else -1 if named[i] and "" in texts[i] else 0 for i in found
+                }
+                found = [i for i in found if fits[i] > least[i]] or [i for i in found if named[i]]
                 found.sort(
                     key=lambda i: (
                         fold(headers[i]) in CONTRACT_NAMES,

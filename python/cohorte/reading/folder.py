@@ -188,7 +188,9 @@ def _specs(folder: Folder, names: Sequence[str], labels: Sequence[FileRow]) -> l
 def _holds_something_else(long: LongTable, measure: str | None) -> str | None:
     """What the title says that the table is, if not counts."""
     subject = heading(long).split(". ")[0]
-    if measure in (*STOCKS, None) and mentions("not_a_count", re.split(r"(?i) by | por | and ", subject)[0]):
+    if measure in (*STOCKS, None) and mentions(
+        "not_a_count", re.split(r"(?i) by | por | and | with ", subject)[0]
+    ):
         return f"a ratio or an average, not counts ({subject[:160]})"
     found = [
         what for what, words in NOT_OBSERVED.items() if not measure and re.search(words, fold(long.title))

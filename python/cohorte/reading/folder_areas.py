@@ -50,7 +50,7 @@ def _from_tables(sizes: Counter[str], root: Area, spain: Areas) -> Areas:
         for label in sorted(sizes)
     }
     largest, size = sizes.most_common(1)[0]
-    if len(sizes) == 1 or (len(sizes) > 2 and abs(2 * size - sizes.total()) <= 0.005 * size):
+    if len(sizes) == 1 or (len(sizes) > 2 and abs(2 * size - sizes.total()) <= 0.0005 * size):
         root = replace(areas[largest], level=root.level, parent=None)
     return Areas(
         [root, *(replace(area, parent=root.code) for area in areas.values() if area.code != root.code)]
@@ -81,7 +81,8 @@ def read_folder(directory: Path, spain: Sequence[FileRow], kept: Sequence[str] =
         if len(regions := folder.areas.leaves) > 1:
             message = (
                 f"The folder has no areas.csv, so its {len(regions)} areas are added up as regions: "
-                f"{some_of(regions)}. If any holds another, list them in areas.csv."
+                f"{some_of(regions)}. The whole is {folder.areas.by_code[folder.areas.root].name}. If that "
+                "is wrong, or one holds another, list them in areas.csv."
             )
             folder.doubts.append(Doubt("reading", None, None, message))
     else:

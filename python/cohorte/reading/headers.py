@@ -131,6 +131,12 @@ def value_columns(
     """The positions of the columns of values, and whether their headers are labels."""
     kinds = [meaning_of("value", cell) for cell in header]
     if kinds.count("value") == 1:
+        for cell, is_number in zip(header, has_numbers, strict=False):
+            if is_number and meaning_of("measure", cell) == measure and "value" not in spec.columns.values():
+                raise InputError(
+                    f"{source} has numbers under both {cell!r} and {header[kinds.index('value')]!r}. "
+                    f"{spec.cure('columns', f'{cell}={IGNORE}')}, or the other's name."
+                )
         return [kinds.index("value")], False
     if labels := _label_columns(header):
         return sorted(
@@ -150,7 +156,7 @@ def value_columns(
     ):
         if len(found) == 1:
             return found, False
-    if len(rest) > 1 and areas.takes_any:
+    if len(rest) > 1 and (areas.takes_any or not measure):
         return rest, True
     cure = spec.cure("columns", f"{header[numbers[-1]] if numbers else 'NAME'}=value")
     raise InputError(

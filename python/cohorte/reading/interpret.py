@@ -205,18 +205,31 @@ def _event_periods(table: Table, day: tuple[int, int] | None) -> list[Period]:
     first_month = (day[0] + (day[1] > 15) - 1) % 12 + 1 if day else 7
     starts = {period.first_year for period in table.periods if len(period.years) == 2}
     is_split_year = bool(day) or any(year + 1 in starts for year in starts)
-    is_monthly = len({period.first_month for period in table.periods if period.day}) > 1
+    dated = {period.first_month for period in table.periods if period.day}
+    is_quarterly = len(dated) == 4 and len({month % 3 for month in dated}) == 1
+    is_monthly = len(dated) > 1
     periods = []
     for period in table.periods:
         if len(period.years) == 2 and (is_split_year or not period.is_whole_years):
             periods.append(twelve_months(period.first_year, first_month))
         elif day and first_month > 1 and period.is_whole_years and len(period.years) == 1:
             periods.append(twelve_months(period.first_year - 1, first_month))
+        elif period.day and is_quarterly:
+            start = period.first_month - (period.first_month - 1) % 3
+            periods.append(Period(period.first_year, period.first_year, start, start + 2))
+        elif (period.day or 0) > 27 and not is_monthly and period.first_month < 12:
+            periods.append(twelve_months(period.first_year - 1, period.first_month + 1))
         else:
             months = (period.first_month, period.last_month) if is_monthly or not period.day else (1, 12)
             periods.append(Period(period.first_year, period.last_year, *months))
-    if any(period.first_month > period.last_month for period in periods):
-        table.notes.append(f"its years are twelve months from {dt.date(2001, first_month, 1):%B}")
+    if split := [period for period in periods if period.first_month > period.last_month]:
+        table.notes.append(f"its years are twelve months from {split[0].start:%B}")
+    elif len(starts) == 1 == len(periods):
+        table.doubts.append(
+            f"{table.source}: {periods[0]} is read as the sum of two years. If it is twelve months, state "
+            "their "
+            "last `day` in tables.csv."
+        )
     return periods
 
 

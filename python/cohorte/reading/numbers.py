@@ -22,7 +22,7 @@ def exact(number: float) -> str:
 
 def tidy(texts: pl.Series) -> pl.Series:
     """Trimmed, without the spaces or apostrophes that group thousands."""
-    texts = texts.fill_null("").str.strip_chars().str.replace(r"^[\u2212]([\d.,])", "-$1")
+    texts = texts.fill_null("").str.strip_chars().str.replace(r"^[\u2212\u2013]([\d.,])", "-$1")
     grouped = texts.str.contains(r"^[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?$")
     return texts.str.replace_all(r"[\s'\u2019]", "").zip_with(grouped, texts) if grouped.any() else texts
 

@@ -70,17 +70,20 @@ def parse_day(text: str) -> tuple[int, int] | None:
     if found := re.fullmatch(r"(?:--)?(\d\d)-(\d\d)", text.strip()):
         period = parse_period(f"2001-{found[1]}-{found[2]}")
         return (period.first_month, period.day) if period else None
-    if found := re.search(r"\b(31\. ?12|30\. ?0?6|0?1\. ?0?[17])\.", text):
-        day, month = map(int, found[1].split("."))
-        return month, day
-    number = r"(\d{1,2})(?:st|er|o|a)?"
-    # Statistics are dated on the first or the last day of a month, and other days are those of a release.
+    if found := re.search(
+        r"(?<![\d./])(31[./] ?12|30[./] ?0?6|12/31|0?6/30|0?1\. ?0?[17](?=\.))(?!\d)", text
+    ):
+        first, second = map(int, re.split("[./]", found[1]))
+        return (first, second) if second > 12 else (second, first)
+    number = r"(\d{1,2})(?:st|nd|rd|th|er|o|a)?"
+    # Most statistics are dated on the first or the last day of a month, and other days may be a release's.
+    is_any_day = len(text.split()) == 2 or bool(re.search(r"(?i)census|\b(at|on|as of) ", text))
     pairs = re.findall(rf"(?=\b{number} (?:de |d |of )?([a-z]+))", fold(text))
     for digits, word in [
         *pairs,
         *(pair[::-1] for pair in re.findall(rf"(?=\b([a-z]+) {number}\b)", fold(text))),
     ]:
-        if int(digits) in (1, 30, 31) and (period := parse_period(f"{digits} {word} 2001")):
+        if (is_any_day or int(digits) in (1, 30, 31)) and (period := parse_period(f"{digits} {word} 2001")):
             return period.first_month, period.day
     return (6, 30) if mentions("mid_year", text) else (12, 31) if mentions("end_of_year", text) else None
 

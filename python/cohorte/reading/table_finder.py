@@ -153,6 +153,12 @@ def to_long(grid: Grid, measure: str, areas: Areas, spec: TableSpec) -> LongTabl
         for i, name in enumerate(names)
         if i not in positions and (header[i] or i < positions[0])
     }
+    if shares := [
+        i for i in positions if "%" in header[i] and len(positions) > 1 and "%" not in header[positions[0]]
+    ]:
+        positions = [i for i in positions if i not in shares]
+        values, body = [names[i] for i in positions], body.drop(names[i] for i in shares)
+        names = [name for name in names if name in body.columns]
     no_values = pl.all_horizontal(_blank(name) for name in values)
     if grid.header is None:
         incomplete = pl.any_horizontal(_blank(name) for name in stubs) if len(stubs) > 1 else pl.lit(True)
@@ -187,6 +193,10 @@ def to_long(grid: Grid, measure: str, areas: Areas, spec: TableSpec) -> LongTabl
         frame = frame.with_columns(body.unpivot(values)["value"])
     else:
         frame = body.select("row", *labels, value=values[0])
+        # The header may give the unit or the day.
+        title = (
+            ". ".join(filter(None, [title, header[positions[0]]])) if " " in header[positions[0]] else title
+        )
     is_from_ine = [fold(cell) for cell in header[-2:]] in (["periodo", "total"], ["period", "total"])
     is_machine_written = grid.format == EUROSTAT or fold(header[positions[0]]) in ("daton", "obs value")
     headers = [*stubs.values(), *(name for name, _ in across)]

@@ -82,8 +82,11 @@ def parse_sex(text: str, company: frozenset[str] = frozenset()) -> str | None:
 
     `M` is male beside `F`, and female (mujer) beside `H`. 1 and 2 are as in ISO 5218.
     """
-    is_dutch = "geslacht" in company
-    letters = {"h": "male", "v": "female" if is_dutch else "male", **dict.fromkeys("fwkd", "female")}
+    letters = {"h": "male", **dict.fromkeys("fwkd", "female")}
+    # V is varón or vrouw, so only the header can tell.
+    letters |= {"v": "female"} if "geslacht" in company else {"v": "male"} if "sexo" in company else {}
+    if "v" in company and "v" not in letters:
+        return general_label(text)
     if others := {letters[letter] for letter in company & letters.keys()}:
         letters["m"] = "female" if "male" in others else "male"
     if {"1", "2"} <= company and any(meaning_of("column", word) == "sex" for word in company):

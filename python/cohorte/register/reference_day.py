@@ -41,12 +41,15 @@ def years_on(dates: Sequence[dt.date], day: Day) -> list[int]:
 
 
 def usual_day(dates: Sequence[dt.date]) -> Day:
-    """1 January if any stock has it, and else the day of the latest."""
-    return (
-        JANUARY
-        if not dates or years_on(dates, JANUARY)
-        else (dates[-1].month, min(dates[-1].day, 28 if dates[-1].month == 2 else 31))
-    )
+    """1 January if any stock has it, unless a series on another day goes on after it; else the latest's
+    day.
+    """
+    if not dates:
+        return JANUARY
+    latest = dates[-1].month, min(dates[-1].day, 28 if dates[-1].month == 2 else 31)
+    januaries = years_on(dates, JANUARY)
+    is_overtaken = januaries and sum(year > januaries[-1] for year in years_on(dates, latest)) > 1
+    return JANUARY if januaries and not is_overtaken else latest
 
 
 def _months(period: Period, offset: int) -> range:

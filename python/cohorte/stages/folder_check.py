@@ -56,7 +56,7 @@ def table_totals(table: Table, areas: Areas, ends_only: bool = False) -> dict[st
             table, labels={**table.labels, "period": [period]}, frame=table.frame.with_columns(period=0)
         )
     if table.measure == "net_migration":
-        above, below = (table.frame.with_columns((sign * pl.col("value")).clip(0)) for sign in (1, -1))
+        above, below = (table.frame.with_columns((pl.col("value") * sign).clip(0)) for sign in (1, -1))
         gains, losses = (
             table_totals(replace(table, measure="", frame=frame), areas, ends_only)
             for frame in (above, below)

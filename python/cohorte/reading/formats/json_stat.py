@@ -64,5 +64,5 @@ def read_json_stat(source: str, dataset: dict[str, Any]) -> LongTable:
         raise InputError(
             f"{source} is JSON-stat whose dimensions and values do not fit together. Download it again."
         ) from error
-    title = ". ".join([dataset.get("label", ""), *(units if len(set(units)) == 1 else [])])
+    title = ". ".join([dataset.get("label") or "", *(units if len(set(units)) == 1 else [])])
     return LongTable(source, "JSON-stat", title, headers, frame.with_row_index("row", 1), row_name="value")

@@ -55,7 +55,7 @@ def read_pc_axis(source: str, text: str) -> LongTable:
         return _strings(stated.get((keyword, variable), ""))
 
     stub, variables = strings("STUB"), strings("STUB") + strings("HEADING")
-    labels = [strings("VALUES", variable) for variable in variables]
+    labels = [strings("VALUES", variable) or strings("TIMEVAL", variable) for variable in variables]
     values = [value.strip('"') for value in re.findall(r'"[^"]*"|[^\s;,]+', data)]
     if stub and ("KEYS", stub[0]) in stated:
         keys = [strings(stated.get(("KEYS", variable), ""), variable) for variable in stub]
