@@ -18,6 +18,7 @@
 {% macro report_warnings(results) %}
     {% set messages = {
         "provenance": "select 'Note: ' || if(subject = 'is_sample', 'these results are a SAMPLE. ', subject || ': ') || detail from {} where status in ('disagrees', 'unused', 'absent', 'substituted') or (topic, subject, value) = ('build', 'is_sample', 'true')",
+        "intercensal_provenance": "select 'Note: ' || subject || ': ' || detail from {} where topic = 'intercensal' and status in ('disagrees', 'unused', 'absent', 'substituted')",
         "warnings": "select 'Warning: ' || message from {} order by topic, area",
     } %}
     {% for name, query in messages.items() %}

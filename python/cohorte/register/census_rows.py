@@ -11,12 +11,14 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.axes import ALL, OPEN_AGE, Array
-from cohorte.base.errors import InputError
+from cohorte.base.errors import InputError, some_of
 from cohorte.base.notes import Note
 from cohorte.reading.areas import Areas, Place
 from cohorte.reading.periods import Period
 from cohorte.reading.table import STOCKS, Table
-from cohorte.reading.vocabulary import TOTAL, UNKNOWN, Ages
+from cohorte.reading.table_spec import label_cure
+from cohorte.reading.vocabulary import TOTAL, UNKNOWN, Ages, meaning_of
+from cohorte.register.census_events import Span
 from cohorte.register.completion import fit_period
 from cohorte.register.crosstab import Crosstab, make_crosstab
 from cohorte.register.cube_layout import CubeLayout, Lexis
@@ -24,10 +26,25 @@ from cohorte.register.register import has_birthplaces
 from cohorte.register.standard_schedules import standard_events, standard_population
 
 
+def _countries(found: set, tables: Sequence[Table]) -> set:
+    """Beside countries, `foreign` is their sum."""
+    countries = found - {"foreign"}
+    groups = sorted(label for label in countries if meaning_of("countries", label))
+    if groups and len(groups) < len(countries) - 1:
+        raise InputError(
+            f"{tables[0].source} has countries of nationality beside groups of them ({some_of(groups)}), "
+            "which "
+            f"would count people twice. Remove one or the other. {label_cure('nationality', groups[0])}."
+        )
+    return countries
+
+
 def _layout(measure: str, tables: Sequence[Table], areas: Areas) -> CubeLayout:
     layout = CubeLayout.of(measure, tables, areas, measure != "births" and has_birthplaces(tables))
     found = {label for table in tables for label in table.labels.get("nationality", [])} - {TOTAL, UNKNOWN}
     has_cohorts = any("birth_year" in table.labels for table in tables)
+    if found - {"national", "foreign"}:
+        found = _countries(found, tables)
     return replace(layout, has_triangles=has_cohorts, nationalities=tuple(sorted(found)) or (ALL,))
 
 
@@ -42,7 +59,12 @@ def _cells(cube: Array, layout: CubeLayout, crosstabs: Sequence[Crosstab], perio
         given = _labels(crosstabs, axis)
         if name in layout.places:
             lines = map(layout.areas.lineage, layout.areas.leaves)
-            names = [next((code for code in line if Place(code) in given), line[-1]) for line in lines]
+            # Beside smaller areas, what the whole has more than they is in the areas that are not named.
+            is_split = bool(given - {Place(layout.areas.root)})
+            names = [
+                next((code for code in line[:-1] if Place(code) in given), line[0 if is_split else -1])
+                for line in lines
+            ]
             names = names if given or name == "area" else list(layout.areas.leaves)
         else:
             names = [label if given or name == "sex" else ALL for label in layout.categories[name]]
@@ -68,6 +90,7 @@ class CensusRows:
     rows: dict[str, pl.DataFrame] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     stocks: dict[dt.date, Array] = field(default_factory=dict)
+    detail: dict[str, dict[Span, int]] = field(default_factory=lambda: defaultdict(dict))
 
     def _start(self, layout: CubeLayout, period: Period) -> Array:
         plain = replace(layout, nationalities=())
@@ -112,6 +135,11 @@ class CensusRows:
     def add(self, measure: str, tables: Sequence[Table]) -> None:
         by_period: dict[Period, list[tuple[int, pl.DataFrame]]] = defaultdict(list)
         for number, table in enumerate(tables):
+            if table.use == "rates":
+                self.notes.append(
+                    Note("intercensal", table.source, "unused", "", "The accounts need counts, not rates.")
+                )
+                continue
             for (position,), rows in table.frame.partition_by("period", as_dict=True).items():
                 by_period[table.periods[position]].append((number, rows))
         layouts: dict[tuple, CubeLayout] = {}
@@ -128,6 +156,11 @@ class CensusRows:
             if any(crosstab.table.use == "counts" for crosstab in crosstabs):
                 self._note(crosstabs, layout)
                 cube = fit_period(layout, crosstabs, self._start(layout, period))
+                stated = (
+                    _labels(crosstabs, axis) - {Ages(0, None), Place(self.areas.root)}
+                    for axis in range(cube.ndim)
+                )
+                self.detail[measure][period.start, period.end] = sum(map(bool, stated))
                 if measure in STOCKS:
                     self.stocks[period.start] = layout.fold_ages(cube.sum(axis=-2))[0]
                 cells = _cells(cube, layout, crosstabs, period)

@@ -68,15 +68,20 @@ def fit_period(
     last: Sequence[Margin] = (),
 ) -> Array:
     """The cube of one period, from the shape `start`. With `use`, all tables but patterns count that way."""
-    margins = [
-        replace(margin, use=use if use and margin.use != "pattern" else margin.use, years=range(1))
+    constraints = [
+        make_constraint(crosstab, layout, [other for other in crosstabs if other is not crosstab])
         for crosstab in crosstabs
-        for margin in make_constraint(
-            crosstab, layout, [other for other in crosstabs if other is not crosstab]
-        ).margins
     ]
+
+    def as_used(margin: Margin) -> Margin:
+        return replace(margin, use=use if use and margin.use != "pattern" else margin.use, years=range(1))
+
+    incomplete = [as_used(each.finest) for each in constraints if _has_missing(each, layout)]
     fit = Fit(start[None].copy(), 0, layout.ages)
-    fit.run([*margins, *last])
+    fit.run(
+        [*(as_used(margin) for each in constraints for margin in each.margins), *last],
+        [margin for margin in incomplete if margin.use == "counts"],
+    )
     return fit.cubes[0]
 
 

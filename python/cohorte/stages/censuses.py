@@ -16,7 +16,8 @@ from cohorte.reading.folder import Folder, data_files, measure_in_name, own_file
 from cohorte.reading.folder_areas import read_folder
 from cohorte.reading.own_files import read_rows
 from cohorte.reading.table_spec import TABLES_COLUMNS
-from cohorte.register.census_periods import END, EVENTS, START, Rows, link_rows, make_links
+from cohorte.register.census_events import in_sequence
+from cohorte.register.census_periods import EVENTS, Rows, link_rows, make_links, open_age
 from cohorte.register.census_rows import CensusRows
 from cohorte.sample.census import sample_census
 from cohorte.sample.spain import SAMPLE_WARNING
@@ -27,6 +28,7 @@ DATES = {
     "period": pl.Int32,
     **dict.fromkeys(("date", "next_date", "opening_date", "closing_date", "centenarians_from"), pl.Date),
     **dict.fromkeys(("is_series", "is_published"), pl.Boolean),
+    "open_age": pl.Int32,
 }
 ROWS = {
     "period": pl.Int32,
@@ -61,16 +63,11 @@ def has_census(directory: Path) -> bool:
 
 
 def _rows_by_measure(folder: Folder) -> Rows:
-    """Where periods nest, the shorter win."""
     completed = CensusRows(folder.areas)
     for measure in ("population", "census", *EVENTS):
         completed.add(
             measure,
-            [
-                table
-                for table in folder.tables
-                if table.measure == measure and table.periods and table.use != "rates"
-            ],
+            [table for table in folder.tables if table.measure == measure and table.periods],
         )
         if measure == "census" and measure not in completed.rows:
             raise InputError(
@@ -78,10 +75,10 @@ def _rows_by_measure(folder: Folder) -> Rows:
             )
     folder.notes += dict.fromkeys(completed.notes)
     rows = completed.rows
-    for measure in rows.keys() & EVENTS:
-        spans = rows[measure].select(START, END).unique().rows()
-        for start, end in [a for a in spans if any(a != b and a[0] <= b[0] and b[1] <= a[1] for b in spans)]:
-            rows[measure] = rows[measure].filter((start != START) | (end != END))
+    censuses = rows["census"]["start_date"].unique().to_list()
+    for measure in (measure for measure in EVENTS if measure in rows):
+        rows[measure], notes = in_sequence(measure, rows[measure], completed.detail[measure], censuses)
+        folder.notes += notes
     return rows
 
 
@@ -117,7 +114,7 @@ def load_intercensal(options: StudyOptions, seeds: Seeds) -> Intercensal:
         for date, next_date in zip(link.dates, [*link.dates[1:], None], strict=True):
             is_published = next_date is not None or all(other.origin != date for other in links)
             about_link = (link.opening, link.closing, link.centenarians_from, link.is_series)
-            dates.append((number, date, next_date, *about_link, is_published))
+            dates.append((number, date, next_date, *about_link, is_published, open_age(frame)))
     about = [
         Note("build", "version", "set", __version__),
         Note(
