@@ -18,14 +18,14 @@
 {# For the two `triangles()`: the share who have had this year's birthday, and the share who have not. #}
 {% macro birthday_share(elapsed) -%} if(cohort_less_age = 0, {{ elapsed }}, 1 - {{ elapsed }}) {%- endmacro %}
 
-{# Those who are 100 or over all through the date's year are one cohort. #}
-{% macro open_cohort(birth_year, date) -%}
-    greatest({{ birth_year }}, year({{ date }}) - 101)::integer
+{# Those who are of the open age or over all through the date's year are one cohort. #}
+{% macro open_cohort(birth_year, date, open_age="open_age") -%}
+    greatest({{ birth_year }}, year({{ date }}) - {{ open_age }} - 1)::integer
 {%- endmacro %}
 
 {# After 1 January, a census's open age group also has people of the next cohort. #}
 {% macro census_cohort(birth_year, date) -%}
-    greatest({{ birth_year }}, year({{ date }}) - if(dayofyear({{ date }}) = 1, 101, 100))::integer
+    greatest({{ birth_year }}, year({{ date }}) - open_age - if(dayofyear({{ date }}) = 1, 1, 0))::integer
 {%- endmacro %}
 
 {# `relation` with `age` from `birth_year` and `date`. Those born in the year are all 0. #}

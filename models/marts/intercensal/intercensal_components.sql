@@ -32,7 +32,7 @@ with
             sex,
             birthplace,
             nationality,
-            {{ open_cohort("birth_year", "next_date") }} as birth_year,
+            {{ open_cohort("birth_year", "next_date", 100) }} as birth_year,
             sum(if(kind = 'start', value, 0)) as population_start,
             {% for event in events %} sum(if(kind = '{{ event }}', value, 0)) as {{ event }}, {% endfor %}
             sum(

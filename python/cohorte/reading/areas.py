@@ -218,3 +218,7 @@ def make_areas(records: Sequence[FileRow], known: Sequence[FileRow] = ()) -> Are
     if problems:
         raise InputError(*problems)
     return Areas(areas.values())
+
+
+def is_own_nationality(label: str, areas: Areas) -> bool:
+    return label == "national" or (areas.knows(label) and areas.resolve(label) == Place(areas.root))

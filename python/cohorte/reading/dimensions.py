@@ -201,7 +201,7 @@ class LabelReader:
         company = frozenset(map(fold, [*texts, header]))
         parsers: dict[str, Callable[[str], Hashable]] = {
             "sex": lambda text: parse_sex(text, company),
-            "nationality": parse_nationality,
+            "nationality": lambda text: parse_nationality(text) or text or None,
             "counterpart": parse_counterpart,
             "category": lambda text: TOTAL if general_label(text) == TOTAL or not text else text,
             "birth_year": _birth_year,

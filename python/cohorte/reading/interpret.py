@@ -289,9 +289,9 @@ def _columns(
         long.headers, texts, (*dimensions_of(reader.measure), *kept, "nationality")
     )
     if "nationality" in columns:
-        # Countries come with subtotals, so they are not a dimension: only their total can be used.
+        # Countries may come with subtotals, so a stage that does not keep them can use only their total.
         nationalities = set(map(parse_nationality, texts[columns["nationality"][0]]))
-        if None in nationalities or ("nationality" not in kept and TOTAL in nationalities):
+        if "nationality" not in kept and nationalities & {None, TOTAL}:
             del columns["nationality"]
     for name, label in reader.spec.constants.items():
         if (dimension := column_named(name)) and dimension not in columns:

@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from cohorte.base.axes import ALL
+from cohorte.base.axes import ALL, OPEN_AGE
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
-from cohorte.reading.areas import Areas
+from cohorte.reading.areas import Areas, is_own_nationality
 from cohorte.reading.dimensions import PLACES
 from cohorte.reading.periods import parse_period
+from cohorte.register.census_events import END, START
 
 EVENTS = ("births", "deaths", "immigration", "emigration", "internal_migration", "naturalisations")
 BREAKDOWNS = ("birthplace", "nationality")
-START, END = pl.col("start_date"), pl.col("end_date")
 Rows = dict[str, pl.DataFrame]  # By measure.
 
 
@@ -31,7 +31,7 @@ class Link:
     closing: dt.date | None
     last: dt.date
     is_series: bool
-    step_months: int = 1
+    step_months: int = 6
     breakdowns: Sequence[str] = BREAKDOWNS
     centenarians_from: dt.date | None = None
     dates: list[dt.date] = field(default_factory=list)
@@ -85,15 +85,15 @@ def _link(rows: Rows, previous: dt.date | None, closing: dt.date, stated: FileRo
                 "step_months must divide 12, and breakdowns be `birthplace`, `nationality`, both, or `none`."
             )
         link.step_months, link.breakdowns = (
-            int(stated["step_months"] or 1),
+            int(stated["step_months"] or 6),
             stated["breakdowns"].split() or BREAKDOWNS,
         )
         trusted = _date(stated, "centenarians_from")
-        link.centenarians_from = (
-            trusted
-            if link.is_series and trusted and {trusted, trusted.replace(trusted.year + 1)} <= set(series)
-            else None
-        )
+        if link.is_series and trusted and trusted > link.opening:
+            yearly = {trusted.replace(year) for year in range(link.opening.year, trusted.year + 2)}
+            link.centenarians_from = (
+                trusted if all(date in series for date in yearly if date >= link.opening) else None
+            )
     return link
 
 
@@ -128,7 +128,7 @@ def make_links(rows: Rows, periods: Sequence[FileRow]) -> tuple[list[Link], list
         halves = {
             dt.date(year, month, 1)
             for year in range(link.origin.year, link.last.year + 1)
-            for month in (1, 7)
+            for month in {7, *range(1, 13, link.step_months)}
         }
         dates = (halves & set(series) if link.is_series else halves) | {
             link.origin,
@@ -152,6 +152,26 @@ def _units(parts: Rows, areas: Areas) -> dict[str, str]:
     return {code: [above for above in areas.lineage(code) if above in named][-1] for code in named}
 
 
+def _same_nationalities(parts: Rows, areas: Areas) -> tuple[Rows, str]:
+    """Countries if every table has them, and else national and foreign; and the label of the nation's own."""
+    labels = {measure: set(part["nationality"]) for measure, part in parts.items()}
+    own = sorted(label for label in set().union(*labels.values()) if is_own_nationality(label, areas))
+    by_country = not any(found & {"foreign", ALL} for found in labels.values())
+    name = own[0] if own and by_country else "national"
+    others = pl.col("nationality") if by_country else pl.lit("foreign")
+    nationality = pl.when(pl.col("nationality").is_in(own)).then(pl.lit(name)).otherwise(others)
+    return {measure: part.with_columns(nationality=nationality) for measure, part in parts.items()}, name
+
+
+def open_age(rows: pl.DataFrame) -> int:
+    """The age up to which all of a period's stocks and deaths tell the cohorts apart."""
+    age = pl.coalesce("age", START.dt.year() - 1 - pl.col("birth_year"))
+    oldest = (
+        rows.filter(pl.col("kind").is_in(["census", "population", "deaths"])).group_by("kind").agg(age.max())
+    )
+    return max(OPEN_AGE, min(oldest["age"]))
+
+
 def _moves(moves: pl.DataFrame) -> list[pl.DataFrame]:
     moves = moves.filter(pl.col("origin") != pl.col("destination"))
     return [
@@ -162,11 +182,7 @@ def _moves(moves: pl.DataFrame) -> list[pl.DataFrame]:
 
 def link_rows(link: Link, rows: Rows, areas: Areas) -> tuple[pl.DataFrame, list[Note]]:
     """Rows with `kind`: `census`, `population`, or an event as it enters the accounts."""
-    parts = {
-        "census": rows["census"].filter(
-            START.is_in([link.closing] if link.is_series else [link.origin, link.closing])
-        )
-    }
+    parts = {"census": rows["census"].filter(START.is_in([link.origin, link.closing]))}
     if link.is_series:
         parts["population"] = rows["population"].filter(START.is_in(link.dates))
     else:
@@ -184,6 +200,9 @@ def link_rows(link: Link, rows: Rows, areas: Areas) -> tuple[pl.DataFrame, list[
     ]
     if "nationality" not in kept:
         parts.pop("naturalisations", None)
+    own = "national"
+    if "nationality" in kept:
+        parts, own = _same_nationalities(parts, areas)
     units = _units(parts, areas)
     frames = []
     for measure, part in parts.items():
@@ -194,12 +213,11 @@ def link_rows(link: Link, rows: Rows, areas: Areas) -> tuple[pl.DataFrame, list[
         if measure == "internal_migration":
             frames += _moves(part)
         elif measure == "naturalisations":
-            for nationality, sign in (("national", 1), ("foreign", -1)):
-                frames.append(
-                    part.with_columns(
-                        pl.col("value") * sign, kind=pl.lit(measure), nationality=pl.lit(nationality)
-                    )
-                )
+            former = pl.col("nationality").replace({ALL: "foreign", own: "foreign"})
+            frames += [
+                part.with_columns(pl.col("value") * sign, kind=pl.lit(measure), nationality=nationality)
+                for nationality, sign in ((pl.lit(own), 1), (former, -1))
+            ]
         else:
             born_here = (
                 {"birthplace": pl.lit("native")} if measure == "births" and "birthplace" in kept else {}
@@ -241,7 +259,13 @@ def _notes(link: Link, parts: Rows, kept: Sequence[str], units: int) -> list[Not
                 "outside"
             )
         notes += [
-            Note("intercensal", link.name, "estimated", measure, f"The rows of {measure} {remark}.")
+            Note(
+                "intercensal",
+                link.name,
+                "absent" if "none outside" in remark else "estimated",
+                measure,
+                f"The rows of {measure} {remark}.",
+            )
             for remark in remarks
         ]
     if link.centenarians_from:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cohorte.base.axes import ALL, BIRTHPLACES, MOTHER_AGES, OPEN_AGE, SEXES, Array
-from cohorte.reading.areas import Areas, Place
+from cohorte.reading.areas import Areas, Place, is_own_nationality
 from cohorte.reading.table import STOCKS, Table
 from cohorte.reading.vocabulary import TOTAL, Ages
 
@@ -124,7 +124,10 @@ class CubeLayout:
             return self.cells(axis, label.ages) & (cohorts == min(label.cohort, cohorts[-1]))
         if isinstance(label, Ages):
             return (self.ages >= label.first) & (self.ages <= (np.inf if label.last is None else label.last))
-        return np.array(self.categories[self.dimensions[axis]]) == label
+        names = self.categories[self.dimensions[axis]]
+        if label == "foreign" and label not in names and self.dimensions[axis] == "nationality":
+            return np.array([not is_own_nationality(name, self.areas) for name in names])
+        return np.array(names) == label
 
     def fold_ages(self, cube: Array) -> tuple[Array, Array]:
         """Values by `final_ages`, whose ends take the ages beyond, and the part of each in its
