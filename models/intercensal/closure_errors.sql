@@ -1,5 +1,7 @@
 with
-    closings as (select period, date from {{ ref("stg_intercensal_dates") }} where date = closing_date),
+    closings as (
+        select period, date, open_age from {{ ref("stg_intercensal_dates") }} where date = closing_date
+    ),
 
     both_figures as (
         select period, date, {{ intercensal_cell() }}, birth_year, population as expected, 0 as census

@@ -39,3 +39,12 @@ models:
     description: >-
       One row per period, kind of stock or event, time, cell, and age or year of birth.
       Method: intercensal.md, Method.
+  - name: counted_stocks
+    description: >-
+      One row per period, census or series, date, cell, age and year of birth: the people as counted.
+      Method: intercensal.md, Method.
+  - name: centenarian_links
+    description: >-
+      One row per period, date and sex: the factor that corrects a series' centenarians before the trusted
+      date.
+      Method: intercensal.md, Centenarians.

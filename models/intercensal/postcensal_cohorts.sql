@@ -1,4 +1,5 @@
--- It is the series, or the opening census plus every event since.
+-- It is the opening census plus every event since. With a series, it is the series plus what any opening
+-- census has more than it, which `revision` repeats.
 with
     dates as (select * from {{ ref("stg_intercensal_dates") }}),
 
@@ -14,11 +15,11 @@ with
         from {{ ref("intercensal_events") }}
         group by all
         union all
-        select period, date, {{ intercensal_cell() }}, birth_year, sum(value)
+        select period, date, {{ intercensal_cell() }}, birth_year, sum(if(kind = 'census', value, - value))
         from stocks
         where
-            kind = 'census'
-            and (period, date) in (select (period, min(date)) from dates where not is_series group by period)
+            (period, date) in (select (period, min(date)) from dates group by period)
+            and (period, date) in (select (period, date) from stocks where kind = 'census')
         group by all
     ),
 
@@ -30,20 +31,22 @@ with
             date,
             {{ intercensal_cell() }},
             {{ open_cohort("birth_year", "date") }} as birth_year,
-            value
+            value,
+            if(is_series, value, 0) as revision
         from changes
         inner join dates on dates.period = changes.period and date >= since
         union all
-        select period, date, {{ intercensal_cell() }}, birth_year, value
+        select period, date, {{ intercensal_cell() }}, birth_year, value, 0
         from stocks
         where kind = 'population'
         union all
-        select period, date, {{ intercensal_cell() }}, (year(date) - years_before)::integer, 0
+        select period, date, {{ intercensal_cell() }}, (year(date) - years_before)::integer, 0, 0
         from cells
         inner join dates using (period)
-        cross join range(102) as cohorts(years_before)
+        cross join range(132) as cohorts(years_before)
+        where years_before <= open_age + 1
     )
 
-select period, date, {{ intercensal_cell() }}, birth_year, sum(value) as population
+select period, date, {{ intercensal_cell() }}, birth_year, sum(value) as population, sum(revision) as revision
 from terms
 group by all

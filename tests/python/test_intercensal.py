@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from itertools import product
 
 import polars as pl
 import pytest
@@ -12,7 +13,7 @@ from cohorte.base.errors import InputError
 from cohorte.base.options import StudyOptions
 from cohorte.stages.censuses import load_intercensal
 from register_simulation import AREAS, CENSUSES, END, OLD_COHORT, PLANTED, simulation
-from support import read, run, seeds, study, write
+from support import CASES, read, run, seeds, study, write
 
 BY_NATIONALITY_FROM = dt.date(2001, 11, 1)
 # Opening, closing and the months between them, as INE's methodology prints them.
@@ -128,3 +129,79 @@ def test_unknown_ages_and_areas_are_shared_out_in_every_stage(tmp_path):
     )
     history = study(toy, small_areas=toy / "villages").small_areas.history.filter(measure="births")
     assert history.filter(area="C1")["value"].sum() == pytest.approx(330)
+
+
+def test_a_gap_in_the_events_is_filled_and_a_stray_month_deletes_nothing():
+    found = load_intercensal(StudyOptions(str(CASES / "intercensal_gaps")), seeds())
+    totals = (
+        found.rows.filter(pl.col("kind").is_in(["births", "deaths"]))
+        .group_by("kind", pl.col("start_date").dt.year())
+        .agg(pl.sum("value"))
+    )
+    assert totals["value"].to_list() == pytest.approx([2000] * 20)
+    assert any("2015-01-01" in note.detail and note.status == "substituted" for note in found.notes)
+
+
+def test_countries_of_nationality_are_kept():
+    rows = load_intercensal(StudyOptions(str(CASES / "intercensal_nationalities")), seeds()).rows
+    assert dict(rows.filter(kind="census").select("nationality", "value").rows())["Morocco"] == pytest.approx(
+        10
+    )
+    assert rows["nationality"].n_unique() == 3
+
+
+def estimates(folder, database):
+    done = run("intercensal", "--inputs", folder, "--db", database)
+    assert done.returncode == 0, done.stderr
+    with open_results(database) as results:
+        return results.mart("intercensal_population", sex="male")
+
+
+def test_each_period_of_a_chain_starts_from_its_own_census(tmp_path):
+    people = estimates(CASES / "intercensal_chain", tmp_path / "results.duckdb")
+    totals = [people.filter(date=dt.date(year, 1, 1))["population"].sum() for year in (2011, 2016, 2021)]
+    assert totals == [1100, 1150, 1200]
+
+
+def test_centenarians_are_linked_backwards_by_survival(tmp_path):
+    """Ages 90 to 99 survive by 0.6 among men and 0.8 among women. Many men were 99 in 2013."""
+    survival, rows = {"male": 0.6, "female": 0.8}, []
+    for sex, year in product(survival, range(2012, 2017)):
+        rows += [(f"{year}-01-01", sex, age, 100 / survival[sex] ** (99 - age)) for age in range(90, 99)]
+        rows += [(f"{year}-01-01", sex, 99, 400 if year == 2013 else 100)]
+        rows += [(f"{year}-01-01", sex, "100+", {2012: 200, 2013: 900, 2014: 900}.get(year, 150))]
+    write(
+        tmp_path,
+        areas="area,level\nX,country\n",
+        population=countries.table("date sex age value", rows),
+        census=countries.table("date sex age value", rows[-11:] + rows[44:55]),
+        periods="closing_date,centenarians_from\n2016-01-01,2015-01-01\n",
+    )
+    carried = [200]
+    for aged_99 in (100, 400, 100):
+        carried.append(0.6 * (carried[-1] + aged_99))
+    expected = [people * (150 / carried[-1]) ** (step / 3) for step, people in enumerate(carried)]
+    found = estimates(tmp_path, tmp_path / "results.duckdb").filter(age=100)["unrounded"]
+    assert found.to_list()[:4] == pytest.approx(expected)
+
+
+def test_a_failed_check_names_its_rows_and_its_likely_cause(tmp_path):
+    """More people die than there are."""
+    census = "date,sex,age,value\n2010-01-01,male,40,10\n2012-01-01,male,42,10\n"
+    write(tmp_path, census=census, births="year,value\n2010,0\n2011,0\n", areas="area,level\nX,country\n")
+    write(tmp_path, deaths="year,sex,age,value\n2010,male,40,900\n2011,male,41,0\n")
+    done = run("intercensal", "--inputs", tmp_path, "--db", tmp_path / "results.duckdb")
+    assert done.returncode and "rows break it" in done.stderr and "2011-01-01" in done.stderr
+    assert "Likely cause: Events take more people" in done.stderr
+
+
+def test_a_step_adds_dates_and_cohorts_over_100_stay_apart(tmp_path):
+    census = "date,sex,age,value\n2010-01-01,male,103,10\n2011-01-01,male,104,9\n"
+    write(
+        tmp_path, census=census, births="year,value\n2010,0\n", deaths="year,sex,age,value\n2010,male,103,1\n"
+    )
+    found = load_intercensal(
+        StudyOptions(str(write(tmp_path, periods="closing_date,step_months\n2011-01-01,3\n"))), seeds()
+    )
+    assert [date.month for date in found.dates["date"]] == [1, 4, 7, 10, 1]
+    assert set(found.dates["open_age"]) == {103}
