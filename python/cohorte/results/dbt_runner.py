@@ -14,16 +14,15 @@ from tqdm import tqdm
 
 from cohorte.base.errors import CohorteError
 from cohorte.results.database import DEFAULT_DATABASE
+from cohorte.results.failed_checks import explain
 
 BAR = "{percentage:3.0f}% |{bar:25}| {elapsed} {desc}"
 INTERCENSAL_ALONE = ["--select", "+cohorte.marts.intercensal", "--indirect-selection", "cautious"]
 
 
-def _short(node: str, kind: str, message: str) -> str:
+def _short(node: str, message: str) -> str:
     if own := re.search(r"(?m)^ *cohorte\.[\w.]+Error: ((?s:.*))", message):
         return "\n".join(line.strip() for line in own[1].strip().splitlines())
-    if kind in ("test", "unit_test"):
-        return f"The check {node} failed, so the results are not kept. {message.strip()[:300]}"
     lines = message.strip().splitlines()
     return f"The step {node} failed. " + textwrap.shorten(
         lines[-1] if "Traceback" in message else " ".join(lines), 600
@@ -49,7 +48,7 @@ def run_dbt(
         *("--log-format", "json", "--log-level-file", "none", "--no-write-json", "--no-use-colors"),
     ]
     environment = os.environ | {"COHORTE_DB": DEFAULT_DATABASE, "PYTHONUTF8": "1"}
-    notes, failures, other = [], [], []
+    notes, failures, checks, other = [], [], [], []
     with (
         subprocess.Popen(
             command,
@@ -82,9 +81,12 @@ def run_dbt(
                     bar.set_description_str(node["node_name"], refresh=False)
                     bar.update()
                 elif name == "RunResultError" and data.get("msg") and node.get("node_status") != "skipped":
-                    failures.append(
-                        _short(node.get("node_name", ""), node.get("resource_type", ""), data["msg"])
-                    )
+                    if (
+                        node.get("resource_type") in ("test", "unit_test")
+                        and node.get("node_status") == "fail"
+                    ):
+                        checks.append((node["node_name"], data["msg"]))
+                    failures.append(_short(node.get("node_name", ""), data["msg"]))
                 elif name == "MainEncounteredError":
                     failures.append(message)
                 elif message.startswith(("Note: ", "Warning: ")):
@@ -92,6 +94,8 @@ def run_dbt(
         except BaseException:
             process.kill()
             raise
+    if checks:
+        raise CohorteError(explain(*checks[0], project, workspace))
     if process.returncode:
         real = [failure for failure in failures if not re.search("(?i)interrupt|cancel|fail.fast", failure)]
         raise CohorteError(
