@@ -97,6 +97,15 @@ with
         from {{ ref("small_area_accounts") }}
         where has_fallback
         union all
+        select
+            'trend of mortality',
+            'adjusted',
+            {{ the_nation() }},
+            'Years of crisis are left out: ' || string_agg(distinct year, ', ' order by year)
+        from {{ ref("mortality_history") }}
+        where is_crisis and {{ setting("mortality_method", "varchar") }} <> 'logistic'
+        having count(*) > 0
+        union all
         select 'regional spread of ' || component, 'assumed', area, 'Too few years to fit: a default applies'
         from {{ ref("regional_volatility") }}
         where is_default and {{ setting("regional_trajectories") }} > 0

@@ -1,10 +1,17 @@
 -- The slopes come from qx smoothed across ages, and are smoothed again; the levels are then refitted to
--- the last three observed years. Empty unless the setting mortality_method is exponential_trends.
+-- the last three observed years. Years of crisis are left out of both. Empty unless the setting
+-- mortality_method is exponential_trends.
 with
     history as (
         select *, year - base_year as time
         from {{ ref("mortality_history") }}
-        where age < 100 and {{ setting("mortality_method", "varchar") }} = 'exponential_trends'
+        where
+            age < 100
+            and {{ setting("mortality_method", "varchar") }} = 'exponential_trends'
+            and (
+                not is_crisis
+                or (select count(distinct year) from {{ ref("mortality_history") }} where not is_crisis) < 3
+            )
     ),
 
     yearly as (

@@ -3,9 +3,52 @@ with
         select if(window_name = 'mortality_base_year', 'main', 'first_year') as run, year as base_year
         from {{ ref("stg_windows") }}
         where window_name in ('mortality_base_year', 'first_year_mortality_base_year')
+    ),
+
+    levels as (
+        select year, avg(life_expectancy) as level, avg(deaths) as deaths
+        from {{ ref("observed_life_tables") }}
+        inner join
+            (
+                select year, sum(deaths) as deaths
+                from {{ ref("observed_deaths") }}
+                where area = {{ the_nation() }}
+                group by year
+            ) using (year)
+        where area = {{ the_nation() }} and age = 0
+        group by year
+    ),
+
+    -- A year of crisis, as in a pandemic, is well below the median of the five years before it once that is
+    -- carried on at the usual gain: by half a year, and by more than chance.
+    gains as (
+        select *, (level - lag(level) over by_year) / (year - lag(year) over by_year) as gain
+        from levels
+        window by_year as (order by year)
+    ),
+
+    crises as (
+        select later.year
+        from gains as later
+        inner join gains as earlier on earlier.year between later.year - 5 and later.year - 1
+        cross join (select greatest(median(gain), 0) as usual from gains)
+        group by later.year, later.level, later.deaths
+        having
+            count(*) >= 3
+            and later.level
+            < median(earlier.level + usual * (later.year - earlier.year)) - 0.5 - 60 / sqrt(later.deaths + 1)
     )
 
-select run, base_year, year, sex, age, death_probability, years_lived, life_expectancy
+select
+    run,
+    base_year,
+    year,
+    sex,
+    age,
+    death_probability,
+    years_lived,
+    life_expectancy,
+    year in (select year from crises) as is_crisis
 from {{ ref("observed_life_tables") }}
 cross join runs
 where
