@@ -1,12 +1,14 @@
 """A folder of small areas: its list of areas, their groupings, and its tables sorted by parent."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
+from cohorte.base.axes import SEXES
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
@@ -17,10 +19,18 @@ from cohorte.reading.folder import Folder, own_files_of, read_tables
 from cohorte.reading.folder_areas import read_area_rows
 from cohorte.reading.own_files import read_rows
 from cohorte.reading.table import Table
-from cohorte.reading.vocabulary import TOTAL
+from cohorte.reading.vocabulary import OLDEST, TOTAL, Ages
 
 MEMBER_SCHEMA = dict.fromkeys(("area", "name", "level", "parent", "member"), pl.String)
-MOVES_SCHEMA = {"year": pl.Int32, "origin": pl.String, "destination": pl.String, "moves": pl.Float64}
+MOVES_SCHEMA = {
+    "year": pl.Int32,
+    "origin": pl.String,
+    "destination": pl.String,
+    "sex": pl.String,
+    "first_age": pl.Int32,
+    "last_age": pl.Int32,
+    "moves": pl.Float64,
+}
 
 
 @dataclass
@@ -112,38 +122,78 @@ def _members(
     return pl.DataFrame(rows, schema=MEMBER_SCHEMA, orient="row")
 
 
-def _moves(table: Table, codes: set[str]) -> pl.DataFrame:
-    """Yearly moves between two small areas, summed over the other columns."""
+def _finest(table: Table, name: str) -> list[int]:
+    """The positions of a dimension's labels that hold no other."""
+    labels = table.labels[name]
+    spans = [(age.first, OLDEST if age.last is None else age.last) for age in labels if isinstance(age, Ages)]
+
+    def holds_others(label: object) -> bool:
+        if isinstance(label, Ages):
+            return (
+                sum(
+                    label.first <= first and last <= (OLDEST if label.last is None else label.last)
+                    for first, last in spans
+                )
+                > 1
+            )
+        return label == TOTAL and len(labels) > 1
+
+    return [at for at, label in enumerate(labels) if not holds_others(label)]
+
+
+def _moves(table: Table, codes: set[str], notes: list[Note]) -> pl.DataFrame:
+    """Yearly moves between two small areas, with any sex and ages. They are too many to be a dense cube."""
     if not {"origin", "destination"} <= table.labels.keys():
         raise InputError(
             f"{table.source} needs both `origin` and `destination` for small areas. Add the other."
         )
     frame = table.frame
     for name, labels in table.labels.items():
-        if name not in ("origin", "destination", "period") and TOTAL in labels:
+        if name in ("sex", "age"):
+            frame = frame.filter(pl.col(name).is_in(_finest(table, name)))
+        elif name not in ("origin", "destination", "period") and TOTAL in labels:
             frame = frame.filter(pl.col(name) == labels.index(TOTAL))
     if frame["value"].has_nulls():
         raise InputError(
             f"{table.source} has missing values. Fill them in, or remove their rows if they are zero."
         )
-    years = {position: list(period.years) for position, period in enumerate(table.periods)}
-    moves = frame.select(
-        pl.col("period").replace_strict(years, return_dtype=pl.List(pl.Int32)).alias("year"),
-        *(
-            pl.lit(pl.Series([p.area for p in table.labels[end]], dtype=pl.String))
-            .gather(pl.col(end))
-            .alias(end)
-            for end in ("origin", "destination")
-        ),
-        "value",
+
+    def column(name: str, read: Callable[[Any], Any], dtype: type[pl.DataType]) -> pl.Expr:
+        values = pl.Series([read(label) for label in table.labels.get(name, [TOTAL])], dtype=dtype)
+        return pl.lit(values).gather(pl.col(name)) if name in table.labels else pl.lit(values[0], dtype)
+
+    # Months count only if their year has no row of its own, and they fill it.
+    months: Counter[int] = Counter()
+    for period in table.periods:
+        months[period.first_year] += (
+            99 if period.is_whole_years else (period.last_month - period.first_month) % 12 + 1
+        )
+    is_used = column(
+        "period", lambda period: period.is_whole_years or months[period.first_year] == 12, pl.Boolean
     )
-    is_between = (
-        pl.col("origin").is_in(codes)
-        & pl.col("destination").is_in(codes)
-        & (pl.col("origin") != pl.col("destination"))
+    years = {
+        at: list(period.years) if period.is_whole_years else [period.first_year]
+        for at, period in enumerate(table.periods)
+    }
+    moves = frame.filter(is_used).select(
+        "value",
+        year=pl.col("period").replace_strict(years, return_dtype=pl.List(pl.Int32)),
+        **{end: column(end, lambda place: place.area, pl.String) for end in ("origin", "destination")},
+        sex=column("sex", lambda sex: sex if sex in SEXES else None, pl.String),
+        first_age=column("age", lambda age: getattr(age, "first", 0), pl.Int32),
+        last_age=column(
+            "age", lambda age: OLDEST if getattr(age, "last", None) is None else age.last, pl.Int32
+        ),
+    )
+    if lost := moves.filter(pl.any_horizontal(pl.col("origin", "destination").is_null()))["value"].sum():
+        notes.append(
+            Note("table", table.source, "unused", "", f"{lost:,.0f} moves with an unknown end are left out.")
+        )
+    is_between = pl.all_horizontal(pl.col("origin", "destination").is_in(codes)) & (
+        pl.col("origin") != pl.col("destination")
     )
     moves = moves.filter(is_between).with_columns(pl.col("value") / pl.col("year").list.len()).explode("year")
-    return moves.group_by("year", "origin", "destination", maintain_order=True).agg(moves=pl.sum("value"))
+    return moves.group_by(list(MOVES_SCHEMA)[:-1], maintain_order=True).agg(moves=pl.sum("value"))
 
 
 def assemble(small: list[Area], folder: Folder, seeds: Seeds) -> SmallAreaFolder:
@@ -161,18 +211,20 @@ def assemble(small: list[Area], folder: Folder, seeds: Seeds) -> SmallAreaFolder
             )
         if table.use == "rates":
             raise InputError(f"{table.source} holds rates, and small areas need counts. Give the events.")
-    moves = [
-        _moves(table, {area.code for area in small})
-        for table in tables
-        if table.measure == "internal_migration"
-    ]
+    moves, codes = pl.DataFrame(schema=MOVES_SCHEMA), {area.code for area in small}
+    for table in (table for table in tables if table.measure == "internal_migration"):
+        later = _moves(table, codes, folder.notes)
+        moves = pl.concat(
+            [
+                moves.join(later, on=["year", "origin", "destination"], how="anti", maintain_order="left"),
+                later,
+            ]
+        )
     return SmallAreaFolder(
         small,
         [table for table in tables if table.measure != "internal_migration"],
         _members(small, seed_rows(seeds, "small_area_groups"), own, folder.areas),
-        pl.concat([pl.DataFrame(schema=MOVES_SCHEMA), *moves]).unique(
-            ["year", "origin", "destination"], keep="last", maintain_order=True
-        ),
+        moves,
         [note._replace(subject=f"small areas: {note.subject}") for note in folder.all_notes()],
     )
 
