@@ -4,7 +4,7 @@ with
         select year, area, parent, sex, age, value as deaths, exposure, {{ age_group_width("age") }} as width
         from {{ ref("stg_small_area_history") }}
         inner join (select area, parent from {{ ref("stg_small_areas") }}) using (area)
-        where measure = 'deaths' and age < 100
+        where is_used and measure = 'deaths' and age < 100
     ),
 
     rates as (

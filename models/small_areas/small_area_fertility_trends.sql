@@ -5,7 +5,7 @@ with
         select year, area, parent, age, value as births, exposure
         from {{ ref("stg_small_area_history") }}
         inner join (select area, parent from {{ ref("stg_small_areas") }}) using (area)
-        where measure = 'births' and sex = 'female' and age between 15 and 45
+        where is_used and measure = 'births' and sex = 'female' and age between 15 and 45
     ),
 
     group_rates as (

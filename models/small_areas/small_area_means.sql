@@ -2,7 +2,7 @@ with
     means as (
         select measure, area, sex, age, avg(value) as value, avg(exposure) as exposure
         from {{ ref("stg_small_area_history") }}
-        where measure <> 'population' or year = {{ setting("base_year", "integer") }}
+        where is_used and (measure <> 'population' or year = {{ setting("base_year", "integer") }})
         group by all
     )
 

@@ -45,7 +45,15 @@ class AreaYear(NamedTuple):
     departure_rate: Array  # kind, area, sex, cohort
     departure_share: Array  # kind, area: of the parent's departures
     within_rate: Array  # Absolute rates of moving to another area of the parent.
-    destinations: csr_array  # destination by origin: each origin's shares
+    destinations: csr_array  # Destination by origin, as areas or as cells: each origin's shares.
+    calibration: "Calibration | None" = None
+
+
+class Calibration(NamedTuple):
+    """Axes (area, sex, group)."""
+
+    factor: Array  # What migration multiplies a year's survivors by, against the parent.
+    schedule: Array | None  # If only the totals are known: the migrants' rates by group.
 
 
 class AreaAccounts(NamedTuple):
@@ -60,6 +68,31 @@ class AreaAccounts(NamedTuple):
     passed: Array  # By group: survivors who enter the next.
     population: Array  # By group, on the next 1 January.
     has_fallback: np.ndarray  # area
+    calibrated: Array  # By group on the next 1 January: net moves within the parent, beyond the rates'.
+
+
+def aged(survivors: Array, passing: Array) -> Array:
+    """From the cohorts on 31 December to the groups of the next day."""
+    passed = survivors[..., 1:] * passing
+    return survivors[..., 1:] - passed + np.concatenate([survivors[..., :1], passed[..., :-1]], axis=-1)
+
+
+def _as_parent(people: Array, modelled: Array) -> Array:
+    """With the parent's total in each group. Where the parent has only migrants, the model stands."""
+    return np.where(people.any(axis=0), people * ratio(modelled.sum(axis=0), people.sum(axis=0)), modelled)
+
+
+def _calibrated(natural: Array, modelled: Array, calibration: Calibration) -> Array:
+    """The next population, where each area gains from migration as it did between its stocks."""
+    goal = _as_parent(natural * calibration.factor, modelled)
+    if calibration.schedule is None:
+        return goal
+    people = modelled
+    for _ in range(RAKING_ROUNDS):
+        weight = (people * calibration.schedule).sum(axis=-1, keepdims=True)
+        change = ratio((goal - people).sum(axis=-1, keepdims=True), weight) * calibration.schedule
+        people = _as_parent(people * np.maximum(1 + change, 1 - HIGHEST_WITHIN_RATE), modelled)
+    return people
 
 
 def _keeping_shares(rate: Array, share: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray]:
@@ -76,6 +109,9 @@ def project_year(population: Array, given: AreaYear, parent: ParentYear, year: i
     until all settle.
     """
     women = population[:, FEMALE, MOTHER_GROUPS]
+    women = (
+        women * np.sqrt(given.calibration.factor[:, FEMALE, MOTHER_GROUPS]) if given.calibration else women
+    )
     fertility, _ = scalable(given.fertility_rate, women, parent.children)
     children = consistent(fertility, women, parent.children) * women
     # Girls who turn 15 in the year may give birth when no older woman is left to share the births by.
@@ -100,7 +136,9 @@ def project_year(population: Array, given: AreaYear, parent: ParentYear, year: i
     for _ in range(MOST_PASSES):
         rates = consistent(relative, mean[:, None], events)
         within_out = given.within_rate * mean
-        within_in = (given.destinations @ within_out.reshape(len(mean), -1)).reshape(mean.shape)
+        within_in = (given.destinations @ within_out.reshape(given.destinations.shape[1], -1)).reshape(
+            mean.shape
+        )
         updated = step.mean_population(opening, arrivals + within_in, rates.sum(axis=1) + given.within_rate)
         updated *= ratio(parent_mean, updated.sum(axis=0))
         change = np.abs(updated - mean)
@@ -114,8 +152,11 @@ def project_year(population: Array, given: AreaYear, parent: ParentYear, year: i
     exits = np.moveaxis(rates * mean[:, None], 1, 0)
     survivors = opening + arrivals + within_in - within_out - exits.sum(axis=0)
     step.fail_where(~(survivors >= -step.NOISE), "More people would die or leave than there are", year)
-    passed = survivors[..., 1:] * parent.passing
-    entering = np.concatenate([survivors[..., :1], passed[..., :-1]], axis=-1)
+    following = modelled = aged(survivors, parent.passing)
+    if given.calibration:
+        following = _calibrated(
+            aged(np.maximum(opening - exits[0], 0), parent.passing), modelled, given.calibration
+        )
     return AreaAccounts(
         opening,
         children,
@@ -125,8 +166,9 @@ def project_year(population: Array, given: AreaYear, parent: ParentYear, year: i
         within_in,
         within_out,
         survivors,
-        passed,
-        population=survivors[..., 1:] - passed + entering,
+        survivors[..., 1:] * parent.passing,
+        population=following,
+        calibrated=following - modelled,
         has_fallback=np.any(
             [*(capped for _, capped in shared), given.within_rate.max(axis=(1, 2)) >= HIGHEST_WITHIN_RATE],
             axis=0,

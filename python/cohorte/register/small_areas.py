@@ -1,5 +1,6 @@
 """The tables of small areas, completed parent by parent from the parent's own ages and rates."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,6 +24,7 @@ from cohorte.register.crosstab import make_crosstab
 from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.margin import Grouping, Margin
 from cohorte.register.register import Register
+from cohorte.register.small_area_balance import migration_factors
 from cohorte.register.standard_schedules import LEAST_EXPOSURE, exposure_on, migration_rates
 
 TOPIC = "small areas"
@@ -57,6 +59,8 @@ class Block(NamedTuple):
     year: int
     value: Array
     exposure: Array
+    is_observed: bool = True
+    is_used: bool = True  # Whether it is in its window.
 
 
 def _frame(areas: Sequence[str], blocks: Sequence[Block]) -> pl.DataFrame:
@@ -65,7 +69,9 @@ def _frame(areas: Sequence[str], blocks: Sequence[Block]) -> pl.DataFrame:
         np.reshape([getattr(block, name) for block in blocks], shape) for name in ("value", "exposure")
     )
     names = pl.DataFrame(
-        [block[:2] for block in blocks], schema={"measure": pl.String, "year": pl.Int32}, orient="row"
+        [(*block[:2], *block[4:]) for block in blocks],
+        schema={"measure": pl.String, "year": pl.Int32, "is_observed": pl.Boolean, "is_used": pl.Boolean},
+        orient="row",
     )
     cells = to_frame({"area": areas, **CELL})
     return names.join(cells, how="cross", maintain_order="left_right").with_columns(
@@ -86,6 +92,8 @@ class _Parent:
     spans: Mapping[str, int]
     takes_later_ages: bool
     used: dict[tuple[str, str], set[int]]  # The years of each measure, by how they were obtained.
+    shares: dict[float, Array] = field(default_factory=dict)  # Of each group, at each count up to the base.
+    dates_with_ages: int = 0
 
     def own(self, measure: str, year: int) -> Array:
         """The parent's cube with axes (1, sex, 1, age)."""
@@ -111,8 +119,15 @@ class _Parent:
                         self._structure(nearest(self.years(), period.first_year), layout),
                         "counts",
                     )
+                    if date <= base and table.use == "counts":
+                        self._keep_shares(date, layout.fold_ages(cube)[0])
                     patterns[date] = ratio(cube, cube.sum(axis=0)) + 1e-6 / len(cube)
+        self.dates_with_ages = len(patterns)
         return dict(sorted(patterns.items()))
+
+    def _keep_shares(self, date: float, people: Array) -> None:
+        groups = _grouped(people)
+        self.shares[date] = ratio(groups, groups.sum(axis=0))
 
     def _structure(self, year: int, layout: CubeLayout) -> Array:
         return exposure_on(
@@ -156,9 +171,12 @@ class _Parent:
         patterns = self._age_patterns(tables, layout)
         span = max(self.spans.values())
         found = {}
-        for year in sorted((set(crosstabs) | {base}) & set(self.years()))[-span - 1 :]:
+        for year in sorted(set(crosstabs) | {base})[-span - 1 :]:
             source = crosstabs.get(year, crosstabs[max(crosstabs)])
-            start, total = self._structure(year, layout), self.own("population", year)
+            start, total = (
+                self._structure(known := nearest(self.years(), year), layout),
+                self.own("population", known),
+            )
             if patterns:
                 weights = [np.interp(year, list(patterns), unit) for unit in np.eye(len(patterns))]
                 start = start * sum(
@@ -172,7 +190,12 @@ class _Parent:
                 for index in (np.zeros(len(start), int), np.arange(2), np.zeros(1, int), ages)
             )
             parent = Margin("the parent", "counts", range(1), tuple(groupings), total)
-            found[year] = layout.fold_ages(fit_period(layout, source, start, "shares", [parent]))[0]
+            people = layout.fold_ages(fit_period(layout, source, start, "shares", [parent]))[0]
+            if year in crosstabs:
+                self._keep_shares(year, people)
+            if year != known:
+                continue
+            found[year] = people
             has_ages = year in crosstabs and any(len(crosstab.labels[-1]) > 1 for crosstab in source)
             lent = f"the age pattern of {year_spans(map(int, patterns))}" if patterns else "the parent's ages"
             how = (
@@ -215,7 +238,7 @@ class _Parent:
             for crosstab in crosstabs_of(table, layout, self.register.base_year - 1)
         ):
             crosstabs[crosstab.period].append(crosstab)
-        periods = sorted(crosstabs)[-self.spans[component] :]
+        periods = sorted(crosstabs)[-max(self.spans.values()) :]
         blocks = []
         for period in periods or [Period(self.register.base_year - 1, self.register.base_year - 1)]:
             year = period.last_year
@@ -230,7 +253,12 @@ class _Parent:
             if measure == "births":
                 by_mother, cube = cube.sum(axis=1), np.zeros(exposure.shape)
                 cube[:, FEMALE, :, MOTHER_AGES.start : MOTHER_AGES.stop] = by_mother
-            blocks.append(Block(name, year, _grouped(cube) / len(period.years), _grouped(exposure)))
+            is_used = period not in periods[: -self.spans[component]]
+            blocks.append(
+                Block(
+                    name, year, _grouped(cube) / len(period.years), _grouped(exposure), bool(periods), is_used
+                )
+            )
             how = "No table gives it: every area has its parent's rates."
             if periods:
                 has_ages = any(len(crosstab.labels[-1]) > 1 for crosstab in crosstabs[period])
@@ -242,9 +270,48 @@ class _Parent:
             self.used[name, how].update(period.years)
         return blocks
 
+    def calibration(self, events: Sequence[Block]) -> list[Block]:
+        """Over the window's years up to the last count. Its exposure is 1 if it is by age, and else 0."""
+        shares, last = dict(sorted(self.shares.items())), math.ceil(max(self.shares, default=0))
+        years = range(max(math.floor(min(shares, default=0)), last - self.spans["migration"]), last)
+        if len(shares) < 2 or not years:
+            self.used[
+                "net migration",
+                "It cannot be calibrated with the stocks of one date, so it follows the flows alone.",
+            ].add(last)
+            return []
+
+        def rates(measure: str) -> Array:
+            blocks = [block for block in events if block.measure == measure and block.is_used]
+            return ratio(
+                np.sum([b.value for b in blocks], axis=0), np.sum([b.exposure for b in blocks], axis=0)
+            )
+
+        by_age = self.dates_with_ages > 1
+        factor = migration_factors(
+            shares,
+            lambda year: self.own("population", nearest(self.years(), year))[0, :, 0],
+            years,
+            rates("births"),
+            rates("deaths"),
+            by_age,
+        )
+        how = (
+            "Calibrated to the change between each area's stocks, "
+            f"{'by age' if by_age else 'in total, as fewer than two tables have ages'}."
+        )
+        self.used["net migration", how].update(years)
+        return [
+            Block("migration_factor", last, factor, np.full(factor.shape, float(by_age)), is_observed=False)
+        ]
+
 
 def complete_small_areas(
-    folder: SmallAreaFolder, register: Register, spans: Mapping[str, int], takes_later_ages: bool
+    folder: SmallAreaFolder,
+    register: Register,
+    spans: Mapping[str, int],
+    takes_later_ages: bool,
+    calibrates: bool,
 ) -> SmallAreas:
     """`spans` says how many of the last years give fertility, mortality and migration."""
     frames = []
@@ -257,11 +324,9 @@ def complete_small_areas(
             for year, cube in populations.items()
             for people in [_grouped(cube)]
         ]
+        events = [block for name in EVENTS for block in parent.events(name, populations)]
         frames.append(
-            _frame(
-                areas.leaves,
-                blocks + [block for name in EVENTS for block in parent.events(name, populations)],
-            )
+            _frame(areas.leaves, blocks + events + (parent.calibration(events) if calibrates else []))
         )
     notes = [
         Note(TOPIC, name, "observed" if how == "From its tables." else "estimated", year_spans(years), how)
@@ -269,7 +334,7 @@ def complete_small_areas(
     ]
     years = folder.keep_moves_before(register.base_year, spans["migration"])
     how = (
-        "Its tables, summed over any sex and age: the ages are the parent's."
+        "Its tables. Where they have no sex or age, those are the parent's."
         if years
         else "No table gives it: none inside a parent, and by population between parents."
     )

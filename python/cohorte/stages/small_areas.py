@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
-from cohorte.base.axes import AGES, FEMALE, SEXES, Array
+from cohorte.base.axes import AGES, FEMALE, OPEN_AGE, SEXES, Array
 from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.demography.arithmetic import ratio, shares, steady_rates
 from cohorte.demography.fertility import gompertz_calendars
@@ -23,9 +24,12 @@ from cohorte.engine.small_areas import (
     MOTHER_GROUPS,
     AreaAccounts,
     AreaYear,
+    Calibration,
     ParentYear,
     project_year,
 )
+from cohorte.reading.vocabulary import OLDEST
+from cohorte.register.small_area_balance import MIDDLE_AGES
 from cohorte.register.small_areas import CELL
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.fertility import TREND_PARAMETERS
@@ -65,6 +69,26 @@ def _with_newborns(by_group: Array) -> Array:
     return np.concatenate([by_group[..., :1], by_group], axis=-1)
 
 
+def _by_january_age(rates: Array) -> Array:
+    """The women of a group on 1 January are half a year older, a tenth of the group, when they give birth."""
+    edges = np.sqrt(rates[..., :-1] * rates[..., 1:])
+    return np.maximum(rates + np.diff(edges, prepend=0, append=0) / 10, 0)
+
+
+def _by_cell(rows: pl.DataFrame, usual: Array) -> Array:
+    """Axes (row, sex, cohort): each row's moves, shared among the cells that it names as the `usual`
+    ones are.
+    """
+    first, last = (rows[name].to_numpy()[:, None] for name in ("first_age", "last_age"))
+    ends = np.append(GROUP_STARTS[1:], OLDEST + 1)
+    part = np.maximum(np.minimum(last + 1, ends) - np.maximum(first, GROUP_STARTS), 0) / (ends - GROUP_STARTS)
+    sexes = np.stack([(rows["sex"] == sex).fill_null(True).to_numpy() for sex in SEXES], axis=1)
+    weights = (usual + 1e-12) * sexes[:, :, None] * _with_newborns(part)[:, None]
+    return rows["moves"].to_numpy()[:, None, None] * ratio(
+        weights, weights[..., 1:].sum(axis=(1, 2), keepdims=True)
+    )
+
+
 @dataclass
 class _Parent:
     """One parent's small areas, and what is constant about them."""
@@ -78,36 +102,69 @@ class _Parent:
     def observed(self, measure: str, column: str = "value") -> Array:
         return to_array(self.means.filter(measure=measure), column, {"area": self.areas, "sex": SEXES})
 
-    def by_other_parent(self, end: str, other_end: str, size: Array) -> Array:
-        """Axes (other parent, area): each area's share of the moves with that parent.
+    def _at(self, codes: pl.Series) -> np.ndarray:
+        return codes.cast(pl.Enum(self.areas)).to_physical().to_numpy().astype(int)
 
-        With no observed moves, the shares are those of the moves with all parents; failing that, of the
-        population.
+    def by_other_parent(self, end: str, other_end: str, size: Array, usual: Array) -> Array:
+        """Axes (other parent, area, sex, cohort): each area's share of the moves with that parent.
+
+        A cell with no observed moves takes the shares of all cells; failing that, of the moves with all
+        parents; failing that, of the population.
         """
         rows = self.moves.filter(
             pl.col(f"{end}_parent") == self.code, pl.col(f"{other_end}_parent") != self.code
         )
-        rows = rows.group_by(f"{other_end}_parent", end).agg(pl.sum("moves"))
-        moves = to_array(rows, "moves", {f"{other_end}_parent": self.others, end: self.areas}, fill=0)
-        pooled = moves.sum(axis=0) if moves.any() else size
-        return shares(np.where(moves.any(axis=1, keepdims=True), moves, pooled))
+        moves = np.zeros((len(self.others), len(self.areas), *usual.shape))
+        others = rows[f"{other_end}_parent"].cast(pl.Enum(self.others)).to_physical().to_numpy()
+        np.add.at(moves, (others, self._at(rows[end])), _by_cell(rows, usual))
+        totals = moves.sum(axis=(2, 3))
+        totals = np.where(
+            totals.any(axis=1, keepdims=True), totals, totals.sum(axis=0) if totals.any() else size
+        )
+        moves = np.where(moves.any(axis=1, keepdims=True), moves, totals[..., None, None])
+        return ratio(moves, moves.sum(axis=1, keepdims=True))
 
     def within(self, base: Array, schedule: Array) -> tuple[Array, csr_array]:
         """Rates that give each area its observed moves on its base population, and where the movers go."""
-        rows = self.moves.filter(origin_parent=self.code, destination_parent=self.code).filter(
-            pl.col("moves") > 0
+        rows = self.moves.filter(pl.col("moves") > 0, origin_parent=self.code, destination_parent=self.code)
+        origin, destination, size = self._at(rows["origin"]), self._at(rows["destination"]), len(self.areas)
+        people = _with_newborns(base)
+        if rows.filter(
+            pl.col("sex").is_not_null() | (pl.col("last_age") - pl.col("first_age") < OPEN_AGE)
+        ).is_empty():
+            moves = rows["moves"].to_numpy()
+            total = np.bincount(origin, moves, size)
+            rate = ratio(total, (base * schedule[:, 1:]).sum(axis=(1, 2)))[:, None, None] * schedule
+            matrix = csr_array((moves / total[origin], (destination, origin)), shape=(size, size))
+            return np.minimum(rate, HIGHEST_WITHIN_RATE), matrix
+        cells = np.arange(people.size).reshape(people.shape)
+        moves, leaving = _by_cell(rows, people[origin] * (schedule + 1e-9)), np.zeros(people.shape)
+        np.add.at(leaving, origin, moves)
+        rate, given = ratio(leaving, np.maximum(people, 1)), moves > 0
+        rate[..., 0] /= (
+            2  # Newborns share the moves of age 0 with the infants, and are at risk half the year.
         )
-        origin, destination = (
-            rows[end].cast(pl.Enum(self.areas)).to_physical().to_numpy() for end in ("origin", "destination")
-        )
-        moves = rows["moves"].to_numpy()
-        leaving = np.bincount(origin, moves, len(self.areas))
-        expected = (base * schedule[:, 1:]).sum(axis=(1, 2))
-        rate = np.minimum(ratio(leaving, expected)[:, None, None] * schedule, HIGHEST_WITHIN_RATE)
-        return rate, csr_array((moves / leaving[origin], (destination, origin)), shape=(len(self.areas),) * 2)
+        shared = (ratio(moves, leaving[origin])[given], (cells[destination][given], cells[origin][given]))
+        return np.minimum(rate, HIGHEST_WITHIN_RATE), csr_array(shared, shape=(people.size,) * 2)
+
+    def calibration(self, base: Array, people: Array, schedule: Array) -> Calibration | None:
+        """An area that has grown goes on gaining as many people as at its base, so that growth does not
+        compound.
+        """
+        if "migration_factor" not in self.means["measure"]:
+            return None
+        factor, by_age = self._factors
+        growth = np.maximum(ratio(shares(people.sum(axis=(1, 2))), shares(base.sum(axis=(1, 2))), 1), 1)
+        return Calibration(1 + (factor - 1) / growth[:, None, None], None if by_age else schedule[:, 1:])
+
+    @cached_property
+    def _factors(self) -> tuple[Array, bool]:
+        return self.observed("migration_factor"), bool(self.observed("migration_factor", "exposure").any())
 
     def fertility(self, trends: pl.DataFrame, years: Sequence[int]) -> Array:
-        """Axes (year, area, group), from the smoothed mean schedule by the relational Gompertz model."""
+        """Axes (year, area, group): the mean schedule, times the change that the relational Gompertz model
+        makes to its smoothed form. Smoothing seven groups flattens them, so it sets no level.
+        """
         births, women = (
             self.observed("births", column)[:, FEMALE, MOTHER_GROUPS] for column in ("value", "exposure")
         )
@@ -115,12 +172,18 @@ class _Parent:
         own = (women > 1) & ~to_array(
             trends.group_by("area").agg(pl.any("is_too_small")), "is_too_small", {"area": self.areas}
         ).astype(bool)[:, None]
-        smooth = shares(smooth_4253h_twice(np.where(own, ratio(births, women), parent)))
+        observed = np.where(own, ratio(births, women), parent)
+        smooth = shares(smooth_4253h_twice(observed))
         axes: Axes = {"year": [years[0] - 1, *years], "area": self.areas}
         differential, *shape = (
             to_array(trends.filter(parameter=name), "value", axes) for name in TREND_PARAMETERS
         )
-        return differential[1:, :, None] * gompertz_calendars(np.maximum(smooth, LEAST_SHARE), *shape)[1:]
+        # The first step gives the smoothed schedule the last observed year's median and range.
+        steps = (np.concatenate([values[:1], values]) for values in shape)
+        calendars = gompertz_calendars(np.maximum(smooth, LEAST_SHARE), *steps)[1:]
+        return _by_january_age(
+            differential[1:, :, None] * shares(observed * ratio(calendars[1:], calendars[0], 1))
+        )
 
 
 def _mortality(lines: pl.DataFrame, areas: Sequence[str], parent: LifeTable) -> Array:
@@ -167,18 +230,16 @@ def _project(
         )
         rates.append(_with_newborns(steady_rates(left, parent.observed(f"{kind}_out", "exposure"))))
         departure_shares.append(shares(left.sum(axis=(1, 2))))
-    destinations, origins = (
-        parent.by_other_parent("destination", "origin", size),
-        parent.by_other_parent("origin", "destination", size),
-    )
-    middle = np.array([0, *(GROUP_STARTS + np.diff(GROUP_STARTS, append=102) / 2)])
     mobile = _cohorts(totals["internal_out"][0], np.array(0.5))
     schedule = (
         ratio(mobile, _cohorts(totals["opening"][0], np.array(0.5)))
         if mobile.any()
-        else np.stack([migration_rates(middle)] * 2)
+        else np.stack([migration_rates(np.append(0, MIDDLE_AGES))] * 2)
     )
     within_rate, within_destinations = parent.within(population, schedule)
+    base, usual = population, _with_newborns(population.sum(axis=0)) * schedule
+    destinations = parent.by_other_parent("destination", "origin", size, usual)
+    origins = parent.by_other_parent("origin", "destination", size, usual)
     for at in range(len(years)):
         year = {name: values[at] for name, values in totals.items()}
         aged_99 = 1 - np.clip(ratio(population[..., -1].sum(axis=0), year["opening"][:, -1]), 0, 1)[:, None]
@@ -192,8 +253,8 @@ def _project(
         passing = np.zeros((len(SEXES), len(GROUP_STARTS)))
         passing[:, :-1] = year["population_end"][:, GROUP_STARTS[1:]]
         passing[:, -2] *= aged_99[:, 0]
-        zone_share = shares(to_others.sum(axis=(1, 2)) @ origins)
-        zone_rate = np.broadcast_to(ratio(zone_share, size)[:, None, None], within_rate.shape)
+        leavers = np.einsum("pasc,psc->asc", origins, to_others)
+        zone_share, zone_rate = shares(leavers.sum(axis=(1, 2))), ratio(leavers, size[:, None, None])
         result = project_year(
             population,
             AreaYear(
@@ -203,13 +264,14 @@ def _project(
                     [
                         arrival_shares[0] * grouped["immigration"],
                         arrival_shares[1] * rest_in,
-                        np.einsum("pa,psc->asc", destinations, from_others),
+                        np.einsum("pasc,psc->asc", destinations, from_others),
                     ]
                 ),
                 departure_rate=np.stack([*rates, zone_rate]),
                 departure_share=np.stack([*departure_shares, zone_share]),
                 within_rate=within_rate,
                 destinations=within_destinations,
+                calibration=parent.calibration(base, population, schedule),
             ),
             ParentYear(
                 grouped["opening"],
@@ -237,7 +299,7 @@ def _columns(year: AreaAccounts) -> dict[str, Array]:
         year.children,
         year.passed[..., :-1],
     )
-    flows = {"deaths": year.deaths, "within_parent_in": year.within_in, "within_parent_out": year.within_out}
+    flows = {"deaths": year.deaths}
     for way, values, abroad in (("in", year.arrivals, "immigration"), ("out", year.departures, "emigration")):
         flows |= {
             abroad if kind == "abroad" else f"{kind}_{way}": flow
@@ -248,6 +310,8 @@ def _columns(year: AreaAccounts) -> dict[str, Array]:
         "births": births,
         "births_to_mothers": children,
         **{name: by_group(flow) for name, flow in flows.items()},
+        "within_parent_in": by_group(year.within_in) + np.maximum(year.calibrated, 0),
+        "within_parent_out": by_group(year.within_out) + np.maximum(-year.calibrated, 0),
         "ageing_in": entering,
         "ageing_out": year.passed,
         "population_end": year.population,
@@ -259,9 +323,9 @@ def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
     """Every scenario of `parent_accounts`, one parent at a time."""
     parent_of = given.areas.filter(pl.col("area") == pl.col("member")).select("area", "parent")
     moves = (
-        given.moves.group_by("origin", "destination")
+        given.moves.group_by(pl.exclude("year", "moves"))
         .agg(pl.sum("moves") / max(1, given.moves["year"].n_unique()))
-        .sort("origin", "destination")
+        .sort(pl.all())
     )
     for end in ("origin", "destination"):
         moves = moves.join(

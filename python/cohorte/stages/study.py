@@ -300,7 +300,13 @@ def _small_areas(
     spans = {
         name: settings.integer(f"small_area_{name}_years") for name in ("fertility", "mortality", "migration")
     }
-    return complete_small_areas(folder, register, spans, settings.text("small_area_later_ages") == "yes")
+    return complete_small_areas(
+        folder,
+        register,
+        spans,
+        settings.text("small_area_later_ages") == "yes",
+        settings.text("small_area_migration") == "calibrated",
+    )
 
 
 def build_notes(edition: FileRow, options: StudyOptions, is_sample: bool) -> list[Note]:
