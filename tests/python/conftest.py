@@ -12,6 +12,7 @@ from hypothesis import settings
 import countries
 import register_simulation
 import releases
+import valleys
 from cohorte import open_results
 from support import BIN, CASES, DATA, ROOT, run
 
@@ -43,6 +44,11 @@ def _trends(folder):
     )
 
 
+def _valleys(folder):
+    inputs = valleys.write_valleys(folder / "inputs")
+    return _command("build", "--inputs", inputs, "--small-areas", inputs / "valleys")(folder)
+
+
 def _simulated(folder):
     register_simulation.simulation().write(folder / "inputs")
     return _command("intercensal", "--inputs", folder / "inputs", "--population", folder / "population.csv")(
@@ -59,6 +65,7 @@ OWN_BUILDS = {
         folder
     ),
     "simulated": _simulated,
+    "valleys": _valleys,
     "short_history": _command("build", "--inputs", CASES / "short_history_mortality_jump"),
     "release": releases.study_of_release,
 }

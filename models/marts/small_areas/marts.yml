@@ -69,3 +69,19 @@ models:
       - { name: indicator, data_type: varchar, description: "Name of the indicator." }
       - { name: value, data_type: double, description: "The value, in `unit`." }
       - { name: unit, data_type: varchar, description: "Unit of the value." }
+
+  - name: small_area_events
+    description: >-
+      {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
+      The small areas' observed events. One row per year, area, event, sex and age group. For births, those are the mother's. Ages that a table lacks are estimated.
+      Method: small-areas.md, Results.
+    columns:
+      - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+      - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
+      - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
+      - { name: event, data_type: varchar, description: "births, deaths, immigration, emigration, rest_of_country_in or rest_of_country_out." }
+      - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
+      - { name: age_group, data_type: varchar, description: "The age group." }
+      - { name: first_age, data_type: integer, description: "The group's first age, to sort by." }
+      - { name: events, data_type: double, description: "How many." }
+      - { name: exposure, data_type: double, description: "The mean population of the group." }

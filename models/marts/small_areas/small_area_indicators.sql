@@ -9,6 +9,44 @@ with
         from {{ ref("small_area_components") }}
     ),
 
+    observed as (
+        select 'observed' as scenario, *, {{ age_group_width("first_age") }} as width
+        from {{ ref("small_area_events") }}
+    ),
+
+    mothers as (
+        select {{ keys }}, first_age, births_to_mothers as births, exposure
+        from components
+        where sex = 'female'
+        union all
+        select {{ keys }}, first_age, events, exposure
+        from observed
+        where event = 'births'
+    ),
+
+    dying as (
+        select {{ keys }}, sex, first_age, width, deaths, exposure
+        from components
+        union all
+        select {{ keys }}, sex, first_age, width, events, exposure
+        from observed
+        where event = 'deaths'
+    ),
+
+    -- Births are known by the mother's sex alone.
+    past_events as (
+        select
+            {{ keys }},
+            coalesce(observed.sex, 'all') as sex,
+            if(observed.sex is null, sum(events) filter (where event = 'births'), null) as births,
+            sum(events) filter (where event = 'deaths') as deaths,
+            births - deaths as natural_increase,
+            sum(events) filter (where event = 'immigration')
+            - sum(events) filter (where event = 'emigration') as net_migration
+        from observed
+        group by {{ keys }}, rollup (observed.sex)
+    ),
+
     stocks as (
         select
             {{ keys }},
@@ -46,21 +84,52 @@ with
         group by {{ keys }}, rollup (components.sex)
     ),
 
+    parents as (select area, parent from {{ ref("small_areas") }}),
+
+    -- Age groups give each indicator with a bias, which the difference from the parent's is free of.
+    grouped_fertility as (
+        select
+            {{ keys }},
+            5 * sum(rate) as tfr,
+            {{ ratio("sum((first_age + 3) * rate)", "sum(rate)") }} as mean_age
+        from
+            (
+                select {{ keys }}, first_age, {{ ratio("births", "exposure") }} as rate
+                from mothers
+                union all
+                select scenario, year, parent, null, first_age, {{ ratio("sum(births)", "sum(exposure)") }}
+                from mothers
+                inner join parents using (area)
+                where area in (select member from {{ ref("stg_small_areas") }})
+                group by all
+            )
+        where first_age between 15 and 45
+        group by all
+    ),
+
+    parent_fertility as (
+        select
+            scenario,
+            year,
+            area as parent,
+            {{ ratio("max(value) filter (where indicator = 'tfr')", "tfr") }} as scale,
+            max(value) filter (where indicator = 'mean_age_at_childbearing') - mean_age as shift
+        from grouped_fertility
+        inner join {{ ref("indicators") }} using (scenario, year, area)
+        where indicator in ('tfr', 'mean_age_at_childbearing') and sex = 'all'
+        group by scenario, year, area, tfr, mean_age
+    ),
+
     fertility as (
         select
             {{ keys }},
             'all' as sex,
-            sum(width * {{ ratio("births_to_mothers", "exposure") }}) as tfr,
-            -- The groups are of 1 January, so their women are half a year older on average when they give
-            -- birth.
-            {{ ratio("sum((first_age + 3) * width * " ~ ratio("births_to_mothers", "exposure") ~ ")", "tfr") }}
-            as mean_age_at_childbearing
-        from components
-        where sex = 'female' and first_age between 15 and 45
-        group by {{ keys }}
+            tfr * coalesce(scale, 1) as tfr,
+            mean_age + coalesce(shift, 0) as mean_age_at_childbearing
+        from grouped_fertility
+        inner join parents using (area)
+        left join parent_fertility using (scenario, year, parent)
     ),
-
-    parents as (select area, parent from {{ ref("small_areas") }}),
 
     parent_rates as (
         select
@@ -71,17 +140,16 @@ with
             first_age,
             width,
             coalesce({{ ratio("sum(deaths)", "sum(exposure)") }}, 0) as rate
-        from components
+        from dying
         inner join parents using (area)
         where area in (select member from {{ ref("stg_small_areas") }})
         group by all
     ),
 
-    -- Age groups give life expectancy with a bias, which the difference from the parent's is free of.
     rates as (
         select
             scenario, year, area, sex, first_age, width, if(exposure > 0.01, deaths / exposure, rate) as rate
-        from components
+        from dying
         inner join parents using (area)
         inner join parent_rates using (scenario, year, parent, sex, first_age, width)
         union all
@@ -124,7 +192,7 @@ with
     ),
 
     all_topics as (
-        {% for topic in ["stocks", "events", "fertility", "mortality"] %}
+        {% for topic in ["stocks", "events", "past_events", "fertility", "mortality"] %}
             select *
             from
                 (unpivot {{ topic }} on columns(* exclude ({{ keys }}, sex)) into name indicator value value)
