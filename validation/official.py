@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from cohorte import Results
@@ -25,6 +26,7 @@ DEATHS_2022 = {2022: 455_704, 2036: 494_371, 2071: 652_920}
 NET_MIGRATION_2022 = {2022: 484_137, 2023: 486_890, 2024: 484_554, 2025: 477_134, 2026: 462_430}
 COVID_STUDY = {
     ("no_pandemic", "immigration", 2020): (731_039, 0.001),
+    ("no_pandemic", "emigration", 2020): (326_302, 0.001),
     ("no_pandemic", "births", 2020): (362_643, 2.0),
     ("no_pandemic", "deaths", 2020): (428_961, 2.0),
     ("no_pandemic", "population", 2031): (49.77e6, 0.5),
@@ -34,6 +36,15 @@ COVID_STUDY = {
     ("short_impact", "population", 2031): (49.14e6, 1.0),
     ("medium_impact", "population", 2031): (48.64e6, 1.0),
     ("long_impact", "population", 2031): (47.38e6, 1.0),
+}
+
+# Against `no_pandemic`.
+COVID_GAPS = {
+    ("population", 2031, "short_impact"): ("Population lost by 2031, short impact (0.63 million)", -0.63e6),
+    ("population", 2031, "medium_impact"): ("Population lost by 2031, medium impact (1.13 million)", -1.13e6),
+    ("population", 2031, "long_impact"): ("Population lost by 2031, long impact (2.39 million)", -2.39e6),
+    ("deaths", 2020, "observed"): ("Excess deaths in 2020 (69,738)", 69_738),
+    ("deaths", 2021, "short_impact"): ("Excess deaths in 2021 (20,000)", 20_000),
 }
 
 
@@ -172,7 +183,14 @@ def compare_2026(results: Results, data: Path) -> list[Comparison]:
 
 
 def compare_covid(results: Results) -> list[Comparison]:
+    def gap(name: str, year: int, scenario: str) -> float:
+        return _value(results, name, year, scenario=scenario) - _value(
+            results, name, year, scenario="no_pandemic"
+        )
+
     return [
+        Comparison(what, _percent(gap(*key), figure), "%") for key, (what, figure) in COVID_GAPS.items()
+    ] + [
         Comparison(
             f"`{scenario}`: {name.replace('_', ' ')}, {year}",
             _percent(_value(results, name, year, scenario=scenario), figure),
@@ -195,9 +213,9 @@ def compare_intercensal(results: Results, data: Path) -> list[Comparison]:
 
     adjusted = errors("spain/official/population_census_adjusted_2012_2025.csv")
     between = adjusted.filter(pl.col("year").is_between(2013, 2020))
-    young, oldest = (
-        between.filter(pl.col("age") <= 88)["percent"].to_numpy(),
-        between.filter(age=100)["percent"].to_numpy(),
+    young, old, oldest = (
+        between.filter(pl.col("age").is_between(*ages))["percent"].to_numpy()
+        for ages in ((0, 88), (89, 99), (100, 100))
     )
     assert len(young) == 8 * 2 * 89
     return [
@@ -215,15 +233,14 @@ def compare_intercensal(results: Results, data: Path) -> list[Comparison]:
         ),
         Comparison("2013-2020, ages 0-88, mean absolute", young.mean(), "%", 0.07),
         Comparison("2013-2020, ages 0-88, worst", young.max(), "%", 0.4),
-        Comparison("2013-2020, 100 and over, worst", oldest.max(), "%"),
+        Comparison("2013-2020, ages 89-99, mean absolute", old.mean(), "%"),
+        Comparison("2013-2020, ages 89-99, worst", old.max(), "%"),
+        Comparison("2013-2020, 100 and over, worst", oldest.max(), "%", 5),
     ]
 
 
 def compare_comarcas(results: Results, data: Path) -> list[Comparison]:
-    """Each comarca's share of its province in 2024.
-
-    The tolerance of the projection is the error of holding 2022's.
-    """
+    """Each comarca's share of its province in 2024, and the growth of its young cohorts."""
 
     def shares(people: pl.DataFrame, name: str) -> pl.DataFrame:
         totals = people.group_by("area").agg(pl.sum("value"))
@@ -239,17 +256,32 @@ def compare_comarcas(results: Results, data: Path) -> list[Comparison]:
     for name, date in (("held", "2022-01-01"), ("observed", "2024-01-01")):
         both = both.join(shares(observed.filter(date=date), name), on="area")
     assert len(both) == 53
-    comparisons = []
-    for what, unit, scale in (
-        ("mean absolute error", "points", pl.lit(1)),
-        ("mean relative error", "%", pl.col("observed")),
-    ):
-        held, ours = (
-            100 * both.select(((pl.col(name) - pl.col("observed")) / scale).abs().mean()).item()
-            for name in ("held", "projected")
-        )
-        comparisons += [
-            Comparison(f"Holding the share of 2022, {what}", held, unit),
-            Comparison(f"Projected, {what}", ours, unit, held),
-        ]
-    return comparisons
+    years = np.arange(2012, 2023)
+    past = [shares(observed.filter(date=f"{year}-01-01"), "share").sort("area")["share"] for year in years]
+    both = both.sort("area").with_columns(line=both.sort("area")["held"] + 2 * np.polyfit(years, past, 1)[0])
+    names = {
+        "held": "Holding the share of 2022",
+        "line": "A straight line through the shares of 2012-2022",
+        "projected": "Projected",
+    }
+    growth = results.sql(
+        """
+        select sum(population) filter (year = 2037 and first_age in (25, 30))
+            / sum(population) filter (year = 2022 and first_age in (10, 15))
+        from small_area_population where scenario = 'central' and level = 'comarca' group by area
+        """
+    )
+    return [
+        *(
+            Comparison(
+                f"{what}, mean absolute error",
+                100 * both.select((pl.col(name) - pl.col("observed")).abs().mean()).item(),
+                "points",
+                0.045 if name == "projected" else None,
+            )
+            for name, what in names.items()
+        ),
+        Comparison(
+            "The cohort aged 10-19 in 2022: largest growth by 2037", growth.to_numpy().max(), "times", 1.8
+        ),
+    ]

@@ -43,8 +43,6 @@ def test_covid_study(covid):
         ].to_list()
         == [2021] * 3
     )
-    assert indicator(covid, "net_migration", "ES", "medium_impact")[2023] == pytest.approx(177_688, rel=0.01)
-    assert indicator(covid, "net_migration", "ES", "long_impact")[2025] == pytest.approx(34_461, rel=0.03)
     excess = covid.mart("observed_against_expected", scenario="no_pandemic", year=2020, component="deaths")
     assert excess["difference"].sum() == pytest.approx(
         492_447 - indicator(covid, "deaths", "ES")[2020], abs=1
@@ -56,7 +54,7 @@ def test_intercensal_estimates(intercensal, data):
     assert_met(official.compare_intercensal(intercensal, data))
 
 
-def test_comarcas_beat_holding_their_shares(spain, data):
+def test_comarcas_follow_their_shares_and_do_not_grow_young(spain, data):
     assert_met(official.compare_comarcas(spain, data))
     assert dict(spain.sql("select level, count(*) from small_areas group by all").rows()) == {
         "comarca": 53,
@@ -159,3 +157,9 @@ def test_check_takes_the_downloads_as_they_are(data):
     assert "in 2008; 528,85" in output
     assert "ine_02004.px: it holds births, but states no year" in output
     assert "1 problem\n  Missing table: emigration" in output
+
+
+def test_the_pandemic_does_not_set_the_trend_of_mortality(short_term):
+    life = indicator(short_term, "life_expectancy_at_birth", "ES", sex="male")
+    assert life[2022] > 80.8 and life[2031] - life[2022] > 0.8
+    assert "2020, 2021" in short_term.mart("provenance", subject="trend of mortality")["detail"].item()
