@@ -3,7 +3,7 @@ from cohorte.stages.mortality import MortalityTables, central_mortality
 
 def model(dbt, session):
     given = MortalityTables(
-        history=dbt.ref("mortality_history").filter("age = 0").pl(),
+        history=dbt.ref("mortality_history").pl(),
         runs=dbt.ref("projection_years").pl(),
         base=dbt.ref("base_life_tables").pl(),
         model_tables=dbt.ref("stg_model_life_tables").pl(),

@@ -48,8 +48,14 @@ select
     death_probability,
     years_lived,
     life_expectancy,
-    year in (select year from crises) as is_crisis
+    year in (select year from crises) as is_crisis,
+    counts.deaths,
+    counts.exposure
 from {{ ref("observed_life_tables") }}
+inner join
+    (select year, area, sex, age, deaths, exposure from {{ ref("observed_death_rates") }}) as counts using (
+        year, area, sex, age
+    )
 cross join runs
 where
     area = {{ the_nation() }}

@@ -11,6 +11,7 @@ from cohorte.base.axes import AGES, ALL, CENTRAL, SEXES, Array
 from cohorte.base.errors import FitError, InputError
 from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.base.notes import year_spans
+from cohorte.demography import lee_carter
 from cohorte.demography.life_expectancy import SHORTEST_HISTORY, fit_trend
 from cohorte.demography.life_table import LifeTable, from_death_rates
 from cohorte.demography.mortality import (
@@ -23,11 +24,13 @@ from cohorte.demography.mortality import (
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, Row
 from cohorte.editions.paths import Path, trend_path, with_series
 from cohorte.editions.settings import Settings
-from cohorte.stages.hypotheses import projection_years, rows_by_group
+from cohorte.register.standard_schedules import death_rates
+from cohorte.stages.hypotheses import Group, projection_years, rows_by_group
 
 CURVE_LEVELS = np.arange(55, 116, 0.5)
 # The model table is that of this many years ahead, or of a later target, so that the horizon changes no year.
 MODEL_HORIZON = 50
+STANDARD_LEVEL = 80.0
 
 
 class MortalityTables(NamedTuple):
@@ -130,7 +133,7 @@ def _towards_model(
 
     Its e0 is what that mix gives, not quite the trend's.
     """
-    trend = _logistic_trend(given.history.filter(sex=sex).sort("year"), sex, rows, settings)
+    trend = _logistic_trend(given.history.filter(sex=sex, age=0).sort("year"), sex, rows, settings)
     at_model_year = float(np.interp(_model_year(rows, settings), trend.years, trend.values))
     level, start = (
         next(iter(settings.numbers("model_table_life_expectancy", sex)), at_model_year),
@@ -155,6 +158,41 @@ def _towards_model(
     return tables, trend._replace(years=years, values=tables.life_expectancy() + withheld)
 
 
+def _lee_carter(
+    sex: str, central: dict[Group, list[Row]], settings: Settings, history: pl.DataFrame
+) -> tuple[LifeTable, Trend]:
+    """The sexes are fitted together. Years of crisis are left out."""
+    usual = history.filter(~pl.col("is_crisis"))
+    past, last, years = labels(usual, "year"), labels(history, "year")[-1], projection_years(settings)
+    deaths, exposure = (
+        to_array(usual, name, {"year": past, "sex": SEXES, "age": AGES}) for name in ("deaths", "exposure")
+    )
+    has_trend, infant = len(past) >= SHORTEST_HISTORY, settings.number("infant_years_lived")
+    standard = death_rates(np.array(STANDARD_LEVEL))[: len(AGES)]
+    fitted = lee_carter.fit(deaths, exposure, last - np.array(past), standard, has_trend)
+    rows = [central[LIFE_EXPECTANCY, each, ALL] for each in SEXES]
+    span = np.arange(last, max(years[-1], *(_model_year(own, settings) for own in rows)) + 1)
+    trend = lee_carter.life_expectancies(fitted, span - last, infant)
+    goal = np.stack(
+        [
+            trend_path(span[1:], values, own, True).values
+            for values, own in zip(trend[1:].T, rows, strict=True)
+        ],
+        axis=1,
+    )
+    at, is_ahead = SEXES.index(sex), span[1:] >= years[0]
+    how = (
+        "Each age's own trend"
+        if has_trend
+        else f"Held at its recent level, as a trend needs {SHORTEST_HISTORY} observed years"
+    )
+    how += ", bent by straight lines to meet the targets" * bool(np.abs(goal - trend[1:])[:, at].max() > 1e-6)
+    tables = lee_carter.tables_with(fitted, goal[is_ahead], infant)
+    return LifeTable(*(column[:, at] for column in tables)), Trend(
+        span[1:][is_ahead], goal[is_ahead, at], f"{how}; observed years {year_spans(past)}.", []
+    )
+
+
 def central_mortality(settings_: pl.DataFrame, rows: pl.DataFrame, given: MortalityTables) -> pl.DataFrame:
     """The central life expectancy, and as lists by age the table that gives each year's age pattern."""
     settings, central = Settings.from_frame(settings_), rows_by_group(rows)[CENTRAL]
@@ -171,6 +209,8 @@ def central_mortality(settings_: pl.DataFrame, rows: pl.DataFrame, given: Mortal
             tables, trend = _towards_model(
                 LifeTable(*(column[0] for column in tables)), sex, stated, settings, own
             )
+        elif settings.text("mortality_method") == "lee_carter":
+            tables, trend = _lee_carter(sex, central, settings, own.history)
         met = trend_path(trend.years, trend.values, stated, meets_targets=True).values
         frame = to_frame({"year": trend.years.tolist()}, life_expectancy=met, **tables._asdict())
         about = {"run": run, "sex": sex, "method": trend.method, "bounds": " ".join(trend.bounds)}
