@@ -61,6 +61,14 @@ union all
 select 'observed', *
 from observed
 union all
+select 'observed', name, 'all', 'all', year, value
+from
+    (
+        unpivot (select * from {{ ref("observed_balances") }} where is_nation) on population,
+        births,
+        net_migration_rate
+    )
+union all
 select 'trend', *
 from ({{ moments_as_hypotheses("trend_moments") }})
 union all

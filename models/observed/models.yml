@@ -50,3 +50,8 @@ models:
     description: >-
       One row per 1 January, area of any level, sex, birthplace and age.
       Method: method.md, The yearly step (INE 2022, section 1).
+  - name: observed_balances
+    description: >-
+      One row per year up to the base, for the nation and each region: its population, births and crude rate
+      of net migration.
+      Method: forecast.md, Migration.

@@ -9,7 +9,7 @@
     "internal_migration": ["moves"],
     "fertility_rates": ["exposure", "fertility_rate"],
     "life_tables": ["death_rate", "death_probability", "survivors", "person_years", "life_expectancy"],
-    "hypotheses": ["value"],
+    "hypotheses": ["if(hypothesis = 'net_migration', abs(value), value)"],
     "migration_patterns": ["value"],
 } %}
 with

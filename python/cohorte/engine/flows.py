@@ -63,9 +63,9 @@ def meet_net(
     is_intensity: bool,
     net: Array,
     net_rate: Array,
-) -> tuple[Levels, Array]:
-    """One unit's yearly levels, moved so that net migration is `net` plus `net_rate` of the population; and
-    that net.
+) -> tuple[Levels, Array, Array]:
+    """One unit's yearly levels, moved so that net migration is `net` plus `net_rate` of the population; that
+    net; and each year's end population.
 
     Where the goal is NaN, the levels stay.
     """
@@ -107,6 +107,6 @@ def meet_net(
         else:
             step.fail_where(np.ones(1, bool), "The net migration cannot be met", year)
         population = step.checked_end(accounts, year)
-        found.append((*moved, reached))
-    immigration, emigration, nets = map(np.stack, zip(*found, strict=True))
-    return Levels(immigration, emigration), nets
+        found.append((*moved, reached, population.sum()))
+    immigration, emigration, nets, totals = map(np.stack, zip(*found, strict=True))
+    return Levels(immigration, emigration), nets, totals

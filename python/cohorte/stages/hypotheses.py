@@ -10,6 +10,7 @@ import polars as pl
 from cohorte.base.axes import ALL, CENTRAL, Array
 from cohorte.base.errors import InputError
 from cohorte.base.frames import birthplaces_in
+from cohorte.demography import forecast
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import beta_parameters
 from cohorte.editions.hypotheses import HYPOTHESES, LIFE_EXPECTANCY, NET, Row, groups
@@ -21,7 +22,10 @@ Values = dict[Group, Array]
 NET_GROUP: Group = (NET, ALL, ALL)
 # Given one scenario's paths, a net migration and a net rate, the paths of migration that meet their sum.
 MeetNet = Callable[[pl.DataFrame, Array, Array], Values]
+TOTALS: Group = ("population", ALL, ALL)
 START: Group = ("", ALL, ALL)
+MIGRATION = (*FLOWS, "emigration_intensity")
+FERTILITY_RULES = {"tfr": forecast.transition, "mean_age_at_childbearing": forecast.damped_mean_age}
 
 
 def projection_years(settings: Settings) -> np.ndarray:
@@ -74,6 +78,7 @@ def _central_paths(
     known, estimates, trends = (series_by_group(starts, kind) for kind in ("recent", "first_year", "trend"))
     for sex, year, value in life_expectancy.select("sex", "year", "life_expectancy").sort("year").rows():
         trends[LIFE_EXPECTANCY, sex, ALL][year] = value
+    observed = series_by_group(starts.filter(pl.col("year") < years[0]), "observed")
     is_flow = settings.text("emigration_by") == "flow"
     unused = ["emigration_intensity"] if is_flow else ["emigration", "male_share_of_emigrants"]
     birthplaces = birthplaces_in(starts["birthplace"])
@@ -103,6 +108,19 @@ def _central_paths(
                 for row in sorted(stated, key=lambda row: row.first_year - row.last_year)
                 for each in _keeping_lead(row, lead, settings)
             ]
+        is_free = not any(row.kind in ("target", "series") for row in stated)
+        if is_free and group[0] in FERTILITY_RULES and settings.text("fertility_trend") == "transition":
+            history, births = observed[group], observed["births", ALL, ALL]
+            start = (
+                forecast.latest_level(history, float(recent[group]), births[max(births)])
+                if history
+                else float(recent[group])
+            )
+            trend = FERTILITY_RULES[group[0]](
+                start, forecast.recent_slope(history) if history else 0, len(years)
+            )
+            paths[group] = trend_path(years, trend, [], meets_targets=False)
+            continue
         paths[group] = central_path(
             years,
             float(recent[group]),
@@ -191,7 +209,17 @@ def _central_net(
     """Net migration in persons and as a rate, if it is what sets the central flows."""
     years, recent = projection_years(settings), starts.filter(kind="recent")
     if not any(row.kind in ("target", "series") for row in rows[NET_GROUP]):
-        return None
+        is_stated = any(
+            row.kind in ("target", "series") for group in rows if group[0] in MIGRATION for row in rows[group]
+        )
+        if (
+            is_stated
+            or settings.text("migration_trend") == "held"
+            or settings.text("international_migration") == "closed"
+        ):
+            return None
+        history = series_by_group(starts, "observed")["net_migration_rate", ALL, ALL]
+        return central_path(years, 0, []), forecast.reverting(history, years, forecast.NATION)
     arrivals, departures = (float(recent.filter(hypothesis=flow)["value"].sum()) for flow in FLOWS)
     return central_path(years, arrivals - departures, rows[NET_GROUP]), np.zeros(len(years))
 
@@ -234,9 +262,11 @@ def hypothesis_paths(
             for group, part in flows.partition_by("hypothesis", "sex", "birthplace", as_dict=True).items()
         }
     elif goal:
-        solved = met(
-            CENTRAL, {group: path.values for group, path in central.items()}, goal[0].values, goal[1]
-        )
+        held = {group: path.values for group, path in central.items()}
+        solved = met(CENTRAL, held, goal[0].values, goal[1])
+        if goal[1].any():
+            added = forecast.migrants_towards_line(solved[TOTALS], scenarios.observed[TOTALS])
+            solved = met(CENTRAL, held, added, goal[1])
     central |= {
         group: replace(central[group], values=path, unsmoothed=None)
         for group, path in solved.items()
@@ -256,6 +286,7 @@ def hypothesis_paths(
                 scenario, NET_GROUP
             )
             values |= met(scenario, values, net, np.zeros(len(years)))
+        values.pop(TOTALS, None)
         check_paths(scenario, values, years, settings)
         found[scenario] = values
     return _frame(found, first_years, years)

@@ -15,6 +15,7 @@ from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_notes
 from cohorte.editions.observation import choose_windows, fill_internal_windows
+from cohorte.editions.overrides import give_way
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
 from cohorte.reading.areas import Areas
@@ -336,6 +337,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     _require_measures(folder, tables, settings)
     _base_year(folder, tables, settings, bool(censuses))
     rows = _rows(folder, edition, seeds, settings, BIRTHPLACES)
+    give_way(settings, rows)
     if not folder.problems:
         with folder.collecting():
             register = _register(folder, tables, settings, rows, day, censuses)

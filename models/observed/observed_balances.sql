@@ -1,0 +1,35 @@
+-- A region's net migration includes its internal moves, and is unknown in a year that lacks their table.
+with
+    people as (
+        select year, area, sum(population) as population from {{ ref("observed_population") }} group by all
+    ),
+
+    births as (select year, area, sum(births) as births from {{ ref("observed_births") }} group by all),
+
+    flows as (
+        select
+            year,
+            area,
+            sum(immigration) - sum(emigration) as abroad,
+            sum(internal_in) - sum(internal_out) as inside
+        from {{ ref("observed_migration") }}
+        group by all
+    )
+
+select
+    year,
+    area,
+    is_nation,
+    people.population,
+    if(year < {{ setting("base_year") }}, births, null) as births,
+    if(
+        year < {{ setting("base_year") }}
+        and (is_nation or inside is not null or not exists {{ window_years("internal_intensity_years") }}),
+        {{ ratio("abroad + if(is_nation, 0, coalesce(inside, 0))", "people.population") }},
+        null
+    ) as net_migration_rate
+from people
+inner join {{ ref("stg_areas") }} using (area)
+left join births using (year, area)
+left join flows using (year, area)
+where (is_nation or is_region) and year <= {{ setting("base_year") }}

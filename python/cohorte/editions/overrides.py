@@ -1,0 +1,50 @@
+"""An edition's automatic method gives way where the user states what only the other method can use."""
+
+from collections.abc import Sequence
+
+from cohorte.base.axes import ALL, CENTRAL
+from cohorte.editions.hypotheses import Row
+from cohorte.editions.settings import FLOWS, Settings
+
+# Setting: its automatic value, the other, and the settings that ask for the other.
+METHODS = {
+    "mortality_method": (
+        "lee_carter",
+        "logistic",
+        (
+            *(
+                "life_expectancy_floor",
+                "life_expectancy_ceiling",
+                "residual_fade_years",
+                "mortality_base_table",
+            ),
+            *("model_life_table_family", "model_table_life_expectancy", "mortality_base_year"),
+        ),
+    ),
+    "migration_trend": (
+        "reverting",
+        "held",
+        ("immigration_years", "emigration_years", "flow_level_years", "first_year_flows"),
+    ),
+    "fertility_trend": ("transition", "held", ("fertility_base_years", "fertility_method")),
+}
+PATTERN_YEARS = ("immigration_years", "emigration_years")
+LEVEL_YEARS = "last 5"
+
+
+def _is_users(source: str) -> bool:
+    return not source.startswith(("seed ", "default"))
+
+
+def give_way(settings: Settings, rows: Sequence[Row]) -> None:
+    own = {name for (name, _), (_, source) in settings.values.items() if _is_users(source)}
+    stated = {row.hypothesis for row in rows if row.scenario == CENTRAL and row.kind != "standard_deviation"}
+    flows = sorted(stated & {*FLOWS, "emigration_intensity", "net_migration"})
+    for method, (automatic, other, asking) in METHODS.items():
+        reasons = sorted(own.intersection(asking)) + (flows if method == "migration_trend" else [])
+        if settings.values[method, ALL][0] == automatic and method not in own and reasons:
+            settings.resolve(method, other, f"as {reasons[0]} is stated")
+    if "migration_trend" not in own and _is_users(settings.values["migration_trend", ALL][1]):
+        # Ten years suit an age pattern, but not a level that is held.
+        for name in set(PATTERN_YEARS) - own:
+            settings.resolve(name, LEVEL_YEARS, "default")
