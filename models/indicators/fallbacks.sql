@@ -23,6 +23,9 @@ with
         select 'mortality by age', {{ the_nation() }}, is_bounded
         from {{ ref("mortality_age_trends") }}
         union all
+        select 'net migration', area, is_bounded
+        from {{ ref("regional_tilts") }}
+        union all
         select parameter || ' of small areas', area, is_bounded
         from small_area_fits
     ),

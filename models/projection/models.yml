@@ -28,3 +28,8 @@ models:
       One row per scenario, hypothesis moved, direction, sex, birthplace and age: the population at the
       horizon.
       Method: counterfactuals.md.
+  - name: regional_tilts
+    description: >-
+      One row per year and region: the log of the factor by which it draws more immigrants and loses fewer
+      people, to meet its forecast net migration.
+      Method: forecast.md, Migration.

@@ -11,5 +11,6 @@ def model(dbt, session):
         brass_trends=dbt.ref("brass_trends").pl(),
         patterns=dbt.ref("regional_migration_patterns").pl(),
         destinations=dbt.ref("destination_coefficients").pl(),
+        tilts=dbt.ref("regional_tilts").pl(),
     )
     return regional_accounts(assumptions, nation=dbt.ref("national_accounts").pl())

@@ -88,19 +88,23 @@ with
             {{ cell }},
             has_national_rates,
             internal_out,
-            exposure * internal_rate * internal_level as expected_internal_out,
+            exposure * internal_rate * internal_level * exp(- coalesce(tilt, 0)) as expected_internal_out,
             coalesce(mothers.children, 0) as children,
             exposure * coalesce(fertility_rate, 0) as expected_children,
             deaths,
             exposure * death_rate as expected_deaths,
             emigration,
-            exposure * emigration_differential * emigration_calendar as expected_emigration
+            exposure
+            * emigration_differential
+            * emigration_calendar
+            * exp(- coalesce(tilt, 0)) as expected_emigration
         from accounts
         inner join levels using (scenario, year)
         inner join {{ ref("regional_migration_patterns") }} using (area, sex, birthplace, cohort_age)
         inner join mortality using (scenario, year, area, sex, cohort_age)
         inner join
             (select {{ cell }}, has_national_rates from {{ ref("regional_accounts") }}) using ({{ cell }})
+        left join {{ ref("regional_tilts") }} using (year, area)
         left join fertility using (year, area, sex, birthplace, cohort_age)
         left join mothers using ({{ cell }})
     ),

@@ -1,6 +1,6 @@
 """The multiregional loop, consistent with one national projection. Its units are regions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,18 @@ class RegionalAssumptions(NamedTuple):
     internal_rate: Array  # sex, birthplace, cohort, origin, destination
     immigration_factor: Array  # year, region: on the shares, which are then rescaled
     internal_factor: Array  # year, origin: on the internal rates, whose level does count
+    emigration_factor: Array | None = None  # year, region
+
+    def tilted(self, tilts: Array) -> "RegionalAssumptions":
+        """A region with a tilt above zero draws more of the nation's immigrants, and fewer people leave
+        it.
+        """
+        pull = np.exp(tilts)
+        return self._replace(
+            immigration_factor=self.immigration_factor * pull,
+            internal_factor=self.internal_factor / pull,
+            emigration_factor=(1 if self.emigration_factor is None else self.emigration_factor) / pull,
+        )
 
 
 class Solver(NamedTuple):
@@ -75,20 +87,30 @@ def project_regions(
 
 
 def regional_years(
-    base: Array, given: RegionalAssumptions, nation: Accounts, solver: Solver
+    base: Array,
+    given: RegionalAssumptions,
+    nation: Accounts,
+    solver: Solver,
+    disturb: Callable[[int, Accounts], Accounts] | None = None,
 ) -> Iterator[tuple[Accounts, Array, np.ndarray]]:
     """Each year's accounts, end population, and cohorts that took the nation's rates."""
-    population, rate_by_origin = base, np.moveaxis(given.internal_rate.sum(axis=-1), -1, 0).copy()
+    population, rate_by_origin = base, rates_by_origin(given)
     last_arrivals = np.zeros(base.shape)
     for year, factor in enumerate(given.internal_factor):
         total = Accounts(*(column[year] for column in nation))
         moves = Moves(given.internal_rate, rate_by_origin, factor)
-        accounts, fallback = _one_year(population, given, moves, total, year, solver, last_arrivals)
-        population, last_arrivals = step.checked_end(accounts, year), accounts.internal_in
+        accounts, fallback = one_regional_year(population, given, moves, total, year, solver, last_arrivals)
+        last_arrivals = accounts.internal_in
+        accounts = disturb(year, accounts) if disturb else accounts
+        population = step.checked_end(accounts, year)
         yield accounts, population, fallback
 
 
-def _one_year(
+def rates_by_origin(given: RegionalAssumptions) -> Array:
+    return np.moveaxis(given.internal_rate.sum(axis=-1), -1, 0).copy()
+
+
+def one_regional_year(
     population: Array,
     given: RegionalAssumptions,
     moves: Moves,
@@ -114,7 +136,10 @@ def _one_year(
     mean *= ratio(national_mean, mean.sum(axis=0))
     fertility, no_births = scalable(given.fertility_rate[year], mean[:, FEMALE], nation.children[FEMALE])
     mortality, no_deaths = scalable(given.death_rate[year][:, :, None, :], mean, nation.deaths)
-    emigration, no_leavers = scalable(given.emigration_rate, mean, nation.emigration)
+    leaving = given.emigration_rate
+    if given.emigration_factor is not None:
+        leaving = leaving * given.emigration_factor[year][:, None, None, None]
+    emigration, no_leavers = scalable(leaving, mean, nation.emigration)
     tolerance = solver.tolerance * national_mean.max()
     for done in range(solver.fixed_point_passes + solver.direct_passes):
         mothers = mean[:, FEMALE]

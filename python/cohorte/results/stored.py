@@ -21,6 +21,8 @@ FIRST_SETTINGS = {
     "tfr_convergence_years": "0",
     "added_migrants": "observed_ages",
     "reference_day": "1 January",
+    "fertility_trend": "held",
+    "migration_trend": "held",
 }
 
 
@@ -59,6 +61,7 @@ class FirstFormat(Stored):
                 [Row(**row) for row in self.results.stored(name).to_dicts()]
             ),
             "settled_migrants": pl.DataFrame,
+            "regional_tilts": pl.DataFrame,
             "stg_settings": self._settings,
             "hypothesis_starts": self._starts,
         }

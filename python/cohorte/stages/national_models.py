@@ -43,6 +43,7 @@ class NationalModels:
             brass_trends=table("brass_trends"),
             patterns=table("regional_migration_patterns"),
             destinations=table("destination_coefficients"),
+            tilts=table("regional_tilts"),
         )
 
     def tables_for(self, paths: pl.DataFrame) -> NationalTables:

@@ -44,6 +44,7 @@ class RegionalTables(NamedTuple):
     brass_trends: pl.DataFrame
     patterns: pl.DataFrame
     destinations: pl.DataFrame
+    tilts: pl.DataFrame = pl.DataFrame()
 
 
 @contextmanager
@@ -150,7 +151,7 @@ def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptio
 def with_net_migration(
     given: NationalTables, net: Array, net_rate: Array
 ) -> dict[tuple[str, str, str], Array]:
-    """One scenario's paths of migration from its start, as they must be to meet the net.
+    """One scenario's paths of migration from its start, as they must be to meet the net, and its totals.
 
     NaN leaves a year as it is.
     """
@@ -170,7 +171,7 @@ def with_net_migration(
     )
     with naming_cells({**runs, **groups, **COHORT}):
         levels = flow_levels(given.paths, runs, groups, is_intensity)
-        levels, reached = meet_net(
+        levels, reached, totals = meet_net(
             base,
             assumptions,
             levels,
@@ -179,7 +180,7 @@ def with_net_migration(
             net[-count:],
             net_rate[-count:],
         )
-    paths = {("net_migration", ALL, ALL): reached}
+    paths = {("net_migration", ALL, ALL): reached, ("population", ALL, ALL): totals}
     for position, birthplace in enumerate(groups["birthplace"]):
         arriving, leaving = (level[:, 0, :, position] for level in levels)
         by_sex = {("emigration_intensity", sex, birthplace): leaving[:, at] for at, sex in enumerate(SEXES)}
@@ -243,6 +244,8 @@ def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[i
         ),
         immigration_factor=np.ones((len(years), len(regions))),
         internal_factor=np.repeat(level[:, None], len(regions), axis=1),
+    ).tilted(
+        to_array(given.tilts, "tilt", runs) if len(given.tilts) else np.zeros((len(years), len(regions)))
     )
 
 

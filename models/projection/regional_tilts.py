@@ -1,0 +1,16 @@
+from cohorte.stages.projection import RegionalTables
+from cohorte.stages.tilts import regional_tilts
+
+
+def model(dbt, session):
+    assumptions = RegionalTables(
+        settings=dbt.ref("stg_settings").pl(),
+        base_population=dbt.ref("base_population").pl(),
+        paths=dbt.ref("hypothesis_paths").pl(),
+        fertility_rates=dbt.ref("regional_fertility").pl(),
+        life_tables=dbt.ref("national_life_tables").pl(),
+        brass_trends=dbt.ref("brass_trends").pl(),
+        patterns=dbt.ref("regional_migration_patterns").pl(),
+        destinations=dbt.ref("destination_coefficients").pl(),
+    )
+    return regional_tilts(assumptions, dbt.ref("national_accounts").pl(), dbt.ref("observed_balances").pl())

@@ -1,0 +1,73 @@
+"""Tilt the regions' migration, year by year, until each has the net that is asked of it.
+
+The nation's flows stay as they are, so what one region gains the others lose.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cohorte.base.axes import Array
+from cohorte.demography.arithmetic import ratio
+from cohorte.engine import step
+from cohorte.engine.regions import Moves, RegionalAssumptions, Solver, one_regional_year, rates_by_origin
+from cohorte.engine.step import Accounts
+
+MOST_TILT = 1.5
+MOST_STEPS = 12
+# Given a year and its accounts so far, how many more people each region should gain.
+Shortfall = Callable[[int, Accounts], Array]
+
+
+def totals(values: Array) -> Array:
+    return values.reshape(len(values), -1).sum(axis=1)
+
+
+def net_migration(accounts: Accounts) -> Array:
+    return totals(accounts.immigration + accounts.internal_in - accounts.emigration - accounts.internal_out)
+
+
+def _response(accounts: Accounts) -> Array:
+    """How each region's net changes with each tilt. Internal leavers are taken to go where all do."""
+    size = len(accounts.opening)
+    response = np.zeros((size, size))
+    for gained, tilted in (
+        (accounts.immigration,) * 2,
+        (accounts.emigration,) * 2,
+        (accounts.internal_in, accounts.internal_out),
+    ):
+        share = ratio(gained, gained.sum(axis=0)).reshape(size, -1)
+        response += np.diag(totals(tilted)) - share @ tilted.reshape(size, -1).T
+    return response
+
+
+def solve_tilts(
+    base: Array, given: RegionalAssumptions, nation: Accounts, shortfall: Shortfall, tolerance: float = 1e-5
+) -> tuple[Array, Array]:
+    """The tilts and the end populations, by year and region. `tolerance` is a share of a region's people."""
+    tilts, ends = np.zeros(given.internal_factor.shape), []
+    population, arrivals, leaving = base, np.zeros(base.shape), rates_by_origin(given)
+    for year in range(len(tilts)):
+        tilts[year], total = tilts[year - 1], Accounts(*(column[year] for column in nation))
+        for attempt in range(MOST_STEPS + 1):
+            tried = given.tilted(tilts)
+            moves = Moves(given.internal_rate, leaving, tried.internal_factor[year])
+            accounts, _ = one_regional_year(
+                population, tried, moves, total, year, Solver(tolerance=1e-9), arrivals
+            )
+            arrivals, gap, size = accounts.internal_in, shortfall(year, accounts), totals(population) + 1
+            # A region at its bound stays short, and the others share what that leaves.
+            is_free = (np.abs(tilts[year]) < MOST_TILT) | (gap * tilts[year] < 0)
+            gap = (gap - size * ratio(gap[is_free].sum(), size[is_free].sum()))[is_free]
+            if attempt == MOST_STEPS or (np.abs(gap) <= tolerance * size[is_free]).all():
+                break
+            response = _response(accounts)[np.ix_(is_free, is_free)]
+            change = np.linalg.solve(
+                response + np.diag(1e-3 * response.diagonal() + 1e-9 * size[is_free]), gap
+            )
+            tilts[year, is_free] = np.clip(
+                tilts[year, is_free] + np.clip(change, -0.7, 0.7), -MOST_TILT, MOST_TILT
+            )
+        population = step.checked_end(accounts, year)
+        ends.append(totals(population))
+    return tilts, np.array(ends)

@@ -1,0 +1,63 @@
+"""The regions' net migration under `migration_trend = reverting`, as tilts of their observed patterns."""
+
+import numpy as np
+import polars as pl
+
+from cohorte.base.axes import CENTRAL, Array
+from cohorte.base.frames import Axes, labels, to_frame
+from cohorte.demography import forecast
+from cohorte.editions.settings import Settings
+from cohorte.engine import Accounts
+from cohorte.engine.tilts import MOST_TILT, net_migration, solve_tilts, totals
+from cohorte.stages.projection import (
+    COHORT,
+    RegionalTables,
+    base_array,
+    groups_of,
+    naming_cells,
+    read_accounts,
+    regional_assumptions,
+)
+
+
+def _histories(frame: pl.DataFrame, column: str, regions: list[str]) -> list[dict[int, float]]:
+    parts = frame.drop_nulls(column).partition_by("area", as_dict=True)
+    return [dict(parts[code,].select("year", column).rows()) if (code,) in parts else {} for code in regions]
+
+
+def regional_tilts(given: RegionalTables, nation: pl.DataFrame, balances: pl.DataFrame) -> pl.DataFrame:
+    """Each region's gap from the nation's rate reverts. Its total is then averaged with its straight line.
+
+    Every scenario takes the central one's tilts. There are none if the user sets the level of internal moves.
+    """
+    regions, years = labels(given.brass_trends, "area"), labels(given.brass_trends, "year")
+    level = given.paths.filter(scenario=CENTRAL, hypothesis="internal_migration_level")["value"]
+    if (
+        Settings.from_frame(given.settings).text("migration_trend") == "held"
+        or not years
+        or (level != 1).any()
+    ):
+        return to_frame({"year": [], "area": []}, tilt=np.zeros(1), is_bounded=np.zeros(1, bool))
+    rate = pl.col("net_migration_rate")
+    balances = balances.with_columns(gap=rate - rate.filter("is_nation").first().over("year"))
+    gaps = np.transpose(
+        [
+            forecast.reverting(history, np.array(years), forecast.REGION)
+            for history in _histories(balances, "gap", regions)
+        ]
+    )
+
+    def short_of_rate(year: int, accounts: Accounts) -> Array:
+        return gaps[year] * totals(accounts.opening[..., 1:]) - net_migration(accounts)
+
+    groups, base = groups_of(given.base_population), base_array(given.base_population, years[0], regions)
+    assumptions = regional_assumptions(given, CENTRAL, years)
+    whole = read_accounts(nation.filter(scenario=CENTRAL), {"year": years, **groups})
+    axes: Axes = {"year": years, "area": regions}
+    with naming_cells({**axes, **groups, **COHORT}):
+        _, ends = solve_tilts(base, assumptions, whole, short_of_rate)
+        goal = forecast.with_straight_lines(ends, _histories(balances, "population", regions))
+        tilts, _ = solve_tilts(
+            base, assumptions, whole, lambda year, accounts: goal[year] - totals(accounts.end)
+        )
+    return to_frame(axes, tilt=tilts, is_bounded=np.abs(tilts) == MOST_TILT)
