@@ -1,4 +1,5 @@
--- With under three observed changes, a default of that order applies.
+-- Each step is shrunk to a usual one, with the weight of five years. Net migration carries most of a
+-- region's error, so a flow's own deviation is kept to a small part of that.
 with
     levels as (
         select 'fertility' as component, year, area, sum(fertility_rate) as level
@@ -18,7 +19,7 @@ with
             area,
             if(flow = 'immigration', sum(migrants), {{ ratio("sum(migrants)", "sum(exposure)") }})
         from {{ ref("observed_migration_rates") }}
-        where flow in ('immigration', 'internal_out')
+        where flow in ('immigration', 'internal_out', 'emigration')
         group by flow, year, area
     ),
 
@@ -42,17 +43,57 @@ with
         from relative
         where log_level is not null
         window years as (partition by component, area order by year)
+    ),
+
+    balances as (
+        select year, own.area, own.population, own.net_migration_rate - nation.net_migration_rate as gap
+        from {{ ref("observed_balances") }} as own
+        inner join {{ ref("observed_balances") }} as nation using (year)
+        where nation.is_nation and not own.is_nation and year >= {{ setting("base_year") }} - 20
+    ),
+
+    nets as (
+        select
+            area,
+            pow(greatest(arg_max(population, year), 100) / 1e6, -0.15) as smallness,
+            count(change) as changes,
+            0.84 * sqrt(
+                (coalesce(sum(change * change), 0) + 5 * pow(0.0032 * smallness, 2)) / (count(change) + 5)
+            ) as net_step
+        from (select *, gap - lag(gap) over (partition by area order by year) as change from balances)
+        group by area
+    ),
+
+    flow_rates as (
+        select flow as component, area, {{ ratio("sum(migrants)", "sum(exposure)") }} as rate
+        from {{ ref("observed_migration_rates") }}
+        group by all
     )
 
 select
     component,
     area,
-    if(count(change) >= 3, sqrt(avg(change * change)), default_step) as step,
+    least(
+        sqrt((coalesce(sum(change * change), 0) + 5 * default_step * default_step) / (count(change) + 5)),
+        coalesce({{ ratio("0.15 * net_step", "rate") }}, 2 * default_step)
+    ) as step,
     count(change) < 3 as is_default
 from
     (
-        values ('fertility', 0.02), ('mortality', 0.03), ('immigration', 0.1), ('internal_out', 0.06)
+        values
+            ('fertility', 0.02),
+            ('mortality', 0.03),
+            ('immigration', 0.1),
+            ('internal_out', 0.06),
+            ('emigration', 0.1)
     ) as defaults(component, default_step)
-cross join (select area from {{ ref("stg_areas") }} where is_region)
+cross join nets
 left join changes using (component, area)
-group by component, area, default_step
+left join flow_rates using (component, area)
+group by component, area, default_step, net_step, rate
+union all
+select 'net_migration', area, net_step, changes < 3
+from nets
+union all
+select 'long_run_migration', area, 0.0014 * smallness, false
+from nets

@@ -24,5 +24,6 @@ def model(dbt, session):
         regional_migration_patterns=dbt.ref("regional_migration_patterns").pl(),
         destination_coefficients=dbt.ref("destination_coefficients").pl(),
         regional_volatility=dbt.ref("regional_volatility").pl(),
+        regional_tilts=dbt.ref("regional_tilts").pl(),
     )
     return trajectory_quantiles(models, given)

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from cohorte.base.errors import InputError
 from cohorte.engine import Accounts, project_regions
 from cohorte.engine.nation import national_years
-from cohorte.engine.processes import draw, fit_processes
+from cohorte.engine.processes import accumulate, draw, fit_processes
 from cohorte.engine.step import stack_years
 from cohorte.engine.trajectories import regional_assumptions_of, yearly_assumptions
 from cohorte.stages import execution
@@ -41,11 +41,11 @@ def quantiles(results, chunks, cluster="", **settings):
 
 
 def tfr(random):
-    """A random walk in the log.
+    """A walk in the log, whose changes have momentum.
 
     Each process returns its history and future, and the central path's last value.
     """
-    values = 1.5 * np.exp(np.cumsum(random.normal(0, 0.03, HISTORY + AHEAD)))
+    values = 1.5 * np.exp(np.cumsum(accumulate(random.normal(0, 0.035, HISTORY + AHEAD), 0.25)))
     return values, values[HISTORY - 1]
 
 
@@ -117,11 +117,15 @@ def test_a_trajectory_balances_and_its_regions_sum_to_its_nation(toy):
     births, deaths, net = np.moveaxis(results.nation.events[:, :, 0], -1, 0)
     assert_allclose(np.diff(results.nation.people.sum(axis=(2, 3, 4))), births - deaths + net, atol=1e-5)
     years = national_years(
-        setup.base, yearly_assumptions(setup, draw(setup.processes, 12, setup.seed, range(3, 4))), True
+        setup.base,
+        yearly_assumptions(setup, draw(setup.processes, 12, setup.seed, range(3, 4)), range(3, 4)),
+        True,
     )
     nation = Accounts(*(column[:, 0] for column in stack_years([accounts for accounts, _ in years])))
     exact = project_regions(setup.regions.base, regional_assumptions_of(setup, 3), nation).accounts.end
-    assert_allclose(results.regions.people[3, 1:].sum(axis=(2, 3)), exact.sum(axis=(2, 3, 4)), rtol=1e-6)
+    assert_allclose(
+        results.regions.people[3, 1:].sum(axis=(1, 2, 3)), exact.sum(axis=(1, 2, 3, 4)), rtol=1e-6
+    )
     assert results.regions.people[:, -1, 1].sum(axis=(1, 2)).std() > 10
 
 

@@ -15,29 +15,38 @@ from scipy.special import chdtri
 
 from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
+from cohorte.demography.forecast import LONG_RUN_YEARS, NATION
 
 
 class Kind(NamedTuple):
     is_log: bool
     has_trend: bool
     reverts: bool
-    default_step: float  # For a series with too short a history.
+    default_step: float  # What other countries have. A series' own is shrunk to it.
     limit: float  # On the deviation, so that no trajectory leaves what the engine can apply.
 
 
+NET_RATE = "net_migration_rate"
 KINDS = {
-    "tfr": Kind(True, False, False, 0.03, np.log(3)),
+    "tfr": Kind(True, False, False, 0.035, np.log(3)),
     "mean_age_at_childbearing": Kind(False, False, False, 0.1, 4),
     "life_expectancy_at_birth": Kind(False, True, False, 0.25, 12),
     "immigration": Kind(True, False, True, 0.2, np.log(8)),
     "emigration_intensity": Kind(True, False, True, 0.15, np.log(4)),
+    NET_RATE: Kind(False, False, True, 0.0017, 0.05),
 }
+# Net migration reverts as its forecast does. Its errors have been wider than its yearly changes imply.
+NET_STEP_FACTOR, NET_DEGREES = 1.13, 5
+PRIOR_CHANGES = 5
+# Fertility and migration swing for years on end, and so stray farther than their yearly changes add up to.
+# Fitted to
+# backtests: see docs/validation.md. Fertility's swings also turn back, slowly.
+SWING_FACTOR, SWINGING, TFR_PERSISTENCE = 1.4, ("tfr", NET_RATE), 0.97
 FEWEST_CHANGES = 3
 ROUNDING_ERROR = 1e-9
 FEWEST_FOR_PERSISTENCE = 10
 DEFAULT_PERSISTENCE = 0.8
 PERSISTENCE_LIMITS = (0.5, 0.95)
-FEWEST_DEGREES = 4
 MOST_NOISE = 0.35  # Of the variance of a yearly change, which holds it twice.
 # Correlations are shrunk, with the weight of this many years, towards this value within a hypothesis and zero
 # across.
@@ -54,11 +63,9 @@ class Processes(NamedTuple):
     noise: Array  # In steps.
     changes: Array  # How many yearly changes were observed.
     limit: Array
+    is_flow: Array  # 1 for the log of a flow.
+    degrees: Array  # Of the error in the step.
     correlation: Array
-
-    @property
-    def degrees(self) -> Array:
-        return np.maximum(self.changes - (self.trend_error > 0), FEWEST_DEGREES)
 
     def variance_in_steps(self, years: int) -> Array:
         """Axes (year, series). The base year's noise is in the starting point, so noise counts twice."""
@@ -68,6 +75,20 @@ class Processes(NamedTuple):
             + (self.trend_error * ahead) ** 2
             + 2 * self.noise**2
         )
+
+
+def _shrunk(kind: Kind, variance: float, changes: int) -> float:
+    return (changes * variance + PRIOR_CHANGES * kind.default_step**2) / (changes + PRIOR_CHANGES)
+
+
+def _fit_net_rate(history: Mapping[int, float]) -> tuple[float, float, float, float, dict[int, float]]:
+    changes = {
+        year: history[year] - history[year - 1]
+        for year in sorted(history)[-LONG_RUN_YEARS:]
+        if year - 1 in history
+    }
+    variance = _shrunk(KINDS[NET_RATE], float(np.mean(np.square([*changes.values()] or [0]))), len(changes))
+    return NET_STEP_FACTOR * variance**0.5, NATION.persistence, 0, 0, changes
 
 
 def _fit_one(kind: Kind, history: Mapping[int, float]) -> tuple[float, float, float, float, dict[int, float]]:
@@ -87,6 +108,7 @@ def _fit_one(kind: Kind, history: Mapping[int, float]) -> tuple[float, float, fl
         slope = np.polyfit(values[:-1], values[1:], 1)[0]
         persistence = float(np.clip((len(gaps) * slope + 1) / (len(gaps) - 3), *PERSISTENCE_LIMITS))
     variance = (changes**2).sum() / (len(gaps) - kind.has_trend) * (1 + persistence) / 2
+    variance = _shrunk(kind, variance, len(gaps))
     # Noise makes one year's change undo the last one's: its variance is minus their covariance.
     noise = np.clip(-np.mean(changes[1:] * changes[:-1]), 0, MOST_NOISE * variance) * kind.has_trend
     step = float(np.sqrt(variance - 2 * noise))
@@ -120,17 +142,31 @@ def _correlation(hypotheses: Sequence[str], changes: Sequence[Mapping[int, float
 
 def fit_processes(hypotheses: Sequence[str], histories: Sequence[Mapping[int, float]]) -> Processes:
     """One process for each history, which maps years to observed values of the hypothesis beside it."""
+    # Sums in another order differ in their last digits, which must not reach the draws.
+    histories = [{year: float(f"{value:.8g}") for year, value in history.items()} for history in histories]
     *fitted, changes = zip(
-        *(_fit_one(KINDS[name], history) for name, history in zip(hypotheses, histories, strict=True)),
+        *(
+            _fit_net_rate(history) if name == NET_RATE else _fit_one(KINDS[name], history)
+            for name, history in zip(hypotheses, histories, strict=True)
+        ),
         strict=True,
     )
     columns = (
         *fitted,
         list(map(len, changes)),
         [KINDS[name].limit for name in hypotheses],
+        [KINDS[name].is_log and KINDS[name].reverts for name in hypotheses],
+        [
+            NET_DEGREES if name == NET_RATE else len(own) + PRIOR_CHANGES
+            for name, own in zip(hypotheses, changes, strict=True)
+        ],
     )
     arrays = [np.array(column, float) for column in columns] + [_correlation(hypotheses, changes)]
-    return Processes(*arrays)
+    found, names = Processes(*arrays), np.array(hypotheses)
+    return found._replace(
+        step=found.step * np.where(np.isin(names, SWINGING), SWING_FACTOR, 1),
+        persistence=np.where(names == "tfr", TFR_PERSISTENCE, found.persistence),
+    )
 
 
 def accumulate(shocks: Array, persistence: Array | float) -> Array:
@@ -171,7 +207,6 @@ def draw(
     fitted = processes.step * np.sqrt(processes.degrees / chdtri(processes.degrees, uniforms))
     stated = np.broadcast_to(spread, (years, len(root)))[:, None] / np.sqrt(variance)
     step = scale * np.where(np.isnan(stated), fitted, stated)
-    # The series that revert are logs of flows, which add up over the years: their mean stays on the central
-    # path.
-    centre = -(processes.persistence < 1).astype(float) * step**2 * variance / 2
+    # Flows add up over the years, so the mean of one that is drawn in logs stays on the central path.
+    centre = -processes.is_flow * step**2 * variance / 2
     return np.clip(centre + step * in_steps, -processes.limit, processes.limit)

@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from cohorte.base.axes import FEMALE, Array
-from cohorte.demography.arithmetic import ratio
+from cohorte.demography.arithmetic import ratio, shares
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions
+from cohorte.engine.disturbances import BAND, RegionalNoise, by_band, chance_factors
 from cohorte.engine.nation import national_years
-from cohorte.engine.processes import DEFAULT_PERSISTENCE, KINDS, Processes, accumulate, draw
+from cohorte.engine.processes import DEFAULT_PERSISTENCE, KINDS, NET_RATE, Processes, accumulate, draw
 from cohorte.engine.regions import Solver, regional_years
 from cohorte.engine.step import stack_years
 
-REGIONAL_COMPONENTS = ("fertility", "mortality", "immigration", "internal_out")
+REGIONAL_COMPONENTS = ("fertility", "mortality", "immigration", "internal_out", "emigration")
 REGIONAL_LIMIT = np.log(3)
 REGIONAL_SOLVER = Solver(tolerance=1e-9)
+CHANCE_BELOW = 2e6  # People. Among more, chance is lost in the other errors.
 EVENTS = ("births", "deaths", "net_migration")
 
 
@@ -42,6 +44,8 @@ class RegionalSetup(NamedTuple):
     base: Array
     central: RegionalAssumptions
     step: Array  # REGIONAL_COMPONENTS, region: of the log of a factor on the region's rates or share
+    net_step: Array
+    net_level: Array
 
 
 class Setup(NamedTuple):
@@ -57,6 +61,8 @@ class Setup(NamedTuple):
     scale: float
     seed: int
     band_starts: Array
+    accounts: Accounts  # The central ones.
+    schedule: Array  # cohort: the usual rates of migration
     regions: RegionalSetup | None = None
 
 
@@ -91,17 +97,71 @@ def _events(accounts: Accounts) -> Array:
     return np.stack([total(accounts.opening[..., 0]), total(accounts.deaths), net], axis=-1)
 
 
-def yearly_assumptions(setup: Setup, deviations: Array) -> Iterator[NationalAssumptions]:
-    units = deviations.shape[1]
-    own = {name: deviations[..., np.array(setup.hypotheses) == name] for name in KINDS}
+def _with_net(
+    given: NationalAssumptions, rate: Array, central: Accounts, schedule: Array
+) -> NationalAssumptions:
+    """More arrive, or more leave, at the usual ages. `rate` is of the central population, for each unit."""
+    people = central.opening
+    each = schedule * ratio(people.sum(), (people * schedule).sum())
+    origins = central.immigration.sum(axis=(0, 1, 3)) + 1e-9 * people.sum(axis=(0, 1, 3))
+    arriving = each * people.sum(axis=2, keepdims=True) * shares(origins)[:, None]
+    rate = rate[:, None, None, None]
+    return given._replace(
+        immigration=given.immigration + np.maximum(rate, 0) * arriving,
+        emigration_calendar=given.emigration[..., None] * given.emigration_calendar
+        + np.maximum(-rate, 0) * each,
+        emigration=np.ones(given.emigration.shape),
+    )
+
+
+def _by_chance(given: NationalAssumptions, central: Accounts, normals: Array) -> NationalAssumptions:
+    """`normals` has axes (unit, event, sex, band)."""
+    deaths, arrivals, departures = (
+        chance_factors(by_band(events), normals[:, at])[..., BAND]
+        for at, events in enumerate((central.deaths, central.immigration, central.emigration))
+    )
+    return given._replace(
+        fertility_rate=given.fertility_rate * chance_factors(central.children.sum(), normals[:, 3, :1, :1]),
+        death_rate=np.minimum(given.death_rate * deaths, np.maximum(given.death_rate, 1)),
+        immigration=given.immigration * arrivals[:, :, None],
+        emigration_calendar=given.emigration_calendar * departures[:, :, None],
+    )
+
+
+def yearly_assumptions(
+    setup: Setup, deviations: Array, trajectories: range = range(0)
+) -> Iterator[NationalAssumptions]:
+    """Chance is added for the numbered `trajectories` of a small population."""
+    (years, units, _), names = deviations.shape, np.array(setup.hypotheses)
+    own = {
+        name: deviations[..., names == name] if name in names else np.zeros((years, units, 1))
+        for name in KINDS
+    }
+    has_chance = trajectories and setup.scale and setup.base.sum() < CHANCE_BELOW
+    shape = (years, 4, 2, BAND[-1] + 1)
+    normals = [
+        np.random.default_rng([setup.seed, number, 2]).standard_normal(shape, np.float32)
+        for number in trajectories
+        if has_chance
+    ]
     for year, values in enumerate(zip(*setup.central, strict=True)):
-        central = NationalAssumptions(*values)
-        yield central._replace(
+        central, accounts = (
+            NationalAssumptions(*values),
+            Accounts(*(column[year] for column in setup.accounts)),
+        )
+        leaving = np.exp(own["emigration_intensity"][year])
+        given = central._replace(
             fertility_rate=np.exp(own["tfr"][year])[..., None]
             * setup.fertility.at(year, own["mean_age_at_childbearing"][year]),
             death_rate=setup.mortality.at(year, own["life_expectancy_at_birth"][year]),
             immigration=np.exp(own["immigration"][year])[:, None, :, None] * central.immigration,
-            emigration=np.exp(own["emigration_intensity"][year]).reshape(units, 2, -1) * central.emigration,
+            emigration=leaving.reshape(units, min(2, leaving.shape[1]), -1) * central.emigration,
+        )
+        given = _with_net(given, own[NET_RATE][year, :, 0], accounts, setup.schedule)
+        yield (
+            _by_chance(given, accounts, setup.scale * np.stack([each[year] for each in normals]))
+            if normals
+            else given
         )
 
 
@@ -115,20 +175,30 @@ def regional_assumptions_of(setup: Setup, trajectory: int) -> RegionalAssumption
     deviations = np.clip(
         setup.scale * step * accumulate(normals, DEFAULT_PERSISTENCE), -REGIONAL_LIMIT, REGIONAL_LIMIT
     )
-    fertility, mortality, immigration, internal = np.moveaxis(np.exp(deviations), 1, 0)
+    fertility, mortality, immigration, internal, emigration = np.moveaxis(np.exp(deviations), 1, 0)
     return central._replace(
         fertility_rate=central.fertility_rate * fertility[..., None, None],
         death_rate=central.death_rate * mortality[..., None, None],
         immigration_factor=central.immigration_factor * immigration,
         internal_factor=central.internal_factor * internal,
+        emigration_factor=emigration
+        * (1 if central.emigration_factor is None else central.emigration_factor),
     )
 
 
 def _regional_summary(setup: Setup, trajectory: int, nation: Accounts) -> Summary:
     assert setup.regions is not None
     people, events = [_banded(setup.regions.base, setup.band_starts)], []
+    noise = RegionalNoise.draw(
+        np.random.default_rng([setup.seed, trajectory, 3]),
+        len(setup.regions.central.internal_factor),
+        setup.regions.net_step,
+        setup.regions.net_level,
+        setup.schedule,
+        setup.scale,
+    )
     for accounts, population, _ in regional_years(
-        setup.regions.base, regional_assumptions_of(setup, trajectory), nation, REGIONAL_SOLVER
+        setup.regions.base, regional_assumptions_of(setup, trajectory), nation, REGIONAL_SOLVER, noise.disturb
     ):
         people.append(_banded(population, setup.band_starts))
         events.append(_events(accounts))
@@ -142,7 +212,7 @@ def run_chunk(chunk: Chunk, setup: Setup) -> ChunkResult:
     people, events, tfr = [np.stack([_banded(setup.base, setup.band_starts)] * units)], [], []
     kept: list[Accounts] = []
     for accounts, population in national_years(
-        setup.base, yearly_assumptions(setup, deviations), emigration_is_intensity=True
+        setup.base, yearly_assumptions(setup, deviations, chunk.trajectories), emigration_is_intensity=True
     ):
         people.append(_banded(population, setup.band_starts))
         events.append(_events(accounts))

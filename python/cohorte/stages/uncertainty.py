@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, CENTRAL, MOTHER_AGES, SEXES, Array
+from cohorte.base.axes import AGES, ALL, CENTRAL, MOTHER_AGES, SEXES, Array
 from cohorte.base.errors import CellError, InputError
 from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import ratio
@@ -15,7 +15,7 @@ from cohorte.demography.life_table import cohort_death_rates
 from cohorte.demography.paths import through
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, groups
 from cohorte.editions.settings import Settings
-from cohorte.engine.processes import KINDS, Processes, fit_processes
+from cohorte.engine.processes import KINDS, NET_RATE, Processes, fit_processes
 from cohorte.engine.trajectories import (
     EVENTS,
     REGIONAL_COMPONENTS,
@@ -25,6 +25,7 @@ from cohorte.engine.trajectories import (
     Setup,
     Summary,
 )
+from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.hypotheses import rows_by_group, series_by_group
@@ -57,6 +58,7 @@ class UncertaintyTables(NamedTuple):
     regional_migration_patterns: pl.DataFrame
     destination_coefficients: pl.DataFrame
     regional_volatility: pl.DataFrame
+    regional_tilts: pl.DataFrame
 
 
 def uncertainty_processes(settings_: pl.DataFrame, starts: pl.DataFrame) -> pl.DataFrame:
@@ -67,8 +69,19 @@ def uncertainty_processes(settings_: pl.DataFrame, starts: pl.DataFrame) -> pl.D
         pl.col("year").is_between(base_year - settings.integer("uncertainty_history_years"), base_year - 1)
     )
     observed = series_by_group(recent, "observed")
+    # Experts state a spread for each flow. History is a better guide to their balance.
+    unused = (
+        {NET_RATE}
+        if settings.text("uncertainty_source") == "experts"
+        else {"immigration", "emigration_intensity"}
+    )
+    unused |= {NET_RATE} if settings.text("international_migration") == "closed" else set()
+    birthplaces = birthplaces_in(starts["birthplace"])
     series = [
-        (name, *group) for name in KINDS for group in groups(name, birthplaces_in(starts["birthplace"]))
+        (name, *group)
+        for name in KINDS
+        if name not in unused
+        for group in ([(ALL, ALL)] if name == NET_RATE else groups(name, birthplaces))
     ]
     processes = fit_processes([name for name, _, _ in series], [observed[group] for group in series])
     columns = {name: values.tolist() for name, values in processes._asdict().items()}
@@ -154,6 +167,11 @@ def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: b
             base_array(models.base_population, years[0], codes),
             regional_assumptions(regional, CENTRAL, labels(given.brass_trends, "year")),
             to_array(given.regional_volatility, "step", {"component": REGIONAL_COMPONENTS, "area": codes}),
+            *to_array(
+                given.regional_volatility,
+                "step",
+                {"component": ["net_migration", "long_run_migration"], "area": codes},
+            ),
         )
     fertility, mortality = _grids(models, paths, years)
     return Setup(
@@ -169,6 +187,8 @@ def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: b
         band_starts=np.union1d(
             GROUP_STARTS, [settings.integer("working_age_start"), settings.integer("old_age_start")]
         ),
+        accounts=accounts,
+        schedule=migration_rates(np.array(AGES)),
         regions=regions,
     )
 
