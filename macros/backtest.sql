@@ -6,7 +6,10 @@
     {{ rounded("100 * " ~ ratio("sum(abs(forecast - observed))", "sum(observed)")) }}
     as weighted_absolute_percent_error,
     {{ rounded("100 * " ~ ratio("sum(forecast - observed)", "sum(observed)")) }} as percent_bias,
-    {{ rounded("100 * avg((observed between lower and upper)::integer)") }} as coverage
+    {{ rounded("100 * avg((observed between lower and upper)::integer)") }} as coverage,
+    {{ rounded("100 * avg((observed between lower_95 and upper_95)::integer)") }} as coverage_95,
+    {{ rounded("100 * " ~ ratio("sum(upper - lower + 10 * greatest(lower - observed, observed - upper, 0))", "sum(observed)")) }}
+    as interval_score
 {%- endmacro %}
 
 {# So that a selection that takes in the backtest's models works before any backtest has run. #}

@@ -71,6 +71,16 @@ def test_later_data_change_the_scores_and_no_forecast(tmp_path):
     assert score["coverage"] == pytest.approx(
         np.mean([100 * (row["lower"] <= row["observed"] <= row["upper"]) for row in ours])
     )
+    penalties = [
+        row["upper"]
+        - row["lower"]
+        + 10 * max(row["lower"] - row["observed"], row["observed"] - row["upper"], 0)
+        for row in ours
+    ]
+    assert score["interval_score"] == pytest.approx(
+        100 * sum(penalties) / sum(row["observed"] for row in ours), abs=1e-4
+    )
+    assert score["coverage_95"] >= score["coverage"]
     assert "residual" in provenance.filter(topic="base 2018", subject="emigration")["detail"].item()
     check = re.sub(
         r'{{ ref\("(\w+)"\) }}', r"marts.\1", (ROOT / "tests/data/backtest_is_fair.sql").read_text()

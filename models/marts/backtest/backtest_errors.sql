@@ -17,7 +17,9 @@ with
             area,
             age_group,
             max(population) filter (where quantile = 0.1) as lower,
-            max(population) filter (where quantile = 0.9) as upper
+            max(population) filter (where quantile = 0.9) as upper,
+            max(population) filter (where quantile = 0.025) as lower_95,
+            max(population) filter (where quantile = 0.975) as upper_95
         from {{ source("backtest", "intervals") }}
         group by all
     )
@@ -33,7 +35,9 @@ select
     {{ rounded("forecasts.population") }} as forecast,
     {{ rounded("truth.population") }} as observed,
     lower,
-    upper
+    upper,
+    lower_95,
+    upper_95
 from (select * from by_group where method <> 'observed') as forecasts
 left join intervals using (method, base_year, year, area, age_group)
 inner join (select * from by_group where method = 'observed') as truth using (year, area, age_group)

@@ -6,6 +6,7 @@ from cohorte.base.errors import CohorteError
 from cohorte.cli.shared import (
     DEFAULT_DB,
     Database,
+    Edition,
     Inputs,
     Overrides,
     Project,
@@ -20,11 +21,12 @@ def backtest(
     base_years: Annotated[
         str | None, typer.Option(help="Such as 2017-2019. By default the last three possible.")
     ] = None,
+    edition: Edition = None,
     overrides: Overrides = None,
     db: Database = DEFAULT_DB,
     project: Project = None,
 ) -> None:
-    """Rerun the edition auto from past years, and score it beside naive methods.
+    """Rerun an edition, by default auto, from past years, and score it beside naive methods.
 
     The rest of the database is kept.
     """
@@ -37,7 +39,7 @@ def backtest(
     window = Window.parse((base_years or "").replace(",", " "))
     if base_years and not (window and window.named):
         raise CohorteError(f"--base-years takes years such as 2017-2019, not {base_years!r}.")
-    options, source = study_options(inputs, None, None, overrides), project_folder(project)
+    options, source = study_options(inputs, edition, None, overrides), project_folder(project)
     with building(db) as workspace:
         run_backtest(options, source, workspace, sorted(window.named if window else []))
     with open_results(db) as results:
@@ -48,7 +50,9 @@ def backtest(
         say(
             as_table(
                 results.sql(
-                    f"select {columns}, round(coverage, 1) as coverage from backtest_summary order by 1 "
+                    f"select {columns}, round(coverage, 1) as coverage, round(coverage_95, 1) as "
+                    "coverage_95, round(interval_score, 2) as interval_score from backtest_summary order "
+                    "by 1 "
                     "desc, 4"
                 )
             )

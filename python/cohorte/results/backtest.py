@@ -32,7 +32,8 @@ PARALLEL_BUILDS = 2
 
 def _with(options: StudyOptions, **settings: str) -> StudyOptions:
     return options._replace(
-        edition="auto", settings=tuple((SETTINGS | dict(options.settings) | settings).items())
+        edition=options.edition or "auto",
+        settings=tuple((SETTINGS | dict(options.settings) | settings).items()),
     )
 
 
@@ -48,7 +49,13 @@ def forecast(
 ) -> dict[str, pl.DataFrame]:
     """Every method's forecast. All come from a build that reads nothing after the base date."""
     years = range(base_year + 1, base_year + horizon + 1)
-    asked = _with(options, base_year=str(base_year), regional_horizon_years=str(horizon), observed_until="")
+    asked = _with(
+        options,
+        base_year=str(base_year),
+        regional_horizon_years=str(horizon),
+        horizon_years=str(horizon),
+        observed_until="",
+    )
     with tempfile.TemporaryDirectory(prefix="cohorte-backtest-") as workspace:
         try:
             run_dbt(project.resolve(), Path(workspace), asked.as_vars(), FORECAST, progress=False)
@@ -90,7 +97,9 @@ def run_backtest(
 
     By default the bases are the last three that have a later year.
     """
-    study = load_study(_with(options), read_seeds(project))
+    study = load_study(
+        _with(options, base_year=dict(options.settings).get("base_year", "")), read_seeds(project)
+    )
     register, areas = study.register, study.register.areas
     observed = [
         year

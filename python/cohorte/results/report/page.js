@@ -220,8 +220,13 @@ function intercensalSection() {
 function backtestSection() {
   if (!DATA.backtest) return false;
   const rows = DATA.backtest_horizons.map((row) => ({ x: row.horizon, value: row.mean_absolute_percent_error, name: text(row.method) }));
-  const scores = DATA.backtest.map((row) => [text(row.of_what), text(row.method), format(row.weighted_absolute_percent_error, 2), format(row.coverage)]);
-  return section("backtest", text("lead_backtest"), panels(element("div", {}, chart(linesBy(rows, text("horizon"), { unit: text("error_percent") }))), table(["series", "method", "error_percent", "coverage"], scores, 2)));
+  const ours = DATA.backtest_horizons.filter((row) => row.coverage !== null);
+  const held = [["coverage", "80%"], ["coverage_95", "95%"]].flatMap(([field, name]) => ours.filter((row) => field in row).map((row) => ({ x: row.horizon, value: row[field], name })));
+  const scores = DATA.backtest.map((row) => [text(row.of_what), text(row.method), format(row.weighted_absolute_percent_error, 2), format(row.coverage), format(row.coverage_95), format(row.interval_score, 1)]);
+  return section("backtest", text("lead_backtest"), panels(
+    panel(text("error_percent"), chart(linesBy(rows, text("horizon"), { unit: "%" }))),
+    held.length > 0 && panel(text("intervals_held"), chart(linesBy(held, text("horizon"), { unit: "%" }))),
+  ), table(["series", "method", "error_percent", "coverage", "coverage_95", "interval_score"], scores, 2));
 }
 
 function provenanceSection() {
