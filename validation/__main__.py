@@ -9,15 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import polars as pl
-
 from cohorte import Results, open_results
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import BUILT_IN_PROJECT
 from cohorte.results.backtest import run_backtest
 from cohorte.results.database import DEFAULT_DATABASE
 from cohorte.results.dbt_runner import INTERCENSAL_ALONE, run_dbt
-from validation import official
+from validation import forecasts, official
 from validation.mortality_curves import compare_curves
 from validation.official import Comparison
 from validation.page import markdown_table, replace_table
@@ -25,22 +23,6 @@ from validation.replay import replay
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
 DATA = Path(sys.argv[1]).resolve()
-CHOOSING_BASES = [2013, 2014, 2015, 2016]
-CHOOSING_UNTIL = "2017"
-# Each candidate changes these.
-FIRST_CHOICE = {
-    "immigration_years": "last 5",
-    "emigration_years": "last 5",
-    "flow_level_years": "",
-    "fertility_base_years": "last 3",
-}
-CANDIDATES = {
-    "Migration of the last 5 years, fertility of the last 3": {},
-    "Migration of the last year": {"immigration_years": "last 1", "emigration_years": "last 1"},
-    "Migration of the last 3 years": {"immigration_years": "last 3", "emigration_years": "last 3"},
-    "Level of migration of the last year, patterns of 5": {"flow_level_years": "last 1"},
-    "Fertility of the last year": {"fertility_base_years": "last 1"},
-}
 
 
 @contextmanager
@@ -123,59 +105,21 @@ def curves() -> dict[str, str]:
     return {"curves": _table(Error=compare_curves(DATA / "spain/complete/model_life_tables.csv"))}
 
 
-def _scores(base_years: Sequence[int], **settings: str) -> pl.DataFrame:
-    options = StudyOptions(str(DATA / "spain/published"), settings=tuple(settings.items()))
-    with tempfile.TemporaryDirectory() as folder:
-        run_backtest(options, BUILT_IN_PROJECT, Path(folder), base_years)
-        with open_results(Path(folder) / DEFAULT_DATABASE) as results:
-            return results.sql("from backtest_summary order by of_what desc, weighted_absolute_percent_error")
-
-
 def backtest() -> dict[str, str]:
-    scores = _scores([2017, 2018, 2019]).select("of_what", "method", pl.col("^.*(_error|_bias|coverage)$"))
-    rows = [
-        [*row[:2], *("" if value is None else f"{value:.2f}" for value in row[2:])] for row in scores.rows()
-    ]
+    errors = {}
+    for country, bases in forecasts.BASES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            run_backtest(
+                StudyOptions(str(DATA / "countries" / country)), BUILT_IN_PROJECT, Path(folder), bases
+            )
+            with open_results(Path(folder) / DEFAULT_DATABASE) as results:
+                errors[country] = results.mart("backtest_errors")
     return {
-        "backtest": markdown_table(
-            [
-                "Provinces'",
-                "Method",
-                "Mean absolute error, %",
-                "Weighted, %",
-                "Bias, %",
-                "80% interval held, %",
-            ],
-            rows,
-        )
-    }
-
-
-def defaults() -> dict[str, str]:
-    """No year after CHOOSING_UNTIL is read, even as the truth."""
-    rows = []
-    for name, settings in CANDIDATES.items():
-        scores = _scores(
-            CHOOSING_BASES,
-            base_year=CHOOSING_UNTIL,
-            trajectories="0",
-            regional_trajectories="0",
-            **FIRST_CHOICE | settings,
-        )
-        rows.append(
-            [
-                name,
-                *(
-                    f"{error:.3f}"
-                    for error in scores.filter(method="cohorte")["weighted_absolute_percent_error"]
-                ),
-            ]
-        )
-        print(rows[-1], flush=True)
-    return {
-        "defaults": markdown_table(
-            ["Settings", "Totals, weighted error, %", "Age groups, weighted error, %"], rows
-        )
+        "backtest": markdown_table(forecasts.HEADER, forecasts.table(errors)),
+        "left_out": markdown_table(
+            ["Country left out", "Factor from the others", "Its nation's 80% held, %"],
+            forecasts.left_out(errors),
+        ),
     }
 
 
@@ -187,7 +131,6 @@ CASES: list[Callable[[], dict[str, str]]] = [
     intercensal,
     curves,
     backtest,
-    defaults,
 ]
 for case in CASES:
     if case.__name__ in sys.argv[2:] or not sys.argv[2:]:

@@ -77,6 +77,10 @@ REAL_BUILDS = {
     "greenland": _command("build", "--inputs", DATA / "greenland"),
     "national_2024": _command("build", "--inputs", DATA / "spain/national_2024", "--edition", "ine_2024"),
     "national_2026": _command("build", "--inputs", DATA / "spain/national_2026", "--edition", "ine_2026"),
+    "sweden": _command(
+        "build", "--inputs", DATA / "countries/sweden", "--set", "base_year=2001", "--set", "horizon_years=15"
+    ),
+    "gambia": _command("build", "--inputs", DATA / "publishers/gambia_wpp/as-downloaded"),
     "iceland": _command("build", "--inputs", DATA / "publishers/iceland/working"),
     "usa": _command("build", "--inputs", DATA / "publishers/usa/as-downloaded"),
     "intercensal": _command("intercensal", "--inputs", DATA / "spain/intercensal"),

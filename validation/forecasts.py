@@ -1,0 +1,86 @@
+"""Score `cohorte backtest` on the regions of six countries."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from cohorte.engine.processes import SWING_FACTOR
+
+BASES = {
+    "sweden": (1981, 1991, 2001),
+    "australia": (1986, 1996, 2006),
+    "spain": (2007, 2012, 2017),
+    "new_zealand": (2001, 2006, 2011),
+    "iceland": (2003, 2008, 2013),
+    "norway": (2010, 2015),
+}
+HEADER = [
+    "Country",
+    "Totals",
+    "Age groups",
+    "80%: totals",
+    "Age groups",
+    "Nation",
+    "95%: totals",
+    "Age groups",
+    "Nation",
+    "Interval score",
+]
+forecast, observed = pl.col("forecast"), pl.col("observed")
+
+
+def scores(errors: pl.DataFrame) -> list[float]:
+    """One country's row, from its `backtest_errors`. An error is divided by the best baseline's."""
+    finest = errors.group_by("level").agg(pl.n_unique("area")).sort("area")["level"]
+    regions, is_total = errors.filter(level=finest[-1]), pl.col("age_group") == "all"
+    parts = [regions.filter(is_total), regions.filter(~is_total), errors.filter(is_total, level=finest[0])]
+    row = []
+    for part, error in zip(
+        parts, [(forecast / observed - 1).abs().mean(), (forecast - observed).abs().sum()], strict=False
+    ):
+        found = dict(part.group_by("method").agg(error).rows())
+        row.append(found.pop("cohorte") / min(found.values()))
+    ours = [part.filter(method="cohorte") for part in parts]
+    for ends in (("lower", "upper"), ("lower_95", "upper_95")):
+        row += [100 * part.select(observed.is_between(*ends).mean()).item() for part in ours]
+    miss = pl.max_horizontal(pl.col("lower") - observed, observed - pl.col("upper"), 0)
+    return [
+        *row,
+        100 * ours[0].select((pl.col("upper") - pl.col("lower") + 10 * miss).sum() / observed.sum()).item(),
+    ]
+
+
+def table(errors: Mapping[str, pl.DataFrame]) -> list[list[str]]:
+    """The last row has the geometric mean of the errors, and the plain mean of the rest."""
+    rows = {name.replace("_", " ").title(): scores(frame) for name, frame in errors.items()}
+    values = np.array(list(rows.values()))
+    rows["All"] = [*np.exp(np.log(values[:, :2]).mean(axis=0)), *values[:, 2:].mean(axis=0)]
+    return [
+        [name, *(f"{value:.{2 if at < 2 else 1 if at == 8 else 0}f}" for at, value in enumerate(row))]
+        for name, row in rows.items()
+    ]
+
+
+def left_out(errors: Mapping[str, pl.DataFrame]) -> list[list[str]]:
+    """For each country, the factor at which the others' national 80% intervals hold 80%, and its own coverage
+    then.
+
+    The log of each end of an interval is taken to move from the forecast in proportion to the factor.
+    """
+    factors, held = np.arange(1, 3.01, 0.05), {}
+    for name, frame in errors.items():
+        nation = frame.group_by("level").agg(pl.n_unique("area")).sort("area")["level"][0]
+        end = pl.when(observed > forecast).then("upper").otherwise("lower")
+        rows = frame.filter(method="cohorte", level=nation, age_group="all")
+        needed = rows.select(SWING_FACTOR * (observed / forecast).log() / (end / forecast).log()).to_numpy()
+        held[name.replace("_", " ").title()] = 100 * (needed <= factors).mean(axis=0)
+    chosen = {
+        name: np.abs(np.mean([held[other] for other in held if other != name], axis=0) - 80).argmin()
+        for name in held
+    }
+    mean = np.mean([held[name][at] for name, at in chosen.items()])
+    return [
+        *([name, f"{factors[at]:.2f}", f"{held[name][at]:.0f}"] for name, at in chosen.items()),
+        ["All", "", f"{mean:.0f}"],
+    ]
