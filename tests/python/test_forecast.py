@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import countries
+from cohorte import Change
 from cohorte.demography import forecast, lee_carter
 from cohorte.engine.processes import NET_RATE, draw, fit_processes
 from support import indicator, study, write
@@ -97,3 +98,13 @@ def test_the_un_figure_for_the_gambia_is_inside_the_interval(gambia):
         "population_intervals", year=2074, sex="all", age_group="all", quantile=[0.1, 0.9]
     )["population"]
     assert low < 5.32e6 < high
+
+
+def test_a_scenario_stays_at_its_target_while_the_forecast_falls(gambia):
+    paths = gambia.what_if(Change("tfr", "target", 2.1, year=2038)).hypotheses
+    assert set(paths.filter(pl.col("year") >= 2038, hypothesis="tfr")["value"].round(9)) == {2.1}
+
+
+def test_growth_by_births_invents_no_emigrants():
+    history = {year: 1e6 * 1.03 ** (year - 2020) for year in range(2010, 2021)}
+    assert not forecast.migrants_towards_line(1e6 * 1.03 ** np.arange(1, 51), history, 0.0).any()

@@ -27,7 +27,7 @@ with
         window by_year as (order by year)
     ),
 
-    crises as (
+    low_years as (
         select later.year
         from gains as later
         inner join gains as earlier on earlier.year between later.year - 5 and later.year - 1
@@ -37,6 +37,13 @@ with
             count(*) >= 3
             and later.level
             < median(earlier.level + usual * (later.year - earlier.year)) - 0.5 - 60 / sqrt(later.deaths + 1)
+    ),
+
+    -- A fall that lasts over three years is the new level.
+    crises as (
+        select year
+        from (select year, year - row_number() over (order by year) as run from low_years)
+        qualify count(*) over (partition by run) <= 3
     )
 
 select

@@ -23,6 +23,7 @@ TREND_YEARS = 10
 DAMPING = 0.9
 LINEAR_WEIGHT_A_YEAR, MOST_LINEAR_WEIGHT = 0.05, 0.5
 LINEAR_YEARS, MOST_ADDED_RATE = 15, 0.005
+FAST_NATURAL_GROWTH = (0.01, 0.015)
 # The transition is a logistic fall from the highest TFR to the lowest. It begins to apply between two others.
 HIGHEST_TFR, LOWEST_TFR, PACE = 8.5, 1.75, 0.06
 HIGH_FROM = (2.15, 2.6)
@@ -66,12 +67,14 @@ def with_straight_lines(projected: Array, histories: Sequence[Mapping[int, float
     return mixed * (projected.sum(axis=1) / mixed.sum(axis=1))[:, None]
 
 
-def migrants_towards_line(projected: Array, history: Mapping[int, float]) -> Array:
+def migrants_towards_line(projected: Array, history: Mapping[int, float], net_rate: float) -> Array:
     """The yearly net migrants who bring the nation's totals to that average.
 
-    A straight line says nothing of the long run, so they fade after LINEAR_YEARS.
+    A straight line says nothing of the long run, so they fade after LINEAR_YEARS. Nor does it suit growth by
+    births, which compounds. `net_rate` is the first year's.
     """
     added = np.diff(_towards_line(projected[:LINEAR_YEARS], history), prepend=0)
+    added *= np.interp(projected[0] / history[max(history)] - 1 - net_rate, FAST_NATURAL_GROWTH, (1, 0))
     added = np.append(added, added[-1] * DAMPING ** np.arange(1, len(projected) - len(added) + 1))
     return np.clip(
         moving_average(added, 3, passes=2), -MOST_ADDED_RATE * projected, MOST_ADDED_RATE * projected

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from cohorte.base.axes import AGES, Array
 from cohorte.demography.arithmetic import ratio, shares
-from cohorte.demography.life_table import LifeTable, from_death_rates
+from cohorte.demography.life_table import LifeTable, evenly_spread
 
 # The usual yearly fall of the log rates, and how far a country's is from it.
 USUAL_FALL = np.interp(AGES, [0, 15, 70, 100], [0.03, 0.02, 0.018, 0.002])
@@ -18,6 +18,7 @@ ULTIMATE_PATTERN = shares(np.interp(AGES, [65, 105], [1, 0]))
 ROTATION = (80, 102)  # The life expectancies at which it begins and ends.
 BANDWIDTH = 4  # Years of age.
 BASE_YEARS = 3
+HIGHEST_RATE = 1.5
 CREDIBLE_DEATHS = 30  # An age with this many counts as much as the smoother pattern behind it.
 MOST_SEX_LEAD, SEX_LEAD_DAMPING = 0.3, 0.9
 
@@ -46,6 +47,13 @@ def _newton_step(deaths: Array, expected: Array, time: Array) -> tuple[Array, Ar
     return ((expected - deaths) * centred).sum(axis=0), (expected * centred**2).sum(axis=0)
 
 
+def _dispersion(deaths: Array, exposure: Array, time: Array, fall: Array) -> float:
+    """The deaths' variance over Poisson's, at most 1. Figures from a model have no chance to smooth away."""
+    expected = _expected(deaths, exposure, time, fall)
+    degrees = (len(deaths) - 1) * np.count_nonzero(expected.any(axis=0))
+    return float(np.minimum(ratio(2 * ratio((deaths - expected) ** 2, expected).sum(), degrees, 1), 1))
+
+
 def _trend(deaths: Array, exposure: Array, time: Array) -> tuple[Array, Array]:
     """Each age's fall is shrunk to the usual one by the chance in its deaths and in the years' swings."""
     fall = np.zeros(len(AGES))
@@ -58,7 +66,9 @@ def _trend(deaths: Array, exposure: Array, time: Array) -> tuple[Array, Array]:
     expected = _expected(deaths, exposure, time, fall)
     swings = np.diff(np.log(ratio(deaths.sum(axis=(1, 2)) + 1, expected.sum(axis=(1, 2)) + 1)))
     neighbours = np.where(np.array(AGES) > 0, 2 * BANDWIDTH, 1)
-    variance = ratio(1, neighbours * information, np.inf) + np.mean(swings**2) / len(swings)
+    variance = ratio(_dispersion(deaths, exposure, time, fall), neighbours * information, np.inf) + np.mean(
+        swings**2
+    ) / len(swings)
     shrunk = USUAL_FALL + (fall - USUAL_FALL) * FALL_SPREAD**2 / (FALL_SPREAD**2 + variance)
     score, information = (part.sum(axis=-1) for part in _newton_step(deaths, expected, time))
     lead = ratio(
@@ -73,17 +83,18 @@ def fit(deaths: Array, exposure: Array, years_before: Array, standard: Array, ha
     time = -years_before[:, None, None]
     fall, lead = _trend(deaths, exposure, time) if has_trend else (np.zeros(len(AGES)), np.zeros(2))
     rates = np.broadcast_to(standard, deaths.shape[1:])
+    prior = CREDIBLE_DEATHS * _dispersion(deaths, exposure, time, fall) + 1e-12
     for count in (len(deaths), BASE_YEARS):
         died, at_risk = deaths[-count:].sum(axis=0), (exposure * np.exp(-fall * time))[-count:].sum(axis=0)
         expected = rates * at_risk
         level = ratio(died.sum(axis=-1) + 1, expected.sum(axis=-1) + 1)[:, None]
         local = (_around(died) + level) / (_around(expected) + 1)
-        rates = rates * local * (died + CREDIBLE_DEATHS) / (local * expected + CREDIBLE_DEATHS)
+        rates = rates * local * (died + prior) / (local * expected + prior)
     return Fit(rates, fall, lead)
 
 
 def _tables(fitted: Fit, change: Array, infant_years_lived: float) -> LifeTable:
-    return from_death_rates(np.minimum(fitted.rates * np.exp(-change), 1.2), infant_years_lived)
+    return evenly_spread(np.minimum(fitted.rates * np.exp(-change), HIGHEST_RATE), infant_years_lived)
 
 
 def life_expectancies(fitted: Fit, ahead: Array, infant_years_lived: float) -> Array:

@@ -63,6 +63,17 @@ def from_death_rates(death_rate: Array, infant_years_lived: float) -> LifeTable:
     return LifeTable(probability[..., : OPEN_AGE + 1], years_lived[..., : OPEN_AGE + 1])
 
 
+def evenly_spread(death_rate: Array, infant_years_lived: Array | float) -> LifeTable:
+    """A table from rates up to the open age, with deaths in the middle of each year of age, as observed
+    ones have.
+    """
+    years_lived = np.full(death_rate.shape, 0.5)
+    years_lived[..., 0] = infant_years_lived
+    probability = np.minimum(death_rate / (1 + (1 - years_lived) * death_rate), 1)
+    probability[..., -1], years_lived[..., -1] = 1, 1 / np.maximum(death_rate[..., -1], 1e-9)
+    return LifeTable(probability, years_lived)
+
+
 def abridged_death_rates(survivors: Array, widths: Array) -> Array:
     """The rate of each closed age group from the survivors at the groups' first ages: m = q / (n
     (1 - q/2)).

@@ -39,12 +39,15 @@ def _is_users(source: str) -> bool:
 def give_way(settings: Settings, rows: Sequence[Row]) -> None:
     own = {name for (name, _), (_, source) in settings.values.items() if _is_users(source)}
     stated = {row.hypothesis for row in rows if row.scenario == CENTRAL and row.kind != "standard_deviation"}
-    flows = sorted(stated & {*FLOWS, "emigration_intensity", "net_migration"})
+    hypotheses = {
+        "migration_trend": {*FLOWS, "emigration_intensity", "net_migration"},
+        "fertility_trend": {"tfr"},
+    }
     for method, (automatic, other, asking) in METHODS.items():
-        reasons = sorted(own.intersection(asking)) + (flows if method == "migration_trend" else [])
+        reasons = sorted(own.intersection(asking)) + sorted(stated & hypotheses.get(method, set()))
         if settings.values[method, ALL][0] == automatic and method not in own and reasons:
             settings.resolve(method, other, f"as {reasons[0]} is stated")
-    if "migration_trend" not in own and _is_users(settings.values["migration_trend", ALL][1]):
+    if settings.text("migration_trend") == "held" and _is_users(settings.values["migration_trend", ALL][1]):
         # Ten years suit an age pattern, but not a level that is held.
-        for name in set(PATTERN_YEARS) - own:
+        for name in (name for name in PATTERN_YEARS if name not in own and settings.text(name) == "last 10"):
             settings.resolve(name, LEVEL_YEARS, "default")

@@ -24,6 +24,7 @@ class Path:
     knots: frozenset[int]
     smoothing_passes: int = 0
     unsmoothed: Mapping[int, float] | None = None
+    is_forecast: bool = False  # A rule made it, so that it need not go on after a scenario's last target.
 
     def at(self, year: int) -> float:
         return float(np.interp(year, self.years, self.values))
@@ -158,6 +159,8 @@ def scenario_values(
         row.first_year: _amount(row, central.years, share) for row in rows if row.kind == "target"
     }:
         values = central.meeting(values, targets)
+        if central.is_forecast:
+            values = np.where(central.years > max(targets), targets[max(targets)], values)
     return _with_yearly_changes(values, rows, central.years, share)
 
 

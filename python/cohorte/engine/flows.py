@@ -48,9 +48,9 @@ class Profiles(NamedTuple):
 def _moved(levels: Levels, change: float, mix: Levels, is_net: bool) -> Levels:
     """More net migration is more immigrants.
 
-    Less is fewer of them, or more emigrants if the flows are net.
+    Less is fewer of them, down to half, and then more emigrants. If the flows are net, it is more emigrants.
     """
-    arrivals = max(change, 0 if is_net else -levels.immigration.sum())
+    arrivals = max(change, 0 if is_net else -levels.immigration.sum() / 2)
     immigration = levels.immigration + arrivals * mix.immigration
     return Levels(np.maximum(immigration, 0), levels.emigration + (arrivals - change) * mix.emigration)
 

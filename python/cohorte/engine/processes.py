@@ -37,6 +37,7 @@ KINDS = {
 }
 # Net migration reverts as its forecast does. Its errors have been wider than its yearly changes imply.
 NET_STEP_FACTOR, NET_DEGREES = 1.13, 5
+WIDEST_NET_SPREAD = 0.01
 PRIOR_CHANGES = 5
 # Fertility and migration swing for years on end, and so stray farther than their yearly changes add up to.
 # Fitted to
@@ -163,10 +164,16 @@ def fit_processes(hypotheses: Sequence[str], histories: Sequence[Mapping[int, fl
     )
     arrays = [np.array(column, float) for column in columns] + [_correlation(hypotheses, changes)]
     found, names = Processes(*arrays), np.array(hypotheses)
-    return found._replace(
-        step=found.step * np.where(np.isin(names, SWINGING), SWING_FACTOR, 1),
-        persistence=np.where(names == "tfr", TFR_PERSISTENCE, found.persistence),
+    step = found.step * np.where(np.isin(names, SWINGING), SWING_FACTOR, 1)
+    # Where net migration takes large steps it also turns back sooner, or it would stay where no country's
+    # does.
+    turning = np.clip(
+        np.sqrt(np.maximum(1 - (step / WIDEST_NET_SPREAD) ** 2, 0)), PERSISTENCE_LIMITS[0], NATION.persistence
     )
+    persistence = np.select(
+        [names == "tfr", names == NET_RATE], [TFR_PERSISTENCE, turning], found.persistence
+    )
+    return found._replace(step=step, persistence=persistence)
 
 
 def accumulate(shocks: Array, persistence: Array | float) -> Array:

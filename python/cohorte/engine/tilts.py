@@ -10,7 +10,8 @@ import numpy as np
 from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
-from cohorte.engine.regions import Moves, RegionalAssumptions, Solver, one_regional_year, rates_by_origin
+from cohorte.engine.moves import Moves, rates_by_origin
+from cohorte.engine.regions import RegionalAssumptions, Solver, one_regional_year
 from cohorte.engine.step import Accounts
 
 MOST_TILT = 1.5
@@ -46,7 +47,11 @@ def solve_tilts(
 ) -> tuple[Array, Array]:
     """The tilts and the end populations, by year and region. `tolerance` is a share of a region's people."""
     tilts, ends = np.zeros(given.internal_factor.shape), []
-    population, arrivals, leaving = base, np.zeros(base.shape), rates_by_origin(given)
+    population, arrivals, leaving = base, np.zeros(base.shape), rates_by_origin(given.internal_rate)
+    # Pushing people out stops where a cohort's rate of leaving would reach one.
+    lowest = np.clip(
+        np.log(leaving.max(axis=(1, 2, 3)) * given.internal_factor.max(axis=0) + 1e-9), -MOST_TILT, 0
+    )
     for year in range(len(tilts)):
         tilts[year], total = tilts[year - 1], Accounts(*(column[year] for column in nation))
         for attempt in range(MOST_STEPS + 1):
@@ -57,7 +62,7 @@ def solve_tilts(
             )
             arrivals, gap, size = accounts.internal_in, shortfall(year, accounts), totals(population) + 1
             # A region at its bound stays short, and the others share what that leaves.
-            is_free = (np.abs(tilts[year]) < MOST_TILT) | (gap * tilts[year] < 0)
+            is_free = np.where(gap > 0, tilts[year] < MOST_TILT, tilts[year] > lowest)
             gap = (gap - size * ratio(gap[is_free].sum(), size[is_free].sum()))[is_free]
             if attempt == MOST_STEPS or (np.abs(gap) <= tolerance * size[is_free]).all():
                 break
@@ -66,7 +71,7 @@ def solve_tilts(
                 response + np.diag(1e-3 * response.diagonal() + 1e-9 * size[is_free]), gap
             )
             tilts[year, is_free] = np.clip(
-                tilts[year, is_free] + np.clip(change, -0.7, 0.7), -MOST_TILT, MOST_TILT
+                tilts[year, is_free] + np.clip(change, -0.7, 0.7), lowest[is_free], MOST_TILT
             )
         population = step.checked_end(accounts, year)
         ends.append(totals(population))

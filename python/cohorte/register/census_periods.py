@@ -167,7 +167,9 @@ def open_age(rows: pl.DataFrame) -> int:
     """The age up to which all of a period's stocks and deaths tell the cohorts apart."""
     age = pl.coalesce("age", START.dt.year() - 1 - pl.col("birth_year"))
     oldest = (
-        rows.filter(pl.col("kind").is_in(["census", "population", "deaths"])).group_by("kind").agg(age.max())
+        rows.filter(pl.col("kind").is_in(["census", "population", "deaths"]))
+        .group_by("kind", pl.when(pl.col("kind") != "deaths").then(START))
+        .agg(age.max())
     )
     return max(OPEN_AGE, min(oldest["age"]))
 

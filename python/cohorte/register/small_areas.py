@@ -270,7 +270,7 @@ class _Parent:
             self.used[name, how].update(period.years)
         return blocks
 
-    def calibration(self, events: Sequence[Block]) -> list[Block]:
+    def calibration(self, events: Sequence[Block], fewest_events: float) -> list[Block]:
         """Over the window's years up to the last count. Its exposure is 1 if it is by age, and else 0."""
         shares, last = dict(sorted(self.shares.items())), math.ceil(max(self.shares, default=0))
         years = range(max(math.floor(min(shares, default=0)), last - self.spans["migration"]), last)
@@ -283,8 +283,13 @@ class _Parent:
 
         def rates(measure: str) -> Array:
             blocks = [block for block in events if block.measure == measure and block.is_used]
-            return ratio(
-                np.sum([b.value for b in blocks], axis=0), np.sum([b.exposure for b in blocks], axis=0)
+            counts, people = (
+                np.sum([b.value for b in blocks], axis=0),
+                np.sum([b.exposure for b in blocks], axis=0),
+            )
+            is_too_small = counts.sum(axis=(1, 2), keepdims=True) < fewest_events
+            return np.where(
+                is_too_small, ratio(counts.sum(axis=0), people.sum(axis=0)), ratio(counts, people)
             )
 
         by_age = self.dates_with_ages > 1
@@ -312,6 +317,7 @@ def complete_small_areas(
     spans: Mapping[str, int],
     takes_later_ages: bool,
     calibrates: bool,
+    fewest_events: float,
 ) -> SmallAreas:
     """`spans` says how many of the last years give fertility, mortality and migration."""
     frames = []
@@ -326,7 +332,10 @@ def complete_small_areas(
         ]
         events = [block for name in EVENTS for block in parent.events(name, populations)]
         frames.append(
-            _frame(areas.leaves, blocks + events + (parent.calibration(events) if calibrates else []))
+            _frame(
+                areas.leaves,
+                blocks + events + (parent.calibration(events, fewest_events) if calibrates else []),
+            )
         )
     notes = [
         Note(TOPIC, name, "observed" if how == "From its tables." else "estimated", year_spans(years), how)

@@ -119,7 +119,7 @@ def _central_paths(
             trend = FERTILITY_RULES[group[0]](
                 start, forecast.recent_slope(history) if history else 0, len(years)
             )
-            paths[group] = trend_path(years, trend, [], meets_targets=False)
+            paths[group] = replace(trend_path(years, trend, [], meets_targets=False), is_forecast=True)
             continue
         paths[group] = central_path(
             years,
@@ -265,10 +265,10 @@ def hypothesis_paths(
         held = {group: path.values for group, path in central.items()}
         solved = met(CENTRAL, held, goal[0].values, goal[1])
         if goal[1].any():
-            added = forecast.migrants_towards_line(solved[TOTALS], scenarios.observed[TOTALS])
+            added = forecast.migrants_towards_line(solved[TOTALS], scenarios.observed[TOTALS], goal[1][0])
             solved = met(CENTRAL, held, added, goal[1])
     central |= {
-        group: replace(central[group], values=path, unsmoothed=None)
+        group: replace(central[group], values=path, unsmoothed=None, is_forecast=True)
         for group, path in solved.items()
         if group in central
     }
@@ -282,9 +282,9 @@ def hypothesis_paths(
             values |= solved
         elif changes.get(NET_GROUP):
             unchanged = met(scenario, values, np.full(len(years), np.nan), np.zeros(len(years)))[NET_GROUP]
-            net = replace(scenarios, central={NET_GROUP: Path(years, unchanged, knots)}).values(
-                scenario, NET_GROUP
-            )
+            net = replace(
+                scenarios, central={NET_GROUP: Path(years, unchanged, knots, is_forecast=True)}
+            ).values(scenario, NET_GROUP)
             values |= met(scenario, values, net, np.zeros(len(years)))
         values.pop(TOTALS, None)
         check_paths(scenario, values, years, settings)
