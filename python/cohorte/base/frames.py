@@ -22,7 +22,9 @@ def birthplaces_in(values: Iterable[str]) -> tuple[str, ...]:
 
 
 def _series(name: str, values: Sequence[Any]) -> pl.Series:
-    return pl.Series(name, list(values), dtype=pl.Int32 if name.endswith(("year", "age")) else pl.String)
+    return pl.Series(
+        name, list(values), dtype=pl.Int32 if name.endswith(("year", "age", "pair")) else pl.String
+    )
 
 
 def to_array(frame: pl.DataFrame, column: str, axes: Axes, fill: float | None = None) -> Array:

@@ -9,6 +9,7 @@ from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.consistency import consistent, scalable
+from cohorte.engine.moves import Moves, Pairs, rates_by_origin
 from cohorte.engine.step import Accounts
 
 
@@ -19,7 +20,7 @@ class RegionalAssumptions(NamedTuple):
     death_rate: Array  # year, region, sex, cohort
     immigration_share: Array  # region, sex, birthplace, cohort
     emigration_rate: Array  # region, sex, birthplace, cohort
-    internal_rate: Array  # sex, birthplace, cohort, origin, destination
+    internal_rate: Array | Pairs  # sex, birthplace, cohort, origin, destination
     immigration_factor: Array  # year, region: on the shares, which are then rescaled
     internal_factor: Array  # year, origin: on the internal rates, whose level does count
     emigration_factor: Array | None = None  # year, region
@@ -49,32 +50,6 @@ class RegionalProjection(NamedTuple):
     has_national_rates: np.ndarray  # year, sex, birthplace, cohort: where their own could not be scaled
 
 
-class Moves(NamedTuple):
-    """Internal migration in one year."""
-
-    rate: Array  # sex, birthplace, cohort, origin, destination
-    rate_by_origin: Array  # region, sex, birthplace, cohort
-    factor: Array  # origin
-
-    @property
-    def out_rate(self) -> Array:
-        return self.factor[:, None, None, None] * self.rate_by_origin
-
-    def arrivals(self, mean: Array) -> Array:
-        by_origin = np.multiply(mean.reshape(len(mean), -1).T, self.factor, order="C")
-        arriving = by_origin[:, None, :] @ self.rate.reshape(len(by_origin), len(mean), len(mean))
-        return np.ascontiguousarray(arriving[:, 0].T).reshape(mean.shape)
-
-    def solve(self, opening: Array, immigration: Array, exit_rate: Array) -> Array:
-        """Mean populations by a direct solve of each cohort's system. `exit_rate` includes `out_rate`."""
-        matrix = -self.factor * np.swapaxes(self.rate, -1, -2)
-        diagonal = np.arange(len(opening))
-        matrix[..., diagonal, diagonal] += np.moveaxis(2 + exit_rate, 0, -1)
-        known = np.moveaxis(2 * opening + immigration, 0, -1)[..., None]
-        means = np.asarray(np.linalg.solve(matrix, known), float)
-        return np.moveaxis(means[..., 0], -1, 0)
-
-
 def project_regions(
     base: Array, given: RegionalAssumptions, nation: Accounts, solver: Solver | None = None
 ) -> RegionalProjection:
@@ -94,7 +69,7 @@ def regional_years(
     disturb: Callable[[int, Accounts], Accounts] | None = None,
 ) -> Iterator[tuple[Accounts, Array, np.ndarray]]:
     """Each year's accounts, end population, and cohorts that took the nation's rates."""
-    population, rate_by_origin = base, rates_by_origin(given)
+    population, rate_by_origin = base, rates_by_origin(given.internal_rate)
     last_arrivals = np.zeros(base.shape)
     for year, factor in enumerate(given.internal_factor):
         total = Accounts(*(column[year] for column in nation))
@@ -104,10 +79,6 @@ def regional_years(
         accounts = disturb(year, accounts) if disturb else accounts
         population = step.checked_end(accounts, year)
         yield accounts, population, fallback
-
-
-def rates_by_origin(given: RegionalAssumptions) -> Array:
-    return np.moveaxis(given.internal_rate.sum(axis=-1), -1, 0).copy()
 
 
 def one_regional_year(
@@ -149,7 +120,7 @@ def one_regional_year(
         emigration_rate = consistent(emigration, mean, nation.emigration)
         exit_rate = death_rate + emigration_rate + out_rate
         internal_in = moves.arrivals(mean)
-        if done < solver.fixed_point_passes:
+        if done < solver.fixed_point_passes or isinstance(moves.rate, Pairs):
             updated = step.mean_population(opening, immigration + internal_in, exit_rate)
         else:
             updated = moves.solve(opening, immigration, exit_rate)

@@ -17,6 +17,7 @@ from cohorte.demography.mortality import brass_table
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
 from cohorte.engine.flows import Levels, Profiles, meet_net
+from cohorte.engine.moves import MOST_DENSE_REGIONS, Pairs
 from cohorte.engine.settled import ageing_calendars
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.mortality import read_life_tables
@@ -82,7 +83,7 @@ def read_accounts(frame: pl.DataFrame, axes: Axes) -> Accounts:
     return Accounts(*(to_array(frame, name, {**axes, **COHORT}) for name in Accounts._fields))
 
 
-def _accounts_frame(accounts: Accounts, axes: Axes, **more: np.ndarray) -> pl.DataFrame:
+def accounts_frame(accounts: Accounts, axes: Axes, **more: np.ndarray) -> pl.DataFrame:
     return to_frame(axes, **accounts._asdict(), population_end=accounts.end, **more)
 
 
@@ -203,11 +204,26 @@ def national_accounts(given: NationalTables) -> pl.DataFrame:
         with naming_cells(axes):
             base = base_array(given.base_population, start)
             frames.append(
-                _accounts_frame(
+                accounts_frame(
                     project_nation(base, national_assumptions(given, runs), is_by_intensity(paths)), axes
                 )
             )
     return pl.concat(frames)
+
+
+def _pairs(destinations: pl.DataFrame, regions: list[str], groups: Axes, leaving: Array) -> Pairs:
+    origin, destination = (
+        pl.col(end).cast(pl.Enum(regions)).to_physical().cast(int) for end in ("origin", "destination")
+    )
+    rows = destinations.with_columns(pair=origin * len(regions) + destination)
+    if not (pairs := labels(rows, "pair")):
+        return Pairs(len(regions), np.zeros(0, int), np.zeros(0, int), leaving[:0])
+    ends = np.divmod(pairs, len(regions))
+    return Pairs(
+        len(regions),
+        *ends,
+        leaving[ends[0]] * to_array(rows, "coefficients", {"pair": pairs, **groups}, fill=0),
+    )
 
 
 def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[int]) -> RegionalAssumptions:
@@ -217,10 +233,7 @@ def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[i
     def pattern(column: str) -> Array:
         return to_array(given.patterns, column, {"area": regions, **groups, **COHORT})
 
-    coefficients = np.zeros((len(regions), len(regions), 1, 1, 1))
-    if len(given.destinations):
-        pairs: Axes = {"origin": regions, "destination": regions, **groups}
-        coefficients = to_array(given.destinations, "coefficients", pairs, fill=0)
+    pairs = _pairs(given.destinations, regions, groups, pattern("internal_rate"))
     nation = read_life_tables(given.life_tables, {"year": years, "scenario": [scenario], "sex": SEXES})
     lines = (
         to_array(given.brass_trends.filter(parameter=name), "value", {**runs, "sex": SEXES})
@@ -239,9 +252,7 @@ def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[i
         death_rate=cohort_death_rates(brass_table(nation, *lines).person_years()),
         immigration_share=pattern("immigration_coefficient"),
         emigration_rate=pattern("emigration_differential") * pattern("emigration_calendar"),
-        internal_rate=np.ascontiguousarray(
-            np.moveaxis(pattern("internal_rate")[:, None] * coefficients, (0, 1), (-2, -1))
-        ),
+        internal_rate=pairs.dense() if len(pairs.origin) and len(regions) <= MOST_DENSE_REGIONS else pairs,
         immigration_factor=np.ones((len(years), len(regions))),
         internal_factor=np.repeat(level[:, None], len(regions), axis=1),
     ).tilted(
@@ -249,17 +260,12 @@ def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[i
     )
 
 
-def regional_accounts(
-    given: RegionalTables, nation: pl.DataFrame, scenarios: Sequence[str] | None = None
-) -> pl.DataFrame:
-    """The regions in the years of their trends, by default for the setting `regional_scenarios`."""
-    if scenarios is None:
-        wanted = Settings.from_frame(given.settings).text("regional_scenarios").split()
-        scenarios = [name for name in labels(given.paths, "scenario") if name.lower() in wanted]
+def regional_accounts(given: RegionalTables, nation: pl.DataFrame, scenarios: Sequence[str]) -> pl.DataFrame:
+    """The regions in the years of their trends."""
     regions, groups = labels(given.brass_trends, "area"), groups_of(given.base_population)
     nothing = Accounts(*[np.zeros(1)] * len(Accounts._fields))
     frames = [
-        _accounts_frame(
+        accounts_frame(
             nothing,
             {"scenario": [], "year": [], "area": [], **groups, **COHORT},
             has_national_rates=np.zeros(1, bool),
@@ -276,7 +282,7 @@ def regional_accounts(
                     read_accounts(totals, {"year": years, **groups}),
                 )
             frames.append(
-                _accounts_frame(
+                accounts_frame(
                     accounts, {"scenario": [scenario], **axes}, has_national_rates=fallback[:, None]
                 )
             )
