@@ -43,6 +43,17 @@ HYPOTHESES = {
     NET: Quantity("persons", -1e9, 1e9),
     "internal_migration_level": Quantity("times the observed rates", 0, 20),
 }
+# What an area may state. The last five are for the nation too.
+AREA_HYPOTHESES = {
+    "tfr": HYPOTHESES["tfr"]._replace(by_birthplace=False),
+    LIFE_EXPECTANCY: HYPOTHESES[LIFE_EXPECTANCY],
+    NET: HYPOTHESES[NET],
+    **dict.fromkeys((*FLOWS, "internal_in", "internal_out", "population"), Quantity("persons", 0, 1e10)),
+    "dwellings": Quantity("dwellings", -1e9, 1e9),
+    "vacancy_rate": Quantity("share", 0, 0.9),
+}
+QUANTITIES = AREA_HYPOTHESES | HYPOTHESES
+AREA_KINDS = ("target", "series", "shift", "factor")
 KINDS = ("target", "series", "between", "anchor", "standard_deviation")
 CHANGES = ("target", "series", "shift", "factor", "deviations", "start", "observed", "fade")
 RELATIVE = ("factor", "deviations", "observed", "fade")  # Their value is not in the hypothesis's unit.
@@ -71,6 +82,7 @@ class Row:
     note: str = ""
     towards: str = ""
     is_for_both: bool = False  # It was written with no birthplace.
+    area: str = ""
 
     @property
     def group(self) -> tuple[str, str, str]:
@@ -80,7 +92,7 @@ class Row:
     def slot(self) -> tuple:
         """Two rows in one slot cannot both hold. A year has a target or a series value, not both."""
         kind = "target" if self.kind in ("series", "between") and self.scenario == CENTRAL else self.kind
-        return self.scenario, self.group, self.first_year, self.last_year, kind
+        return self.scenario, self.group, self.first_year, self.last_year, kind, self.area
 
 
 def rows_frame(rows: Sequence[Row]) -> pl.DataFrame:
@@ -127,7 +139,7 @@ def _label(record: FileRow, column: str, varies: bool, allowed: Sequence[str], h
 def _value(record: FileRow, hypothesis: str, kind: str, is_count: bool) -> float:
     if kind == "observed":
         return 0
-    value, quantity = number(record, record["value"], is_count), HYPOTHESES[hypothesis]
+    value, quantity = number(record, record["value"], is_count), QUANTITIES[hypothesis]
     if kind in ("target", "series", "between", "anchor") and not quantity.lowest <= value <= quantity.highest:
         record.fail(
             f"{hypothesis} of {value:g} is impossible. Give a value from {quantity.lowest:g} to "
@@ -138,13 +150,18 @@ def _value(record: FileRow, hypothesis: str, kind: str, is_count: bool) -> float
     return value
 
 
-def _parse(record: FileRow, base_year: int, is_scenario: bool) -> Row:
-    kind = one_of(record, "change", CHANGES) if is_scenario else one_of(record, "kind", KINDS, "target")
+def _scenario(record: FileRow, is_scenario: bool) -> str:
     scenario = record["scenario"] if is_scenario else CENTRAL
     if is_scenario and key(scenario) in ("", CENTRAL, "observed"):
         record.fail(
             f"a scenario cannot be named {scenario!r}. To change the central one, use hypotheses.csv."
         )
+    return scenario
+
+
+def _parse(record: FileRow, base_year: int, is_scenario: bool) -> Row:
+    kind = one_of(record, "change", CHANGES) if is_scenario else one_of(record, "kind", KINDS, "target")
+    scenario = _scenario(record, is_scenario)
     years = _years(record, kind, base_year, is_scenario)
     about = (one_of(record, "status", STATUSES, "assumed"), record.where, record["note"], record["towards"])
     if record["towards"] and kind != "fade":
@@ -170,6 +187,37 @@ def _parse(record: FileRow, base_year: int, is_scenario: bool) -> Row:
         *about,
         birthplace == ALL,
     )
+
+
+def parse_area_row(record: FileRow, base_year: int, is_scenario: bool, area: str) -> list[Row]:
+    """One row for each sex that has a path of its own."""
+    kind = (
+        one_of(record, "change", AREA_KINDS) if is_scenario else one_of(record, "kind", AREA_KINDS, "target")
+    )
+    hypothesis = one_of(record, "hypothesis", list(AREA_HYPOTHESES))
+    quantity = AREA_HYPOTHESES[hypothesis]
+    years = _years(record, kind, base_year, is_scenario=True)
+    value = _value(record, hypothesis, kind, quantity.unit in ("persons", "dwellings") and kind != "factor")
+    sex = _label(record, "sex", quantity.by_sex, SEXES, hypothesis)
+    _label(record, "birthplace", False, (), f"An area's {hypothesis}")
+    if hypothesis == "population" and years[0] == base_year and years[1] != EVERY_YEAR:
+        record.fail(f"the population of {base_year} is the base, and cannot be changed. Give a later year.")
+    about = (one_of(record, "status", STATUSES, "assumed"), record.where, record["note"])
+    return [
+        Row(
+            _scenario(record, is_scenario),
+            hypothesis,
+            each,
+            ALL,
+            *years,
+            kind,
+            value,
+            False,
+            *about,
+            area=area,
+        )
+        for each in (SEXES if quantity.by_sex and sex == ALL else [sex])
+    ]
 
 
 def groups(hypothesis: str, birthplaces: Sequence[str]) -> list[tuple[str, str]]:
@@ -297,7 +345,7 @@ def for_emigration_by(rows: Sequence[Row], emigration_by: str) -> list[Row]:
 def row_notes(rows: Sequence[Row]) -> list[Note]:
     notes = []
     for row in rows:
-        group = ", ".join(label for label in row.group if label != ALL)
+        group = ", ".join(label for label in (*row.group, row.area) if label not in (ALL, ""))
         years = {row.first_year: str(row.first_year), EVERY_YEAR: "every year"}.get(
             row.last_year, f"{row.first_year}-{row.last_year}"
         )

@@ -100,6 +100,8 @@ def _applies_to(record: FileRow, definition: FileRow, areas: Areas | None) -> st
     text, varies_by = record["applies_to"], definition["varies_by"]
     if key(text) in ("", ALL):
         return ALL
+    if varies_by == "quantity":
+        return text.lower()
     if varies_by == "area":
         if areas is None:
             return text

@@ -1,0 +1,97 @@
+"""The rows of hypotheses and scenarios that are about one area."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cohorte.base.axes import ALL, CENTRAL
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import FileRow, parse_all
+from cohorte.base.words import key
+from cohorte.editions.hypotheses import AREA_HYPOTHESES, EVERY_YEAR, HYPOTHESES, Row, parse_area_row
+from cohorte.editions.settings import Settings
+from cohorte.reading.areas import Area, Areas, Place
+from cohorte.reading.small_area_folder import with_small_areas
+
+
+def is_for_an_area(record: FileRow, areas: Areas) -> bool:
+    """A row that names the nation is a national one, if the nation has such a hypothesis."""
+    is_nation = not record["area"] or areas.resolve(record["area"]) == Place(areas.root)
+    return not is_nation or key(record["hypothesis"]) in AREA_HYPOTHESES.keys() - HYPOTHESES.keys()
+
+
+def _yearly_dwellings(row: Row, base_year: int) -> Row:
+    """A target counts all the new dwellings until that year begins."""
+    if (row.hypothesis, row.kind) != ("dwellings", "target"):
+        return row
+    years = max(row.first_year - base_year, 1)
+    return replace(
+        row, kind="series", first_year=base_year, last_year=base_year + years - 1, value=row.value / years
+    )
+
+
+def make_area_rows(
+    records: Sequence[FileRow],
+    is_scenario: bool,
+    large: Areas,
+    small: Sequence[Area],
+    settings: Settings,
+    has_households: bool,
+) -> list[Row]:
+    areas, horizon = with_small_areas(large, small), settings.integer("horizon_years")
+    horizon = min(horizon, settings.integer("regional_horizon_years")) if len(areas.by_code) > 1 else horizon
+    years = range(settings.integer("base_year"), settings.integer("base_year") + horizon)
+
+    def parse(record: FileRow) -> list[Row]:
+        place = areas.resolve(record["area"]) if record["area"] else Place(areas.root)
+        if not place or not place.area or place.part:
+            record.fail(
+                f"unknown area {record['area']!r}. Use a code or a name from areas.csv, or of a small area."
+            )
+        rows = [
+            _yearly_dwellings(row, years.start)
+            for row in parse_area_row(record, years.start, is_scenario, place.area)
+        ]
+        row = rows[0]
+        last = years.stop - (row.hypothesis != "population")
+        if (
+            row.first_year if row.last_year == EVERY_YEAR or row.kind == "target" else row.last_year
+        ) > last and (row.kind != "target" or row.hypothesis == "population" or not years):
+            record.fail(
+                f"areas are projected only until {last}. Give an earlier year, or raise "
+                "regional_horizon_years."
+            )
+        if row.hypothesis.startswith("internal") and (
+            place.area not in large.by_code or place.area == areas.root
+        ):
+            record.fail(
+                f"{row.hypothesis} is for regions and the areas above them. Use net_migration or population."
+            )
+        if row.hypothesis == "dwellings" and not has_households:
+            record.fail(
+                "dwellings need the rates at which people head households. Add a table derived_households."
+            )
+        if row.hypothesis == "vacancy_rate" and row.kind != "series":
+            record.fail("a vacancy_rate is a series. Write that as its kind, with a span of years or none.")
+        return rows
+
+    seen: dict[tuple, Row] = {}
+    for row in (row for rows in parse_all(records, parse) for row in rows):
+        if (earlier := seen.setdefault(row.slot, row)) is not row:
+            raise InputError(f"{row.source} is a duplicate of {earlier.source}. Remove one.")
+    return list(seen.values())
+
+
+def with_their_scenarios(national: Sequence[Row], area_rows: Sequence[Row], base_year: int) -> list[Row]:
+    """The national rows, and a start for each scenario that only areas' rows name."""
+    starts = {row.scenario: row.first_year for row in national if row.kind == "start"}
+    added = {}
+    for row in area_rows:
+        if starts.get(row.scenario, base_year) != base_year:
+            raise InputError(
+                f"{row.source}: {row.scenario} starts late, so it cannot have a row for an area. Remove one."
+            )
+        if row.scenario not in {CENTRAL, *(other.scenario for other in national)}:
+            added[row.scenario] = Row(
+                row.scenario, "", ALL, ALL, base_year, base_year, "start", 0, source=row.source
+            )
+    return [*national, *added.values()]
