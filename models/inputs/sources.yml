@@ -13,6 +13,8 @@ sources:
       - name: settings
       - name: windows
       - name: hypotheses
+      - name: area_hypotheses
+      - name: derived_rates
       - name: notes
       - name: doubts
       - name: model_life_tables

@@ -73,3 +73,11 @@ models:
     description: >-
       One row per doubt about the inputs.
       Method: inputs.md, Warnings.
+  - name: stg_area_hypotheses
+    description: >-
+      One row per statement about an area, from hypotheses.csv and scenarios.csv.
+      Method: areas.md, Hypotheses.
+  - name: stg_derived_rates
+    description: >-
+      One row per quantity, category, year, region and sex: its rates as a list by age.
+      Method: derived.md, Rates.

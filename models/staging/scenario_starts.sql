@@ -6,11 +6,21 @@ with
         select 'central', null, null
     )
 
-select
-    scenario,
-    coalesce(
-        max(first_year) filter (where kind = 'start'), {{ setting("base_year", "integer") }}
-    ) as start_year,
-    lower(scenario) in string_split({{ setting("regional_scenarios", "varchar") }}, ' ') as is_regional
-from rows
-group by scenario
+select scenario, start_year, is_asked or has_area_rows as is_regional, has_area_rows
+from
+    (
+        select
+            scenario,
+            coalesce(
+                max(first_year) filter (where kind = 'start'), {{ setting("base_year", "integer") }}
+            ) as start_year,
+            lower(scenario) in string_split({{ setting("regional_scenarios", "varchar") }}, ' ') as is_asked,
+            coalesce(
+                max(first_year) filter (where kind = 'start') = {{ setting("base_year", "integer") }}, true
+            )
+            and exists (
+                from {{ ref("stg_area_hypotheses") }} as own where own.scenario in ('central', rows.scenario)
+            ) as has_area_rows
+        from rows
+        group by scenario
+    )

@@ -17,6 +17,7 @@ from cohorte.base.words import fold
 from cohorte.reading.areas import Areas
 from cohorte.reading.catalogue import known_table
 from cohorte.reading.context import heading, keep_rows, with_context
+from cohorte.reading.derived_tables import COLUMNS, quantity_of
 from cohorte.reading.formats import read_file
 from cohorte.reading.grid import Grid, LongTable, NotATableError
 from cohorte.reading.interpret import interpret
@@ -68,6 +69,7 @@ class Folder:
     notes: list[Note] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    derived: dict[str, list[FileRow]] = field(default_factory=dict)  # By quantity.
     is_unnamed: bool = False  # Nothing in it says what place it is of.
 
     def all_notes(self) -> list[Note]:
@@ -252,6 +254,9 @@ def _read_table(folder: Folder, item: Grid | LongTable, spec: TableSpec) -> None
 
 
 def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: Collection[str] = ()) -> None:
+    if (quantity := quantity_of(path)) and not spec.measure and spec.use != IGNORE:
+        folder.derived.setdefault(quantity, []).extend(read_rows(path, [], COLUMNS, folder.notes))
+        return
     declared = spec.measure or measure_in_name(path.name)
     if spec.use == IGNORE:
         folder.unused[f"{path.name} ({spec.sheet})" if spec.sheet else path.name] = (

@@ -21,6 +21,7 @@ from cohorte.reading.areas import make_areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.interpret import generated_table
 from cohorte.register import standard_schedules as schedules
+from cohorte.sample.derived import sample_derived
 
 SAMPLE_WARNING = "Made up from a few published figures to resemble Spain. It is no official statistic."
 AGE = np.array(AGES)
@@ -246,5 +247,7 @@ def sample_tables(seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
 def sample_folder(seeds: Seeds) -> Folder:
     areas = make_areas(seed_rows(seeds, "spain_areas"))
     return Folder(
-        areas, tables=[generated_table(name, *table, areas) for name, table in sample_tables(seeds).items()]
+        areas,
+        tables=[generated_table(name, *table, areas) for name, table in sample_tables(seeds).items()],
+        derived=sample_derived(2021),
     )

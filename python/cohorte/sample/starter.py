@@ -7,6 +7,7 @@ import polars as pl
 from cohorte.base.errors import CohorteError
 from cohorte.base.project import PROJECT_FILES, read_seeds
 from cohorte.base.project_copies import copy_project
+from cohorte.sample.derived import HEADER, sample_derived
 from cohorte.sample.spain import sample_tables
 
 REGIONS = {"15": "north", "28": "centre", "41": "south"}  # The sample's provinces that lend their figures.
@@ -20,11 +21,12 @@ centre,Centre,region,country
 south,South,region,country
 """,
     "hypotheses.csv": """\
-hypothesis,sex,birthplace,year,kind,value,note
-# Remove a # to use a row. With no rows recent fertility and migration are held.
-#tfr,,,2040,target,1.5,
-#life_expectancy_at_birth,female,,2070,target,91,
-#immigration,,,2035,target,90000,
+hypothesis,area,sex,birthplace,year,kind,value,note
+# Remove a # to use a row. With no rows the forecast is automatic.
+#tfr,,,,2040,target,1.5,
+#life_expectancy_at_birth,,female,,2070,target,91,
+#immigration,,,,2035,target,90000,
+#tfr,north,,,2030,target,1.3,
 """,
     "scenarios.csv": """\
 scenario,hypothesis,sex,birthplace,year,change,value,note
@@ -91,6 +93,10 @@ def write_starter(directory: Path, with_dbt: bool) -> Path:
     files["internal_migration.csv"] = _example(
         tables["internal_migration_matrix"][1].filter(pl.col("origin") != pl.col("destination"))
     )
+    for name, rows in sample_derived(FIRST_YEAR + 7).items():
+        files[f"derived_{name}.csv"] = pl.DataFrame(
+            {column: [row[column] or None for row in rows] for column in HEADER}
+        ).write_csv()
     inputs = directory / "inputs" if with_dbt else directory
     targets = [inputs / name for name in files] + [directory / name for name in PROJECT_FILES if with_dbt]
     if taken := [str(path) for path in targets if path.exists()]:

@@ -37,6 +37,8 @@ def study_tables(build_options: pl.DataFrame, seeds: Seeds) -> dict[str, pl.Data
         "settings": study.settings.frame(),
         "windows": pl.DataFrame(windows, schema={"window_name": pl.String, "year": pl.Int32}, orient="row"),
         "hypotheses": rows_frame(study.rows),
+        "area_hypotheses": rows_frame(study.area_rows),
+        "derived_rates": study.derived_rates,
         "notes": notes_frame(study.notes),
         "doubts": doubts_frame(study.doubts),
         "model_life_tables": study.folder.model_life_tables,

@@ -1,6 +1,7 @@
 """A study: an input folder and an edition, read, checked and completed. The staging models show its parts."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,12 +14,13 @@ from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import STORED_FORMAT, Doubt, Note, year_spans
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds, seed_rows
+from cohorte.editions.area_rows import is_for_an_area, make_area_rows, with_their_scenarios
 from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_notes
 from cohorte.editions.observation import choose_windows, fill_internal_windows
 from cohorte.editions.overrides import give_way
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
-from cohorte.reading.areas import Areas
+from cohorte.reading.areas import Area, Areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.folder_areas import UNNAMED, read_folder
 from cohorte.reading.periods import parse_day
@@ -43,13 +45,17 @@ from cohorte.register.residual import add_residual_migration
 from cohorte.register.small_areas import SmallAreas, complete_small_areas
 from cohorte.sample.comarcas import sample_small_areas
 from cohorte.sample.spain import SAMPLE_WARNING, sample_folder
+from cohorte.stages.derived_rates import derived_rates
 
 OWN_COLUMNS = {
     "settings": (["setting", "value"], ["edition", "applies_to"]),
-    "hypotheses": (["hypothesis", "year", "value"], ["edition", "sex", "birthplace", "kind", "status"]),
+    "hypotheses": (
+        ["hypothesis", "year", "value"],
+        ["edition", "area", "sex", "birthplace", "kind", "status"],
+    ),
     "scenarios": (
         ["scenario", "hypothesis", "change", "value"],
-        ["edition", "sex", "birthplace", "year", "towards", "status"],
+        ["edition", "area", "sex", "birthplace", "year", "towards", "status"],
     ),
 }
 # Held flows would drain a country with no net inflow. At this ratio even the low scenario has one.
@@ -70,6 +76,8 @@ class Study:
     notes: list[Note]
     doubts: list[Doubt]
     day: Day
+    area_rows: list[Row]
+    derived_rates: pl.DataFrame
 
 
 class StudyError(InputError):
@@ -201,8 +209,27 @@ def _rows(
             built_in = [record for record in built_in if not record["hypothesis"].startswith(FLOWS)]
         with folder.collecting():
             own = _own(folder, name, edition) if settings.text("folder_hypotheses") == "yes" else []
+            replaced = {record["scenario"] for record in own} if name == "scenarios" else set()
+            built_in = [record for record in built_in if record["scenario"] not in replaced]
+            own = [record for record in own if not is_for_an_area(record, folder.areas)]
             rows += make_rows(built_in, own, base_year, birthplaces, name == "scenarios")
     return rows
+
+
+def _area_rows(folder: Folder, edition: str, settings: Settings, small: Sequence[Area]) -> list[Row]:
+    return [
+        row
+        for name in ("hypotheses", "scenarios")
+        if settings.text("folder_hypotheses") == "yes"
+        for row in make_area_rows(
+            [record for record in _own(folder, name, edition) if is_for_an_area(record, folder.areas)],
+            name == "scenarios",
+            folder.areas,
+            small,
+            settings,
+            "households" in folder.derived,
+        )
+    ]
 
 
 def _register(
@@ -307,6 +334,7 @@ def _small_areas(
         spans,
         settings.text("small_area_later_ages") == "yes",
         settings.text("small_area_migration") == "calibrated",
+        settings.number("small_area_fewest_events"),
     )
 
 
@@ -351,8 +379,11 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             if settings.text("emigration_by") == "automatic":
                 _choose_emigration_by(settings, register, windows, rows)
             rows = for_emigration_by(rows, settings.text("emigration_by"))
-            _check_together(settings, rows, register)
             small_areas = _small_areas(options, register, settings, seeds, day)
+            area_rows = _area_rows(folder, edition, settings, small_areas.folder.small)
+            rows = with_their_scenarios(rows, area_rows, register.base_year)
+            _check_together(settings, rows, register)
+            rates, derived_notes = derived_rates(folder.derived, register, settings)
     if folder.problems:
         raise StudyError(folder)
     outside = outside_projections(
@@ -364,7 +395,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             "build", "reference_day", "set", day_name(day), "Stocks are on this day, and a year runs from it."
         )
     )
-    notes += settings.notes() + row_notes(rows) + folder.all_notes()
+    notes += settings.notes() + row_notes(rows + area_rows) + derived_notes + folder.all_notes()
     notes += register.notes + window_notes + small_areas.notes
     notes = list(dict.fromkeys(notes))
     return Study(
@@ -380,4 +411,6 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         notes,
         folder.doubts + doubts + stale,
         day,
+        area_rows,
+        rates,
     )

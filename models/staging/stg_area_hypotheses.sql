@@ -1,0 +1,1 @@
+select * from {{ input_table("area_hypotheses") }}
