@@ -36,6 +36,9 @@ models:
     small_areas:
       +schema: small_area_parts
       +materialized: work_table
+    derived:
+      +schema: derived_parts
+      +materialized: work_table
     intercensal:
       +schema: intercensal
       +materialized: work_table

@@ -53,3 +53,8 @@
     {%- do ref(written_by) -%}
     {{ source("inputs", name).include(database=false) }}
 {%- endmacro %}
+
+{# A condition on `scenario`: areas have hypotheses in it, so that area_projections replaces the loops' results. #}
+{% macro has_area_rows() -%}
+    scenario in (select scenario from {{ ref("scenario_starts") }} where has_area_rows)
+{%- endmacro %}

@@ -3,7 +3,7 @@
     "opening", "children", "deaths", "immigration", "emigration", "internal_in", "internal_out", "population_end"
 ] %}
 with
-    regions as (select * from {{ ref("regional_accounts") }}),
+    regions as (select * from {{ ref("regional_accounts") }} where not {{ has_area_rows() }}),
 
     members as (
         select * from {{ ref("area_members") }} where area not in (select area from {{ projected_areas() }})
@@ -53,6 +53,11 @@ with
     all_levels as (
         select {{ the_nation() }} as area, *
         from {{ ref("national_accounts") }}
+        where not {{ has_area_rows() }}
+        union all by name
+        select scenario, year, area, sex, birthplace, cohort_age, {{ columns | join(", ") }}
+        from {{ ref("area_projections") }}
+        where part = 'accounts'
         union all by name
         select *
         from between_levels

@@ -33,3 +33,8 @@ models:
       One row per year and region: the log of the factor by which it draws more immigrants and loses fewer
       people, to meet its forecast net migration.
       Method: forecast.md, Migration.
+  - name: area_projections
+    description: >-
+      The scenarios in which areas have hypotheses, projected again. One row per cohort account, flow between
+      regions, small area's account or year of a path, as `part` says.
+      Method: areas.md, Method.

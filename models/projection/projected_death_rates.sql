@@ -15,6 +15,18 @@ with
         group by scenario, year, area, sex, cohort_age
     ),
 
+    -- Areas' hypotheses change the nation's deaths, and not the life tables that those are measured against.
+    national_cohorts as (
+        select * exclude (area)
+        from cohorts
+        where area = {{ the_nation() }} and not {{ has_area_rows() }}
+        union all
+        select scenario, year, sex, cohort_age, sum(deaths), sum(opening + population_end) / 2
+        from {{ ref("national_accounts") }}
+        where {{ has_area_rows() }}
+        group by all
+    ),
+
     nation as (
         select
             scenario,
@@ -24,9 +36,8 @@ with
             coalesce({{ ratio("deaths", "exposure") }}, 0) as cohort_rate,
             {{ death_rate("death_probability", "years_lived") }} as national_rate,
             years_lived
-        from cohorts
+        from national_cohorts
         inner join {{ ref("national_life_tables") }} using (scenario, year, sex, age)
-        where area = {{ the_nation() }}
     ),
 
     by_age as (

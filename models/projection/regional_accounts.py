@@ -13,4 +13,5 @@ def model(dbt, session):
         destinations=dbt.ref("destination_coefficients").pl(),
         tilts=dbt.ref("regional_tilts").pl(),
     )
-    return regional_accounts(assumptions, nation=dbt.ref("national_accounts").pl())
+    scenarios = dbt.ref("scenario_starts").filter("is_regional").pl()["scenario"].sort().to_list()
+    return regional_accounts(assumptions, dbt.ref("national_accounts").pl(), scenarios)

@@ -12,7 +12,7 @@ with
             (
                 select scenario
                 from {{ ref("scenario_starts") }}
-                where is_regional and start_year = {{ setting("base_year") }}
+                where is_regional and not has_area_rows and start_year = {{ setting("base_year") }}
             ) using (scenario)
         where
             area in (select parent from {{ ref("stg_small_areas") }})

@@ -125,5 +125,6 @@ from {{ ref("hypotheses") }}
 left join recomputed using (scenario, year, hypothesis, sex, birthplace)
 where
     hypothesis in (select hypothesis from recomputed)
+    and not ({{ has_area_rows() }} and {{ setting("area_changes", "varchar") }} = 'add_up')
     and coalesce(people, 1) > 1e-3
     and {{ differ("value", "result", "2e-6 + 2e-4 / coalesce(people, 1)") }}

@@ -11,6 +11,7 @@ with
             end as direction
         from {{ ref("hypotheses") }}
         inner join {{ ref("scenario_starts") }} using (scenario)
+        where not has_area_rows
     ),
 
     pairs as (

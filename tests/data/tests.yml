@@ -5,6 +5,18 @@ data_tests:
         cause: A model that was added or edited changes an event or a stock alone.
     description: >-
       Start plus events equals end, in every cohort.
+  - name: area_hypotheses_are_met
+    config:
+      meta:
+        cause: A small area and an area that holds it both have a hypothesis, or it has very few people.
+    description: >-
+      The results give back each area's own hypotheses.
+  - name: derived_adds_up
+    config:
+      meta:
+        cause: A model that was edited changes one area's quantity alone.
+    description: >-
+      Each derived quantity sums over areas, and its change is the sum of its three causes.
   - name: areas_add_up
     config:
       meta:

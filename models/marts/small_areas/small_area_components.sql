@@ -1,5 +1,18 @@
 with
-    accounts as (select * rename(area as member) from {{ ref("small_area_accounts") }}),
+    accounts as (
+        select * rename(area as member)
+        from {{ ref("small_area_accounts") }}
+        union all by name
+        select
+            scenario,
+            year,
+            area as member,
+            sex,
+            age,
+            columns('^(population_|births|deaths|.*_parents?_|rest_of|ageing_|.*migration$)')
+        from {{ ref("area_projections") }}
+        where part = 'small_areas'
+    ),
 
     members as (select area, level, member from {{ ref("stg_small_areas") }}),
 

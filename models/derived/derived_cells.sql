@@ -1,0 +1,118 @@
+-- Where the regions are projected, every area is their sum. Elsewhere the nation has its regions' rates,
+-- weighted
+-- as in the central scenario's nearest year. A small area has its parent's rate in each age group.
+{% set cell = "quantity, category, sex, age" %}
+with
+    rates as (
+        select *
+        from
+            (
+                select * exclude (rates), {{ schedule_ages("rates") }} as age, unnest(rates) as rate
+                from {{ ref("stg_derived_rates") }}
+            )
+        qualify max(rate) over (partition by {{ cell }}) > 0
+    ),
+
+    people as (
+        select
+            scenario,
+            scenario = 'observed' as is_observed,
+            year,
+            area,
+            sex,
+            age,
+            sum(population) as population
+        from {{ ref("population") }}
+        where
+            area in (select area from {{ projected_areas() }})
+            and exists (from {{ ref("stg_derived_rates") }})
+        group by all
+    ),
+
+    regions as (
+        select scenario, year, area as member, {{ cell }}, population, population * rate as value
+        from people
+        inner join rates using (is_observed, year, area, sex, age)
+    ),
+
+    summed as (
+        select scenario, year, area, {{ cell }}, sum(population) as population, sum(value) as value
+        from regions
+        inner join {{ ref("area_members") }} using (member)
+        group by all
+    ),
+
+    weights as (
+        select year as known, area, sex, age, population + 1e-9 as weight
+        from people
+        where scenario = 'central' and area <> {{ the_nation() }}
+        union all
+        select year, area, sex, age, sum(population) + 1e-9
+        from {{ ref("observed_population") }}
+        where
+            year = {{ setting("base_year") }}
+            and area <> {{ the_nation() }}
+            and not exists (from people where scenario = 'central' and area <> {{ the_nation() }})
+        group by all
+    ),
+
+    national_rates as (
+        select is_observed, year, {{ cell }}, weighted_avg(rate, weight) as rate
+        from rates
+        inner join weights using (area, sex, age)
+        where
+            known = least(greatest(year, (select min(known) from weights)), (select max(known) from weights))
+        group by all
+    ),
+
+    large as (
+        select *
+        from summed
+        union all
+        select scenario, year, area, {{ cell }}, population, population * rate
+        from people
+        inner join national_rates using (is_observed, year, sex, age)
+        where area = {{ the_nation() }} and (scenario, year) not in (select (scenario, year) from regions)
+    ),
+
+    parents as (select area as member, parent from {{ ref("stg_small_areas") }} where area = member),
+
+    parent_groups as (
+        select
+            scenario,
+            year,
+            area as parent,
+            quantity,
+            category,
+            sex,
+            if(age < 5, least(age, 1), age - age % 5) as age,
+            sum(value) as value
+        from large
+        where area in (select parent from parents)
+        group by all
+    ),
+
+    small_people as (
+        select
+            scenario,
+            year,
+            member,
+            parent,
+            sex,
+            first_age as age,
+            population,
+            {{ ratio("population", "sum(population) over (partition by scenario, year, parent, sex, first_age)") }}
+            as share
+        from (select * rename(area as member) from {{ ref("small_area_population") }})
+        inner join parents using (member)
+        where exists (from {{ ref("stg_derived_rates") }})
+    )
+
+select *
+from large
+union all
+select scenario, year, area, {{ cell }}, sum(population), coalesce(sum(share * value), 0)
+from small_people
+inner join parent_groups using (scenario, year, parent, sex, age)
+inner join (select area, member from {{ ref("stg_small_areas") }}) using (member)
+group by all

@@ -1,0 +1,12 @@
+select
+    scenario,
+    year,
+    area,
+    hypothesis,
+    sex,
+    {{ rounded("value") }} as value,
+    unit,
+    {{ rounded("reference") }} as reference,
+    vacancy_rate
+from {{ ref("area_projections") }}
+where part = 'paths'

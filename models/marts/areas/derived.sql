@@ -1,0 +1,11 @@
+select
+    scenario, year, area, level, quantity, category, sex, age::integer as age, {{ rounded("value") }} as value
+from {{ ref("derived_cells") }}
+inner join
+    (
+        select area, level
+        from {{ ref("stg_areas") }}
+        union
+        select area, level
+        from {{ ref("stg_small_areas") }}
+    ) using (area)

@@ -1,0 +1,33 @@
+from cohorte.stages.areas import area_tables, as_one_table, project_areas
+from cohorte.stages.projection import RegionalTables
+
+
+def model(dbt, session):
+    starts = dbt.ref("scenario_starts").filter("has_area_rows").order("scenario <> 'central', scenario")
+    if not (scenarios := starts.pl()["scenario"].to_list()):
+        return as_one_table(None)
+    regional = RegionalTables(
+        settings=dbt.ref("stg_settings").pl(),
+        base_population=dbt.ref("base_population").pl(),
+        paths=dbt.ref("hypothesis_paths").pl(),
+        fertility_rates=dbt.ref("regional_fertility").pl(),
+        life_tables=dbt.ref("national_life_tables").pl(),
+        brass_trends=dbt.ref("brass_trends").pl(),
+        patterns=dbt.ref("regional_migration_patterns").pl(),
+        destinations=dbt.ref("destination_coefficients").pl(),
+        tilts=dbt.ref("regional_tilts").pl(),
+    )
+    models = {
+        "stg_area_hypotheses": dbt.ref("stg_area_hypotheses"),
+        "area_members": dbt.ref("area_members"),
+        "stg_derived_rates": dbt.ref("stg_derived_rates"),
+        "stg_small_areas": dbt.ref("stg_small_areas"),
+        "small_area_means": dbt.ref("small_area_means"),
+        "stg_small_area_moves": dbt.ref("stg_small_area_moves"),
+        "small_area_fertility_trends": dbt.ref("small_area_fertility_trends"),
+        "small_area_brass_lines": dbt.ref("small_area_brass_lines"),
+    }
+    nation, regions = dbt.ref("national_accounts").pl(), dbt.ref("regional_accounts").pl()
+    return as_one_table(
+        project_areas(area_tables(lambda name: models[name].pl(), regional, nation, regions), scenarios)
+    )
