@@ -12,3 +12,8 @@ models:
     description: >-
       One row per hypothesis, sex and birthplace: the fitted process of its deviation.
       Method: uncertainty.md, Intervals.
+  - name: central_quantities
+    description: >-
+      One row per year, area with trajectories, quantity, sex and age: the central derived quantities, and
+      with no quantity the population.
+      Method: derived.md, Results.

@@ -26,4 +26,5 @@ def model(dbt, session):
         regional_volatility=dbt.ref("regional_volatility").pl(),
         regional_tilts=dbt.ref("regional_tilts").pl(),
     )
-    return trajectory_quantiles(models, given)
+    steered = dbt.ref("area_projections").filter("part = 'accounts' and scenario = 'central'").pl()
+    return trajectory_quantiles(models, given, steered, dbt.ref("central_quantities").pl())

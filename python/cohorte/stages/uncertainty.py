@@ -8,7 +8,7 @@ import polars as pl
 
 from cohorte.base.axes import AGES, ALL, CENTRAL, MOTHER_AGES, SEXES, Array
 from cohorte.base.errors import CellError, InputError
-from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
+from cohorte.base.frames import Axes, birthplaces_in, labels, to_array
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import cohort_fertility_rates
 from cohorte.demography.life_table import cohort_death_rates
@@ -17,13 +17,10 @@ from cohorte.editions.hypotheses import LIFE_EXPECTANCY, groups
 from cohorte.editions.settings import Settings
 from cohorte.engine.processes import KINDS, NET_RATE, Processes, fit_processes
 from cohorte.engine.trajectories import (
-    EVENTS,
     REGIONAL_COMPONENTS,
-    ChunkResult,
     Grid,
     RegionalSetup,
     Setup,
-    Summary,
 )
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.execution import make_chunks, run_chunks
@@ -39,10 +36,8 @@ from cohorte.stages.projection import (
     read_accounts,
     regional_assumptions,
 )
+from cohorte.stages.quantiles import GROUP_STARTS, quantile_frame, quantiles
 
-QUANTILES = np.array([0.025, 0.1, 0.5, 0.9, 0.975])
-GROUP_STARTS = np.arange(0, 101, 5)
-GROUP_NAMES = [*(f"{age}-{age + 4}" for age in GROUP_STARTS[:-1]), "100+"]
 SERIES = ["hypothesis", "sex", "birthplace"]
 
 
@@ -193,86 +188,17 @@ def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: b
     )
 
 
-def _quantiles(
-    values: Array, first_year: int, areas: Sequence[str], sexes: Sequence[str], measures: Sequence[str]
+def trajectory_quantiles(
+    models: NationalModels,
+    given: UncertaintyTables,
+    steered: pl.DataFrame | None = None,
+    derived: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
-    """`values` has axes (trajectory, year, area, sex, measure)."""
-    years = range(first_year, first_year + values.shape[1])
-    ordered = np.sort(np.moveaxis(values, 0, -1), axis=-1)
-    below, part = np.divmod(QUANTILES * (len(values) - 1), 1)
-    low, high = (ordered[..., np.minimum(below.astype(int) + step, len(values) - 1)] for step in (0, 1))
-    axes: Axes = {"year": years, "area": areas, "sex": sexes, "measure": measures}
-    return to_frame({**axes, "quantile": list(map(str, QUANTILES))}, value=low + part * (high - low))
-
-
-def _summary_quantiles(
-    summary: Summary, setup: Setup, settings: Settings, areas: Sequence[str]
-) -> list[pl.DataFrame]:
-    first_year, bands = settings.integer("base_year"), setup.band_starts
-    people = np.concatenate([summary.people, summary.people.sum(axis=3, keepdims=True)], axis=3)
-    by_group = np.add.reduceat(people, np.searchsorted(bands, GROUP_STARTS), axis=-1)
-    total = people.sum(axis=-1)
-    old = people[..., bands >= settings.integer("old_age_start")].sum(axis=-1)
-    working = people[..., bands >= settings.integer("working_age_start")].sum(axis=-1) - old
-    structure = np.stack([total, 100 * ratio(old, total), 100 * ratio(old, working)], axis=-1)
-    return [
-        _quantiles(by_group, first_year, areas, [*SEXES, ALL], GROUP_NAMES),
-        _quantiles(
-            structure, first_year, areas, [*SEXES, ALL], ["population", "share_old", "old_age_dependency"]
-        ),
-        _quantiles(summary.events[:, :, :, None], first_year, areas, [ALL], EVENTS),
-    ]
-
-
-def quantile_frame(
-    results: Sequence[ChunkResult], setup: Setup, models: NationalModels, members: pl.DataFrame
-) -> pl.DataFrame:
-    """The nation from all trajectories, and the other areas from those that have regions."""
-    settings = Settings.from_frame(models.stg_settings)
-    first_year = settings.integer("base_year")
-    nation = labels(models.base_population.filter("is_nation"), "area")
-
-    def joined(summaries: Sequence[Summary]) -> Summary:
-        return Summary(*map(np.concatenate, zip(*summaries, strict=True)))
-
-    central = models.hypothesis_paths.filter(scenario=CENTRAL, hypothesis=LIFE_EXPECTANCY)
-    life_expectancy = np.concatenate([result.life_expectancy_deviation for result in results])
-    life_expectancy += to_array(central, "value", {"year": labels(central, "year"), "sex": SEXES})
-    frames = [
-        *_summary_quantiles(joined([result.nation for result in results]), setup, settings, nation),
-        _quantiles(
-            np.concatenate([result.tfr for result in results])[:, :, None, None, None],
-            first_year,
-            nation,
-            [ALL],
-            ["tfr"],
-        ),
-        _quantiles(life_expectancy[:, :, None, :, None], first_year, nation, SEXES, [LIFE_EXPECTANCY]),
-    ]
-    if regional := [result.regions for result in results if result.regions]:
-        regions = labels(models.base_population.filter(~pl.col("is_nation")), "area")
-        by_region = joined(regional)
-        for (area,), inside in (
-            members.filter(pl.col("area") != nation[0], pl.col("member").is_in(regions))
-            .sort("area", "member")
-            .group_by("area", maintain_order=True)
-        ):
-            at = [regions.index(code) for code in inside["member"]]
-            frames += _summary_quantiles(
-                Summary(*(values[:, :, at].sum(axis=2, keepdims=True) for values in by_region)),
-                setup,
-                settings,
-                [str(area)],
-            )
-    return pl.concat(frames)
-
-
-def trajectory_quantiles(models: NationalModels, given: UncertaintyTables) -> pl.DataFrame:
     settings = Settings.from_frame(models.stg_settings)
     regional = settings.integer("regional_trajectories") if len(given.brass_trends) else 0
     national = max(settings.integer("trajectories"), regional)
     if not national:
-        return _quantiles(np.zeros((1, 0, 0, 0, 0)), 0, [], [], [])
+        return quantiles(np.zeros((1, 0, 0, 0, 0)), 0, [], [], [])
     setup = make_setup(models, given, with_regions=regional > 0)
     try:
         results = run_chunks(make_chunks(national, regional), setup, settings.text("cluster"))
@@ -282,4 +208,4 @@ def trajectory_quantiles(models: NationalModels, given: UncertaintyTables) -> pl
             f"{error.problem} in a random trajectory, in {year}. "
             "Lower uncertainty_scale, or set trajectories to 0."
         ) from None
-    return quantile_frame(results, setup, models, given.area_members)
+    return quantile_frame(results, setup, models, given.area_members, steered, derived)
