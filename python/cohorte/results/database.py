@@ -72,7 +72,7 @@ class Results:
     def stored(self, table: str) -> pl.DataFrame:
         """One of the pipeline's own tables, by the name of its model. It is read once."""
         if table not in self._tables:
-            schemas = "'staging', 'observed', 'assumptions', 'projection', 'uncertainty'"
+            schemas = "'staging', 'observed', 'assumptions', 'projection', 'small_area_parts', 'uncertainty'"
             found = self.sql(
                 "select table_schema from information_schema.tables where table_name = ? and table_schema in "
                 f"({schemas})",

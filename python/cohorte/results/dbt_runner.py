@@ -68,6 +68,8 @@ def run_dbt(
     ):
         try:
             for line in process.stdout or ():
+                # DuckDB may leave its own progress bar before an event.
+                line = line[max(line.find('{"data"'), 0) :]
                 if not line.startswith('{"data"'):
                     if done := re.search(r"Trajectories: +\d+%", line):
                         bar.set_description_str(done[0])

@@ -11,6 +11,7 @@ from cohorte.base.frames import to_frame
 from cohorte.base.notes import STORED_FORMAT
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.stages.derived_rates import SCHEMA as RATES
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables
 from cohorte.stages.national_models import NationalModels
@@ -21,6 +22,7 @@ FIRST_SETTINGS = {
     "tfr_convergence_years": "0",
     "added_migrants": "observed_ages",
     "reference_day": "1 January",
+    "area_changes": "add_up",
     "fertility_trend": "held",
     "migration_trend": "held",
 }
@@ -29,6 +31,7 @@ FIRST_SETTINGS = {
 class Results(Protocol):
     def stored(self, table: str) -> pl.DataFrame: ...
     def about(self, subject: str) -> str: ...
+    def sql(self, query: str) -> pl.DataFrame: ...
 
 
 class Stored:
@@ -62,6 +65,9 @@ class FirstFormat(Stored):
             ),
             "settled_migrants": pl.DataFrame,
             "regional_tilts": pl.DataFrame,
+            "stg_area_hypotheses": lambda: rows_frame([]),
+            "stg_derived_rates": lambda: pl.DataFrame(schema=RATES),
+            "stg_small_areas": lambda: self.results.stored(name).clear(),
             "stg_settings": self._settings,
             "hypothesis_starts": self._starts,
         }

@@ -1,7 +1,7 @@
 """A new scenario from a result database's assumptions, through the functions that the dbt models call."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field, replace
 
 import polars as pl
 
@@ -9,21 +9,29 @@ from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import CohorteError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.frames import birthplaces_in
-from cohorte.editions.hypotheses import for_emigration_by, make_rows, rows_frame
+from cohorte.editions.area_rows import is_for_an_area, make_area_rows, with_their_scenarios
+from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, rows_frame
 from cohorte.editions.settings import Settings
+from cohorte.reading.areas import Area, Areas
 from cohorte.reading.numbers import exact
 from cohorte.reading.periods import parse_day
 from cohorte.results.stored import Results, open_stored
+from cohorte.stages.area_paths import SCHEMA
+from cohorte.stages.areas import area_tables, project_areas
 from cohorte.stages.projection import national_accounts, regional_accounts
 
 NAME = "what_if"
+CENTRAL_PATHS = (
+    f"select {', '.join(SCHEMA)} from projection.area_projections where part = 'paths' and scenario = "
+    "'central'"
+)
 
 
 @dataclass(frozen=True)
 class Change:
     """A row of scenarios.csv: `change` is `target`, `shift`, `factor`, `series`, `fade` and so on.
 
-    `year` is one year, a span such as "2030-2040", or None for every year.
+    `year` is one year, a span such as "2030-2040", or None for every year. `area` is a code or a name.
     """
 
     hypothesis: str
@@ -33,15 +41,21 @@ class Change:
     sex: str | None = None
     birthplace: str | None = None
     towards: str | None = None
+    area: str | None = None
 
 
 @dataclass(frozen=True)
 class WhatIf:
-    """The columns of the marts of the same names, unrounded, for the nation and any regions."""
+    """The columns of the marts of the same names, unrounded, for the nation and any regions.
+
+    With a hypothesis for an area, it has every area, and any small areas.
+    """
 
     hypotheses: pl.DataFrame
     population: pl.DataFrame
     components: pl.DataFrame
+    area_hypotheses: pl.DataFrame = field(default_factory=pl.DataFrame)
+    small_area_population: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def _records(changes: Sequence[Change]) -> list[FileRow]:
@@ -85,6 +99,47 @@ def _as_marts(
     )
 
 
+def _areas(table: Callable[[str], pl.DataFrame]) -> tuple[Areas, list[Area]]:
+    large, small = (
+        [Area(*row) for row in rows.select("area", "name", "level", "parent").rows()]
+        for rows in (table("stg_areas"), table("stg_small_areas").filter(pl.col("area") == pl.col("member")))
+    )
+    return Areas(large), small
+
+
+def _rows(
+    changes: Sequence[Change],
+    table: Callable[[str], pl.DataFrame],
+    settings: Settings,
+    birthplaces: Sequence[str],
+) -> tuple[list[Row], list[Row]]:
+    """The national rows, and the areas'."""
+    (areas, small), records, base_year = _areas(table), _records(changes), settings.integer("base_year")
+    own = [record for record in records if is_for_an_area(record, areas)]
+    has_households = "households" in table("stg_derived_rates")["quantity"]
+    area_rows = make_area_rows(own, True, areas, small, settings, has_households)
+    rows = make_rows(
+        [],
+        [record for record in records if not is_for_an_area(record, areas)],
+        base_year,
+        birthplaces,
+        is_scenario=True,
+    )
+    return with_their_scenarios(
+        for_emigration_by(rows, settings.text("emigration_by")), area_rows, base_year
+    ), area_rows
+
+
+def _small_population(accounts: pl.DataFrame) -> pl.DataFrame:
+    if accounts.is_empty():
+        return accounts
+    stocks = (
+        accounts.filter(pl.col("year") == pl.min("year")).with_columns(population="population_start"),
+        accounts.with_columns(pl.col("year") + 1, population="population_end"),
+    )
+    return pl.concat(stocks).select("scenario", "year", "area", "sex", "population", first_age="age")
+
+
 def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> WhatIf:
     if not changes:
         raise CohorteError("A what-if needs at least one Change.")
@@ -92,9 +147,9 @@ def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> W
     table = stored.table
     models, areas = stored.models(), table("stg_areas")
     settings = Settings.from_frame(models.stg_settings)
-    birthplaces = birthplaces_in(models.hypothesis_paths["birthplace"].unique())
-    rows = make_rows([], _records(changes), settings.integer("base_year"), birthplaces, is_scenario=True)
-    rows = for_emigration_by(rows, settings.text("emigration_by"))
+    rows, area_rows = _rows(
+        changes, table, settings, birthplaces_in(models.hypothesis_paths["birthplace"].unique())
+    )
     others = table("stg_hypotheses").filter(pl.col("scenario") != NAME)
     if not any(row.towards for row in rows):
         others = others.filter(scenario=CENTRAL)
@@ -109,7 +164,31 @@ def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> W
         )
     nation = national_accounts(national)
     accounts = nation.with_columns(area=pl.lit(areas.filter("is_nation")["area"].item()))
-    if regions:
+    paths, area_frame = (
+        national.paths.filter(pl.col("year") >= start),
+        pl.concat([table("stg_area_hypotheses").filter(scenario=CENTRAL), rows_frame(area_rows)]),
+    )
+    is_steered = len(area_frame) and start == settings.integer("base_year")
+    if regions or is_steered:
         assumptions = models.regional_tables(national, table)
-        accounts = pl.concat([accounts, regional_accounts(assumptions, nation, [NAME])], how="diagonal")
-    return _as_marts(national.paths.filter(pl.col("year") >= start), accounts, base, areas, settings)
+        by_region = regional_accounts(assumptions, nation, [NAME])
+        accounts = pl.concat([accounts, by_region], how="diagonal")
+    if not is_steered:
+        return _as_marts(paths, accounts, base, areas, settings)
+    known = [results.sql(CENTRAL_PATHS).cast(pl.Schema(SCHEMA))] if CENTRAL in area_frame["scenario"] else []
+    found = project_areas(
+        area_tables(table, assumptions, nation, by_region)._replace(rows=area_frame), [NAME], known
+    )
+    everywhere = (
+        base.drop("is_nation")
+        .rename({"area": "member"})
+        .join(table("area_members").select("area", "member"), on="member")
+    )
+    everywhere = everywhere.filter(
+        (pl.col("member") != areas.filter("is_nation")["area"].item()) | (len(areas) == 1)
+    )
+    base = everywhere.group_by("year", "area", "sex", "birthplace", "age").agg(pl.sum("population"))
+    marts = _as_marts(paths, found.accounts, base, areas, settings)
+    return replace(
+        marts, area_hypotheses=found.paths, small_area_population=_small_population(found.small_areas)
+    )

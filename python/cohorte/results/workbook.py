@@ -14,12 +14,24 @@ from cohorte.results.database import Results
 from cohorte.results.texts import translator
 
 FIRST_ROW = 3
+OPTIONAL_SHEETS = ("sheet_derived", "sheet_area_hypotheses", "sheet_small_areas")
 MOST_ROWS = 1_048_576
 COMPONENTS = (
     "population_start, births, deaths, immigration, emigration, internal_in, internal_out, population_end"
 )
 # Labels that are cohorte's own words, and so are translated. Names of areas never are.
-TRANSLATED = ("scenario", "sex", "birthplace", "component", "indicator", "hypothesis", "unit", "level")
+TRANSLATED = (
+    "scenario",
+    "sex",
+    "birthplace",
+    "component",
+    "indicator",
+    "hypothesis",
+    "unit",
+    "level",
+    "quantity",
+    "category",
+)
 _AREA = "area, name, level"
 _NATION = "area = (select area from marts.areas where parent is null)"
 _SEXES = "coalesce(people.sex, 'all') as sex"
@@ -57,6 +69,12 @@ def _queries(tables: Mapping[str, str]) -> dict[str, str]:
         "sheet_hypotheses": (
             "select scenario, hypothesis, sex, birthplace, unit, year, value from marts.hypotheses"
         ),
+        "sheet_derived": f"select scenario, {_AREA}, quantity, category, year, sum(value) as value from "
+        "marts.derived "
+        "join (from marts.areas union all from marts.small_areas) using (area, level) where scenario <> "
+        "'observed' group by all",
+        "sheet_area_hypotheses": "select scenario, area, hypothesis, sex, unit, year, value from "
+        "marts.area_hypotheses",
         "sheet_small_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value "
         "from marts.small_area_population as people "
         f"join marts.small_areas using (area, level) where {central} "
@@ -96,7 +114,7 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
     frames = {
         key: results.sql(query)
         for key, query in _queries(tables).items()
-        if "small" not in key or "small_areas" in tables
+        if key not in OPTIONAL_SHEETS or key.removeprefix("sheet_") in tables
     }
     sheets = {"sheet_warnings": results.warnings} if len(results.warnings) else {}
     sheets |= {key: _years_across(frame, order) for key, frame in frames.items() if len(frame)}
@@ -126,7 +144,7 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
             )
             sheet.write_string(1, 0, f"{subtitle} {text('net_flows')}" if is_net else subtitle)
             numbers = book.add_format(
-                {"num_format": "#,##0.00" if key in ("sheet_indicators", "sheet_hypotheses") else "#,##0"}
+                {"num_format": "#,##0.00" if key.endswith(("indicators", "hypotheses")) else "#,##0"}
             )
             for column, series in enumerate(frame):
                 is_year, cells = series.name.isdecimal(), series.to_list()

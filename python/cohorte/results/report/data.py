@@ -135,6 +135,31 @@ def _small_areas(results: Results) -> dict[str, Any]:
     }
 
 
+def _derived(results: Results) -> dict[str, Any]:
+    if "derived" not in results.marts:
+        return {"derived": {}, "derived_intervals": {}, "derived_change": []}
+    series = """
+        select area, quantity, scenario, list(year order by year), list(round(value) order by year)
+        from (select area, quantity, scenario, year, sum(value) as value from marts.derived semi join
+            marts.areas using (area) group by all)
+        group by all order by all
+    """
+    intervals = """
+        select area, quantity, quantile, list(year order by year), list(round(value) order by year)
+        from marts.derived_intervals group by all order by all
+    """
+    change = """
+        select area, year, quantity, category, round(columns('value|change|by_')) from marts.derived_change
+            semi join marts.areas using (area)
+        where scenario = 'central' qualify year = max(year) over (partition by area) order by all
+    """
+    return {
+        "derived": _nested(results.sql(series)),
+        "derived_intervals": _nested(results.sql(intervals)),
+        "derived_change": results.sql(change).to_dicts(),
+    }
+
+
 def _optional(results: Results) -> dict[str, Any]:
     """The backtest is shown only if it ran on the same inputs."""
     closure = """
@@ -202,5 +227,6 @@ def report_data(results: Results) -> dict[str, Any]:
         "remarks": results.sql(remarks).to_dicts(),
         **_flows(results),
         **_small_areas(results),
+        **_derived(results),
         **_optional(results),
     }

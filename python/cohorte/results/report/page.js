@@ -65,10 +65,10 @@ const named = (rows, name) => rows.map((row) => ({ ...row, name }));
 const scenarios = () => ["central", ...Object.keys(own(DATA.series, state.area).population).filter((name) => !["central", "observed"].includes(name))];
 const byScenario = (indicator, names) => ["observed", ...names].flatMap((name) => named(points(indicator, name), text(name)));
 
-function fan(indicator, name = text("central")) {
+function fan(indicator, name = text("central"), source = DATA.intervals) {
   return [["0.025", "0.975"], ["0.1", "0.9"]].flatMap(([low, high]) => {
-    const highs = points(indicator, high, state.area, DATA.intervals);
-    return points(indicator, low, state.area, DATA.intervals).map((row, i) => ({ year: row.year, low: row.value, high: highs[i].value, name, band: low + name }));
+    const highs = points(indicator, high, state.area, source);
+    return points(indicator, low, state.area, source).map((row, i) => ({ year: row.year, low: row.value, high: highs[i].value, name, band: low + name }));
   });
 }
 
@@ -150,6 +150,19 @@ function driversSection() {
 function ageingSection() {
   const one = (indicator) => panel(text(indicator), chart(lineChart(byScenario(indicator, scenarios().length > 5 ? ["central"] : scenarios()), [], { unit: "%" })));
   return section("ageing", text("lead_ageing"), panels(["ageing_index", "double_ageing_ratio", "total_dependency"].map(one)));
+}
+
+function derivedSection() {
+  const quantities = Object.entries(own(DATA.derived, state.area) ?? {});
+  const one = ([quantity, found]) => {
+    const names = ["observed", "central", ...Object.keys(found).filter((name) => Object.keys(found).length <= 5 && !["observed", "central"].includes(name))];
+    const rows = names.flatMap((name) => named(points(quantity, name, state.area, DATA.derived), text(name)));
+    return panel(text(quantity), chart(lineChart(rows, fan(quantity, text("central"), DATA.derived_intervals))));
+  };
+  const columns = ["value", "change", "by_size", "by_age_structure", "by_rates"];
+  const changes = DATA.derived_change.filter((row) => row.area === state.area);
+  return quantities.length > 0 && section("derived", `${text("lead_derived")} ${changes[0]?.year}.`, panels(quantities.map(one)),
+    table(["quantity", "category", ...columns], changes.map((row) => [text(row.quantity), text(row.category), ...columns.map((name) => format(row[name]))]), 2));
 }
 
 function maps(areas, years, shapes, tiles) {
@@ -264,7 +277,7 @@ async function render() {
     element("div", { className: "bar" }, areaPicker, languagePicker),
   );
   const sections = [
-    warningsSection, keyFigures, scenariosSection, intervalsSection, pyramidSection, componentsSection, driversSection, ageingSection, mapSection, flowsSection,
+    warningsSection, keyFigures, scenariosSection, intervalsSection, pyramidSection, componentsSection, driversSection, ageingSection, derivedSection, mapSection, flowsSection,
     smallAreasSection, expectedSection, sensitivitySection, intercensalSection, backtestSection, provenanceSection, checksSection,
   ];
   const page = document.getElementById("page");
