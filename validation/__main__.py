@@ -15,7 +15,7 @@ from cohorte.base.project import BUILT_IN_PROJECT
 from cohorte.results.backtest import run_backtest
 from cohorte.results.database import DEFAULT_DATABASE
 from cohorte.results.dbt_runner import INTERCENSAL_ALONE, run_dbt
-from validation import forecasts, official
+from validation import derived, forecasts, official
 from validation.mortality_curves import compare_curves
 from validation.official import Comparison
 from validation.page import markdown_table, replace_table
@@ -85,10 +85,16 @@ def ine_2024() -> dict[str, str]:
 
 def ine_2026() -> dict[str, str]:
     columns = {}
-    for name, rule in (("Ages follow the settled", "settled"), ("Rates held", "held")):
-        with built("spain/national_2026", "ine_2026", emigrant_ages=rule) as results:
-            columns[name] = official.compare_2026(results, DATA)
-    return {"ine_2026": _table(**columns)}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, rule in (("Rates held", "held"), ("Ages follow the settled", "settled")):
+            with built(
+                str(derived.write_inputs(DATA, Path(folder))), "ine_2026", emigrant_ages=rule
+            ) as results:
+                columns[name], quantities = (
+                    official.compare_2026(results, DATA),
+                    derived.compare_derived(results, DATA),
+                )
+    return {"ine_2026": _table(**columns), "derived": _table(Error=quantities)}
 
 
 def covid() -> dict[str, str]:

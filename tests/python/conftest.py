@@ -3,6 +3,7 @@ test needs it.
 """
 
 import os
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
@@ -15,6 +16,7 @@ import releases
 import valleys
 from cohorte import open_results
 from support import BIN, CASES, DATA, ROOT, run
+from validation.derived import write_inputs
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -49,6 +51,15 @@ def _valleys(folder):
     return _command("build", "--inputs", inputs, "--small-areas", inputs / "valleys")(folder)
 
 
+def _plan(folder):
+    """As docs/dwellings.md has it."""
+    run("init", folder / "study")
+    (folder / "study/scenarios.csv").write_text(
+        re.search(r"(?s)```text\n(.*?)```", (ROOT / "docs/dwellings.md").read_text())[1]
+    )
+    return _command("build", "--inputs", folder / "study")(folder)
+
+
 def _simulated(folder):
     register_simulation.simulation().write(folder / "inputs")
     return _command("intercensal", "--inputs", folder / "inputs", "--population", folder / "population.csv")(
@@ -66,7 +77,10 @@ OWN_BUILDS = {
     ),
     "simulated": _simulated,
     "valleys": _valleys,
-    "short_history": _command("build", "--inputs", CASES / "short_history_mortality_jump"),
+    "plan": _plan,
+    "short_history": _command(
+        "build", "--inputs", CASES / "short_history_mortality_jump", "--set", "migration_trend=held"
+    ),
     "release": releases.study_of_release,
 }
 REAL_BUILDS = {
@@ -76,7 +90,9 @@ REAL_BUILDS = {
     "covid": _command(*COMPLETE, "covid_2020"),
     "greenland": _command("build", "--inputs", DATA / "greenland"),
     "national_2024": _command("build", "--inputs", DATA / "spain/national_2024", "--edition", "ine_2024"),
-    "national_2026": _command("build", "--inputs", DATA / "spain/national_2026", "--edition", "ine_2026"),
+    "national_2026": lambda folder: _command(
+        "build", "--inputs", write_inputs(DATA, folder / "inputs"), "--edition", "ine_2026"
+    )(folder),
     "sweden": _command(
         "build", "--inputs", DATA / "countries/sweden", "--set", "base_year=2001", "--set", "horizon_years=15"
     ),

@@ -11,6 +11,12 @@ from support import ROOT
 ONE = "scenario = 'central' and year = 2030 and sex = 'male'"
 BREAKS = [
     (
+        "area_hypotheses_are_met",
+        "insert into marts.area_hypotheses values ('central', 2030, '27', 'tfr', 'all', 1.5, '', 1, null)",
+    ),
+    ("derived_adds_up", f"update marts.derived set value = value + 1 where {ONE} and area = '1501'"),
+    ("derived_adds_up", "update marts.derived_change set by_rates = by_rates + 1 where year = 2030"),
+    (
         "accounts_close",
         "update marts.components set deaths = deaths + 0.001 "
         f"where {ONE} and area = '28' and birth_year = 1950",

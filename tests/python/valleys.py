@@ -10,6 +10,7 @@ from support import write
 YEARS = range(2012, 2020)
 LEAVING = {"hills": 0.04, "coast": 0.01}  # A year, at ages 20 to 29.
 MOTHERS = {"hills": 28, "coast": 31, "town": 32}  # Their mean age.
+SCENARIOS = "scenario,hypothesis,area,year,change,value\nhomes,dwellings,hills,2030,target,4000\n"
 
 
 def simulate():
@@ -60,5 +61,6 @@ def write_valleys(folder):
         **{name: text(*given, False) for name, given in tables.items()},
     )
     areas = table("area level parent", [(area, "valley", "X") for area in MOTHERS])
+    write(folder, derived_households="year,age,rate\n2019,20-64,0.5\n2019,65+,0.6\n", scenarios=SCENARIOS)
     write(folder / "valleys", areas=areas, **{name: text(*given, True) for name, given in tables.items()})
     return folder
