@@ -9,6 +9,7 @@ clean-targets: [target, logs]
 
 flags:
   send_anonymous_usage_stats: false
+  log_level_file: info # The debug log takes a tenth of a small build.
 
 on-run-end:
   - "{{ report_warnings(results) }}{{ record_checks(results) }}"

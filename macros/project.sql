@@ -3,13 +3,16 @@
     {{ custom_schema_name or target.schema }}
 {%- endmacro %}
 
-{# Some vars as one SQL text of JSON. Those of the command line are taken raw: `var()` would render them as Jinja. #}
+{#
+    Some vars as one SQL text of JSON. Those of the command line are taken raw: `var()` would render them as Jinja.
+    `cohorte build` gives them in the environment instead: see kept_parse.py.
+#}
 {% macro vars_as_json(names) -%}
     {%- set values = {} -%}
     {%- for name in names -%}
         {%- do values.update({name: invocation_args_dict.get("vars", {}).get(name) or var(name, none)}) -%}
     {%- endfor -%}
-    {{ text_literal(tojson(values)) }}
+    {{ text_literal((execute and env_var("COHORTE_OPTIONS", "")) or tojson(values)) }}
 {%- endmacro %}
 
 {% macro text_literal(text) -%} {{ return("'" ~ (text | replace("'", "''")) ~ "'") }} {%- endmacro %}

@@ -13,5 +13,6 @@ def model(dbt, session):
         destinations=dbt.ref("destination_coefficients").pl(),
         tilts=dbt.ref("regional_tilts").pl(),
     )
-    scenarios = dbt.ref("scenario_starts").filter("is_regional").pl()["scenario"].sort().to_list()
+    starts = dbt.ref("scenario_starts").pl()
+    scenarios = sorted(starts.filter("is_regional")["scenario"])
     return regional_accounts(assumptions, dbt.ref("national_accounts").pl(), scenarios)

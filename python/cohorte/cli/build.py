@@ -23,11 +23,14 @@ def build(
 ) -> None:
     """Run the whole projection and its checks. The database is replaced only on success."""
     from cohorte.results.dbt_runner import run_dbt
+    from cohorte.results.empty_stages import leave_out_empty_stages
     from cohorte.results.swap import building
 
     options, source = study_options(inputs, edition, small_areas, overrides), project_folder(project)
     with building(db) as workspace:
-        notes = run_dbt(source, workspace, options.as_vars())
+        notes = run_dbt(
+            source, workspace, options.as_vars(), leave_out_empty_stages(options, source, workspace)
+        )
     for note in notes:
         if not note.startswith("Warning: "):
             say(note)

@@ -13,7 +13,7 @@ from cohorte.base.file_rows import FileRow
 from cohorte.base.files import checksum
 from cohorte.base.limits import FILE_BYTES
 from cohorte.base.notes import Doubt, Note
-from cohorte.base.words import fold
+from cohorte.base.words import fold, key
 from cohorte.reading.areas import Areas
 from cohorte.reading.catalogue import known_table
 from cohorte.reading.context import heading, keep_rows, with_context
@@ -339,3 +339,15 @@ def read_tables(directory: Path, folder: Folder) -> Folder:
         if path.stat().st_size <= FILE_BYTES.most:
             folder.notes.append(Note("file", name, "sha256", checksum(path), remarks.get(name, "")))
     return folder
+
+
+def has_census(directory: Path) -> bool:
+    """By the files' names and tables.csv alone, which is quick."""
+    path = own_files_of(directory).get("tables")
+    listed = {record["file"]: record for record in read_rows(path, ["file"], TABLES_COLUMNS)} if path else {}
+    return any(
+        (key(entry["measure"]) if entry and entry["measure"] else measure_in_name(file.name)) == "census"
+        and not (entry and key(entry["use"]) == "ignore")
+        for file in data_files(directory)
+        for entry in [listed.get(file.name)]
+    )

@@ -8,13 +8,13 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import polars as pl
-from tqdm import tqdm
 
 from cohorte.base.axes import AGES, SEXES, Array
 from cohorte.base.errors import CohorteError
 from cohorte.base.frames import Axes, to_array, to_frame
 from cohorte.base.notes import notes_frame, year_spans
 from cohorte.base.options import StudyOptions
+from cohorte.base.progress import Progress
 from cohorte.base.project import read_seeds
 from cohorte.engine.baselines import BASELINES
 from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, open_results
@@ -114,12 +114,15 @@ def run_backtest(
             f"{year_spans(possible) or 'none'}."
         )
     longest = study.settings.integer("regional_horizon_years") or 1
-    with ThreadPoolExecutor(PARALLEL_BUILDS) as pool:
+    with ThreadPoolExecutor(PARALLEL_BUILDS) as pool, Progress("Base years", len(bases)) as progress:
         running = pool.map(
             lambda base: forecast(options, project, base, min(observed[-1] - base, longest), areas.leaves),
             bases,
         )
-        runs = list(tqdm(running, desc="Base years", total=len(bases), leave=False))
+        runs = []
+        for run in running:
+            runs.append(run)
+            progress.advance()
     truth = np.stack([register.cube("population", year).sum(axis=2) for year in observed])
     shared = {
         "populations": _frame(truth, "observed", 0, observed, areas.leaves),

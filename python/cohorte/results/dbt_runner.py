@@ -6,17 +6,19 @@ import re
 import subprocess
 import sys
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from cohorte.base.errors import CohorteError
+from cohorte.base.progress import Progress
 from cohorte.results.database import DEFAULT_DATABASE
 from cohorte.results.failed_checks import explain
+from cohorte.results.kept_parse import kept_parse
 
-BAR = "{percentage:3.0f}% |{bar:25}| {elapsed} {desc}"
+# dbt makes millions of objects that stay, and the collector would keep going through them.
+LAUNCH = "import gc; gc.set_threshold(200_000); from dbt.cli.main import cli; cli()"
 INTERCENSAL_ALONE = ["--select", "+cohorte.marts.intercensal", "--indirect-selection", "cautious"]
 
 
@@ -27,6 +29,36 @@ def _short(node: str, message: str) -> str:
     return f"The step {node} failed. " + textwrap.shorten(
         lines[-1] if "Traceback" in message else " ".join(lines), 600
     )
+
+
+@dataclass
+class _Log:
+    notes: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    failed_checks: list[tuple[str, str]] = field(default_factory=list)
+    other: list[str] = field(default_factory=list)
+
+    def follow(self, lines: Iterable[str], progress: Progress) -> None:
+        for line in lines:
+            # DuckDB may leave its own progress bar before an event.
+            if (start := line.find('{"data"')) < 0:
+                if done := re.search(r"Trajectories: +\d+%", line):
+                    progress.advance(0, done[0].replace(":", ""))
+                self.other.append(line.strip())
+                continue
+            event = json.loads(line[start:])
+            data, name, message = event["data"], event["info"]["name"], event["info"]["msg"]
+            node = data.get("node_info", {})
+            if name in ("LogModelResult", "LogSeedResult", "LogTestResult"):
+                progress.advance(1, node["node_name"], data.get("total") or data.get("num_models"))
+            elif name in ("RunResultError", "RunResultFailure") and node.get("node_status") == "fail":
+                self.failed_checks.append((node["node_name"], message))
+            elif name == "RunResultError" and data.get("msg") and node.get("node_status") != "skipped":
+                self.failures.append(_short(node.get("node_name", ""), data["msg"]))
+            elif name == "MainEncounteredError":
+                self.failures.append(message)
+            elif message.startswith(("Note: ", "Warning: ")):
+                self.notes.append(message)
 
 
 def run_dbt(
@@ -40,67 +72,49 @@ def run_dbt(
 
     Returns the build's notes.
     """
-    command = [
-        *(sys.executable, "-c", "from dbt.cli.main import cli; cli()", "build", "--fail-fast", *arguments),
-        *("--project-dir", str(project), "--profiles-dir", str(project)),
-        *("--vars", json.dumps(options, ensure_ascii=False)),
-        *("--target-path", str(workspace / "target"), "--log-path", str(workspace / "logs")),
-        *("--log-format", "json", "--log-level-file", "none", "--no-write-json", "--no-use-colors"),
-    ]
-    environment = os.environ | {"COHORTE_DB": DEFAULT_DATABASE, "PYTHONUTF8": "1"}
-    notes, failures, checks, other = [], [], [], []
-    with (
-        subprocess.Popen(
-            command,
-            cwd=workspace,
-            env=environment,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-        ) as process,
-        tqdm(
-            desc="Starting",
-            bar_format=BAR,
-            disable=not progress,
-            leave=False,
-            mininterval=0.1 if sys.stderr.isatty() else 5,
-        ) as bar,
-    ):
-        try:
-            for line in process.stdout or ():
-                # DuckDB may leave its own progress bar before an event.
-                line = line[max(line.find('{"data"'), 0) :]
-                if not line.startswith('{"data"'):
-                    if done := re.search(r"Trajectories: +\d+%", line):
-                        bar.set_description_str(done[0])
-                    other.append(line.strip())
-                    continue
-                event = json.loads(line)
-                data, name, message = event["data"], event["info"]["name"], event["info"]["msg"]
-                node = data.get("node_info", {})
-                if name in ("LogModelResult", "LogSeedResult", "LogTestResult"):
-                    bar.total = data.get("total") or data.get("num_models")
-                    bar.set_description_str(node["node_name"], refresh=False)
-                    bar.update()
-                elif name == "RunResultError" and data.get("msg") and node.get("node_status") != "skipped":
-                    if (
-                        node.get("resource_type") in ("test", "unit_test")
-                        and node.get("node_status") == "fail"
-                    ):
-                        checks.append((node["node_name"], data["msg"]))
-                    failures.append(_short(node.get("node_name", ""), data["msg"]))
-                elif name == "MainEncounteredError":
-                    failures.append(message)
-                elif message.startswith(("Note: ", "Warning: ")):
-                    notes.append(message)
-        except BaseException:
-            process.kill()
-            raise
-    if checks:
-        raise CohorteError(explain(*checks[0], project, workspace))
+    log = _Log()
+    with kept_parse(project, workspace / "target", options) as (variables, environment):
+        command = [
+            *(sys.executable, "-c", LAUNCH, "build", "--fail-fast", *arguments),
+            *("--project-dir", str(project), "--profiles-dir", str(project)),
+            *("--vars", json.dumps(variables, ensure_ascii=False)),
+            *("--target-path", str(workspace / "target"), "--log-path", str(workspace / "logs")),
+            *("--log-format", "json", "--log-level-file", "none", "--no-write-json", "--no-use-colors"),
+        ]
+        environment = {
+            **os.environ,
+            "COHORTE_OPTIONS": "",
+            "COHORTE_DB": DEFAULT_DATABASE,
+            "PYTHONUTF8": "1",
+            **environment,
+        }
+        with (
+            subprocess.Popen(
+                command,
+                cwd=workspace,
+                env=environment,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                encoding="utf-8",
+            ) as process,
+            Progress("Starting", is_shown=progress) as bar,
+        ):
+            try:
+                log.follow(process.stdout or (), bar)
+            except BaseException:
+                process.kill()
+                raise
+    if log.failed_checks:
+        raise CohorteError(explain(*log.failed_checks[0], project, workspace))
     if process.returncode:
-        real = [failure for failure in failures if not re.search("(?i)interrupt|cancel|fail.fast", failure)]
+        real = [
+            failure for failure in log.failures if not re.search("(?i)interrupt|cancel|fail.fast", failure)
+        ]
         raise CohorteError(
-            (real or failures or [f"dbt stopped with code {process.returncode}. {' '.join(other[-2:])}"])[0]
+            (
+                real
+                or log.failures
+                or [f"dbt stopped with code {process.returncode}. {' '.join(log.other[-2:])}"]
+            )[0]
         )
-    return notes
+    return log.notes

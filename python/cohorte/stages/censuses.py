@@ -10,12 +10,10 @@ from cohorte.base.errors import InputError
 from cohorte.base.notes import Note
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds, seed_rows
-from cohorte.base.words import key
 from cohorte.reading.areas import make_areas
-from cohorte.reading.folder import Folder, data_files, measure_in_name, own_files_of
+from cohorte.reading.folder import Folder, has_census
 from cohorte.reading.folder_areas import read_folder
 from cohorte.reading.own_files import read_rows
-from cohorte.reading.table_spec import TABLES_COLUMNS
 from cohorte.register.census_events import in_sequence
 from cohorte.register.census_periods import EVENTS, Rows, link_rows, make_links, open_age
 from cohorte.register.census_rows import CensusRows
@@ -48,18 +46,6 @@ class Intercensal:
     rows: pl.DataFrame
     members: pl.DataFrame
     notes: list[Note]
-
-
-def has_census(directory: Path) -> bool:
-    """By the files' names and tables.csv alone, which is quick."""
-    path = own_files_of(directory).get("tables")
-    listed = {record["file"]: record for record in read_rows(path, ["file"], TABLES_COLUMNS)} if path else {}
-    return any(
-        (key(entry["measure"]) if entry and entry["measure"] else measure_in_name(file.name)) == "census"
-        and not (entry and key(entry["use"]) == "ignore")
-        for file in data_files(directory)
-        for entry in [listed.get(file.name)]
-    )
 
 
 def _rows_by_measure(folder: Folder) -> Rows:

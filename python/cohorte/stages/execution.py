@@ -4,16 +4,14 @@ The numbers are the same either way.
 """
 
 import os
-import sys
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
-from tqdm import tqdm
-
 from cohorte.base.errors import InputError
+from cohorte.base.progress import Progress
 from cohorte.engine.trajectories import Chunk, ChunkResult, Setup, run_chunk
 
 NATIONAL_CHUNK = 250
@@ -80,10 +78,8 @@ def run_chunks(chunks: Sequence[Chunk], setup: Setup, cluster: str = "") -> list
     results = []
     total = sum(len(chunk.trajectories) for chunk in chunks if chunk.with_regions == chunks[0].with_regions)
     running = _on_cluster(chunks, setup, cluster) if cluster else _on_cores(chunks, setup)
-    with tqdm(
-        desc="Trajectories", total=total, delay=3, leave=False, mininterval=0.2 if sys.stderr.isatty() else 2
-    ) as bar:
+    with Progress("Trajectories", total, delay=3) as bar:
         for chunk, result in zip(chunks, running, strict=True):
             results.append(result)
-            bar.update(len(chunk.trajectories) * (chunk.with_regions == chunks[0].with_regions))
+            bar.advance(len(chunk.trajectories) * (chunk.with_regions == chunks[0].with_regions))
     return results
