@@ -176,3 +176,34 @@ def test_bad_derived_tables(text, message, tmp_path):
 
 def test_spains_households_and_labour_force(national_2026, data):
     assert all(comparison.is_met for comparison in compare_derived(national_2026, data))
+
+
+def test_a_small_area_leaves_its_parents_own_target_met(toy):
+    answer = toy.what_if(
+        Change("population", "shift", 900, 2024, area="C"),
+        Change("population", "shift", 500, 2024, area="C2"),
+    )
+    assert people(answer.population, "C", 2024) == pytest.approx(
+        people(toy.mart("population", scenario="central"), "C", 2024) + 900, abs=0.01
+    )
+
+
+def test_targets_of_dwellings_are_running_totals(valleys):
+    answer = valleys.what_if(
+        *(Change("dwellings", "target", n, year, area="hills") for n, year in ((1000, 2025), (4000, 2030)))
+    )
+    assert answer.area_hypotheses["value"].sum() == pytest.approx(4000)
+
+
+def test_a_wider_count_keeps_what_the_narrower_leave(tmp_path):
+    found = study(
+        write(
+            tmp_path,
+            **countries.toy_tables(),
+            derived_x="year,area,age,value\n2020,,20-64,10000\n2020,B,20-64,1000\n",
+        )
+    )
+    rates = found.derived_rates.filter("is_observed").sort("area", "sex")["rates"].to_list()
+    assert (
+        found.register.cube("population", 2020).sum(axis=2).reshape(6, -1) * rates
+    ).sum() == pytest.approx(10_000)

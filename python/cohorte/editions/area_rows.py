@@ -19,14 +19,22 @@ def is_for_an_area(record: FileRow, areas: Areas) -> bool:
     return not is_nation or key(record["hypothesis"]) in AREA_HYPOTHESES.keys() - HYPOTHESES.keys()
 
 
-def _yearly_dwellings(row: Row, base_year: int) -> Row:
-    """A target counts all the new dwellings until that year begins."""
-    if (row.hypothesis, row.kind) != ("dwellings", "target"):
-        return row
-    years = max(row.first_year - base_year, 1)
-    return replace(
-        row, kind="series", first_year=base_year, last_year=base_year + years - 1, value=row.value / years
-    )
+def _yearly_dwellings(rows: Sequence[Row], base_year: int) -> list[Row]:
+    """A target counts all the new dwellings from the base until that year begins."""
+    reached, found = dict[tuple[str, str], tuple[int, float]](), []
+    for row in sorted(rows, key=lambda row: row.first_year):
+        if (row.hypothesis, row.kind) == ("dwellings", "target"):
+            since, built = reached.get((row.scenario, row.area), (base_year, 0))
+            reached[row.scenario, row.area], years = (row.first_year, row.value), row.first_year - since
+            row = replace(
+                row,
+                kind="series",
+                first_year=since,
+                last_year=row.first_year - 1,
+                value=(row.value - built) / years,
+            )
+        found.append(row)
+    return found
 
 
 def make_area_rows(
@@ -47,15 +55,15 @@ def make_area_rows(
             record.fail(
                 f"unknown area {record['area']!r}. Use a code or a name from areas.csv, or of a small area."
             )
-        rows = [
-            _yearly_dwellings(row, years.start)
-            for row in parse_area_row(record, years.start, is_scenario, place.area)
-        ]
+        rows = parse_area_row(record, years.start, is_scenario, place.area)
         row = rows[0]
-        last = years.stop - (row.hypothesis != "population")
-        if (
-            row.first_year if row.last_year == EVERY_YEAR or row.kind == "target" else row.last_year
-        ) > last and (row.kind != "target" or row.hypothesis == "population" or not years):
+        is_stock = row.hypothesis == "population" or (row.hypothesis, row.kind) == ("dwellings", "target")
+        last = years.stop - (not is_stock)
+        if is_stock and row.last_year == years.start:
+            record.fail(f"{years.start} is the base, and cannot be changed. Give a later year.")
+        # A rate or a flow may head for a target beyond the horizon.
+        is_heading = row.kind == "target" and not is_stock and bool(years)
+        if (row.first_year if row.last_year == EVERY_YEAR else row.last_year) > last and not is_heading:
             record.fail(
                 f"areas are projected only until {last}. Give an earlier year, or raise "
                 "regional_horizon_years."
@@ -78,7 +86,7 @@ def make_area_rows(
     for row in (row for rows in parse_all(records, parse) for row in rows):
         if (earlier := seen.setdefault(row.slot, row)) is not row:
             raise InputError(f"{row.source} is a duplicate of {earlier.source}. Remove one.")
-    return list(seen.values())
+    return _yearly_dwellings(list(seen.values()), years.start)
 
 
 def with_their_scenarios(national: Sequence[Row], area_rows: Sequence[Row], base_year: int) -> list[Row]:

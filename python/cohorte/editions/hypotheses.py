@@ -200,8 +200,6 @@ def parse_area_row(record: FileRow, base_year: int, is_scenario: bool, area: str
     value = _value(record, hypothesis, kind, quantity.unit in ("persons", "dwellings") and kind != "factor")
     sex = _label(record, "sex", quantity.by_sex, SEXES, hypothesis)
     _label(record, "birthplace", False, (), f"An area's {hypothesis}")
-    if hypothesis == "population" and years[0] == base_year and years[1] != EVERY_YEAR:
-        record.fail(f"the population of {base_year} is the base, and cannot be changed. Give a later year.")
     about = (one_of(record, "status", STATUSES, "assumed"), record.where, record["note"])
     return [
         Row(

@@ -159,7 +159,7 @@ def scenario_values(
         row.first_year: _amount(row, central.years, share) for row in rows if row.kind == "target"
     }:
         values = central.meeting(values, targets)
-        if central.is_forecast:
+        if central.is_forecast and max(moves, default=0) <= max(targets):
             values = np.where(central.years > max(targets), targets[max(targets)], values)
     return _with_yearly_changes(values, rows, central.years, share)
 

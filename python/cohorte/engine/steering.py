@@ -31,10 +31,14 @@ class Reference(NamedTuple):
     leaving: Array  # cohort: relative rates of those who are taken away
     pairs: Pairs | None = None  # With none, the reference's internal moves are kept as they are.
     pair_factor: Array | None = None  # year, origin
+    around: Accounts | None = (
+        None  # With no axis of units: whose rates an empty cell takes. By default all units'.
+    )
 
 
 class Steered(NamedTuple):
     accounts: Accounts
+    mean_population: Array
     pair_factors: Array  # year, pair: on the rates of moving
 
 
@@ -49,13 +53,19 @@ class _Year:
         self.opening, mean = step.as_cohorts(population), self.given.mean_population
         self.mean = np.maximum(mean + self.opening - self.given.opening, 0)
         self.mean[..., 0] = mean[..., 0]
+        around = Accounts(*(column.sum(axis=0) for column in self.given))
+        if reference.around:
+            around = Accounts(*(column[year] for column in reference.around))
         self.rates = {
-            name: np.where(mean > 1e-9, ratio(events, mean), ratio(events.sum(axis=0), mean.sum(axis=0)))
+            name: np.where(
+                mean > 1e-9,
+                ratio(getattr(self.given, name), mean),
+                ratio(getattr(around, name), around.mean_population),
+            )
             for name in ("children", "deaths", "emigration")
-            for events in [getattr(self.given, name)]
         }
         self.levers = np.array([0.0 if goal.hypothesis in BY_MIGRANTS else 1.0 for goal in goals])
-        self.pair_factor = np.zeros(0)
+        self.pair_factor, self.out_rate = np.zeros(0), np.zeros(mean.shape)
 
     def _changed(self) -> tuple[dict[str, Array], Array, Array]:
         factors = {event: np.ones((len(self.mean), 2, 1, 1)) for event in EVENT_OF.values()}
@@ -79,10 +89,10 @@ class _Year:
         if pairs is None or levels is None:
             return self.given.internal_in - self.given.internal_out, np.zeros(self.mean.shape)
         push, pull = levels[self.year] * factors["internal_out"][:, 0, 0, 0], factors["internal_in"]
-        self.pair_factor = push[pairs.origin] * pull[pairs.destination, 0, 0, 0]
-        return pull * pairs.arrivals(push[:, None, None, None] * self.mean), pairs.by(
-            pairs.origin, pairs.rate, self.pair_factor
-        )
+        pair_factor = push[pairs.origin] * pull[pairs.destination, 0, 0, 0]
+        if not np.array_equal(pair_factor, self.pair_factor):
+            self.pair_factor, self.out_rate = pair_factor, pairs.by(pairs.origin, pairs.rate, pair_factor)
+        return pull * pairs.arrivals(push[:, None, None, None] * self.mean), self.out_rate
 
     def solve_once(self) -> tuple[Accounts, float]:
         """The accounts at the levers as they stand, and how far the mean populations moved."""
@@ -125,7 +135,7 @@ class _Year:
             self.levers[at] = min(self.levers[at] * min(float(ratio(wanted, reached, 1)) ** effort, 3), 1e6)
         else:
             each = yardsticks.per_migrant(goal, self.year, self.reference.migrants)
-            self.levers[at] += 0.7 * effort * ratio(wanted - reached, each)
+            self.levers[at] += effort * ratio(wanted - reached, each)
 
 
 def _one_year(state: _Year, yardsticks: Yardsticks, pairs: Pairs | None) -> Accounts:
@@ -142,7 +152,7 @@ def _one_year(state: _Year, yardsticks: Yardsticks, pairs: Pairs | None) -> Acco
             np.abs(reached - wanted)
             <= TOLERANCE * np.maximum(np.abs(wanted), [goal.unit_size for goal in state.goals])
         )
-        if not is_unmet.any() and change <= 1e-11 * scale:
+        if not is_unmet.any() and change <= 1e-10 * scale:
             return accounts
         for at in np.flatnonzero(is_unmet):
             state.adjust(int(at), wanted[at], reached[at], yardsticks)
@@ -177,4 +187,5 @@ def steer(
         years.append(_one_year(state, yardsticks, reference.pairs))
         population = step.checked_end(years[-1], year)
         pair_factors.append(state.pair_factor)
-    return Steered(step.stack_years(years), np.stack(pair_factors))
+    accounts = step.stack_years(years)
+    return Steered(accounts, accounts.mean_population, np.stack(pair_factors))

@@ -29,6 +29,7 @@ SCHEMA: dict[str, Any] = {
 }
 SHORTEST_TREND, LONGEST_TREND = 5, 20  # Years from the first observation to the last.
 HIGHEST_RATE = 20
+TOTAL_SWEEPS = 12
 FASTEST_CHANGE = 0.1  # A year, in the logit or the log.
 
 
@@ -73,16 +74,28 @@ class _Quantity:
         return self.people(cell.year)[None][(0, *self._at(cell)[1:])]
 
     def stated(self, year: int) -> Array:
-        """NaN where no row of that year says. A narrower row wins."""
+        """NaN where no row of that year says. A narrower row wins, and a wider count keeps what is left."""
         rates = np.full((len(self.categories), *self.people(year).shape), np.nan)
         for cell, amount, record in sorted(
             (row for row in self.rows if row.cell.year == year),
-            key=lambda row: -rates[self._at(row.cell)].size,
+            key=lambda row: rates[self._at(row.cell)].size,
         ):
-            people = self._exposed(cell).sum()
-            if record["value"] and (year > self.register.base_year or (amount and not people)):
-                record.fail("a count needs an observed population to go with it. Give a `rate`.")
-            rates[self._at(cell)] = amount if record["rate"] else ratio(amount, people)
+            at, people = self._at(cell), self._exposed(cell)
+            is_free = np.isnan(rates[at])
+            if record["value"]:
+                if (
+                    min(abs(year - known) for known in self.register.detail["population"]) > 1
+                    or year > self.register.base_year
+                ):
+                    record.fail(f"a count needs the population of {year} to go with it. Give a `rate`.")
+                left, free = amount - np.nansum(rates[at] * people), (is_free * people).sum()
+                if left < -0.01 * amount or (left > 0.01 * amount and not free):
+                    record.fail(
+                        "its count does not fit the narrower rows inside it, or nobody lives there. Correct "
+                        "it."
+                    )
+                amount = float(ratio(max(left, 0), free))
+            rates[at] = np.where(is_free, amount, rates[at])
         self.is_share &= not (rates > 1).any()
         return rates
 
@@ -95,7 +108,7 @@ class _Quantity:
             (row for row in self.totals if row.cell.year == year),
             key=lambda row: rates[self._at(row.cell)].size,
         )
-        for cell, amount, record in totals:
+        for cell, amount, record in totals * (1 if len(totals) == 1 else TOTAL_SWEEPS):
             at, people = self._at(cell), self._exposed(cell)
             if year > self.register.base_year:
                 record.fail("a total calibrates an observed year. For a later one, give rates by age.")
@@ -170,12 +183,17 @@ class _Quantity:
 
 def _check_coverage(quantity: _Quantity) -> None:
     """An absent age has a rate of zero. An absent region or sex is more likely a missing row."""
-    covered = np.zeros(quantity.people(quantity.register.base_year).shape[:2], bool)
-    for row in quantity.rows:
-        covered[np.ix_(quantity.register.areas.leaves_in[row.cell.area], row.cell.sexes)] = True
-    for region, sex in np.argwhere(~covered):
+    if not quantity.rows:
+        quantity.totals[0].record.fail("its quantity has only totals. Give each category its rates by age.")
+    covered = np.zeros((len(quantity.categories), len(quantity.register.areas.leaves), len(SEXES)), bool)
+    for cell, _, _ in quantity.rows:
+        covered[quantity.categories.index(cell.category)][
+            np.ix_(quantity.register.areas.leaves_in[cell.area], cell.sexes)
+        ] = True
+    for category, region, sex in np.argwhere(~covered):
         quantity.rows[0].record.fail(
-            f"its quantity has no rate for {quantity.register.areas.leaves[region]}, {SEXES[sex]}. Add rows "
+            f"its quantity has no rate for {quantity.register.areas.leaves[region]}, {SEXES[sex]}, "
+            f"{quantity.categories[category]}. Add rows "
             "with no "
             "area for the whole country, or a rate of 0."
         )
