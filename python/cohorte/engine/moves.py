@@ -19,15 +19,7 @@ class Pairs:
     destination: np.ndarray
     rate: Array  # pair, sex, birthplace, cohort
 
-    @classmethod
-    def of(cls, rate: "Array | Pairs") -> "Pairs":
-        if isinstance(rate, Pairs):
-            return rate
-        origin, destination = np.nonzero(rate.any(axis=(0, 1, 2)))
-        return cls(
-            rate.shape[-1], origin, destination, np.moveaxis(rate[..., origin, destination], -1, 0).copy()
-        )
-
+    @cached_property
     def dense(self) -> Array:
         """Axes (sex, birthplace, cohort, origin, destination)."""
         matrix = np.zeros((*self.rate.shape[1:], self.regions, self.regions))
@@ -52,15 +44,15 @@ class Pairs:
         return csr_array((self.rate.ravel(), (rows, columns)), shape=(self.regions * size,) * 2)
 
     def arrivals(self, people: Array) -> Array:
+        if self.regions <= MOST_DENSE_REGIONS and len(self.origin):
+            return Moves(self.dense, people, np.ones(self.regions)).arrivals(people)
         return (self._matrix @ people.ravel()).reshape(people.shape)
 
 
 def rates_by_origin(rate: Array | Pairs) -> Array:
-    return (
-        rate.by(rate.origin, rate.rate)
-        if isinstance(rate, Pairs)
-        else np.moveaxis(rate.sum(axis=-1), -1, 0).copy()
-    )
+    if isinstance(rate, Pairs):
+        return rate.by(rate.origin, rate.rate)
+    return np.moveaxis(rate.sum(axis=-1), -1, 0).copy()
 
 
 class Moves(NamedTuple):
@@ -83,8 +75,9 @@ class Moves(NamedTuple):
 
     def solve(self, opening: Array, immigration: Array, exit_rate: Array) -> Array:
         """Mean populations by a direct solve of each cohort's system. `exit_rate` includes `out_rate`."""
-        assert not isinstance(self.rate, Pairs)
-        matrix = -self.factor * np.swapaxes(self.rate, -1, -2)
+        matrix = -self.factor * np.swapaxes(
+            self.rate.dense if isinstance(self.rate, Pairs) else self.rate, -1, -2
+        )
         diagonal = np.arange(len(opening))
         matrix[..., diagonal, diagonal] += np.moveaxis(2 + exit_rate, 0, -1)
         known = np.moveaxis(2 * opening + immigration, 0, -1)[..., None]

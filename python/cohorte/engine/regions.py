@@ -9,7 +9,7 @@ from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.consistency import consistent, scalable
-from cohorte.engine.moves import Moves, Pairs, rates_by_origin
+from cohorte.engine.moves import MOST_DENSE_REGIONS, Moves, Pairs, rates_by_origin
 from cohorte.engine.step import Accounts
 
 
@@ -120,7 +120,7 @@ def one_regional_year(
         emigration_rate = consistent(emigration, mean, nation.emigration)
         exit_rate = death_rate + emigration_rate + out_rate
         internal_in = moves.arrivals(mean)
-        if done < solver.fixed_point_passes or isinstance(moves.rate, Pairs):
+        if done < solver.fixed_point_passes or len(mean) > MOST_DENSE_REGIONS:
             updated = step.mean_population(opening, immigration + internal_in, exit_rate)
         else:
             updated = moves.solve(opening, immigration, exit_rate)

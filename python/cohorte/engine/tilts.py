@@ -58,7 +58,7 @@ def solve_tilts(
             tried = given.tilted(tilts)
             moves = Moves(given.internal_rate, leaving, tried.internal_factor[year])
             accounts, _ = one_regional_year(
-                population, tried, moves, total, year, Solver(tolerance=1e-9), arrivals
+                population, tried, moves, total, year, Solver(tolerance=tolerance / 100), arrivals
             )
             arrivals, gap, size = accounts.internal_in, shortfall(year, accounts), totals(population) + 1
             # A region at its bound stays short, and the others share what that leaves.

@@ -55,13 +55,17 @@ def add_moves_from_balance(register: Register, years: Sequence[int], flows: Sequ
         net -= net.sum(axis=-1, keepdims=True) * shares(people)
         lender = nearest(known, year)
         cube = completed.years[lender].cube
-        by_age = cube.sum(axis=(2, 3))
+        by_age = cube.sum(axis=(-3, -2))
         pulls = np.stack(
-            [pulls_for(by_age[..., group_of == group].sum(axis=-1), net[group]) for group in range(len(net))],
+            [
+                pulls_for(register.by_ends(by_age[..., group_of == group].sum(axis=-1)), net[group])
+                for group in range(len(net))
+            ],
             axis=-1,
         )
         bounded += int((np.abs(pulls) >= LARGEST_PULL).sum())
-        factor = np.exp(pulls - pulls[:, None])[:, :, None, None, group_of]
+        factor, pairs = np.exp(pulls - pulls[:, None]), register.pairs
+        factor = (factor[pairs.origin, pairs.destination] if pairs else factor)[..., None, None, group_of]
         completed.years[year] = replace(
             completed.years[lender], cube=cube * factor, is_exact=set(), borrowed_from=lender
         )

@@ -18,6 +18,7 @@ from cohorte.reading.vocabulary import TOTAL
 from cohorte.register.completion import Completed, Year, complete, crosstabs_of, nearest
 from cohorte.register.crosstab import Crosstab
 from cohorte.register.cube_layout import CubeLayout
+from cohorte.register.pairs import ENDS, NamedPairs, named_pairs
 from cohorte.register.standard_schedules import (
     exposure_on,
     level_of,
@@ -55,6 +56,7 @@ class Register:
     measures: dict[str, Completed] = field(default_factory=dict)
     detail: dict[str, dict[int, Detail]] = field(default_factory=lambda: defaultdict(dict))
     notes: list[Note] = field(default_factory=list)
+    pairs: NamedPairs | None = None  # If so, the cubes of internal migration have one axis of pairs.
 
     @property
     def birthplaces(self) -> tuple[str, ...]:
@@ -64,6 +66,23 @@ class Register:
         """By region, sex, birthplace and the usual ages, whatever detail the year is given in."""
         completed = self.measures[measure]
         return completed.layout.fold_ages(completed.years[year].cube)[0]
+
+    def by_ends(self, moves: Array) -> Array:
+        """Internal moves with the axes (origin, destination, ...). Sum over the others first."""
+        if self.pairs is None:
+            return moves
+        matrix = np.zeros((len(self.areas.leaves),) * 2 + moves.shape[1:])
+        matrix[self.pairs.origin, self.pairs.destination] = moves
+        return matrix
+
+    def net_of(self, moves: Array) -> Array:
+        """Each region's arrivals less its departures."""
+        if self.pairs is None:
+            return moves.sum(axis=0) - moves.sum(axis=1)
+        net = np.zeros((len(self.areas.leaves), *moves.shape[1:]))
+        np.add.at(net, self.pairs.destination, moves)
+        np.subtract.at(net, self.pairs.origin, moves)
+        return net
 
     def population_on(self, year: int) -> Array:
         """That 1 January, or else the nearest."""
@@ -79,18 +98,22 @@ class Register:
         observed.
         """
         layout = self.measures[measure].layout
-        empty = self._year_frame(measure, 0, np.zeros(layout.shape), Detail(True, True)).clear()
         years = self.measures[measure].years
         frames = [
-            self._year_frame(measure, y, years[y].cube, detail) for y, detail in self.detail[measure].items()
+            self._year_frame(measure, y, years[y].cube, detail, layout)
+            for y, detail in self.detail[measure].items()
         ]
-        return pl.concat(frames or [empty], rechunk=False)
+        if frames:
+            return pl.concat(frames, rechunk=False)
+        alone = replace(layout, areas=self.areas.nation_alone())
+        return self._year_frame(measure, 0, np.zeros(alone.shape), Detail(True, True), alone).clear()
 
-    def _year_frame(self, measure: str, year: int, cube: Array, detail: Detail) -> pl.DataFrame:
-        layout = self.measures[measure].layout
+    def _year_frame(
+        self, measure: str, year: int, cube: Array, detail: Detail, layout: CubeLayout
+    ) -> pl.DataFrame:
         axes: dict[str, Sequence] = {
             "year": [year],
-            **dict.fromkeys(layout.places, self.areas.leaves),
+            **dict.fromkeys(layout.places, layout.areas.leaves),
         }
         axes |= {"sex": SEXES, "birthplace": layout.birthplaces}
         if not detail.by_region:
@@ -100,6 +123,12 @@ class Register:
         values, older = layout.fold_ages(cube[None])
         if measure == "internal_migration":
             frame = to_frame(axes, value=values, **({"in_older_cohort": older} if detail.by_triangle else {}))
+            if self.pairs:
+                at = np.repeat(np.arange(len(self.pairs.origin)), len(frame) // len(self.pairs.origin))
+                ends = {
+                    end: pl.Series(self.areas.leaves).gather(getattr(self.pairs, end)[at]) for end in ENDS
+                }
+                frame = frame.drop("area").with_columns(**ends)
             unknown = (
                 [] if detail.by_triangle else [pl.lit(None, pl.List(pl.Float64)).alias("in_older_cohort")]
             )
@@ -230,6 +259,10 @@ def _assumed_birthplaces(
 def _add_events(register: Register, measure: str, tables: Sequence[Table], reading: Reading) -> None:
     by_birthplace = register.birthplaces != (ALL,) and (measure != "deaths" or has_birthplaces(tables))
     layout = CubeLayout.of(measure, tables, register.areas, by_birthplace)
+    at_risk: np.ndarray | slice = slice(None)
+    if measure == "internal_migration" and (pairs := named_pairs(tables, register.areas)):
+        register.pairs, tables, at_risk = pairs, pairs.tables, pairs.origin
+        layout = replace(layout, measure="emigration", areas=pairs.areas)
     if register.birthplaces == (ALL,) and has_birthplaces(tables):
         detail = "Its tables are summed over birthplace, since the population has none."
         register.notes.append(Note("measure", measure, "adjusted", "", detail))
@@ -242,7 +275,9 @@ def _add_events(register: Register, measure: str, tables: Sequence[Table], readi
         return complete(
             layout,
             crosstabs,
-            lambda year: standard_events(layout, register.mean_population(year), levels.get(year, 0)),
+            lambda year: standard_events(
+                layout, register.mean_population(year)[at_risk], levels.get(year, 0)
+            ),
             lambda year: exposure_on(layout, register.mean_population(year)),
         )
 

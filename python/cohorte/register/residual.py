@@ -21,10 +21,9 @@ FLOWS = ("immigration", "emigration")
 NET_SWEEPS = 10
 
 
-def _by_cohort(register: Register, measure: str, year: int) -> Array:
-    by_age = register.cube(measure, year)
+def _in_cohorts(by_age: Array, infants_born_that_year: float = 0.5) -> Array:
     older = by_age / 2
-    older[..., 0] *= 2 * (1 - INFANTS_BORN_THAT_YEAR) if measure == "deaths" else 1
+    older[..., 0] = by_age[..., 0] * (1 - infants_born_that_year)
     return by_age - older + as_cohorts(older)
 
 
@@ -39,7 +38,7 @@ def opening_and_deaths(register: Register, start: Array, end: Array, year: int) 
     """By cohort, with the year's births. Deaths that have no birthplace follow the population's."""
     opening = as_cohorts(start)
     opening[:, :, 0, 0] = register.cube("births", year).sum(axis=(2, 3))
-    deaths = _by_cohort(register, "deaths", year)
+    deaths = _in_cohorts(register.cube("deaths", year), INFANTS_BORN_THAT_YEAR)
     if deaths.shape != end.shape:
         deaths = deaths * ratio(opening + end, (opening + end).sum(axis=2, keepdims=True))
     return opening, deaths
@@ -51,8 +50,7 @@ def net_migration(register: Register, year: int) -> Array:
     opening, deaths = opening_and_deaths(register, register.cube("population", year), end, year)
     net = end - opening + deaths
     if year in register.detail["internal_migration"]:
-        moves = _by_cohort(register, "internal_migration", year)
-        net -= moves.sum(axis=0) - moves.sum(axis=1)
+        net -= _in_cohorts(register.net_of(register.cube("internal_migration", year)))
     return _by_age(net)
 
 

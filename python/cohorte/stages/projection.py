@@ -17,7 +17,7 @@ from cohorte.demography.mortality import brass_table
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
 from cohorte.engine.flows import Levels, Profiles, meet_net
-from cohorte.engine.moves import MOST_DENSE_REGIONS, Pairs
+from cohorte.engine.moves import Pairs
 from cohorte.engine.settled import ageing_calendars
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.mortality import read_life_tables
@@ -252,7 +252,7 @@ def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[i
         death_rate=cohort_death_rates(brass_table(nation, *lines).person_years()),
         immigration_share=pattern("immigration_coefficient"),
         emigration_rate=pattern("emigration_differential") * pattern("emigration_calendar"),
-        internal_rate=pairs.dense() if len(pairs.origin) and len(regions) <= MOST_DENSE_REGIONS else pairs,
+        internal_rate=pairs,
         immigration_factor=np.ones((len(years), len(regions))),
         internal_factor=np.repeat(level[:, None], len(regions), axis=1),
     ).tilted(

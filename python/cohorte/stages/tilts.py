@@ -55,7 +55,7 @@ def regional_tilts(given: RegionalTables, nation: pl.DataFrame, balances: pl.Dat
     whole = read_accounts(nation.filter(scenario=CENTRAL), {"year": years, **groups})
     axes: Axes = {"year": years, "area": regions}
     with naming_cells({**axes, **groups, **COHORT}):
-        _, ends = solve_tilts(base, assumptions, whole, short_of_rate)
+        _, ends = solve_tilts(base, assumptions, whole, short_of_rate, tolerance=1e-4)
         goal = forecast.with_straight_lines(ends, _histories(balances, "population", regions))
         tilts, _ = solve_tilts(
             base, assumptions, whole, lambda year, accounts: goal[year] - totals(accounts.end)
