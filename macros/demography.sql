@@ -104,7 +104,9 @@
 
     select
         *,
-        sum(person_years) over (partition by {{ by | join(", ") }} order by age desc)
+        sum(person_years) over (
+            partition by {{ by | join(", ") }} order by age rows between current row and unbounded following
+        )
         / survivors as life_expectancy
     from surviving
 {%- endmacro %}

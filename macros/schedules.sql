@@ -35,17 +35,14 @@
 {% macro with_moving_averages(relation, passes=3) -%}
     select
         * replace (
-            list_transform(
-                schedule,
-                lambda x,
-                i: case
-                    least(2, i - 1, len(schedule) - i)
-                    when 0
-                    then x
-                    when 1
-                    then (schedule[i - 1] + x + schedule[i + 1]) / 3
-                    else (schedule[i - 2] + schedule[i - 1] + x + schedule[i + 1] + schedule[i + 2]) / 5
-                end
+            list_concat(
+                [schedule[1], list_avg(schedule[:3])],
+                list_transform(
+                    schedule[3:-3],
+                    lambda x,
+                    i: (schedule[i] + schedule[i + 1] + x + schedule[i + 3] + schedule[i + 4]) / 5
+                ),
+                [list_avg(schedule[-3:]), schedule[-1]]
             ) as schedule
         )
     from

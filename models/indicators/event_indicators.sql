@@ -36,10 +36,20 @@ with
         group by {{ grouping }}
     ),
 
+    {% set flows = "sum(columns(['immigration', 'emigration', 'internal_in', 'internal_out']))" %}
+    by_sex as (
+        select scenario, year, area, sex, age, {{ flows }}
+        from {{ ref("migration") }}
+        group by scenario, year, area, sex, age
+    ),
+
     migrants as (
-        select {{ keys }}, age, sum(columns(['immigration', 'emigration', 'internal_in', 'internal_out']))
-        from {{ ref("migration") }} as events
-        group by age, {{ grouping }}
+        select *
+        from by_sex
+        union all
+        select scenario, year, area, 'all', age, {{ flows }}
+        from by_sex
+        group by scenario, year, area, age
     ),
 
     -- The nation's internal migrants are all who move between its regions, in the years that those are given.
@@ -89,7 +99,7 @@ with
             year,
             area,
             sex,
-            sum(columns(['immigration', 'emigration', 'internal_in', 'internal_out'])),
+            {{ flows }},
             {{ ratio("sum((age + 0.5) * immigration)", "sum(immigration)") }} as mean_age_of_immigrants,
             {{ ratio("sum((age + 0.5) * emigration)", "sum(emigration)") }} as mean_age_of_emigrants,
             {% for index, flow in [("emigration_index", "emigration"), ("internal_emigration_index", "internal_out")] %}

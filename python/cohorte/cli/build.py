@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 from cohorte.cli.shared import (
     DEFAULT_DB,
     Database,
@@ -25,9 +27,10 @@ def build(
     from cohorte.results.dbt_runner import run_dbt
     from cohorte.results.empty_stages import leave_out_empty_stages
     from cohorte.results.swap import building
+    from cohorte.stages.read_ahead import reading_ahead
 
     options, source = study_options(inputs, edition, small_areas, overrides), project_folder(project)
-    with building(db) as workspace:
+    with building(db) as workspace, nullcontext() if project else reading_ahead(options, workspace):
         notes = run_dbt(
             source, workspace, options.as_vars(), leave_out_empty_stages(options, source, workspace)
         )

@@ -11,6 +11,7 @@ from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds
 from cohorte.editions.hypotheses import rows_frame
 from cohorte.stages.censuses import load_intercensal
+from cohorte.stages.read_ahead import read_or_take
 from cohorte.stages.study import load_study
 
 
@@ -30,7 +31,11 @@ def write_tables(session: Any, schema: str, tables: Mapping[str, pl.DataFrame]) 
 
 
 def study_tables(build_options: pl.DataFrame, seeds: Seeds) -> dict[str, pl.DataFrame]:
-    study = load_study(_options(build_options), seeds)
+    return read_or_take(lambda: tables_of(_options(build_options), seeds))
+
+
+def tables_of(options: StudyOptions, seeds: Seeds) -> dict[str, pl.DataFrame]:
+    study = load_study(options, seeds)
     windows = [(name, year) for name, years in study.windows.items() for year in years]
     return {measure: study.register.frame(measure) for measure in study.register.measures} | {
         "areas": study.register.areas.frame(),
