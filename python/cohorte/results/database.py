@@ -1,5 +1,6 @@
 """A result database, opened read-only."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -10,7 +11,7 @@ import polars as pl
 from cohorte.base.errors import CohorteError
 
 if TYPE_CHECKING:
-    from cohorte.results.what_if import Change, WhatIf
+    from cohorte.results.what_if import Change, Projector, WhatIf
 
 DEFAULT_DATABASE = "cohorte.duckdb"
 OLD_FORMAT = {"storage_compatibility_version": "v1.2.0"}  # As in profiles.yml, for the drivers of BI tools.
@@ -117,9 +118,31 @@ class Results:
 
     def what_if(self, *changes: "Change", regions: bool = False) -> "WhatIf":
         """Project the central scenario with these changes, from the stored assumptions and without dbt."""
-        from cohorte.results.what_if import run_what_if
+        return self.projector.what_if(changes, regions)
 
-        return run_what_if(self, changes, regions)
+    @cached_property
+    def projector(self) -> "Projector":
+        from cohorte.results.what_if import Projector
+
+        return Projector(self)
+
+    def solve(
+        self,
+        hypothesis: str,
+        indicator: str,
+        value: float,
+        year: int,
+        area: str | None = None,
+        changes: "Sequence[Change]" = (),
+    ) -> "Change":
+        """The level of `immigration`, `net_migration` or `tfr` that, held from the base on, brings
+        `population` or `old_age_dependency` to `value` in `year`.
+
+        Any `changes` apply too.
+        """
+        from cohorte.results.backwards import solve
+
+        return solve(self.projector, hypothesis, indicator, value, year, area, changes)
 
 
 def open_results(path: str | Path = DEFAULT_DATABASE) -> Results:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import lru_cache
 
 import polars as pl
 
@@ -17,8 +18,8 @@ from cohorte.reading.numbers import exact
 from cohorte.reading.periods import parse_day
 from cohorte.results.stored import Results, open_stored
 from cohorte.stages.area_paths import SCHEMA
-from cohorte.stages.areas import area_tables, project_areas
-from cohorte.stages.projection import national_accounts, regional_accounts
+from cohorte.stages.areas import AreaProjection, AreaTables, area_tables, project_areas
+from cohorte.stages.projection import NationalTables, national_accounts, regional_accounts
 
 NAME = "what_if"
 CENTRAL_PATHS = (
@@ -140,55 +141,86 @@ def _small_population(accounts: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(stocks).select("scenario", "year", "area", "sex", "population", first_age="age")
 
 
-def run_what_if(results: Results, changes: Sequence[Change], regions: bool) -> WhatIf:
-    if not changes:
-        raise CohorteError("A what-if needs at least one Change.")
-    stored = open_stored(results)
-    table = stored.table
-    models, areas = stored.models(), table("stg_areas")
-    settings = Settings.from_frame(models.stg_settings)
-    rows, area_rows = _rows(
-        changes, table, settings, birthplaces_in(models.hypothesis_paths["birthplace"].unique())
-    )
-    others = table("stg_hypotheses").filter(pl.col("scenario") != NAME)
-    if not any(row.towards for row in rows):
-        others = others.filter(scenario=CENTRAL)
-    all_rows = pl.concat([others, rows_frame(rows)])
-    paths = stored.paths_for(all_rows)
-    national = stored.national_tables(paths.filter(scenario=NAME))
-    start = national.paths["start_year"][0]
-    base = models.base_population.filter(year=start)
-    if base.is_empty():
-        raise CohorteError(
-            f"The database has no population for 1 January {start}. Build it with observed_until set."
+class Projector:
+    """Runs what-ifs on one database.
+
+    It keeps the last national projection, which a change to an area leaves as it is.
+    """
+
+    def __init__(self, results: Results) -> None:
+        self.stored = open_stored(results)
+        self.table, self.models = self.stored.table, self.stored.models()
+        self.settings = Settings.from_frame(self.models.stg_settings)
+        self.root = self.table("stg_areas").filter("is_nation")["area"].item()
+        self._nation, self._regions = lru_cache(1)(self._project_nation), lru_cache(1)(self._project_regions)
+
+    def code_of(self, area: str | None) -> str:
+        """From a code or a name. None is the nation."""
+        place = _areas(self.table)[0].resolve(area or self.root)
+        return place.area if place and place.area else str(area)
+
+    def _project_nation(self, rows: tuple[Row, ...]) -> tuple[NationalTables, pl.DataFrame]:
+        others = self.table("stg_hypotheses").filter(pl.col("scenario") != NAME)
+        others = others if any(row.towards for row in rows) else others.filter(scenario=CENTRAL)
+        paths = self.stored.paths_for(pl.concat([others, rows_frame(rows)])).filter(scenario=NAME)
+        if (start := paths["start_year"][0]) not in self.models.base_population["year"]:
+            raise CohorteError(
+                f"The database has no population for {start}. Build it with observed_until set."
+            )
+        national = self.stored.national_tables(paths)
+        return national, national_accounts(national)
+
+    def _project_regions(self, rows: tuple[Row, ...]) -> AreaTables:
+        national, nation = self._nation(rows)
+        regional = self.models.regional_tables(national, self.table)
+        return area_tables(self.table, regional, nation, regional_accounts(regional, nation, [NAME]))
+
+    def accounts(
+        self, changes: Sequence[Change], regions: bool, in_full: bool = True
+    ) -> tuple[pl.DataFrame, AreaProjection]:
+        """The national paths, and the results.
+
+        Unless `in_full`, they leave out what only adds up or shares out.
+        """
+        if not changes:
+            raise CohorteError("A what-if needs at least one Change.")
+        rows, own = _rows(
+            changes,
+            self.table,
+            self.settings,
+            birthplaces_in(self.models.hypothesis_paths["birthplace"].unique()),
         )
-    nation = national_accounts(national)
-    accounts = nation.with_columns(area=pl.lit(areas.filter("is_nation")["area"].item()))
-    paths, area_frame = (
-        national.paths.filter(pl.col("year") >= start),
-        pl.concat([table("stg_area_hypotheses").filter(scenario=CENTRAL), rows_frame(area_rows)]),
-    )
-    is_steered = len(area_frame) and start == settings.integer("base_year")
-    if regions or is_steered:
-        assumptions = models.regional_tables(national, table)
-        by_region = regional_accounts(assumptions, nation, [NAME])
-        accounts = pl.concat([accounts, by_region], how="diagonal")
-    if not is_steered:
-        return _as_marts(paths, accounts, base, areas, settings)
-    known = [results.sql(CENTRAL_PATHS).cast(pl.Schema(SCHEMA))] if CENTRAL in area_frame["scenario"] else []
-    found = project_areas(
-        area_tables(table, assumptions, nation, by_region)._replace(rows=area_frame), [NAME], known
-    )
-    everywhere = (
-        base.drop("is_nation")
-        .rename({"area": "member"})
-        .join(table("area_members").select("area", "member"), on="member")
-    )
-    everywhere = everywhere.filter(
-        (pl.col("member") != areas.filter("is_nation")["area"].item()) | (len(areas) == 1)
-    )
-    base = everywhere.group_by("year", "area", "sex", "birthplace", "age").agg(pl.sum("population"))
-    marts = _as_marts(paths, found.accounts, base, areas, settings)
-    return replace(
-        marts, area_hypotheses=found.paths, small_area_population=_small_population(found.small_areas)
-    )
+        key = tuple(replace(row, source="") if row.kind == "start" else row for row in rows)
+        national, nation = self._nation(key)
+        start, nothing = national.paths["start_year"][0], pl.DataFrame()
+        paths = national.paths.filter(pl.col("year") >= start)
+        area_rows = pl.concat([self.table("stg_area_hypotheses").filter(scenario=CENTRAL), rows_frame(own)])
+        if area_rows.is_empty() or start != self.settings.integer("base_year"):
+            frames = [
+                nation.with_columns(area=pl.lit(self.root)),
+                *([self._regions(key).regions] if regions else []),
+            ]
+            return paths, AreaProjection(pl.concat(frames, how="diagonal"), nothing, nothing, nothing)
+        known = (
+            [self.stored.results.sql(CENTRAL_PATHS).cast(pl.Schema(SCHEMA))]
+            if CENTRAL in area_rows["scenario"]
+            else []
+        )
+        return paths, project_areas(self._regions(key)._replace(rows=area_rows), [NAME], known, in_full)
+
+    def what_if(self, changes: Sequence[Change], regions: bool) -> WhatIf:
+        paths, found = self.accounts(changes, regions)
+        base = self.models.base_population.filter(year=paths["year"].min())
+        members = self.table("area_members").filter(pl.col("area") != self.root).select("area", "member")
+        cell = ["year", "area", "sex", "birthplace", "age"]
+        inside = (
+            base.rename({"area": "member"})
+            .join(members, on="member")
+            .group_by(cell)
+            .agg(pl.sum("population"))
+        )
+        base = pl.concat([base.filter("is_nation").select(inside.columns), inside])
+        marts = _as_marts(paths, found.accounts, base, self.table("stg_areas"), self.settings)
+        return replace(
+            marts, area_hypotheses=found.paths, small_area_population=_small_population(found.small_areas)
+        )

@@ -47,6 +47,7 @@ class AreaTables(NamedTuple):
     regions: pl.DataFrame
     small: SmallAreaTables
     derived_rates: pl.DataFrame
+    references: dict[str, Reference]  # By scenario, once they have been laid out.
 
 
 class AreaProjection(NamedTuple):
@@ -83,8 +84,13 @@ class _Scenario:
             for (area,), rows in self.given.members.partition_by("area", as_dict=True).items()
         }
 
-    @cached_property
+    @property
     def reference(self) -> Reference:
+        if self.name not in self.given.references:
+            self.given.references[self.name] = self._reference()
+        return self.given.references[self.name]
+
+    def _reference(self) -> Reference:
         rates = migration_rates(np.array(AGES))
         origins = shares(
             self.nation.immigration[0, 0].sum(axis=(0, 2)) + 1e-9 * self.nation.end[0, 0].sum(axis=(0, 2))
@@ -97,6 +103,7 @@ class _Scenario:
                 rates,
             )
         assumptions = regional_assumptions(self.given.regional, self.name, self.years)
+        assert isinstance(assumptions.internal_rate, Pairs)
         accounts = read_accounts(
             self.given.regions.filter(scenario=self.name),
             {"year": self.years, "area": self.regions, **self.groups},
@@ -105,7 +112,7 @@ class _Scenario:
             accounts,
             arriving / arriving.sum(),
             rates,
-            Pairs.of(assumptions.internal_rate),
+            assumptions.internal_rate,
             assumptions.internal_factor,
         )
 
@@ -163,7 +170,7 @@ class _Scenario:
     def _between(self, steered: Steered, origin: str, destination: str) -> Array:
         if (pairs := self.reference.pairs) is None:
             return np.zeros(steered.accounts.opening[:, 0].shape)
-        years = zip(steered.pair_factors, steered.accounts.mean_population, strict=True)
+        years = zip(steered.pair_factors, steered.mean_population, strict=True)
         return np.stack(
             [moves_between(pairs, *year, self.inside[origin], self.inside[destination]) for year in years]
         )
@@ -223,7 +230,7 @@ class _Scenario:
             sticks = self.yardsticks._replace(
                 headship=None if headship is None else headship[:, inside].mean(axis=1, keepdims=True)
             )
-            alone = self.reference._replace(accounts=own, pairs=None)
+            alone = self.reference._replace(accounts=own, pairs=None, around=_total(accounts, inside))
             added = added_by(
                 self._steered(start, alone, {area: np.ones(1, bool)}, sticks, False).accounts, own
             )
@@ -231,11 +238,16 @@ class _Scenario:
                 row.area == area and row.hypothesis in ("immigration", "emigration")
                 for row in self.paths.rows
             )
-            siblings = [code for code in parent_of if parent_of[code] == parent_of[area] and code != area]
-            small = with_changes(
-                small, area, added, self.years, siblings if self.holds_totals else None, is_flow
+            stated = self.paths.areas(self.name)
+            siblings = [
+                code for code in parent_of if parent_of[code] == parent_of[area] and code not in stated
+            ]
+            # An area above that has hypotheses of its own keeps them.
+            is_held = self.holds_totals or any(
+                (inside & self.inside[code]).any() for code in stated & self.inside.keys()
             )
-            if not self.holds_totals:
+            small = with_changes(small, area, added, self.years, siblings if is_held else None, is_flow)
+            if not is_held:
                 part = shares(base.sum(axis=(1, 2, 3)) * inside)[:, None, None, None]
                 accounts = Accounts(
                     *(column + part * more for column, more in zip(accounts, added, strict=True))
@@ -254,7 +266,7 @@ class _Scenario:
             ).accounts
         return Accounts(*map(np.concatenate, zip(so_far, later, strict=True)))
 
-    def project(self) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    def project(self, in_full: bool) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
         units = {area: inside for area, inside in self.inside.items() if area in self.paths.areas(self.name)}
         if self.holds_totals and self.root in units:
             raise InputError(
@@ -265,15 +277,20 @@ class _Scenario:
         steered = self._steered(
             base if self.regions else base[None], self.reference, units, self.yardsticks, self.holds_totals
         )
+        small_areas = set(self.given.small.areas["area"])
         accounts, small = (
             self._with_small_areas(steered)
-            if len(self.given.small.areas)
+            if small_areas & self.paths.areas(self.name) or (small_areas and in_full)
             else (steered.accounts, pl.DataFrame())
         )
         cell: Axes = {**self.groups, **COHORT}
         nation = self._nation(self._of_area(accounts, steered, self.root))
         frames = [accounts_frame(nation, {"year": self.all_years, "area": [self.root], **cell})]
-        if areas := [area for area, inside in self.inside.items() if area != self.root and inside.any()]:
+        if areas := [
+            area
+            for area, inside in self.inside.items()
+            if area != self.root and inside.any() and (in_full or area in self.regions)
+        ]:
             columns = zip(*(self._of_area(accounts, steered, area) for area in areas), strict=True)
             frames.append(
                 accounts_frame(
@@ -281,12 +298,16 @@ class _Scenario:
                     {"year": self.years, "area": areas, **cell},
                 )
             )
-        return pl.concat(frames).with_columns(scenario=pl.lit(self.name)), self._moves(steered), small
+        return (
+            pl.concat(frames).with_columns(scenario=pl.lit(self.name)),
+            self._moves(steered) if in_full else pl.DataFrame(),
+            small,
+        )
 
     def _moves(self, steered: Steered) -> pl.DataFrame:
         if (pairs := self.reference.pairs) is None or not len(pairs.origin):
             return pl.DataFrame()
-        years = zip(steered.pair_factors, steered.accounts.mean_population, strict=True)
+        years = zip(steered.pair_factors, steered.mean_population, strict=True)
         moves = np.stack(
             [np.einsum("p,psbc,psbc->psb", factor, pairs.rate, mean[pairs.origin]) for factor, mean in years]
         )
@@ -299,15 +320,21 @@ class _Scenario:
 
 
 def project_areas(
-    given: AreaTables, scenarios: Sequence[str], known_paths: Sequence[pl.DataFrame] = ()
+    given: AreaTables,
+    scenarios: Sequence[str],
+    known_paths: Sequence[pl.DataFrame] = (),
+    in_full: bool = True,
 ) -> AreaProjection:
-    """`known_paths` are the central scenario's, if it is not among `scenarios`."""
+    """`known_paths` are the central scenario's, if it is not among `scenarios`.
+
+    Unless `in_full`, only the nation and the regions have accounts.
+    """
     years = labels(given.nation, "year")
     if len(given.regional.brass_trends) or len(given.small.areas):
         years = years[: Settings.from_frame(given.regional.settings).integer("regional_horizon_years")]
     paths = AreaPaths([Row(**cells) for cells in given.rows.to_dicts()], np.array(years))
     paths.found += known_paths
-    parts = zip(*(_Scenario(name, given, paths).project() for name in scenarios), strict=True)
+    parts = zip(*(_Scenario(name, given, paths).project(in_full) for name in scenarios), strict=True)
     accounts, moves, small = (pl.concat(frames) for frames in parts)
     return AreaProjection(accounts, moves, small, paths.frame().filter(pl.col("scenario").is_in(scenarios)))
 
@@ -336,6 +363,7 @@ def area_tables(
         regions,
         small,
         table("stg_derived_rates"),
+        {},
     )
 
 
