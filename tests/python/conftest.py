@@ -4,11 +4,14 @@ test needs it.
 
 import os
 import re
+import shutil
 import subprocess
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 import countries
 import register_simulation
@@ -20,6 +23,8 @@ from validation.derived import write_inputs
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
+_CACHE = tempfile.TemporaryDirectory()
+os.environ["COHORTE_CACHE"] = _CACHE.name
 
 
 def _sample(folder):
@@ -160,3 +165,12 @@ def data():
     if not DATA.is_dir():
         pytest.skip(f"needs the real statistics in {DATA}")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = os.environ.get("COHORTE_TEST_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not path:
+        pytest.skip("needs chromium on the PATH, or COHORTE_TEST_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])

@@ -1,19 +1,15 @@
 """The report, in headless Chromium."""
 
 import json
-import os
-import shutil
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import countries
 from cohorte.base.errors import InputError
 from cohorte.results.report import write_report
-from support import DATA
+from support import DATA, READY
 
-READY = "body[data-ready=yes]"
 ALWAYS = {
     "scenarios",
     "intervals",
@@ -26,21 +22,12 @@ ALWAYS = {
     "checks",
 }
 SECTIONS = {
-    "sample": {"map", "flows", "small_areas", "intercensal"},
+    "sample": {"derived", "map", "flows", "small_areas", "intercensal"},
     "spain": {"map", "flows", "small_areas"},
     "greenland": {"map", "flows"},
     "covid": {"expected"},
     "stationary": set(),
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("COHORTE_TEST_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
-    if not path:
-        pytest.skip("needs chromium on the PATH, or COHORTE_TEST_BROWSER")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
 
 
 @contextmanager
@@ -70,7 +57,7 @@ def test_each_kind_of_result_has_its_sections(browser, results, build, tmp_path)
     boundaries = sorted((DATA / "boundaries").iterdir()) if build == "spain" else []
     with opened(browser, results, tmp_path, boundaries=boundaries) as page:
         assert (
-            set(page.eval_on_selector_all("section", "all => all.map(one => one.id)"))
+            set(page.eval_on_selector_all("section", "all => all.map(one => one.id)")) - {"warnings"}
             == ALWAYS | SECTIONS[build]
         )
         assert page.locator(".sample").count() == (build == "sample")

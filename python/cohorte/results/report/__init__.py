@@ -16,24 +16,37 @@ from cohorte.results.texts import LANGUAGES, texts
 _HERE = Path(__file__).parent
 
 
-def write_report(
-    results: Results, path: Path, language: str = "en", boundaries: list[Path] | None = None
-) -> None:
-    data = report_data(results)
-    data |= {"language": language, "texts": {code: texts(code, results.reference_day) for code in LANGUAGES}}
-    data |= map_data(data["areas"], data["small_areas"], boundaries or [])
+def page(results: Results, data: dict, language: str, script: Path, connects: bool = False) -> str:
+    """The HTML, with everything that it needs inside.
+
+    If it `connects`, it may ask the server that it came from.
+    """
+    data = data | {
+        "language": language,
+        "texts": {code: texts(code, results.reference_day) for code in LANGUAGES},
+    }
     library = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # The stub forgets the default.
     parts = {
         "language": language,
+        "connects": "'self'" if connects else "'none'",
         "title": html.escape(texts(language)["title"]),
         "style": (_HERE / "report.css").read_text(encoding="utf-8"),
         # With no `<` in it, no text can end the script element.
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False, default=str).replace("<", "\\u003c"),
         "library": library.replace("</script", "<\\/script"),
-        "script": "\n".join((_HERE / name).read_text(encoding="utf-8") for name in ("charts.js", "page.js")),
+        "script": "\n".join(
+            path.read_text(encoding="utf-8") for path in (_HERE / "charts.js", _HERE / "elements.js", script)
+        ),
     }
-    page = re.sub(
+    return re.sub(
         r"@(\w+)@", lambda found: parts[found[1]], (_HERE / "report.html").read_text(encoding="utf-8")
     )
+
+
+def write_report(
+    results: Results, path: Path, language: str = "en", boundaries: list[Path] | None = None
+) -> None:
+    data = report_data(results)
+    data |= map_data(data["areas"], data["small_areas"], boundaries or [])
     with replacing(path) as partial:
-        partial.write_text(page, encoding="utf-8")
+        partial.write_text(page(results, data, language, _HERE / "page.js"), encoding="utf-8")

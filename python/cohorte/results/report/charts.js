@@ -16,7 +16,9 @@ const valueAxis = (title = null) => ({ field: "value", type: "quantitative", tit
 function lineChart(rows, bands = [], { height = 230, unit = null, columns = 2 } = {}) {
   const names = [...new Set(rows.map((row) => row.name))];
   const others = names.filter((name) => name !== text("observed"));
-  const style = (name, styles, plain) => (others.includes(name) ? styles[others.indexOf(name) % styles.length] : plain);
+  // Once the colours run out, each comes back with another dash.
+  const turn = (at, styles) => at + (styles === DASHES ? 3 * Math.floor(at / COLOURS.length) : 0);
+  const style = (name, styles, plain) => (others.includes(name) ? styles[turn(others.indexOf(name), styles) % styles.length] : plain);
   const shown = names.length > 1 ? { ...legend(columns), symbolType: "stroke", symbolSize: 500 } : null;
   const color = { field: "name", type: "nominal", scale: { domain: names, range: names.map((name) => style(name, COLOURS, INK)) }, legend: shown };
   const strokeDash = { ...color, scale: { domain: names, range: names.map((name) => style(name, DASHES, [1, 0])) } };
@@ -49,15 +51,15 @@ function lineChart(rows, bands = [], { height = 230, unit = null, columns = 2 } 
   };
 }
 
-// rows: age, value (negative for men), name, order.
-function pyramidChart(rows, ages, widest, names) {
+// rows: age, value (negative for men), name, order. `outlined` are other such rows.
+function pyramidChart(rows, ages, widest, names, outlined) {
   const side = (label, x, align) => ({ data: { values: [{}] }, mark: { type: "text", align, x, y: 8, fontSize: 13, fontWeight: 600, text: label } });
   return {
     height: 400,
     layer: [
       {
         data: { values: rows },
-        mark: "bar",
+        mark: { type: "bar", opacity: 0.7 },
         encoding: {
           y: { field: "age", type: "ordinal", sort: [...ages].reverse(), title: text("age") },
           x: { ...valueAxis(text("persons")), scale: { domain: [-widest, widest] }, axis: { tickCount: isNarrow() ? 4 : 8, labelExpr: "format(abs(datum.value), ',~r')" } },
@@ -65,6 +67,12 @@ function pyramidChart(rows, ages, widest, names) {
           order: { field: "order" },
           tooltip: [nameTip("sex", "sex"), nameTip("age", "age"), nameTip("name", "birthplace"), valueTip("size")],
         },
+      },
+      {
+        data: { values: outlined },
+        transform: [{ aggregate: [{ op: "sum", field: "value", as: "value" }], groupby: ["age", "sex"] }],
+        mark: { type: "bar", fill: null, stroke: INK, strokeWidth: 0.8, aria: false },
+        encoding: { y: { field: "age", type: "ordinal", sort: [...ages].reverse() }, x: { field: "value", type: "quantitative", stack: null } },
       },
       { data: { values: [{ zero: 0 }] }, mark: { type: "rule", color: "#fff", strokeWidth: 1.5 }, encoding: { x: { field: "zero", type: "quantitative" } } },
       side(text("male"), 8, "left"),
@@ -93,7 +101,7 @@ function mapColour(isGrowth, rows) {
   return { field: "value", type: "quantitative", scale, legend: { title: "%", orient: "bottom", gradientLength: 180 } };
 }
 
-// rows: area, name, value. Shapes if there are any, else tiles, else ranked bars.
+// rows: area, name, value. Shapes if there are any, else tiles where their names fit, else ranked bars.
 function mapChart(rows, isGrowth, shapes, tiles) {
   const encoding = { color: mapColour(isGrowth, rows), tooltip: [nameTip("name", "area"), valueTip()] };
   if (shapes) {
@@ -101,26 +109,31 @@ function mapChart(rows, isGrowth, shapes, tiles) {
     const values = shapes.filter((shape) => byCode.has(shape.id)).map((shape) => ({ ...shape, ...byCode.get(shape.id) }));
     return { height: isNarrow() ? 330 : 440, data: { values }, projection: { type: "identity", reflectY: true }, mark: { type: "geoshape", stroke: "#555", strokeWidth: 0.4 }, encoding };
   }
-  if (!tiles) return rankedChart(rows, encoding.color);
+  if (!tiles || window.innerWidth < 900) return rankedChart(rows, encoding.color);
   const sizes = rows.map((row) => row.value);
   const [low, high] = isGrowth ? [0, Math.max(...sizes.map(Math.abs))] : [Math.min(...sizes), Math.max(...sizes)];
   const values = rows.map((row) => ({
-    ...row, x: tiles[row.area][0], y: tiles[row.area][1], short: row.name.split(/[,/]/)[0].slice(0, isNarrow() ? 4 : 7),
+    ...row, x: tiles[row.area][0], y: tiles[row.area][1], lines: inLines(row.name),
     ink: Math.abs(row.value) - low > 0.6 * (high - low) ? "#fff" : INK,
   }));
   const at = { x: { field: "x", type: "ordinal", axis: null }, y: { field: "y", type: "ordinal", axis: null } };
   const label = (field, dy, format) => ({
-    mark: { type: "text", dy, fontSize: isNarrow() ? 10 : 11 },
+    mark: { type: "text", dy, fontSize: 11, lineHeight: 11 },
     encoding: { ...at, text: { field, ...format }, fill: { field: "ink", type: "nominal", scale: null }, tooltip: encoding.tooltip },
   });
-  const layer = [{ mark: { type: "rect", stroke: "#fff", strokeWidth: 2 }, encoding: { ...at, ...encoding } }, label("short", -7), label("value", 7, { type: "quantitative", format: ".0f" })];
-  return { height: isNarrow() ? 340 : 420, data: { values }, layer };
+  const layer = [{ mark: { type: "rect", stroke: "#fff", strokeWidth: 2 }, encoding: { ...at, ...encoding } }, label("lines", -14), label("value", 19, { type: "quantitative", format: ".1f" })];
+  return { height: 58 * new Set(values.map((row) => row.y)).size, data: { values }, layer };
+}
+
+// A name in short lines, broken at its spaces and strokes.
+function inLines(name) {
+  return name.split(/(?<=[ /])/).reduce((lines, word) => (lines.length && (lines.at(-1) + word).trim().length <= 12 ? [...lines.slice(0, -1), lines.at(-1) + word] : [...lines, word]), []);
 }
 
 // The highest and the lowest, if there are many.
 function rankedChart(rows, color) {
   const ranked = [...rows].sort((a, b) => b.value - a.value);
-  const shown = ranked.length > 30 ? [...ranked.slice(0, 15), ...ranked.slice(-15)] : ranked;
+  const shown = ranked.length > 30 ? [...ranked.slice(0, 15), { name: `\u22ee ${ranked.length - 30} ${text("left_out")}`, value: 0 }, ...ranked.slice(-15)] : ranked;
   const repeats = (row) => shown.filter((other) => other.name === row.name).length > 1;
   return {
     height: 20 * shown.length,
@@ -159,6 +172,12 @@ function pairedBars(rows, unit) {
       tooltip: [nameTip("label", "series"), nameTip("name", "series"), valueTip()],
     },
   };
+}
+
+// rows: label, name, value. One bar for each label, coloured by its name.
+function gapChart(rows) {
+  const spec = pairedBars(rows, text("persons"));
+  return { ...spec, height: 44 * rows.length, encoding: { ...spec.encoding, yOffset: undefined } };
 }
 
 // A line chart whose horizontal axis is not the year.

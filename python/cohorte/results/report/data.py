@@ -65,18 +65,20 @@ def _series(results: Results, mart: str, by: str, condition: str = "true") -> di
 
 
 def _pyramids(results: Results) -> dict:
-    """By area, then `central`: years, and for each the five-year groups by sex and birthplace."""
+    """By area and scenario: years, and for each the five-year groups by sex and birthplace."""
     return _nested(
         results.sql(
             """
             with cells as (
-                select area, year, sex, birthplace, age // 5 as age_group, round(sum(population)) as people
-                from marts.population where scenario = 'central' group by all
+                select area, scenario, year, sex, birthplace, age // 5 as age_group, round(sum(population)) as
+                    people
+                from marts.population where scenario <> 'observed' group by all
             ),
-            years as (select area, year, list(people order by sex, birthplace desc, age_group) as people
-            from cells group by area, year)
-            select area, 'central', list(year order by year), list(people order by year) from years
-            group by area order by area
+            years as (select area, scenario, year, list(people order by sex, birthplace desc, age_group) as
+                people
+            from cells group by all)
+            select area, scenario, list(year order by year), list(people order by year) from years
+            group by all order by all
             """
         )
     )

@@ -1,59 +1,12 @@
-// The page. Text from the data only ever becomes text nodes.
+// The report.
 
-const DATA = JSON.parse(document.getElementById("data").textContent);
-const own = (object, key) => (object && Object.hasOwn(object, key) ? object[key] : undefined);
-const AREAS = new Map(DATA.areas.map((area) => [area.area, area]));
-const NATION = DATA.areas.find((area) => area.parent === null).area;
-const PARENTS = new Set(DATA.areas.map((area) => area.parent));
-const AGES = Array.from({ length: 21 }, (_, i) => (i < 20 ? `${5 * i}-${5 * i + 4}` : "100+"));
-const state = { language: DATA.language, area: NATION, yearIndex: 0, smallLevel: DATA.small_areas[0]?.level, smallArea: null, expectedYear: DATA.expected[0]?.year };
+const state = { language: DATA.language, area: NATION, yearIndex: 0, pyramidScenario: "central", smallLevel: DATA.small_areas[0]?.level, smallArea: null, expectedYear: DATA.expected[0]?.year };
 let pending = [];
-const views = new Map();
-
-const text = (key) => own(DATA.texts[state.language], key) ?? key;
-const format = (value, digits = 0) => value?.toLocaleString(state.language, { minimumFractionDigits: digits, maximumFractionDigits: digits }) ?? "";
-
-function element(tag, attributes, ...children) {
-  const node = Object.assign(document.createElement(tag), attributes);
-  node.append(...children.flat().filter((child) => child !== null && child !== undefined && child !== false));
-  return node;
-}
-
-async function draw(node, spec) {
-  const [decimal, thousands] = state.language === "es" ? [",", "."] : [".", ","];
-  const config = {
-    font: "system-ui, sans-serif", view: { stroke: null }, legend: { labelFontSize: 12 },
-    axis: { labelFontSize: 12, titleFontSize: 12, titleFontWeight: 400, gridColor: "#e8ecef" },
-    locale: { number: { decimal, thousands, grouping: [3], currency: ["", ""] } },
-  };
-  views.get(node)?.finalize();
-  const sized = { ...spec, width: node.clientWidth, autosize: { type: "fit-x", contains: "padding" }, config };
-  views.set(node, await vegaEmbed(node, sized, { actions: false, renderer: "svg", mode: "vega-lite" }));
-}
 
 function chart(spec) {
   const node = element("div", { className: "chart" });
   pending.push([node, spec]);
   return node;
-}
-
-const section = (id, lead, ...children) => element("section", { id }, element("h2", {}, text(`section_${id}`)), element("p", { className: "lead" }, lead), ...children);
-const panel = (title, ...children) => element("div", {}, element("h3", {}, title), ...children);
-const panels = (...children) => element("div", { className: "panels" }, ...children);
-
-function picker(id, label, options, key) {
-  const select = element("select", { id }, options.map(([value, name]) => element("option", { value, selected: value === state[key] }, name)));
-  select.onchange = async () => {
-    state[key] = options[select.selectedIndex][0];
-    await render();
-    document.getElementById(id)?.focus({ preventScroll: true });
-  };
-  return element("label", {}, label, select);
-}
-
-function table(headers, rows, firstNumber = Infinity) {
-  const cells = (tag, row) => element("tr", {}, row.map((cell, i) => element(tag, { className: i >= firstNumber ? "number" : "" }, cell)));
-  return element("div", { className: "scroll" }, element("table", {}, cells("th", headers.map(text)), rows.map((row) => cells("td", row))));
 }
 
 function points(indicator, scenario, area = state.area, source = DATA.series) {
@@ -70,13 +23,6 @@ function fan(indicator, name = text("central"), source = DATA.intervals) {
     const highs = points(indicator, high, state.area, source);
     return points(indicator, low, state.area, source).map((row, i) => ({ year: row.year, low: row.value, high: highs[i].value, name, band: low + name }));
   });
-}
-
-function warningsSection() {
-  const list = (messages) => element("ul", {}, messages.map((message) => element("li", {}, message)));
-  const rest = DATA.warnings.slice(5);
-  return DATA.warnings.length > 0 && section("warnings", text("lead_warnings"), list(DATA.warnings.slice(0, 5)),
-    rest.length > 0 && element("details", {}, element("summary", {}, `${text("more_warnings")} (${rest.length})`), list(rest)));
 }
 
 function keyFigures() {
@@ -99,14 +45,14 @@ function intervalsSection() {
 }
 
 function pyramidSection() {
-  const [years, cells] = own(DATA.pyramids, state.area).central;
+  const pyramids = own(DATA.pyramids, state.area);
+  if (!own(pyramids, state.pyramidScenario)) state.pyramidScenario = "central";
+  const [years, cells] = pyramids[state.pyramidScenario];
   const names = cells[0].length > 2 * AGES.length ? [text("native"), text("foreign")] : [text("population")];
   const at = (index, sex, place, age) => cells[index][(sex * names.length + place) * AGES.length + age];
   const widest = Math.max(...years.flatMap((_, index) => [0, 1].flatMap((sex) => AGES.map((_, age) => names.reduce((sum, _, place) => sum + at(index, sex, place, age), 0)))));
-  const spec = (index) => pyramidChart(
-    ["female", "male"].flatMap((sex, s) => names.flatMap((name, order) => AGES.map((age, a) => ({ age, name, order, sex: text(sex), size: at(index, s, order, a), value: (s ? -1 : 1) * at(index, s, order, a) })))),
-    AGES, widest, names,
-  );
+  const rows = (index) => ["female", "male"].flatMap((sex, s) => names.flatMap((name, order) => AGES.map((age, a) => ({ age, name, order, sex: text(sex), size: at(index, s, order, a), value: (s ? -1 : 1) * at(index, s, order, a) }))));
+  const spec = (index) => pyramidChart(rows(index), AGES, widest, names, rows(0));
   state.yearIndex = Math.min(state.yearIndex, years.length - 1);
   const [node, shown] = [chart(spec(state.yearIndex)), element("strong", { id: "pyramid-year" }, String(years[state.yearIndex]))];
   const slider = element("input", { id: "year", type: "range", min: 0, max: years.length - 1, value: state.yearIndex });
@@ -117,7 +63,8 @@ function pyramidSection() {
     node.style.minHeight = `${node.offsetHeight}px`;
     drawing = drawing.then(() => index === state.yearIndex && draw(node, spec(index)));
   };
-  return section("pyramid", text("lead_central"), element("div", { className: "controls" }, element("label", { className: "slider" }, text("year"), slider, shown)), node);
+  return section("pyramid", `${text("lead_outline")} ${years[0]}.`, element("div", { className: "controls" },
+    picker("pyramid-scenario", text("scenario"), scenarios().map((name) => [name, text(name)]), "pyramidScenario"), element("label", { className: "slider" }, text("year"), slider, shown)), node);
 }
 
 function componentsSection() {
@@ -167,7 +114,7 @@ function derivedSection() {
 
 function maps(areas, years, shapes, tiles) {
   const one = (field, title) => panel(title, chart(mapChart(areas.filter((area) => area[field] !== null).map((area) => ({ area: area.area, name: area.name, value: area[field] })), field === "growth", shapes, tiles)));
-  return panels(one("growth", `${text("growth")}, ${years[0]}-${years[1]}`), one("share_old", `${text("share_old")}, ${years[1]}`));
+  return (tiles && !shapes ? (...maps) => element("div", {}, maps) : panels)(one("growth", `${text("growth")}, ${years[0]}-${years[1]}`), one("share_old", `${text("share_old")}, ${years[1]}`));
 }
 
 const regions = () => DATA.areas.filter(({ area }) => area !== NATION && !PARENTS.has(area) && points("population", "central", area).length);
@@ -257,25 +204,13 @@ function checksSection() {
   return section("checks", `${text("lead_checks")} ${passed} / ${DATA.checks.length}.`, table(["status", "detail"], DATA.checks.map((check) => [`${check.status === "pass" ? "\u2713" : "\u2717"}\u00a0${text(check.status)}`, describe(check)])));
 }
 
-function areaOptions(code = NATION, depth = 0) {
-  const children = DATA.areas.filter((area) => area.parent === code && own(DATA.pyramids, area.area));
-  return [[code, "\u2003".repeat(depth) + AREAS.get(code).name], ...children.flatMap((area) => areaOptions(area.area, depth + 1))];
-}
-
 async function render() {
   document.body.dataset.ready = "";
   views.forEach((view) => view.finalize());
   views.clear();
   pending = [];
-  document.documentElement.lang = state.language;
+  drawHeader((area) => own(DATA.pyramids, area));
   document.title = `${text("title")}: ${AREAS.get(state.area).name}`;
-  const areaPicker = Object.assign(picker("area", text("area"), areaOptions(), "area"), { className: "grow" });
-  const languagePicker = picker("language", "", [["en", "English"], ["es", "Español"]], "language");
-  languagePicker.lastChild.setAttribute("aria-label", text("language"));
-  document.getElementById("header").replaceChildren(
-    DATA.about.is_sample === "true" ? element("p", { className: "sample" }, text("sample_warning")) : "",
-    element("div", { className: "bar" }, areaPicker, languagePicker),
-  );
   const sections = [
     warningsSection, keyFigures, scenariosSection, intervalsSection, pyramidSection, componentsSection, driversSection, ageingSection, derivedSection, mapSection, flowsSection,
     smallAreasSection, expectedSection, sensitivitySection, intercensalSection, backtestSection, provenanceSection, checksSection,
@@ -292,13 +227,4 @@ async function render() {
   document.body.dataset.ready = "yes";
 }
 
-let drawnWidth = window.innerWidth;
-let resizing;
-window.addEventListener("resize", () => {
-  clearTimeout(resizing);
-  resizing = setTimeout(() => {
-    if (window.innerWidth !== drawnWidth) render();
-    drawnWidth = window.innerWidth;
-  }, 200);
-});
 render();
