@@ -1,0 +1,103 @@
+"""The explorer's web application. It answers only the user's own machine, and only its own page."""
+
+import socket
+import threading
+from collections.abc import Awaitable, Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+from pydantic import ValidationError
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.middleware import Middleware
+from starlette.middleware.base import BaseHTTPMiddleware, RequestResponseEndpoint
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.routing import Route
+
+from cohorte.base.errors import CohorteError
+from cohorte.results.database import Results
+from cohorte.results.explorer.answers import Answers
+from cohorte.results.explorer.requests import Backwards, Question
+from cohorte.results.report import page
+from cohorte.results.report.boundaries import map_data
+
+LOOPBACK = "127.0.0.1"
+MOST_BYTES = 16_384
+HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY"}
+
+
+def _refusal(status: int, message: str) -> Response:
+    return JSONResponse({"error": message}, status)
+
+
+def make_app(results: Results, port: int, language: str = "en", boundaries: Sequence[Path] = ()) -> Starlette:
+    answers, one_at_a_time = Answers(results), threading.Lock()
+    data = answers.start()
+    html = page(
+        results,
+        data | map_data(data["areas"], [], boundaries),
+        language,
+        Path(__file__).with_name("explorer.js"),
+        connects=True,
+    )
+
+    async def guard(request: Request, call_next: RequestResponseEndpoint) -> Response:
+        host = request.headers.get("host")
+        if (
+            host not in (f"{LOOPBACK}:{port}", f"localhost:{port}")
+            or request.headers.get("origin", f"http://{host}") != f"http://{host}"
+        ):
+            return _refusal(403, "The explorer answers only its own page, on this machine.")
+        response = await call_next(request)
+        response.headers.update(HEADERS)
+        return response
+
+    def endpoint(
+        answer: Callable[[Any], dict], kind: type[Question]
+    ) -> Callable[[Request], Awaitable[Response]]:
+        def locked(question: Question) -> dict:
+            with one_at_a_time:
+                return answer(question)
+
+        async def respond(request: Request) -> Response:
+            body = b""
+            async for chunk in request.stream():
+                if len(body := body + chunk) > MOST_BYTES:
+                    return _refusal(413, "The request is too large.")
+            try:
+                return JSONResponse(await run_in_threadpool(locked, kind.model_validate_json(body)))
+            except ValidationError as error:
+                first = error.errors()[0]
+                return _refusal(400, f"{'.'.join(map(str, first['loc']))}: {first['msg']}.")
+            except CohorteError as error:
+                return _refusal(422, str(error))
+
+        return respond
+
+    routes = [
+        Route("/", lambda _: HTMLResponse(html)),
+        Route("/compare", endpoint(answers.compare, Question), methods=["POST"]),
+        Route("/solve", endpoint(answers.solve, Backwards), methods=["POST"]),
+        Route("/scenario", endpoint(answers.scenario_rows, Question), methods=["POST"]),
+    ]
+    return Starlette(routes=routes, middleware=[Middleware(BaseHTTPMiddleware, dispatch=guard)])
+
+
+def listen(port: int) -> socket.socket:
+    """Port 0 takes any that is free."""
+    try:
+        listener = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        raise CohorteError(
+            f"Port {port} cannot be used: {error.strerror}. Choose another with --port."
+        ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def serve(app: Starlette, listener: socket.socket) -> None:
+    uvicorn.Server(uvicorn.Config(app, log_level="warning", limit_concurrency=32, lifespan="off")).run(
+        [listener]
+    )
