@@ -11,7 +11,7 @@ from cohorte.base import __version__
 from cohorte.base.errors import CohorteError
 from cohorte.base.words import printable
 
-COMMANDS = "init upgrade check fetch build intercensal backtest summary sql export report"
+COMMANDS = "init upgrade check fetch build intercensal backtest summary sql export report explore"
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )

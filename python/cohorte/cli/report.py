@@ -4,17 +4,14 @@ from typing import Annotated
 import typer
 
 from cohorte.base.errors import CohorteError
-from cohorte.cli.shared import DEFAULT_DB, Database, Language, say
+from cohorte.cli.shared import DEFAULT_DB, Boundaries, Database, Language, say
 
 
 def report(
     file: Annotated[Path, typer.Argument(help="The HTML file to write.", dir_okay=False)] = Path(
         "report.html"
     ),
-    boundaries: Annotated[
-        list[Path] | None,
-        typer.Option(help="GeoJSON or TopoJSON of the regions or the small areas. May be repeated."),
-    ] = None,
+    boundaries: Boundaries = None,
     language: Language = "en",
     db: Database = DEFAULT_DB,
 ) -> None:

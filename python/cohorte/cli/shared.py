@@ -20,6 +20,10 @@ Database = Annotated[
     Path, typer.Option("--db", envvar="COHORTE_DB", help="The result database.", dir_okay=False)
 ]
 Inputs = Annotated[Path | None, typer.Option(help="A folder of input tables. Without it, the sample.")]
+Boundaries = Annotated[
+    list[Path] | None,
+    typer.Option(help="GeoJSON or TopoJSON of the regions or the small areas. May be repeated."),
+]
 Edition = Annotated[
     str | None,
     typer.Option(
