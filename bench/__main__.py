@@ -12,6 +12,7 @@ from pathlib import Path
 
 from bench.builds import build_figures
 from bench.engine import engine_figures
+from bench.explorer import explorer_figures
 from bench.reading import reading_figures
 from validation.page import markdown_table, replace_table
 
@@ -22,7 +23,10 @@ rows = []
 with tempfile.TemporaryDirectory() as folder:
     work = Path(folder)
     for figure in chain(
-        build_figures(work, data, REPEATS), engine_figures(work / "sample.duckdb"), reading_figures(work)
+        build_figures(work, data, REPEATS),
+        engine_figures(work / "sample.duckdb"),
+        explorer_figures(work / "sample.duckdb"),
+        reading_figures(work),
     ):
         rows.append(figure.cells())
         print(" | ".join(rows[-1]), flush=True)

@@ -12,7 +12,9 @@ from typing import NamedTuple
 # A process's peak memory starts at its parent's, so a small process in between runs the command and reports.
 LAUNCHER = (
     "import resource, subprocess, sys; status = subprocess.call(sys.argv[1:]);"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(status)"
+    "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, "
+    "used.ru_maxrss);"
+    "sys.exit(status)"
 )
 
 
@@ -35,6 +37,7 @@ class Figure(NamedTuple):
 class Usage(NamedTuple):
     seconds: float
     gigabytes: float
+    processor_seconds: float
 
 
 def seconds(function: Callable[[], object], repeats: int = 5) -> float:
@@ -59,4 +62,5 @@ def usage(command: Sequence[str | Path], directory: Path, **environment: str) ->
         launched, cwd=directory, env=os.environ | environment, capture_output=True, text=True, check=False
     )
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return Usage(time.perf_counter() - start, int(done.stdout.split()[-1]) * 1024 / 1e9)
+    *_, processor, memory = done.stdout.split()
+    return Usage(time.perf_counter() - start, int(memory) * 1024 / 1e9, float(processor))
