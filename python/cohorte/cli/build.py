@@ -26,8 +26,8 @@ def build(
     """Run the whole projection and its checks. The database is replaced only on success."""
     from cohorte.results.dbt_runner import run_dbt
     from cohorte.results.empty_stages import leave_out_empty_stages
+    from cohorte.results.read_ahead import reading_ahead
     from cohorte.results.swap import building
-    from cohorte.stages.read_ahead import reading_ahead
 
     options, source = study_options(inputs, edition, small_areas, overrides), project_folder(project)
     with building(db) as workspace, nullcontext() if project else reading_ahead(options, workspace):

@@ -94,7 +94,7 @@ def _between(register: Register, stocks: dict[int, Array], first: int, last: int
             lived / (lived + last - year)
         )
         by_age = stocks[first] + (stocks[last] - stocks[first]) * (year - first) / (last - first)
-        weight = np.clip((ages + last - year - OPEN_AGE) / 10, 0, 1)
+        weight = np.clip((ages + last - year - OLD_AGE) / 10, 0, 1)
         stocks[year] = _scaled(cohorts + weight * (by_age - cohorts), totals[year - first - 1])
 
 

@@ -1,17 +1,19 @@
 """The tables that the dbt project starts from, written into the schema `inputs`."""
 
 import json
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import polars as pl
+from filelock import FileLock
 
 from cohorte.base.notes import doubts_frame, notes_frame
 from cohorte.base.options import StudyOptions
-from cohorte.base.project import Seeds
+from cohorte.base.project import READ_AHEAD, Seeds
 from cohorte.editions.hypotheses import rows_frame
 from cohorte.stages.censuses import load_intercensal
-from cohorte.stages.read_ahead import read_or_take
 from cohorte.stages.study import load_study
 
 
@@ -31,7 +33,15 @@ def write_tables(session: Any, schema: str, tables: Mapping[str, pl.DataFrame]) 
 
 
 def study_tables(build_options: pl.DataFrame, seeds: Seeds) -> dict[str, pl.DataFrame]:
-    return read_or_take(lambda: tables_of(_options(build_options), seeds))
+    """Those that `cohorte build` has read ahead, if any. Its dbt runs in the workspace."""
+    if os.environ.get("COHORTE_OPTIONS") and Path(READ_AHEAD).is_dir():
+        with FileLock(Path(READ_AHEAD, "lock")):
+            if Path(READ_AHEAD, "done").exists():
+                return {
+                    path.stem: pl.read_ipc(path.read_bytes())
+                    for path in sorted(Path(READ_AHEAD).glob("*.arrow"))
+                }
+    return tables_of(_options(build_options), seeds)
 
 
 def tables_of(options: StudyOptions, seeds: Seeds) -> dict[str, pl.DataFrame]:

@@ -1,7 +1,6 @@
 """A study: an input folder and an edition, read, checked and completed. The staging models show its parts."""
 
 import datetime as dt
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,13 +13,13 @@ from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import STORED_FORMAT, Doubt, Note, year_spans
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds, seed_rows
-from cohorte.editions.area_rows import is_for_an_area, make_area_rows, with_their_scenarios
-from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, row_notes
+from cohorte.editions.area_rows import with_their_scenarios
+from cohorte.editions.hypotheses import Row, for_emigration_by, row_notes
 from cohorte.editions.observation import choose_windows, fill_internal_windows
 from cohorte.editions.overrides import give_way
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
-from cohorte.reading.areas import Area, Areas
+from cohorte.reading.areas import Areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.folder_areas import UNNAMED, read_folder
 from cohorte.reading.periods import parse_day
@@ -46,18 +45,8 @@ from cohorte.register.small_areas import SmallAreas, complete_small_areas
 from cohorte.sample.comarcas import sample_small_areas
 from cohorte.sample.spain import SAMPLE_WARNING, sample_folder
 from cohorte.stages.derived_rates import derived_rates
+from cohorte.stages.study_rows import area_rows_of, check_together, national_rows, own_rows
 
-OWN_COLUMNS = {
-    "settings": (["setting", "value"], ["edition", "applies_to"]),
-    "hypotheses": (
-        ["hypothesis", "year", "value"],
-        ["edition", "area", "sex", "birthplace", "kind", "status"],
-    ),
-    "scenarios": (
-        ["scenario", "hypothesis", "change", "value"],
-        ["edition", "area", "sex", "birthplace", "year", "towards", "status"],
-    ),
-}
 # Held flows would drain a country with no net inflow. At this ratio even the low scenario has one.
 SAFE_INFLOW_RATIO = 1.25
 
@@ -88,16 +77,6 @@ class StudyError(InputError):
         self.folder = folder
 
 
-def _own(folder: Folder, name: str, edition: str) -> list[FileRow]:
-    path = folder.own_files.get(name)
-    records = folder.own_rows(name, *OWN_COLUMNS[name])
-    chosen = for_edition(records, edition)
-    if path and len(chosen) < len(records):
-        detail = f"Not used: {len(records) - len(chosen)} rows that are for other editions than {edition}."
-        folder.notes.append(Note("table", path.name, "unused", "", detail))
-    return chosen
-
-
 def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds) -> Settings:
     definitions = seed_rows(seeds, "setting_definitions")
     built_in = for_edition(seed_rows(seeds, "edition_settings"), edition)
@@ -105,7 +84,9 @@ def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds)
         FileRow(f"the option {name}", {"setting": name, "value": value}) for name, value in options.settings
     ]
     with folder.collecting():
-        return make_settings(definitions, built_in, [_own(folder, "settings", edition), asked], folder.areas)
+        return make_settings(
+            definitions, built_in, [own_rows(folder, "settings", edition), asked], folder.areas
+        )
     return make_settings(definitions, built_in, [], folder.areas)
 
 
@@ -197,41 +178,6 @@ def _require_measures(folder: Folder, tables: list[Table], settings: Settings) -
             )
 
 
-def _rows(
-    folder: Folder, edition: str, seeds: Seeds, settings: Settings, birthplaces: tuple[str, ...]
-) -> list[Row]:
-    """With no base year, only the folder's own rows can be checked."""
-    base_year = int(settings.text("base_year") or 0)
-    rows: list[Row] = []
-    for name in ("hypotheses", "scenarios"):
-        built_in = for_edition(seed_rows(seeds, f"edition_{name}"), edition) if base_year else []
-        if name == "hypotheses" and settings.text("international_migration") == "closed":
-            built_in = [record for record in built_in if not record["hypothesis"].startswith(FLOWS)]
-        with folder.collecting():
-            own = _own(folder, name, edition) if settings.text("folder_hypotheses") == "yes" else []
-            replaced = {record["scenario"] for record in own} if name == "scenarios" else set()
-            built_in = [record for record in built_in if record["scenario"] not in replaced]
-            own = [record for record in own if not is_for_an_area(record, folder.areas)]
-            rows += make_rows(built_in, own, base_year, birthplaces, name == "scenarios")
-    return rows
-
-
-def _area_rows(folder: Folder, edition: str, settings: Settings, small: Sequence[Area]) -> list[Row]:
-    return [
-        row
-        for name in ("hypotheses", "scenarios")
-        if settings.text("folder_hypotheses") == "yes"
-        for row in make_area_rows(
-            [record for record in _own(folder, name, edition) if is_for_an_area(record, folder.areas)],
-            name == "scenarios",
-            folder.areas,
-            small,
-            settings,
-            "households" in folder.derived,
-        )
-    ]
-
-
 def _register(
     folder: Folder,
     tables: list[Table],
@@ -284,30 +230,6 @@ def _choose_emigration_by(
     has_inflow = arrivals >= SAFE_INFLOW_RATIO * departures
     is_flow = "emigration" in stated or ("emigration_intensity" not in stated and has_inflow)
     settings.resolve("emigration_by", "flow" if is_flow else "intensity", "chosen automatically")
-
-
-def _check_together(settings: Settings, rows: list[Row], register: Register) -> None:
-    names = {CENTRAL} | {row.scenario.lower() for row in rows}
-    problems = [
-        f"{setting} names {name!r}, which is not a scenario. Choose from {', '.join(sorted(names))}."
-        for setting in ("regional_scenarios", "sensitivity_scenarios")
-        for name in settings.text(setting).split()
-        if name not in names | {"none"}
-    ]
-    if settings.integer("working_age_start") >= settings.integer("old_age_start"):
-        problems.append("working_age_start must be below old_age_start. Correct settings.csv.")
-    end = register.base_year + settings.integer("horizon_years")
-    for row in rows:
-        if row.kind == "start" and (
-            row.first_year not in register.detail["population"] or row.first_year >= end
-        ):
-            problems.append(
-                f"{row.source}: {row.scenario} cannot start on {settings.text('reference_day')} "
-                f"{row.first_year}. "
-                f"Choose a year before {end} that has population counts."
-            )
-    if problems:
-        raise InputError(*problems)
 
 
 def _small_areas(
@@ -364,14 +286,14 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     _choose_migration(folder, tables, settings)
     _require_measures(folder, tables, settings)
     _base_year(folder, tables, settings, bool(censuses))
-    rows = _rows(folder, edition, seeds, settings, BIRTHPLACES)
+    rows = national_rows(folder, edition, seeds, settings, BIRTHPLACES)
     give_way(settings, rows)
     if not folder.problems:
         with folder.collecting():
             register = _register(folder, tables, settings, rows, day, censuses)
             doubts = input_doubts(register, settings.text("international_migration") == "residual")
             if register.birthplaces != BIRTHPLACES:
-                rows = _rows(folder, edition, seeds, settings, register.birthplaces)
+                rows = national_rows(folder, edition, seeds, settings, register.birthplaces)
             part_years = part_year_flows(
                 register, tables if settings.text("first_year_flows") == "half_year" else []
             )
@@ -380,9 +302,9 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
                 _choose_emigration_by(settings, register, windows, rows)
             rows = for_emigration_by(rows, settings.text("emigration_by"))
             small_areas = _small_areas(options, register, settings, seeds, day)
-            area_rows = _area_rows(folder, edition, settings, small_areas.folder.small)
+            area_rows = area_rows_of(folder, edition, settings, small_areas.folder.small)
             rows = with_their_scenarios(rows, area_rows, register.base_year)
-            _check_together(settings, rows, register)
+            check_together(settings, rows, register)
             rates, derived_notes = derived_rates(folder.derived, register, settings)
     if folder.problems:
         raise StudyError(folder)

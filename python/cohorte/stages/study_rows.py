@@ -1,0 +1,97 @@
+"""A study's hypotheses and scenarios: the edition's rows, and the folder's own."""
+
+from collections.abc import Sequence
+
+from cohorte.base.axes import CENTRAL
+from cohorte.base.errors import InputError
+from cohorte.base.file_rows import FileRow
+from cohorte.base.notes import Note
+from cohorte.base.project import Seeds, seed_rows
+from cohorte.editions.area_rows import is_for_an_area, make_area_rows
+from cohorte.editions.hypotheses import Row, make_rows
+from cohorte.editions.rows import for_edition
+from cohorte.editions.settings import FLOWS, Settings
+from cohorte.reading.areas import Area
+from cohorte.reading.folder import Folder
+from cohorte.register.register import Register
+
+OWN_COLUMNS = {
+    "settings": (["setting", "value"], ["edition", "applies_to"]),
+    "hypotheses": (
+        ["hypothesis", "year", "value"],
+        ["edition", "area", "sex", "birthplace", "kind", "status"],
+    ),
+    "scenarios": (
+        ["scenario", "hypothesis", "change", "value"],
+        ["edition", "area", "sex", "birthplace", "year", "towards", "status"],
+    ),
+}
+
+
+def own_rows(folder: Folder, name: str, edition: str) -> list[FileRow]:
+    path = folder.own_files.get(name)
+    records = folder.own_rows(name, *OWN_COLUMNS[name])
+    chosen = for_edition(records, edition)
+    if path and len(chosen) < len(records):
+        detail = f"Not used: {len(records) - len(chosen)} rows that are for other editions than {edition}."
+        folder.notes.append(Note("table", path.name, "unused", "", detail))
+    return chosen
+
+
+def national_rows(
+    folder: Folder, edition: str, seeds: Seeds, settings: Settings, birthplaces: tuple[str, ...]
+) -> list[Row]:
+    """With no base year, only the folder's own rows can be checked."""
+    base_year = int(settings.text("base_year") or 0)
+    rows: list[Row] = []
+    for name in ("hypotheses", "scenarios"):
+        built_in = for_edition(seed_rows(seeds, f"edition_{name}"), edition) if base_year else []
+        if name == "hypotheses" and settings.text("international_migration") == "closed":
+            built_in = [record for record in built_in if not record["hypothesis"].startswith(FLOWS)]
+        with folder.collecting():
+            own = own_rows(folder, name, edition) if settings.text("folder_hypotheses") == "yes" else []
+            replaced = {record["scenario"] for record in own} if name == "scenarios" else set()
+            built_in = [record for record in built_in if record["scenario"] not in replaced]
+            own = [record for record in own if not is_for_an_area(record, folder.areas)]
+            rows += make_rows(built_in, own, base_year, birthplaces, name == "scenarios")
+    return rows
+
+
+def area_rows_of(folder: Folder, edition: str, settings: Settings, small: Sequence[Area]) -> list[Row]:
+    return [
+        row
+        for name in ("hypotheses", "scenarios")
+        if settings.text("folder_hypotheses") == "yes"
+        for row in make_area_rows(
+            [record for record in own_rows(folder, name, edition) if is_for_an_area(record, folder.areas)],
+            name == "scenarios",
+            folder.areas,
+            small,
+            settings,
+            "households" in folder.derived,
+        )
+    ]
+
+
+def check_together(settings: Settings, rows: list[Row], register: Register) -> None:
+    names = {CENTRAL} | {row.scenario.lower() for row in rows}
+    problems = [
+        f"{setting} names {name!r}, which is not a scenario. Choose from {', '.join(sorted(names))}."
+        for setting in ("regional_scenarios", "sensitivity_scenarios")
+        for name in settings.text(setting).split()
+        if name not in names | {"none"}
+    ]
+    if settings.integer("working_age_start") >= settings.integer("old_age_start"):
+        problems.append("working_age_start must be below old_age_start. Correct settings.csv.")
+    end = register.base_year + settings.integer("horizon_years")
+    for row in rows:
+        if row.kind == "start" and (
+            row.first_year not in register.detail["population"] or row.first_year >= end
+        ):
+            problems.append(
+                f"{row.source}: {row.scenario} cannot start on {settings.text('reference_day')} "
+                f"{row.first_year}. "
+                f"Choose a year before {end} that has population counts."
+            )
+    if problems:
+        raise InputError(*problems)
