@@ -6,11 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from polars.testing import assert_frame_equal
 
+import countries
 from cohorte.base.errors import InputError
 from cohorte.register.register import Reading, make_register
 from countries import table
-from support import read, write
+from support import read, study, write
 
 AREAS = "area,name,level,parent\nX,X,country,\nN,N,zone,X\na,a,region,N\nb,b,region,N\nc,c,region,X\n"
 POPULATION = table(
@@ -266,3 +268,17 @@ def test_too_large_a_cube_is_refused_before_it_is_made(tmp_path):
             population=population,
             internal_migration="year,origin,destination,value\n2020,r1,r2,3\n",
         )
+
+
+def test_moves_kept_as_pairs_equal_the_whole_matrix(tmp_path, monkeypatch):
+    moves = "year,origin,destination,value\n2019,C,A,300\n2019,A,B,200\n"
+    folder = write(tmp_path, **countries.toy_tables() | {"internal_migration": moves})
+
+    def found():
+        frame = study(folder).register.frame("internal_migration").filter(pl.col("value").list.sum() > 0)
+        cells = ["year", "origin", "destination", "sex", "birthplace"]
+        return frame.select(*cells, "value").sort(cells)
+
+    whole = found()
+    monkeypatch.setattr("cohorte.register.pairs.MOST_DENSE_REGIONS", 2)
+    assert_frame_equal(found(), whole, rel_tol=1e-6)

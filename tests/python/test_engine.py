@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from cohorte.base.errors import CellError
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
+from cohorte.engine.moves import Pairs
 from cohorte.engine.regions import Solver
 
 COHORTS, REGIONS, YEARS = 8, 4, 3
@@ -135,3 +136,15 @@ def test_a_flow_larger_than_the_population_is_an_error():
     with pytest.raises(CellError, match="too few people") as error:
         project_nation(base.sum(axis=0), national)
     assert error.value.cell == {"year": 2, "unit": 0, "sex": 0, "birthplace": 1}
+
+
+def test_sparse_moves_equal_dense_ones(monkeypatch):
+    random = np.random.default_rng(0)
+    pairs, people = (
+        Pairs(3, np.array([0, 2]), np.array([1, 1]), random.random((2, 2, 1, 4))),
+        random.random((3, 2, 1, 4)),
+    )
+    monkeypatch.setattr("cohorte.engine.moves.MOST_DENSE_REGIONS", 2)
+    expected = np.zeros(people.shape)
+    expected[1] = pairs.rate[0] * people[0] + pairs.rate[1] * people[2]
+    assert np.allclose(pairs.arrivals(people), expected)

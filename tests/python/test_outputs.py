@@ -197,3 +197,12 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     ]
     assert (work / "own/models/marts/projection/population.sql").exists()
     assert {path: path.stat().st_mtime_ns for path in packages.rglob("*")} == before
+
+
+def test_the_marts_of_stages_that_are_left_out_are_as_dbt_makes_them(sample, stationary):
+    columns = (
+        "select table_name, column_name, data_type, comment from duckdb_columns() where schema_name = "
+        "'marts' order by table_name, column_index"
+    )
+    assert stationary.sql(columns).rows() == sample.sql(columns).rows()
+    assert stationary.mart("intercensal_population").is_empty() and stationary.mart("derived").is_empty()
