@@ -266,7 +266,7 @@ def test_too_large_a_cube_is_refused_before_it_is_made(tmp_path):
             tmp_path,
             areas=many,
             population=population,
-            internal_migration="year,origin,destination,value\n2020,r1,r2,3\n",
+            internal_migration="year,origin,value\n2020,r1,3\n",
         )
 
 

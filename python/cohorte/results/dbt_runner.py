@@ -51,8 +51,8 @@ class _Log:
             node = data.get("node_info", {})
             if name in ("LogModelResult", "LogSeedResult", "LogTestResult"):
                 progress.advance(1, node["node_name"], data.get("total") or data.get("num_models"))
-            elif name in ("RunResultError", "RunResultFailure") and node.get("node_status") == "fail":
-                self.failed_checks.append((node["node_name"], message))
+            elif name == "RunResultError" and re.match(r"Got \d+ result", data.get("msg", "")):
+                self.failed_checks.append((node["node_name"], data["msg"]))
             elif name == "RunResultError" and data.get("msg") and node.get("node_status") != "skipped":
                 self.failures.append(_short(node.get("node_name", ""), data["msg"]))
             elif name == "MainEncounteredError":
