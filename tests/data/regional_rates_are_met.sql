@@ -78,7 +78,11 @@ with
     ),
 
     levels as (
-        select scenario, year, value as internal_level
+        select
+            scenario,
+            year,
+            value as internal_level,
+            0.05 * (year - {{ setting("base_year") }} + 1) as most_tilt
         from {{ ref("hypotheses") }}
         where hypothesis = 'internal_migration_level'
     ),
@@ -88,7 +92,10 @@ with
             {{ cell }},
             has_national_rates,
             internal_out,
-            exposure * internal_rate * internal_level * exp(- coalesce(tilt, 0)) as expected_internal_out,
+            exposure
+            * internal_rate
+            * internal_level
+            * exp(- least(greatest(coalesce(tilt, 0), - most_tilt), most_tilt)) as expected_internal_out,
             coalesce(mothers.children, 0) as children,
             exposure * coalesce(fertility_rate, 0) as expected_children,
             deaths,

@@ -12,6 +12,15 @@ from cohorte.engine.consistency import consistent, scalable
 from cohorte.engine.moves import MOST_DENSE_REGIONS, Moves, Pairs, rates_by_origin
 from cohorte.engine.step import Accounts
 
+# Habits of moving within a country change slowly, so the tilt on them is at most this much for each year
+# ahead.
+INTERNAL_TILT_A_YEAR = 0.05
+
+
+def internal_tilts(tilts: Array) -> Array:
+    most = INTERNAL_TILT_A_YEAR * np.arange(1, len(tilts) + 1)[:, None]
+    return np.clip(tilts, -most, most)
+
 
 class RegionalAssumptions(NamedTuple):
     """Rates are by cohort. Only the regions' relative levels count: the nation's events set the scale."""
@@ -32,7 +41,7 @@ class RegionalAssumptions(NamedTuple):
         pull = np.exp(tilts)
         return self._replace(
             immigration_factor=self.immigration_factor * pull,
-            internal_factor=self.internal_factor / pull,
+            internal_factor=self.internal_factor / np.exp(internal_tilts(tilts)),
             emigration_factor=(1 if self.emigration_factor is None else self.emigration_factor) / pull,
         )
 

@@ -11,7 +11,7 @@ from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.moves import Moves, rates_by_origin
-from cohorte.engine.regions import RegionalAssumptions, Solver, one_regional_year
+from cohorte.engine.regions import RegionalAssumptions, Solver, internal_tilts, one_regional_year
 from cohorte.engine.step import Accounts
 
 MOST_TILT = 1.5
@@ -28,14 +28,14 @@ def net_migration(accounts: Accounts) -> Array:
     return totals(accounts.immigration + accounts.internal_in - accounts.emigration - accounts.internal_out)
 
 
-def _response(accounts: Accounts) -> Array:
+def _response(accounts: Accounts, moves_follow: np.ndarray) -> Array:
     """How each region's net changes with each tilt. Internal leavers are taken to go where all do."""
     size = len(accounts.opening)
     response = np.zeros((size, size))
     for gained, tilted in (
         (accounts.immigration,) * 2,
         (accounts.emigration,) * 2,
-        (accounts.internal_in, accounts.internal_out),
+        (accounts.internal_in, accounts.internal_out * moves_follow[:, None, None, None]),
     ):
         share = ratio(gained, gained.sum(axis=0)).reshape(size, -1)
         response += np.diag(totals(tilted)) - share @ tilted.reshape(size, -1).T
@@ -66,7 +66,9 @@ def solve_tilts(
             gap = (gap - size * ratio(gap[is_free].sum(), size[is_free].sum()))[is_free]
             if attempt == MOST_STEPS or (np.abs(gap) <= tolerance * size[is_free]).all():
                 break
-            response = _response(accounts)[np.ix_(is_free, is_free)]
+            response = _response(accounts, internal_tilts(tilts)[year] == tilts[year])[
+                np.ix_(is_free, is_free)
+            ]
             change = np.linalg.solve(
                 response + np.diag(1e-3 * response.diagonal() + 1e-9 * size[is_free]), gap
             )

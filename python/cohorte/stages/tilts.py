@@ -28,12 +28,15 @@ def _histories(frame: pl.DataFrame, column: str, regions: list[str]) -> list[dic
 def regional_tilts(given: RegionalTables, nation: pl.DataFrame, balances: pl.DataFrame) -> pl.DataFrame:
     """Each region's gap from the nation's rate reverts. Its total is then averaged with its straight line.
 
-    Every scenario takes the central one's tilts. There are none if the user sets the level of internal moves.
+    Every scenario takes the central one's tilts. There are none in a closed population, or if the user sets
+    the level of internal moves.
     """
     regions, years = labels(given.brass_trends, "area"), labels(given.brass_trends, "year")
     level = given.paths.filter(scenario=CENTRAL, hypothesis="internal_migration_level")["value"]
+    settings = Settings.from_frame(given.settings)
     if (
-        Settings.from_frame(given.settings).text("migration_trend") == "held"
+        settings.text("migration_trend") == "held"
+        or settings.text("international_migration") == "closed"
         or not years
         or (level != 1).any()
     ):
