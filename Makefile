@@ -23,10 +23,11 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/sqlfmt --check --no-progressbar models macros tests/data
 
-validation: .venv/installed
+validation: .venv/installed-dev
 	$(BIN)/python -m validation "$(DATA)"
+	COHORTE_TEST_DATA="$(DATA)" $(BIN)/pytest --long
 
-bench: .venv/installed
+bench: .venv/installed-dev
 	$(BIN)/python -m bench "$(DATA)"
 
 $(BIN)/python:

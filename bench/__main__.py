@@ -1,6 +1,6 @@
 """Measure everything, print it, and write the table of bench/README.md again.
 
-    python -m bench [DATA]
+    python -m bench [DATA [REPEATS]]
 
 Without a folder of real statistics, the builds of Spain are left out and the page stays as it is.
 """
@@ -16,7 +16,7 @@ from bench.explorer import explorer_figures
 from bench.reading import reading_figures
 from validation.page import markdown_table, replace_table
 
-REPEATS = 3
+REPEATS = int(sys.argv[2]) if sys.argv[2:] else 3
 
 data = Path(sys.argv[1]).resolve() if sys.argv[1:] and Path(sys.argv[1]).is_dir() else None
 rows = []

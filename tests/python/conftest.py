@@ -1,5 +1,5 @@
-"""Builds are slow, so each is made once for the whole run, two at a time, and only if a selected
-test needs it.
+"""Builds are slow, so each is made once for the whole run, two at a time from its start, and only if a
+selected test needs it.
 """
 
 import os
@@ -107,6 +107,8 @@ REAL_BUILDS = {
     "intercensal": _command("intercensal", "--inputs", DATA / "spain/intercensal"),
 }
 BUILDS = OWN_BUILDS | REAL_BUILDS
+# The tests of these are long comparisons, which `make validation` runs.
+LONG_BUILDS = REAL_BUILDS.keys() - {"spain", "usa", "intercensal"}
 
 
 def _lacks(name):
@@ -121,12 +123,23 @@ def _builds_of(item):
     return [name for name in [*item.fixturenames, parameters.get("build")] if name in BUILDS]
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="Run the long comparisons, and nothing else.")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
     """Tests that wait for a build go last."""
-    items.sort(key=lambda item: bool(_builds_of(item)))
+    is_long = {
+        item: bool(item.get_closest_marker("long") or LONG_BUILDS.intersection(_builds_of(item)))
+        for item in items
+    }
+    config.hook.pytest_deselected(items=[item for item in items if is_long[item] != config.getoption("long")])
+    chosen = (item for item in items if is_long[item] == config.getoption("long"))
+    items[:] = sorted(chosen, key=lambda item: bool(_builds_of(item)))
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="session", autouse=True)
 def builds(request, tmp_path_factory):
     wanted = dict.fromkeys(name for item in request.session.items for name in _builds_of(item))
     folders = {name: tmp_path_factory.mktemp(name) for name in wanted if not _lacks(name)}

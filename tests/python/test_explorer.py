@@ -51,6 +51,7 @@ def download(page, control):
     return started.value.path().read_bytes()
 
 
+@pytest.mark.long
 def test_a_change_a_backward_question_and_a_download_that_builds_the_same(browser, spain, tmp_path):
     with served(spain) as address, opened(browser, address) as page:
         page.select_option("#area", "CA12")
