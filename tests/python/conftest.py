@@ -108,7 +108,7 @@ REAL_BUILDS = {
 }
 BUILDS = OWN_BUILDS | REAL_BUILDS
 # The tests of these are long comparisons, which `make validation` runs.
-LONG_BUILDS = REAL_BUILDS.keys() - {"spain", "usa", "intercensal"}
+LONG_BUILDS = REAL_BUILDS.keys() - {"intercensal"}
 
 
 def _lacks(name):

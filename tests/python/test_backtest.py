@@ -23,6 +23,7 @@ def test_baselines_worked_by_hand():
     )
 
 
+@pytest.mark.long
 def test_later_data_change_the_scores_and_no_forecast(tmp_path):
     tables = {
         name: text

@@ -119,6 +119,7 @@ def test_greenland_is_plausible(greenland):
     assert greenland.about("edition") == "auto"
 
 
+@pytest.mark.long
 def test_every_download_is_read_to_the_totals_that_it_prints(data):
     folder = read(data / "downloads")
     assert folder.problems == []
@@ -156,6 +157,7 @@ def test_every_download_is_read_to_the_totals_that_it_prints(data):
             )
 
 
+@pytest.mark.long
 def test_check_takes_the_downloads_as_they_are(data):
     output = run("check", data / "downloads").stdout
     assert "ine_24282.xlsx: immigration as counts, by sex, age" in output
