@@ -8,7 +8,7 @@ with
             sex,
             if(is_total, 'all', birthplace) as birthplace,
             first_year,
-            source,
+            targets.source,
             any_value(targets.value) as target,
             round(sum(paths.value), 6) as reached
         from targets
@@ -23,11 +23,11 @@ select
     ) as subject,
     reached,
     format(
-        'The target of {:,.7g} for {} ({}) becomes {:,.7g} in the path as applied.',
-        target,
+        'The target of {} for {} ({}) becomes {} in the path as applied.',
+        {{ readable("target") }},
         first_year,
         source,
-        reached
+        {{ readable("reached") }}
     ) as detail
 from reached
 where abs(reached - target) > 1e-5 * greatest(abs(target), 1)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cohorte.base.errors import CohorteError
+from cohorte.base.numbers import readable
 from cohorte.results.area_view import area_view
 from cohorte.results.what_if import Change, Projector
 
@@ -71,6 +72,6 @@ def solve(
             return replace(lever, value=level)
     level, gap = min(tried, key=lambda trial: abs(trial[1]), default=(0, float("nan")))
     raise CohorteError(
-        f"No {hypothesis} brings {indicator} to {value:,.7g} in {year}. The nearest is {value + gap:,.7g}, "
-        f"with {level:,.7g}."
+        f"No {hypothesis} brings {indicator} to {readable(value)} in {year}. The nearest is "
+        f"{readable(value + gap)}, with {readable(level)}."
     )

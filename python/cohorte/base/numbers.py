@@ -1,0 +1,25 @@
+"""Numbers as a person reads them. The macro `readable` and the pages' `format` follow the same rule."""
+
+import math
+
+SIGNIFICANT_DIGITS = 6
+
+
+def _decimals(value: float) -> int:
+    return max(SIGNIFICANT_DIGITS - len(str(int(abs(value)))), 0)
+
+
+def as_read(value: float) -> float:
+    """The number that `readable` shows, for a field that takes no thousands marks."""
+    return round(value, _decimals(value))
+
+
+def readable(value: float, decimals: int | None = None, signed: bool = False) -> str:
+    """With thousands marks and never an exponent.
+
+    By default it has every whole digit, and as many decimals as make six digits, less any zeros at the end.
+    """
+    if not math.isfinite(value):
+        return str(value)
+    text = f"{value:{'+' if signed else ''}z,.{_decimals(value) if decimals is None else decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals is None and "." in text else text
