@@ -181,3 +181,16 @@
         / if({{ exposure }} < fewest, fewest, {{ exposure }})
     )
 {%- endmacro %}
+
+{# The death rates of the sexes together, by age. #}
+{% macro both_sexes_death_rates(relation, by) -%}
+    select
+        {{ by | join(", ") }},
+        'all' as sex,
+        age,
+        coalesce({{ ratio("sum(death_rate * exposure)", "sum(exposure)") }}, avg(death_rate)) as death_rate,
+        avg(years_lived) as years_lived,
+        bool_or(is_estimated) as is_estimated
+    from {{ relation }}
+    group by {{ by | join(", ") }}, age
+{%- endmacro %}

@@ -15,6 +15,18 @@ with
         group by age
     ),
 
+    whole_fertility as (
+        select *
+        from {{ ref("observed_fertility_rates") }}
+        where area = {{ the_nation() }} and birthplace = 'all'
+    ),
+
+    whole_moments as ({{ fertility_moments("whole_fertility", by=["year", "birthplace"]) }}),
+
+    death_rates as (select * from {{ ref("observed_death_rates") }} where area = {{ the_nation() }}),
+
+    whole_mortality as ({{ both_sexes_death_rates("death_rates", by=["year"]) }}),
+
     trend_moments as ({{ fertility_moments(ref("fertility_age_trends"), by=["year", "birthplace"]) }}),
 
     windows as (
@@ -68,6 +80,18 @@ from
         births,
         net_migration_rate
     )
+union all
+select 'observed_together', *
+from ({{ moments_as_hypotheses("whole_moments") }})
+union all
+select 'observed_together', 'life_expectancy_at_birth', 'all', 'all', year, life_expectancy
+from ({{ life_table("whole_mortality", by=["year"]) }})
+where age = 0
+union all
+select 'observed_together', hypothesis, 'all', 'all', year, sum(value)
+from observed
+where hypothesis in ('immigration', 'emigration')
+group by all
 union all
 select 'trend', *
 from ({{ moments_as_hypotheses("trend_moments") }})

@@ -10,18 +10,8 @@ with
     rates as (
         select * exclude (exposure)
         from by_sex
-        union all
-        select
-            scenario,
-            year,
-            area,
-            'all',
-            age,
-            coalesce({{ ratio("sum(death_rate * exposure)", "sum(exposure)") }}, avg(death_rate)),
-            avg(years_lived),
-            bool_or(is_estimated)
-        from by_sex
-        group by scenario, year, area, age
+        union all by name
+        {{ both_sexes_death_rates("by_sex", by=["scenario", "year", "area"]) }}
     ),
 
     tables as ({{ life_table("rates", by=["scenario", "year", "area", "sex"]) }})

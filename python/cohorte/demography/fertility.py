@@ -1,5 +1,7 @@
 """Fertility schedules over the mothers' ages, 15 to 49 (INE 2022, section 3)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import betainc
 
@@ -42,6 +44,18 @@ def with_mean_age(rates: Array, mean_age: Array) -> Array:
         variance = (calendar * (gap - error) ** 2).sum(axis=-1, keepdims=True)
         calendar = shares(calendar * np.exp(-np.clip(ratio(error, variance), -0.5, 0.5) * gap))
     return calendar * rates.sum(axis=-1, keepdims=True)
+
+
+class FertilityModel(NamedTuple):
+    """Rates by age that move as their Beta curve does. `model_base` is the curve of the `observed` ones."""
+
+    observed: Array
+    model_base: Array
+    meets_mean_age: bool = True
+
+    def rates(self, tfr: Array, mean_age: Array, variance: Array) -> Array:
+        rates = follow_growth_profile(self.observed, self.model_base, beta_calendar(mean_age, variance), tfr)
+        return with_mean_age(rates, mean_age) if self.meets_mean_age else rates
 
 
 def _gompertz(share: Array) -> Array:
@@ -92,3 +106,19 @@ def cohort_fertility_rates(rates: Array, older_weight: float = 0.5) -> Array:
     by_cohort[..., MOTHER_AGES.start : MOTHER_AGES.stop] += rates * (1 - older_weight)
     by_cohort[..., MOTHER_AGES.start + 1 : MOTHER_AGES.stop + 1] += rates * older_weight
     return by_cohort
+
+
+def pooled_rates(children: Array, women: Array, schedule: Array, older_weight: float) -> Array:
+    """All women's rates by age, as in the marts, from `children` and mean `women` by birthplace and cohort.
+
+    A cohort's births are split between its two ages as the nation's `schedule` (birthplace, age) is.
+    """
+
+    def by_age(by_cohort: Array) -> Array:
+        younger, older = (
+            by_cohort[..., MOTHER_AGES.start + step : MOTHER_AGES.stop + step] for step in (0, 1)
+        )
+        return (1 - older_weight) * younger + older_weight * older
+
+    births = schedule * by_age(ratio(children, cohort_fertility_rates(schedule, older_weight)))
+    return ratio(births.sum(axis=-2), by_age(women).sum(axis=-2))

@@ -5,6 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cohorte.base.axes import OPEN_AGE, Array
+from cohorte.demography.arithmetic import ratio
+
+LIFE_EXPECTANCY_SLOPE = 9  # About the years gained as the log of the death rates falls by one.
 
 
 class LifeTable(NamedTuple):
@@ -28,6 +31,10 @@ class LifeTable(NamedTuple):
     def life_expectancy(self) -> Array:
         """e0."""
         return self.person_years().sum(axis=-1)
+
+    def death_rates(self) -> Array:
+        """mx."""
+        return self.death_probability / (1 - (1 - self.years_lived) * self.death_probability)
 
     def with_hazard_times(self, factor: Array) -> "LifeTable":
         """The table with the force of mortality multiplied by one factor at all ages."""
@@ -63,15 +70,39 @@ def from_death_rates(death_rate: Array, infant_years_lived: float) -> LifeTable:
     return LifeTable(probability[..., : OPEN_AGE + 1], years_lived[..., : OPEN_AGE + 1])
 
 
+def with_years_lived(death_rate: Array, years_lived: Array) -> LifeTable:
+    """A table from rates up to the open age, which is closed with 1/m."""
+    probability, years_lived = death_rate / (1 + (1 - years_lived) * death_rate), years_lived + 0 * death_rate
+    probability[..., -1], years_lived[..., -1] = 1, 1 / np.maximum(death_rate[..., -1], 1e-9)
+    return LifeTable(np.minimum(probability, 1), years_lived)
+
+
 def evenly_spread(death_rate: Array, infant_years_lived: Array | float) -> LifeTable:
-    """A table from rates up to the open age, with deaths in the middle of each year of age, as observed
-    ones have.
-    """
+    """With deaths in the middle of each year of age, as observed tables have."""
     years_lived = np.full(death_rate.shape, 0.5)
     years_lived[..., 0] = infant_years_lived
-    probability = np.minimum(death_rate / (1 + (1 - years_lived) * death_rate), 1)
-    probability[..., -1], years_lived[..., -1] = 1, 1 / np.maximum(death_rate[..., -1], 1e-9)
-    return LifeTable(probability, years_lived)
+    return with_years_lived(death_rate, years_lived)
+
+
+def _by_age(by_cohort: Array) -> Array:
+    """The sum of the two cohorts that pass through each age."""
+    by_age = by_cohort.copy()
+    by_age[..., :-1] += by_cohort[..., 1:]
+    return by_age
+
+
+def area_life_table(deaths: Array, exposure: Array, nation: LifeTable) -> LifeTable:
+    """As in the marts: the nation's rate of each age, times its two cohorts' deaths over the expected."""
+    expected = _by_age(cohort_death_rates(nation.person_years()) * exposure)
+    level = np.where(expected > 1e-4, ratio(_by_age(deaths), expected), 1)
+    return with_years_lived(nation.death_rates() * level, nation.years_lived)
+
+
+def pooled_table(by_sex: LifeTable, exposure: Array) -> LifeTable:
+    """As in the marts: the table of the sexes together. They are the first axis, and `exposure` is by cohort."""
+    rates, people = by_sex.death_rates(), _by_age(exposure)
+    weights = ratio(people, people.sum(axis=0), 1 / len(people))
+    return with_years_lived((rates * weights).sum(axis=0), by_sex.years_lived.mean(axis=0))
 
 
 def abridged_death_rates(survivors: Array, widths: Array) -> Array:

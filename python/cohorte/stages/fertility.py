@@ -3,15 +3,15 @@
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import MOTHER_AGES, Array
+from cohorte.base.axes import MOTHER_AGES
 from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import moving_average
 from cohorte.demography.fertility import (
+    FertilityModel,
     beta_calendar,
     follow_growth_profile,
     gompertz_calendars,
     is_out_of_reach,
-    with_mean_age,
 )
 
 SMOOTHING_ORDER = 5
@@ -19,8 +19,21 @@ MOMENTS = ("mean_age_at_childbearing", "variance_of_age_at_childbearing")
 TREND_PARAMETERS = ("fertility_differential", "median_age", "interquartile_range")
 
 
-def _calendar(values: pl.DataFrame, axes: Axes) -> Array:
-    return beta_calendar(*(to_array(values.filter(hypothesis=name), "value", axes) for name in MOMENTS))
+def fertility_model(
+    starts: pl.DataFrame, base_rates: pl.DataFrame, age_trends: pl.DataFrame, yearly: Axes
+) -> FertilityModel:
+    """From the base rates, or each year's trends by age if there are any. `yearly` are years and birthplaces."""
+    source, kind, own = (
+        (age_trends, "trend", yearly)
+        if len(age_trends)
+        else (base_rates.filter("is_nation"), "recent", {"birthplace": yearly["birthplace"]})
+    )
+    observed = to_array(source, "fertility_rate", {**own, "age": MOTHER_AGES})
+    curve = beta_calendar(
+        *(to_array(starts.filter(kind=kind, hypothesis=name), "value", own) for name in MOMENTS)
+    )
+    shape = (*map(len, yearly.values()), len(MOTHER_AGES))
+    return FertilityModel(np.broadcast_to(observed, shape), np.broadcast_to(curve, shape))
 
 
 def national_fertility(
@@ -30,25 +43,12 @@ def national_fertility(
     age_trends: pl.DataFrame,
     meets_mean_age: bool = True,
 ) -> pl.DataFrame:
-    """The base rates, or each year's trends by age if there are any, moved as the Beta curve of
-    the paths moves.
-    """
-    group: Axes = {"birthplace": birthplaces_in(paths["birthplace"])}
-    yearly: Axes = {"year": labels(paths, "year"), **group}
+    yearly: Axes = {"year": labels(paths, "year"), "birthplace": birthplaces_in(paths["birthplace"])}
     axes: Axes = {"scenario": labels(paths, "scenario"), **yearly}
-    source, kind, own = (
-        (age_trends, "trend", yearly)
-        if len(age_trends)
-        else (base_rates.filter("is_nation"), "recent", group)
+    model = fertility_model(starts, base_rates, age_trends, yearly)._replace(meets_mean_age=meets_mean_age)
+    rates = model.rates(
+        *(to_array(paths.filter(hypothesis=name), "value", axes) for name in ("tfr", *MOMENTS))
     )
-    rates = follow_growth_profile(
-        observed=to_array(source, "fertility_rate", {**own, "age": MOTHER_AGES}),
-        model_base=_calendar(starts.filter(kind=kind), own),
-        model=_calendar(paths, axes),
-        tfr=to_array(paths.filter(hypothesis="tfr"), "value", axes),
-    )
-    if meets_mean_age:
-        rates = with_mean_age(rates, to_array(paths.filter(hypothesis=MOMENTS[0]), "value", axes))
     return to_frame({**axes, "age": MOTHER_AGES}, fertility_rate=rates)
 
 
