@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cohorte.base.axes import ALL, CENTRAL
+from cohorte.base.axes import ALL, CENTRAL, SEXES
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow, parse_all
 from cohorte.base.words import key
-from cohorte.editions.hypotheses import AREA_HYPOTHESES, EVERY_YEAR, HYPOTHESES, Row, parse_area_row
+from cohorte.editions.combining import refuse_contradictions, refuse_duplicates
+from cohorte.editions.hypotheses import AREA_HYPOTHESES, EVERY_YEAR, HYPOTHESES, LEVELS, Row, parse_area_row
 from cohorte.editions.settings import Settings
 from cohorte.reading.areas import Area, Areas, Place
 from cohorte.reading.small_area_folder import with_small_areas
@@ -37,6 +38,20 @@ def _yearly_dwellings(rows: Sequence[Row], base_year: int) -> list[Row]:
     return found
 
 
+def _by_sex(rows: Sequence[Row]) -> list[Row]:
+    """A level with no sex is that of both together. Without one, a change with no sex is for each."""
+    pooled = {(row.scenario, row.area, row.group) for row in rows if row.kind in LEVELS}
+    slots: dict[tuple, Row] = {}
+    for row in sorted(rows, key=lambda row: row.sex != ALL):
+        is_for_each = AREA_HYPOTHESES[row.hypothesis].by_sex and row.sex == ALL
+        is_for_each &= (row.scenario, row.area, row.group) not in pooled
+        slots |= {
+            each.slot: each
+            for each in (replace(row, sex=sex) for sex in (SEXES if is_for_each else [row.sex]))
+        }
+    return list(slots.values())
+
+
 def make_area_rows(
     records: Sequence[FileRow],
     is_scenario: bool,
@@ -49,20 +64,19 @@ def make_area_rows(
     horizon = min(horizon, settings.integer("regional_horizon_years")) if len(areas.by_code) > 1 else horizon
     years = range(settings.integer("base_year"), settings.integer("base_year") + horizon)
 
-    def parse(record: FileRow) -> list[Row]:
+    def parse(record: FileRow) -> Row:
         place = areas.resolve(record["area"]) if record["area"] else Place(areas.root)
         if not place or not place.area or place.part:
             record.fail(
                 f"unknown area {record['area']!r}. Use a code or a name from areas.csv, or of a small area."
             )
-        rows = parse_area_row(record, years.start, is_scenario, place.area)
-        row = rows[0]
+        row = parse_area_row(record, years.start, is_scenario, place.area)
         is_stock = row.hypothesis == "population" or (row.hypothesis, row.kind) == ("dwellings", "target")
         last = years.stop - (not is_stock)
         if is_stock and row.last_year == years.start:
             record.fail(f"{years.start} is the base, and cannot be changed. Give a later year.")
         # A rate or a flow may head for a target beyond the horizon.
-        is_heading = row.kind == "target" and not is_stock and bool(years)
+        is_heading = row.kind in ("target", "hold") and not is_stock and bool(years)
         if (row.first_year if row.last_year == EVERY_YEAR else row.last_year) > last and not is_heading:
             record.fail(
                 f"areas are projected only until {last}. Give an earlier year, or raise "
@@ -80,13 +94,13 @@ def make_area_rows(
             )
         if row.hypothesis == "vacancy_rate" and row.kind != "series":
             record.fail("a vacancy_rate is a series. Write that as its kind, with a span of years or none.")
-        return rows
+        return row
 
-    seen: dict[tuple, Row] = {}
-    for row in (row for rows in parse_all(records, parse) for row in rows):
-        if (earlier := seen.setdefault(row.slot, row)) is not row:
-            raise InputError(f"{row.source} is a duplicate of {earlier.source}. Remove one.")
-    return _yearly_dwellings(list(seen.values()), years.start)
+    rows = parse_all(records, parse)
+    refuse_duplicates(rows)
+    rows = _yearly_dwellings(_by_sex(rows), years.start)
+    refuse_contradictions(rows)
+    return rows
 
 
 def with_their_scenarios(national: Sequence[Row], area_rows: Sequence[Row], base_year: int) -> list[Row]:

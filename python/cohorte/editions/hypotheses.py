@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from itertools import product
 from typing import NamedTuple
 
 import polars as pl
 
 from cohorte.base.axes import ALL, BIRTHPLACES, CENTRAL, SEXES
-from cohorte.base.errors import InputError
-from cohorte.base.file_rows import FileRow, one_of, parse_all
-from cohorte.base.notes import Note
+from cohorte.base.file_rows import FileRow, one_of
+from cohorte.base.numbers import readable
 from cohorte.base.words import key
 from cohorte.editions.rows import number
 from cohorte.editions.settings import FLOWS
@@ -28,10 +27,12 @@ class Quantity(NamedTuple):
 
 
 LIFE_EXPECTANCY = "life_expectancy_at_birth"
+MEAN_AGE = "mean_age_at_childbearing"
+INTENSITY = "emigration_intensity"
 NET = "net_migration"
 HYPOTHESES = {
     "tfr": Quantity("children per woman", 0, 15, by_birthplace=True),
-    "mean_age_at_childbearing": Quantity("years", 16, 49, by_birthplace=True),
+    MEAN_AGE: Quantity("years", 16, 49, by_birthplace=True),
     "variance_of_age_at_childbearing": Quantity("years squared", 1, 150, by_birthplace=True),
     "male_share_of_births": Quantity("share", 0.3, 0.7),
     LIFE_EXPECTANCY: Quantity("years", 20, 110, by_sex=True),
@@ -39,7 +40,7 @@ HYPOTHESES = {
     "male_share_of_immigrants": Quantity("share", 0, 1, by_birthplace=True),
     "emigration": Quantity("persons", 0, 1e9, by_birthplace=True),
     "male_share_of_emigrants": Quantity("share", 0, 1, by_birthplace=True),
-    "emigration_intensity": Quantity("moves per person", 0, 100, by_sex=True, by_birthplace=True),
+    INTENSITY: Quantity("moves per person", 0, 100, by_sex=True, by_birthplace=True),
     NET: Quantity("persons", -1e9, 1e9),
     "internal_migration_level": Quantity("times the observed rates", 0, 20),
 }
@@ -53,9 +54,10 @@ AREA_HYPOTHESES = {
     "vacancy_rate": Quantity("share", 0, 0.9),
 }
 QUANTITIES = AREA_HYPOTHESES | HYPOTHESES
-AREA_KINDS = ("target", "series", "shift", "factor")
-KINDS = ("target", "series", "between", "anchor", "standard_deviation")
-CHANGES = ("target", "series", "shift", "factor", "deviations", "start", "observed", "fade")
+AREA_KINDS = ("target", "hold", "series", "shift", "factor")
+KINDS = ("target", "hold", "series", "between", "anchor", "standard_deviation")
+CHANGES = ("target", "hold", "series", "shift", "factor", "deviations", "start", "observed", "fade")
+LEVELS = ("target", "hold", "series")  # Their value is the hypothesis's own.
 RELATIVE = ("factor", "deviations", "observed", "fade")  # Their value is not in the hypothesis's unit.
 STATUSES = ("published", "derived", "assumed")
 EVERY_YEAR = 9999
@@ -65,7 +67,8 @@ EVERY_YEAR = 9999
 class Row:
     """One statement about one sex and birthplace.
 
-    With `is_total`, the value is for both birthplaces together.
+    With `is_total`, the value is for both birthplaces together. A row that `is_own` is the user's: it is met
+    exactly, by a change to the path that the edition gives.
     """
 
     scenario: str
@@ -83,6 +86,8 @@ class Row:
     towards: str = ""
     is_for_both: bool = False  # It was written with no birthplace.
     area: str = ""
+    is_own: bool = False
+    written_as: str = ""  # The hypothesis that the row names, if it applies to another.
 
     @property
     def group(self) -> tuple[str, str, str]:
@@ -91,8 +96,17 @@ class Row:
     @property
     def slot(self) -> tuple:
         """Two rows in one slot cannot both hold. A year has a target or a series value, not both."""
-        kind = "target" if self.kind in ("series", "between") and self.scenario == CENTRAL else self.kind
+        kind = "target" if self.kind in (*LEVELS, "between") and self.scenario == CENTRAL else self.kind
         return self.scenario, self.group, self.first_year, self.last_year, kind, self.area
+
+    @property
+    def is_move(self) -> bool:
+        """Whether it moves one year's target, so that the path leads to it."""
+        return self.kind in ("shift", "factor", "deviations") and self.first_year == self.last_year
+
+    @property
+    def is_nil(self) -> bool:
+        return (self.kind, self.value) in (("shift", 0), ("factor", 1), ("deviations", 0))
 
 
 def rows_frame(rows: Sequence[Row]) -> pl.DataFrame:
@@ -140,13 +154,13 @@ def _value(record: FileRow, hypothesis: str, kind: str, is_count: bool) -> float
     if kind == "observed":
         return 0
     value, quantity = number(record, record["value"], is_count), QUANTITIES[hypothesis]
-    if kind in ("target", "series", "between", "anchor") and not quantity.lowest <= value <= quantity.highest:
+    if kind in (*LEVELS, "between", "anchor") and not quantity.lowest <= value <= quantity.highest:
         record.fail(
-            f"{hypothesis} of {value:g} is impossible. Give a value from {quantity.lowest:g} to "
-            f"{quantity.highest:g} ({quantity.unit})."
+            f"{hypothesis} of {readable(value)} is impossible. Give a value from {readable(quantity.lowest)} "
+            f"to {readable(quantity.highest)} ({quantity.unit})."
         )
     if kind in ("factor", "fade", "standard_deviation") and value < 0:
-        record.fail(f"a {kind} of {value:g} for {hypothesis} is impossible. Give zero or more.")
+        record.fail(f"a {kind} of {readable(value)} for {hypothesis} is impossible. Give zero or more.")
     return value
 
 
@@ -159,7 +173,7 @@ def _scenario(record: FileRow, is_scenario: bool) -> str:
     return scenario
 
 
-def _parse(record: FileRow, base_year: int, is_scenario: bool) -> Row:
+def parse_row(record: FileRow, base_year: int, is_scenario: bool) -> Row:
     kind = one_of(record, "change", CHANGES) if is_scenario else one_of(record, "kind", KINDS, "target")
     scenario = _scenario(record, is_scenario)
     years = _years(record, kind, base_year, is_scenario)
@@ -189,8 +203,7 @@ def _parse(record: FileRow, base_year: int, is_scenario: bool) -> Row:
     )
 
 
-def parse_area_row(record: FileRow, base_year: int, is_scenario: bool, area: str) -> list[Row]:
-    """One row for each sex that has a path of its own."""
+def parse_area_row(record: FileRow, base_year: int, is_scenario: bool, area: str) -> Row:
     kind = (
         one_of(record, "change", AREA_KINDS) if is_scenario else one_of(record, "kind", AREA_KINDS, "target")
     )
@@ -201,21 +214,8 @@ def parse_area_row(record: FileRow, base_year: int, is_scenario: bool, area: str
     sex = _label(record, "sex", quantity.by_sex, SEXES, hypothesis)
     _label(record, "birthplace", False, (), f"An area's {hypothesis}")
     about = (one_of(record, "status", STATUSES, "assumed"), record.where, record["note"])
-    return [
-        Row(
-            _scenario(record, is_scenario),
-            hypothesis,
-            each,
-            ALL,
-            *years,
-            kind,
-            value,
-            False,
-            *about,
-            area=area,
-        )
-        for each in (SEXES if quantity.by_sex and sex == ALL else [sex])
-    ]
+    scenario = _scenario(record, is_scenario)
+    return Row(scenario, hypothesis, sex, ALL, *years, kind, value, False, *about, area=area, is_own=True)
 
 
 def groups(hypothesis: str, birthplaces: Sequence[str]) -> list[tuple[str, str]]:
@@ -224,135 +224,3 @@ def groups(hypothesis: str, birthplaces: Sequence[str]) -> list[tuple[str, str]]
     return list(
         product(SEXES if quantity.by_sex else [ALL], birthplaces if quantity.by_birthplace else [ALL])
     )
-
-
-def _by_group(rows: Sequence[Row], birthplaces: Sequence[str]) -> dict[tuple, Row]:
-    """One row for each group. A row for one sex or birthplace wins over a row for both."""
-    seen: dict[tuple, Row] = {}
-    for row in rows:
-        if (earlier := seen.setdefault(row.slot, row)) is not row:
-            raise InputError(
-                f"{row.source} is a duplicate of {earlier.source} ({row.hypothesis}, {row.first_year}). "
-                "Remove one."
-            )
-    slots = {}
-    for row in sorted(rows, key=lambda row: (row.sex != ALL) + (row.birthplace != ALL)):
-        for sex, birthplace in groups(row.hypothesis, birthplaces):
-            if row.sex in (ALL, sex) and (row.birthplace in (ALL, birthplace) or birthplace == ALL):
-                grouped = replace(
-                    row, sex=sex, birthplace=birthplace if row.birthplace == ALL else row.birthplace
-                )
-                slots[grouped.slot] = grouped
-    return slots
-
-
-def _without_birthplaces(slots: dict[tuple, Row]) -> list[Row]:
-    """For inputs with no birthplace: the two flows are added, and a row for both wins.
-
-    Rates cannot be mixed.
-    """
-    rows = []
-    for row in slots.values():
-        both = replace(row, birthplace=ALL)
-        pair = [slots.get(replace(row, birthplace=birthplace).slot) for birthplace in BIRTHPLACES]
-        if row.birthplace == ALL:
-            rows.append(row)
-        elif both.slot in slots:
-            continue
-        elif row.hypothesis not in FLOWS or row.kind in RELATIVE or None in pair:
-            raise InputError(
-                f"{row.source}: {row.hypothesis} for {row.first_year} is given by birthplace, and the "
-                "population has "
-                "none. Give it for both birthplaces together in the input folder, or use edition auto."
-            )
-        elif row is pair[0]:
-            rows.append(replace(both, value=sum(each.value for each in pair if each)))
-    return rows
-
-
-def _displaces(own: Row, between: Row, edition: Sequence[Row]) -> bool:
-    """A user's target displaces the yearly values up to the edition's targets beside it, or it would be a
-    spike.
-    """
-    if not all(mine == its or ALL in (mine, its) for mine, its in zip(own.group, between.group, strict=True)):
-        return False
-    if own.kind != "target":
-        return own.kind == "series" and own.first_year <= between.first_year <= own.last_year
-    first, last = sorted([own.first_year, between.first_year])
-    return not any(
-        row.kind == "target" and row.group == between.group and first < row.first_year < last
-        for row in edition
-    )
-
-
-def make_rows(
-    edition: Sequence[FileRow],
-    own: Sequence[FileRow],
-    base_year: int,
-    birthplaces: Sequence[str],
-    is_scenario: bool,
-) -> list[Row]:
-    """A folder's hypothesis replaces the edition's for the same year; its scenario replaces the
-    edition's whole.
-    """
-    replaced = {record["scenario"] for record in own} if is_scenario else set()
-    edition = [record for record in edition if record["scenario"] not in replaced]
-    rows = parse_all([*edition, *own], lambda record: _parse(record, base_year, is_scenario))
-    built_in, theirs = rows[: len(edition)], rows[len(edition) :]
-    built_in = [
-        row
-        for row in built_in
-        if row.kind != "between" or not any(_displaces(own_row, row, built_in) for own_row in theirs)
-    ]
-    slots = _by_group(built_in, birthplaces) | _by_group(theirs, birthplaces)
-    slots = {
-        slot: replace(row, kind="series") if row.kind == "between" else row for slot, row in slots.items()
-    }
-    return _without_birthplaces(slots) if tuple(birthplaces) == (ALL,) else list(slots.values())
-
-
-def for_emigration_by(rows: Sequence[Row], emigration_by: str) -> list[Row]:
-    """Emigration is set by `flow` or by `intensity`. Relative changes and zeros apply to either."""
-    by_flow = emigration_by == "flow"
-    resolved = []
-    for row in rows:
-        if row.hypothesis == "male_share_of_emigrants" and not by_flow:
-            if not row.source.startswith("seed "):
-                raise InputError(
-                    f"{row.source}: this build sets emigration by intensity, which is by sex already. "
-                    "Set emigration_by to flow in settings.csv, or remove the row."
-                )
-        elif row.hypothesis != ("emigration_intensity" if by_flow else "emigration"):
-            resolved.append(row)
-        elif not by_flow and (
-            row.kind in ("factor", "observed", "fade") or (row.kind, row.value) == ("series", 0)
-        ):
-            resolved += [
-                replace(row, hypothesis="emigration_intensity", sex=sex, is_total=False) for sex in SEXES
-            ]
-        else:
-            raise InputError(
-                f"{row.source}: this build sets emigration by {emigration_by}, so a {row.kind} for "
-                f"{row.hypothesis} "
-                f"cannot apply. Set emigration_by to {'intensity' if by_flow else 'flow'} in settings.csv, "
-                "or use a factor on emigration."
-            )
-    return resolved
-
-
-def row_notes(rows: Sequence[Row]) -> list[Note]:
-    notes = []
-    for row in rows:
-        group = ", ".join(label for label in (*row.group, row.area) if label not in (ALL, ""))
-        years = {row.first_year: str(row.first_year), EVERY_YEAR: "every year"}.get(
-            row.last_year, f"{row.first_year}-{row.last_year}"
-        )
-        detail = (
-            f"{row.kind} for {years}{', both birthplaces together' if row.is_total else ''} ({row.source}). "
-            f"{row.note}"
-        )
-        topic, subject = (
-            ("hypothesis", group) if row.scenario == CENTRAL else ("scenario", f"{row.scenario}: {group}")
-        )
-        notes.append(Note(topic, subject.rstrip(": "), row.status, f"{row.value:.10g}", detail.strip()))
-    return notes

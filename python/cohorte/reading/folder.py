@@ -35,6 +35,7 @@ OWN_FILES = (
     "settings",
     "hypotheses",
     "scenarios",
+    "scenarios_explored",
     "downloads",
     "checksums",
     "groups",

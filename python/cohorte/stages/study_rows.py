@@ -8,7 +8,8 @@ from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.area_rows import is_for_an_area, make_area_rows
-from cohorte.editions.hypotheses import Row, make_rows
+from cohorte.editions.combining import make_rows
+from cohorte.editions.hypotheses import Row
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.reading.areas import Area
@@ -29,13 +30,17 @@ OWN_COLUMNS = {
 
 
 def own_rows(folder: Folder, name: str, edition: str) -> list[FileRow]:
-    path = folder.own_files.get(name)
-    records = folder.own_rows(name, *OWN_COLUMNS[name])
-    chosen = for_edition(records, edition)
-    if path and len(chosen) < len(records):
-        detail = f"Not used: {len(records) - len(chosen)} rows that are for other editions than {edition}."
-        folder.notes.append(Note("table", path.name, "unused", "", detail))
-    return chosen
+    """The explorer's download is read beside scenarios.csv."""
+    found = []
+    for stem in (name, f"{name}_explored"):
+        records = folder.own_rows(stem, *OWN_COLUMNS[name])
+        found += (chosen := for_edition(records, edition))
+        if len(chosen) < len(records):
+            detail = (
+                f"Not used: {len(records) - len(chosen)} rows that are for other editions than {edition}."
+            )
+            folder.notes.append(Note("table", folder.own_files[stem].name, "unused", "", detail))
+    return found
 
 
 def national_rows(
