@@ -6,13 +6,11 @@ from numpy.testing import assert_allclose
 
 import countries
 from cohorte.base.errors import InputError
-from cohorte.base.file_rows import FileRow
-from cohorte.base.project import seed_rows
-from cohorte.editions.hypotheses import Row, make_rows
-from cohorte.editions.paths import central_path, scenario_values, shock_values
-from cohorte.editions.rows import for_edition
+from cohorte.editions.changes import changed, shocked
+from cohorte.editions.hypotheses import Row
+from cohorte.editions.paths import central_path
 from cohorte.editions.windows import Window
-from support import run, seeds, study, write
+from support import run, study, write
 
 YEARS = np.arange(2020, 2030)
 HYPOTHESES = (
@@ -27,7 +25,7 @@ def folder(tmp_path):
 
 
 def row(kind, value, first, last=None):
-    return Row("s", "tfr", "all", "all", first, last or first, kind, value)
+    return Row("s", "tfr", "all", "all", first, last or first, kind, value, is_own=True)
 
 
 @pytest.mark.parametrize(
@@ -57,6 +55,8 @@ def test_a_flow_follows_its_log_curve_then_straight_lines_then_smoothing():
     ("rows", "expected"),
     [
         ([row("target", 9, 2021)], [5, 9, 7, 5, 5, 5, 5, 5, 5, 5]),
+        ([row("hold", 9, 2021)], [5, 9, 9, 9, 9, 9, 9, 9, 9, 9]),
+        ([row("hold", 2, 2025)], [1.5, 2, 2.5, 3, 2.5, 2, 2, 2, 2, 2]),
         ([row("shift", 4, 2023)], [3, 5, 7, 9, 9, 9, 9, 9, 9, 9]),
         ([row("factor", 1.8, 2023)], [3, 5, 7, 9, 9, 9, 9, 9, 9, 9]),
         ([row("deviations", -2, 2023)], [1.75, 2.5, 3.25, 4, 4, 4, 4, 4, 4, 4]),
@@ -66,18 +66,18 @@ def test_a_flow_follows_its_log_curve_then_straight_lines_then_smoothing():
 )
 def test_each_kind_of_change(rows, expected):
     central = central_path(YEARS, 1, [row("target", 5, 2023)])
-    assert_allclose(scenario_values(central, rows, {2023: 0.5}, np.ones(10)), expected)
+    assert_allclose(changed(central, rows, {2023: 0.5}, np.ones(10)).values, expected)
 
 
 def test_a_shock_fades_from_what_was_observed():
     reference = central_path(YEARS, 10, [])
     rows = [row("observed", 0, 2022), row("fade", 0.5, 2023), row("fade", 0, 2025)]
-    values = shock_values(reference, rows, 2021, {2020: 4, 2022: 2}, np.ones(10))
+    values = shocked(reference, rows, 2021, {2020: 4, 2022: 2}, np.ones(10)).values
     assert_allclose(values[1:], [3, 2, 6, 8, 10, 10, 10, 10, 10])
     with pytest.raises(InputError, match="no observed tfr for 2022"):
-        shock_values(reference, rows, 2021, {2020: 4}, np.ones(10))
+        shocked(reference, rows, 2021, {2020: 4}, np.ones(10))
     with pytest.raises(InputError, match="a fade needs an earlier"):
-        shock_values(reference, rows[1:], 2020, {}, np.ones(10))
+        shocked(reference, rows[1:], 2020, {}, np.ones(10))
 
 
 @pytest.mark.parametrize(
@@ -142,6 +142,11 @@ def test_variants_of_a_hypotheses_file(folder, content):
             "scenario,hypothesis,change,value\ncentral,tfr,factor,2\n",
             "cannot be named 'central'",
         ),
+        (
+            "scenarios",
+            "scenario,hypothesis,change,value,year\na,tfr,target,2,2030\na,tfr,factor,1.1,\n",
+            r"scenarios.csv, row 2 \(a target\) and scenarios.csv, row 3 \(a factor\) cannot both hold",
+        ),
         ("scenarios", "scenario,hypothesis,change,value\na,tfr,target,2\n", "a target needs a year"),
         (
             "scenarios",
@@ -172,24 +177,6 @@ def test_the_folder_wins_over_the_edition_and_an_option_over_both(folder):
     )
     settings = study(folder, horizon_years=7).settings
     assert (settings.number("life_expectancy_ceiling", "male"), settings.integer("horizon_years")) == (99, 7)
-
-
-def test_a_users_target_takes_the_place_of_an_editions_yearly_values():
-    edition = for_edition(seed_rows(seeds(), "edition_hypotheses"), "ine_2026")
-    own = [FileRow("own", {"hypothesis": "tfr", "year": "2040", "value": "1.5"})]
-    rows = make_rows(edition, own, 2026, ["all"], is_scenario=False)
-    assert {
-        row.first_year: row.value
-        for row in rows
-        if row.hypothesis == "tfr" and row.kind in ("target", "series")
-    } == {2026: 1.1062, 2040: 1.5, 2075: 1.2098}
-    assert sum(row.hypothesis == "immigration" for row in rows) == 50
-    own = [
-        FileRow("own", {"hypothesis": "immigration", "birthplace": "native", "year": "2075", "value": "9"})
-    ]
-    rows = make_rows(edition, own, 2026, ["native", "foreign"], is_scenario=False)
-    kept = [row.birthplace for row in rows if row.hypothesis == "immigration"]
-    assert (kept.count("native"), kept.count("foreign")) == (16, 50)
 
 
 def test_nothing_after_the_base_is_read(folder):

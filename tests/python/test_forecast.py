@@ -64,10 +64,10 @@ def test_a_quiet_history_gives_no_false_certainty():
     [
         ({}, "mortality_method", "lee_carter"),
         ({"settings": "setting,value\nlife_expectancy_ceiling,95\n"}, "mortality_method", "logistic"),
-        ({"hypotheses": "hypothesis,year,value\nimmigration,2030,5\n"}, "migration_trend", "held"),
+        ({"hypotheses": "hypothesis,year,value\nimmigration,2030,5\n"}, "migration_trend", "reverting"),
     ],
 )
-def test_what_a_user_states_overrides_the_rule(files, setting, value, tmp_path):
+def test_only_a_setting_of_the_other_method_switches_to_it(files, setting, value, tmp_path):
     assert study(write(tmp_path, **countries.toy_tables() | files)).settings.text(setting) == value
 
 

@@ -1,10 +1,7 @@
-"""An edition's automatic method gives way where the user states what only the other method can use."""
+"""An edition's automatic method gives way where the user sets what only the other method can use."""
 
-from collections.abc import Sequence
-
-from cohorte.base.axes import ALL, CENTRAL
-from cohorte.editions.hypotheses import Row
-from cohorte.editions.settings import FLOWS, Settings
+from cohorte.base.axes import ALL
+from cohorte.editions.settings import Settings
 
 # Setting: its automatic value, the other, and the settings that ask for the other.
 METHODS = {
@@ -36,15 +33,10 @@ def _is_users(source: str) -> bool:
     return not source.startswith(("seed ", "default"))
 
 
-def give_way(settings: Settings, rows: Sequence[Row]) -> None:
+def give_way(settings: Settings) -> None:
     own = {name for (name, _), (_, source) in settings.values.items() if _is_users(source)}
-    stated = {row.hypothesis for row in rows if row.scenario == CENTRAL and row.kind != "standard_deviation"}
-    hypotheses = {
-        "migration_trend": {*FLOWS, "emigration_intensity", "net_migration"},
-        "fertility_trend": {"tfr"},
-    }
     for method, (automatic, other, asking) in METHODS.items():
-        reasons = sorted(own.intersection(asking)) + sorted(stated & hypotheses.get(method, set()))
+        reasons = sorted(own.intersection(asking))
         if settings.values[method, ALL][0] == automatic and method not in own and reasons:
             settings.resolve(method, other, f"as {reasons[0]} is stated")
     if settings.text("migration_trend") == "held" and _is_users(settings.values["migration_trend", ALL][1]):

@@ -1,6 +1,7 @@
 """The nation's projected life expectancy and life tables (INE 2022, section 4.1)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from cohorte.demography.mortality import (
     parametric_death_rates,
     with_life_expectancy,
 )
+from cohorte.editions.changes import changed
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, Row
 from cohorte.editions.paths import Path, trend_path, with_series
 from cohorte.editions.settings import Settings
@@ -54,21 +56,45 @@ class Trend(NamedTuple):
     bounds: list[str]
 
 
+class Stated(NamedTuple):
+    """One sex's rows: those that its trend is `fitted` to, and the user's `own`, which then change it."""
+
+    fitted: list[Row]
+    own: list[Row]
+    last_year: int
+    own_change: Array | float = 0  # From the base year on.
+
+
 def read_life_tables(frame: pl.DataFrame, axes: Axes) -> LifeTable:
     return LifeTable(*(to_array(frame, column, {**axes, "age": AGES}) for column in LifeTable._fields))
 
 
 def _model_year(rows: list[Row], settings: Settings) -> int:
-    targets = [row.first_year for row in rows if row.kind == "target"]
+    targets = [row.first_year for row in rows if row.kind in ("target", "hold")]
     return max([settings.integer("base_year") + MODEL_HORIZON - 1, *targets])
 
 
-def _logistic_trend(history: pl.DataFrame, sex: str, rows: list[Row], settings: Settings) -> Trend:
-    years = projection_years(settings)
+def _rows_of(sex: str, central: dict[Group, list[Row]], settings: Settings) -> Stated:
+    """With no ceiling the logistic trend is solved to meet the last target, be it the user's."""
+    rows = central[LIFE_EXPECTANCY, sex, ALL]
+    fitted, own = [row for row in rows if not row.is_own], [row for row in rows if row.is_own]
+    if settings.text("mortality_method") == "logistic" and not settings.numbers(
+        "life_expectancy_ceiling", sex
+    ):
+        targets = [row for row in (*fitted, *own) if row.kind in ("target", "hold")]
+        targets = targets or [row for row in central[LIFE_EXPECTANCY, ALL, ALL] if row.kind != "series"]
+        if targets and (last := max(targets, key=lambda row: (row.first_year, row.is_own))).is_own:
+            fitted = [row for row in fitted if (row.first_year, row.last_year) != (last.first_year,) * 2]
+            fitted.append(replace(last, kind="target"))
+    return Stated(fitted, own, _model_year(rows, settings))
+
+
+def _logistic_trend(history: pl.DataFrame, sex: str, stated: Stated, settings: Settings) -> Trend:
+    years, rows = projection_years(settings), stated.fitted
     past, observed = history["year"].to_numpy().astype(float), history["life_expectancy"].to_numpy()
     targets = {row.first_year: row.value for row in rows if row.kind == "target"}
     ceiling = next(iter(settings.numbers("life_expectancy_ceiling", sex)), None)
-    span = np.arange(past[-1], max(years[-1], _model_year(rows, settings)) + 1)
+    span = np.arange(past[-1], max(years[-1], stated.last_year) + 1)
     values, bounds = np.full(len(span), observed[-1]), []
     if len(past) < SHORTEST_HISTORY:
         how = f"Held at its last value, as a trend needs {SHORTEST_HISTORY} observed years"
@@ -127,20 +153,20 @@ def _family(
 
 
 def _towards_model(
-    base: LifeTable, sex: str, rows: list[Row], settings: Settings, given: MortalityTables
+    base: LifeTable, sex: str, stated: Stated, settings: Settings, given: MortalityTables
 ) -> tuple[LifeTable, Trend]:
     """Each year's mix of the base and the model table.
 
     Its e0 is what that mix gives, not quite the trend's.
     """
-    trend = _logistic_trend(given.history.filter(sex=sex, age=0).sort("year"), sex, rows, settings)
-    at_model_year = float(np.interp(_model_year(rows, settings), trend.years, trend.values))
+    trend = _logistic_trend(given.history.filter(sex=sex, age=0).sort("year"), sex, stated, settings)
+    ahead = trend.years >= settings.integer("base_year")
+    years, goal = trend.years[ahead].astype(int), trend.values[ahead] + stated.own_change
+    at_model_year = float(np.interp(_model_year(stated.fitted, settings), years, goal))
     level, start = (
         next(iter(settings.numbers("model_table_life_expectancy", sex)), at_model_year),
         float(base.life_expectancy()),
     )
-    ahead = trend.years >= settings.integer("base_year")
-    years, goal = trend.years[ahead].astype(int), trend.values[ahead]
     weight, is_held_back = model_weights(goal, start, level, trend.values[0], years - trend.years[0])
     try:
         model = (
@@ -159,7 +185,7 @@ def _towards_model(
 
 
 def _lee_carter(
-    sex: str, central: dict[Group, list[Row]], settings: Settings, history: pl.DataFrame
+    sex: str, stated: Stated, settings: Settings, history: pl.DataFrame
 ) -> tuple[LifeTable, Trend]:
     """The sexes are fitted together. Years of crisis are left out."""
     usual = history.filter(~pl.col("is_crisis"))
@@ -170,17 +196,11 @@ def _lee_carter(
     has_trend, infant = len(past) >= SHORTEST_HISTORY, settings.number("infant_years_lived")
     standard = death_rates(np.array(STANDARD_LEVEL))[: len(AGES)]
     fitted = lee_carter.fit(deaths, exposure, last - np.array(past), standard, has_trend)
-    rows = [central[LIFE_EXPECTANCY, each, ALL] for each in SEXES]
-    span = np.arange(last, max(years[-1], *(_model_year(own, settings) for own in rows)) + 1)
+    span = np.arange(last, max(years[-1], stated.last_year) + 1)
     trend = lee_carter.life_expectancies(fitted, span - last, infant)
-    goal = np.stack(
-        [
-            trend_path(span[1:], values, own, True).values
-            for values, own in zip(trend[1:].T, rows, strict=True)
-        ],
-        axis=1,
-    )
-    at, is_ahead = SEXES.index(sex), span[1:] >= years[0]
+    at, is_ahead, goal = SEXES.index(sex), span[1:] >= years[0], trend[1:].copy()
+    goal[:, at] = trend_path(span[1:], goal[:, at], stated.fitted, meets_targets=True).values
+    goal[is_ahead, at] += stated.own_change
     how = (
         "Each age's own trend"
         if has_trend
@@ -193,26 +213,36 @@ def _lee_carter(
     )
 
 
+def _project(sex: str, stated: Stated, settings: Settings, given: MortalityTables) -> tuple[LifeTable, Trend]:
+    years = labels(given.runs, "year")
+    tables = read_life_tables(given.base.filter(sex=sex), {"year": years})
+    if settings.text("mortality_method") == "logistic":
+        return _towards_model(LifeTable(*(column[0] for column in tables)), sex, stated, settings, given)
+    if settings.text("mortality_method") == "lee_carter":
+        return _lee_carter(sex, stated, settings, given.history)
+    return tables, Trend(np.array(years), tables.life_expectancy(), "Exponential trends of qx by age.", [])
+
+
 def central_mortality(settings_: pl.DataFrame, rows: pl.DataFrame, given: MortalityTables) -> pl.DataFrame:
-    """The central life expectancy, and as lists by age the table that gives each year's age pattern."""
+    """The central life expectancy, also without the user's rows, and as lists by age each year's age pattern.
+
+    The pattern is the one that the method gives when its trend is changed as the user's rows change the path.
+    """
     settings, central = Settings.from_frame(settings_), rows_by_group(rows)[CENTRAL]
     frames = []
     for sex, run in product(SEXES, labels(given.runs, "run")):
-        stated, own = (
-            central[LIFE_EXPECTANCY, sex, ALL],
-            given._replace(history=given.history.filter(run=run), runs=given.runs.filter(run=run)),
+        stated = _rows_of(sex, central, settings)
+        of_run = given._replace(history=given.history.filter(run=run), runs=given.runs.filter(run=run))
+        years = labels(of_run.runs, "year")
+        tables, trend = _project(sex, stated, settings, of_run)
+        path = trend_path(trend.years, trend.values, stated.fitted, meets_targets=True)
+        met = changed(path, stated.own, {}, np.ones(len(path.years))).values
+        if np.abs(met - path.values).max() > 1e-9:
+            tables, refitted = _project(sex, stated._replace(own_change=met - path.values), settings, of_run)
+            trend = refitted._replace(method=f"{trend.method} It is bent to meet the folder's hypotheses.")
+        frame = to_frame(
+            {"year": trend.years.tolist()}, life_expectancy=met, of_edition=path.values, **tables._asdict()
         )
-        years = labels(own.runs, "year")
-        tables = read_life_tables(given.base.filter(sex=sex), {"year": years})
-        trend = Trend(np.array(years), tables.life_expectancy(), "Exponential trends of qx by age.", [])
-        if settings.text("mortality_method") == "logistic":
-            tables, trend = _towards_model(
-                LifeTable(*(column[0] for column in tables)), sex, stated, settings, own
-            )
-        elif settings.text("mortality_method") == "lee_carter":
-            tables, trend = _lee_carter(sex, central, settings, own.history)
-        met = trend_path(trend.years, trend.values, stated, meets_targets=True).values
-        frame = to_frame({"year": trend.years.tolist()}, life_expectancy=met, **tables._asdict())
         about = {"run": run, "sex": sex, "method": trend.method, "bounds": " ".join(trend.bounds)}
         frames.append(
             frame.filter(pl.col("year").is_in(years)).with_columns(
