@@ -6,6 +6,7 @@ immigrated is followed.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -14,6 +15,7 @@ from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio, shares
 from cohorte.engine import step
 from cohorte.engine.nation import NationalAssumptions, national_years
+from cohorte.engine.step import Accounts
 
 MOST_SETTLED = 0.9
 MOST_READINESS = 100.0
@@ -46,31 +48,47 @@ def readiness(share: Array, emigrants: Array, native_share: float) -> float:
     )
 
 
-def ageing_calendars(
-    base: Array,
-    given: NationalAssumptions,
-    share: Array,
-    recent_share: Array,
-    times: float,
-    new_share: float,
-    is_intensity: bool,
-) -> Array:
-    """Each year's emigration calendar.
+class Settled(NamedTuple):
+    """`share` is the base's, and the observed calendar of emigration is that of `recent_share`."""
 
-    `given` has the one observed at `recent_share`, and `share` is the base's. `new_share` of the immigrants
-    join the settled.
-    """
-    shape = given.emigration_calendar[0] / (1 + (times - 1) * recent_share)
-    settled = np.broadcast_to(step.as_cohorts(share * base), shape.shape)
-    share, calendars = ratio(settled, step.as_cohorts(base)), []
+    share: Array  # sex, birthplace, age
+    recent_share: Array  # sex, birthplace, cohort
+    readiness: float
+    new_share: float  # Of the immigrants, who join the settled.
+
+
+class SettledShare:
+    """Follows the settled through a projection, a year at a time."""
+
+    def __init__(self, base: Array, settled: Settled) -> None:
+        self.settled, self.is_first_year = settled, True
+        self.share = ratio(step.as_cohorts(settled.share * base), step.as_cohorts(base))
+
+    def _weight(self, share: Array) -> Array:
+        return 1 + (self.settled.readiness - 1) * share
+
+    def calendar(self, observed: Array) -> Array:
+        """This year's calendar of emigration. Only the first year's `observed` one counts."""
+        if self.is_first_year:
+            self._shape = observed / self._weight(self.settled.recent_share)
+        return shares(self._shape * self._weight(self.share))
+
+    def advance(self, accounts: Accounts, end: Array) -> None:
+        leaving = accounts.emigration * self.settled.readiness * self.share / self._weight(self.share)
+        staying = self.share * (accounts.opening - accounts.deaths) - leaving
+        people = np.clip(staying + self.settled.new_share * accounts.immigration, 0, end)
+        self.share, self.is_first_year = ratio(step.as_cohorts(people), step.as_cohorts(end)), False
+
+
+def ageing_calendars(base: Array, given: NationalAssumptions, settled: Settled, is_intensity: bool) -> Array:
+    """Each year's emigration calendar."""
+    following, calendars = SettledShare(base, settled), []
 
     def years() -> Iterator[NationalAssumptions]:
-        for values in zip(*given, strict=True):
-            calendars.append(shares(shape * (1 + (times - 1) * share)))
-            yield NationalAssumptions(*values)._replace(emigration_calendar=calendars[-1])
+        for year in map(NationalAssumptions._make, zip(*given, strict=True)):
+            calendars.append(following.calendar(year.emigration_calendar))
+            yield year._replace(emigration_calendar=calendars[-1])
 
     for accounts, end in national_years(base, years(), is_intensity):
-        leaving = accounts.emigration * times * share / (1 + (times - 1) * share)
-        settled = share * (accounts.opening - accounts.deaths) + new_share * accounts.immigration - leaving
-        share = ratio(step.as_cohorts(np.clip(settled, 0, end)), step.as_cohorts(end))
+        following.advance(accounts, end)
     return np.stack(calendars)

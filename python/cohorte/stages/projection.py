@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, ALL, MOTHER_AGES, OPEN_AGE, SEXES, Array
+from cohorte.base.axes import AGES, MOTHER_AGES, OPEN_AGE, SEXES, Array
 from cohorte.base.errors import CellError, InputError
 from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import shares
@@ -16,9 +16,9 @@ from cohorte.demography.life_table import cohort_death_rates
 from cohorte.demography.mortality import brass_table
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
-from cohorte.engine.flows import Levels, Profiles, meet_net
+from cohorte.engine.flows import Levels, Profiles
 from cohorte.engine.moves import Pairs
-from cohorte.engine.settled import ageing_calendars
+from cohorte.engine.settled import Settled, ageing_calendars
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.mortality import read_life_tables
 
@@ -114,7 +114,7 @@ def flow_profiles(given: NationalTables, base: Array) -> Profiles:
     )
     usual = Levels(np.array(np.inf), np.array(np.inf))
     if Settings.from_frame(given.settings).text("added_migrants") == "standard_ages":
-        usual = flow_levels(given.starts.filter(kind="recent"), {}, groups, is_by_intensity(given.paths))
+        usual = flow_levels(given.starts.filter(kind="recent"), {}, groups, is_by_intensity(given.settings))
     arriving, leaving = (
         to_array(given.calendars.filter("is_nation", flow=flow), "schedule", groups) for flow in FLOWS
     )
@@ -124,7 +124,7 @@ def flow_profiles(given: NationalTables, base: Array) -> Profiles:
 def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptions:
     """`runs` are the years and the scenarios."""
     groups, base = groups_of(given.base_population), base_array(given.base_population, runs["year"][0])
-    is_intensity = is_by_intensity(given.paths)
+    is_intensity = is_by_intensity(given.settings)
     fertility = to_array(
         given.fertility_rates,
         "fertility_rate",
@@ -138,60 +138,24 @@ def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptio
         ),
         **flow_profiles(given, base).applied(flow_levels(given.paths, runs, groups, is_intensity)),
     )
-    if (settled := given.settled_migrants).is_empty():
+    if not (settled := read_settled(given.settled_migrants)):
         return assumptions
+    return assumptions._replace(
+        emigration_calendar=ageing_calendars(base, assumptions, settled, is_intensity)
+    )
+
+
+def read_settled(frame: pl.DataFrame) -> Settled | None:
+    if frame.is_empty():
+        return None
     share, recent_share = (
-        to_array(settled, name, {"sex": SEXES, "age": AGES})[:, None] for name in ("share", "recent_share")
+        to_array(frame, name, {"sex": SEXES, "age": AGES})[:, None] for name in ("share", "recent_share")
     )
-    calendars = ageing_calendars(
-        base, assumptions, share, recent_share, settled["readiness"][0], settled["new_share"][0], is_intensity
-    )
-    return assumptions._replace(emigration_calendar=calendars)
+    return Settled(share, recent_share, frame["readiness"][0], frame["new_share"][0])
 
 
-def with_net_migration(
-    given: NationalTables, net: Array, net_rate: Array
-) -> dict[tuple[str, str, str], Array]:
-    """One scenario's paths of migration from its start, as they must be to meet the net, and its totals.
-
-    NaN leaves a year as it is.
-    """
-    start = given.paths["start_year"][0]
-    runs: Axes = {
-        "year": labels(given.paths.filter(pl.col("year") >= start), "year"),
-        "scenario": labels(given.paths, "scenario"),
-    }
-    groups, base, is_intensity = (
-        groups_of(given.base_population),
-        base_array(given.base_population, start),
-        is_by_intensity(given.paths),
-    )
-    assumptions, count = (
-        national_assumptions(given._replace(settled_migrants=pl.DataFrame()), runs),
-        len(runs["year"]),
-    )
-    with naming_cells({**runs, **groups, **COHORT}):
-        levels = flow_levels(given.paths, runs, groups, is_intensity)
-        levels, reached, totals = meet_net(
-            base,
-            assumptions,
-            levels,
-            flow_profiles(given, base),
-            is_intensity,
-            net[-count:],
-            net_rate[-count:],
-        )
-    paths = {("net_migration", ALL, ALL): reached, ("population", ALL, ALL): totals}
-    for position, birthplace in enumerate(groups["birthplace"]):
-        arriving, leaving = (level[:, 0, :, position] for level in levels)
-        by_sex = {("emigration_intensity", sex, birthplace): leaving[:, at] for at, sex in enumerate(SEXES)}
-        paths |= {("immigration", ALL, birthplace): arriving.sum(axis=1)}
-        paths |= by_sex if is_intensity else {("emigration", ALL, birthplace): leaving.sum(axis=1)}
-    return paths
-
-
-def is_by_intensity(paths: pl.DataFrame) -> bool:
-    return bool((paths["hypothesis"] == "emigration_intensity").any())
+def is_by_intensity(settings: pl.DataFrame) -> bool:
+    return Settings.from_frame(settings).text("emigration_by") == "intensity"
 
 
 def national_accounts(given: NationalTables) -> pl.DataFrame:
@@ -205,7 +169,8 @@ def national_accounts(given: NationalTables) -> pl.DataFrame:
             base = base_array(given.base_population, start)
             frames.append(
                 accounts_frame(
-                    project_nation(base, national_assumptions(given, runs), is_by_intensity(paths)), axes
+                    project_nation(base, national_assumptions(given, runs), is_by_intensity(given.settings)),
+                    axes,
                 )
             )
     return pl.concat(frames)

@@ -1,0 +1,261 @@
+"""Meet the nation's hypotheses that are results of a year's step, and so have to be solved for.
+
+All women's TFR depends on how many were born abroad, and net migration on how many are there to leave. Each
+such goal has a lever on the hypotheses that the step does take, and Broyden's method moves them together.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cohorte.base.axes import FEMALE, MOTHER_AGES, Array
+from cohorte.base.errors import InputError
+from cohorte.base.numbers import readable
+from cohorte.demography.arithmetic import ratio
+from cohorte.demography.fertility import EXACT_AGES, FertilityModel, cohort_fertility_rates, pooled_rates
+from cohorte.demography.life_table import LIFE_EXPECTANCY_SLOPE, LifeTable, cohort_death_rates, pooled_table
+from cohorte.engine import step
+from cohorte.engine.flows import Levels, Profiles
+from cohorte.engine.nation import NationalAssumptions, one_year
+from cohorte.engine.settled import Settled, SettledShare
+from cohorte.engine.step import Accounts
+
+IN_PERSONS = ("immigration", "emigration", "net_migration")
+MOST_ATTEMPTS, ATTEMPTS_AFRESH = 80, 20
+TOLERANCE = 1e-12  # Of the population, or of a hundred in a rate's unit.
+ROUNDING = {True: 0.01, False: 1e-5}  # By whether it is in persons: rows that agree this closely both hold.
+MOST_INTENSITY = 100
+
+
+class Inputs(NamedTuple):
+    """What the levers move, for one year or after an axis of years."""
+
+    tfr: Array  # birthplace
+    mean_age: Array  # birthplace
+    log_hazard: Array  # sex: of a factor on the life table's
+    immigration: Array  # sex, birthplace
+    emigration: Array  # sex, birthplace: persons, or a sum of rates
+
+
+class Nation(NamedTuple):
+    """One scenario. Arrays but the base and the profiles start with an axis of years."""
+
+    base: Array
+    inputs: Inputs
+    fertility: FertilityModel
+    variance: Array  # birthplace
+    older_weight: float
+    male_share: Array
+    life_tables: LifeTable  # sex, age
+    sex_shares: Levels  # Of a flow that is zero. Ones for an intensity.
+    profiles: Profiles
+    is_intensity: bool
+    settled: Settled | None
+
+
+class NationalGoal(NamedTuple):
+    hypothesis: str
+    cells: np.ndarray  # sex, birthplace: those that it measures
+    values: Array  # year: NaN where it is only measured
+    movable: np.ndarray  # year, flow, sex, birthplace: those that may give way
+    is_exact: np.ndarray  # year: elsewhere the nearest will do
+    describe: Callable[[int], tuple[str, str]]  # A year's goal, and the rows that stand in its way.
+    rate: Array | None = None  # year: a share of the population, on top of `values`
+
+
+class Solution(NamedTuple):
+    inputs: Inputs
+    reached: Array  # year, goal
+    population: Array  # year: at its end
+
+
+class _Lever(NamedTuple):
+    """`change` gives what is added to some inputs, for about so much more of the goal."""
+
+    change: Callable[[float], dict[str, Array]]
+    lowest: float
+    highest: float
+
+
+def _linear(name: str, each: Array, level: Array, least: Array | float, most: Array | float) -> _Lever:
+    ends = np.sort([ratio(least - level, each), ratio(most - level, each)], axis=0)[:, each != 0]
+    bounds = (min(ends[0].max(), 0), max(ends[1].min(), 0)) if ends.size else (0, 0)
+    return _Lever(lambda amount: {name: amount * each}, *bounds)
+
+
+class _Year:
+    def __init__(self, nation: Nation, year: int, population: Array, settled: SettledShare | None) -> None:
+        self.nation, self.year, self.population, self.settled = nation, year, population, settled
+        self.stated = Inputs(*(each[year] for each in nation.inputs))
+        self.table = LifeTable(*(column[year] for column in nation.life_tables))
+        self.at_risk = (nation.profiles.emigration * population[0]).sum(axis=-1)
+        self.persons_each = self.at_risk if nation.is_intensity else np.ones(self.at_risk.shape)
+
+    def _arriving(self, movable: np.ndarray) -> Array:
+        """One more immigrant. If there are none, one of the last birthplace that may have any."""
+        mix = self.stated.immigration * movable
+        if not mix.any():
+            last = np.arange(mix.shape[1]) == max(np.flatnonzero(movable.any(axis=0)), default=0)
+            mix = self.nation.sex_shares.immigration[self.year] * movable * last
+        return ratio(mix, mix.sum())
+
+    def _leaving(self, movable: np.ndarray) -> Array:
+        """One more emigrant, in the unit of the input."""
+        mix = self.stated.emigration * movable
+        if not mix.any():
+            sizes = 1 if self.nation.is_intensity else self.population[0].sum(axis=(0, 2))
+            mix = self.nation.sex_shares.emigration[self.year] * movable * sizes
+        return ratio(mix, (mix * self.persons_each).sum())
+
+    def _emigration(self, each: Array) -> _Lever:
+        most = MOST_INTENSITY if self.nation.is_intensity else np.inf
+        return _linear("emigration", each, self.stated.emigration, 0, most)
+
+    def _net(self, movable: np.ndarray) -> _Lever:
+        """More net migration is more immigrants. Less is fewer of them, down to half, and then more emigrants.
+
+        If the flows are net, less is more emigrants. A flow that may not move leaves it all to the other.
+        """
+        arriving, leaving = self._arriving(movable[0]), self._leaving(movable[1])
+        present, emigration = (self.stated.immigration * movable[0]).sum(), self._emigration(-leaving)
+        is_net = np.isfinite(self.nation.profiles.usual.immigration).all()
+        fewest = -present if not leaving.any() else 0 if is_net else -present / 2
+
+        def change(amount: float) -> dict[str, Array]:
+            arrivals = max(amount, fewest) if arriving.any() else 0
+            return {"immigration": arrivals * arriving, "emigration": (arrivals - amount) * leaving}
+
+        return _Lever(change, fewest + emigration.lowest, np.inf if arriving.any() else emigration.highest)
+
+    def lever(self, goal: NationalGoal) -> _Lever:
+        stated, movable = self.stated, goal.movable[self.year]
+        sexes, birthplaces = movable[0].any(axis=1), movable[0].any(axis=0)
+        match goal.hypothesis:
+            case "tfr":
+                levels = stated.tfr * birthplaces if (stated.tfr * birthplaces).any() else 1.0 * birthplaces
+                return _linear("tfr", ratio(levels, levels.max()), stated.tfr, 0, np.inf)
+            case "mean_age_at_childbearing":
+                # Beyond these ages no Beta curve has the variance.
+                reach = 0.99 * np.sqrt(len(MOTHER_AGES) ** 2 / 4 - self.nation.variance[self.year])
+                middle = EXACT_AGES.mean()
+                return _linear("mean_age", 1.0 * birthplaces, stated.mean_age, middle - reach, middle + reach)
+            case "life_expectancy_at_birth":
+                return _linear("log_hazard", -1.0 * sexes / LIFE_EXPECTANCY_SLOPE, stated.log_hazard, -5, 5)
+            case "immigration":
+                return _linear("immigration", self._arriving(movable[0]), stated.immigration, 0, np.inf)
+            case "emigration":
+                return self._emigration(self._leaving(movable[1]))
+            case "emigration_intensity":
+                return self._emigration(self.at_risk * movable[1])
+            case "male_share_of_emigrants":
+                more_men = np.where(np.arange(2) == FEMALE, -1, 1)[:, None] * movable[1]
+                emigrants = (stated.emigration * self.persons_each)[goal.cells].sum()
+                return self._emigration(ratio(more_men * emigrants, self.persons_each))
+        return self._net(movable)
+
+    def project(self, inputs: Inputs, calendar: Array) -> Accounts:
+        """`calendar` is that of fertility at the stated mean age."""
+        nation, year = self.nation, self.year
+        if not np.array_equal(inputs.mean_age, self.stated.mean_age):
+            model = nation.fertility
+            calendar = model._replace(observed=model.observed[year], model_base=model.model_base[year]).rates(
+                np.ones(len(calendar)), inputs.mean_age, nation.variance[year]
+            )
+        self.schedule = inputs.tfr[:, None] * calendar
+        self.changed_table = self.table.with_hazard_times(np.exp(inputs.log_hazard))
+        flows = nation.profiles.applied(Levels(inputs.immigration[None], inputs.emigration[None]))
+        if self.settled:
+            flows["emigration_calendar"] = self.settled.calendar(flows["emigration_calendar"])
+        assumptions = NationalAssumptions(
+            fertility_rate=cohort_fertility_rates(self.schedule, nation.older_weight)[None],
+            male_share=nation.male_share[year][None],
+            death_rate=cohort_death_rates(self.changed_table.person_years())[None],
+            **flows,
+        )
+        return one_year(self.population, assumptions, year, nation.is_intensity)
+
+    def measure(self, goal: NationalGoal, accounts: Accounts) -> float:
+        """Of the last projection. NaN if there are no events to measure."""
+        arriving, leaving = accounts.immigration[0, goal.cells], accounts.emigration[0, goal.cells]
+        match goal.hypothesis:
+            case "tfr" | "mean_age_at_childbearing":
+                mothers = (each[0, FEMALE] for each in (accounts.children, accounts.mean_population))
+                rates = pooled_rates(*mothers, self.schedule, self.nation.older_weight)  # type: ignore[call-arg]
+                mean_age = ratio(rates @ (EXACT_AGES[:-1] + 0.5), rates.sum(), np.nan)
+                return float(rates.sum() if goal.hypothesis == "tfr" else mean_age)
+            case "life_expectancy_at_birth":
+                table = pooled_table(self.changed_table, accounts.mean_population[0].sum(axis=1))
+                return float(table.life_expectancy())
+            case "emigration_intensity":
+                return float(ratio(leaving, accounts.mean_population[0, goal.cells]).sum())
+            case "male_share_of_emigrants":
+                return float(ratio(leaving[1 - FEMALE].sum(), leaving.sum(), np.nan))
+        flows = {"immigration": arriving.sum(), "emigration": leaving.sum()}
+        return float(flows.get(goal.hypothesis, flows["immigration"] - flows["emigration"]))
+
+
+def _solve_year(
+    state: _Year, goals: Sequence[NationalGoal], calendar: Array, slopes: Array
+) -> tuple[Inputs, Accounts, Array]:
+    """`slopes` are the goals' responses to the levers. They are updated in place, for the next year."""
+    year, people = state.year, state.population.sum()
+    wanted = np.array(
+        [goal.values[year] + (0 if goal.rate is None else goal.rate[year] * people) for goal in goals]
+    )
+    scale = np.array([max(people, 1) if goal.hypothesis in IN_PERSONS else 100 for goal in goals])
+    levers = {at: state.lever(goal) for at, goal in enumerate(goals) if not np.isnan(wanted[at])}
+    lowest, highest, amounts, move, last_gap = np.zeros((5, len(goals)))
+    for at, lever in levers.items():
+        lowest[at], highest[at] = lever.lowest, lever.highest
+    for attempt in range(1, MOST_ATTEMPTS):
+        moved = state.stated._asdict()
+        for at, lever in levers.items():
+            moved |= {name: moved[name] + more for name, more in lever.change(amounts[at]).items()}
+        inputs = Inputs(**moved | {name: np.maximum(moved[name], 0) for name in ("tfr", *Levels._fields)})
+        accounts = state.project(inputs, calendar)
+        reached = np.array([state.measure(goal, accounts) for goal in goals])
+        gap = np.nan_to_num(wanted - reached) / scale
+        is_free = np.where(gap > 0, amounts < highest, amounts > lowest)
+        if (np.abs(gap[is_free]) <= TOLERANCE).all():
+            break
+        if attempt % ATTEMPTS_AFRESH == 0:
+            slopes[:] = np.eye(len(goals))
+        elif move @ move > (100 * TOLERANCE) ** 2:
+            slopes += np.outer(last_gap - gap - slopes @ move, move) / (move @ move)
+        move = np.zeros(len(goals))
+        move[is_free] = np.linalg.lstsq(slopes[np.ix_(is_free, is_free)], gap[is_free])[0]
+        bounded = np.clip(amounts + move * scale, lowest, highest)
+        amounts, move, last_gap = bounded, (bounded - amounts) / scale, gap
+    for goal, value, nearest in zip(goals, wanted, reached, strict=True):
+        if goal.is_exact[year] and abs(value - nearest) > ROUNDING[goal.hypothesis in IN_PERSONS]:
+            what, others = goal.describe(year)
+            raise InputError(unmet(what, value, nearest, others))
+    return inputs, accounts, reached
+
+
+def unmet(what: str, value: float, nearest: float, others: str) -> str:
+    """`others` names the rows that stand in the way, if any."""
+    together = f" together with {others}" if others else ""
+    return (
+        f"{what} cannot be {readable(value)}{together}: the nearest that can be reached is "
+        f"{readable(nearest)}. {'Change or remove one' if others else 'Change it, or spread it over more years'}."
+    )
+
+
+def meet(nation: Nation, goals: Sequence[NationalGoal]) -> Solution:
+    population, slopes, found = nation.base[None], np.eye(len(goals)), []
+    settled = SettledShare(nation.base, nation.settled) if nation.settled else None
+    calendars = nation.fertility.rates(
+        np.ones(nation.variance.shape), nation.inputs.mean_age, nation.variance
+    )
+    for year, calendar in enumerate(calendars):
+        inputs, accounts, reached = _solve_year(
+            _Year(nation, year, population, settled), goals, calendar, slopes
+        )
+        population = step.checked_end(accounts, year)
+        if settled:
+            settled.advance(accounts, population)
+        found.append((*inputs, reached, population.sum()))
+    *columns, all_reached, totals = map(np.stack, zip(*found, strict=True))
+    return Solution(Inputs(*columns), all_reached, totals)
