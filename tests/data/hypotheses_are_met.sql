@@ -117,7 +117,7 @@ with
         union all
         select scenario, year, indicator, sex, 'all', value, 1
         from {{ ref("indicators") }}
-        where area = {{ the_nation() }} and indicator = 'life_expectancy_at_birth'
+        where area = {{ the_nation() }} and indicator in ('tfr', 'life_expectancy_at_birth')
     )
 
 select scenario, year, hypothesis, sex, birthplace, value, result

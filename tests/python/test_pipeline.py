@@ -245,13 +245,20 @@ def test_a_what_if_equals_the_same_scenario_in_the_pipeline(toy, scenario, chang
     [
         (
             Change("tfr", "shift", -9, 2030),
-            "Impossible hypothesis in scenario what_if: tfr, native comes to -",
+            "Impossible hypothesis in scenario what_if: tfr comes to -.* Correct change 1",
         ),
         (
             Change("emigration", "series", 9e8, 2025),
             "too few people for the emigration flow in year 2025, scenario what_if, sex",
         ),
-        (Change("mean_age_at_childbearing", "series", 16), "too near an end of ages 15 to 49"),
+        (
+            Change("mean_age_at_childbearing", "series", 16, birthplace="native"),
+            "too near an end of ages 15 to 49",
+        ),
+        (
+            Change("mean_age_at_childbearing", "series", 16),
+            "change 1: .* cannot be 16: the nearest that can be reached is 16.[1-9]",
+        ),
         (Change("fertility", "factor", 2), "change 1: unknown hypothesis 'fertility'"),
     ],
 )

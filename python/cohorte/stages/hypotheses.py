@@ -1,31 +1,28 @@
-"""Yearly paths of every hypothesis, in every scenario."""
+"""Yearly paths of every hypothesis, as the edition gives them."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from cohorte.base.axes import ALL, CENTRAL, Array
-from cohorte.base.errors import InputError
+from cohorte.base.errors import InputError, some_of
 from cohorte.base.frames import birthplaces_in
+from cohorte.base.numbers import readable
 from cohorte.demography import forecast
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import beta_parameters
-from cohorte.editions.hypotheses import HYPOTHESES, LIFE_EXPECTANCY, NET, Row, groups
-from cohorte.editions.paths import Path, central_path, scenario_values, shock_values, trend_path
+from cohorte.editions.hypotheses import HYPOTHESES, INTENSITY, LIFE_EXPECTANCY, MEAN_AGE, NET, Row, groups
+from cohorte.editions.paths import Path, central_path, trend_path
 from cohorte.editions.settings import FLOWS, Settings
 
 Group = tuple[str, str, str]  # Hypothesis, sex, birthplace.
 Values = dict[Group, Array]
+Rows = dict[Group, list[Row]]
 NET_GROUP: Group = (NET, ALL, ALL)
-# Given one scenario's paths, a net migration and a net rate, the paths of migration that meet their sum.
-MeetNet = Callable[[pl.DataFrame, Array, Array], Values]
-TOTALS: Group = ("population", ALL, ALL)
-START: Group = ("", ALL, ALL)
-MIGRATION = (*FLOWS, "emigration_intensity")
-FERTILITY_RULES = {"tfr": forecast.transition, "mean_age_at_childbearing": forecast.damped_mean_age}
+MIGRATION = (*FLOWS, INTENSITY)
+FERTILITY_RULES = {"tfr": forecast.transition, MEAN_AGE: forecast.damped_mean_age}
 
 
 def projection_years(settings: Settings) -> np.ndarray:
@@ -33,8 +30,8 @@ def projection_years(settings: Settings) -> np.ndarray:
     return np.arange(base_year, base_year + settings.integer("horizon_years"))
 
 
-def rows_by_group(rows: pl.DataFrame) -> dict[str, dict[Group, list[Row]]]:
-    by_scenario: dict[str, dict[Group, list[Row]]] = {CENTRAL: defaultdict(list)}
+def rows_by_group(rows: pl.DataFrame) -> dict[str, Rows]:
+    by_scenario: dict[str, Rows] = {CENTRAL: defaultdict(list)}
     for row in (Row(**cells) for cells in rows.to_dicts()):
         by_scenario.setdefault(row.scenario, defaultdict(list))[row.group].append(row)
     return by_scenario
@@ -51,9 +48,14 @@ def series_by_group(starts: pl.DataFrame, kind: str) -> dict[Group, dict[int, fl
     return series
 
 
-def _share(values: Values, group: Group) -> Array:
+def name_of(group: Group) -> str:
+    return ", ".join(label for label in group if label not in (ALL, ""))
+
+
+def share_of(values: Values, group: Group) -> Array:
     """A birthplace's part of both."""
-    siblings = [value for (name, sex, _), value in values.items() if (name, sex) == group[:2]]
+    siblings = [value for other, value in values.items() if other[:2] == group[:2] and other[2] != ALL]
+    siblings = [values[group]] if group[2] == ALL else siblings
     return ratio(values[group], sum(siblings), 1 / len(siblings))
 
 
@@ -71,16 +73,37 @@ def _keeping_lead(row: Row, lead: float, settings: Settings) -> list[Row]:
     ]
 
 
-def _central_paths(
-    settings: Settings, rows: dict[Group, list[Row]], starts: pl.DataFrame, life_expectancy: pl.DataFrame
+def rows_for_the_rules(rows: Rows, settings: Settings, birthplaces: tuple[str, ...]) -> Rows:
+    """The edition's. The user's own only change its paths, unless they ask for a rule that the edition lacks:
+    the curve through an anchor, or the convergence of the birthplaces' fertility.
+    """
+    found: Rows = defaultdict(list)
+    for group, stated in rows.items():
+        is_anchored = any(row.is_own and row.kind == "anchor" for row in stated)
+        found[group] = sorted(
+            (row for row in stated if is_anchored or not row.is_own), key=lambda row: row.is_own
+        )
+    for group in (("tfr", ALL, birthplace) for birthplace in birthplaces if birthplace != ALL):
+        if settings.integer("tfr_convergence_years") and not _has_levels(found[group]):
+            found[group] += rows.get(("tfr", ALL, ALL), [])
+    return found
+
+
+def _has_levels(rows: list[Row]) -> bool:
+    return any(row.kind in ("target", "series") for row in rows)
+
+
+def edition_paths(
+    settings: Settings, rows: Rows, starts: pl.DataFrame, life_expectancy: pl.DataFrame
 ) -> dict[Group, Path]:
+    """The hypotheses that a year's step takes."""
     years = projection_years(settings)
     known, estimates, trends = (series_by_group(starts, kind) for kind in ("recent", "first_year", "trend"))
-    for sex, year, value in life_expectancy.select("sex", "year", "life_expectancy").sort("year").rows():
+    for sex, year, value in life_expectancy.select("sex", "year", "of_edition").sort("year").rows():
         trends[LIFE_EXPECTANCY, sex, ALL][year] = value
     observed = series_by_group(starts.filter(pl.col("year") < years[0]), "observed")
     is_flow = settings.text("emigration_by") == "flow"
-    unused = ["emigration_intensity"] if is_flow else ["emigration", "male_share_of_emigrants"]
+    unused = [INTENSITY] if is_flow else ["emigration", "male_share_of_emigrants"]
     birthplaces = birthplaces_in(starts["birthplace"])
     wanted = [
         (name, *group)
@@ -93,10 +116,9 @@ def _central_paths(
     for group in wanted:
         stated = rows[group]
         if group in trends:
-            # The trend of life expectancy has met its targets already, in each run of mortality.
-            paths[group] = trend_path(
-                years, np.array(list(trends[group].values())), stated, group[0] != LIFE_EXPECTANCY
-            )
+            paths[group] = trend_path(years, np.array(list(trends[group].values())), stated, True)
+            if group[0] == LIFE_EXPECTANCY:  # It has met its rows already, in each run of mortality.
+                paths[group] = replace(paths[group], values=np.array(list(trends[group].values())))
             continue
         for estimated, is_total in (((group[0], ALL, ALL), True), (group, False)):
             for year, value in estimates[estimated].items():
@@ -108,8 +130,11 @@ def _central_paths(
                 for row in sorted(stated, key=lambda row: row.first_year - row.last_year)
                 for each in _keeping_lead(row, lead, settings)
             ]
-        is_free = not any(row.kind in ("target", "series") for row in stated)
-        if is_free and group[0] in FERTILITY_RULES and settings.text("fertility_trend") == "transition":
+        if (
+            not _has_levels(stated)
+            and group[0] in FERTILITY_RULES
+            and settings.text("fertility_trend") == "transition"
+        ):
             history, births = observed[group], observed["births", ALL, ALL]
             start = (
                 forecast.latest_level(history, float(recent[group]), births[max(births)])
@@ -119,13 +144,13 @@ def _central_paths(
             trend = FERTILITY_RULES[group[0]](
                 start, forecast.recent_slope(history) if history else 0, len(years)
             )
-            paths[group] = replace(trend_path(years, trend, [], meets_targets=False), is_forecast=True)
+            paths[group] = replace(trend_path(years, trend, [], meets_targets=False), stays_from=0)
             continue
         paths[group] = central_path(
             years,
             float(recent[group]),
             stated,
-            share=float(_share(recent, group)),
+            share=float(share_of(recent, group)),
             trend_years=settings.integer("flow_trend_years"),
             smoothing_passes=settings.integer("flow_smoothing_passes") if group[0] in FLOWS else 0,
             is_parabolic=group[0] == "male_share_of_immigrants"
@@ -134,86 +159,12 @@ def _central_paths(
     return paths
 
 
-@dataclass
-class _Scenarios:
-    central: dict[Group, Path]
-    rows: dict[str, dict[Group, list[Row]]]
-    observed: dict[Group, dict[int, float]]
-    base_year: int
-
-    def start(self, scenario: str) -> int:
-        return max((row.first_year for row in self.rows[scenario].get(START, [])), default=self.base_year)
-
-    def values(self, scenario: str, group: Group, chain: tuple[str, ...] = ()) -> Array:
-        path, changes = self.central[group], self.rows[scenario].get(group, [])
-        if scenario == CENTRAL or not changes:
-            return path.values
-        share = _share({group: path.values for group, path in self.central.items()}, group)
-        if not any(row.kind in ("fade", "observed") for row in changes):
-            deviations = {
-                row.first_year: row.value * (share.mean() if row.is_total else 1)
-                for row in self.rows[CENTRAL][group]
-                if row.kind == "standard_deviation"
-            }
-            return scenario_values(path, changes, deviations, share)
-        named = {row.towards: row for row in changes if row.towards}
-        for towards, row in named.items():
-            if len(named) > 1 or towards not in self.rows or towards in (*chain, scenario):
-                raise InputError(
-                    f"{row.source}: {scenario} cannot fade towards {towards!r}. "
-                    "Name one other scenario, and one that does not fade towards it."
-                )
-        reference = self.values(next(iter(named), CENTRAL), group, (*chain, scenario))
-        return shock_values(
-            replace(path, values=reference), changes, self.start(scenario), self.observed[group], share
-        )
-
-
-def check_paths(scenario: str, values: Values, years: Array, settings: Settings) -> None:
-    def fail(group: Group, failed: np.ndarray, why: str) -> None:
-        if failed.any():
-            name, at = ", ".join(label for label in group if label != ALL), int(failed.argmax())
-            raise InputError(
-                f"Impossible hypothesis in scenario {scenario}: {name} comes to {values[group][at]:,.6g} in "
-                f"{years[at]}, {why}. Change its rows in the hypotheses or the scenarios."
-            )
-
-    is_closed = settings.text("international_migration") == "closed"
-    for group, path in values.items():
-        lowest, highest = HYPOTHESES[group[0]].lowest, HYPOTHESES[group[0]].highest
-        fail(group, ~((path >= lowest) & (path <= highest)), f"outside {lowest:g} to {highest:g}")
-        if is_closed and group[0].startswith(FLOWS):
-            fail(group, path > 0, "and international_migration is closed")
-        if group[0] == "mean_age_at_childbearing":
-            a, _ = beta_parameters(path, values["variance_of_age_at_childbearing", *group[1:]])
-            fail(group, a <= 0, "too near an end of ages 15 to 49 for the variance of the schedule")
-
-
-def _frame(by_scenario: dict[str, Values], starts: dict[str, int], years: Array) -> pl.DataFrame:
-    names = ["scenario", "start_year", "hypothesis", "sex", "birthplace", "unit"]
-    rows = [
-        (name, starts[name], *group, HYPOTHESES[group[0]].unit)
-        for name, values in by_scenario.items()
-        for group in values
-    ]
-    frame = pl.DataFrame(rows, schema=names, orient="row").join(
-        pl.DataFrame({"year": years}), how="cross", maintain_order="left_right"
-    )
-    paths = [path for values in by_scenario.values() for path in values.values()]
-    return frame.with_columns(pl.col("year", "start_year").cast(pl.Int32), value=np.concatenate(paths))
-
-
-def _central_net(
-    settings: Settings, rows: dict[Group, list[Row]], starts: pl.DataFrame
-) -> tuple[Path, Array] | None:
-    """Net migration in persons and as a rate, if it is what sets the central flows."""
+def edition_net(settings: Settings, rows: Rows, starts: pl.DataFrame) -> tuple[Path, Array] | None:
+    """Net migration in persons and as a rate, if it is what sets the edition's flows."""
     years, recent = projection_years(settings), starts.filter(kind="recent")
-    if not any(row.kind in ("target", "series") for row in rows[NET_GROUP]):
-        is_stated = any(
-            row.kind in ("target", "series") for group in rows if group[0] in MIGRATION for row in rows[group]
-        )
+    if not _has_levels(rows[NET_GROUP]):
         if (
-            is_stated
+            any(_has_levels(rows[group]) for group in rows if group[0] in MIGRATION)
             or settings.text("migration_trend") == "held"
             or settings.text("international_migration") == "closed"
         ):
@@ -224,69 +175,26 @@ def _central_net(
     return central_path(years, arrivals - departures, rows[NET_GROUP]), np.zeros(len(years))
 
 
-def hypothesis_paths(
-    settings_: pl.DataFrame,
-    rows: pl.DataFrame,
-    starts: pl.DataFrame,
-    trends: pl.DataFrame,
-    meet_net: MeetNet,
-    known: pl.DataFrame,
-) -> pl.DataFrame:
-    """`starts` has what is observed of the hypotheses, and `trends` the central life expectancy.
+def check_paths(scenario: str, values: Values, rows: Rows, settings: Settings) -> None:
+    def fail(group: Group, failed: np.ndarray, why: str) -> None:
+        if failed.any():
+            at, sources = int(failed.argmax()), [row.source for row in rows.get(group, []) if row.is_own]
+            raise InputError(
+                f"Impossible hypothesis in scenario {scenario}: {name_of(group)} comes to "
+                f"{readable(values[group][at])} in {projection_years(settings)[at]}, {why}. Correct "
+                f"{some_of(sources) or 'its rows in the hypotheses or the scenarios'}."
+            )
 
-    Every scenario has every year, even before its `start_year`. `known` has the central paths, if a build
-    solved them.
-    """
-    settings, by_scenario = Settings.from_frame(settings_), rows_by_group(rows)
-    years = projection_years(settings)
-    central = _central_paths(settings, by_scenario[CENTRAL], starts, trends)
-    scenarios = _Scenarios(central, by_scenario, series_by_group(starts, "observed"), int(years[0]))
-    first_years = {scenario: scenarios.start(scenario) for scenario in by_scenario}
-
-    def met(scenario: str, values: Values, net: Array, rate: Array) -> Values:
-        check_paths(scenario, values, years, settings)
-        found = meet_net(_frame({scenario: values}, first_years, years), net, rate)
-        before = {
-            group: values.get(group, np.zeros(len(years)))[: len(years) - len(path)]
-            for group, path in found.items()
-        }
-        return {group: np.concatenate([before[group], path]) for group, path in found.items()}
-
-    solved: Values = {}
-    if (goal := _central_net(settings, by_scenario[CENTRAL], starts)) and len(known):
-        flows = known.filter(
-            pl.col("hypothesis").str.contains("^(im|e|net_)migration"), scenario=CENTRAL
-        ).sort("year")
-        solved = {
-            group: part["value"].to_numpy()
-            for group, part in flows.partition_by("hypothesis", "sex", "birthplace", as_dict=True).items()
-        }
-    elif goal:
-        held = {group: path.values for group, path in central.items()}
-        solved = met(CENTRAL, held, goal[0].values, goal[1])
-        if goal[1].any():
-            added = forecast.migrants_towards_line(solved[TOTALS], scenarios.observed[TOTALS], goal[1][0])
-            solved = met(CENTRAL, held, added, goal[1])
-    central |= {
-        group: replace(central[group], values=path, unsmoothed=None, is_forecast=True)
-        for group, path in solved.items()
-        if group in central
-    }
-    knots = goal[0].knots if goal else frozenset([int(years[0]) - 1])
-    found = {}
-    for scenario, changes in by_scenario.items():
-        values = {group: scenarios.values(scenario, group) for group in central}
-        # A path brought exactly to zero may land a rounding error below it.
-        values = {group: np.where(np.abs(path) < 1e-9, 0, path) for group, path in values.items()}
-        if scenario == CENTRAL:
-            values |= solved
-        elif changes.get(NET_GROUP):
-            unchanged = met(scenario, values, np.full(len(years), np.nan), np.zeros(len(years)))[NET_GROUP]
-            net = replace(
-                scenarios, central={NET_GROUP: Path(years, unchanged, knots, is_forecast=True)}
-            ).values(scenario, NET_GROUP)
-            values |= met(scenario, values, net, np.zeros(len(years)))
-        values.pop(TOTALS, None)
-        check_paths(scenario, values, years, settings)
-        found[scenario] = values
-    return _frame(found, first_years, years)
+    is_closed = settings.text("international_migration") == "closed"
+    for group, path in values.items():
+        lowest, highest = HYPOTHESES[group[0]].lowest, HYPOTHESES[group[0]].highest
+        fail(
+            group,
+            ~((path >= lowest) & (path <= highest)),
+            f"outside {readable(lowest)} to {readable(highest)}",
+        )
+        if is_closed and group[0].startswith((*FLOWS, NET)):
+            fail(group, np.abs(path) > 0, "and international_migration is closed")
+        if group[0] == MEAN_AGE and (spread := ("variance_of_age_at_childbearing", *group[1:])) in values:
+            a, _ = beta_parameters(path, values[spread])
+            fail(group, a <= 0, "too near an end of ages 15 to 49 for the variance of the schedule")

@@ -6,11 +6,11 @@ from typing import Self
 
 import polars as pl
 
-from cohorte.base.axes import Array
-from cohorte.stages.fertility import national_fertility
-from cohorte.stages.hypotheses import Values, hypothesis_paths
+from cohorte.stages.fertility import fertility_model, national_fertility
 from cohorte.stages.mortality import national_life_tables
-from cohorte.stages.projection import NationalTables, RegionalTables, with_net_migration
+from cohorte.stages.projection import NationalTables, RegionalTables
+from cohorte.stages.scenarios import hypothesis_paths
+from cohorte.stages.trial import Trial, trial_axes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,18 +61,26 @@ class NationalModels:
         )
 
     def paths_for(
-        self, rows: pl.DataFrame, tables_for: Callable[[pl.DataFrame], NationalTables] | None = None
+        self,
+        rows: pl.DataFrame,
+        tables_for: Callable[[pl.DataFrame], NationalTables] | None = None,
+        meets_mean_age: bool = True,
     ) -> pl.DataFrame:
-        """Every scenario of these rows of hypotheses and changes."""
+        """Every scenario of these rows of hypotheses and changes. The rest is for an earlier version's rules."""
 
-        def meet_net(paths: pl.DataFrame, net: Array, rate: Array) -> Values:
-            return with_net_migration((tables_for or self.tables_for)(paths), net, rate)
+        def lay_out(paths: pl.DataFrame) -> Trial:
+            axes = trial_axes(paths)
+            fertility = fertility_model(
+                self.hypothesis_starts, self.base_fertility_rates, self.fertility_age_trends, axes
+            )
+            tables = (tables_for or self.tables_for)(paths)
+            return Trial(tables, fertility._replace(meets_mean_age=meets_mean_age), axes)
 
         return hypothesis_paths(
             self.stg_settings,
             rows,
             self.hypothesis_starts,
             self.central_mortality,
-            meet_net,
+            lay_out,
             self.hypothesis_paths,
         )

@@ -3,13 +3,12 @@
 import polars as pl
 
 from cohorte.base.axes import CENTRAL
-from cohorte.base.frames import labels
-from cohorte.editions.hypotheses import LIFE_EXPECTANCY
+from cohorte.editions.hypotheses import INTENSITY, LIFE_EXPECTANCY
 from cohorte.editions.settings import Settings
 from cohorte.stages.national_models import NationalModels
-from cohorte.stages.projection import national_accounts
+from cohorte.stages.projection import is_by_intensity, national_accounts
 
-MOVED = ("tfr", LIFE_EXPECTANCY, "immigration", "emigration", "emigration_intensity")
+MOVED = ("tfr", LIFE_EXPECTANCY, "immigration")
 SENSITIVITY = 0.1
 
 
@@ -20,7 +19,9 @@ def sensitivity_populations(models: NationalModels) -> pl.DataFrame:
     """
     wanted = Settings.from_frame(models.stg_settings).text("sensitivity_scenarios").split()
     paths = models.hypothesis_paths.filter(pl.col("scenario").str.to_lowercase().is_in([CENTRAL, *wanted]))
-    moves = pl.DataFrame({"moved": [name for name in MOVED if name in labels(paths, "hypothesis")]})
+    moves = pl.DataFrame(
+        {"moved": [*MOVED, INTENSITY if is_by_intensity(models.stg_settings) else "emigration"]}
+    )
     moves = moves.join(pl.DataFrame({"change": [-SENSITIVITY, SENSITIVITY]}), how="cross")
     year, value, start = pl.col("year"), pl.col("value"), pl.col("start_year")
     path = ["scenario", "moved", "change", "hypothesis", "sex", "birthplace"]

@@ -1,0 +1,89 @@
+"""A scenario's paths, and the table `hypothesis_paths` that holds them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from cohorte.base.axes import ALL, CENTRAL, Array
+from cohorte.base.errors import some_of
+from cohorte.base.numbers import readable
+from cohorte.editions.changes import Changed
+from cohorte.editions.hypotheses import HYPOTHESES, LEVELS
+from cohorte.editions.settings import FLOWS
+from cohorte.stages.hypotheses import Group, Rows, Values
+
+
+@dataclass
+class Scenario:
+    """`values` has the hypotheses that the step takes, and `reached` those of its results that are stated."""
+
+    name: str
+    start: int
+    rows: Rows
+    values: Values
+    reached: Values = field(default_factory=dict)
+    changes: dict[Group, Changed] = field(default_factory=dict)
+
+
+def _warnings(scenario: Scenario, group: Group, years: Array) -> list[str | None]:
+    by_year = defaultdict(list)
+    for row, year in scenario.changes[group].pulled_back if group in scenario.changes else ():
+        whose = "the edition" if scenario.name == CENTRAL else "the central scenario"
+        by_year[row.first_year].append(
+            f"{row.source}: the {row.kind} of {readable(row.value)} for {row.hypothesis} in {row.first_year} "
+            f"does not last. By {year} the path is back at a target of {whose}. To keep a level, use hold."
+        )
+    return [" ".join(by_year[year]) or None for year in years]
+
+
+def _firmness(scenario: Scenario, group: Group, is_total: bool, years: Array) -> np.ndarray:
+    """Of the user's levels, which areas' changes leave met: for this path, or for both birthplaces' flow."""
+    whole = (group[0], ALL, ALL)
+    found = [
+        scenario.changes[each].firmness
+        for each in ((group, whole) if group[0] in FLOWS else (group,))
+        if each in scenario.changes
+        for row in scenario.rows.get(each, [])
+        if row.is_own
+        and row.kind in LEVELS
+        and is_total == (group != whole and (row.is_total or each == whole))
+    ]
+    return np.max([np.zeros(len(years)), *found], axis=0).astype(np.int8)
+
+
+def _source(scenario: Scenario, group: Group) -> str:
+    rows = scenario.rows.get(group) or scenario.rows.get((group[0], ALL, ALL), [])
+    return some_of(list(dict.fromkeys(row.source for row in rows if row.is_own)))
+
+
+def paths_frame(scenarios: Iterable[Scenario], years: Array) -> pl.DataFrame:
+    """A flow's total is left out where its birthplaces have rows, which add up to it."""
+    paths = [
+        (scenario, group, path)
+        for scenario in scenarios
+        for group, path in (scenario.values | scenario.reached).items()
+        if group[0] not in FLOWS or group[2] != ALL or ("tfr", ALL, ALL) in scenario.values
+    ]
+    frame = pl.DataFrame(
+        [
+            (scenario.name, scenario.start, *group, HYPOTHESES[group[0]].unit, _source(scenario, group))
+            for scenario, group, _ in paths
+        ],
+        schema=["scenario", "start_year", "hypothesis", "sex", "birthplace", "unit", "source"],
+        orient="row",
+    ).join(pl.DataFrame({"year": years}), how="cross", maintain_order="left_right")
+    warnings = [each for scenario, group, _ in paths for each in _warnings(scenario, group, years)]
+    return frame.with_columns(
+        pl.col("year", "start_year").cast(pl.Int32),
+        value=np.concatenate([path for _, _, path in paths]),
+        **{
+            name: np.concatenate(
+                [_firmness(scenario, group, is_total, years) for scenario, group, _ in paths]
+            )
+            for name, is_total in (("firmness", False), ("total_firmness", True))
+        },
+        warning=pl.Series(warnings, dtype=pl.String),
+    )

@@ -1,0 +1,345 @@
+"""Every scenario's paths: the user's hypotheses change the edition's, and a scenario's rows the central ones.
+
+A year's step takes some hypotheses as they are. Others are its results, such as net migration or all women's
+TFR. Their path is measured in a trial projection, changed by their rows like any other, and solved for.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from cohorte.base.axes import ALL, CENTRAL, SEXES, Array
+from cohorte.base.errors import InputError
+from cohorte.base.frames import birthplaces_in
+from cohorte.demography import forecast
+from cohorte.editions.changes import EXACT, FREE, Changed, changed, shocked
+from cohorte.editions.combining import PARAMETERS
+from cohorte.editions.hypotheses import INTENSITY, LIFE_EXPECTANCY, MEAN_AGE, NET, Row
+from cohorte.editions.paths import Path
+from cohorte.editions.settings import FLOWS, Settings
+from cohorte.engine.national_goals import NationalGoal
+from cohorte.stages.hypotheses import (
+    NET_GROUP,
+    Group,
+    Rows,
+    Values,
+    check_paths,
+    edition_net,
+    edition_paths,
+    name_of,
+    projection_years,
+    rows_by_group,
+    rows_for_the_rules,
+    series_by_group,
+    share_of,
+)
+from cohorte.stages.path_table import Scenario, paths_frame
+from cohorte.stages.trial import Outcome, Trial, cells_of
+
+START: Group = ("", ALL, ALL)
+LEAVING = ("emigration", INTENSITY)
+# The hypotheses that give way to one that is solved for, as immigrants and as emigrants. By default its own.
+MET_BY = {
+    NET: (("immigration",), LEAVING),
+    "immigration": (("immigration",), ()),
+    "emigration": ((), LEAVING),
+    INTENSITY: ((), ("emigration", "male_share_of_emigrants")),
+    "male_share_of_emigrants": ((), (INTENSITY,)),
+}
+
+
+def _sources(rows: Iterable[Row], year: int) -> str:
+    """The rows for that year, or else the nearest."""
+    distances = {row: max(row.first_year - year, year - row.last_year, 0) for row in rows}
+    nearest = min(distances.values(), default=0)
+    return " and ".join(
+        dict.fromkeys(row.source for row, distance in distances.items() if distance == nearest)
+    )
+
+
+class _Paths:
+    def __init__(
+        self,
+        settings: Settings,
+        rows: dict[str, Rows],
+        starts: pl.DataFrame,
+        lay_out: Callable[[pl.DataFrame], Trial],
+    ) -> None:
+        self.settings, self.rows, self.lay_out = settings, rows, lay_out
+        self.years, self.birthplaces = projection_years(settings), birthplaces_in(starts["birthplace"])
+        self.observed = series_by_group(starts, "observed") | series_by_group(starts, "observed_together")
+        for year, arrivals in self.observed["immigration", ALL, ALL].items():
+            if year in (departures := self.observed["emigration", ALL, ALL]):
+                self.observed[NET_GROUP][year] = arrivals - departures[year]
+        self.paths: dict[Group, Path] = {}  # The edition's, and once it is made the central scenario's.
+        self.net_knots = frozenset([int(self.years[0]) - 1])
+        self.made: dict[str, Scenario] = {}
+
+    def _goal(self, group: Group, values: Array | None = None) -> NationalGoal:
+        """With no `values` it is only measured."""
+        cells, size = cells_of(group, self.birthplaces), len(self.years)
+        return NationalGoal(
+            hypothesis=group[0],
+            cells=cells,
+            values=np.full(size, np.nan) if values is None else values,
+            movable=np.broadcast_to(cells, (size, 2, *cells.shape)),
+            is_exact=np.ones(size, bool),
+            describe=lambda at: (f"The edition's {name_of(group)} in {self.years[at]}", ""),
+        )
+
+    def _trial(self, scenario: Scenario) -> Callable[[dict[Group, NationalGoal]], Outcome]:
+        """Its goals and outcomes have every year. Those before its start keep the values that they have."""
+        check_paths(scenario.name, scenario.values, scenario.rows, self.settings)
+        trial = self.lay_out(paths_frame([replace(scenario, reached={}, changes={})], self.years))
+        skipped, values = scenario.start - int(self.years[0]), dict(scenario.values)
+
+        def late(goal: NationalGoal) -> NationalGoal:
+            yearly = {name: getattr(goal, name)[skipped:] for name in ("values", "movable", "is_exact")}
+            return goal._replace(**yearly, describe=lambda at: goal.describe(at + skipped))
+
+        def meet(goals: dict[Group, NationalGoal]) -> Outcome:
+            found = trial.meet({group: late(goal) for group, goal in goals.items()})
+            paths = {group: np.append(values[group][:skipped], path) for group, path in found.paths.items()}
+            earlier = self._measured(self.made[CENTRAL], goals) if skipped else found.reached
+            reached = {
+                group: np.nan_to_num(
+                    np.append(earlier[group][:skipped], path),
+                    nan=float(np.mean(self._parts(group, values) or 0.5)),
+                )
+                for group, path in found.reached.items()
+            }
+            return Outcome(paths, reached, found.population)
+
+        return meet
+
+    def _parts(self, group: Group, of: dict) -> list:
+        return [value for other, value in of.items() if other[0] == group[0]]
+
+    def _measured(self, scenario: Scenario, groups: Iterable[Group]) -> Values:
+        return self._trial(scenario)({group: self._goal(group) for group in groups}).reached
+
+    def _own_knots(self, group: Group) -> frozenset[int]:
+        return frozenset(
+            row.first_year
+            for other, rows in self.rows[CENTRAL].items()
+            if other[0] == group[0]
+            and (cells_of(other, self.birthplaces) & cells_of(group, self.birthplaces)).any()
+            for row in rows
+            if row.is_own and row.kind in ("target", "hold")
+        )
+
+    def _path_of_result(self, group: Group, values: Array, is_central: bool) -> Path:
+        """It has the targets of its parts. One with no parts stays at its last target."""
+        own_knots = frozenset() if is_central else self._own_knots(group)
+        if not (parts := self._parts(group, self.paths)):
+            knots = self.net_knots if group == NET_GROUP else frozenset([int(self.years[0]) - 1])
+            return Path(self.years, values, knots, stays_from=0, own_knots=own_knots)
+        knots = frozenset().union(*(part.knots for part in parts))
+        stays_from = max(max(knots) if part.unsmoothed else part.stays_from for part in parts)
+        return Path(self.years, values, knots, stays_from=max([stays_from, *own_knots]), own_knots=own_knots)
+
+    def _towards(self, scenario: Scenario, rows: list[Row], chain: tuple[str, ...]) -> Scenario | None:
+        named = {row.towards: row for row in rows if row.towards}
+        for towards, row in named.items():
+            if len(named) > 1 or towards not in self.rows or towards in (*chain, scenario.name):
+                raise InputError(
+                    f"{row.source}: {scenario.name} cannot fade towards {towards!r}. "
+                    "Name one other scenario, and one that does not fade towards it."
+                )
+            return self.scenario(towards, (*chain, scenario.name))
+        return None
+
+    def _change(
+        self, scenario: Scenario, group: Group, path: Path, share: Array, chain: tuple[str, ...]
+    ) -> Changed:
+        rows = scenario.rows.get(group, [])
+        if any(row.kind in ("fade", "observed") for row in rows):
+            if other := self._towards(scenario, rows, chain):
+                values = (
+                    other.values[group] if group in other.values else self._measured(other, [group])[group]
+                )
+                path = replace(path, values=values)
+            found = shocked(path, rows, scenario.start, self.observed[group], share)
+        else:
+            deviations = {
+                row.first_year: row.value * (share.mean() if row.is_total else 1)
+                for row in self.rows[CENTRAL].get(group, [])
+                if row.kind == "standard_deviation"
+            }
+            has_trend = group[0] == LIFE_EXPECTANCY or (
+                group[0] in ("tfr", MEAN_AGE, "variance_of_age_at_childbearing")
+                and self.settings.text("fertility_method") == "age_trends"
+            )
+            found = changed(path, rows, deviations, share, scenario.name == CENTRAL and not has_trend)
+        # A path brought exactly to zero may land a rounding error below it.
+        return found._replace(values=np.where(np.abs(found.values) < 1e-9, 0, found.values))
+
+    def _goal_of(self, scenario: Scenario, group: Group, change: Changed) -> NationalGoal:
+        """Each year, the parts that rows fix least firmly give way. If it is less firm still, it does itself."""
+        cells = cells_of(group, self.birthplaces)
+        met_by = MET_BY.get(group[0], ((group[0],), ()))
+        firmness = np.full((len(self.years), 2, *cells.shape), EXACT + 1)
+        rivals: dict[Group, np.ndarray] = {}
+        for flow, names in enumerate(met_by):
+            firmness[:, flow, cells] = FREE if names else EXACT + 1
+            for other, its in scenario.changes.items():
+                if other[0] in names and (shared := cells & cells_of(other, self.birthplaces)).any():
+                    rivals[other] = its.firmness
+                    firmness[:, flow, shared] = np.maximum(firmness[:, flow, shared], its.firmness[:, None])
+        least = firmness.min(axis=(1, 2, 3))
+
+        def describe(at: int) -> tuple[str, str]:
+            year = int(self.years[at])
+            others = [
+                _sources(scenario.rows.get(other, []), year) for other, its in rivals.items() if its[at]
+            ]
+            return (
+                f"{_sources(scenario.rows[group], year)}: in scenario {scenario.name}, {name_of(group)} in {year}",
+                " and ".join(dict.fromkeys(filter(None, others))),
+            )
+
+        return self._goal(group, np.where(least > change.firmness, np.nan, change.values))._replace(
+            movable=(firmness == least[:, None, None, None]) & (firmness < EXACT),
+            is_exact=change.firmness == EXACT,
+            describe=describe,
+        )
+
+    def _holds_emigrants(self, scenario: Scenario) -> bool:
+        """Where flows are net, more immigrants are as much more net migration, so no more people leave."""
+        own = {group[0] for group, rows in scenario.rows.items() if any(row.is_own for row in rows)}
+        return (
+            self.settings.text("international_migration") == "residual"
+            and self.settings.text("emigration_by") == "intensity"
+            and "immigration" in own
+            and INTENSITY not in own
+        )
+
+    def _solve(self, scenario: Scenario, before: Values, chain: tuple[str, ...]) -> None:
+        """From the narrowest results to the widest, as each changes the path that the next starts from."""
+        stated = [group for group in scenario.rows if group not in scenario.values]
+        narrow = [group for group in stated if group[0] in (*LEAVING, "male_share_of_emigrants")]
+        narrow = [group for group in narrow if group[2] in self.birthplaces]
+        leaving = [("emigration", ALL, each) for each in self.birthplaces]
+        held = leaving if self._holds_emigrants(scenario) else []
+        wide = [group for group in stated if group not in (*narrow, NET_GROUP)]
+        goals: dict[Group, NationalGoal] = {}
+        for groups in (list(dict.fromkeys(narrow + held)), wide, [NET_GROUP] * (NET_GROUP in stated)):
+            if not groups:
+                continue
+            trial = self._trial(scenario)
+            now = trial({group: self._goal(group) for group in (*groups, *leaving)}).reached
+            if held and held[0] in groups:
+                arriving = {group: path for group, path in before.items() if group[0] == "immigration"}
+                now |= self._measured(replace(scenario, values=scenario.values | arriving), held)
+            for group in groups:
+                path = self._path_of_result(group, now[group], scenario.name == CENTRAL)
+                change = self._change(scenario, group, path, share_of(now, group), chain)
+                check_paths(scenario.name, {group: change.values}, scenario.rows, self.settings)
+                goal = self._goal_of(scenario, group, change)
+                goals = {other: _making_way(its, goal) for other, its in goals.items()} | {group: goal}
+                scenario.changes[group] = change
+            outcome = trial(goals)
+            scenario.values |= outcome.paths
+            scenario.reached = {group: outcome.reached[group] for group in goals if group in stated}
+
+    def _apply(self, name: str, rows: Rows, chain: tuple[str, ...]) -> Scenario:
+        start = max((row.first_year for row in rows.get(START, [])), default=int(self.years[0]))
+        rows = {group: stated for group, stated in rows.items() if stated and group != START}
+        before = {group: path.values for group, path in self.paths.items()}
+        scenario = Scenario(name, start, rows, dict(before))
+        for group in (group for group in self.paths if group in rows):
+            scenario.changes[group] = self._change(
+                scenario, group, self.paths[group], share_of(before, group), chain
+            )
+            scenario.values[group] = scenario.changes[group].values
+        return scenario
+
+    def scenario(self, name: str, chain: tuple[str, ...] = ()) -> Scenario:
+        """`chain` has those that fade towards it."""
+        if name not in self.made:
+            scenario = self._apply(name, self.rows[name], chain)
+            self._solve(scenario, self.made[CENTRAL].values, chain)
+            check_paths(name, scenario.values, scenario.rows, self.settings)
+            self.made[name] = scenario
+        return self.made[name]
+
+    def _meet_edition_net(self, net: Array, rate: Array) -> Outcome:
+        edition = Scenario(
+            CENTRAL, int(self.years[0]), {}, {group: path.values for group, path in self.paths.items()}
+        )
+        trial = self._trial(edition)
+        outcome = trial({NET_GROUP: self._goal(NET_GROUP, net)._replace(rate=rate)})
+        if rate.any():
+            added = forecast.migrants_towards_line(
+                outcome.population, self.observed["population", ALL, ALL], rate[0]
+            )
+            outcome = trial({NET_GROUP: self._goal(NET_GROUP, added)._replace(rate=rate)})
+        return outcome
+
+    def make_central(self, starts: pl.DataFrame, mortality: pl.DataFrame, known: Values) -> None:
+        rules = rows_for_the_rules(self.rows[CENTRAL], self.settings, self.birthplaces)
+        self.paths = edition_paths(self.settings, rules, starts, mortality)
+        solved: Values = {}
+        reached: Values = {}
+        if net := edition_net(self.settings, rules, starts):
+            self.net_knots = net[0].knots
+            if not known:
+                solved, reached, _ = self._meet_edition_net(net[0].values, net[1])
+            self.paths |= {
+                group: replace(path, values=solved.get(group, path.values), unsmoothed=None, stays_from=0)
+                for group, path in self.paths.items()
+                if group[0] in (*FLOWS, INTENSITY)
+            }
+        own = {
+            group: [row for row in rows if row.is_own and row.kind not in PARAMETERS]
+            for group, rows in self.rows[CENTRAL].items()
+        }
+        central = self._apply(CENTRAL, {} if known else own, ())
+        # Mortality has met the rows for each sex already, those beyond the horizon too.
+        central.values |= {
+            (LIFE_EXPECTANCY, sex, ALL): mortality.filter(sex=sex).sort("year")["life_expectancy"].to_numpy()
+            for sex in SEXES
+        }
+        central.values |= {group: path for group, path in known.items() if group in central.values}
+        self._solve(central, {group: path.values for group, path in self.paths.items()}, ())
+        if reached and NET_GROUP not in central.reached:
+            central.reached |= self._measured(central, [NET_GROUP]) if central.rows else reached
+        check_paths(CENTRAL, central.values, central.rows, self.settings)
+        self.made[CENTRAL] = central
+        for group, path in self.paths.items():
+            knots = self._own_knots(group)
+            self.paths[group] = replace(
+                path.with_own(central.values[group]),
+                own_knots=knots,
+                stays_from=max([path.stays_from, *knots]),
+            )
+
+
+def _making_way(earlier: NationalGoal, goal: NationalGoal) -> NationalGoal:
+    """A number of migrants is given up in the years in which a wider goal has to move it."""
+    if earlier.hypothesis not in (*FLOWS, INTENSITY) or goal.hypothesis not in (*FLOWS, NET):
+        return earlier
+    is_moved = goal.movable[:, int(earlier.hypothesis != "immigration"), earlier.cells].any(axis=1)
+    return earlier._replace(values=np.where(is_moved & ~np.isnan(goal.values), np.nan, earlier.values))
+
+
+def hypothesis_paths(
+    settings: pl.DataFrame,
+    rows: pl.DataFrame,
+    starts: pl.DataFrame,
+    mortality: pl.DataFrame,
+    lay_out: Callable[[pl.DataFrame], Trial],
+    known: pl.DataFrame,
+) -> pl.DataFrame:
+    """`starts` has what is observed of the hypotheses, and `mortality` the central life expectancy.
+
+    Every scenario has every year, even before its `start_year`. `known` has the central paths, if a build has
+    made them.
+    """
+    paths = _Paths(Settings.from_frame(settings), rows_by_group(rows), starts, lay_out)
+    central = known.filter(scenario=CENTRAL).sort("year") if len(known) else known
+    parts = central.partition_by("hypothesis", "sex", "birthplace", as_dict=True) if len(known) else {}
+    paths.make_central(starts, mortality, {group: part["value"].to_numpy() for group, part in parts.items()})
+    return paths_frame([paths.scenario(name) for name in paths.rows], paths.years)
