@@ -28,17 +28,15 @@ def _histories(frame: pl.DataFrame, column: str, regions: list[str]) -> list[dic
 def regional_tilts(given: RegionalTables, nation: pl.DataFrame, balances: pl.DataFrame) -> pl.DataFrame:
     """Each region's gap from the nation's rate reverts. Its total is then averaged with its straight line.
 
-    Every scenario takes the central one's tilts. There are none in a closed population, or if the user sets
-    the level of internal moves.
+    Every scenario takes the central one's tilts. They are found at the usual level of internal moves, so that
+    they do not undo a hypothesis for it. There are none in a closed population.
     """
     regions, years = labels(given.brass_trends, "area"), labels(given.brass_trends, "year")
-    level = given.paths.filter(scenario=CENTRAL, hypothesis="internal_migration_level")["value"]
     settings = Settings.from_frame(given.settings)
     if (
         settings.text("migration_trend") == "held"
         or settings.text("international_migration") == "closed"
         or not years
-        or (level != 1).any()
     ):
         return to_frame({"year": [], "area": []}, tilt=np.zeros(1), is_bounded=np.zeros(1, bool))
     rate = pl.col("net_migration_rate")
@@ -54,7 +52,10 @@ def regional_tilts(given: RegionalTables, nation: pl.DataFrame, balances: pl.Dat
         return gaps[year] * totals(accounts.opening[..., 1:]) - net_migration(accounts)
 
     groups, base = groups_of(given.base_population), base_array(given.base_population, years[0], regions)
-    assumptions = regional_assumptions(given, CENTRAL, years)
+    usual = pl.when(hypothesis="internal_migration_level").then(1.0).otherwise("value")
+    assumptions = regional_assumptions(
+        given._replace(paths=given.paths.with_columns(value=usual)), CENTRAL, years
+    )
     whole = read_accounts(nation.filter(scenario=CENTRAL), {"year": years, **groups})
     axes: Axes = {"year": years, "area": regions}
     with naming_cells({**axes, **groups, **COHORT}):
