@@ -6,30 +6,50 @@ from typing import NamedTuple
 import numpy as np
 
 from cohorte.base.axes import FEMALE, Array
-from cohorte.demography.arithmetic import ratio
-from cohorte.demography.life_table import LifeTable, cohort_death_rates, evenly_spread
+from cohorte.demography.fertility import pooled_rates
+from cohorte.demography.life_table import LifeTable, area_life_table, pooled_table
 from cohorte.engine.moves import Pairs
 from cohorte.engine.step import Accounts
 
 BY_MIGRANTS = ("net_migration", "population", "dwellings")
+RATES = ("tfr", "life_expectancy_at_birth")
+# Where goals cannot all hold in a year, the lowest rank gives way. One that is stated for that year never does.
+IMPLIED, INHERITED, ON_THE_WAY, STATED = range(4)
 
 
 class Goal(NamedTuple):
     hypothesis: str
-    sexes: list[int]
     inside: np.ndarray  # unit
-    acts_on: np.ndarray  # The units inside that have no goal of the same kind of their own.
+    cells: np.ndarray  # sex, birthplace
     values: Array  # year: NaN where it keeps its rates
+    rank: np.ndarray  # year
     vacancy: Array  # year
+    offset: Array  # year: what the marts will show beyond these units' own accounts
+    source: str
     describe: Callable[[int], str]
 
     @property
+    def covers(self) -> np.ndarray:
+        """Axes (unit, sex, birthplace)."""
+        return self.inside[:, None, None] & self.cells
+
+    @property
+    def sexes(self) -> np.ndarray:
+        return self.cells.sum(axis=1) > 0
+
+    @property
     def unit_size(self) -> float:
-        return 1 if self.hypothesis in ("tfr", "life_expectancy_at_birth") else 1e4
+        return 1 if self.hypothesis in RATES else 1e4
+
+    def after(self, years: int) -> "Goal":
+        yearly = {name: getattr(self, name)[years:] for name in ("values", "rank", "vacancy", "offset")}
+        return self._replace(**yearly, describe=lambda year: self.describe(year + years))
 
 
 class Yardsticks(NamedTuple):
     life_tables: LifeTable  # year, sex, age: the nation's
+    fertility: Array  # year, birthplace, mother's age: the nation's
+    older_weight: float
     headship: Array | None  # year and one more, unit, sex, age
 
     def per_migrant(self, goal: Goal, year: int, migrants: Array) -> float:
@@ -39,42 +59,31 @@ class Yardsticks(NamedTuple):
         return float((rates * migrants.sum(axis=1)).sum() / (1 - goal.vacancy[year]))
 
 
-def area_life_table(deaths: Array, exposure: Array, nation: LifeTable) -> LifeTable:
-    """As in the marts: the nation's rate of each age, times the deaths over the expected in its two
-    cohorts.
-    """
-    probability, lived = nation
-    observed, expected = deaths.copy(), cohort_death_rates(nation.person_years()) * exposure
-    for counts in (observed, expected):
-        counts[..., :-1] += counts[..., 1:].copy()
-    rates = (
-        probability
-        / (1 - (1 - lived) * probability)
-        * np.where(expected > 1e-4, ratio(observed, expected), 1)
-    )
-    return evenly_spread(rates, lived[..., 0])
-
-
 def _new_households(goal: Goal, accounts: Accounts, headship: Array) -> float:
     """The open cohort's people of 1 January have the rate of age 99."""
     start, end = (people[goal.inside].sum(axis=2) for people in (accounts.opening, accounts.end))
     return float((end * headship[1]).sum() - (start[..., 1:] * headship[0, ..., :-1]).sum())
 
 
+def _life_expectancy(own: Accounts, sexes: np.ndarray, nation: LifeTable) -> float:
+    exposure = own.mean_population.sum(axis=1)
+    by_sex = area_life_table(own.deaths.sum(axis=1), exposure, nation)
+    return float(
+        (pooled_table(by_sex, exposure) if sexes.all() else by_sex).life_expectancy().flat[sexes.argmax()]
+    )
+
+
 def measure(
     goal: Goal, accounts: Accounts, year: int, yardsticks: Yardsticks, pairs: Pairs | None, pair_factor: Array
 ) -> float:
-    own = Accounts(*(column[goal.inside] for column in accounts))
+    """As the marts do."""
+    own = Accounts(*(column[goal.inside].sum(axis=0) * goal.cells[..., None] for column in accounts))
     if goal.hypothesis == "tfr":
-        found = ratio(
-            *(each[:, FEMALE].sum(axis=(0, 1)) for each in (own.children, own.mean_population))
-        ).sum()
+        mothers = own.children[FEMALE], own.mean_population[FEMALE]
+        found = pooled_rates(*mothers, yardsticks.fertility[year], yardsticks.older_weight).sum()
     elif goal.hypothesis == "life_expectancy_at_birth":
-        deaths, exposure = (
-            each[:, goal.sexes[0]].sum(axis=(0, 1)) for each in (own.deaths, own.mean_population)
-        )
-        nation = LifeTable(*(each[year, goal.sexes[0]] for each in yardsticks.life_tables))
-        found = area_life_table(deaths, exposure, nation).life_expectancy()
+        nation = LifeTable(*(each[year] for each in yardsticks.life_tables))
+        found = _life_expectancy(own, goal.sexes, nation)
     elif goal.hypothesis == "dwellings":
         assert yardsticks.headship is not None
         found = _new_households(goal, accounts, yardsticks.headship[year : year + 2, goal.inside]) / (

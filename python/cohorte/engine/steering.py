@@ -1,23 +1,29 @@
 """Project some units again at the rates of a reference projection, changed until areas meet their goals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cohorte.base.axes import FEMALE, Array
-from cohorte.base.errors import InputError
+from cohorte.base.errors import InputError, some_of
 from cohorte.demography.arithmetic import ratio
+from cohorte.demography.life_table import LIFE_EXPECTANCY_SLOPE
 from cohorte.engine import step
 from cohorte.engine.consistency import consistent
-from cohorte.engine.goals import BY_MIGRANTS, Goal, Yardsticks, measure
+from cohorte.engine.goals import BY_MIGRANTS, RATES, STATED, Goal, Yardsticks, measure
+from cohorte.engine.levers import Lever, are_rivals, share_out
 from cohorte.engine.moves import Pairs
+from cohorte.engine.national_goals import ROUNDING, unmet
 from cohorte.engine.step import Accounts
 
 MOST_PASSES = 400
-TOLERANCE = 1e-8  # Of a goal, or of a person.
+TOLERANCE = 1e-9  # Of a goal, or of its unit size.
 HIGHEST_RATE = 0.9  # Of each kind of exit that a goal may ask for.
-LIFE_EXPECTANCY_SLOPE = 9  # Years gained as the log of the death rates falls by one.
+# A factor above one also multiplies this many migrants, or this rate, so that a flow of zero can grow.
+SEED_MIGRANTS, SEED_RATE, HIGHEST_FACTOR = 1e-6, 1e-10, 1e14
+LEAST_PART = 1e-4
 EVENT_OF = {
     "tfr": "children",
     "life_expectancy_at_birth": "deaths",
@@ -40,13 +46,19 @@ class Steered(NamedTuple):
     accounts: Accounts
     mean_population: Array
     pair_factors: Array  # year, pair: on the rates of moving
+    is_met: np.ndarray  # year, goal: not where it gave way
 
 
 class _Year:
-    """Each goal has a lever: a factor on some units' rates, or a number of added migrants."""
+    """Each lever has an amount: a factor on some cells' rates, or a number of added migrants."""
 
     def __init__(
-        self, population: Array, reference: Reference, year: int, goals: Sequence[Goal], holds_totals: bool
+        self,
+        population: Array,
+        reference: Reference,
+        year: int,
+        holds_totals: bool,
+        goals: Mapping[int, Goal],
     ) -> None:
         self.reference, self.year, self.goals, self.holds_totals = reference, year, goals, holds_totals
         self.given = Accounts(*(column[year] for column in reference.accounts))
@@ -64,31 +76,55 @@ class _Year:
             )
             for name in ("children", "deaths", "emigration")
         }
-        self.levers = np.array([0.0 if goal.hypothesis in BY_MIGRANTS else 1.0 for goal in goals])
+        self.levers = share_out(goals, year)
+        self.amounts = {at: 0.0 if goals[at].hypothesis in BY_MIGRANTS else 1.0 for at in self.levers}
         self.pair_factor, self.out_rate = np.zeros(0), np.zeros(mean.shape)
 
-    def _changed(self) -> tuple[dict[str, Array], Array, Array]:
-        factors = {event: np.ones((len(self.mean), 2, 1, 1)) for event in EVENT_OF.values()}
-        arriving, leaving = np.zeros(self.mean.shape), np.zeros(self.mean.shape)
-        for goal, lever in zip(self.goals, self.levers, strict=True):
-            if goal.hypothesis in EVENT_OF:
-                factors[EVENT_OF[goal.hypothesis]][np.ix_(goal.acts_on, np.array(goal.sexes))] *= lever
-            elif lever > 0:
-                sizes = (self.opening.sum(axis=(1, 2, 3)) + 1e-9) * goal.acts_on
-                arriving += lever * (sizes / sizes.sum())[:, None, None, None] * self.reference.migrants
+    def _add_migrants(
+        self, lever: Lever, persons: float, factors: dict[str, Array], added: dict[str, Array]
+    ) -> None:
+        """At the standard ages. If that flow is stated, the other is made smaller."""
+        if persons > 0 and lever.immigration.any():
+            sizes = self.opening.sum(axis=(1, 2, 3), keepdims=True) + 1e-9
+            pattern = sizes * lever.immigration[..., None] * self.reference.migrants
+            added["immigration"] += persons * ratio(pattern, pattern.sum())
+        elif persons < 0 and lever.emigration.any():
+            pattern = lever.emigration[..., None] * self.reference.leaving
+            added["emigration"] += np.minimum(
+                ratio(-persons, (pattern * self.mean).sum()) * pattern, HIGHEST_RATE
+            )
+        elif persons:
+            flow = "emigration" if persons > 0 else "immigration"
+            present = self.rates[flow] * self.mean if persons > 0 else self.given.immigration
+            factors[flow][lever.acts_on] *= max(1 - ratio(abs(persons), present[lever.acts_on].sum()), 0)
+
+    def _changed(self) -> tuple[dict[str, Array], dict[str, Array]]:
+        """Factors on each event; and added immigrants, and added rates of emigration."""
+        factors = {event: np.ones((*self.mean.shape[:-1], 1)) for event in EVENT_OF.values()}
+        seeds = {
+            "immigration": SEED_MIGRANTS * self.reference.migrants,
+            "emigration": SEED_RATE * self.reference.leaving,
+        }
+        added = {flow: np.zeros(self.mean.shape) for flow in seeds}
+        for at, lever in self.levers.items():
+            if event := EVENT_OF.get(self.goals[at].hypothesis):
+                factors[event][lever.acts_on] *= self.amounts[at]
             else:
-                at_risk = (self.mean[goal.acts_on] * self.reference.leaving).sum()
-                leaving[goal.acts_on] += np.minimum(
-                    ratio(-lever, at_risk) * self.reference.leaving, HIGHEST_RATE
-                )
-        return factors, arriving, leaving
+                self._add_migrants(lever, self.amounts[at], factors, added)
+        return factors, {
+            flow: np.minimum(added[flow] + np.maximum(factors[flow] - 1, 0) * seeds[flow], most)
+            for flow, most in (("immigration", np.inf), ("emigration", HIGHEST_RATE))
+        }
 
     def _moves(self, factors: dict[str, Array]) -> tuple[Array, Array]:
         """Arrivals, and the rate of leaving."""
         pairs, levels = self.reference.pairs, self.reference.pair_factor
         if pairs is None or levels is None:
             return self.given.internal_in - self.given.internal_out, np.zeros(self.mean.shape)
-        push, pull = levels[self.year] * factors["internal_out"][:, 0, 0, 0], factors["internal_in"]
+        push, pull = (
+            levels[self.year] * factors["internal_out"][:, 0, 0, 0],
+            factors["internal_in"][:, :1, :1],
+        )
         pair_factor = push[pairs.origin] * pull[pairs.destination, 0, 0, 0]
         if not np.array_equal(pair_factor, self.pair_factor):
             self.pair_factor, self.out_rate = pair_factor, pairs.by(pairs.origin, pairs.rate, pair_factor)
@@ -96,12 +132,13 @@ class _Year:
 
     def solve_once(self) -> tuple[Accounts, float]:
         """The accounts at the levers as they stand, and how far the mean populations moved."""
-        (factors, arriving, leaving), given, mean = self._changed(), self.given, self.mean
+        (factors, added), given, mean = self._changed(), self.given, self.mean
         rates = {name: rate * factors[name] for name, rate in self.rates.items()}
         rates["emigration"] = (
-            np.minimum(rates["emigration"], np.maximum(self.rates["emigration"], HIGHEST_RATE)) + leaving
+            np.minimum(rates["emigration"], np.maximum(self.rates["emigration"], HIGHEST_RATE))
+            + added["emigration"]
         )
-        immigration = given.immigration * factors["immigration"] + arriving
+        immigration = given.immigration * factors["immigration"] + added["immigration"]
         if self.holds_totals:
             rates = {
                 name: consistent(rate, mean, getattr(given, name).sum(axis=0)) for name, rate in rates.items()
@@ -124,47 +161,75 @@ class _Year:
         )
         return accounts, float(np.abs(self.mean - mean).max())
 
-    def adjust(self, at: int, wanted: float, reached: float, yardsticks: Yardsticks) -> None:
-        goal = self.goals[at]
+    def adjust(
+        self, at: int, wanted: float, reached: float, accounts: Accounts, yardsticks: Yardsticks
+    ) -> None:
+        goal, cells = self.goals[at], self.levers[at].acts_on
         # Where totals are held, an area that is most of them must push harder.
-        share = ratio(self.mean[goal.acts_on].sum(), self.mean.sum()) * self.holds_totals
-        effort = 1 / (1 - 0.9 * float(share))
+        held = ratio(self.mean[cells.any(axis=(1, 2))].sum(), self.mean.sum()) * self.holds_totals
+        gap = (wanted - reached) / (1 - 0.9 * float(held))
+        if goal.hypothesis in BY_MIGRANTS:
+            self.amounts[at] += float(
+                ratio(gap, yardsticks.per_migrant(goal, self.year, self.reference.migrants))
+            )
+            return
+        # So must one that may change only a part of its events.
+        events = getattr(accounts, EVENT_OF[goal.hypothesis])
+        gap /= max(float(ratio(events[cells].sum(), events[goal.covers].sum(), 1)), LEAST_PART)
         if goal.hypothesis == "life_expectancy_at_birth":
-            self.levers[at] *= np.exp(np.clip(effort * (reached - wanted) / LIFE_EXPECTANCY_SLOPE, -0.5, 0.5))
-        elif goal.hypothesis in EVENT_OF:
-            self.levers[at] = min(self.levers[at] * min(float(ratio(wanted, reached, 1)) ** effort, 3), 1e6)
+            factor = np.exp(np.clip(-gap / LIFE_EXPECTANCY_SLOPE, -0.5, 0.5))
         else:
-            each = yardsticks.per_migrant(goal, self.year, self.reference.migrants)
-            self.levers[at] += effort * ratio(wanted - reached, each)
+            factor = np.clip(1 + ratio(gap, reached, 2), 0.1, 3)
+        self.amounts[at] = min(self.amounts[at] * float(factor), HIGHEST_FACTOR)
 
 
-def _one_year(state: _Year, yardsticks: Yardsticks, pairs: Pairs | None) -> Accounts:
-    wanted, scale = np.array([goal.values[state.year] for goal in state.goals]), max(state.mean.max(), 1)
+def _settle(state: _Year, yardsticks: Yardsticks) -> tuple[Accounts, dict[int, float]]:
+    """The accounts, and for each goal that they miss, what they reach."""
+    year, scale = state.year, max(state.mean.max(), 1)
     for _ in range(MOST_PASSES):
         accounts, change = state.solve_once()
-        reached = np.array(
-            [
-                measure(goal, accounts, state.year, yardsticks, pairs, state.pair_factor)
-                for goal in state.goals
-            ]
-        )
-        is_unmet = ~(
-            np.abs(reached - wanted)
-            <= TOLERANCE * np.maximum(np.abs(wanted), [goal.unit_size for goal in state.goals])
-        )
-        if not is_unmet.any() and change <= 1e-10 * scale:
-            return accounts
-        for at in np.flatnonzero(is_unmet):
-            state.adjust(int(at), wanted[at], reached[at], yardsticks)
-    for goal, value, nearest, failed in zip(state.goals, wanted, reached, is_unmet, strict=True):
-        if failed:
-            raise InputError(
-                f"{goal.describe(state.year)} cannot be {value:,.7g}: the nearest that can be reached is "
-                f"{nearest:,.7g}. "
-                "Change it, or spread it over more years."
+        missed = {}
+        for at, goal in state.goals.items():
+            wanted = goal.values[year]
+            reached = goal.offset[year] + measure(
+                goal, accounts, year, yardsticks, state.reference.pairs, state.pair_factor
             )
-    step.fail_where(np.ones(1, bool), "The areas' hypotheses cannot be met together", state.year)
-    return accounts
+            allowed = (
+                TOLERANCE * max(abs(wanted), goal.unit_size)
+                if at in state.levers
+                else ROUNDING[goal.hypothesis not in RATES]
+            )
+            if not abs(reached - wanted) <= allowed:
+                missed[at] = reached
+        if not missed.keys() & state.levers and change <= 1e-10 * scale:
+            return accounts, missed
+        for at in missed.keys() & state.levers:
+            offset = state.goals[at].offset[year]
+            state.adjust(at, state.goals[at].values[year] - offset, missed[at] - offset, accounts, yardsticks)
+    step.fail_where(np.array([not missed]), "The areas' hypotheses cannot be met together", year)
+    return accounts, missed
+
+
+def _one_year(
+    start: Callable[[Mapping[int, Goal]], _Year], goals: dict[int, Goal], yardsticks: Yardsticks
+) -> tuple[_Year, Accounts, set[int]]:
+    """Also the goals that are met. If one cannot be, it or a rival gives way, or else the build stops."""
+    state = start(goals)
+    accounts, missed = _settle(state, yardsticks)
+    year = state.year
+    for at in sorted(missed, key=lambda at: -abs(missed[at] - goals[at].values[year]) / goals[at].unit_size):
+        goal = goals[at]
+        if at not in state.levers and goal.rank[year] < STATED:
+            continue
+        rivals = [other for other in goals if other != at and are_rivals(goal, goals[other])]
+        weakest = min([at, *rivals], key=lambda other: (goals[other].rank[year], -goals[other].covers.sum()))
+        if rivals and goals[weakest].rank[year] < STATED:
+            return _one_year(
+                start, {other: its for other, its in goals.items() if other != weakest}, yardsticks
+            )
+        others = some_of(list(dict.fromkeys(goals[other].source for other in rivals)))
+        raise InputError(unmet(goal.describe(year), goal.values[year], missed[at], others))
+    return state, accounts, goals.keys() - missed.keys()
 
 
 def steer(
@@ -176,16 +241,15 @@ def steer(
 ) -> Steered:
     """With `holds_totals`, the units' events add up to the reference's, so that the others make room."""
     population, years, pair_factors = base, [], []
-    for year in range(len(reference.accounts.opening)):
-        state = _Year(
-            population,
-            reference,
-            year,
-            [goal for goal in goals if not np.isnan(goal.values[year])],
-            holds_totals,
+    is_met = np.zeros((len(reference.accounts.opening), len(goals)), bool)
+    for year in range(len(is_met)):
+        active = {at: goal for at, goal in enumerate(goals) if not np.isnan(goal.values[year])}
+        state, accounts, met = _one_year(
+            partial(_Year, population, reference, year, holds_totals), active, yardsticks
         )
-        years.append(_one_year(state, yardsticks, reference.pairs))
-        population = step.checked_end(years[-1], year)
+        is_met[year, list(met)] = True
+        years.append(accounts)
+        population = step.checked_end(accounts, year)
         pair_factors.append(state.pair_factor)
     accounts = step.stack_years(years)
-    return Steered(accounts, accounts.mean_population, np.stack(pair_factors))
+    return Steered(accounts, accounts.mean_population, np.stack(pair_factors), is_met)
