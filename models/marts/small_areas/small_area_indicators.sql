@@ -24,13 +24,25 @@ with
         where event = 'births'
     ),
 
-    dying as (
+    dying_by_sex as (
         select {{ keys }}, sex, first_age, width, deaths, exposure
         from components
         union all
         select {{ keys }}, sex, first_age, width, events, exposure
         from observed
         where event = 'deaths'
+    ),
+
+    dying as (
+        select
+            {{ keys }},
+            coalesce(dying_by_sex.sex, 'all') as sex,
+            first_age,
+            width,
+            sum(deaths) as deaths,
+            sum(exposure) as exposure
+        from dying_by_sex
+        group by {{ keys }}, first_age, width, rollup (dying_by_sex.sex)
     ),
 
     -- Births are known by the mother's sex alone.

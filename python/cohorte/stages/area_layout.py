@@ -1,0 +1,256 @@
+"""One scenario's projection without the areas' rows, laid out so that it can be run again with them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from cohorte.base.axes import AGES, MOTHER_AGES, SEXES, Array
+from cohorte.base.frames import Axes, labels, to_array, to_frame
+from cohorte.demography.arithmetic import shares
+from cohorte.demography.life_table import LifeTable, area_life_table
+from cohorte.editions.settings import Settings
+from cohorte.engine import Accounts
+from cohorte.engine.goals import Goal, Yardsticks, measure, moves_between
+from cohorte.engine.moves import Pairs
+from cohorte.engine.steering import Reference, Steered, steer
+from cohorte.register.standard_schedules import migration_rates
+from cohorte.stages.mortality import read_life_tables
+from cohorte.stages.projection import (
+    COHORT,
+    RegionalTables,
+    accounts_frame,
+    base_array,
+    groups_of,
+    naming_cells,
+    older_cohort_weight,
+    read_accounts,
+    regional_assumptions,
+)
+from cohorte.stages.small_area_changes import single_ages
+from cohorte.stages.small_areas import SmallAreaTables, small_area_accounts
+
+HOUSEHOLDS = "households"
+
+
+class AreaTables(NamedTuple):
+    """`nation` and `regions` are the accounts without the areas' rows."""
+
+    rows: pl.DataFrame
+    members: pl.DataFrame
+    regional: RegionalTables
+    national_fertility: pl.DataFrame
+    nation: pl.DataFrame
+    regions: pl.DataFrame
+    small: SmallAreaTables
+    derived_rates: pl.DataFrame
+    references: dict[str, Reference]  # By scenario, once they have been laid out.
+
+
+def total_of(accounts: Accounts, inside: np.ndarray) -> Accounts:
+    return Accounts(*(column[:, inside].sum(axis=1) for column in accounts))
+
+
+class Units(NamedTuple):
+    """Areas that are projected together. `cells` and `scenario` name a cell that fails."""
+
+    base: Array
+    reference: Reference
+    yardsticks: Yardsticks
+    cells: Axes
+    scenario: str
+
+    def measure(
+        self, goal: Goal, accounts: Accounts | None = None, pair_factors: Array | None = None
+    ) -> Array:
+        """In each year, by default of the reference."""
+        accounts, pairs, levels = (
+            accounts or self.reference.accounts,
+            self.reference.pairs,
+            self.reference.pair_factor,
+        )
+        if pair_factors is None:
+            nothing = np.zeros((len(accounts.opening), 0))
+            pair_factors = nothing if pairs is None or levels is None else levels[:, pairs.origin]
+        years = (Accounts(*values) for values in zip(*accounts, strict=True))
+        return np.array(
+            [
+                measure(goal, year, at, self.yardsticks, pairs, pair_factors[at])
+                for at, year in enumerate(years)
+            ]
+        )
+
+    def steer(self, goals: Sequence[Goal], holds_totals: bool = False) -> Steered:
+        with naming_cells(self.cells, f"scenario {self.scenario}, "):
+            return steer(self.base, self.reference, goals, self.yardsticks, holds_totals)
+
+
+@dataclass
+class Layout:
+    """Its units are the regions, or the nation if it has none."""
+
+    name: str
+    given: AreaTables
+    years: list[int]
+
+    def __post_init__(self) -> None:
+        regional = self.given.regional
+        self.groups, self.regions = groups_of(regional.base_population), labels(regional.brass_trends, "area")
+        self.root = labels(regional.base_population.filter("is_nation"), "area")[0]
+        self.codes = self.regions or [self.root]
+        nation = self.given.nation.filter(scenario=self.name)
+        self.all_years = labels(nation, "year")
+        self.nation = read_accounts(nation, {"year": self.all_years, "scenario": [self.name], **self.groups})
+        self.holds_totals = Settings.from_frame(regional.settings).text("area_changes") == "hold_totals"
+        self.inside = {
+            str(area): np.isin(self.codes, rows["member"].to_list())
+            for (area,), rows in self.given.members.partition_by("area", as_dict=True).items()
+        }
+        small = self.given.small.areas.filter(pl.col("area") == pl.col("member"))
+        self.parent_of: dict[str, str] = dict(small.select("area", "parent").rows())
+
+    def _reference(self) -> Reference:
+        rates = migration_rates(np.array(AGES))
+        origins = shares(
+            self.nation.immigration[0, 0].sum(axis=(0, 2)) + 1e-9 * self.nation.end[0, 0].sum(axis=(0, 2))
+        )
+        arriving = (rates * self.nation.end[0, 0].sum(axis=1))[:, None] * origins[:, None]
+        if not self.regions:
+            return Reference(
+                Accounts(*(column[: len(self.years)] for column in self.nation)),
+                arriving / arriving.sum(),
+                rates,
+            )
+        assumptions = regional_assumptions(self.given.regional, self.name, self.years)
+        assert isinstance(assumptions.internal_rate, Pairs)
+        accounts = read_accounts(
+            self.given.regions.filter(scenario=self.name),
+            {"year": self.years, "area": self.regions, **self.groups},
+        )
+        return Reference(
+            accounts,
+            arriving / arriving.sum(),
+            rates,
+            assumptions.internal_rate,
+            assumptions.internal_factor,
+        )
+
+    @cached_property
+    def _national_yardsticks(self) -> Yardsticks:
+        regional, years = self.given.regional, {"year": self.all_years}
+        mothers: Axes = {**years, "birthplace": self.groups["birthplace"], "age": MOTHER_AGES}
+        return Yardsticks(
+            read_life_tables(regional.life_tables.filter(scenario=self.name), {**years, "sex": SEXES}),
+            to_array(self.given.national_fertility.filter(scenario=self.name), "fertility_rate", mothers),
+            older_cohort_weight(regional.settings),
+            None,
+        )
+
+    def _yardsticks(self, years: slice, headship: Array | None = None) -> Yardsticks:
+        tables, fertility, older_weight, _ = self._national_yardsticks
+        return Yardsticks(
+            LifeTable(*(each[years] for each in tables)), fertility[years], older_weight, headship
+        )
+
+    def _cells(self, years: Sequence[int], areas: Sequence[str]) -> Axes:
+        return {"year": years, "area": areas, **self.groups, **COHORT}
+
+    @cached_property
+    def units(self) -> Units:
+        if self.name not in self.given.references:
+            self.given.references[self.name] = self._reference()
+        rates = self.given.derived_rates.filter(quantity=HOUSEHOLDS, is_observed=False)
+        axes: Axes = {
+            "category": labels(rates, "category"),
+            "year": [*self.years, self.years[-1] + 1],
+            "area": self.codes,
+            "sex": SEXES,
+        }
+        base = base_array(self.given.regional.base_population, self.years[0], self.regions)
+        return Units(
+            base if self.regions else base[None],
+            self.given.references[self.name],
+            self._yardsticks(
+                slice(len(self.years)), to_array(rates, "rates", axes).sum(axis=0) if len(rates) else None
+            ),
+            self._cells(self.years, self.codes),
+            self.name,
+        )
+
+    def nation_from(self, year: int, base: Array) -> Units:
+        """From that position among its years on."""
+        accounts = Accounts(*(column[year:] for column in self.nation))
+        return Units(
+            base,
+            self.units.reference._replace(accounts=accounts, pairs=None),
+            self._yardsticks(slice(year, None)),
+            self._cells(self.all_years[year:], [self.root]),
+            self.name,
+        )
+
+    def measure_reference(self, goal: Goal) -> Array:
+        """The nation's own goals run on after the regions' horizon."""
+        if len(goal.values) == len(self.years):
+            return self.units.measure(goal)
+        return self.nation_from(0, self.units.base).measure(goal._replace(inside=np.ones(1, bool)))
+
+    def siblings(self, area: str) -> list[str]:
+        return [
+            code for code, parent in self.parent_of.items() if parent == self.parent_of[area] and code != area
+        ]
+
+    def alone(self, area: str, small: pl.DataFrame, parent: Accounts) -> Units:
+        """A small area in single ages."""
+        inside, (base, reference, yardsticks, _, _) = self.inside[self.parent_of[area]], self.units
+        start, own = single_ages(small.filter(area=area), base[inside].sum(axis=0), parent, self.years)
+        if yardsticks.headship is not None:
+            yardsticks = yardsticks._replace(
+                headship=yardsticks.headship[:, inside].mean(axis=1, keepdims=True)
+            )
+        reference = reference._replace(accounts=own, pairs=None, around=parent)
+        return Units(start, reference, yardsticks, self._cells(self.years, [area]), self.name)
+
+    def _between(self, steered: Steered, origin: str, destination: str) -> Array:
+        if (pairs := self.units.reference.pairs) is None:
+            return np.zeros(steered.accounts.opening[:, 0].shape)
+        years = zip(steered.pair_factors, steered.mean_population, strict=True)
+        return np.stack(
+            [moves_between(pairs, *year, self.inside[origin], self.inside[destination]) for year in years]
+        )
+
+    def of_area(self, accounts: Accounts, steered: Steered, area: str) -> Accounts:
+        total = total_of(accounts, self.inside[area])
+        if area == self.root:
+            return total._replace(internal_in=0 * total.opening, internal_out=0 * total.opening)
+        inner = self._between(steered, area, area) if self.inside[area].sum() > 1 else 0
+        return total._replace(internal_in=total.internal_in - inner, internal_out=total.internal_out - inner)
+
+    def small_areas(self, steered: Steered) -> pl.DataFrame:
+        """As their parents' projection gives them, before their own rows."""
+        parents, frames, moves = labels(self.given.small.areas.drop_nulls("parent"), "parent"), [], []
+        for parent in parents:
+            total = Accounts(
+                *(column.sum(axis=2) for column in self.of_area(steered.accounts, steered, parent))
+            )
+            table = area_life_table(total.deaths, total.mean_population, self.units.yardsticks.life_tables)
+            yearly: Axes = {"scenario": [self.name], "area": [parent], "year": self.years, "sex": SEXES}
+            frames.append(accounts_frame(total, {**yearly, **COHORT}, **table._asdict()))
+            for other in set(parents) - {parent}:
+                ends: Axes = {
+                    "scenario": [self.name],
+                    "origin": [parent],
+                    "destination": [other],
+                    "year": self.years,
+                    "sex": SEXES,
+                }
+                moves.append(
+                    to_frame(ends, moves=self._between(steered, parent, other).sum(axis=2)[None, None, None])
+                )
+        none = pl.DataFrame(schema=dict.fromkeys(("scenario", "origin", "destination"), pl.String))
+        tables = self.given.small._replace(
+            parent_accounts=pl.concat(frames), parent_moves=pl.concat(moves or [none])
+        )
+        return small_area_accounts(tables)
