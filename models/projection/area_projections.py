@@ -28,6 +28,6 @@ def model(dbt, session):
         "small_area_brass_lines": dbt.ref("small_area_brass_lines"),
     }
     nation, regions = dbt.ref("national_accounts").pl(), dbt.ref("regional_accounts").pl()
-    return as_one_table(
-        project_areas(area_tables(lambda name: models[name].pl(), regional, nation, regions), scenarios)
-    )
+    fertility = dbt.ref("national_fertility").pl()
+    tables = area_tables(lambda name: models[name].pl(), regional, fertility, nation, regions)
+    return as_one_table(project_areas(tables, scenarios))

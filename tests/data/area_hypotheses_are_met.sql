@@ -1,12 +1,22 @@
 with
+    -- The levels that the user states for the nation hold beside the areas' own.
+    paths as (
+        select scenario, year, area, hypothesis, sex, value, vacancy_rate
+        from {{ ref("area_hypotheses") }}
+        union all
+        select scenario, year, area, hypothesis, sex, value, vacancy_rate
+        from {{ ref("area_projections") }}
+        where part = 'paths' and birthplace = 'all'
+    ),
+
     indicators as (
-        select scenario, year, area, sex, indicator, value, false as is_small
+        select scenario, year, area, sex, indicator, value
         from {{ ref("indicators") }}
         union all
-        select scenario, year, area, sex, indicator, value, true
+        select scenario, year, area, sex, indicator, value
         from {{ ref("small_area_indicators") }}
         union all
-        select scenario, year, area, 'all', name, sum(value), true
+        select scenario, year, area, 'all', name, sum(value)
         from (unpivot {{ ref("small_area_components") }} on immigration, emigration)
         where {{ has_area_rows() }}
         group by all
@@ -24,11 +34,8 @@ with
     ),
 
     results as (
-        select
-            paths.*,
-            is_small,
-            if(hypothesis = 'dwellings', added / (1 - vacancy_rate), indicators.value) as result
-        from {{ ref("area_hypotheses") }} as paths
+        select paths.*, if(hypothesis = 'dwellings', added / (1 - vacancy_rate), indicators.value) as result
+        from paths
         left join
             indicators
             on (paths.scenario, paths.year, paths.area, paths.sex, hypothesis)
@@ -39,14 +46,12 @@ with
             = (households.scenario, households.year, households.area)
     )
 
--- A small area's indicators come from age groups, so they meet a rate less closely.
 select scenario, year, area, hypothesis, sex, value, result
 from results
 where
     {% set tolerance %}
         case
-            when hypothesis = 'tfr' then if(is_small, 0.03 * value + 0.01, 0.005)
-            when hypothesis = 'life_expectancy_at_birth' then if(is_small, 0.75, 0.02)
+            when hypothesis in ('tfr', 'life_expectancy_at_birth') then 1e-3
             when hypothesis = 'dwellings' then 1 + 0.002 * abs(value)
             else 1
         end

@@ -9,4 +9,4 @@ select
     {{ rounded("reference") }} as reference,
     vacancy_rate
 from {{ ref("area_projections") }}
-where part = 'paths'
+where part = 'paths' and birthplace is null

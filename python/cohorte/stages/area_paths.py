@@ -1,184 +1,218 @@
-"""From areas' rows to yearly goals. A row changes the path that the area has without it."""
+"""From areas' rows to yearly goals. A row changes the path that the area has without the scenario's rows."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, CENTRAL, SEXES, Array
-from cohorte.base.errors import InputError
+from cohorte.base.axes import ALL, CENTRAL, Array
+from cohorte.base.errors import InputError, some_of
+from cohorte.base.numbers import readable
+from cohorte.editions.changes import EXACT, FREE, changed
 from cohorte.editions.hypotheses import AREA_HYPOTHESES, LIFE_EXPECTANCY, Row
-from cohorte.editions.paths import Path, scenario_values, with_series
+from cohorte.editions.paths import Path, with_series, years_of
 from cohorte.editions.settings import FLOWS
-from cohorte.engine.goals import BY_MIGRANTS, Goal
+from cohorte.engine.goals import BY_MIGRANTS, IMPLIED, INHERITED, ON_THE_WAY, STATED, Goal
+from cohorte.stages.trial import cells_of
 
-Key = tuple[str, str, str]  # Area, hypothesis, sex.
+# Only the nation's own levels have a `birthplace`.
 SCHEMA = {
-    **dict.fromkeys(("scenario", "area", "hypothesis", "sex", "unit"), pl.String),
+    **dict.fromkeys(("scenario", "area", "hypothesis", "sex", "birthplace", "unit"), pl.String),
     "year": pl.Int32,
     **dict.fromkeys(("value", "reference", "vacancy_rate"), pl.Float64),
 }
 
 
-def _path(reference: Array, rows: Sequence[Row], years: Array, hypothesis: str) -> Array:
-    """NaN in the years that the rows leave alone.
+class Key(NamedTuple):
+    area: str
+    hypothesis: str
+    sex: str = ALL
+    birthplace: str | None = None
 
-    A change for one year is reached gradually and then stays, but a population is free again after it, and
-    dwellings are for their own year alone.
+
+Goals = dict[Key, Goal]
+Measure = Callable[[Goal], Array]
+
+
+def _own_path(before: Array, rows: Sequence[Row], years: Array) -> tuple[Array, np.ndarray]:
+    """Values and firmness.
+
+    A change for one year is reached gradually and then stays. But a population is free again after it, unless
+    it is held, and dwellings are for their own year alone.
     """
-    is_stock = hypothesis == "population"
-    years = years + is_stock
-    is_gradual = [
-        row.kind != "series" and row.first_year == row.last_year and hypothesis != "dwellings" for row in rows
-    ]
-    is_active = np.zeros(len(years), bool)
-    for row, gradual in zip(rows, is_gradual, strict=True):
-        is_active |= (gradual | (years >= row.first_year)) & (
-            (gradual and not is_stock) | (years <= row.last_year)
-        )
+    hypothesis = rows[0].hypothesis
     if hypothesis == "dwellings":
-        rows = [replace(row, last_year=row.last_year + 0.5) for row in rows]  # type: ignore[arg-type]  # A span.
-    path = Path(years, reference, frozenset([int(years[0]) - 1]), is_forecast=hypothesis != LIFE_EXPECTANCY)
-    return np.where(is_active, scenario_values(path, rows, {}, np.ones(len(years))), np.nan)
+        rows = [replace(row, last_year=row.last_year + 0.5) if row.is_move else row for row in rows]  # type: ignore[arg-type]
+    stays_from = np.inf if hypothesis == LIFE_EXPECTANCY else 0
+    path = Path(years, before, frozenset([int(years[0]) - 1]), stays_from=stays_from)
+    values, firmness, _ = changed(path, rows, {}, np.ones(len(years)))
+    if hypothesis == "population" and all(row.kind != "hold" for row in rows):
+        spans = [
+            years <= row.last_year if row.kind == "target" or row.is_move else years_of(row, years)
+            for row in rows
+        ]
+        firmness = np.where(np.any(spans, axis=0), firmness, FREE)
+    return values, firmness
 
 
 @dataclass
 class AreaPaths:
-    """Other scenarios keep the central one's departure from its reference, and its dwellings."""
+    """One scenario's. It keeps the `central` paths' departures from their references, and their dwellings."""
 
+    scenario: str
     rows: Sequence[Row]
-    years: Array
-    found: list[pl.DataFrame] = field(default_factory=lambda: [pl.DataFrame(schema=SCHEMA)])
+    central: pl.DataFrame
+    years: Array  # The areas'.
+    all_years: Array  # The nation's.
+    birthplaces: Sequence[str]
+    is_closed: bool  # Such a scenario inherits nothing that would open it to migration.
+    flows_are_net: bool
 
-    def frame(self) -> pl.DataFrame:
-        return pl.concat(self.found)
-
-    def areas(self, scenario: str) -> set[str]:
-        return {row.area for row in self.rows if row.scenario in (CENTRAL, scenario)}
-
-    def _inherited(self, key: Key, reference: Array) -> Array:
-        rows = self.frame().filter(scenario=CENTRAL, area=key[0], hypothesis=key[1], sex=key[2])
-        at, values = (
-            rows["year"].to_numpy() - self.years[0] - (key[1] == "population"),
-            np.full(len(self.years), np.nan),
-        )
-        values[at] = rows["value"].to_numpy() + (key[1] != "dwellings") * (
-            reference[at] - rows["reference"].to_numpy()
-        )
-        return values if AREA_HYPOTHESES[key[1]].lowest < 0 else np.maximum(values, 0)
-
-    def goals(
-        self,
-        scenario: str,
-        units: Mapping[str, np.ndarray],
-        reached: Callable[[Goal], Array],
-        is_closed: bool,
-    ) -> list[Goal]:
-        """`units` marks those inside each area that is wanted, and `reached` measures the reference.
-
-        A scenario that `is_closed` to migration inherits nothing that would open it.
-        """
-        stated: dict[Key, list[Row]] = defaultdict(list)
+    def __post_init__(self) -> None:
+        self.by_key: dict[Key, list[Row]] = defaultdict(list)
         for row in sorted(self.rows, key=lambda row: row.scenario != CENTRAL):
-            is_inherited = row.scenario == CENTRAL and not (
-                is_closed and row.hypothesis in (*BY_MIGRANTS, *FLOWS)
-            )
-            if row.area in units and (row.scenario == scenario or is_inherited):
-                stated[row.area, row.hypothesis, row.sex].append(row)
-        goals = []
-        for key, rows in stated.items():
-            if key[1] == "vacancy_rate":
-                if (key[0], "dwellings", ALL) not in stated and rows[-1].scenario == scenario:
+            if row.scenario in (CENTRAL, self.scenario):
+                self.by_key[Key(row.area, row.hypothesis, row.sex)].append(row)
+        self.areas = {key.area for key in self.by_key}
+        self.references: dict[Key, Array] = {}
+
+    def _years(self, key: Key) -> Array:
+        return self.all_years if key.birthplace else self.years + (key.hypothesis == "population")
+
+    def _goal(self, key: Key, inside: np.ndarray, source: str) -> Goal:
+        """With no values yet."""
+        years, rows = self._years(key), self.by_key.get(key, [])
+        vacancy = np.zeros(len(years))
+        for scenario in (CENTRAL, self.scenario) if key.hypothesis == "dwellings" else ():
+            rates = [
+                row for row in self.by_key.get(Key(key.area, "vacancy_rate"), []) if row.scenario == scenario
+            ]
+            vacancy = with_series(vacancy, rates, years)
+
+        def describe(at: int) -> str:
+            where = next((row.source for row in reversed(rows) if years_of(row, years)[at]), source)
+            return f"{where}: in scenario {self.scenario}, {key.hypothesis} of {key.area} in {years[at]}"
+
+        cells = cells_of((key.hypothesis, key.sex, key.birthplace or ALL), self.birthplaces)
+        nothing = np.zeros(len(years))
+        return Goal(
+            key.hypothesis,
+            inside,
+            cells,
+            nothing + np.nan,
+            nothing + INHERITED,
+            vacancy,
+            nothing,
+            source,
+            describe,
+        )
+
+    def inherited(self, units: Mapping[str, np.ndarray], reference: Measure) -> Goals:
+        """`units` marks those inside each area that is wanted."""
+        goals = {}
+        parts = self.central.filter(pl.col("area").is_in(list(units))).partition_by(Key._fields, as_dict=True)
+        for key in sorted((Key(*labels) for labels in parts), key=lambda key: bool(key.birthplace)):
+            if self.is_closed and key.hypothesis in (*BY_MIGRANTS, *FLOWS):
+                continue
+            sources = [row.source for row in self.by_key.get(key, []) if row.scenario == CENTRAL]
+            goal = self._goal(key, units[key.area], some_of(sources) or "the central scenario's hypotheses")
+            self.references[key] = reference(goal)
+            at, values = parts[key]["year"].to_numpy() - self._years(key)[0], parts[key]["value"].to_numpy()
+            if key.hypothesis != "dwellings":
+                values = values + self.references[key][at] - parts[key]["reference"].to_numpy()
+            goal.values[at] = values if AREA_HYPOTHESES[key.hypothesis].lowest < 0 else np.maximum(values, 0)
+            goals[key] = goal
+        return goals
+
+    def _over(self, goal: Goal, values: Array, firmness: np.ndarray, inherited: Goal | None) -> Goal:
+        is_own, rank = firmness > FREE, np.where(firmness == EXACT, STATED, ON_THE_WAY)
+        return goal._replace(
+            values=np.where(is_own, values, (inherited or goal).values),
+            rank=np.where(is_own, rank, INHERITED),
+        )
+
+    def own(self, units: Mapping[str, np.ndarray], before: Measure, inherited: Goals) -> Goals:
+        """`before` measures the projection that meets the `inherited` goals."""
+        goals = {}
+        for key, stated in self.by_key.items():
+            if key.area not in units or not (
+                rows := [row for row in stated if row.scenario == self.scenario]
+            ):
+                continue
+            if key.hypothesis == "vacancy_rate":
+                if Key(key.area, "dwellings") not in self.by_key:
                     raise InputError(
-                        f"{rows[-1].source}: {key[0]} has a vacancy_rate and no dwellings. Add them, or "
+                        f"{rows[-1].source}: {key.area} has a vacancy_rate and no dwellings. Add them, or "
                         "remove it."
                     )
                 continue
-            vacancy = np.zeros(len(self.years))
-            for row in stated.get((key[0], "vacancy_rate", ALL), []):
-                vacancy = with_series(vacancy, [row], self.years)
-            goals.append(self._goal(scenario, key, rows, units[key[0]], vacancy, reached))
-        return [_with_own_units(goal, goals) for goal in goals]
-
-    def _goal(
-        self,
-        scenario: str,
-        key: Key,
-        rows: list[Row],
-        inside: np.ndarray,
-        vacancy: Array,
-        reached: Callable[[Goal], Array],
-    ) -> Goal:
-        area, hypothesis, sex = key
-        years, quantity = self.years + (hypothesis == "population"), AREA_HYPOTHESES[hypothesis]
-
-        def describe(year: int) -> str:
-            return f"{rows[-1].source}: in scenario {scenario}, {hypothesis} of {area} in {years[year]}"
-
-        goal = Goal(
-            hypothesis,
-            [0, 1] if sex == ALL else [SEXES.index(sex)],
-            inside,
-            inside,
-            np.zeros(len(years)),
-            vacancy,
-            describe,
-        )
-        reference = reached(goal)
-        inherited = (
-            np.full(len(years), np.nan)
-            if scenario == CENTRAL or rows[0].scenario != CENTRAL
-            else self._inherited(key, reference)
-        )
-        own = _path(
-            np.where(np.isnan(inherited), reference, inherited),
-            [row for row in rows if row.scenario == scenario],
-            self.years,
-            hypothesis,
-        )
-        values = np.where(np.isnan(own), inherited, own)
-        for year in np.flatnonzero((values < quantity.lowest - 1e-6) | (values > quantity.highest)):
-            raise InputError(
-                f"{describe(int(year))} comes to {values[year]:,.6g}, which is impossible. Change the row."
-            )
-        labels = {
-            "scenario": scenario,
-            "area": area,
-            "hypothesis": hypothesis,
-            "sex": sex,
-            "unit": quantity.unit,
-        }
-        columns = {
-            "year": years,
-            "value": values,
-            "reference": reference,
-            "vacancy_rate": vacancy if hypothesis == "dwellings" else None,
-        }
-        self.found.append(pl.DataFrame(labels | columns, SCHEMA).filter(pl.col("value").is_not_nan()))
-        return goal._replace(values=values)
-
-
-def _with_own_units(goal: Goal, goals: Sequence[Goal]) -> Goal:
-    """An area's goal acts on the units that no goal of the same kind sets more closely."""
-
-    def kind(each: Goal) -> tuple:
-        return "migrants" if each.hypothesis in BY_MIGRANTS else each.hypothesis, each.sexes
-
-    acts_on = goal.inside.copy()
-    for other in goals:
-        together = np.flatnonzero(~np.isnan(goal.values + other.values))
-        if (
-            other is not goal
-            and kind(other) == kind(goal)
-            and len(together)
-            and not (other.inside & ~goal.inside).any()
-        ):
-            acts_on &= ~other.inside
-            if not acts_on.any():
+            goal = self._goal(key, units[key.area], some_of(list(dict.fromkeys(row.source for row in rows))))
+            start = before(goal)
+            if key in inherited:
+                start = np.where(np.isnan(inherited[key].values), start, inherited[key].values)
+            self.references.setdefault(key, start)
+            goal = self._over(goal, *_own_path(start, rows, self._years(key)), inherited.get(key))
+            quantity = AREA_HYPOTHESES[key.hypothesis]
+            for at in np.flatnonzero(
+                (goal.values < quantity.lowest - 1e-6) | (goal.values > quantity.highest)
+            ):
                 raise InputError(
-                    f"{goal.describe(together[0])} is already settled by {other.describe(together[0])}. "
-                    "Remove one."
+                    f"{goal.describe(int(at))} comes to {readable(goal.values[at])}, which is impossible. "
+                    "Change the row."
                 )
-    return goal._replace(acts_on=acts_on)
+            goals[key] = goal
+        return goals
+
+    def national(
+        self, root: str, inside: np.ndarray, paths: pl.DataFrame, reference: Measure, inherited: Goals
+    ) -> Goals:
+        """The levels that the user states for the nation stay met, so the other areas make room."""
+        goals = {}
+        stated = paths.filter(pl.col("hypothesis").is_in(list(AREA_HYPOTHESES)))
+        totals = stated.with_columns(birthplace=pl.lit(ALL), firmness="total_firmness")
+        stated = (
+            pl.concat([stated, totals])
+            .group_by("hypothesis", "sex", "birthplace", "year")
+            .agg(pl.max("firmness", "source"))
+            .sort(pl.all())
+        )
+        for labels, path in stated.partition_by("hypothesis", "sex", "birthplace", as_dict=True).items():
+            if path["firmness"].max():
+                key = Key(root, *labels)
+                goal = self._goal(key, inside, path["source"][0])
+                self.references[key] = reference(goal)
+                goals[key] = self._over(
+                    goal, self.references[key], path["firmness"].to_numpy(), inherited.get(key)
+                )
+        return goals
+
+    def implied(self, goals: Goals, before: Measure) -> list[Goal]:
+        """Where flows are net, more immigrants are as much more net migration, so no more people leave."""
+        found = []
+        for key, goal in goals.items():
+            if self.flows_are_net and key.hypothesis == "immigration" and not key.birthplace:
+                leaving = self._goal(Key(key.area, "emigration"), goal.inside, goal.source)
+                values = np.where(np.isnan(goal.values), np.nan, before(leaving))
+                found.append(leaving._replace(values=values, rank=np.full(len(values), IMPLIED)))
+        return found
+
+    def frame(self, goals: Goals) -> pl.DataFrame:
+        frames = [
+            pl.DataFrame(
+                key._asdict()
+                | {
+                    "scenario": self.scenario,
+                    "unit": AREA_HYPOTHESES[key.hypothesis].unit,
+                    "year": self._years(key),
+                    "value": goal.values,
+                    "reference": self.references[key],
+                    "vacancy_rate": goal.vacancy if key.hypothesis == "dwellings" else None,
+                },
+                SCHEMA,
+            )
+            for key, goal in goals.items()
+        ]
+        return pl.concat([pl.DataFrame(schema=SCHEMA), *frames]).filter(pl.col("value").is_not_nan())

@@ -118,7 +118,7 @@ def with_changes(
     ):
         raise InputError(
             f"The hypotheses of {area} take more people than its parent's other areas have. Lower them, or "
-            "let the parent change: unset area_changes, and remove its own rows."
+            "let the parent change: unset area_changes."
         )
     changed = to_frame(axes, **after)
     return small.update(changed, on=list(axes))
