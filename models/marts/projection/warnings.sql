@@ -47,13 +47,13 @@ with
             first_year.area,
             first_year.year,
             format(
-                'In {}, {} is {:,.1f} in {}, after {:,.1f} to {:,.1f} in the last observed years. A hypothesis, a window or a table with few years may be the cause.',
+                'In {}, {} is {} in {}, after {} to {} in the last observed years. A hypothesis, a window or a table with few years may be the cause.',
                 first_year.name,
                 replace(first_year.indicator, '_', ' '),
-                first_year.value,
+                {{ readable("first_year.value", 1) }},
                 first_year.year,
-                lowest,
-                highest
+                {{ readable("lowest", 1) }},
+                {{ readable("highest", 1) }}
             ) as message,
             first_year.indicator,
             first_year.is_nation
@@ -103,6 +103,10 @@ with
 select *
 from {{ ref("stg_doubts") }}
 union all
+select distinct 'target pulled back', {{ the_nation() }}, year, warning
+from {{ ref("hypothesis_paths") }}
+where warning is not null
+union all
 select topic, area, year, message
 from jumps
 where is_nation or indicator not in (select indicator from jumps where is_nation)
@@ -112,12 +116,12 @@ select
     area,
     year,
     format(
-        '{} grows {:+.1f}% a year against the nation until {}, where it did {:+.1f}% to {:+.1f}% in the past. Its migration may rest on few or unusual years, or on a hypothesis.',
+        '{} grows {}% a year against the nation until {}, where it did {}% to {}% in the past. Its migration may rest on few or unusual years, or on a hypothesis.',
         name,
-        100 * growth,
+        {{ readable("100 * growth", 1, signed=true) }},
         year,
-        100 * lowest,
-        100 * highest
+        {{ readable("100 * lowest", 1, signed=true) }},
+        {{ readable("100 * highest", 1, signed=true) }}
     )
 from drifts
 union all

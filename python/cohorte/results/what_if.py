@@ -1,5 +1,6 @@
 """A new scenario from a result database's assumptions, through the functions that the dbt models call."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
@@ -10,18 +11,23 @@ from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import CohorteError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.frames import birthplaces_in
+from cohorte.base.notes import Doubt, doubts_frame
 from cohorte.editions.area_rows import is_for_an_area, make_area_rows, with_their_scenarios
-from cohorte.editions.hypotheses import Row, for_emigration_by, make_rows, rows_frame
+from cohorte.editions.combining import for_emigration_by, make_rows
+from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.editions.row_notes import as_doubts, reading_notes
 from cohorte.editions.settings import Settings
 from cohorte.reading.areas import Area, Areas
 from cohorte.reading.numbers import exact
 from cohorte.reading.periods import parse_day
 from cohorte.results.stored import Results, open_stored
+from cohorte.stages.area_layout import AreaTables
 from cohorte.stages.area_paths import SCHEMA
-from cohorte.stages.areas import AreaProjection, AreaTables, area_tables, project_areas
+from cohorte.stages.areas import AreaProjection, area_tables, project_areas
 from cohorte.stages.projection import NationalTables, national_accounts, regional_accounts
 
 NAME = "what_if"
+PULLED_BACK = "target pulled back"
 CENTRAL_PATHS = (
     f"select {', '.join(SCHEMA)} from projection.area_projections where part = 'paths' and scenario = "
     "'central'"
@@ -49,7 +55,7 @@ class Change:
 class WhatIf:
     """The columns of the marts of the same names, unrounded, for the nation and any regions.
 
-    With a hypothesis for an area, it has every area, and any small areas.
+    With a hypothesis for an area, it has every area, and any small areas. `warnings` are about its changes.
     """
 
     hypotheses: pl.DataFrame
@@ -57,6 +63,7 @@ class WhatIf:
     components: pl.DataFrame
     area_hypotheses: pl.DataFrame = field(default_factory=pl.DataFrame)
     small_area_population: pl.DataFrame = field(default_factory=pl.DataFrame)
+    warnings: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def _records(changes: Sequence[Change]) -> list[FileRow]:
@@ -141,6 +148,10 @@ def _small_population(accounts: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(stocks).select("scenario", "year", "area", "sex", "population", first_age="age")
 
 
+def _of_areas(paths: pl.DataFrame) -> pl.DataFrame:
+    return paths.filter(pl.col("birthplace").is_null()).drop("birthplace") if paths.width else paths
+
+
 class Projector:
     """Runs what-ifs on one database.
 
@@ -159,6 +170,10 @@ class Projector:
         place = _areas(self.table)[0].resolve(area or self.root)
         return place.area if place and place.area else str(area)
 
+    def _rows(self, changes: Sequence[Change]) -> tuple[list[Row], list[Row]]:
+        birthplaces = birthplaces_in(self.models.hypothesis_paths["birthplace"].unique())
+        return _rows(changes, self.table, self.settings, birthplaces)
+
     def _project_nation(self, rows: tuple[Row, ...]) -> tuple[NationalTables, pl.DataFrame]:
         others = self.table("stg_hypotheses").filter(pl.col("scenario") != NAME)
         others = others if any(row.towards for row in rows) else others.filter(scenario=CENTRAL)
@@ -173,7 +188,13 @@ class Projector:
     def _project_regions(self, rows: tuple[Row, ...]) -> AreaTables:
         national, nation = self._nation(rows)
         regional = self.models.regional_tables(national, self.table)
-        return area_tables(self.table, regional, nation, regional_accounts(regional, nation, [NAME]))
+        return area_tables(
+            self.table,
+            regional,
+            national.fertility_rates,
+            nation,
+            regional_accounts(regional, nation, [NAME]),
+        )
 
     def accounts(
         self, changes: Sequence[Change], regions: bool, in_full: bool = True
@@ -184,12 +205,7 @@ class Projector:
         """
         if not changes:
             raise CohorteError("A what-if needs at least one Change.")
-        rows, own = _rows(
-            changes,
-            self.table,
-            self.settings,
-            birthplaces_in(self.models.hypothesis_paths["birthplace"].unique()),
-        )
+        rows, own = self._rows(changes)
         key = tuple(replace(row, source="") if row.kind == "start" else row for row in rows)
         national, nation = self._nation(key)
         start, nothing = national.paths["start_year"][0], pl.DataFrame()
@@ -202,11 +218,20 @@ class Projector:
             ]
             return paths, AreaProjection(pl.concat(frames, how="diagonal"), nothing, nothing, nothing)
         known = (
-            [self.stored.results.sql(CENTRAL_PATHS).cast(pl.Schema(SCHEMA))]
+            self.stored.results.sql(CENTRAL_PATHS).cast(pl.Schema(SCHEMA))
             if CENTRAL in area_rows["scenario"]
-            else []
+            else None
         )
         return paths, project_areas(self._regions(key)._replace(rows=area_rows), [NAME], known, in_full)
+
+    def _warnings(self, changes: Sequence[Change], paths: pl.DataFrame) -> pl.DataFrame:
+        rows, own = self._rows(changes)
+        has_moves = not self.table("destination_coefficients").is_empty()
+        pulled_back = paths.select("year", "warning").drop_nulls().unique(maintain_order=True)
+        return doubts_frame(
+            [Doubt(PULLED_BACK, self.root, *each) for each in pulled_back.rows()]
+            + as_doubts(reading_notes(rows + own, self.settings, has_moves, is_regional=True))
+        )
 
     def what_if(self, changes: Sequence[Change], regions: bool) -> WhatIf:
         paths, found = self.accounts(changes, regions)
@@ -220,7 +245,12 @@ class Projector:
             .agg(pl.sum("population"))
         )
         base = pl.concat([base.filter("is_nation").select(inside.columns), inside])
+        for message in (warnings := self._warnings(changes, paths))["message"]:
+            logging.getLogger("cohorte").warning("%s", message)
         marts = _as_marts(paths, found.accounts, base, self.table("stg_areas"), self.settings)
         return replace(
-            marts, area_hypotheses=found.paths, small_area_population=_small_population(found.small_areas)
+            marts,
+            area_hypotheses=_of_areas(found.paths),
+            small_area_population=_small_population(found.small_areas),
+            warnings=warnings,
         )

@@ -14,9 +14,11 @@ from cohorte.base.notes import STORED_FORMAT, Doubt, Note, year_spans
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.area_rows import with_their_scenarios
-from cohorte.editions.hypotheses import Row, for_emigration_by, row_notes
-from cohorte.editions.observation import choose_windows, fill_internal_windows
+from cohorte.editions.combining import PARAMETERS, for_emigration_by
+from cohorte.editions.hypotheses import INTENSITY, Row
+from cohorte.editions.observation import INTERNAL_WINDOWS, choose_windows, fill_internal_windows
 from cohorte.editions.overrides import give_way
+from cohorte.editions.row_notes import as_doubts, reading_notes, row_notes
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings, make_settings
 from cohorte.reading.areas import Areas
@@ -221,14 +223,19 @@ def _register(
 def _choose_emigration_by(
     settings: Settings, register: Register, windows: dict[str, list[int]], rows: list[Row]
 ) -> None:
-    stated = {row.hypothesis for row in rows if row.scenario == CENTRAL and row.kind != "standard_deviation"}
+    """The user's own values are met either way, so they have no say."""
+    stated = {
+        row.hypothesis
+        for row in rows
+        if row.scenario == CENTRAL and (row.kind == "anchor" or not (row.is_own or row.kind in PARAMETERS))
+    }
     arrivals, departures = (
         sum(register.measures[flow].years[year].cube.sum() / len(years) for year in years)
         for flow in FLOWS
         for years in [windows.get(f"{flow}_years", [])]
     )
     has_inflow = arrivals >= SAFE_INFLOW_RATIO * departures
-    is_flow = "emigration" in stated or ("emigration_intensity" not in stated and has_inflow)
+    is_flow = "emigration" in stated or (INTENSITY not in stated and has_inflow)
     settings.resolve("emigration_by", "flow" if is_flow else "intensity", "chosen automatically")
 
 
@@ -287,7 +294,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     _require_measures(folder, tables, settings)
     _base_year(folder, tables, settings, bool(censuses))
     rows = national_rows(folder, edition, seeds, settings, BIRTHPLACES)
-    give_way(settings, rows)
+    give_way(settings)
     if not folder.problems:
         with folder.collecting():
             register = _register(folder, tables, settings, rows, day, censuses)
@@ -318,7 +325,8 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         )
     )
     notes += settings.notes() + row_notes(rows + area_rows) + derived_notes + folder.all_notes()
-    notes += register.notes + window_notes + small_areas.notes
+    readings = reading_notes(rows + area_rows, settings, not windows.keys().isdisjoint(INTERNAL_WINDOWS))
+    notes += readings + register.notes + window_notes + small_areas.notes
     notes = list(dict.fromkeys(notes))
     return Study(
         edition,
@@ -331,7 +339,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         outside,
         small_areas,
         notes,
-        folder.doubts + doubts + stale,
+        folder.doubts + doubts + stale + as_doubts(readings),
         day,
         area_rows,
         rates,
