@@ -1,5 +1,5 @@
 name: cohorte
-version: "0.2.0" # The package's. A copy of another version is upgraded before it is built.
+version: "0.3.0" # The package's. A copy of another version is upgraded before it is built.
 config-version: 2
 profile: cohorte
 require-dbt-version: [">=1.11.0", "<1.12.0"]

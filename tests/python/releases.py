@@ -8,7 +8,10 @@ import tarfile
 
 from support import ROOT, run
 
-RELEASE = "7d48bce"  # 0.1.0
+COMMITS = {"0.1.0": "7d48bce", "0.2.0": "de99e30"}
+BUILDS = {f"release_{version.replace('.', '_')}": version for version in COMMITS}
+# From 0.2.0 on, the central scenario may have rows for an area.
+AREA_ROWS = "hypothesis,area,year,kind,value\npopulation,north,2025,shift,500\n"
 OWN_MODEL = "select year, sum(population) as people from {{ ref('population') }} group by year\n"
 OWN_ROWS = {
     "editions": "ours,An edition of the user's own.\n",
@@ -18,8 +21,8 @@ OWN_ROWS = {
 }
 
 
-def is_available():
-    return run("cat-file", "-e", RELEASE, program="git", cwd=ROOT).returncode == 0
+def is_available(version):
+    return run("cat-file", "-e", COMMITS[version], program="git", cwd=ROOT).returncode == 0
 
 
 def python(folder, code, *arguments):
@@ -29,9 +32,11 @@ def python(folder, code, *arguments):
     return run("-c", code, *arguments, program=sys.executable, env=environment, cwd=folder)
 
 
-def study_of_release(folder):
+def study_of_release(version, folder):
     """What a user of the release has: a project with an edition and a model of their own, and its results."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    archive = subprocess.run(
+        ["git", "archive", COMMITS[version]], cwd=ROOT, capture_output=True, check=True
+    ).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder / "source", filter="data")
     main = "from cohorte.cli import main; main()"
@@ -40,6 +45,8 @@ def study_of_release(folder):
     for name, rows in OWN_ROWS.items():
         with (folder / f"project/seeds/editions/{name}.csv").open("a") as seed:
             seed.write(rows)
+    if version != "0.1.0":
+        (folder / "project/inputs/hypotheses.csv").write_text(AREA_ROWS)
     return python(folder, main, *build_arguments(folder), "--db", folder / "results.duckdb")
 
 

@@ -1,4 +1,4 @@
-"""The two promises: programs written against the release keep working, and what it stored opens whole.
+"""The two promises: programs written against a release keep working, and what it stored opens whole.
 
 Nothing here may use more of cohorte than its public interface.
 """
@@ -38,7 +38,8 @@ signatures = {name: parameters(value) if callable(value) else [] for name, value
 print(json.dumps([flags, signatures]))
 """
 CHANGES = [
-    ("tfr", "target", 1.9, 2030),
+    ("tfr", "shift", 0.2, 2030),
+    ("male_share_of_births", "target", 0.52, 2030),
     ("mean_age_at_childbearing", "shift", -1.5, 2030),
     ("life_expectancy_at_birth", "shift", -0.5, 2030),
     ("emigration", "factor", 1.2, "2024-2028"),
@@ -54,10 +55,18 @@ COLUMNS = """
 """
 
 
-@pytest.fixture(scope="module")
-def rebuilt(release, tmp_path_factory):
+pytestmark = pytest.mark.parametrize("build", releases.BUILDS)
+
+
+@pytest.fixture
+def release(results):
+    return results
+
+
+@pytest.fixture
+def rebuilt(release, tmp_path):
     """The release's database, with a table of the user's, after today's build of the same study."""
-    path = shutil.copyfile(release.path, tmp_path_factory.mktemp("rebuilt") / "results.duckdb")
+    path = shutil.copyfile(release.path, tmp_path / "results.duckdb")
     with duckdb.connect(path) as connection:
         connection.execute("create table notes as select 'mine' as note")
     done = run(*releases.build_arguments(release.folder), "--db", path)
@@ -66,10 +75,10 @@ def rebuilt(release, tmp_path_factory):
         yield results
 
 
-def test_every_flag_and_function_is_still_there(release):
+def test_every_flag_and_function_is_still_there(release, build):
     old_flags, old_signatures = json.loads(releases.python(release.folder, INTERFACE).stdout)
     flags, signatures = json.loads(run("-c", INTERFACE, program=sys.executable).stdout)
-    assert release.about("version") == "0.1.0"
+    assert release.about("version") == releases.BUILDS[build]
     assert len(old_flags) > 40
     assert [flag for flag in old_flags if flag not in flags] == []
     commands = {command for command, *_ in old_flags}
@@ -120,6 +129,14 @@ def test_a_what_if_on_its_database_gives_the_releases_answer(release):
     assert_frame_equal(ours.sort(keys), expected.sort(keys), rel_tol=1e-9, abs_tol=1e-6)
 
 
+def test_a_level_is_held_on_its_database(release):
+    answer = release.what_if(
+        Change("immigration", "hold", 9000, 2025), Change("net_migration", "hold", 500, 2025)
+    )
+    flows = answer.components.filter(level="country", year=2032).select(pl.sum("immigration", "emigration"))
+    assert flows.row(0) == pytest.approx((9000, 8500), abs=0.01)
+
+
 def test_its_study_edition_and_model_build_over_its_database(release, rebuilt):
     assert rebuilt.sql("from main.notes").item() == "mine"
     assert rebuilt.sql("from duckdb_tables() where table_name = 'horizon_life_tables'").is_empty()
@@ -133,4 +150,4 @@ def test_its_study_edition_and_model_build_over_its_database(release, rebuilt):
         for results in (release, rebuilt)
     )
     assert new == pytest.approx(old, rel=0.01)
-    assert len(rebuilt.what_if(Change("tfr", "factor", 1.1)).population) == 13 * 202
+    assert len(rebuilt.what_if(Change("tfr", "factor", 1.1)).population.filter(level="country")) == 13 * 202

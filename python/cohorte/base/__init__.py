@@ -1,3 +1,3 @@
 """What every other package may use."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

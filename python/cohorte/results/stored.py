@@ -51,7 +51,21 @@ class Stored:
         return self.models().paths_for(rows, self.national_tables)
 
 
-class FirstFormat(Stored):
+class SecondFormat(Stored):
+    """Version 0.2.0. It did not tell the user's rows from the edition's, so its paths are taken as they are."""
+
+    def table(self, name: str) -> pl.DataFrame:
+        stored = self.results.stored(name)
+        if name in ("stg_hypotheses", "stg_area_hypotheses"):
+            return rows_frame([Row(**row, is_own=bool(row.get("area"))) for row in stored.to_dicts()])
+        return _as_the_editions(stored) if name == "central_mortality" else stored
+
+
+def _as_the_editions(mortality: pl.DataFrame) -> pl.DataFrame:
+    return mortality.with_columns(of_edition="life_expectancy")
+
+
+class FirstFormat(SecondFormat):
     """Version 0.1.0.
 
     Its own rules apply, so that a what-if differs from the stored results by the change alone.
@@ -59,10 +73,7 @@ class FirstFormat(Stored):
 
     def table(self, name: str) -> pl.DataFrame:
         migrations: dict[str, Callable[[], pl.DataFrame]] = {
-            "central_mortality": lambda: self.results.stored("life_expectancy_trends"),
-            "stg_hypotheses": lambda: rows_frame(
-                [Row(**row) for row in self.results.stored(name).to_dicts()]
-            ),
+            "central_mortality": lambda: _as_the_editions(self.results.stored("life_expectancy_trends")),
             "settled_migrants": pl.DataFrame,
             "regional_tilts": pl.DataFrame,
             "stg_area_hypotheses": lambda: rows_frame([]),
@@ -71,7 +82,10 @@ class FirstFormat(Stored):
             "stg_settings": self._settings,
             "hypothesis_starts": self._starts,
         }
-        return migrations[name]() if name in migrations else self.results.stored(name)
+        return migrations[name]() if name in migrations else super().table(name)
+
+    def paths_for(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return self.models().paths_for(rows, self.national_tables, meets_mean_age=False)
 
     def _settings(self) -> pl.DataFrame:
         stored = self.results.stored("stg_settings")
@@ -124,4 +138,4 @@ def open_stored(results: Results) -> Stored:
             "later "
             "format. Upgrade cohorte, or build the database again."
         )
-    return (FirstFormat if version == 1 else Stored)(results)
+    return {1: FirstFormat, 2: SecondFormat}.get(version, Stored)(results)
