@@ -14,6 +14,8 @@ from cohorte import Change, open_results
 from cohorte.base.errors import CohorteError
 from support import BIN, DATA, READY, copy_of, run
 
+OWN_SCENARIO = "scenario,hypothesis,change,value\nours,tfr,factor,1.1\n"
+
 
 @contextmanager
 def served(results):
@@ -51,10 +53,10 @@ def download(page, control):
     return started.value.path().read_bytes()
 
 
-@pytest.mark.long
 def test_a_change_a_backward_question_and_a_download_that_builds_the_same(browser, spain, tmp_path):
     with served(spain) as address, opened(browser, address) as page:
         page.select_option("#area", "CA12")
+        page.select_option("#by", "2032")
         enter(page, "#tfr", "1.5")
         page.select_option("#area", "ES")
         page.fill("#ask-year", "2050")
@@ -70,10 +72,13 @@ def test_a_change_a_backward_question_and_a_download_that_builds_the_same(browse
         assert download(page, "#population-PNG").startswith(b"\x89PNG") and b"<svg" in download(
             page, "#map-SVG"
         )
-        rows = download(page, "#download")
+        with page.expect_download() as started:
+            page.click("#download")
+        rows = {started.value.suggested_filename.removesuffix(".csv"): started.value.path().read_bytes()}
+        assert "scenarios" not in rows and re.fullmatch(r"\d+", page.input_value("#immigration"))
         with opened(browser, page.url, width=375) as again:
             assert again.inner_text("#moves") == page.inner_text("#moves") != ""
-    inputs = copy_of(DATA / "spain/complete", tmp_path / "inputs", scenarios=rows)
+    inputs = copy_of(DATA / "spain/complete", tmp_path / "inputs", scenarios=OWN_SCENARIO, **rows)
     lighter = ["--set", "trajectories=0", "--set", "regional_scenarios=none"]
     done = run(
         "build", "--inputs", inputs, "--edition", "ine_2022", *lighter, "--db", tmp_path / "built.duckdb"
@@ -81,12 +86,41 @@ def test_a_change_a_backward_question_and_a_download_that_builds_the_same(browse
     assert done.returncode == 0 and "\r" not in done.stderr, done.stderr
     with open_results(tmp_path / "built.duckdb") as built:
         marts = built.mart("indicators", scenario="explored", sex="all")
+        assert "ours" in built.mart("hypotheses")["scenario"]
     assert marts.filter(indicator="population", area="ES")["value"].to_list() == pytest.approx(
         shown.to_list(), abs=0.1
     )
     assert marts.filter(indicator="tfr", area="CA12", year=2032)["value"].item() == pytest.approx(
-        1.5, abs=0.005
+        1.5, abs=1e-5
     )
+
+
+@pytest.mark.parametrize("lever", ["tfr", "life_expectancy_at_birth", "immigration"])
+def test_one_step_up_raises_the_population_in_every_year(browser, sample, lever):
+    with served(sample) as address, opened(browser, address) as page:
+        page.press(f"#{lever}-slider", "ArrowRight")
+        page.wait_for_selector(READY)
+        people = pl.read_csv(download(page, "#population-CSV")).pivot("name", index="year")
+    assert (people[1:, 1] > people[1:, 2]).all()
+
+
+def test_a_move_is_kept_and_says_when_the_central_path_passes_it(browser, sample):
+    with served(sample) as address, opened(browser, address) as page:
+        page.select_option("#by", "2032")
+        page.press("#tfr-slider", "ArrowRight")
+        page.wait_for_selector(READY)
+        assert "the central scenario passes it" in page.inner_text("#moves")
+        enter(page, "#tfr", "2.1")
+        enter(page, "#life_expectancy_at_birth", "1")
+        assert "passes it" not in page.inner_text("#moves")
+        rows = pl.read_csv(download(page, "#download"))
+    assert rows["change"].to_list() == ["hold"] * 3
+    answer = sample.what_if(*(Change(**row) for row in rows.drop("scenario").to_dicts()))
+    paths = answer.hypotheses.join(
+        sample.mart("hypotheses", scenario="central"), ["year", "hypothesis", "sex", "birthplace"]
+    )
+    leads = paths.filter(pl.col("year") >= 2032, hypothesis="life_expectancy_at_birth")
+    assert (leads["value"] - leads["value_right"]).to_list() == pytest.approx([1] * 80, abs=1e-5)
 
 
 def test_hostile_names_stay_text_and_strangers_are_refused(browser, toy):

@@ -11,10 +11,12 @@ import polars as pl
 from cohorte.base.axes import CENTRAL, SEXES, Array
 from cohorte.base.errors import CohorteError
 from cohorte.base.frames import labels, to_array
+from cohorte.base.numbers import as_read
 from cohorte.demography.arithmetic import ratio
+from cohorte.editions.hypotheses import LIFE_EXPECTANCY
 from cohorte.results.area_view import AreaView, area_view, units_of
 from cohorte.results.database import Results
-from cohorte.results.explorer.requests import Backwards, Question, Side
+from cohorte.results.explorer.requests import Backwards, Move, Question, Side
 from cohorte.results.export import write_csv
 from cohorte.results.what_if import Change
 
@@ -57,8 +59,31 @@ class Answers:
             "warnings": self.results.warnings["message"].to_list(),
         }
 
+    def _as_changes(self, move: Move) -> list[Change]:
+        area = None if move.area == self.projector.root else move.area
+        if move.hypothesis != LIFE_EXPECTANCY:
+            return [
+                Change(move.hypothesis, "hold" if move.year else "series", move.value, move.year, area=area)
+            ]
+        if not move.year:
+            return [Change(LIFE_EXPECTANCY, "shift", move.value, area=area)]
+        central = self.results.mart(
+            "indicators",
+            scenario=CENTRAL,
+            area=move.area,
+            year=move.year,
+            indicator=LIFE_EXPECTANCY,
+            sex=list(SEXES),
+        )
+        if central.is_empty():
+            raise CohorteError(f"{move.area} is not projected in {move.year}. Choose another year.")
+        return [
+            Change(LIFE_EXPECTANCY, "hold", round(level + move.value, 6), move.year, sex, area=area)
+            for sex, level in central.sort("sex").select("sex", "value").rows()
+        ]
+
     def _changes(self, question: Question) -> tuple[Change, ...]:
-        return tuple(move.change(self.projector.root) for move in question.moves)
+        return tuple(change for move in question.moves for change in self._as_changes(move))
 
     def _stored_accounts(self, scenario: str) -> pl.DataFrame:
         return self.results.sql(
@@ -148,11 +173,11 @@ class Answers:
             question.area,
             self._changes(question),
         )
-        return {"value": found.value}
+        return {"value": as_read(found.value)}
 
     def scenario_rows(self, question: Question) -> dict[str, Any]:
-        """The text of a scenarios.csv."""
-        columns = ["scenario", "hypothesis", "area", "year", "change", "value"]
+        """Rows to add to a scenarios.csv."""
+        columns = ["scenario", "hypothesis", "area", "sex", "year", "change", "value"]
         rows = [asdict(change) | {"scenario": SCENARIO_NAME} for change in self._changes(question)]
         text = io.BytesIO()
         write_csv(pl.DataFrame({name: [row[name] for row in rows] for name in columns}), text)

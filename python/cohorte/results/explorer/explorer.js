@@ -6,7 +6,7 @@ const OWN = "";
 const isProjected = (area) => own(DATA.levels, area) !== undefined;
 const lastYear = (area) => DATA.base_year + DATA.levels[area].population.length - 1;
 const state = restored({
-  language: DATA.language, area: NATION, moves: [], by: DATA.base_year + 10, year: lastYear(NATION),
+  language: DATA.language, area: NATION, moves: [], by: lastYear(NATION) - 1, year: lastYear(NATION),
   scenario: OWN, otherScenario: "central", otherArea: OWN,
 });
 const charts = new Map();
@@ -146,8 +146,18 @@ function setMove(hypothesis, value, year) {
   state.scenario = OWN;
 }
 
+// A level that is kept may be above the central path in its own year and below it later, or the reverse.
+function crossing(move) {
+  const path = DATA.levels[move.area][move.hypothesis];
+  const [then, last] = [path?.[(move.year ?? DATA.base_year) - DATA.base_year], path?.at(-1)];
+  if (!((move.value - then) * (move.value - last) < 0)) return "";
+  return `(${text("central_passes_it")} ${format(last, decimals(move))}, ${lastYear(move.area) - 1}) `;
+}
+
+const decimals = (move) => (move.hypothesis === MIGRATION ? 0 : 2);
+
 function listMoves() {
-  const describe = (move) => `${AREAS.get(move.area).name}: ${text(move.hypothesis)} ${move.hypothesis === LIFE && move.value > 0 ? "+" : ""}${format(move.value, move.hypothesis === MIGRATION ? 0 : 2)}, ${move.year ?? text("from_now")} `;
+  const describe = (move) => `${AREAS.get(move.area).name}: ${text(move.hypothesis)} ${move.hypothesis === LIFE && move.value > 0 ? "+" : ""}${format(move.value, decimals(move))}, ${move.year ?? text("from_now")} ${crossing(move)}`;
   const remove = (move) => () => {
     state.moves = state.moves.filter((other) => other !== move);
     render().then(() => document.getElementById("download").focus());
@@ -214,18 +224,17 @@ function render() {
   if (state.otherScenario && !offered(state.otherArea || state.area).includes(state.otherScenario)) state.otherScenario = "central";
   const scenarioOptions = (area) => [[OWN, text("your_scenario")], ...offered(area).map((name) => [name, text(name)])];
   const years = Array.from({ length: lastYear(state.area) - DATA.base_year }, (_, i) => DATA.base_year + i);
-  state.by &&= Math.min(state.by, years.at(-1));
   const yearSlider = element("input", { id: "year", type: "range", min: DATA.base_year, max: lastYear(state.area), value: state.year });
   yearSlider.oninput = () => {
     state.year = Number(yearSlider.value);
     update();
   };
-  const download = async () => saveText("scenarios.csv", (await ask("scenario", {})).text);
+  const download = async () => saveText("scenarios_explored.csv", (await ask("scenario", {})).text);
   const hasRegions = DATA.areas.some((area) => area.parent !== null && isProjected(area.area));
   document.getElementById("page").replaceChildren(
     element("h1", {}, document.title),
     warningsSection() || "",
-    element("div", { className: "controls" }, picker("by", text("reached_by"), [[0, text("from_now")], ...years.map((year) => [year, String(year)])], "by")),
+    element("div", { className: "controls" }, picker("by", text("reached_by"), [[0, text("from_now")], ...years.map((year, at) => [at < years.length - 1 ? year : Math.max(year, state.by), String(year)])], "by")),
     panels(["tfr", LIFE, MIGRATION].map(lever)),
     element("ul", { id: "moves" }),
     element("p", { id: "status", role: "status" }),

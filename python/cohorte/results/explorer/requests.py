@@ -4,8 +4,6 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from cohorte.results.what_if import Change
-
 Name = Annotated[str, Field(max_length=200)]
 Year = Annotated[int, Field(ge=1800, le=2600)]
 Number = Annotated[float, Field(ge=-1e10, le=1e10)]
@@ -17,7 +15,7 @@ class _Strict(BaseModel):
 
 
 class Move(_Strict):
-    """With no `year` it holds from the base on.
+    """It is reached by its `year` and then kept. With none it holds from the base on.
 
     Life expectancy is moved by its value, and the others are set to it.
     """
@@ -26,14 +24,6 @@ class Move(_Strict):
     value: Number
     area: Name
     year: Year | None = None
-
-    def change(self, root: str) -> Change:
-        kind = (
-            "shift" if self.hypothesis == "life_expectancy_at_birth" else "target" if self.year else "series"
-        )
-        return Change(
-            self.hypothesis, kind, self.value, self.year, area=None if self.area == root else self.area
-        )
 
 
 class Side(_Strict):
