@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from hypothesis import settings
@@ -45,6 +46,11 @@ def _toy(folder):
     return _command("build", "--inputs", inputs, "--small-areas", inputs / "villages")(folder)
 
 
+def _net_toy(folder):
+    inputs = countries.write_net_toy(folder / "inputs")
+    return _command("build", "--inputs", inputs)(folder)
+
+
 def _trends(folder):
     return _command("build", "--inputs", countries.write_trends(folder / "inputs"), "--edition", "ige_2012")(
         folder
@@ -76,6 +82,7 @@ COMPLETE = ("build", "--inputs", DATA / "spain/complete", "--edition")
 OWN_BUILDS = {
     "sample": _sample,
     "toy": _toy,
+    "net_toy": _net_toy,
     "trends": _trends,
     "stationary": lambda folder: _command("build", "--inputs", countries.write_stationary(folder / "inputs"))(
         folder
@@ -86,7 +93,7 @@ OWN_BUILDS = {
     "short_history": _command(
         "build", "--inputs", CASES / "short_history_mortality_jump", "--set", "migration_trend=held"
     ),
-    "release": releases.study_of_release,
+    **{name: partial(releases.study_of_release, version) for name, version in releases.BUILDS.items()},
 }
 REAL_BUILDS = {
     "spain": _command(*COMPLETE, "ine_2022", "--small-areas", DATA / "galicia"),
@@ -107,14 +114,12 @@ REAL_BUILDS = {
     "intercensal": _command("intercensal", "--inputs", DATA / "spain/intercensal"),
 }
 BUILDS = OWN_BUILDS | REAL_BUILDS
-# The tests of these are long comparisons, which `make validation` runs.
-LONG_BUILDS = REAL_BUILDS.keys() - {"intercensal"}
 
 
 def _lacks(name):
     """What a build needs that is not here."""
-    if name == "release" and not releases.is_available():
-        return f"the commit {releases.RELEASE} in the repository's history"
+    if name in releases.BUILDS and not releases.is_available(releases.BUILDS[name]):
+        return f"version {releases.BUILDS[name]} in the repository's history"
     return f"the real statistics in {DATA}" if name in REAL_BUILDS and not DATA.is_dir() else None
 
 
@@ -124,16 +129,13 @@ def _builds_of(item):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--long", action="store_true", help="Run the long comparisons, and nothing else.")
+    parser.addoption("--long", action="store_true", help="Run the backtests, and nothing else.")
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     """Tests that wait for a build go last."""
-    is_long = {
-        item: bool(item.get_closest_marker("long") or LONG_BUILDS.intersection(_builds_of(item)))
-        for item in items
-    }
+    is_long = {item: bool(item.get_closest_marker("long")) for item in items}
     config.hook.pytest_deselected(items=[item for item in items if is_long[item] != config.getoption("long")])
     chosen = (item for item in items if is_long[item] == config.getoption("long"))
     items[:] = sorted(chosen, key=lambda item: bool(_builds_of(item)))

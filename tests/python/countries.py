@@ -296,3 +296,19 @@ def write_toy(folder):
         settings=TOY_SETTINGS,
         projection_other="year,value\n2030,123456\n",
     )
+
+
+def write_net_toy(folder):
+    """The toy with no birthplace and no flows with abroad, with a level above its regions, and with households.
+
+    Its central scenario has hypotheses of its own, for the nation and for an area.
+    """
+    tables = toy_tables()
+    return write(
+        folder,
+        **{name: tables[name] for name in ("population", "births", "deaths", "internal_migration")},
+        areas="area,level,parent\nX,country,\nN,zone,X\nS,zone,X\nA,region,N\nB,region,S\nC,region,S\n",
+        derived_households="year,age,rate\n2019,20-64,0.5\n2019,65+,0.6\n",
+        hypotheses="hypothesis,area,year,kind,value\ntfr,,2026,target,1.9\nlife_expectancy_at_birth,B,2023,shift,1\n",
+        settings="setting,value\nby_birthplace,no\nhorizon_years,10\nregional_horizon_years,6\ntrajectories,0\n",
+    )

@@ -153,7 +153,6 @@ def test_eurostat_is_fetched(server, tmp_path):
     assert read(tmp_path).tables[0].frame["value"].to_list() == [5]
 
 
-@pytest.mark.long
 def test_an_earlier_folder_takes_the_current_tables_and_builds_from_2026(server, tmp_path):
     folder = write(tmp_path / "spain", downloads=LIST + "ine,24296,emigration,\nine,7,projection,\n")
     server.replies = ine_mirror.replies() | {"/files/24296.csv": [TABLE], "/files/7.csv": [TABLE]}

@@ -20,10 +20,11 @@ def test_ine_2022(spain, data):
     assert_met(official.compare_2022(spain, data))
 
 
-def test_ine_2022_from_published_tables_misses_only_the_dependency(published, data):
-    """docs/validation.md shows that miss."""
-    missed = [(each.what, each.error) for each in official.compare_2022(published, data) if not each.is_met]
-    assert missed == [("Old-age dependency, worst of 2023-2072", pytest.approx(-1.01, abs=0.005))]
+def test_ine_2022_from_published_tables(published, data):
+    """The old-age dependency may be as far off as docs/validation.md shows, and no further."""
+    comparisons = {each.what: each for each in official.compare_2022(published, data)}
+    assert abs(comparisons.pop("Old-age dependency, worst of 2023-2072").error) < 1.015
+    assert_met(comparisons.values())
 
 
 def test_ine_2024(national_2024):
@@ -119,7 +120,6 @@ def test_greenland_is_plausible(greenland):
     assert greenland.about("edition") == "auto"
 
 
-@pytest.mark.long
 def test_every_download_is_read_to_the_totals_that_it_prints(data):
     folder = read(data / "downloads")
     assert folder.problems == []
@@ -157,7 +157,6 @@ def test_every_download_is_read_to_the_totals_that_it_prints(data):
             )
 
 
-@pytest.mark.long
 def test_check_takes_the_downloads_as_they_are(data):
     output = run("check", data / "downloads").stdout
     assert "ine_24282.xlsx: immigration as counts, by sex, age" in output

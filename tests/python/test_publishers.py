@@ -22,7 +22,6 @@ FOLDERS = {
 }
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("name", FOLDERS)
 def test_a_download_is_read_to_its_total(name, data, tmp_path):
     is_whole, rows, date, total = FOLDERS[name]
