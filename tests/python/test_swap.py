@@ -86,3 +86,11 @@ def test_a_file_that_appears_during_the_build_is_not_replaced(tmp_path):
     with pytest.raises(CohorteError, match="not a DuckDB database"), build.building(tmp_path / "x.duckdb"):
         (tmp_path / "x.duckdb").write_text("years of work")
     assert (tmp_path / "x.duckdb").read_text() == "years of work"
+
+
+def test_a_private_database_is_private_while_it_is_rebuilt_and_after(tmp_path):
+    swap(database := tmp_path / "results.duckdb")
+    database.chmod(0o600)
+    with build.building(database) as workspace:
+        assert workspace.stat().st_mode & 0o077 == 0
+    assert database.stat().st_mode & 0o777 == 0o600

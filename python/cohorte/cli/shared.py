@@ -55,8 +55,9 @@ def project_folder(project: Path | None) -> Path:
         raise CohorteError(f"{project} has no dbt_project.yml. Make a project with `cohorte init --dbt`.")
     if not project or is_current(project):
         return (project or BUILT_IN_PROJECT).resolve()
-    upgraded = Path(tempfile.mkdtemp(prefix="cohorte-project-"))
-    atexit.register(shutil.rmtree, upgraded, ignore_errors=True)
+    private = Path(tempfile.mkdtemp(prefix="cohorte-project-"))
+    atexit.register(shutil.rmtree, private, ignore_errors=True)
+    upgraded = private / "project"  # With the usual permissions, which a copy takes with it.
     upgrade_project(project, upgraded)
     return upgraded
 

@@ -1,8 +1,8 @@
 """Build beside a database and swap on success, so that the last good results are never at risk."""
 
 import shutil
+import stat
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +12,7 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from cohorte.base.errors import CohorteError
+from cohorte.base.files import new_folder
 from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, identifier, literal
 
 RETIRED = (
@@ -36,7 +37,9 @@ def _workspace(database: Path) -> Iterator[Path]:
             except Timeout:
                 continue
             shutil.rmtree(folder, ignore_errors=True)
-        folder = Path(tempfile.mkdtemp(prefix=prefix, dir=database.parent))
+        folder = new_folder(database.parent, prefix)
+        if database.exists() and not database.stat().st_mode & stat.S_IROTH:
+            folder.chmod(folder.stat().st_mode & ~(stat.S_IRWXG | stat.S_IRWXO))  # It will hold a copy.
         in_use = FileLock(folder / "lock")
         in_use.acquire()
     try:
