@@ -1,12 +1,14 @@
 """What Windows does differently, simulated from Python's documentation and DuckDB's source."""
 
 import os
-from pathlib import Path
+import sys
+from pathlib import Path, PureWindowsPath
 
 import duckdb
 import pytest
 
 from cohorte.base.project_copies import copy_project
+from cohorte.base.shell import quoted
 from cohorte.results.export import export
 from cohorte.results.report import write_report
 from cohorte.results.swap import building
@@ -59,3 +61,31 @@ def test_an_upgraded_project_has_the_permissions_of_any_new_folder(tmp_path):
     configuration.write_text(configuration.read_text().replace('\nversion: "', '\nversion: "0.', 1))
     assert run("upgrade", old, tmp_path / "new").returncode == 0
     assert (tmp_path / "new").stat().st_mode == old.stat().st_mode
+
+
+def test_printed_commands_have_quotes_that_every_shell_removes(stationary, tmp_path):
+    assert 'cohorte build --inputs "my town/inputs" --project "my town"' in (
+        run("init", "my town", "--dbt", cwd=tmp_path).stdout
+    )
+    (tmp_path / "the town's.duckdb").symlink_to(stationary.path)
+    assert 'cohorte report --db "the town\'s.duckdb"' in (
+        run("summary", "--db", "the town's.duckdb", cwd=tmp_path).stdout
+    )
+
+
+@pytest.mark.parametrize(
+    ("path", "typed"),
+    [
+        (r"C:\Manawatū\study", r"C:\Manawatū\study"),
+        (r"C:\My Documents\study", r'"C:\My Documents\study"'),
+        (r"R&D\a,b", r'"R&D\a,b"'),
+    ],
+)
+def test_a_windows_path_is_quoted_only_where_cmd_would_split_it(monkeypatch, path, typed):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert quoted(PureWindowsPath(path)) == typed
+
+
+@pytest.mark.parametrize("name", ["a b", "it's", "$HOME", 'a"b', "a\\", "`b`", "*"])
+def test_sh_reads_a_quoted_name_as_it_is(name):
+    assert run("-c", f"printf %s {quoted(name)}", program="sh").stdout == name

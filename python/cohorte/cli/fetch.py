@@ -1,9 +1,9 @@
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from cohorte.base.shell import quoted
 from cohorte.cli.shared import say
 
 
@@ -36,4 +36,4 @@ def fetch(
         say,
         new_list,
     )
-    say(f"Next: cohorte check {shlex.quote(str(directory))}")
+    say(f"Next: cohorte check {quoted(directory)}")

@@ -1,9 +1,9 @@
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from cohorte.base.shell import quoted
 from cohorte.cli.shared import say
 
 
@@ -14,7 +14,7 @@ def init(
     """Write a starter study: example tables, and settings, hypotheses and scenarios to edit."""
     from cohorte.sample.starter import write_starter
 
-    inputs = shlex.quote(str(write_starter(directory, dbt)))
-    project = f" --project {shlex.quote(str(directory))}" if dbt else ""
+    inputs = quoted(write_starter(directory, dbt))
+    project = f" --project {quoted(directory)}" if dbt else ""
     say(f"Wrote a study with sample tables. Put your own in their place, then:\n  cohorte check {inputs}")
     say(f"  cohorte build --inputs {inputs}{project}")

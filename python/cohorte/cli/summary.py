@@ -1,5 +1,4 @@
-import shlex
-
+from cohorte.base.shell import quoted
 from cohorte.cli.shared import DEFAULT_DB, Database, say
 
 
@@ -12,7 +11,7 @@ def summary(db: Database = DEFAULT_DB) -> None:
         say(f"\n{headlines(results)}\n")
         for message in results.warnings["message"]:
             say(f"Warning: {message}\n")
-    option = "" if db == DEFAULT_DB else f" --db {shlex.quote(str(db))}"
+    option = "" if db == DEFAULT_DB else f" --db {quoted(db)}"
     say(
         f'The results are in {db}. Try:\n  cohorte report{option}\n  cohorte sql{option} "from indicators '
         'limit 5"'

@@ -1,0 +1,15 @@
+"""Arguments of the commands that are printed for the user to type."""
+
+import re
+import shlex
+import sys
+
+
+def quoted(argument: object) -> str:
+    """In double quotes if it needs any, which cmd.exe, PowerShell and sh all remove."""
+    text = str(argument)
+    if sys.platform == "win32":
+        return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'
+    if re.search(r'["$`!\\]', text):  # These keep their meaning in sh's double quotes.
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w.:/-]+", text) else f'"{text}"'
