@@ -1,12 +1,15 @@
 """What Windows does differently, simulated from Python's documentation and DuckDB's source."""
 
+import errno
 import os
 import sys
+import time
 from pathlib import Path, PureWindowsPath
 
 import duckdb
 import pytest
 
+from cohorte.base.errors import CohorteError
 from cohorte.base.project_copies import copy_project
 from cohorte.base.shell import quoted
 from cohorte.results.export import export
@@ -18,6 +21,76 @@ from support import run
 def build(database, table="built"):
     with building(database) as workspace, duckdb.connect(workspace / "cohorte.duckdb") as connection:
         connection.execute(f"create table {table} as select 1")
+
+
+def tables(database):
+    with duckdb.connect(database) as connection:
+        return {name for (name,) in connection.sql("show tables").fetchall()}
+
+
+@pytest.fixture
+def hold_open(monkeypatch):
+    """A reader has the file open, so it cannot be replaced, for some pauses. `meanwhile` runs in each."""
+
+    def hold(path, pauses=float("inf"), meanwhile=lambda: None):
+        replace, paused = os.replace, []
+
+        def refusing(source, target):
+            if Path(target) == path and len(paused) < pauses:
+                raise PermissionError(errno.EACCES, "Access is denied", str(source), 5, str(target))
+            replace(source, target)
+
+        monkeypatch.setattr(os, "replace", refusing)
+        monkeypatch.setattr(time, "sleep", lambda _: paused.append(meanwhile()))
+
+    return hold
+
+
+@pytest.fixture
+def database(tmp_path):
+    build(tmp_path / "my results.duckdb", "mine")
+    return tmp_path / "my results.duckdb"
+
+
+def test_the_swap_waits_for_a_brief_reader(database, hold_open):
+    hold_open(database, pauses=3)
+    build(database)
+    assert tables(database) == {"built", "mine"}
+    assert list(database.parent.glob("[!.]*")) == [database]
+
+
+def test_a_build_that_a_reader_blocks_is_kept_beside_the_old_one(database, hold_open):
+    hold_open(database)
+    for name in ("my results.new.duckdb", "my results.new2.duckdb"):
+        with pytest.raises(CohorteError) as refusal:
+            build(database)
+        kept = database.with_name(name)
+        assert str(refusal.value) == (
+            f"{database} cannot be replaced: a program has it open, or it is read-only. The new results are "
+            f'kept in {kept}: use them with --db "{kept}", or close that program and give them the name '
+            "my results.duckdb."
+        )
+        assert (tables(database), tables(kept)) == ({"mine"}, {"built", "mine"})
+
+
+def test_a_write_between_two_attempts_survives_and_so_does_the_build(database, hold_open):
+    def write():
+        with duckdb.connect(database) as connection:
+            connection.execute("create table late as select 1")
+
+    hold_open(database, pauses=1, meanwhile=write)
+    with pytest.raises(CohorteError, match=r"They may lack what else my results\.duckdb holds"):
+        build(database)
+    assert tables(database) == {"mine", "late"}
+    assert "built" in tables(database.with_name("my results.new.duckdb"))
+
+
+def test_a_workbook_that_is_open_in_excel_is_named(stationary, tmp_path, hold_open):
+    (workbook := tmp_path / "projection.xlsx").write_text("as it was")
+    hold_open(workbook)
+    with pytest.raises(CohorteError, match=r"projection\.xlsx cannot be replaced.* Close that program"):
+        export(stationary, tmp_path, "xlsx")
+    assert (list(tmp_path.iterdir()), workbook.read_text()) == ([workbook], "as it was")
 
 
 @pytest.fixture

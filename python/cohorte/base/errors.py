@@ -1,6 +1,7 @@
 """Errors that a user can cure. Each message says where the problem is and what to do."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 
 class CohorteError(Exception):
@@ -26,6 +27,13 @@ class CellError(CohorteError):
         super().__init__(f"{problem} {cell}")
         self.problem = problem
         self.cell = cell
+
+
+class FileInUseError(CohorteError):
+    """A file that the system will not let be replaced."""
+
+    def __init__(self, path: Path, cure: str) -> None:
+        super().__init__(f"{path} cannot be replaced: a program has it open, or it is read-only. {cure}")
 
 
 def some_of(items: Sequence[object], most: int = 6) -> str:

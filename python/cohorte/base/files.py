@@ -7,7 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_fixed
+
+from cohorte.base.errors import FileInUseError
+
 PARTIAL = ".partial-"
+ATTEMPTS = 50
+PAUSE_SECONDS = 0.1
 
 
 def checksum(path: Path) -> str:
@@ -15,13 +21,33 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def identity(path: Path) -> tuple[int, ...]:
+    """What changes when a file is written to or replaced, found without opening it. Empty for no file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def while_in_use() -> Retrying:
+    """Attempts for some seconds. Windows moves and replaces no file that a program has open, even to read."""
+    return Retrying(
+        retry=retry_if_exception_type(PermissionError),
+        stop=stop_after_attempt(ATTEMPTS),
+        wait=wait_fixed(PAUSE_SECONDS),
+        reraise=True,
+    )
+
+
 def new_folder(parent: Path, prefix: str) -> Path:
     """A folder with the usual permissions, for files that will be moved out of it.
 
     Those of `tempfile` are for their owner alone, and on Windows a file keeps that wherever it is moved.
     """
+    parent.mkdir(parents=True, exist_ok=True)
     folder = parent / f"{prefix}{secrets.token_hex(4)}"
-    folder.mkdir(parents=True)
+    folder.mkdir()
     return folder
 
 
@@ -31,6 +57,9 @@ def replacing(path: Path) -> Iterator[Path]:
     folder = new_folder(path.parent, PARTIAL)
     try:
         yield folder / path.name
-        (folder / path.name).replace(path)
+        try:
+            while_in_use()((folder / path.name).replace, path)
+        except PermissionError:
+            raise FileInUseError(path, "Close that program and try again, or choose another name.") from None
     finally:
         shutil.rmtree(folder, ignore_errors=True)

@@ -16,6 +16,7 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
+from cohorte.base.errors import CohorteError
 from cohorte.base.files import replacing
 from cohorte.base.project import BUILT_IN_PROJECT
 
@@ -43,8 +44,7 @@ def kept_parse(
         copied = (target / PARSE).stat().st_mtime_ns
     yield stand_ins, {"COHORTE_OPTIONS": json.dumps(options)}
     # Without a place to keep it, builds are only slower.
-    with suppress(OSError):
+    with suppress(OSError, CohorteError):
         if (target / PARSE).stat().st_mtime_ns != copied:
-            kept.parent.mkdir(parents=True, exist_ok=True)
             with replacing(kept) as partial:
                 shutil.copyfile(target / PARSE, partial)

@@ -5,14 +5,16 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 import duckdb
 from filelock import FileLock, Timeout
 
-from cohorte.base.errors import CohorteError
-from cohorte.base.files import new_folder
+from cohorte.base.errors import CohorteError, FileInUseError
+from cohorte.base.files import identity, new_folder, while_in_use
+from cohorte.base.shell import quoted
 from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, identifier, literal
 
 RETIRED = (
@@ -136,21 +138,45 @@ def _take_free_name(built: Path, database: Path) -> bool:
     return True
 
 
+def _carry_over(old: BinaryIO, built: Path, database: Path) -> None:
+    try:
+        _keep_the_users_objects(old, built)
+    except duckdb.Error as error:
+        raise CohorteError(
+            f"Your own tables in {database} cannot be carried over, so it is left as it was. ({error})"
+        ) from None
+    shutil.copymode(database, built)
+
+
+def _keep_beside(built: Path, database: Path) -> Path:
+    """Under the first free name of NAME.new.duckdb, NAME.new2.duckdb and so on."""
+    names = (database.with_stem(f"{database.stem}.new{number if number > 1 else ''}") for number in count(1))
+    return next(name for name in names if while_in_use()(_take_free_name, built, name))
+
+
 def _swap(built: Path, database: Path) -> None:
-    if _take_free_name(built, database):
+    """A build that cannot take the database's place is kept beside it."""
+    if while_in_use()(_take_free_name, built, database):
         return
-    with _without_writers(database) as old:
-        try:
-            _keep_the_users_objects(old, built)
-        except duckdb.Error as error:
-            raise CohorteError(
-                f"Your own tables in {database} cannot be carried over, so it is left as it was. "
-                f"Build into another --db. ({error})"
-            ) from None
-        shutil.copymode(database, built)
-        if sys.platform == "win32":
-            old.close()  # Windows replaces no open file, so a writer that comes now stops the swap.
-        built.replace(database)
+    carried = None
+    try:
+        for attempt in while_in_use():
+            with attempt, _without_writers(database) as old:
+                if carried is None:
+                    _carry_over(old, built, database)
+                    carried = identity(database)
+                elif carried != identity(database):
+                    raise _refusal(database, "it has just been written to")
+                if sys.platform == "win32":
+                    old.close()  # Windows replaces no open file, so a writer that comes now stops the swap.
+                built.replace(database)
+    except (CohorteError, PermissionError) as error:
+        kept = _keep_beside(built, database)
+        meanwhile = f"The new results are kept in {kept}: use them with --db {quoted(kept)}"
+        if isinstance(error, PermissionError) and carried == identity(database):
+            cure = f"{meanwhile}, or close that program and give them the name {database.name}."
+            raise FileInUseError(database, cure) from None
+        raise CohorteError(f"{error}\n{meanwhile}. They may lack what else {database.name} holds.") from None
 
 
 @contextmanager
