@@ -16,12 +16,11 @@ def explore(
     """Move the hypotheses and see the results, in a page on this machine."""
     import webbrowser
 
-    from cohorte.results.database import open_results
     from cohorte.results.explorer.server import LOOPBACK, listen, make_app, serve
 
-    with open_results(db) as results, listen(port) as listener:
+    with listen(port) as listener:
         port = listener.getsockname()[1]
-        app, address = make_app(results, port, language, boundaries or []), f"http://{LOOPBACK}:{port}/"
+        app, address = make_app(db, port, language, boundaries or []), f"http://{LOOPBACK}:{port}/"
         say(f"The explorer is at {address} Stop it with Ctrl+C.")
         if browser:
             webbrowser.open(address)

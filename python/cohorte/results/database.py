@@ -145,16 +145,32 @@ class Results:
         return solve(self.projector, hypothesis, indicator, value, year, area, changes)
 
 
-def open_results(path: str | Path = DEFAULT_DATABASE) -> Results:
-    """Open a database that a build wrote. It stays as it was when opened, even if it is built again."""
+def attach(connection: duckdb.DuckDBPyConnection, path: str | Path) -> None:
+    """Under a fixed name, since a file named like a schema would make that schema's name ambiguous."""
     if not Path(path).is_file():
         raise CohorteError(f"There is no database {str(path)!r}. Run `cohorte build`, or name it with --db.")
-    # Attached under a fixed name, since a file named like a schema would make that schema's name ambiguous.
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
     try:
         connection.execute(f"attach {literal(Path(path).resolve())} as cohorte (read_only, type duckdb)")
         connection.execute("use cohorte; set search_path = 'cohorte.marts,cohorte.main'")
     except duckdb.Error as error:
-        connection.close()
         raise CohorteError(f"{path} cannot be opened as a database of results. {error}") from None
+
+
+def detach(connection: duckdb.DuckDBPyConnection) -> None:
+    """Close the file, if one is open, and keep the connection."""
+    connection.execute("use memory; detach database if exists cohorte")
+
+
+def new_connection() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(config={"autoinstall_known_extensions": False})
+
+
+def open_results(path: str | Path = DEFAULT_DATABASE) -> Results:
+    """Open a database that a build wrote. It stays as it was when opened, even if it is built again."""
+    connection = new_connection()
+    try:
+        attach(connection, path)
+    except CohorteError:
+        connection.close()
+        raise
     return Results(connection)

@@ -1,10 +1,9 @@
 """The explorer's web application. It answers only the user's own machine, and only its own page."""
 
 import socket
-import threading
 from collections.abc import Awaitable, Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import uvicorn
 from pydantic import ValidationError
@@ -13,18 +12,20 @@ from starlette.concurrency import run_in_threadpool
 from starlette.middleware import Middleware
 from starlette.middleware.base import BaseHTTPMiddleware, RequestResponseEndpoint
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
 from cohorte.base.errors import CohorteError
 from cohorte.results.database import Results
 from cohorte.results.explorer.answers import Answers
+from cohorte.results.explorer.latest_build import LatestBuild
 from cohorte.results.explorer.requests import Backwards, Question
 from cohorte.results.report import page
 from cohorte.results.report.boundaries import map_data
 
 LOOPBACK = "127.0.0.1"
 MOST_BYTES = 16_384
+SCRIPTS = [Path(__file__).with_name(name) for name in ("explorer.js", "reload.js")]
 HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY"}
 
 
@@ -32,16 +33,26 @@ def _refusal(status: int, message: str) -> Response:
     return JSONResponse({"error": message}, status)
 
 
-def make_app(results: Results, port: int, language: str = "en", boundaries: Sequence[Path] = ()) -> Starlette:
-    answers, one_at_a_time = Answers(results), threading.Lock()
-    data = answers.start()
-    html = page(
-        results,
-        data | map_data(data["areas"], [], boundaries),
-        language,
-        Path(__file__).with_name("explorer.js"),
-        connects=True,
-    )
+class _Site(NamedTuple):
+    answers: Answers
+    html: str
+
+
+def make_app(database: Path, port: int, language: str = "en", boundaries: Sequence[Path] = ()) -> Starlette:
+    def prepare(results: Results, build: str) -> _Site:
+        answers = Answers(results)
+        data = answers.start() | {"build": build}
+        data |= map_data(data["areas"], [], boundaries)
+        return _Site(answers, page(results, data, language, *SCRIPTS, connects=True))
+
+    latest = LatestBuild(database, prepare)
+
+    def home(_: Request) -> Response:
+        try:
+            with latest.opened() as site:
+                return HTMLResponse(site.html)
+        except CohorteError as error:
+            return PlainTextResponse(str(error), 503)
 
     async def guard(request: Request, call_next: RequestResponseEndpoint) -> Response:
         host = request.headers.get("host")
@@ -55,11 +66,11 @@ def make_app(results: Results, port: int, language: str = "en", boundaries: Sequ
         return response
 
     def endpoint(
-        answer: Callable[[Any], dict], kind: type[Question]
+        answer: Callable[[Answers, Any], dict], kind: type[Question]
     ) -> Callable[[Request], Awaitable[Response]]:
         def locked(question: Question) -> dict:
-            with one_at_a_time:
-                return answer(question)
+            with latest.opened() as site:
+                return answer(site.answers, question)
 
         async def respond(request: Request) -> Response:
             body = b""
@@ -77,10 +88,11 @@ def make_app(results: Results, port: int, language: str = "en", boundaries: Sequ
         return respond
 
     routes = [
-        Route("/", lambda _: HTMLResponse(html)),
-        Route("/compare", endpoint(answers.compare, Question), methods=["POST"]),
-        Route("/solve", endpoint(answers.solve, Backwards), methods=["POST"]),
-        Route("/scenario", endpoint(answers.scenario_rows, Question), methods=["POST"]),
+        Route("/", home),
+        Route("/build", lambda _: JSONResponse({"build": latest.name()})),
+        Route("/compare", endpoint(Answers.compare, Question), methods=["POST"]),
+        Route("/solve", endpoint(Answers.solve, Backwards), methods=["POST"]),
+        Route("/scenario", endpoint(Answers.scenario_rows, Question), methods=["POST"]),
     ]
     return Starlette(routes=routes, middleware=[Middleware(BaseHTTPMiddleware, dispatch=guard)])
 

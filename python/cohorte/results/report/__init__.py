@@ -16,7 +16,7 @@ from cohorte.results.texts import LANGUAGES, texts
 _HERE = Path(__file__).parent
 
 
-def page(results: Results, data: dict, language: str, script: Path, connects: bool = False) -> str:
+def page(results: Results, data: dict, language: str, *scripts: Path, connects: bool = False) -> str:
     """The HTML, with everything that it needs inside.
 
     If it `connects`, it may ask the server that it came from.
@@ -35,7 +35,8 @@ def page(results: Results, data: dict, language: str, script: Path, connects: bo
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False, default=str).replace("<", "\\u003c"),
         "library": library.replace("</script", "<\\/script"),
         "script": "\n".join(
-            path.read_text(encoding="utf-8") for path in (_HERE / "charts.js", _HERE / "elements.js", script)
+            path.read_text(encoding="utf-8")
+            for path in (_HERE / "charts.js", _HERE / "elements.js", *scripts)
         ),
     }
     return re.sub(
