@@ -162,3 +162,10 @@ def test_a_windows_path_is_quoted_only_where_cmd_would_split_it(monkeypatch, pat
 @pytest.mark.parametrize("name", ["a b", "it's", "$HOME", 'a"b', "a\\", "`b`", "*"])
 def test_sh_reads_a_quoted_name_as_it_is(name):
     assert run("-c", f"printf %s {quoted(name)}", program="sh").stdout == name
+
+
+def test_output_to_a_pipe_is_utf_8_under_any_code_page(stationary):
+    piped = {"env": os.environ | {"PYTHONIOENCODING": "cp1252"}, "encoding": "utf-8"}
+    done = run("sql", "select 'Manawatū' as name", "--format", "csv", "--db", stationary.path, **piped)
+    assert done.stdout == "name\nManawatū\n"
+    assert "There is no database 'Manawatū'" in run("summary", "--db", "Manawatū", **piped).stderr

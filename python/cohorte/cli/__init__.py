@@ -1,5 +1,6 @@
 """The `cohorte` command: one module for each of its commands."""
 
+import io
 import signal
 import sys
 from importlib import import_module
@@ -32,7 +33,15 @@ def _root(
     """Population projections by INE's method, for any country."""
 
 
+def _print_any_name() -> None:
+    """Pipes and files get UTF-8. Windows would give them a code page, which lacks most letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
 def main() -> None:
+    _print_any_name()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app()

@@ -86,6 +86,7 @@ def run_dbt(
             "COHORTE_OPTIONS": "",
             "COHORTE_DB": DEFAULT_DATABASE,
             "PYTHONUTF8": "1",
+            "PYTHONIOENCODING": "utf-8",
             **environment,
         }
         with (
@@ -96,6 +97,7 @@ def run_dbt(
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 encoding="utf-8",
+                errors="replace",
             ) as process,
             Progress("Starting", is_shown=progress) as bar,
         ):
