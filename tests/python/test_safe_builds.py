@@ -12,7 +12,8 @@ import pytest
 import countries
 from cohorte import open_results
 from cohorte.base.files import checksum
-from support import BIN, run, write
+from cohorte.results.dbt_runner import run_dbt
+from support import BIN, ROOT, run, write
 
 OWN_OBJECTS = """
     create schema "my schema";
@@ -37,6 +38,16 @@ def census(folder, count):
         population=series,
         census=f"date,sex,age,value\n2011-01-01,male,31,{count}\n",
     )
+
+
+def project_of(folder, model, code):
+    """A dbt project of one model."""
+    (folder / "project/models").mkdir(parents=True)
+    (folder / "project/models" / model).write_text(code)
+    (folder / "project/dbt_project.yml").write_text(
+        "name: own\nprofile: cohorte\nflags: {send_anonymous_usage_stats: false}\n"
+    )
+    return shutil.copyfile(ROOT / "profiles.yml", folder / "project/profiles.yml").parent
 
 
 def start(*arguments):
@@ -125,3 +136,27 @@ def test_a_file_that_is_no_database_is_not_replaced(tmp_path):
     (path := tmp_path / "thesis.docx").write_text("years of work")
     assert "is not a DuckDB database" in run("build", "--db", path).stderr
     assert path.read_text() == "years of work"
+
+
+def test_the_users_dbt_variables_are_ignored(tmp_path):
+    theirs = {
+        "DBT_TARGET": "production",
+        "DBT_ENGINE_PROFILE": "warehouse",
+        "DBT_QUIET": "perhaps",
+        "DBT_EMPTY": "true",
+        "DBT_ENV_SECRET_PIN": "1",
+    }
+    inputs = census(tmp_path / "inputs", 11)
+    done = run("intercensal", "--inputs", inputs, cwd=tmp_path, env=os.environ | theirs)
+    assert done.returncode == 0, done.stderr
+    with open_results(tmp_path / "cohorte.duckdb") as results:
+        assert results.mart("intercensal_closure")["census"].sum() == 11
+
+
+def test_a_users_project_gets_the_dbt_variables_that_it_reads(tmp_path, monkeypatch):
+    project = project_of(tmp_path, "own.sql", """select '{{ env_var("DBT_TOWN") }}' as town""")
+    monkeypatch.setenv("DBT_TOWN", "Lugo")
+    monkeypatch.setenv("DBT_TARGET", "production")
+    run_dbt(project, tmp_path, {}, progress=False)
+    with duckdb.connect(tmp_path / "cohorte.duckdb") as connection:
+        assert connection.sql("from own").fetchall() == [("Lugo",)]

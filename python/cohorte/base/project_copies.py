@@ -39,6 +39,11 @@ def _files(folder: Path, root: Path) -> Iterator[str]:
             yield from _files(path, root) if path.is_dir() else [path.relative_to(root).as_posix()]
 
 
+def files_of(project: Path) -> Iterator[str]:
+    """Their paths inside it, without its inputs and outputs."""
+    return _files(project, project)
+
+
 def _configuration(project: Path) -> dict[str, Any]:
     try:
         return dict(yaml.safe_load((project / CONFIGURATION).read_bytes()))
@@ -88,7 +93,7 @@ def upgrade_project(old: Path, target: Path) -> None:
     """Write today's project into `target`, with the rows, models and configuration that `old` added."""
     listing = old / FINGERPRINTS if (old / FINGERPRINTS).exists() else FIRST_FINGERPRINTS
     original = dict(pl.read_csv(listing.read_bytes(), infer_schema=False).rows())
-    own = [file for file in _files(old, old) if original.get(file) != _fingerprint(old / file)]
+    own = [file for file in files_of(old) if original.get(file) != _fingerprint(old / file)]
     copy_project(target)
     conflicts = []
     for file in own:

@@ -1,7 +1,6 @@
 """Run dbt in a process of its own, with a progress bar, and turn its failures into short messages."""
 
 import json
-import os
 import re
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from typing import Any
 
 from cohorte.base.errors import CohorteError
 from cohorte.base.progress import Progress
-from cohorte.results.database import DEFAULT_DATABASE
+from cohorte.results.dbt_environment import dbt_environment
 from cohorte.results.failed_checks import explain
 from cohorte.results.kept_parse import kept_parse
 
@@ -81,19 +80,11 @@ def run_dbt(
             *("--target-path", str(workspace / "target"), "--log-path", str(workspace / "logs")),
             *("--log-format", "json", "--log-level-file", "none", "--no-write-json", "--no-use-colors"),
         ]
-        environment = {
-            **os.environ,
-            "COHORTE_OPTIONS": "",
-            "COHORTE_DB": DEFAULT_DATABASE,
-            "PYTHONUTF8": "1",
-            "PYTHONIOENCODING": "utf-8",
-            **environment,
-        }
         with (
             subprocess.Popen(
                 command,
                 cwd=workspace,
-                env=environment,
+                env=dbt_environment(project) | environment,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 encoding="utf-8",
