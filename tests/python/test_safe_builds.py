@@ -1,20 +1,24 @@
 """A good result survives every bad run. The quick intercensal command swaps databases as `build` does."""
 
 import os
+import select
 import shutil
 import signal
+import socket
 import subprocess
+import sys
 import time
 
 import duckdb
 import pytest
 
 import countries
-from cohorte import open_results
+from cohorte import __version__, open_results
 from cohorte.base.files import checksum
 from cohorte.results.dbt_runner import run_dbt
 from support import BIN, ROOT, run, write
 
+HANG_SECONDS = 60  # Only so that a failure does not hang the run.
 OWN_OBJECTS = """
     create schema "my schema";
     create table "my schema".places (id integer primary key, name varchar default 'x');
@@ -45,7 +49,7 @@ def project_of(folder, model, code):
     (folder / "project/models").mkdir(parents=True)
     (folder / "project/models" / model).write_text(code)
     (folder / "project/dbt_project.yml").write_text(
-        "name: own\nprofile: cohorte\nflags: {send_anonymous_usage_stats: false}\n"
+        f"name: own\nversion: {__version__}\nprofile: cohorte\nflags: {{send_anonymous_usage_stats: false}}\n"
     )
     return shutil.copyfile(ROOT / "profiles.yml", folder / "project/profiles.yml").parent
 
@@ -160,3 +164,51 @@ def test_a_users_project_gets_the_dbt_variables_that_it_reads(tmp_path, monkeypa
     run_dbt(project, tmp_path, {}, progress=False)
     with duckdb.connect(tmp_path / "cohorte.duckdb") as connection:
         assert connection.sql("from own").fetchall() == [("Lugo",)]
+
+
+# It connects to the test, and works until the test hangs up. Its end of the line closes only if it dies.
+ENDLESS_MODEL = """
+import select
+import socket
+
+def model(dbt, session):
+    line = socket.create_connection(("127.0.0.1", {port}))
+    while not select.select([line], [], [], 0.1)[0]:
+        {meanwhile}
+    return session.sql("select 1")
+"""
+
+
+def assert_the_model_ends(how, command):
+    """Starts `command(port)`, and signals that process alone once its model runs. The model must end."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        parent = subprocess.Popen(command(server.getsockname()[1]))
+        while not select.select([server], [], [], 0.1)[0]:
+            assert parent.poll() is None
+        with parent, server.accept()[0] as line:
+            parent.send_signal(how)
+            line.settimeout(HANG_SECONDS)
+            assert line.recv(1) == b""
+
+
+def test_dbt_ends_when_its_parent_alone_is_killed(tmp_path):
+    def command(port):
+        project = project_of(tmp_path, "endless.py", ENDLESS_MODEL.format(port=port, meanwhile="pass"))
+        code = (
+            "import sys; from pathlib import Path; from cohorte.results.dbt_runner import run_dbt; "
+            "run_dbt(*map(Path, sys.argv[1:]), {})"
+        )
+        return [sys.executable, "-c", code, project, tmp_path]
+
+    assert_the_model_ends(signal.SIGKILL, command)
+
+
+def test_a_backtest_that_is_told_to_stop_does_not_wait_for_its_builds(tmp_path):
+    def command(port):
+        code = ENDLESS_MODEL.format(port=port, meanwhile="print(flush=True)")
+        project = project_of(tmp_path, "population.py", code)
+        shutil.copytree(ROOT / "seeds", project / "seeds")
+        inputs = countries.write_stationary(tmp_path / "inputs")
+        return [BIN / "cohorte", "backtest", "--inputs", inputs, "--project", project, "--db", tmp_path / "x"]
+
+    assert_the_model_ends(signal.SIGTERM, command)

@@ -1,7 +1,8 @@
 """Rerun the projection from past base years. The dbt project then scores it beside the baselines."""
 
 import tempfile
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -45,7 +46,12 @@ def _frame(
 
 
 def forecast(
-    options: StudyOptions, project: Path, base_year: int, horizon: int, regions: Sequence[str]
+    options: StudyOptions,
+    project: Path,
+    base_year: int,
+    horizon: int,
+    regions: Sequence[str],
+    is_wanted: Callable[[], bool],
 ) -> dict[str, pl.DataFrame]:
     """Every method's forecast. All come from a build that reads nothing after the base date."""
     years = range(base_year + 1, base_year + horizon + 1)
@@ -58,7 +64,14 @@ def forecast(
     )
     with tempfile.TemporaryDirectory(prefix="cohorte-backtest-") as workspace:
         try:
-            run_dbt(project.resolve(), Path(workspace), asked.as_vars(), FORECAST, progress=False)
+            run_dbt(
+                project.resolve(),
+                Path(workspace),
+                asked.as_vars(),
+                FORECAST,
+                progress=False,
+                is_wanted=is_wanted,
+            )
         except CohorteError as error:
             raise CohorteError(f"From base year {base_year}: {error}") from None
         with open_results(Path(workspace) / DEFAULT_DATABASE) as results:
@@ -114,15 +127,19 @@ def run_backtest(
             f"{year_spans(possible) or 'none'}."
         )
     longest = study.settings.integer("regional_horizon_years") or 1
+    runs, over = [], threading.Event()
+
+    def run_from(base: int) -> dict[str, pl.DataFrame]:
+        horizon = min(observed[-1] - base, longest)
+        return forecast(options, project, base, horizon, areas.leaves, lambda: not over.is_set())
+
     with ThreadPoolExecutor(PARALLEL_BUILDS) as pool, Progress("Base years", len(bases)) as progress:
-        running = pool.map(
-            lambda base: forecast(options, project, base, min(observed[-1] - base, longest), areas.leaves),
-            bases,
-        )
-        runs = []
-        for run in running:
-            runs.append(run)
-            progress.advance()
+        try:
+            for run in pool.map(run_from, bases):
+                runs.append(run)
+                progress.advance()
+        finally:
+            over.set()  # Or the pool would wait for the other builds after a failure or a signal.
     truth = np.stack([register.cube("population", year).sum(axis=2) for year in observed])
     shared = {
         "populations": _frame(truth, "observed", 0, observed, areas.leaves),

@@ -3,13 +3,14 @@
 import json
 import re
 import subprocess
-import sys
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from cohorte.base.children import child
 from cohorte.base.errors import CohorteError
 from cohorte.base.progress import Progress
 from cohorte.results.dbt_environment import dbt_environment
@@ -66,24 +67,26 @@ def run_dbt(
     options: Mapping[str, Any],
     arguments: Sequence[str] = (),
     progress: bool = True,
+    is_wanted: Callable[[], bool] = lambda: True,
 ) -> list[str]:
     """Build into `workspace`, which gets the database and all of dbt's own files.
 
-    Returns the build's notes.
+    Returns the build's notes. Another thread can stop it through `is_wanted`.
     """
     log = _Log()
     with kept_parse(project, workspace / "target", options) as (variables, environment):
         command = [
-            *(sys.executable, "-c", LAUNCH, "build", "--fail-fast", *arguments),
+            *("build", "--fail-fast", *arguments),
             *("--project-dir", str(project), "--profiles-dir", str(project)),
             *("--vars", json.dumps(variables, ensure_ascii=False)),
             *("--target-path", str(workspace / "target"), "--log-path", str(workspace / "logs")),
             *("--log-format", "json", "--log-level-file", "none", "--no-write-json", "--no-use-colors"),
         ]
         with (
-            subprocess.Popen(
+            child(
+                LAUNCH,
                 command,
-                cwd=workspace,
+                workspace,
                 env=dbt_environment(project) | environment,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
@@ -92,11 +95,9 @@ def run_dbt(
             ) as process,
             Progress("Starting", is_shown=progress) as bar,
         ):
-            try:
-                log.follow(process.stdout or (), bar)
-            except BaseException:
-                process.kill()
-                raise
+            log.follow(takewhile(lambda _: is_wanted(), process.stdout or ()), bar)
+            if is_wanted():
+                process.wait()
     if log.failed_checks:
         raise CohorteError(explain(*log.failed_checks[0], project, workspace))
     if process.returncode:

@@ -6,34 +6,31 @@ itself.
 
 import json
 import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock
 
+from cohorte.base.children import child
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import READ_AHEAD, read_seeds
+
+READ = f"import sys; from {__name__} import read; read(sys.argv[1])"
 
 
 @contextmanager
 def reading_ahead(options: StudyOptions, workspace: Path) -> Iterator[None]:
     (workspace / READ_AHEAD).mkdir()
-    command = [sys.executable, "-m", __name__, json.dumps(options.as_vars())]
-    with subprocess.Popen(
-        command, cwd=workspace, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    ) as reader:
-        try:
-            yield
-        finally:
-            reader.kill()
+    arguments = [json.dumps(options.as_vars())]
+    with child(READ, arguments, workspace, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+        yield
 
 
-if __name__ == "__main__":
+def read(variables: str) -> None:
     with FileLock(Path(READ_AHEAD, "lock")):
         from cohorte.stages.staging import tables_of
 
-        for name, frame in tables_of(StudyOptions.from_vars(json.loads(sys.argv[1])), read_seeds()).items():
+        for name, frame in tables_of(StudyOptions.from_vars(json.loads(variables)), read_seeds()).items():
             frame.write_ipc(Path(READ_AHEAD, f"{name}.arrow"))
         Path(READ_AHEAD, "done").touch()
