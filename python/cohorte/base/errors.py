@@ -29,6 +29,13 @@ class CellError(CohorteError):
         self.cell = cell
 
 
+class WriteError(CohorteError):
+    """The disk is full, or refuses for another reason."""
+
+    def __init__(self, target: object, reason: str, cure: str) -> None:
+        super().__init__(f"{target} cannot be written: {reason.rstrip('. ')}. {cure}")
+
+
 class FileInUseError(CohorteError):
     """A file that the system will not let be replaced."""
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_fixed
 
+from cohorte.base.disk import writing
 from cohorte.base.errors import FileInUseError
 
 PARTIAL = ".partial-"
@@ -51,15 +52,36 @@ def new_folder(parent: Path, prefix: str) -> Path:
     return folder
 
 
+def _replace(source: Path, target: Path) -> None:
+    try:
+        while_in_use()(source.replace, target)
+    except PermissionError:
+        raise FileInUseError(target, "Close that program and try again, or choose another name.") from None
+
+
+@contextmanager
+def _partial_folder(parent: Path) -> Iterator[Path]:
+    folder = new_folder(parent, PARTIAL)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `path` only if the block succeeds."""
-    folder = new_folder(path.parent, PARTIAL)
-    try:
+    with writing(path), _partial_folder(path.parent) as folder:
         yield folder / path.name
-        try:
-            while_in_use()((folder / path.name).replace, path)
-        except PermissionError:
-            raise FileInUseError(path, "Close that program and try again, or choose another name.") from None
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        _replace(folder / path.name, path)
+
+
+@contextmanager
+def adding_to(directory: Path) -> Iterator[Path]:
+    """A temporary folder whose files move into `directory` only if the block succeeds."""
+    with writing(directory), _partial_folder(directory) as folder:
+        yield folder
+        for file in [path for path in folder.rglob("*") if path.is_file()]:
+            target = directory / file.relative_to(folder)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            _replace(file, target)

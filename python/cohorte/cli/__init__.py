@@ -1,6 +1,7 @@
 """The `cohorte` command: one module for each of its commands."""
 
 import io
+import os
 import signal
 import sys
 from importlib import import_module
@@ -9,6 +10,7 @@ from typing import Annotated
 import typer
 
 from cohorte.base import __version__
+from cohorte.base.disk import writing
 from cohorte.base.errors import CohorteError
 from cohorte.base.words import printable
 
@@ -40,12 +42,22 @@ def _print_any_name() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
+def _drop_unwritten_output() -> None:
+    """Python would try it again as it exits, and complain again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main() -> None:
     _print_any_name()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        app()
+        with writing("The output"):
+            app()
     except CohorteError as error:
+        _drop_unwritten_output()
         sys.exit(printable(str(error)))
     except OSError as error:
         sys.exit(f"{error.filename or 'A file'} cannot be used: {error.strerror or error}.")

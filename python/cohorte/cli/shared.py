@@ -11,6 +11,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from cohorte.base.disk import writing
 from cohorte.base.errors import CohorteError
 from cohorte.base.options import StudyOptions
 from cohorte.base.words import printable
@@ -55,10 +56,11 @@ def project_folder(project: Path | None) -> Path:
         raise CohorteError(f"{project} has no dbt_project.yml. Make a project with `cohorte init --dbt`.")
     if not project or is_current(project):
         return (project or BUILT_IN_PROJECT).resolve()
-    private = Path(tempfile.mkdtemp(prefix="cohorte-project-"))
-    atexit.register(shutil.rmtree, private, ignore_errors=True)
-    upgraded = private / "project"  # With the usual permissions, which a copy takes with it.
-    upgrade_project(project, upgraded)
+    with writing(f"A copy of {project} in {tempfile.gettempdir()}"):
+        private = Path(tempfile.mkdtemp(prefix="cohorte-project-"))
+        atexit.register(shutil.rmtree, private, ignore_errors=True)
+        upgraded = private / "project"  # With the usual permissions, which a copy takes with it.
+        upgrade_project(project, upgraded)
     return upgraded
 
 

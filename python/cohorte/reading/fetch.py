@@ -9,7 +9,7 @@ import httpx
 import polars as pl
 
 from cohorte.base import __version__
-from cohorte.base.errors import CohorteError, some_of
+from cohorte.base.errors import CohorteError, WriteError, some_of
 from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.files import checksum, replacing
 from cohorte.reading.catalogue import BUILT_IN, read_catalogue
@@ -177,9 +177,8 @@ def _advise(directory: Path, say: Callable[[str], None]) -> None:
         return
     settings = own_files_of(directory).get("settings")
     if settings is None:
-        (directory / "settings.csv").write_text(
-            f"setting,applies_to,value,note\n{NATIVE_EMIGRANTS}\n", encoding="utf-8"
-        )
+        with replacing(directory / "settings.csv") as partial:
+            partial.write_text(f"setting,applies_to,value,note\n{NATIVE_EMIGRANTS}\n", encoding="utf-8")
     elif b"native_share_of_flow" not in settings.read_bytes():
         say(f"No table has emigrants by birthplace. Add this to {settings.name}: {NATIVE_EMIGRANTS}")
 
@@ -208,6 +207,8 @@ def fetch(
         for number, item in enumerate(wanted, 1):
             try:
                 outcome = _fetch_one(client, item, patience, refresh)
+            except WriteError:
+                raise  # The other tables would fare no better.
             except CohorteError as error:
                 failures.append(outcome := f"{next(iter(item.addresses))}: {str(error).rstrip('.')}.")
             say(f"[{number}/{len(wanted)}] {outcome}")

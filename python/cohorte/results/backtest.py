@@ -48,12 +48,13 @@ def _frame(
 def forecast(
     options: StudyOptions,
     project: Path,
+    folder: Path,
     base_year: int,
     horizon: int,
     regions: Sequence[str],
     is_wanted: Callable[[], bool],
 ) -> dict[str, pl.DataFrame]:
-    """Every method's forecast. All come from a build that reads nothing after the base date."""
+    """Every method's forecast. All come from a build in `folder` that reads nothing after the base date."""
     years = range(base_year + 1, base_year + horizon + 1)
     asked = _with(
         options,
@@ -62,7 +63,7 @@ def forecast(
         horizon_years=str(horizon),
         observed_until="",
     )
-    with tempfile.TemporaryDirectory(prefix="cohorte-backtest-") as workspace:
+    with tempfile.TemporaryDirectory(prefix=f"base-{base_year}-", dir=folder) as workspace:
         try:
             run_dbt(
                 project.resolve(),
@@ -131,7 +132,7 @@ def run_backtest(
 
     def run_from(base: int) -> dict[str, pl.DataFrame]:
         horizon = min(observed[-1] - base, longest)
-        return forecast(options, project, base, horizon, areas.leaves, lambda: not over.is_set())
+        return forecast(options, project, workspace, base, horizon, areas.leaves, lambda: not over.is_set())
 
     with ThreadPoolExecutor(PARALLEL_BUILDS) as pool, Progress("Base years", len(bases)) as progress:
         try:

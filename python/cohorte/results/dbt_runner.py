@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cohorte.base.children import child
+from cohorte.base.disk import lack_of_room
 from cohorte.base.errors import CohorteError
 from cohorte.base.progress import Progress
 from cohorte.results.dbt_environment import dbt_environment
@@ -37,9 +38,11 @@ class _Log:
     failures: list[str] = field(default_factory=list)
     failed_checks: list[tuple[str, str]] = field(default_factory=list)
     other: list[str] = field(default_factory=list)
+    no_room: str | None = None
 
     def follow(self, lines: Iterable[str], progress: Progress) -> None:
         for line in lines:
+            self.no_room = self.no_room or lack_of_room(line)
             # DuckDB may leave its own progress bar before an event.
             if (start := line.find('{"data"')) < 0:
                 if done := re.search(r"Trajectories: +\d+%", line):
@@ -98,6 +101,8 @@ def run_dbt(
             log.follow(takewhile(lambda _: is_wanted(), process.stdout or ()), bar)
             if is_wanted():
                 process.wait()
+    if process.returncode and log.no_room:
+        raise CohorteError(log.no_room)  # Whatever else failed is its consequence.
     if log.failed_checks:
         raise CohorteError(explain(*log.failed_checks[0], project, workspace))
     if process.returncode:

@@ -12,6 +12,7 @@ from typing import BinaryIO
 import duckdb
 from filelock import FileLock, Timeout
 
+from cohorte.base.disk import lack_of_room, writing
 from cohorte.base.errors import CohorteError, FileInUseError
 from cohorte.base.files import identity, new_folder, while_in_use
 from cohorte.base.shell import quoted
@@ -171,6 +172,8 @@ def _swap(built: Path, database: Path) -> None:
                     old.close()  # Windows replaces no open file, so a writer that comes now stops the swap.
                 built.replace(database)
     except (CohorteError, PermissionError) as error:
+        if lack_of_room(error):
+            raise
         kept = _keep_beside(built, database)
         meanwhile = f"The new results are kept in {kept}: use them with --db {quoted(kept)}"
         if isinstance(error, PermissionError) and carried == identity(database):
@@ -186,14 +189,15 @@ def building(database: Path) -> Iterator[Path]:
     If the block succeeds, that takes the place of `database`.
     """
     database = database.resolve()
-    database.parent.mkdir(parents=True, exist_ok=True)
-    with _lock(database):
-        if database.exists():
-            _settle(database)  # Fail now rather than after the build.
-    with _workspace(database) as workspace:
-        yield workspace
-        built = workspace / DEFAULT_DATABASE
-        with duckdb.connect(built, config=dict(OLD_FORMAT)) as connection:
-            connection.execute("checkpoint")
+    with writing(database):
+        database.parent.mkdir(parents=True, exist_ok=True)
         with _lock(database):
-            _swap(built, database)
+            if database.exists():
+                _settle(database)  # Fail now rather than after the build.
+        with _workspace(database) as workspace:
+            yield workspace
+            built = workspace / DEFAULT_DATABASE
+            with duckdb.connect(built, config=dict(OLD_FORMAT)) as connection:
+                connection.execute("checkpoint")
+            with _lock(database):
+                _swap(built, database)

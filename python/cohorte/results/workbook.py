@@ -2,6 +2,7 @@
 years across.
 """
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -121,7 +122,9 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
     sheets["sheet_provenance"] = results.mart("provenance")
     subtitle = f"{text('edition')}: {results.about('edition')}. cohorte {results.about('version')}."
     subtitle = f"{text('sample_warning')} {subtitle}" if results.is_sample else subtitle
-    with xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
+    content = io.BytesIO()  # After a write that fails, xlsxwriter leaves its files open.
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with xlsxwriter.Workbook(content, options) as book:
         title = book.add_format({"bold": True, "font_size": 14})
         header = book.add_format({"bold": True, "bg_color": "#1f4e79", "font_color": "white"})
         contents = book.add_worksheet(text("contents"))
@@ -166,3 +169,4 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
                         write(row, column, cell, numbers if is_year else None)
             sheet.freeze_panes(FIRST_ROW + 1, min(2, sum(not name.isdecimal() for name in frame.columns)))
             sheet.autofilter(FIRST_ROW, 0, FIRST_ROW + len(frame), frame.width - 1)
+    path.write_bytes(content.getbuffer())

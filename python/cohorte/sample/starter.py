@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from cohorte.base.errors import CohorteError
+from cohorte.base.files import adding_to
 from cohorte.base.project import PROJECT_FILES, read_seeds
 from cohorte.base.project_copies import copy_project
 from cohorte.sample.derived import HEADER, sample_derived
@@ -101,9 +102,10 @@ def write_starter(directory: Path, with_dbt: bool) -> Path:
     targets = [inputs / name for name in files] + [directory / name for name in PROJECT_FILES if with_dbt]
     if taken := [str(path) for path in targets if path.exists()]:
         raise CohorteError(f"{taken[0]} exists already, and nothing was written. Choose a new folder.")
-    inputs.mkdir(parents=True, exist_ok=True)
-    for name, text in files.items():
-        (inputs / name).write_text(text, encoding="utf-8")
-    if with_dbt:
-        copy_project(directory)
+    with adding_to(directory) as partial:
+        (own := partial / inputs.relative_to(directory)).mkdir(exist_ok=True)
+        for name, text in files.items():
+            (own / name).write_text(text, encoding="utf-8")
+        if with_dbt:
+            copy_project(partial)
     return inputs
