@@ -13,7 +13,7 @@ import countries
 from cohorte.base.errors import CohorteError
 from cohorte.base.files import checksum, replacing
 from cohorte.base.project_copies import copy_project
-from support import BIN, run, write
+from support import write
 from test_fetch import LIST, TABLE, server  # noqa: F401
 from test_safe_builds import census
 
@@ -21,7 +21,14 @@ LIMITED = (
     "import resource, sys; resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv.pop(1)),) * 2); "
     "from cohorte.cli import main; main()"
 )
-CURE = "Free some space on its disk, or write to another."
+REFUSAL = f"cannot be written: {os.strerror(errno.EFBIG)}. Free some space on its disk, or write to another."
+
+
+def limited(room, *arguments, cwd=None, stdout=subprocess.PIPE, **variables):
+    """No bytecode is written, as Python would keep a file that was cut short."""
+    command = [sys.executable, "-c", LIMITED, str(room), *arguments]
+    environment = os.environ | variables | {"PYTHONDONTWRITEBYTECODE": "1"}
+    return subprocess.run(command, cwd=cwd, env=environment, stdout=stdout, stderr=subprocess.PIPE, text=True)
 
 
 def refused(target, room, *arguments, cwd):
@@ -31,12 +38,9 @@ def refused(target, room, *arguments, cwd):
         return {path: checksum(path) for path in cwd.rglob("*") if path.is_file() and path.suffix != ".lock"}
 
     before = files()
-    environment = os.environ | {
-        "PYTHONDONTWRITEBYTECODE": "1"
-    }  # Python would keep a file that was cut short.
-    done = run("-c", LIMITED, str(room), *arguments, program=sys.executable, cwd=cwd, env=environment)
+    done = limited(room, *arguments, cwd=cwd)
     said = [line for line in done.stderr.splitlines() if not line.endswith("%")]
-    assert (done.returncode, said) == (1, [f"{target} cannot be written: {os.strerror(errno.EFBIG)}. {CURE}"])
+    assert (done.returncode, said) == (1, [f"{target} {REFUSAL}"])
     assert files() == before
 
 
@@ -79,12 +83,11 @@ def test_a_download_is_named_and_the_rest_are_not_tried(server, tmp_path):  # no
     assert len(server.asked) == 1
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
-def test_output_that_is_redirected_to_a_full_disk():
-    with open("/dev/full", "w") as full:  # noqa: PTH123
-        done = subprocess.run([BIN / "cohorte", "--version"], stdout=full, stderr=subprocess.PIPE, text=True)
-    assert done.returncode == 1
-    assert done.stderr == f"The output cannot be written: {os.strerror(errno.ENOSPC)}. {CURE}\n"
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_redirected_output_is_not_cut_short_in_silence(tmp_path, unbuffered):
+    with (tmp_path / "version.txt").open("w") as file:
+        done = limited(5, "--version", stdout=file, PYTHONUNBUFFERED=unbuffered)
+    assert (done.returncode, done.stderr) == (1, f"The output {REFUSAL}\n")
 
 
 def test_any_other_refusal_that_duckdb_meets_is_named(tmp_path):

@@ -1,7 +1,5 @@
 """The `cohorte` command: one module for each of its commands."""
 
-import io
-import os
 import signal
 import sys
 from importlib import import_module
@@ -13,6 +11,7 @@ from cohorte.base import __version__
 from cohorte.base.disk import writing
 from cohorte.base.errors import CohorteError
 from cohorte.base.words import printable
+from cohorte.cli.streams import drop_unwritten_output, prepare_streams
 
 COMMANDS = "init upgrade check fetch build intercensal backtest summary sql export report explore"
 app = typer.Typer(
@@ -35,29 +34,14 @@ def _root(
     """Population projections by INE's method, for any country."""
 
 
-def _print_any_name() -> None:
-    """Pipes and files get UTF-8. Windows would give them a code page, which lacks most letters."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
-
-
-def _drop_unwritten_output() -> None:
-    """Python would try it again as it exits, and complain again."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
 def main() -> None:
-    _print_any_name()
+    prepare_streams()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with writing("The output"):
             app()
     except CohorteError as error:
-        _drop_unwritten_output()
+        drop_unwritten_output()
         sys.exit(printable(str(error)))
     except OSError as error:
         sys.exit(f"{error.filename or 'A file'} cannot be used: {error.strerror or error}.")
