@@ -3,8 +3,12 @@ PYTHON ?= python3
 DATA ?= ../shared/data
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+FLOORS := build/floors
+# Between them these use every dependency.
+FLOOR_TESTS ?= reading layouts fetch demography completion engine uncertainty outputs report explorer \
+	explorer_rebuilds swap safe_builds full_disk windows
 
-.PHONY: sample setup test lint validation bench
+.PHONY: sample setup test lint floors validation bench
 
 sample: .venv/installed
 	$(BIN)/dbt build
@@ -22,6 +26,13 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/sqlfmt --check --no-progressbar models macros tests/data
+
+floors:
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(FLOORS)/bin/python tests/floors.py > $(FLOORS)/floors.txt
+	$(FLOORS)/bin/python -m pip install --quiet --requirement $(FLOORS)/floors.txt editables
+	$(FLOORS)/bin/python -m pip install --quiet --requirement $(FLOORS)/floors.txt --no-build-isolation --editable ".[dev]"
+	COHORTE_TEST_DATA=none $(FLOORS)/bin/pytest $(FLOOR_TESTS:%=tests/python/test_%.py)
 
 validation: .venv/installed-dev
 	$(BIN)/python -m validation "$(DATA)"
