@@ -53,5 +53,5 @@ models:
   - name: observed_balances
     description: >-
       One row per year up to the base, for the nation and each region: its population, births and crude rate
-      of net migration.
+      of net migration, in all and abroad alone.
       Method: forecast.md, Migration.

@@ -27,7 +27,8 @@ select
         and (is_nation or inside is not null or not exists {{ window_years("internal_intensity_years") }}),
         {{ ratio("abroad + if(is_nation, 0, coalesce(inside, 0))", "people.population") }},
         null
-    ) as net_migration_rate
+    ) as net_migration_rate,
+    {{ ratio("abroad", "people.population") }} as net_rate_abroad
 from people
 inner join {{ ref("stg_areas") }} using (area)
 left join births using (year, area)

@@ -2,7 +2,7 @@ models:
   - name: regional_volatility
     description: >-
       One row per region and component: the typical yearly change in the log of its level against the
-      nation's.
+      nation's. For net migration, also the share of its variance that is abroad.
       Method: uncertainty.md, Intervals.
   - name: trajectory_quantiles
     description: >-

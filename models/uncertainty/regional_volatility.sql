@@ -46,10 +46,22 @@ with
     ),
 
     balances as (
-        select year, own.area, own.population, own.net_migration_rate - nation.net_migration_rate as gap
+        select
+            year,
+            own.area,
+            own.population,
+            own.net_migration_rate - nation.net_migration_rate as gap,
+            own.net_rate_abroad - nation.net_rate_abroad as gap_abroad
         from {{ ref("observed_balances") }} as own
         inner join {{ ref("observed_balances") }} as nation using (year)
         where nation.is_nation and not own.is_nation and year >= {{ setting("base_year") }} - 20
+    ),
+
+    gap_changes as (
+        select
+            *, gap - lag(gap) over years as change, gap_abroad - lag(gap_abroad) over years as change_abroad
+        from balances
+        window years as (partition by area order by year)
     ),
 
     nets as (
@@ -57,11 +69,27 @@ with
             area,
             pow(greatest(arg_max(population, year), 100) / 1e6, -0.15) as smallness,
             count(change) as changes,
-            0.84 * sqrt(
-                (coalesce(sum(change * change), 0) + 5 * pow(0.0032 * smallness, 2)) / (count(change) + 5)
-            ) as net_step
-        from (select *, gap - lag(gap) over (partition by area order by year) as change from balances)
+            5 * pow(0.0032 * smallness, 2) as usual_squares,
+            coalesce(sum(change * change), 0) + usual_squares as squares,
+            0.84 * sqrt(squares / (count(change) + 5)) as net_step,
+            (coalesce(sum(change * change_abroad), 0) + usual_squares / 2) / squares as part_abroad
+        from gap_changes
         group by area
+    ),
+
+    -- Migration abroad takes the part of the yearly changes that it has had, shrunk to a half. It is one
+    -- share
+    -- for all regions, so that each kind of migration still sums to the nation's.
+    kinds as (
+        select
+            case
+                when {{ setting("international_migration", "varchar") }} = 'closed'
+                then 0
+                when not exists {{ window_years("internal_intensity_years") }}
+                then 1
+                else least(greatest(avg(part_abroad), 0), 1)
+            end as share_abroad
+        from nets
     ),
 
     flow_rates as (
@@ -77,7 +105,8 @@ select
         sqrt((coalesce(sum(change * change), 0) + 5 * default_step * default_step) / (count(change) + 5)),
         coalesce({{ ratio("0.15 * net_step", "rate") }}, 2 * default_step)
     ) as step,
-    count(change) < 3 as is_default
+    count(change) < 3 as is_default,
+    null::double as share_abroad
 from
     (
         values
@@ -92,8 +121,9 @@ left join changes using (component, area)
 left join flow_rates using (component, area)
 group by component, area, default_step, net_step, rate
 union all
-select 'net_migration', area, net_step, changes < 3
+select 'net_migration', area, net_step, changes < 3, share_abroad
 from nets
+cross join kinds
 union all
-select 'long_run_migration', area, 0.0014 * smallness, false
+select 'long_run_migration', area, 0.0014 * smallness, false, null
 from nets

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from cohorte.base.errors import InputError
 from cohorte.engine import Accounts, project_regions
+from cohorte.engine.disturbances import RegionalNoise
 from cohorte.engine.nation import national_years
 from cohorte.engine.processes import accumulate, draw, fit_processes
 from cohorte.engine.step import stack_years
@@ -115,7 +116,7 @@ def test_a_trajectory_balances_and_its_regions_sum_to_its_nation(toy):
     setup = make_setup(*tables(toy), with_regions=True)
     results = run_chunks(make_chunks(4, 4), setup)[0]
     assert_allclose(results.regions.people.sum(axis=2), results.nation.people[:, :6, 0], atol=1e-3)
-    births, deaths, net = np.moveaxis(results.nation.events[:, :, 0], -1, 0)
+    births, deaths, net, _ = np.moveaxis(results.nation.events[:, :, 0], -1, 0)
     assert_allclose(np.diff(results.nation.people.sum(axis=(2, 3, 4))), births - deaths + net, atol=1e-5)
     years = national_years(
         setup.base,
@@ -128,6 +129,60 @@ def test_a_trajectory_balances_and_its_regions_sum_to_its_nation(toy):
         results.regions.people[3, 1:].sum(axis=(1, 2, 3)), exact.sum(axis=(1, 2, 3, 4)), rtol=1e-6
     )
     assert results.regions.people[:, -1, 1].sum(axis=(1, 2)).std() > 10
+
+
+def test_a_regions_events_add_up_to_its_growth_in_every_trajectory(toy):
+    results = run_chunks(make_chunks(4, 4), make_setup(*tables(toy), with_regions=True))[0]
+    births, deaths, *migration = np.moveaxis(results.regions.events, -1, 0)
+    growth = np.diff(results.regions.people.sum(axis=(3, 4)), axis=1)
+    assert_allclose(growth, births - deaths + sum(migration), atol=1e-4)
+    assert_allclose(results.regions.events.sum(axis=2), results.nation.events[:, :5, 0], atol=1e-2)
+    assert len(toy.mart("indicator_intervals", indicator="net_internal_migration", area="B")) == 5 * 5
+
+
+@pytest.mark.parametrize("share_abroad", [0, 0.3, 1])
+def test_each_component_of_a_region_takes_its_own_noise(share_abroad):
+    """Many equal regions of 101,000 people, with 1,000 births, 505 deaths and a step of 10 per 1,000."""
+    regions, step = 4000, 0.01
+    people = np.full((regions, 2, 1, 101), 500.0)
+    calm = Accounts(people, 0 * people, people / 200, *[0 * people] * 4)
+    noise = RegionalNoise.draw(
+        np.random.default_rng(0),
+        1,
+        np.full(regions, step),
+        np.zeros(regions),
+        share_abroad,
+        np.full(101, 1e-6),
+        scale=1,
+    )
+    found = noise.disturb(0, calm)
+    births, deaths, abroad, inside = (
+        values.reshape(regions, -1).sum(axis=1)
+        for values in (
+            found.opening[..., 0],
+            found.deaths,
+            found.immigration - found.emigration,
+            found.internal_in - found.internal_out,
+        )
+    )
+    assert [births.var(), deaths.var()] == pytest.approx([1000, 505], rel=0.1)
+    variance = (step * 101_000) ** 2 * 5 / 3  # Student's t with five degrees of freedom.
+    assert [abroad.var(), inside.var()] == pytest.approx(
+        [share_abroad * variance, (1 - share_abroad) * variance], rel=0.2
+    )
+
+
+def test_net_migration_carries_a_swedish_countys_first_year(sweden):
+    """Births and deaths are nearly known a year ahead, and all moves are in net migration."""
+    found = quantiles(sweden, make_chunks(200, 200)).filter(sex="all")
+    low, high = (found.filter(quantile=quantile) for quantile in ("0.1", "0.9"))
+    bands = low.with_columns(value=high["value"] - low["value"])
+    shares = (
+        bands.filter(measure="net_migration", year=2001)["value"]
+        / bands.filter(measure="population", year=2002)["value"]
+    )
+    assert len(shares) > 21
+    assert 0.8 < shares.min() < shares.max() < 1.2
 
 
 def test_the_numbers_do_not_depend_on_the_chunks_and_are_the_marts(toy):

@@ -18,7 +18,7 @@ REGIONAL_COMPONENTS = ("fertility", "mortality", "immigration", "internal_out", 
 REGIONAL_LIMIT = np.log(3)
 REGIONAL_SOLVER = Solver(tolerance=1e-9)
 CHANCE_BELOW = 2e6  # People. Among more, chance is lost in the other errors.
-EVENTS = ("births", "deaths", "net_migration")
+EVENTS = ("births", "deaths", "net_migration", "net_internal_migration")
 
 
 class Grid(NamedTuple):
@@ -46,6 +46,7 @@ class RegionalSetup(NamedTuple):
     step: Array  # REGIONAL_COMPONENTS, region: of the log of a factor on the region's rates or share
     net_step: Array
     net_level: Array
+    share_abroad: float  # Of the variance of the regions' net migration. The rest is inside the country.
 
 
 class Setup(NamedTuple):
@@ -93,8 +94,9 @@ def _events(accounts: Accounts) -> Array:
     def total(values: Array) -> Array:
         return values.reshape(len(values), -1).sum(axis=1)
 
-    net = total(accounts.immigration) - total(accounts.emigration)
-    return np.stack([total(accounts.opening[..., 0]), total(accounts.deaths), net], axis=-1)
+    abroad = total(accounts.immigration) - total(accounts.emigration)
+    inside = total(accounts.internal_in) - total(accounts.internal_out)
+    return np.stack([total(accounts.opening[..., 0]), total(accounts.deaths), abroad, inside], axis=-1)
 
 
 def _with_net(
@@ -194,6 +196,7 @@ def _regional_summary(setup: Setup, trajectory: int, nation: Accounts) -> Summar
         len(setup.regions.central.internal_factor),
         setup.regions.net_step,
         setup.regions.net_level,
+        setup.regions.share_abroad,
         setup.schedule,
         setup.scale,
     )

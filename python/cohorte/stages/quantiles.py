@@ -60,11 +60,9 @@ def _banded(rows: pl.DataFrame, column: str, axes: Axes, setup: Setup) -> Array:
 def _around(summary: Summary, calm: Summary, accounts: pl.DataFrame, years: range, setup: Setup) -> Summary:
     """Trajectories stray from the `calm` one. They are moved to stray from the area's final `accounts`."""
     births = pl.col("opening").filter(cohort_age=0).sum()
-    events = (
-        accounts.group_by("year")
-        .agg(births, pl.sum("deaths"), (pl.col("immigration") - pl.col("emigration")).sum())
-        .sort("year")
-    )
+    abroad = pl.sum("immigration") - pl.sum("emigration")
+    inside = pl.sum("internal_in") - pl.sum("internal_out")
+    events = accounts.group_by("year").agg(births, pl.sum("deaths"), abroad, inside).sort("year")
     ends = accounts.group_by(pl.col("year") + 1, "sex", age="cohort_age").agg(pl.sum("population_end"))
     factor = ratio(_banded(ends, "population_end", {"year": years}, setup)[:, None], calm.people[0], 1)
     factor[0] = 1

@@ -158,15 +158,18 @@ def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: b
     if with_regions:
         codes = labels(given.brass_trends, "area")
         regional = models.regional_tables(tables, lambda name: getattr(given, name))
+        net_step, net_level = to_array(
+            given.regional_volatility,
+            "step",
+            {"component": ["net_migration", "long_run_migration"], "area": codes},
+        )
         regions = RegionalSetup(
             base_array(models.base_population, years[0], codes),
             regional_assumptions(regional, CENTRAL, labels(given.brass_trends, "year")),
             to_array(given.regional_volatility, "step", {"component": REGIONAL_COMPONENTS, "area": codes}),
-            *to_array(
-                given.regional_volatility,
-                "step",
-                {"component": ["net_migration", "long_run_migration"], "area": codes},
-            ),
+            net_step,
+            net_level,
+            given.regional_volatility.filter(component="net_migration")["share_abroad"][0],
         )
     fertility, mortality = _grids(models, paths, years)
     return Setup(
