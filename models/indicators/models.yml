@@ -19,6 +19,10 @@ models:
     description: >-
       One row per scenario, 1 January, area, sex (and `all`) and age.
       Method: method.md, Indicators.
+  - name: small_area_structure
+    description: >-
+      One row per scenario, 1 January, small area or grouping, and sex (and `all`).
+      Method: small-areas.md, Results.
   - name: structure_indicators
     description: >-
       One row per scenario, 1 January, area and sex (and `all`).

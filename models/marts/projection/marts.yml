@@ -208,7 +208,7 @@ models:
       - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
       - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
       - { name: sex, data_type: varchar, description: "`female`, `male`, or `all` for both." }
-      - { name: indicator, data_type: varchar, description: "Name of the indicator. `seeds.indicator_definitions` describes each." }
+      - { name: indicator, data_type: varchar, description: "Name of the indicator. `seeds.indicator_definitions` describes each. The age bands follow the settings `working_age_start` and `old_age_start`, which are in `provenance`." }
       - { name: value, data_type: double, description: "The value, in `unit`." }
       - { name: unit, data_type: varchar, description: "Unit of the value." }
       - { name: topic, data_type: varchar, description: "Fertility, mortality, external migration, internal migration, growth or structure." }

@@ -20,6 +20,16 @@ where bounds <> ''
 union all
 select 'hypothesis', subject, 'moved', reached::varchar, detail
 from {{ ref("moved_targets") }}
+{% for bound in ["working_age_start", "old_age_start"] %}
+    union all
+    select
+        'small areas',
+        '{{ bound }}',
+        'estimated',
+        {{ setting(bound, "varchar") }},
+        'This age is inside an age group, which is split as the parent''s single ages are.'
+    where {{ splits_a_group(bound) }} and exists (from {{ ref("stg_small_areas") }})
+{% endfor %}
 union all
 select
     'method',

@@ -66,9 +66,10 @@ models:
       - { name: area, data_type: varchar, description: "Code of the small area or grouping, as in `small_areas`." }
       - { name: level, data_type: varchar, description: "Level of the small area or grouping. Levels overlap, so filter on one before you sum." }
       - { name: sex, data_type: varchar, description: "`female`, `male`, or `all` for both." }
-      - { name: indicator, data_type: varchar, description: "Name of the indicator." }
+      - { name: indicator, data_type: varchar, description: "Name of the indicator. The age bands follow the settings `working_age_start` and `old_age_start`, but for a 15 in a name." }
       - { name: value, data_type: double, description: "The value, in `unit`." }
       - { name: unit, data_type: varchar, description: "Unit of the value." }
+      - { name: is_estimated, data_type: boolean, description: "True where a bound of the indicator's ages falls inside an age group, which is then split as the parent's single ages are." }
 
   - name: small_area_events
     description: >-

@@ -59,22 +59,7 @@ with
         group by {{ keys }}, rollup (observed.sex)
     ),
 
-    stocks as (
-        select
-            {{ keys }},
-            coalesce(people.sex, 'all') as sex,
-            sum(population) as population,
-            {{ ratio("sum((first_age + " ~ age_group_width("first_age") ~ " / 2) * population)", "sum(population)") }}
-            as mean_age,
-            100
-            * {{ ratio("sum(population) filter (where first_age >= 65)", "sum(population)") }} as share_old,
-            100
-            * {{ ratio("sum(population) filter (where first_age < 15)", "sum(population)") }}
-            as share_under_15,
-            100 * {{ ratio("share_old", "100 - share_old - share_under_15") }} as old_age_dependency_from_15
-        from {{ ref("small_area_population") }} as people
-        group by {{ keys }}, rollup (people.sex)
-    ),
+    stocks as (select * from {{ ref("small_area_structure") }}),
 
     events as (
         select
@@ -212,6 +197,20 @@ with
         {% endfor %}
     )
 
-select {{ keys }}, sex, indicator, {{ rounded("value") }} as value, coalesce(unit, 'per cent') as unit
+select
+    {{ keys }},
+    sex,
+    indicator,
+    {{ rounded("value") }} as value,
+    coalesce(unit, 'per cent') as unit,
+    case
+        when indicator = 'share_young'
+        then {{ splits_a_group("working_age_start") }}
+        when indicator in ('share_old', 'old_age_dependency_from_15')
+        then {{ splits_a_group("old_age_start") }}
+        when indicator in ('share_working_age', 'ageing_index') or indicator like '%dependency'
+        then {{ splits_a_group("working_age_start") }} or {{ splits_a_group("old_age_start") }}
+        else false
+    end as is_estimated
 from all_topics
 left join {{ ref("indicator_definitions") }} using (indicator)

@@ -21,7 +21,7 @@ STAGES = {
         "intercensal_",
         "read_censuses cohorte.intercensal intercensal_estimates_hold intercensal_periods",
     ),
-    "small_areas": ("small_area", "small_area_accounts_close small_areas_add_up"),
+    "small_areas": ("small_area", "small_area_structure small_area_accounts_close small_areas_add_up"),
     "derived": ("derived", "derived_adds_up"),
 }
 
