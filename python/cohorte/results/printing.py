@@ -7,10 +7,11 @@ import polars as pl
 from cohorte.base.words import printable
 from cohorte.results.database import Results
 from cohorte.results.export import write_csv
+from cohorte.results.texts import texts
 
 HEADLINES = {
     "population": ("Population", "{:,.0f}"),
-    "share_old": ("Aged 65 and over, %", "{:.1f}"),
+    "share_old": ("{share_old}, %", "{:.1f}"),
     "old_age_dependency": ("Old-age dependency, %", "{:.1f}"),
     "share_foreign_born": ("Born abroad, %", "{:.1f}"),
     "tfr": ("Children per woman", "{:.2f}"),
@@ -73,7 +74,8 @@ def headlines(results: Results) -> str:
         ]
         for year in years
     }
-    labels = [label for key, (label, _) in HEADLINES.items() if (key, first) in values]
+    words = texts("en", results)
+    labels = [label.format_map(words) for key, (label, _) in HEADLINES.items() if (key, first) in values]
     ends = rows.filter(indicator="population", year=last).sort("value").select("scenario", "value").rows()
     sample = " (a SAMPLE, not official statistics)" if results.is_sample else ""
     day = f", on {results.reference_day}" * (results.reference_day != "1 January")

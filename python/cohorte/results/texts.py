@@ -1,4 +1,4 @@
-"""The words of the report and the workbook, in each language: texts.csv, beside this file."""
+"""The words of the summary, the pages and the workbook, in each language: texts.csv, beside this file."""
 
 from collections.abc import Callable
 from functools import cache
@@ -6,19 +6,47 @@ from pathlib import Path
 
 import polars as pl
 
+from cohorte.results.database import Results
+
 LANGUAGES = ("en", "es")
+EARLIER_SMALL_OLD_AGE = 65  # Up to version 0.2.0, small areas counted the old from it whatever the setting.
 
 
 @cache
-def texts(language: str, day: str = "1 January") -> dict[str, str]:
-    """`day` is that of the stocks, in English."""
+def _templates(language: str) -> dict[str, str]:
     table = pl.read_csv(Path(__file__).with_suffix(".csv").read_bytes())
-    english, own = (dict(table.select("key", column).rows()) for column in ("en", language))
-    number, month = day.split()
-    day = own["day_of_month"].format(number, own["months"].split()[english["months"].split().index(month)])
-    return {key: text.replace("{day}", day) for key, text in own.items()}
+    return dict(table.select("key", language).rows())
 
 
-def translator(language: str, day: str = "1 January") -> Callable[[str], str]:
+def small_areas_follow_age_settings(results: Results) -> bool:
+    return "is_estimated" in results.sql("from marts.small_area_indicators limit 0").columns
+
+
+def _terms(language: str, results: Results) -> dict[str, object]:
+    """What the texts say of one database: the day of its stocks, and the bounds of its age bands."""
+    english, own = _templates("en"), _templates(language)
+    number, month = results.reference_day.split()
+    month = own["months"].split()[english["months"].split().index(month)]
+    settings = dict(results.mart("provenance", topic="setting").select("subject", "value").rows())
+    old_age = int(settings["old_age_start"])
+    return {
+        "day": own["day_of_month"].format(number, month),
+        "working_age": settings["working_age_start"],
+        "last_working_age": old_age - 1,
+        "old_age": old_age,
+        "small_old_age": old_age if small_areas_follow_age_settings(results) else EARLIER_SMALL_OLD_AGE,
+    }
+
+
+def texts(language: str, results: Results) -> dict[str, str]:
+    """By key, with each `{term}` filled in."""
+    found = _templates(language)
+    for term, value in _terms(language, results).items():
+        found = {key: text.replace(f"{{{term}}}", str(value)) for key, text in found.items()}
+    return found
+
+
+def translator(language: str, results: Results) -> Callable[[str], str]:
     """Words with no translation, such as a user's names for scenarios, stay as they are."""
-    return lambda key: texts(language, day).get(key, key)
+    found = texts(language, results)
+    return lambda key: found.get(key, key)

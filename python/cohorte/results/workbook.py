@@ -111,7 +111,7 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
         raise CohorteError(
             "The workbook needs a projection, and this database has none. Export it as csv or parquet."
         )
-    text, order = translator(language, results.reference_day), _area_order(results)
+    text, order = translator(language, results), _area_order(results)
     frames = {
         key: results.sql(query)
         for key, query in _queries(tables).items()

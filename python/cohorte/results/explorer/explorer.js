@@ -239,7 +239,7 @@ function render() {
     element("ul", { id: "moves" }),
     element("p", { id: "status", role: "status" }),
     element("div", { id: "results" },
-      panels(chartPanel("population", text("population")), chartPanel("old_age_dependency", text("old_age_dependency"))),
+      panels(chartPanel("population", text("population")), chartPanel("old_age_dependency", text("old_age_dependency_title"))),
       element("div", { className: "controls" },
         picker("scenario", text("scenario"), scenarioOptions(state.area), "scenario"),
         picker("other-scenario", text("against"), scenarioOptions(state.otherArea || state.area), "otherScenario"),

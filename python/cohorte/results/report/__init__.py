@@ -23,13 +23,13 @@ def page(results: Results, data: dict, language: str, *scripts: Path, connects: 
     """
     data = data | {
         "language": language,
-        "texts": {code: texts(code, results.reference_day) for code in LANGUAGES},
+        "texts": {code: texts(code, results) for code in LANGUAGES},
     }
     library = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # The stub forgets the default.
     parts = {
         "language": language,
         "connects": "'self'" if connects else "'none'",
-        "title": html.escape(texts(language)["title"]),
+        "title": html.escape(data["texts"][language]["title"]),
         "style": (_HERE / "report.css").read_text(encoding="utf-8"),
         # With no `<` in it, no text can end the script element.
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False, default=str).replace("<", "\\u003c"),

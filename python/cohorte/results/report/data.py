@@ -6,6 +6,7 @@ import polars as pl
 
 from cohorte.base.errors import CohorteError
 from cohorte.results.database import Results
+from cohorte.results.texts import small_areas_follow_age_settings
 
 BACKTEST_SUMMARY = "from backtest_summary order by of_what desc, weighted_absolute_percent_error"
 # Version 0.1.0 stored no summary.
@@ -130,7 +131,11 @@ def _small_areas(results: Results) -> dict[str, Any]:
     years = results.sql(
         "select min(year), max(year) from marts.small_area_population where scenario = 'central'"
     ).row(0)
+    is_estimated = small_areas_follow_age_settings(results) and len(
+        results.sql("from marts.small_area_indicators where indicator = 'share_old' and is_estimated limit 1")
+    )
     return {
+        "small_old_label": "small_share_old_estimated" if is_estimated else "small_share_old",
         "small_years": years,
         "small_areas": areas.to_dicts(),
         "small_series": _series(results, "small_area_indicators", "scenario", condition),

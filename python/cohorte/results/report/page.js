@@ -40,8 +40,8 @@ function scenariosSection() {
 }
 
 function intervalsSection() {
-  const one = (indicator, unit) => panel(text(indicator), chart(lineChart(byScenario(indicator, ["central"]), fan(indicator), { height: 260, unit })));
-  return fan("population").length > 0 && section("intervals", text("lead_intervals"), panels(one("population", text("persons")), one("old_age_dependency", "%")));
+  const one = (indicator, unit, title = indicator) => panel(text(title), chart(lineChart(byScenario(indicator, ["central"]), fan(indicator), { height: 260, unit })));
+  return fan("population").length > 0 && section("intervals", text("lead_intervals"), panels(one("population", text("persons")), one("old_age_dependency", "%", "old_age_dependency_title")));
 }
 
 function pyramidSection() {
@@ -112,9 +112,9 @@ function derivedSection() {
     table(["quantity", "category", ...columns], changes.map((row) => [text(row.quantity), text(row.category), ...columns.map((name) => format(row[name]))]), 2));
 }
 
-function maps(areas, years, shapes, tiles) {
+function maps(areas, years, oldLabel, shapes, tiles) {
   const one = (field, title) => panel(title, chart(mapChart(areas.filter((area) => area[field] !== null).map((area) => ({ area: area.area, name: area.name, value: area[field] })), field === "growth", shapes, tiles)));
-  return (tiles && !shapes ? (...maps) => element("div", {}, maps) : panels)(one("growth", `${text("growth")}, ${years[0]}-${years[1]}`), one("share_old", `${text("share_old")}, ${years[1]}`));
+  return (tiles && !shapes ? (...maps) => element("div", {}, maps) : panels)(one("growth", `${text("growth")}, ${years[0]}-${years[1]}`), one("share_old", `${text(oldLabel)}, ${years[1]}`));
 }
 
 const regions = () => DATA.areas.filter(({ area }) => area !== NATION && !PARENTS.has(area) && points("population", "central", area).length);
@@ -122,7 +122,7 @@ const span = (area) => [0, -1].map((i) => points("population", "central", area).
 
 function mapSection() {
   const rows = regions().map((area) => ({ ...area, growth: 100 * (span(area.area)[1].value / span(area.area)[0].value - 1), share_old: points("share_old", "central", area.area).at(-1).value }));
-  return rows.length > 0 && section("map", text("lead_central"), maps(rows, span(rows[0].area).map((row) => row.year), DATA.shapes, DATA.tiles));
+  return rows.length > 0 && section("map", text("lead_central"), maps(rows, span(rows[0].area).map((row) => row.year), "share_old", DATA.shapes, DATA.tiles));
 }
 
 function flowsSection() {
@@ -147,9 +147,9 @@ function smallAreasSection() {
   return section(
     "small_areas", text("lead_small_areas"),
     element("div", { className: "controls" }, picker("small-level", text("level"), levels.map((level) => [level, text(level)]), "smallLevel")),
-    maps(areas, years, hasShapes ? DATA.small_shapes : undefined),
+    maps(areas, years, DATA.small_old_label, hasShapes ? DATA.small_shapes : undefined),
     series.length > 0 && [element("div", { className: "controls" }, picker("small-area", text("area"), areas.map((area) => [area.area, area.name]), "smallArea")), chart(lineChart(series, [], { unit: text("persons") }))],
-    element("details", {}, element("summary", {}, text("as_table")), table(["name", ...years.map(String), "growth", "share_old"], areas.map((area) => [area.name, format(area.first), format(area.last), format(area.growth, 1), format(area.share_old, 1)]), 1)),
+    element("details", {}, element("summary", {}, text("as_table")), table(["name", ...years.map(String), "growth", DATA.small_old_label], areas.map((area) => [area.name, format(area.first), format(area.last), format(area.growth, 1), format(area.share_old, 1)]), 1)),
   );
 }
 
