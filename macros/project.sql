@@ -24,10 +24,11 @@
         "intercensal_provenance": "select 'Note: ' || subject || ': ' || detail from {} where topic = 'intercensal' and status in ('disagrees', 'unused', 'absent', 'substituted')",
         "warnings": "select 'Warning: ' || message from {} order by topic, area",
     } %}
+    {% set printed = [] %}
     {% for name, query in messages.items() %}
         {% for result in results if execute and result.node.name == name and result.status == "success" %}
-            {% for row in run_query(query.replace("{}", result.node.relation_name)) %}
-                {{ log(row[0], info=true) }}
+            {% for row in run_query(query.replace("{}", result.node.relation_name)) if row[0] not in printed %}
+                {% do printed.append(row[0]) %} {{ log(row[0], info=true) }}
             {% endfor %}
         {% endfor %}
     {% endfor %}

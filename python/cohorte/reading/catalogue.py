@@ -5,17 +5,13 @@ from pathlib import Path
 
 from cohorte.base.file_rows import FileRow
 from cohorte.base.words import fold
-from cohorte.reading.own_files import read_rows
+from cohorte.reading.own_files import read_own_file
 
 BUILT_IN = Path(__file__).with_name("downloads.csv")
 
 
 def read_catalogue(path: Path) -> list[FileRow]:
-    return read_rows(
-        path,
-        ["publisher", "table", "measure"],
-        ["fetch", "use", "columns", "query", "megabytes", "layout_seen"],
-    )
+    return read_own_file(path, "downloads")
 
 
 @cache

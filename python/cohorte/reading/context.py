@@ -79,6 +79,12 @@ def _un_conventions(long: LongTable, names: str) -> tuple[int, int] | None:
     return None
 
 
+def is_context(header: str, spec: TableSpec) -> bool:
+    """Whether a column gives the unit, or picks the rows."""
+    is_unit = re.fullmatch(f"{UNIT_HEADERS}|unit mult", fold(header.partition(":")[0]))
+    return bool(is_unit) or key(header) in map(key, spec.rows)
+
+
 def keep_rows(long: LongTable, spec: TableSpec) -> None:
     for name, label in spec.rows.items():
         found = [i for i, header in enumerate(long.headers) if key(header) == key(name)]

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from cohorte.base.axes import ALL, OPEN_AGE, SEXES
 from cohorte.base.file_rows import FileRow
 from cohorte.reading.areas import Areas, Place
+from cohorte.reading.own_files import Columns
 from cohorte.reading.periods import parse_period
 from cohorte.reading.vocabulary import TOTAL, Ages, general_label, parse_age, parse_sex
 
-COLUMNS = ("year", "date", "area", "sex", "age", "category", "rate", "value")
+COLUMNS = Columns([], ["year", "date", "area", "sex", "age", "category", "rate", "value"])
 EVERY_AGE = slice(0, OPEN_AGE + 1)
 
 

@@ -15,12 +15,11 @@ from cohorte.base.files import checksum, replacing
 from cohorte.reading.catalogue import BUILT_IN, read_catalogue
 from cohorte.reading.download import Patience, RefusedError, download
 from cohorte.reading.folder import own_files_of
-from cohorte.reading.own_files import read_rows
-from cohorte.reading.table_spec import IGNORE, TABLES_COLUMNS, USES
+from cohorte.reading.own_files import read_own_file
+from cohorte.reading.table_spec import IGNORE, USES
 from cohorte.reading.vocabulary import MEASURES
 
 SMALL_AREAS = "galicia"
-CHECKSUM_COLUMNS = ("file", "sha256", "address")
 # Without it, emigrants would be native in proportion to the population.
 NATIVE_EMIGRANTS = "native_share_of_flow,emigration,0.161,From INE's projection of 2026"
 IGE_CREDIT = "Source of the Galician tables: Instituto Galego de Estatística. IGE has not certified cohorte."
@@ -79,11 +78,9 @@ def _wanted(record: FileRow, directory: Path, services: Services) -> Wanted:
     )
 
 
-def _rows(path: Path, optional: Sequence[str]) -> dict[str, dict[str, str]]:
+def _rows(path: Path) -> dict[str, dict[str, str]]:
     return (
-        {record["file"]: record.cells for record in read_rows(path, ["file"], optional)}
-        if path.exists()
-        else {}
+        {record["file"]: record.cells for record in read_own_file(path, path.stem)} if path.exists() else {}
     )
 
 
@@ -95,7 +92,7 @@ def _save(path: Path, rows: dict[str, dict[str, str]]) -> None:
 
 
 def _fetch_one(client: httpx.Client, wanted: Wanted, patience: Patience, refresh: bool) -> str:
-    checksums = _rows(wanted.folder / "checksums.csv", CHECKSUM_COLUMNS)
+    checksums = _rows(wanted.folder / "checksums.csv")
     present = [name for name in wanted.addresses if (wanted.folder / name).exists()]
     if present and not refresh:
         if checksums.get(present[0], {}).get("sha256") != checksum(wanted.folder / present[0]):
@@ -116,9 +113,7 @@ def _fetch_one(client: httpx.Client, wanted: Wanted, patience: Patience, refresh
         )
     for other in set(present) - {name}:
         (wanted.folder / other).unlink()
-    checksums[name] = dict(
-        zip(CHECKSUM_COLUMNS, (name, checksum(wanted.folder / name), address), strict=True)
-    )
+    checksums[name] = {"file": name, "sha256": checksum(wanted.folder / name), "address": address}
     _save(wanted.folder / "checksums.csv", checksums)
     whole = (
         f". The query {wanted.query!r} was refused ({refusals[0]}), so this is the whole table"
@@ -133,7 +128,7 @@ def _list_tables(folder: Path, wanted: Sequence[Wanted], is_reset: bool) -> None
 
     A row that the user edited stays so, unless it `is_reset`.
     """
-    rows = _rows(folder / "tables.csv", TABLES_COLUMNS)
+    rows = _rows(folder / "tables.csv")
     listed = {}
     for item in wanted:
         for name in item.addresses if item.folder == folder else ():

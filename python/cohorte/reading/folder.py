@@ -1,8 +1,8 @@
 """An input folder: which file is what, read with every problem collected."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -14,34 +14,21 @@ from cohorte.base.files import checksum
 from cohorte.base.limits import FILE_BYTES
 from cohorte.base.notes import Doubt, Note
 from cohorte.base.words import fold, key
+from cohorte.reading import derived_tables, model_tables
 from cohorte.reading.areas import Areas
 from cohorte.reading.catalogue import known_table
 from cohorte.reading.context import heading, keep_rows, with_context
-from cohorte.reading.derived_tables import COLUMNS, quantity_of
 from cohorte.reading.formats import read_file
 from cohorte.reading.grid import Grid, LongTable, NotATableError
 from cohorte.reading.interpret import interpret
-from cohorte.reading.model_tables import SCHEMA, read_model_tables
-from cohorte.reading.own_files import read_rows
+from cohorte.reading.own_files import MAIN_FILES, OWN_FILES, Columns, OwnTable, read_own_file, read_own_table
 from cohorte.reading.table import STOCKS, Table
 from cohorte.reading.table_finder import to_long
-from cohorte.reading.table_spec import IGNORE, TABLES_COLUMNS, TableSpec, parse_spec
+from cohorte.reading.table_spec import IGNORE, TableSpec, parse_spec
 from cohorte.reading.vocabulary import MEASURES, mentions
 
 HIGHEST_RATE = 2
-OWN_FILES = (
-    "areas",
-    "tables",
-    "settings",
-    "hypotheses",
-    "scenarios",
-    "scenarios_explored",
-    "downloads",
-    "checksums",
-    "groups",
-    "periods",
-    "labels",
-)
+NOT_USED = "Not used: "
 DOCUMENTS = (".md", ".html", ".pdf", ".docx", ".png", ".geojson", ".topojson")
 NOT_OBSERVED = {
     (
@@ -51,21 +38,32 @@ NOT_OBSERVED = {
         "life tables, which cohorte computes itself from deaths and population"
     ): r"tablas de mortalidad|(life|mortality) tables",
 }
+IN_THE_MAIN_FOLDER = "it belongs in the main folder"
+IN_THE_SMALL_AREAS_FOLDER = "it belongs in the small areas' folder"
 RENAME = f"Start its name with its measure: {', '.join(sorted(MEASURES))}"
 # An INE table by dates such as "1 de enero de 2017" can only be a stock.
 _DATED = r"\b1 (de enero|de xaneiro|january)\b"
 
 
+def unused_note(source: str, what: str) -> Note:
+    return Note("table", source, "unused", "", f"{NOT_USED}{what}.")
+
+
 @dataclass
 class Folder:
-    """What was read. `tables` stand in the order in which they win a conflict, the winner last."""
+    """What was read. `tables` stand in the order in which they win a conflict, the winner last.
+
+    `own_columns` has the own files that this kind of folder uses.
+    """
 
     areas: Areas
     own_files: dict[str, Path] = field(default_factory=dict)
     kept: Sequence[str] = ()
+    own_columns: Mapping[str, Columns] = field(default_factory=lambda: MAIN_FILES)
     tables: list[Table] = field(default_factory=list)
-    model_life_tables: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SCHEMA))
+    model_life_tables: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=model_tables.SCHEMA))
     unused: dict[str, str] = field(default_factory=dict)
+    ignored: dict[str, list[str]] = field(default_factory=dict)  # The headers of unused columns, by file.
     unreadable: set[str] = field(default_factory=set)  # Measures that have a file with problems.
     notes: list[Note] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -73,10 +71,17 @@ class Folder:
     derived: dict[str, list[FileRow]] = field(default_factory=dict)  # By quantity.
     is_unnamed: bool = False  # Nothing in it says what place it is of.
 
-    def all_notes(self) -> list[Note]:
-        notes = self.notes + [
-            Note("table", name, "unused", "", f"Not used: {why}.") for name, why in self.unused.items()
+    def column_notes(self) -> list[Note]:
+        return [
+            unused_note(name, f"its column{'s' * (len(headers) > 1)} {', '.join(shown)}")
+            for name, headers in self.ignored.items()
+            if name not in self.unused
+            if (shown := [repr(header) if header else "with no header" for header in headers])
         ]
+
+    def all_notes(self) -> list[Note]:
+        notes = self.notes + [unused_note(name, why) for name, why in self.unused.items()]
+        notes += self.column_notes()
         for table in self.tables:
             detail = "; ".join(
                 [f"Read as {table.format}, holding {table.measure} as {table.use}", *table.notes]
@@ -84,11 +89,16 @@ class Folder:
             notes.append(Note("table", table.source, "read", str(len(table.frame)), f"{detail}."))
         return notes
 
-    def own_rows(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> list[FileRow]:
+    def own_table(self, path: Path, columns: Columns) -> OwnTable:
+        """A file with named columns. Those that are not ours are noted."""
+        table = read_own_table(path, columns)
+        self.ignored[path.name] = table.ignored
+        return table
+
+    def own_rows(self, name: str) -> list[FileRow]:
         """The rows of one of the folder's own files, if it has it."""
-        return (
-            read_rows(self.own_files[name], required, optional, self.notes) if name in self.own_files else []
-        )
+        path = self.own_files.get(name)
+        return self.own_table(path, self.own_columns[name]).rows() if path else []
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -173,7 +183,7 @@ def own_files_of(directory: Path) -> dict[str, Path]:
 def _specs(folder: Folder, names: Sequence[str], labels: Sequence[FileRow]) -> list[TableSpec]:
     """The rows of tables.csv, in their order."""
     specs: list[TableSpec] = []
-    for row in folder.own_rows("tables", ["file"], TABLES_COLUMNS):
+    for row in folder.own_rows("tables"):
         with folder.collecting():
             if row["file"] not in names:
                 row.fail(f"there is no file {row['file']!r} in the folder. Add it, or remove the row.")
@@ -251,12 +261,13 @@ def _read_table(folder: Folder, item: Grid | LongTable, spec: TableSpec) -> None
             f"{spec.cure('measure', titled[0])}."
         )
     folder.tables.append(table)
+    folder.ignored[table.source] = table.ignored
     folder.doubts += [Doubt("reading", None, None, doubt) for doubt in table.doubts]
 
 
 def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: Collection[str] = ()) -> None:
-    if (quantity := quantity_of(path)) and not spec.measure and spec.use != IGNORE:
-        folder.derived.setdefault(quantity, []).extend(read_rows(path, [], COLUMNS, folder.notes))
+    if (quantity := derived_tables.quantity_of(path)) and not spec.measure and spec.use != IGNORE:
+        folder.derived.setdefault(quantity, []).extend(folder.own_table(path, derived_tables.COLUMNS).rows())
         return
     declared = spec.measure or measure_in_name(path.name)
     if spec.use == IGNORE:
@@ -269,7 +280,9 @@ def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: 
             raise InputError(
                 f"{path.name} is a second file of model life tables. Join the two, or remove one."
             )
-        folder.model_life_tables = read_model_tables(path)
+        folder.model_life_tables = model_tables.read_model_tables(
+            folder.own_table(path, model_tables.COLUMNS)
+        )
         return
     items: list[Grid | LongTable] = []
     failures: dict[str, InputError] = {}
@@ -312,13 +325,24 @@ def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: 
             folder.unreadable.add(declared or "")
 
 
+def _note_own_files(folder: Folder) -> None:
+    """Also those that another command or stage reads, which is where their problems are raised."""
+    for name, path in folder.own_files.items():
+        if name in folder.own_columns:
+            with suppress(InputError):
+                folder.own_table(path, folder.own_columns[name])
+        else:
+            folder.unused[path.name] = IN_THE_MAIN_FOLDER if name in MAIN_FILES else IN_THE_SMALL_AREAS_FOLDER
+
+
 def read_tables(directory: Path, folder: Folder) -> Folder:
     """Fill a folder whose areas are known."""
+    _note_own_files(folder)
     paths = {path.name: path for path in data_files(directory)}
     labels: list[FileRow] = []
     specs: list[TableSpec] = []
     with folder.collecting():
-        labels = folder.own_rows("labels", ["label", "means"], ["column", "file"])
+        labels = folder.own_rows("labels")
         specs = _specs(folder, list(paths), labels)
     # Where tables.csv names sheets to use, the others are not read.
     listed = {spec.file for spec in specs if not (spec.sheet and spec.use == IGNORE)}
@@ -345,7 +369,7 @@ def read_tables(directory: Path, folder: Folder) -> Folder:
 def has_census(directory: Path) -> bool:
     """By the files' names and tables.csv alone, which is quick."""
     path = own_files_of(directory).get("tables")
-    listed = {record["file"]: record for record in read_rows(path, ["file"], TABLES_COLUMNS)} if path else {}
+    listed = {record["file"]: record for record in read_own_file(path, "tables")} if path else {}
     return any(
         (key(entry["measure"]) if entry and entry["measure"] else measure_in_name(file.name)) == "census"
         and not (entry and key(entry["use"]) == "ignore")

@@ -12,15 +12,11 @@ from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Doubt, Note
 from cohorte.reading.areas import Area, Areas, make_areas
 from cohorte.reading.folder import Folder, own_files_of, read_tables
-from cohorte.reading.own_files import read_rows
+from cohorte.reading.own_files import read_own_file
 from cohorte.reading.table import STOCKS
 
 UNNAMED = "The whole area"
 MOSTLY = 0.75
-
-
-def read_area_rows(path: Path, ignored: list[Note] | None = None) -> list[FileRow]:
-    return read_rows(path, ["area", "level"], ["name", "parent", "aliases", "parts"], ignored)
 
 
 def _sizes(folder: Folder) -> Counter[str]:
@@ -62,13 +58,13 @@ def read_folder(directory: Path, spain: Sequence[FileRow], kept: Sequence[str] =
 
     `kept` names dimensions beyond a projection's that the tables keep: `nationality` or `counterpart`.
     """
-    own_files, notes = own_files_of(directory), list[Note]()
+    own_files = own_files_of(directory)
 
     def read(areas: Areas) -> Folder:
-        return read_tables(directory, Folder(areas, own_files, kept, notes=list(notes)))
+        return read_tables(directory, Folder(areas, own_files, kept))
 
     if "areas" in own_files:
-        return read(make_areas(read_area_rows(own_files["areas"], notes), spain))
+        return read(make_areas(read_own_file(own_files["areas"], "areas"), spain))
     folder = read(areas := make_areas(spain))
     covered = {leaf for code in _sizes(folder).keys() - {areas.root} for leaf in areas.leaves_in[code]}
     named, root = Counter[str](), Area(areas.root, UNNAMED, "country", None)

@@ -7,13 +7,15 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.errors import InputError, some_of
+from cohorte.base.words import key
 from cohorte.reading.areas import Areas, Place
+from cohorte.reading.context import is_context
 from cohorte.reading.dimensions import CURES, LEFT_OUT, PLACES, LabelReader
 from cohorte.reading.formats.parquet import frame_grid
 from cohorte.reading.grid import LongTable
 from cohorte.reading.numbers import DASH, dashes_are_zero, parse_numbers
 from cohorte.reading.periods import Period, parse_period, twelve_months
-from cohorte.reading.table import STOCKS, Table
+from cohorte.reading.table import REMARKS, STOCKS, Table
 from cohorte.reading.table_finder import EUROSTAT, to_long
 from cohorte.reading.table_spec import SUM, TableSpec, label_cure
 from cohorte.reading.vocabulary import (
@@ -132,13 +134,16 @@ def _is_summed(header: str, texts: Sequence[str]) -> bool:
     )
 
 
-def _without_extras(long: LongTable, table: Table, reader: LabelReader, extras: dict[int, list[str]]) -> None:
-    """Columns that are no dimension are ignored.
+def _without_extras(
+    long: LongTable, table: Table, reader: LabelReader, extras: dict[int, list[str]]
+) -> list[int]:
+    """Columns that are no dimension are ignored, and their positions returned.
 
     One that splits the rows is reduced to its total, or summed.
     """
+    ignored = list(extras)
     if _repeats(table).is_empty():
-        return
+        return ignored
     for i, texts in extras.items():
         totals = [text for text in texts if general_label(text) == TOTAL] or [
             text for text in texts if meaning_of("measure", text) == table.measure
@@ -147,12 +152,14 @@ def _without_extras(long: LongTable, table: Table, reader: LabelReader, extras: 
         if len(texts) > 1 and totals and not _repeats(table).is_empty():
             table.frame = table.frame.filter(labels.is_in(totals))
             table.notes.append(f"of {long.headers[i] or some_of(texts, 3)!r} only {totals[0]!r} is used")
+            ignored.remove(i)
         elif _is_summed(long.headers[i], texts):
             table.labels[SUM] = texts
             table.frame = table.frame.with_columns(labels.replace_strict(texts, range(len(texts))).alias(SUM))
             if _repeats(table).is_empty() or long.headers[i] == SUM:
                 _merge(table, SUM, [TOTAL] * len(texts))
                 table.notes.append(f"it is summed over {some_of(texts, 4)}")
+                ignored.remove(i)
             del table.labels[SUM]
             table.frame = table.frame.drop(SUM)
     _drop_repeated_territories(table, reader.areas)
@@ -178,6 +185,7 @@ def _without_extras(long: LongTable, table: Table, reader: LabelReader, extras: 
             f"{long.where(second)} is a duplicate of {long.where(first)} ({cell}). Remove one, or add them "
             "up."
         )
+    return ignored
 
 
 def _stock_dates(source: str, table: Table, day: tuple[int, int] | None) -> list[Period]:
@@ -343,7 +351,13 @@ def interpret(
     table.frame = pl.DataFrame({**codes, "value": values}).with_row_index("position").filter(is_kept)
     used = {i for positions in columns.values() for i in positions}
     extras = {i: texts for i, (texts, _) in enumerate(factors) if i not in used}
-    _without_extras(long, table, reader, extras)
+    # A second column of a dimension, such as names beside codes, says nothing more.
+    table.ignored = [
+        header
+        for i in _without_extras(long, table, reader, extras)
+        if (header := long.headers[i]) and any(extras[i]) and key(header) not in REMARKS
+        if column_hinted(header) not in columns and not is_context(header, spec)
+    ]
     for i, texts in extras.items():
         if (
             "area" not in columns

@@ -1,25 +1,23 @@
 """A file of model life tables: death rates by family, sex, life expectancy and single age."""
 
-from pathlib import Path
-
 import polars as pl
 
 from cohorte.base.axes import OPEN_AGE, SEXES
 from cohorte.base.errors import InputError
 from cohorte.base.words import fold
 from cohorte.reading.numbers import parse_numbers
-from cohorte.reading.own_files import read_columns
+from cohorte.reading.own_files import Columns, OwnTable
 from cohorte.reading.vocabulary import parse_sex
 
-COLUMNS = ("family", "sex", "e0", "age", "mx")
+COLUMNS = Columns(["family", "sex", "e0", "age", "mx"])
 SCHEMA = {"family": pl.String, "sex": pl.String, "e0": pl.Float64, "age": pl.Int32, "death_rate": pl.Float64}
 
 
-def read_model_tables(path: Path) -> pl.DataFrame:
-    cells = read_columns(path, COLUMNS).with_columns(pl.col("age").str.strip_suffix("+"))
+def read_model_tables(file: OwnTable) -> pl.DataFrame:
+    cells = file.cells.with_columns(pl.col("age").str.strip_suffix("+"))
 
     def where(position: int) -> str:
-        return f"{path.name}, row {cells['row'][position]}"
+        return f"{file.name}, row {cells['row'][position]}"
 
     company = frozenset(map(fold, cells["sex"].unique()))
     sexes = {text: parse_sex(text, company) for text in cells["sex"].unique()}
@@ -29,7 +27,7 @@ def read_model_tables(path: Path) -> pl.DataFrame:
             "sex": cells["sex"].replace_strict(sexes, return_dtype=pl.String),
             **{
                 name: parse_numbers(cells[column], where)
-                for name, column in zip(list(SCHEMA)[2:], COLUMNS[2:], strict=True)
+                for name, column in zip(list(SCHEMA)[2:], COLUMNS.required[2:], strict=True)
             },
         }
     )
@@ -49,7 +47,7 @@ def read_model_tables(path: Path) -> pl.DataFrame:
     for (family, sex, level), table in tables.group_by("family", "sex", "e0", maintain_order=True):
         if table["age"].sort().to_list() != list(range(last_age + 1)):
             raise InputError(
-                f"{path.name}: the table of family {family}, {sex}, e0 {level:g} must have each age "
+                f"{file.name}: the table of family {family}, {sex}, e0 {level:g} must have each age "
                 f"from 0 to {last_age} once. Add the missing rows, or remove the duplicates."
             )
     return tables.cast(SCHEMA)  # type: ignore[arg-type]

@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
-from cohorte.base.notes import Note
 from cohorte.base.words import key
 from cohorte.reading.formats import read_file
 from cohorte.reading.grid import Grid
+from cohorte.reading.table import REMARKS
 from cohorte.reading.table_finder import HEAD_ROWS, without_comments, without_notes
+from cohorte.reading.table_spec import TABLES_COLUMNS
 
 SPANISH = {
     "ano": "year",
@@ -31,13 +33,52 @@ SPANISH = {
 }
 
 
-def read_columns(
-    path: Path, required: Sequence[str], optional: Sequence[str] = (), ignored: list[Note] | None = None
-) -> pl.DataFrame:
-    """`row` and the named columns that the file has, as trimmed text.
+class Columns(NamedTuple):
+    required: Sequence[str]
+    optional: Sequence[str] = ()
 
-    Other columns are noted in `ignored`.
-    """
+
+OWN_FILES = {
+    "areas": Columns(["area", "level"], ["name", "parent", "aliases", "parts"]),
+    "tables": Columns(["file"], TABLES_COLUMNS),
+    "labels": Columns(["label", "means"], ["column", "file"]),
+    "settings": Columns(["setting", "value"], ["edition", "applies_to"]),
+    "hypotheses": Columns(
+        ["hypothesis", "year", "value"], ["edition", "area", "sex", "birthplace", "kind", "status"]
+    ),
+    "scenarios": Columns(
+        ["scenario", "hypothesis", "change", "value"],
+        ["edition", "area", "sex", "birthplace", "year", "towards", "status"],
+    ),
+    "periods": Columns(["closing_date"], ["opening_date", "step_months", "breakdowns", "centenarians_from"]),
+    "groups": Columns(["level", "group", "area"]),
+    "downloads": Columns(
+        ["publisher", "table", "measure"], ["fetch", "use", "columns", "query", "megabytes", "layout_seen"]
+    ),
+    "checksums": Columns(["file"], ["sha256", "address"]),
+}
+OWN_FILES["scenarios_explored"] = OWN_FILES["scenarios"]
+# The files that each kind of folder uses.
+MAIN_FILES = {name: columns for name, columns in OWN_FILES.items() if name != "groups"}
+SMALL_AREA_FILES = {
+    "areas": Columns(["area", "level"], ["name", "parent"]),
+    **{name: OWN_FILES[name] for name in ("tables", "labels", "groups", "downloads", "checksums")},
+}
+
+
+class OwnTable(NamedTuple):
+    """`cells` has `row` and every named column, as trimmed text. `ignored` are those that are not ours."""
+
+    name: str
+    cells: pl.DataFrame
+    ignored: list[str]
+
+    def rows(self) -> list[FileRow]:
+        return [FileRow(f"{self.name}, row {row.pop('row')}", row) for row in self.cells.to_dicts()]
+
+
+def read_own_table(path: Path, known: Columns) -> OwnTable:
+    required, optional = known
     grid = read_file(path)[0]
     expected = f"It needs {', '.join(required)}" + (
         f", and may have {', '.join(optional)}." if optional else "."
@@ -55,6 +96,7 @@ def read_columns(
     if not grid.header:
         filled = pl.sum_horizontal(pl.exclude("row") != "")
         body = without_notes(body.slice(at + 1), filled < min(2, len(required)))
+    ignored = []
     for position, (name, header) in enumerate(columns.items()):
         if header and header in candidates[at][:position]:
             raise InputError(f"{path.name} has two columns named {header}. Remove one.")
@@ -64,24 +106,20 @@ def read_columns(
                 f"{path.name}, row {used['row'][0]}: {used[name][0]!r} stands in a column with no header. "
                 "If a number or a text holds the separator, put it in quotation marks."
             )
-        if header and header not in (*required, *optional, "note", "notes", "comment") and len(used):
+        if header not in (*required, *optional, *REMARKS) and len(used):
             # A misspelt column would lose its values without a word.
             if close := get_close_matches(
-                header, [known for known in optional if known not in candidates[at]], 1, 0.75
+                header, [column for column in optional if column not in candidates[at]], 1, 0.75
             ):
                 raise InputError(
                     f"{path.name} has an unknown column {head[at][position]!r}. Did you mean {close[0]}? "
                     f"{expected}"
                 )
-            if ignored is not None:
-                ignored.append(
-                    Note("table", path.name, "unused", "", f"Not used: its column {head[at][position]!r}.")
-                )
-    return body.select("row", *(pl.col(name).alias(header) for name, header in columns.items() if header))
+            ignored.append(head[at][position])
+    cells = body.select("row", *(pl.col(name).alias(header) for name, header in columns.items() if header))
+    return OwnTable(path.name, cells, ignored)
 
 
-def read_rows(
-    path: Path, required: Sequence[str], optional: Sequence[str] = (), ignored: list[Note] | None = None
-) -> list[FileRow]:
-    rows = read_columns(path, required, optional, ignored).to_dicts()
-    return [FileRow(f"{path.name}, row {row.pop('row')}", row) for row in rows]
+def read_own_file(path: Path, name: str) -> list[FileRow]:
+    """The rows of one of OWN_FILES."""
+    return read_own_table(path, OWN_FILES[name]).rows()

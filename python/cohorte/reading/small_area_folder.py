@@ -15,9 +15,16 @@ from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import fold
 from cohorte.reading.areas import NOWHERE, Area, Areas, Place
-from cohorte.reading.folder import Folder, own_files_of, read_tables
-from cohorte.reading.folder_areas import read_area_rows
-from cohorte.reading.own_files import read_rows
+from cohorte.reading.derived_tables import quantity_of
+from cohorte.reading.folder import (
+    IN_THE_MAIN_FOLDER,
+    Folder,
+    data_files,
+    measure_in_name,
+    own_files_of,
+    read_tables,
+)
+from cohorte.reading.own_files import SMALL_AREA_FILES, read_own_file
 from cohorte.reading.table import Table
 from cohorte.reading.vocabulary import OLDEST, TOTAL, Ages
 
@@ -197,11 +204,7 @@ def _moves(table: Table, codes: set[str], notes: list[Note]) -> pl.DataFrame:
 
 
 def assemble(small: list[Area], folder: Folder, seeds: Seeds) -> SmallAreaFolder:
-    own = (
-        read_rows(folder.own_files["groups"], ["level", "group", "area"])
-        if "groups" in folder.own_files
-        else []
-    )
+    own = folder.own_rows("groups")
     tables = [table for table in folder.tables if table.periods]
     for table in tables:
         if table.measure != "internal_migration" and "area" not in table.labels:
@@ -233,10 +236,17 @@ def read_small_areas(directory: Path, main: Areas, seeds: Seeds) -> SmallAreaFol
     """With no areas.csv, the small areas are Galicia's comarcas."""
     own_files = own_files_of(directory)
     records = (
-        read_area_rows(own_files["areas"]) if "areas" in own_files else seed_rows(seeds, "galicia_comarcas")
+        read_own_file(own_files["areas"], "areas")
+        if "areas" in own_files
+        else seed_rows(seeds, "galicia_comarcas")
     )
     small = small_areas_of(records, main)
-    folder = read_tables(directory, Folder(with_small_areas(main, small), own_files, kept=["counterpart"]))
+    folder = read_tables(
+        directory, Folder(with_small_areas(main, small), own_files, ["counterpart"], SMALL_AREA_FILES)
+    )
+    for path in data_files(directory):
+        if quantity_of(path) or measure_in_name(path.name) == "model_life_tables":
+            folder.unused.setdefault(path.name, IN_THE_MAIN_FOLDER)
     if folder.problems:
         raise InputError(*(f"Small areas: {problem}" for problem in folder.problems))
     return assemble(small, folder, seeds)

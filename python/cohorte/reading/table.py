@@ -8,6 +8,7 @@ import polars as pl
 from cohorte.reading.periods import Period
 
 STOCKS = ("population", "census", "projection")
+REMARKS = ("note", "notes", "comment")  # Columns for the user's own words, which any file may have.
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Table:
     frame: pl.DataFrame
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)  # The headers of the columns that change nothing.
 
     @property
     def periods(self) -> list[Period]:

@@ -13,14 +13,12 @@ from cohorte.base.project import Seeds, seed_rows
 from cohorte.reading.areas import make_areas
 from cohorte.reading.folder import Folder, has_census
 from cohorte.reading.folder_areas import read_folder
-from cohorte.reading.own_files import read_rows
 from cohorte.register.census_events import in_sequence
 from cohorte.register.census_periods import EVENTS, Rows, link_rows, make_links, open_age
 from cohorte.register.census_rows import CensusRows
 from cohorte.sample.census import sample_census
 from cohorte.sample.spain import SAMPLE_WARNING
 
-PERIOD_COLUMNS = ["opening_date", "step_months", "breakdowns", "centenarians_from"]
 SAMPLE_NOTE = f"{SAMPLE_WARNING} Its intercensal estimates cover one community."
 DATES = {
     "period": pl.Int32,
@@ -89,8 +87,7 @@ def load_intercensal(options: StudyOptions, seeds: Seeds) -> Intercensal:
     periods = [
         record for record in seed_rows(seeds, "intercensal_periods") if record["country"] == folder.areas.root
     ]
-    if "periods" in folder.own_files:
-        periods += read_rows(folder.own_files["periods"], ["closing_date"], PERIOD_COLUMNS)
+    periods += folder.own_rows("periods")
     rows = _rows_by_measure(folder)
     links, notes = make_links(rows, periods)
     for number, link in enumerate(links, 1):
@@ -111,11 +108,14 @@ def load_intercensal(options: StudyOptions, seeds: Seeds) -> Intercensal:
             "" if options.inputs else SAMPLE_NOTE,
         ),
     ]
+    # The command shows the notes of its own topic.
+    columns = folder.column_notes()
+    read = [note._replace(topic="intercensal") if note in columns else note for note in folder.all_notes()]
     members = folder.areas.members()
     members = members if options.inputs else members.filter(pl.col("area") != folder.areas.root)
     return Intercensal(
         pl.DataFrame(dates, schema=DATES, orient="row"),
         pl.concat(frames),
         members,
-        about + folder.all_notes() + notes,
+        about + read + notes,
     )

@@ -15,7 +15,7 @@ from cohorte.base.notes import Note, year_spans
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds
 from cohorte.reading.areas import Areas
-from cohorte.reading.folder import Folder
+from cohorte.reading.folder import NOT_USED, Folder
 from cohorte.reading.periods import Period
 from cohorte.reading.table import STOCKS, Table
 from cohorte.register.completion import fit_period, fitted_alone
@@ -99,7 +99,7 @@ def _describe(table: Table, areas: Areas) -> Iterator[str]:
     yield from (f"    {note}" for note in table.notes)
 
 
-def _folder_lines(folder: Folder) -> Iterator[str]:
+def _folder_lines(folder: Folder, notes: Sequence[Note]) -> Iterator[str]:
     areas = folder.areas
     yield f"Areas: {areas.by_code[areas.root].name}, with {len(areas.leaves)} at the finest level"
     yield from ("", "Tables")
@@ -109,8 +109,9 @@ def _folder_lines(folder: Folder) -> Iterator[str]:
         yield (
             f"  model life tables: families {', '.join(sorted(folder.model_life_tables['family'].unique()))}"
         )
-    if folder.unused:
-        yield from ("", "Not used", *(f"  {name}: {why}." for name, why in folder.unused.items()))
+    if unused := dict.fromkeys(note for note in notes if (note.topic, note.status) == ("table", "unused")):
+        yield from ("", "Not used")
+        yield from (f"  {note.subject}: {note.detail.removeprefix(NOT_USED)}" for note in unused)
 
 
 def _note_lines(notes: list[Note]) -> Iterator[str]:
@@ -200,7 +201,11 @@ def check_folder(options: StudyOptions, seeds: Seeds, as_data: bool = False) -> 
         lines = (
             []
             if as_data
-            else [*_folder_lines(folder), *_listed("warning", warnings), *_listed("problem", problems)]
+            else [
+                *_folder_lines(folder, folder.all_notes()),
+                *_listed("warning", warnings),
+                *_listed("problem", problems),
+            ]
         )
         return Checked(lines, _totals_as_read(folder) if as_data else {}, warnings, problems)
     warnings = [doubt.message for doubt in study.doubts]
@@ -212,7 +217,7 @@ def check_folder(options: StudyOptions, seeds: Seeds, as_data: bool = False) -> 
         []
         if as_data
         else [
-            *_folder_lines(study.folder),
+            *_folder_lines(study.folder, study.notes),
             *_note_lines(study.notes),
             *_listed("warning", warnings),
             "",

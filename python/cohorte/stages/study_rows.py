@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
-from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.area_rows import is_for_an_area, make_area_rows
 from cohorte.editions.combining import make_rows
@@ -13,33 +12,19 @@ from cohorte.editions.hypotheses import Row
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import FLOWS, Settings
 from cohorte.reading.areas import Area
-from cohorte.reading.folder import Folder
+from cohorte.reading.folder import Folder, unused_note
 from cohorte.register.register import Register
-
-OWN_COLUMNS = {
-    "settings": (["setting", "value"], ["edition", "applies_to"]),
-    "hypotheses": (
-        ["hypothesis", "year", "value"],
-        ["edition", "area", "sex", "birthplace", "kind", "status"],
-    ),
-    "scenarios": (
-        ["scenario", "hypothesis", "change", "value"],
-        ["edition", "area", "sex", "birthplace", "year", "towards", "status"],
-    ),
-}
 
 
 def own_rows(folder: Folder, name: str, edition: str) -> list[FileRow]:
     """The explorer's download is read beside scenarios.csv."""
     found = []
     for stem in (name, f"{name}_explored"):
-        records = folder.own_rows(stem, *OWN_COLUMNS[name])
+        records = folder.own_rows(stem)
         found += (chosen := for_edition(records, edition))
         if len(chosen) < len(records):
-            detail = (
-                f"Not used: {len(records) - len(chosen)} rows that are for other editions than {edition}."
-            )
-            folder.notes.append(Note("table", folder.own_files[stem].name, "unused", "", detail))
+            others = f"{len(records) - len(chosen)} rows that are for other editions than {edition}"
+            folder.notes.append(unused_note(folder.own_files[stem].name, others))
     return found
 
 
