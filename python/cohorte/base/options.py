@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+AUTO = "auto"  # The edition of a folder for which none is asked.
+
 
 class StudyOptions(NamedTuple):
     """`settings` are (name, value) pairs that win over the edition's and the folder's."""

@@ -9,8 +9,9 @@ import polars as pl
 from cohorte.base.axes import ALL, SEXES
 from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.notes import Note
+from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import key
-from cohorte.editions.rows import number
+from cohorte.editions.rows import for_edition, number
 from cohorte.editions.windows import Window
 from cohorte.reading.areas import Areas
 from cohorte.reading.vocabulary import parse_sex
@@ -145,3 +146,8 @@ def make_settings(
     for given in (_layer(edition, by_name, None), *(_layer(records, by_name, areas) for records in own)):
         values = {where: value for where, value in values.items() if (where[0], ALL) not in given} | given
     return Settings(dict(sorted(values.items())))
+
+
+def edition_settings(seeds: Seeds, edition: str, own: Sequence[Sequence[FileRow]], areas: Areas) -> Settings:
+    built_in = for_edition(seed_rows(seeds, "edition_settings"), edition)
+    return make_settings(seed_rows(seeds, "setting_definitions"), built_in, own, areas)

@@ -4,15 +4,25 @@ from pathlib import Path
 
 import polars as pl
 
+from cohorte.base.axes import ALL
 from cohorte.base.errors import CohorteError
 from cohorte.base.files import adding_to
-from cohorte.base.project import PROJECT_FILES, read_seeds
+from cohorte.base.options import AUTO
+from cohorte.base.project import PROJECT_FILES, Seeds, read_seeds, seed_rows
 from cohorte.base.project_copies import copy_project
+from cohorte.editions.overrides import give_way
+from cohorte.editions.settings import Settings, edition_settings
+from cohorte.reading.areas import make_areas
 from cohorte.sample.derived import HEADER, sample_derived
 from cohorte.sample.spain import sample_tables
 
 REGIONS = {"15": "north", "28": "centre", "41": "south"}  # The sample's provinces that lend their figures.
 FIRST_YEAR = 2015
+SETTINGS_HEAD = f"""\
+setting,applies_to,value,note
+is_sample,,yes,Remove this row once the tables are your own.
+# These are the values of the edition {AUTO}. Remove a # to change one.
+"""
 TEXTS = {
     "areas.csv": """\
 area,name,level,parent
@@ -47,14 +57,36 @@ name, and remove the row `is_sample` from `settings.csv`. Leave out any column t
 }
 
 
-def _settings(definitions: pl.DataFrame) -> str:
-    rows = definitions.filter(pl.col("setting") != "is_sample").select(
-        setting="#" + pl.col("setting"), applies_to=None, value="default_value", note="description"
-    )
-    marked = (
-        "is_sample,,yes,Remove this row once the tables are your own.\n# Remove a # to change a default.\n"
-    )
-    return ",".join(rows.columns) + "\n" + marked + rows.write_csv(include_header=False)
+def _switches(settings: Settings, where: tuple[str, str]) -> str:
+    """A build changes method for some settings once a user states them, even at the same value."""
+    stated = Settings(settings.values | {where: (settings.text(*where), "settings.csv")})
+    give_way(stated, [])
+    changes = [
+        f"{name} {value}"
+        for (name, applies_to), (value, _) in stated.values.items()
+        if value != settings.text(name, applies_to)
+    ]
+    return f" Stated alone, it makes {' and '.join(changes)}." if changes else ""
+
+
+def _settings(seeds: Seeds) -> str:
+    """Each setting behind a #, at the value that a build of the folder takes."""
+    settings = edition_settings(seeds, AUTO, [], make_areas(seed_rows(seeds, "spain_areas")))
+    rows = []
+    for name, description in seeds["setting_definitions"].select("setting", "description").rows():
+        # A row for everyone would replace the edition's rows for each sex or flow.
+        groups = [group for setting, group in settings.values if setting == name and group != ALL] or [ALL]
+        rows += [
+            {
+                "setting": f"#{name}",
+                "applies_to": None if group == ALL else group,
+                "value": settings.text(name, group) or None,
+                "note": description + _switches(settings, (name, group)),
+            }
+            for group in groups
+            if name != "is_sample"
+        ]
+    return SETTINGS_HEAD + pl.DataFrame(rows).write_csv(include_header=False)
 
 
 def _example(frame: pl.DataFrame) -> str:
@@ -85,7 +117,7 @@ def write_starter(directory: Path, with_dbt: bool) -> Path:
     seeds = read_seeds()
     tables = sample_tables(seeds)
     population = tables["population"][1].with_columns(date=pl.format("{}-01-01", "year"))
-    files = TEXTS | {"settings.csv": _settings(seeds["setting_definitions"])}
+    files = TEXTS | {"settings.csv": _settings(seeds)}
     files["population.csv"] = (
         pl.read_csv(_example(population).encode()).select("date", "area", "sex", "age", "value").write_csv()
     )

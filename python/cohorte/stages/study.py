@@ -11,7 +11,7 @@ from cohorte.base.axes import BIRTHPLACES, CENTRAL
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import STORED_FORMAT, Doubt, Note, year_spans
-from cohorte.base.options import StudyOptions
+from cohorte.base.options import AUTO, StudyOptions
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.area_rows import with_their_scenarios
 from cohorte.editions.combining import PARAMETERS, for_emigration_by
@@ -20,7 +20,7 @@ from cohorte.editions.observation import INTERNAL_WINDOWS, choose_windows, fill_
 from cohorte.editions.overrides import give_way
 from cohorte.editions.row_notes import as_doubts, reading_notes, row_notes
 from cohorte.editions.rows import for_edition
-from cohorte.editions.settings import FLOWS, Settings, make_settings
+from cohorte.editions.settings import FLOWS, Settings, edition_settings
 from cohorte.reading.areas import Areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.folder_areas import UNNAMED, read_folder
@@ -80,16 +80,12 @@ class StudyError(InputError):
 
 
 def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds) -> Settings:
-    definitions = seed_rows(seeds, "setting_definitions")
-    built_in = for_edition(seed_rows(seeds, "edition_settings"), edition)
     asked = [
         FileRow(f"the option {name}", {"setting": name, "value": value}) for name, value in options.settings
     ]
     with folder.collecting():
-        return make_settings(
-            definitions, built_in, [own_rows(folder, "settings", edition), asked], folder.areas
-        )
-    return make_settings(definitions, built_in, [], folder.areas)
+        return edition_settings(seeds, edition, [own_rows(folder, "settings", edition), asked], folder.areas)
+    return edition_settings(seeds, edition, [], folder.areas)
 
 
 def _in_years_of_the_stocks(
@@ -279,7 +275,7 @@ def build_notes(edition: FileRow, options: StudyOptions, is_sample: bool) -> lis
 
 def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     """With no inputs, the sample. The edition defaults to ine_2022 for the sample, and else to auto."""
-    edition = options.edition or ("auto" if options.inputs else "ine_2022")
+    edition = options.edition or (AUTO if options.inputs else "ine_2022")
     editions = {record["edition"]: record for record in seed_rows(seeds, "editions")}
     if edition not in editions:
         raise InputError(f"Unknown edition {edition!r}. Choose from {', '.join(editions)}.")
