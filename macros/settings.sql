@@ -27,5 +27,15 @@
     )::date
 {%- endmacro %}
 
+{% macro is_closed() -%}({{ setting("international_migration", "varchar") }} = 'closed') {%- endmacro %}
+
+{% macro has_internal_moves() -%}(exists {{ window_years("internal_intensity_years") }}) {%- endmacro %}
+
+{% macro projects_regions() -%}(exists (from {{ ref("projection_years") }} where is_regional)) {%- endmacro %}
+
+{% macro has_regional_trajectories() -%}
+    ({{ setting("regional_trajectories") }} > 0 and {{ projects_regions() }})
+{%- endmacro %}
+
 {# Whether immigration and emigration are the gains and losses of a balance, and so not observed. #}
 {% macro flows_are_net() -%}({{ setting("international_migration", "varchar") }} = 'residual') {%- endmacro %}

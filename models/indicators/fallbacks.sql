@@ -111,7 +111,11 @@ with
         union all
         select 'regional spread of ' || component, 'assumed', area, 'Too few years to fit: a default applies'
         from {{ ref("regional_volatility") }}
-        where is_default and {{ setting("regional_trajectories") }} > 0
+        where
+            is_default
+            and {{ has_regional_trajectories() }}
+            and (component not in ('immigration', 'emigration') or not {{ is_closed() }})
+            and (component <> 'internal_out' or {{ has_internal_moves() }})
         union all
         select
             'regional rates',

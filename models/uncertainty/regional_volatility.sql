@@ -83,9 +83,9 @@ with
     kinds as (
         select
             case
-                when {{ setting("international_migration", "varchar") }} = 'closed'
+                when {{ is_closed() }}
                 then 0
-                when not exists {{ window_years("internal_intensity_years") }}
+                when not {{ has_internal_moves() }}
                 then 1
                 else least(greatest(avg(part_abroad), 0), 1)
             end as share_abroad

@@ -19,6 +19,7 @@ SHARED = {
 }
 MAIN = SHARED | {
     "hypotheses": "hypothesis,year,value\ntfr,2030,2\n",
+    "scenarios_explored": "scenario,hypothesis,change,value\nexplored,tfr,factor,2\n",
     "periods": "closing_date,step_months\n2020-01-01,6\n",
     "model_life_tables": table(
         "family sex e0 age mx",
@@ -102,6 +103,13 @@ def test_remarks_need_no_note_and_other_columns_do(folder):
     assert not_used(folder, folder / "valleys") == {
         "small areas: areas.csv: its columns 'aliases', 'mayor'.",
         "hypotheses.csv: its column with no header.",
+    }
+
+
+def test_model_life_tables_are_not_used_under_lee_carter(folder):
+    write(folder, settings="setting,value\ninternational_migration,closed\n")
+    assert not_used(folder) == {
+        "model_life_tables.csv: mortality_method is lee_carter, which has no model tables."
     }
 
 

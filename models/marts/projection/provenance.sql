@@ -1,6 +1,51 @@
--- What staging noted, and how the assumptions were fitted.
+-- What staging noted, and how the assumptions were fitted. A method that the build does not use has no line.
+with
+    notes as (
+        select *
+        from {{ ref("stg_notes") }}
+        where
+            case
+                when topic = 'window' and subject = 'fertility_trend_years'
+                then {{ projects_regions() }} or {{ setting("fertility_method", "varchar") }} = 'age_trends'
+                when topic = 'window' and subject like '%mortality_trend_years'
+                then {{ projects_regions() }}
+                when topic = 'small areas' and subject like 'abroad%'
+                then not {{ is_closed() }}
+                else true
+            end
+    ),
+
+    -- Only the logistic method moves towards a model table, and only if life expectancy rises.
+    towards_model_table as (
+        select year
+        from {{ ref("central_mortality") }} as central
+        inner join {{ ref("base_life_tables") }} as base using (year, sex)
+        where
+            {{ setting("mortality_method", "varchar") }} = 'logistic'
+            and abs(central.death_probability[age + 1] - base.death_probability) > 1e-9
+    ),
+
+    -- Emigration's spread is stated for the flow, and holds for its intensity.
+    processes as (
+        select
+            *,
+            {{ setting("uncertainty_source", "varchar") }} = 'experts'
+            and exists (
+                from {{ ref("stg_hypotheses") }} as stated
+                where
+                    (stated.scenario, stated.kind, stated.birthplace)
+                    = ('central', 'standard_deviation', own.birthplace)
+                    and (
+                        (stated.hypothesis, stated.sex) = (own.hypothesis, own.sex)
+                        or (stated.hypothesis, own.hypothesis) = ('emigration', 'emigration_intensity')
+                    )
+            ) as is_stated
+        from {{ ref("uncertainty_processes") }} as own
+        where hypothesis not in ('immigration', 'emigration_intensity') or not {{ is_closed() }}
+    )
+
 select topic, subject, status, value, detail
-from {{ ref("stg_notes") }}
+from notes
 union all
 select
     'method',
@@ -38,6 +83,7 @@ select
     '',
     if(count(*) > 0, 'From the input folder.', 'The inputs have none, so the built-in curves stand in.')
 from {{ ref("stg_model_life_tables") }}
+having exists (from towards_model_table)
 union all
 select
     'method',
@@ -66,20 +112,25 @@ select
 from {{ ref("settled_migrants") }}
 having
     {{ setting("emigrant_ages", "varchar") }} = 'settled'
+    and not {{ is_closed() }}
     and 'all' in (select birthplace from {{ ref("base_population") }})
 union all
 select
     'uncertainty',
     concat_ws(', ', hypothesis, nullif(sex, 'all'), nullif(birthplace, 'all')),
-    if(changes > 0, 'fitted', 'assumed'),
-    round(step, 4)::varchar,
+    if(changes > 0 and not is_stated, 'fitted', 'assumed'),
+    if(is_stated, '', round(step, 4)::varchar),
     format(
-        'Yearly step of its deviation, from {} observed changes; persistence {:.2f}{}. It is kept within {:.2f} of the central path{}.',
-        changes::integer,
+        '{}; persistence {:.2f}{}. It is kept within {:.2f} of the central path{}.',
+        if(
+            is_stated,
+            'Its deviation has the experts'' spread',
+            format('Yearly step of its deviation, from {} observed changes', changes::integer)
+        ),
         persistence,
         if(persistence in (0.5, 0.95), ', which is its bound', ''),
         "limit",
         if(hypothesis in ('tfr', 'immigration', 'emigration_intensity'), ', in logs', '')
     )
-from {{ ref("uncertainty_processes") }}
-where {{ setting("trajectories") }} > 0
+from processes
+where {{ setting("trajectories") }} > 0 or {{ has_regional_trajectories() }}

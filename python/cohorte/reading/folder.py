@@ -62,6 +62,7 @@ class Folder:
     own_columns: Mapping[str, Columns] = field(default_factory=lambda: MAIN_FILES)
     tables: list[Table] = field(default_factory=list)
     model_life_tables: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=model_tables.SCHEMA))
+    model_life_tables_file: str = ""
     unused: dict[str, str] = field(default_factory=dict)
     ignored: dict[str, list[str]] = field(default_factory=dict)  # The headers of unused columns, by file.
     unreadable: set[str] = field(default_factory=set)  # Measures that have a file with problems.
@@ -276,10 +277,11 @@ def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: 
         )
         return
     if declared == "model_life_tables":
-        if len(folder.model_life_tables):
+        if folder.model_life_tables_file:
             raise InputError(
                 f"{path.name} is a second file of model life tables. Join the two, or remove one."
             )
+        folder.model_life_tables_file = path.name
         folder.model_life_tables = model_tables.read_model_tables(
             folder.own_table(path, model_tables.COLUMNS)
         )

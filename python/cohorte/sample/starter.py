@@ -60,7 +60,7 @@ name, and remove the row `is_sample` from `settings.csv`. Leave out any column t
 def _switches(settings: Settings, where: tuple[str, str]) -> str:
     """A build changes method for some settings once a user states them, even at the same value."""
     stated = Settings(settings.values | {where: (settings.text(*where), "settings.csv")})
-    give_way(stated, [])
+    give_way(stated)
     changes = [
         f"{name} {value}"
         for (name, applies_to), (value, _) in stated.values.items()

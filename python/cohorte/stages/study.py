@@ -291,6 +291,10 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     _base_year(folder, tables, settings, bool(censuses))
     rows = national_rows(folder, edition, seeds, settings, BIRTHPLACES)
     give_way(settings)
+    if folder.model_life_tables_file and (method := settings.text("mortality_method")) != "logistic":
+        folder.unused[folder.model_life_tables_file] = (
+            f"mortality_method is {method}, which has no model tables"
+        )
     if not folder.problems:
         with folder.collecting():
             register = _register(folder, tables, settings, rows, day, censuses)
