@@ -81,7 +81,7 @@ def test_any_file_can_be_described_without_editing_it(tmp_path):
     tables += "t7.csv,deaths,kiam=year; kiu=sex; kiom=value,speco=a,thousands,zero,age=0,x\n"
     folder = write(tmp_path, tables=tables, labels="column,label,means\nsex,viroj,male\nsex,inoj,female\n")
     assert totals(folder) == {"2020": pytest.approx(1500)}
-    assert any("mine" in note.detail for note in read(folder).notes)
+    assert any("mine" in note.detail for note in read(folder).all_notes())
 
 
 def test_a_refusal_shows_a_row_that_cures_it(tmp_path):
