@@ -219,3 +219,7 @@ def test_check_tells_of_every_problem_at_once(folder):
         "population.csv: population as counts",
     ):
         assert expected in done.stdout
+
+
+def test_trends_by_age_need_no_regions(folder):
+    assert study(folder, fertility_method="age_trends").windows["fertility_trend_years"] == [2017, 2018, 2019]

@@ -45,8 +45,10 @@ def _existing_years(
     if settings.text("first_year_mortality_base_year"):
         found["first_year_mortality_base_year"] = deaths
         found |= {"first_year_mortality_trend_years": regional_deaths} if has_regions else {}
+    if has_regions or settings.text("fertility_method") == "age_trends":
+        found["fertility_trend_years"] = births
     if has_regions:
-        found |= {"fertility_trend_years": births, "mortality_trend_years": regional_deaths}
+        found["mortality_trend_years"] = regional_deaths
     if triangles := [year for year, detail in register.detail["deaths"].items() if detail.by_triangle]:
         found["death_factor_years"] = ("deaths", triangles)
     if settings.text("international_migration") != "closed":
