@@ -299,7 +299,7 @@ def write_toy(folder):
 
 
 def write_net_toy(folder):
-    """The toy with no birthplace and no flows with abroad, with a level above its regions, and with households.
+    """The toy with no birthplace or flows with abroad, but with households and a level above its regions.
 
     Its central scenario has hypotheses of its own, for the nation and for an area.
     """

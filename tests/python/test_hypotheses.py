@@ -92,7 +92,7 @@ def test_three_flows_are_refused_only_if_they_do_not_add_up(toy, area):
     ].sum() == pytest.approx(700)
     with pytest.raises(
         InputError,
-        match=r"change 3: .* cannot be 100 together with change 1\W.*change 2: the nearest that can be reached is 200\.",
+        match=r"change 3: .* cannot be 100 together with change 1\W.*change 2: the nearest .* is 200\.",
     ):
         toy.what_if(*changes(100))
 

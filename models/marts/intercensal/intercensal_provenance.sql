@@ -18,8 +18,8 @@ select
     'bounded',
     count(*)::varchar,
     format(
-        'They fell below zero by {:.1f} persons in all, from {} to {}. Each is zero, and the rest of its group gives up as much.',
-        sum(shortfall),
+        'They fell below zero by {} persons in all, from {} to {}. Each is zero, and the rest of its group gives up as much.',
+        {{ readable("sum(shortfall)", 1) }},
         min(date),
         max(date)
     )

@@ -121,15 +121,15 @@ select
     if(changes > 0 and not is_stated, 'fitted', 'assumed'),
     if(is_stated, '', round(step, 4)::varchar),
     format(
-        '{}; persistence {:.2f}{}. It is kept within {:.2f} of the central path{}.',
+        '{}; persistence {}{}. It is kept within {} of the central path{}.',
         if(
             is_stated,
             'Its deviation has the experts'' spread',
             format('Yearly step of its deviation, from {} observed changes', changes::integer)
         ),
-        persistence,
+        {{ readable("persistence", 2) }},
         if(persistence in (0.5, 0.95), ', which is its bound', ''),
-        "limit",
+        {{ readable('"limit"', 2) }},
         if(hypothesis in ('tfr', 'immigration', 'emigration_intensity'), ', in logs', '')
     )
 from processes

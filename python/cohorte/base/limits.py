@@ -4,6 +4,7 @@ import os
 from typing import NamedTuple
 
 from cohorte.base.errors import InputError
+from cohorte.base.numbers import readable
 
 
 class Limit(NamedTuple):
@@ -21,7 +22,8 @@ class Limit(NamedTuple):
     def enforce(self, size: int, what: str, cure: str) -> None:
         if size > self.most:
             raise InputError(
-                f"{what} is over the limit of {self.most:,} {self.unit}. {cure}, or raise {self.variable}."
+                f"{what} is over the limit of {readable(self.most)} {self.unit}. {cure}, or raise "
+                f"{self.variable}."
             )
 
 

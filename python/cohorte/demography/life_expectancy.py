@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from cohorte.base.axes import Array
 from cohorte.base.errors import FitError
+from cohorte.base.numbers import readable
 
 SHORTEST_HISTORY = 5
 HIGHEST_CEILING = 250.0
@@ -57,9 +58,13 @@ def fit_trend(
         raise FitError(f"a trend needs {SHORTEST_HISTORY} observed years, and there are {len(years)}")
     lowest_ceiling = observed.max() + CLEARANCE
     if ceiling is not None and ceiling < lowest_ceiling:
-        raise FitError(f"the ceiling of {ceiling:g} is not above the observed {observed.max():.1f}")
+        raise FitError(
+            f"the ceiling of {readable(ceiling)} is not above the observed {readable(observed.max(), 1)}"
+        )
     if floors[0] > observed.min() - CLEARANCE:
-        raise FitError(f"the floor of {floors[0]:g} is not below the observed {observed.min():.1f}")
+        raise FitError(
+            f"the floor of {readable(floors[0])} is not below the observed {readable(observed.min(), 1)}"
+        )
 
     def trend(floor: float, ceiling: float) -> LogisticTrend:
         return LogisticTrend(years, observed, floor, ceiling, fade_years)
@@ -86,8 +91,9 @@ def fit_trend(
     feasible = candidates[reach.prod(axis=1) <= 0]
     if not len(feasible):
         raise FitError(
-            f"a logistic curve through {years[0]:.0f}-{years[-1]:.0f} reaches between "
-            f"{goal + reach.min():.1f} and {goal + reach.max():.1f} in {target_year}, not {goal:g}"
+            f"a logistic curve through {int(years[0])}-{int(years[-1])} reaches between "
+            f"{readable(goal + reach.min(), 1)} and {readable(goal + reach.max(), 1)} in {target_year}, not "
+            f"{readable(goal)}"
         )
     return best(
         [trend(floor, brentq(gap, lowest_ceiling, HIGHEST_CEILING, args=(floor,))) for floor in feasible]

@@ -99,7 +99,7 @@ def area_life_table(deaths: Array, exposure: Array, nation: LifeTable) -> LifeTa
 
 
 def pooled_table(by_sex: LifeTable, exposure: Array) -> LifeTable:
-    """As in the marts: the table of the sexes together. They are the first axis, and `exposure` is by cohort."""
+    """Both sexes' table, as in the marts. Sex is the first axis, and `exposure` is by cohort."""
     rates, people = by_sex.death_rates(), _by_age(exposure)
     weights = ratio(people, people.sum(axis=0), 1 / len(people))
     return with_years_lived((rates * weights).sum(axis=0), by_sex.years_lived.mean(axis=0))

@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from cohorte.base.axes import Array
 from cohorte.base.errors import FitError
+from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.life_table import LifeTable
 
@@ -47,7 +48,9 @@ def with_life_expectancy(table: LifeTable, goal: Array) -> LifeTable:
 
     log_factor = _solve(scaled, (-6.0, 6.0), goal.ravel())
     if np.isnan(log_factor).any():
-        raise FitError(f"no life table has a life expectancy of {goal.ravel()[np.isnan(log_factor)][0]:g}")
+        raise FitError(
+            f"no life table has a life expectancy of {readable(goal.ravel()[np.isnan(log_factor)][0])}"
+        )
     return LifeTable(
         *(column.reshape(*goal.shape, -1) for column in tables.with_hazard_times(np.exp(log_factor)))
     )
@@ -87,8 +90,8 @@ def model_table(levels: Array, tables: LifeTable, life_expectancy: float) -> Lif
     """Interpolate in a family of tables with axes (level, age), whose e0 are `levels`, ascending."""
     if not levels[0] <= life_expectancy <= levels[-1]:
         raise FitError(
-            f"the model life tables cover life expectancies from {levels[0]:g} to {levels[-1]:g}, "
-            f"not {life_expectancy:.1f}"
+            f"the model life tables cover life expectancies from {readable(levels[0])} to "
+            f"{readable(levels[-1])}, not {readable(life_expectancy, 1)}"
         )
     position = np.interp(life_expectancy, levels, np.arange(len(levels)))
     return _rows(tables, np.floor(position)).towards(

@@ -24,7 +24,7 @@ def row_notes(rows: Sequence[Row]) -> list[Note]:
             f"{row.note}"
         )
         topic, subject = _subject(row)
-        notes.append(Note(topic, subject.rstrip(": "), row.status, f"{row.value:.10g}", detail.strip()))
+        notes.append(Note(topic, subject.rstrip(": "), row.status, format(row.value, ".10g"), detail.strip()))
     return notes
 
 

@@ -13,7 +13,7 @@ from cohorte.engine.step import Accounts
 
 BY_MIGRANTS = ("net_migration", "population", "dwellings")
 RATES = ("tfr", "life_expectancy_at_birth")
-# Where goals cannot all hold in a year, the lowest rank gives way. One that is stated for that year never does.
+# Where goals cannot all hold in a year, the lowest rank gives way. A stated one never does.
 IMPLIED, INHERITED, ON_THE_WAY, STATED = range(4)
 
 

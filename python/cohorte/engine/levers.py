@@ -12,7 +12,7 @@ FLOWS = ("immigration", "emigration")
 
 
 class Lever(NamedTuple):
-    """Masks with axes (unit, sex, birthplace). A goal that is met by migrants changes the flows left to it."""
+    """Masks with axes (unit, sex, birthplace). A goal that migrants meet changes the flows left to it."""
 
     acts_on: np.ndarray
     immigration: np.ndarray

@@ -113,7 +113,7 @@ class _Year:
         return _linear("emigration", each, self.stated.emigration, 0, most)
 
     def _net(self, movable: np.ndarray) -> _Lever:
-        """More net migration is more immigrants. Less is fewer of them, down to half, and then more emigrants.
+        """More net migration is more immigrants. Less is fewer, down to half, and then more emigrants.
 
         If the flows are net, less is more emigrants. A flow that may not move leaves it all to the other.
         """
@@ -239,7 +239,8 @@ def unmet(what: str, value: float, nearest: float, others: str) -> str:
     together = f" together with {others}" if others else ""
     return (
         f"{what} cannot be {readable(value)}{together}: the nearest that can be reached is "
-        f"{readable(nearest)}. {'Change or remove one' if others else 'Change it, or spread it over more years'}."
+        f"{readable(nearest)}. "
+        f"{'Change or remove one' if others else 'Change it, or spread it over more years'}."
     )
 
 

@@ -144,7 +144,9 @@ def _correlation(hypotheses: Sequence[str], changes: Sequence[Mapping[int, float
 def fit_processes(hypotheses: Sequence[str], histories: Sequence[Mapping[int, float]]) -> Processes:
     """One process for each history, which maps years to observed values of the hypothesis beside it."""
     # Sums in another order differ in their last digits, which must not reach the draws.
-    histories = [{year: float(f"{value:.8g}") for year, value in history.items()} for history in histories]
+    histories = [
+        {year: float(format(value, ".8g")) for year, value in history.items()} for history in histories
+    ]
     *fitted, changes = zip(
         *(
             _fit_net_rate(history) if name == NET_RATE else _fit_one(KINDS[name], history)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from cohorte.base.numbers import readable
 from cohorte.base.words import fold
 from cohorte.reading.areas import Areas, Place
 from cohorte.reading.periods import parse_month, parse_period, twelve_months
@@ -94,9 +95,11 @@ def _places(header: str, texts: Sequence[str], areas: Areas, is_international: b
             labels.meanings[i] = LEFT_OUT
             others += 1
     if smaller:
-        labels.notes.append(f"{smaller:,} smaller areas are left out, as the areas that hold them are given")
+        labels.notes.append(
+            f"{readable(smaller)} smaller areas are left out, as the areas that hold them are given"
+        )
     if others:
-        labels.notes.append(f"{others:,} other countries and areas are left out")
+        labels.notes.append(f"{readable(others)} other countries and areas are left out")
     return labels
 
 

@@ -13,6 +13,7 @@ from tqdm import tqdm
 from cohorte.base.errors import CohorteError
 from cohorte.base.files import replacing
 from cohorte.base.limits import FILE_BYTES
+from cohorte.base.numbers import readable
 from cohorte.base.words import fold
 
 HEAD_BYTES = 4096
@@ -86,7 +87,7 @@ def _attempt(client: httpx.Client, url: str, partial: Path, patience: Patience) 
                 bar.update(file.write(chunk))
                 FILE_BYTES.enforce(file.tell(), "The table", cure)
                 if time.monotonic() - started > patience.deadline:
-                    raise _TryAgainError(f"not finished after {patience.deadline:g} s")
+                    raise _TryAgainError(f"not finished after {readable(patience.deadline)} s")
     _check_content(partial, is_json=partial.suffix == ".json")
 
 

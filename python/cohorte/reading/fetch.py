@@ -12,6 +12,7 @@ from cohorte.base import __version__
 from cohorte.base.errors import CohorteError, WriteError, some_of
 from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.files import checksum, replacing
+from cohorte.base.numbers import readable
 from cohorte.reading.catalogue import BUILT_IN, read_catalogue
 from cohorte.reading.download import Patience, RefusedError, download
 from cohorte.reading.folder import own_files_of
@@ -120,7 +121,7 @@ def _fetch_one(client: httpx.Client, wanted: Wanted, patience: Patience, refresh
         if refusals and wanted.query
         else ""
     )
-    return f"{name}: {(wanted.folder / name).stat().st_size:,} bytes{whole}"
+    return f"{name}: {readable((wanted.folder / name).stat().st_size)} bytes{whole}"
 
 
 def _list_tables(folder: Path, wanted: Sequence[Wanted], is_reset: bool) -> None:

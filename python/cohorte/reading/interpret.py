@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.errors import InputError, some_of
+from cohorte.base.numbers import readable
 from cohorte.base.words import key
 from cohorte.reading.areas import Areas, Place
 from cohorte.reading.context import is_context
@@ -120,7 +121,7 @@ def _check_birth_years(long: LongTable, table: Table) -> None:
     if len(wrong := np.flatnonzero((cohort < first) | (cohort > last + 1))):
         raise InputError(
             f"{long.where(table.frame['position'][int(wrong[0])])}: "
-            f"nobody born in {born[wrong[0]]:.0f} has that age "
+            f"nobody born in {int(born[wrong[0]])} has that age "
             "in that single year. Correct the age or the year of birth."
         )
 
@@ -272,11 +273,11 @@ def _values(long: LongTable, table: Table, spec: TableSpec, is_kept: pl.Series) 
     ):
         if spec.dash == "zero" or (not spec.dash and (long.dash_is_zero or dashes_are_zero(cells))):
             cells = cells.zip_with(~is_dash, pl.Series(["0"]))
-            table.notes.append(f"its {is_dash.sum():,} dashes are zeros")
+            table.notes.append(f"its {readable(is_dash.sum())} dashes are zeros")
         elif not spec.dash:
             table.doubts.append(
-                f"{long.source} has {is_dash.sum():,} dashes, which are taken as missing. If they are "
-                f"zeros: {spec.cure('dash', 'zero')}."
+                f"{long.source} has {readable(is_dash.sum())} dashes, which are taken as missing. If they "
+                f"are zeros: {spec.cure('dash', 'zero')}."
             )
     unit, is_count = spec.unit or 1, table.use != "rates"
     # People are counted whole, so `21,102` is thousands of them. In thousands, `4.982` has decimals.
@@ -285,7 +286,7 @@ def _values(long: LongTable, table: Table, spec: TableSpec, is_kept: pl.Series) 
     if not decimal and unit > 1 and not marks and not cells.cast(pl.String).str.contains(r",|\..*\.").any():
         decimal = "."
     if unit != 1:
-        table.notes.append(f"its values are multiplied by {unit:,g}")
+        table.notes.append(f"its values are multiplied by {readable(unit)}")
     values = parse_numbers(cells, long.where, decimal, marks, is_signed=table.measure == "net_migration")
     return values if unit == 1 else (values * unit).round(9)
 
@@ -380,7 +381,7 @@ def interpret(
         if "birth_year" in table.labels:
             _check_birth_years(long, table)
     if missing := table.frame["value"].null_count():
-        table.notes.append(f"{missing:,} values are missing, and do not count as zero")
+        table.notes.append(f"{readable(missing)} values are missing, and do not count as zero")
     table.frame = table.frame.drop("position")
     return table
 

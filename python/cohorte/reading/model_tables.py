@@ -4,6 +4,7 @@ import polars as pl
 
 from cohorte.base.axes import OPEN_AGE, SEXES
 from cohorte.base.errors import InputError
+from cohorte.base.numbers import readable
 from cohorte.base.words import fold
 from cohorte.reading.numbers import parse_numbers
 from cohorte.reading.own_files import Columns, OwnTable
@@ -47,7 +48,7 @@ def read_model_tables(file: OwnTable) -> pl.DataFrame:
     for (family, sex, level), table in tables.group_by("family", "sex", "e0", maintain_order=True):
         if table["age"].sort().to_list() != list(range(last_age + 1)):
             raise InputError(
-                f"{file.name}: the table of family {family}, {sex}, e0 {level:g} must have each age "
+                f"{file.name}: the table of family {family}, {sex}, e0 {readable(level)} must have each age "
                 f"from 0 to {last_age} once. Add the missing rows, or remove the duplicates."
             )
     return tables.cast(SCHEMA)  # type: ignore[arg-type]

@@ -12,6 +12,7 @@ from cohorte.base.axes import SEXES
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
+from cohorte.base.numbers import readable
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import fold
 from cohorte.reading.areas import NOWHERE, Area, Areas, Place
@@ -194,7 +195,13 @@ def _moves(table: Table, codes: set[str], notes: list[Note]) -> pl.DataFrame:
     )
     if lost := moves.filter(pl.any_horizontal(pl.col("origin", "destination").is_null()))["value"].sum():
         notes.append(
-            Note("table", table.source, "unused", "", f"{lost:,.0f} moves with an unknown end are left out.")
+            Note(
+                "table",
+                table.source,
+                "unused",
+                "",
+                f"{readable(lost, 0)} moves with an unknown end are left out.",
+            )
         )
     is_between = pl.all_horizontal(pl.col("origin", "destination").is_in(codes)) & (
         pl.col("origin") != pl.col("destination")

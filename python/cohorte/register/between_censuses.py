@@ -145,7 +145,7 @@ def register_from_censuses(
                 "census",
                 censuses[year].isoformat(),
                 "estimated" if share else "observed",
-                f"{sizes[year].sum():.6f}",
+                format(sizes[year].sum(), ".6f"),
                 moved,
             )
         )

@@ -7,6 +7,7 @@ from itertools import pairwise
 import polars as pl
 
 from cohorte.base.notes import Note
+from cohorte.base.numbers import readable
 
 START, END = pl.col("start_date"), pl.col("end_date")
 Span = tuple[dt.date, dt.date]
@@ -34,8 +35,8 @@ def _chosen(measure: str, rows: pl.DataFrame, detail: Mapping[Span, int]) -> tup
             )
             if abs(float(whole) - float(parts)) > 0.005 * float(whole):
                 what = (
-                    f"From {span[0]} to {span[1]} it is {whole:,.0f}, and its shorter periods, which are "
-                    f"used, sum to {parts:,.0f}."
+                    f"From {span[0]} to {span[1]} it is {readable(whole, 0)}, and its shorter periods, "
+                    f"which are used, sum to {readable(parts, 0)}."
                 )
                 notes.append(Note("intercensal", measure, "disagrees", "", what))
             continue

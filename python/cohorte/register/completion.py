@@ -9,6 +9,7 @@ import numpy as np
 from cohorte.base.axes import Array
 from cohorte.base.limits import CUBE_CELLS
 from cohorte.base.notes import Note, year_spans
+from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
 from cohorte.reading.table import Table
 from cohorte.register.constraint import Constraint, Gap, largest_gap, make_constraint
@@ -172,7 +173,7 @@ def _table_notes(source: str, constraints: Sequence[Constraint], gaps: dict[rang
                 subject = "Its totals" if found is totals else "Its values"
                 detail = (
                     f"{subject} for {year_spans(year for years in chosen for year in years)} differ "
-                    f"from {what} by at most {chosen[worst].size:,.1f}"
+                    f"from {what} by at most {readable(chosen[worst].size, 1)}"
                 )
                 if status == "disagrees":
                     detail += f" ({year_spans(worst)}: {chosen[worst].cell})"
@@ -181,7 +182,7 @@ def _table_notes(source: str, constraints: Sequence[Constraint], gaps: dict[rang
                         "approximated",
                         f"{detail}, once brought to its level: the counts come first",
                     )
-                notes.append(Note("table", source, status, f"{chosen[worst].size:.2f}", f"{detail}."))
+                notes.append(Note("table", source, status, format(chosen[worst].size, ".2f"), f"{detail}."))
     set_aside: dict[str, float] = defaultdict(float)
     for constraint in constraints:
         for what, amount in constraint.crosstab.set_aside.items():
@@ -189,7 +190,13 @@ def _table_notes(source: str, constraints: Sequence[Constraint], gaps: dict[rang
     for what, amount in set_aside.items():
         if amount:
             notes.append(
-                Note("table", source, "adjusted", f"{amount:.0f}", f"Over all years, {amount:,.0f} {what}.")
+                Note(
+                    "table",
+                    source,
+                    "adjusted",
+                    format(amount, ".0f"),
+                    f"Over all years, {readable(amount, 0)} {what}.",
+                )
             )
     return notes
 

@@ -10,6 +10,7 @@ import numpy as np
 from cohorte.base.axes import FEMALE, OPEN_AGE, SEXES, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.notes import Doubt, year_spans
+from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
 from cohorte.register.register import Register
 from cohorte.register.residual import FLOWS, net_migration
@@ -66,8 +67,8 @@ def _crude_rates(register: Register) -> Iterator[Doubt]:
             sources = some_of(register.measures[measure].years[year].sources) or "the residual"
             name = register.areas.by_code[code].name
             message = (
-                f"{name} has {rate:,.1f} {measure} per 1,000 people in {year} ({sources}), where {low:g} "
-                f"to {high:g} is usual. {WRONG_SCALE}"
+                f"{name} has {readable(rate, 1)} {measure} per 1,000 people in {year} ({sources}), where "
+                f"{readable(low)} to {readable(high)} is usual. {WRONG_SCALE}"
             )
             yield Doubt(IMPOSSIBLE if is_impossible else "crude rate", code, year, message)
 
@@ -101,7 +102,7 @@ def _sexes(register: Register) -> Iterator[Doubt]:
                 )
             else:
                 message = (
-                    f"The {measure} of {year} ({sources}) has {100 * men / women:.0f} males per 100 "
+                    f"The {measure} of {year} ({sources}) has {readable(100 * men / women, 0)} males per 100 "
                     f"females, where {low} to {high} is usual. The sexes may be swapped, or one may hold "
                     "the total."
                 )
@@ -129,8 +130,8 @@ def _ages(register: Register, measure: str) -> Iterator[Doubt]:
         and (empty := np.flatnonzero(by_age[: min(last, 80)] < 1e-3).tolist())
     ):
         message = (
-            f"{where} has nobody aged {year_spans(empty)}, beside {usual:,.0f} at a usual age. Add those "
-            "rows, or write the ages as groups such as 0-4."
+            f"{where} has nobody aged {year_spans(empty)}, beside {readable(usual, 0)} at a usual age. Add "
+            "those rows, or write the ages as groups such as 0-4."
         )
         yield Doubt(IMPOSSIBLE if len(empty) >= 5 else "missing ages", root, year, message)
     if (
@@ -143,14 +144,14 @@ def _ages(register: Register, measure: str) -> Iterator[Doubt]:
             "missing ages",
             root,
             year,
-            f"{where} has no infants, beside {register.cube('births', year).sum():,.0f} births. Their row "
-            "may be missing.",
+            f"{where} has no infants, beside {readable(register.cube('births', year).sum(), 0)} births. "
+            "Their row may be missing.",
         )
     if 0 < last < OPEN_AGE and by_age[last] > 1.5 * by_age[last - 1] + 4 * np.sqrt(by_age[last]):
         message = (
-            f"{where} ends with {by_age[last]:,.0f} aged {last}, after {by_age[last - 1]:,.0f} aged "
-            f"{last - 1}. That is likely an open group: add the row `age,{last},{last}+` to labels.csv, "
-            "under the header `column,label,means`."
+            f"{where} ends with {readable(by_age[last], 0)} aged {last}, after "
+            f"{readable(by_age[last - 1], 0)} aged {last - 1}. That is likely an open group: add the row "
+            f"`age,{last},{last}+` to labels.csv, under the header `column,label,means`."
         )
         yield Doubt("open age group", root, year, message)
     elif last < OPEN_AGE and by_age[last] > 30:
@@ -158,16 +159,16 @@ def _ages(register: Register, measure: str) -> Iterator[Doubt]:
             "missing ages",
             root,
             year,
-            f"{where} has {by_age[last]:,.0f} aged {last} and nobody older. The last, open age group may be "
-            "missing.",
+            f"{where} has {readable(by_age[last], 0)} aged {last} and nobody older. The last, open age "
+            "group may be missing.",
         )
     adults = by_age[23:63]
     whipple = float(500 * ratio(adults[2::5].sum(), adults.sum()))
     if measure == "population" and whipple > ROUGH_WHIPPLE + 600 / np.sqrt(adults.sum() + 1):
         message = (
-            f"{where} heaps on ages that end in 0 and 5: Whipple's index is {whipple:.0f}, where 100 is "
-            "none. Heaps move on with their cohorts and show as migration. Give the table in five-year "
-            "groups."
+            f"{where} heaps on ages that end in 0 and 5: Whipple's index is {readable(whipple, 0)}, where "
+            "100 is none. Heaps move on with their cohorts and show as migration. Give the table in "
+            "five-year groups."
         )
         yield Doubt("age heaping", root, year, message)
 
@@ -194,9 +195,10 @@ def _balance(register: Register, is_net: bool) -> Iterator[Doubt]:
         events = "Births and deaths" if is_net or not flows else "Births, deaths and migration"
         fate = "It is taken for migration." if is_net else "The projection leaves it out."
         message = (
-            f"{events} leave a change of {share:.1%} of the population unexplained in {year} "
-            f"({total:+,.0f} net), and much in {year_spans(year for _, year, _ in found)}. {fate} A census, "
-            "a new boundary or incomplete registration may be the cause."
+            f"{events} leave a change of {readable(100 * share, 1)}% of the population unexplained in "
+            f"{year} ({readable(total, 0, signed=True)} net), and much in "
+            f"{year_spans(year for _, year, _ in found)}. {fate} A census, a new boundary or incomplete "
+            "registration may be the cause."
         )
         yield Doubt("residual migration", register.areas.root, year, message)
 
@@ -217,9 +219,10 @@ def _jumps(register: Register) -> Iterator[Doubt]:
     for region in np.flatnonzero(is_jump.any(axis=0)):
         at, code = int(np.argmax(np.abs(growth - usual)[:, region])), register.areas.leaves[region]
         message = (
-            f"{register.areas.by_code[code].name} goes from {sizes[at, region]:,.0f} people in {years[at]} "
-            f"to {sizes[at + 1, region]:,.0f} in {years[at + 1]}, far from its usual growth. Its boundary "
-            "or its source may have changed; if so, leave that year out of the windows of migration."
+            f"{register.areas.by_code[code].name} goes from {readable(sizes[at, region], 0)} people in "
+            f"{years[at]} to {readable(sizes[at + 1, region], 0)} in {years[at + 1]}, far from its usual "
+            "growth. Its boundary or its source may have changed; if so, leave that year out of the "
+            "windows of migration."
         )
         yield Doubt("jump in stock", code, years[at + 1], message)
 
@@ -230,10 +233,10 @@ def _disagreements(register: Register) -> Iterator[Doubt]:
             if wide := {years: gap for years, gap in gaps.items() if gap.share > 0.02}:
                 years = max(wide, key=lambda years: wide[years].share)
                 message = (
-                    f"{source} disagrees by {wide[years].share:.0%} with its own totals or with other "
-                    f"tables of {measure} in {year_spans(years)} (most at {wide[years].cell}), and the last "
-                    "in tables.csv wins. They may count different people, or each a part: give a table its "
-                    "`constants`, or make it `shares`."
+                    f"{source} disagrees by {readable(100 * wide[years].share, 0)}% with its own totals or "
+                    f"with other tables of {measure} in {year_spans(years)} (most at {wide[years].cell}), "
+                    "and the last in tables.csv wins. They may count different people, or each a part: "
+                    "give a table its `constants`, or make it `shares`."
                 )
                 yield Doubt("tables disagree", None, years.start, message)
 

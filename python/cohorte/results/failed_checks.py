@@ -6,6 +6,7 @@ from pathlib import Path
 import duckdb
 import yaml
 
+from cohorte.base.numbers import readable
 from cohorte.results.database import DEFAULT_DATABASE
 from cohorte.results.printing import as_table
 
@@ -25,6 +26,6 @@ def explain(name: str, message: str, project: Path, workspace: Path) -> str:
     for path in (workspace / "target/compiled").rglob(f"{name}.sql"):
         with suppress(duckdb.Error), duckdb.connect(workspace / DEFAULT_DATABASE) as connection:
             found = connection.sql(path.read_text("utf-8")).pl()
-            rows = f"{len(found):,} rows break it, such as:\n{as_table(found.head(SHOWN_ROWS))}"
+            rows = f"{readable(len(found))} rows break it, such as:\n{as_table(found.head(SHOWN_ROWS))}"
     cause = about.get("config", {}).get("meta", {}).get("cause")
     return "\n".join(filter(None, [*lines, rows, cause and f"Likely cause: {cause}"]))

@@ -4,25 +4,27 @@ import io
 
 import polars as pl
 
+from cohorte.base.numbers import readable
 from cohorte.base.words import printable
 from cohorte.results.database import Results
 from cohorte.results.export import write_csv
 from cohorte.results.texts import texts
 
+# Each one's label and decimals.
 HEADLINES = {
-    "population": ("Population", "{:,.0f}"),
-    "share_old": ("{share_old}, %", "{:.1f}"),
-    "old_age_dependency": ("Old-age dependency, %", "{:.1f}"),
-    "share_foreign_born": ("Born abroad, %", "{:.1f}"),
-    "tfr": ("Children per woman", "{:.2f}"),
-    "life_expectancy_at_birth": ("Life expectancy", "{:.1f}"),
-    "net_migration": ("Net migration", "{:,.0f}"),
+    "population": ("Population", 0),
+    "share_old": ("{share_old}, %", 1),
+    "old_age_dependency": ("Old-age dependency, %", 1),
+    "share_foreign_born": ("Born abroad, %", 1),
+    "tfr": ("Children per woman", 2),
+    "life_expectancy_at_birth": ("Life expectancy", 1),
+    "net_migration": ("Net migration", 0),
 }
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.6f}".rstrip("0").rstrip(".")
+        return format(value, ".6f").rstrip("0").rstrip(".")
     return "" if value is None else printable(str(value)).replace("\n", " ")
 
 
@@ -66,10 +68,10 @@ def headlines(results: Results) -> str:
     years = sorted({first, min(first + 15, last), last})
     table = {
         str(year): [
-            form.format(values[key, year])
+            readable(values[key, year], decimals)
             if (key, year) in values
-            else form.format(values[key, year - 1]) + "*"
-            for key, (_, form) in HEADLINES.items()
+            else readable(values[key, year - 1], decimals) + "*"
+            for key, (_, decimals) in HEADLINES.items()
             if (key, first) in values
         ]
         for year in years
@@ -83,8 +85,8 @@ def headlines(results: Results) -> str:
         f"{name}{sample}, edition {results.about('edition')}, central scenario{day}\n\n"
         f"{as_table(pl.DataFrame({'': labels, **table}), align_right=True)}\n"
         f"* In {last - 1}, the last projected year.\n\n"
-        f"In {last} the scenarios run from {ends[0][1]:,.0f} ({ends[0][0]}) to {ends[-1][1]:,.0f} "
-        f"({ends[-1][0]})."
+        f"In {last} the scenarios run from {readable(ends[0][1], 0)} ({ends[0][0]}) to "
+        f"{readable(ends[-1][1], 0)} ({ends[-1][0]})."
     )
 
 

@@ -52,7 +52,7 @@ class Stored:
 
 
 class SecondFormat(Stored):
-    """Version 0.2.0. It did not tell the user's rows from the edition's, so its paths are taken as they are."""
+    """Version 0.2.0. It did not tell the user's rows from the edition's, so all count as the edition's."""
 
     def table(self, name: str) -> pl.DataFrame:
         stored = self.results.stored(name)

@@ -92,7 +92,7 @@ class AreaGoals:
         return steered, _met(goals, steered)
 
     def _project(self, goals: Goals, offsets: Mapping[Key, Array], with_own: bool) -> Met:
-        """A small area is projected alone, in single ages. What its rows add is then added to it and above it."""
+        """A small area is projected alone, in single ages. What its rows add goes to it and above it."""
         layout = self.layout
         shifted = [goal._replace(offset=offsets.get(key, goal.offset)) for key, goal in goals.items()]
         steered = layout.units.steer(

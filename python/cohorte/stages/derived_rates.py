@@ -15,6 +15,7 @@ from cohorte.base.axes import AGES, ALL, SEXES, Array
 from cohorte.base.file_rows import FileRow, parse_all
 from cohorte.base.frames import Axes, to_frame
 from cohorte.base.notes import Note, year_spans
+from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
 from cohorte.editions.rows import number
 from cohorte.editions.settings import Settings
@@ -123,8 +124,8 @@ class _Quantity:
 
             if excess(-4) * excess(4) > 0:
                 record.fail(
-                    f"a total of {amount:,.7g} is too far from what the rates by age give. Check its unit "
-                    "and area."
+                    f"a total of {readable(amount)} is too far from what the rates by age give. Check its "
+                    "unit and area."
                 )
             rates[at] = self.moved(rates[at], brentq(excess, -4, 4))
         return rates
@@ -209,7 +210,9 @@ def derived_rates(
     def parse(record: FileRow) -> Stated:
         cell, amount = cell_of(record, register.areas), number(record, record["rate"] or record["value"])
         if amount < 0 or (record["rate"] and amount > HIGHEST_RATE):
-            record.fail(f"{amount:g} is negative, or too high for a rate per person. Write 85% as 0.85.")
+            record.fail(
+                f"{readable(amount)} is negative, or too high for a rate per person. Write 85% as 0.85."
+            )
         return Stated(cell, amount, record)
 
     for name, records in sorted(tables.items()):

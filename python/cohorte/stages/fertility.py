@@ -22,7 +22,7 @@ TREND_PARAMETERS = ("fertility_differential", "median_age", "interquartile_range
 def fertility_model(
     starts: pl.DataFrame, base_rates: pl.DataFrame, age_trends: pl.DataFrame, yearly: Axes
 ) -> FertilityModel:
-    """From the base rates, or each year's trends by age if there are any. `yearly` are years and birthplaces."""
+    """From the base rates, or from any trends by age. `yearly` has the years and birthplaces."""
     source, kind, own = (
         (age_trends, "trend", yearly)
         if len(age_trends)

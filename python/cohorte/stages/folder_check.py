@@ -12,6 +12,7 @@ import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.notes import Note, year_spans
+from cohorte.base.numbers import readable
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds
 from cohorte.reading.areas import Areas
@@ -88,13 +89,15 @@ def _describe(table: Table, areas: Areas) -> Iterator[str]:
     ]
     yield f"{table.source}: {table.measure} as {table.use}, by {', '.join(dimensions) or 'period alone'}"
     years = year_spans(year for period in table.periods for year in period.years)
-    yield f"    {table.format}; {len(table.frame):,} values; years {years or 'not stated'}"
+    yield f"    {table.format}; {readable(len(table.frame))} values; years {years or 'not stated'}"
     if table.use != "rates":
         try:
             totals = table_totals(table, areas, ends_only=True)
         except InputError:
             totals = {}  # The same error is among the study's problems.
-        shown = [f"{total:,.0f}" + (f" in {period}" if period else "") for period, total in totals.items()]
+        shown = [
+            f"{readable(total, 0)}" + (f" in {period}" if period else "") for period, total in totals.items()
+        ]
         yield f"    total {'; '.join(shown)}" if shown else "    no total"
     yield from (f"    {note}" for note in table.notes)
 

@@ -12,6 +12,7 @@ from cohorte.base.axes import AGES, ALL, CENTRAL, SEXES, Array
 from cohorte.base.errors import FitError, InputError
 from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.base.notes import year_spans
+from cohorte.base.numbers import readable
 from cohorte.demography import lee_carter
 from cohorte.demography.life_expectancy import SHORTEST_HISTORY, fit_trend
 from cohorte.demography.life_table import LifeTable, from_death_rates
@@ -114,16 +115,19 @@ def _logistic_trend(history: pl.DataFrame, sex: str, stated: Stated, settings: S
             ) from None
         values, how = (
             trend.projected(span),
-            f"Logistic trend between {trend.floor:.1f} and {trend.ceiling:.2f}",
+            f"Logistic trend between {readable(trend.floor, 1)} and {readable(trend.ceiling, 2)}",
         )
         if trend.floor_is_on_bound:
             bounds.append(
-                f"The trend's floor of {trend.floor:.1f} is at an end of the values that were tried."
+                f"The trend's floor of {readable(trend.floor, 1)} is at an end of the values that were tried."
             )
     met = Path(span, values, frozenset([int(past[-1])])).meeting(values, targets)
     how += ", bent by straight lines to meet the targets" if np.abs(met - values).max() > 1e-6 else ""
     return Trend(
-        span, with_series(met, rows, span), f"{how}; observed years {past[0]:.0f} to {past[-1]:.0f}.", bounds
+        span,
+        with_series(met, rows, span),
+        f"{how}; observed years {int(past[0])} to {int(past[-1])}.",
+        bounds,
     )
 
 

@@ -66,7 +66,7 @@ class NationalModels:
         tables_for: Callable[[pl.DataFrame], NationalTables] | None = None,
         meets_mean_age: bool = True,
     ) -> pl.DataFrame:
-        """Every scenario of these rows of hypotheses and changes. The rest is for an earlier version's rules."""
+        """Every scenario of these rows. The other arguments are for an earlier version's rules."""
 
         def lay_out(paths: pl.DataFrame) -> Trial:
             axes = trial_axes(paths)

@@ -177,7 +177,7 @@ class _Paths:
         return found._replace(values=np.where(np.abs(found.values) < 1e-9, 0, found.values))
 
     def _goal_of(self, scenario: Scenario, group: Group, change: Changed) -> NationalGoal:
-        """Each year, the parts that rows fix least firmly give way. If it is less firm still, it does itself."""
+        """Each year, the parts that rows fix least firmly give way, unless the goal is less firm still."""
         cells = cells_of(group, self.birthplaces)
         met_by = MET_BY.get(group[0], ((group[0],), ()))
         firmness = np.full((len(self.years), 2, *cells.shape), EXACT + 1)
@@ -196,7 +196,8 @@ class _Paths:
                 _sources(scenario.rows.get(other, []), year) for other, its in rivals.items() if its[at]
             ]
             return (
-                f"{_sources(scenario.rows[group], year)}: in scenario {scenario.name}, {name_of(group)} in {year}",
+                f"{_sources(scenario.rows[group], year)}: in scenario {scenario.name}, {name_of(group)} in "
+                f"{year}",
                 " and ".join(dict.fromkeys(filter(None, others))),
             )
 

@@ -1,4 +1,4 @@
-"""A trial projection of one scenario's nation: it measures what its paths lead to, or moves them to a goal."""
+"""A trial projection of one scenario's nation: it measures its results, or moves its paths to a goal."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

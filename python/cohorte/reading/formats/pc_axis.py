@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.errors import InputError
+from cohorte.base.numbers import readable
 from cohorte.reading.grid import LongTable, cross_labels
 
 # A keyword with a language in brackets is a translation, and does not match.
@@ -64,8 +65,8 @@ def read_pc_axis(source: str, text: str) -> LongTable:
         positions = cross_labels(labels)
     else:
         raise InputError(
-            f"{source} has {len(values):,} values where its PC-Axis header announces "
-            f"{math.prod(map(len, labels)):,}. Download it again."
+            f"{source} has {readable(len(values))} values where its PC-Axis header announces "
+            f"{readable(math.prod(map(len, labels)))}. Download it again."
         )
     columns = {f"c{i}": pl.Series(items).gather(positions[i]) for i, items in enumerate(labels)}
     symbols = {
