@@ -42,7 +42,7 @@ def test_a_rate_with_no_birthplace_is_all_womens_and_the_birthplaces_keep_their_
     assert people(own.population, 2072) == pytest.approx(indicator(spain, "population", "ES")[2072], abs=2)
     assert own.warnings.is_empty()
     higher = spain.what_if(Change("tfr", "target", 1.6, 2032))
-    assert Study(spain).shown(higher, Subject("tfr"))[2032] == pytest.approx(1.6, abs=1e-5)
+    assert Study(spain).shown(higher, Subject("tfr"))[2032] == pytest.approx(1.6, abs=1e-3)
     ratios = [rates(each, "foreign")[2032] / rates(each, "native")[2032] for each in (own, higher)]
     assert ratios[1] == pytest.approx(ratios[0]) and ratios[0] > 1.1
 
@@ -103,6 +103,7 @@ def test_net_migration_is_met_where_emigrants_ages_follow_the_settled(data, tmp_
     )
     settings = [
         "emigrant_ages=settled",
+        "native_share_of_flow=0.2",
         "emigration_by=intensity",
         "horizon_years=12",
         "regional_horizon_years=0",

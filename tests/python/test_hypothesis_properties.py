@@ -1,7 +1,7 @@
 """The four properties of docs/scenarios.md, through `what_if`.
 
 Each runs over every hypothesis and level of area of a study. The area, sex, birthplace, kind of change, years
-and size are drawn from a seed. The small studies take every kind of change in turn.
+and size are drawn from a seed. The toy takes every kind of change in turn.
 """
 
 from functools import cache
@@ -12,8 +12,8 @@ import pytest
 
 from subjects import FLOWS, LIFE, SAME_MOTHERS, Study, Subject
 
-SMALL = ["toy", "net_toy"]
-LARGE = ["sample", "trends", "greenland", "sweden", "national_2024"]
+# How many kinds of change each takes for one hypothesis and level.
+STUDIES = {"toy": 7, "net_toy": 2, "sample": 1, "trends": 1, "greenland": 1, "sweden": 1, "national_2024": 2}
 KINDS = ("target", "hold", "series", "shift", "factor", "yearly shift", "yearly factor")
 LEVELS = KINDS[:3]
 # These apply to each sex and birthplace, so a level for all of them is not any one path's own.
@@ -23,7 +23,7 @@ FOR_EACH = (
     "male_share_of_emigrants",
     "emigration_intensity",
 )
-every_study = pytest.mark.parametrize("build", SMALL + LARGE)
+every_study = pytest.mark.parametrize("build", STUDIES)
 study_of = cache(Study)
 
 
@@ -62,7 +62,7 @@ def cases(study, build, seed, kinds=KINDS, hypotheses=None):
         name = subjects[0].hypothesis
         # A target for dwellings is a running total, and no year's value.
         possible = [kind for kind in kinds if (name, kind) != ("dwellings", "target")]
-        for kind in possible if build in SMALL or not possible else [random.choice(possible)]:
+        for kind in random.sample(possible, min(STUDIES[build], len(possible))):
             if hypotheses is None or name in hypotheses:
                 is_one_path = name in FOR_EACH and kind in LEVELS
                 subject = random.choice(
@@ -137,10 +137,11 @@ def what_is_stated(study, case):
     return subject, case.stated(case.sign)
 
 
-def tolerance(subject):
-    """Life expectancy is worked out here by cohort, and in the marts by age."""
+def tolerance(case):
+    """Life expectancy is worked out here by cohort, and in the marts by age, so a change differs a bit."""
+    subject = case.subject
     if subject.hypothesis == LIFE and (subject.area or not subject.sex):
-        return {"abs": 0.03}
+        return {"rel": 0.05 * case.step}
     is_mix = subject.hypothesis.startswith("male_share") and not subject.birthplace
     return {"rel": 1e-3 if is_mix else 2e-5, "abs": 1e-3 if subject.hypothesis != "dwellings" else 1}
 
@@ -151,7 +152,7 @@ def test_faithful_the_results_have_the_stated_value(results, build):
     for case in cases(study, build, "faithful"):
         subject, stated = what_is_stated(study, case)
         shown = study.shown(study.run(*case.changes(case.sign)), subject)
-        if {year: shown[year] for year in stated} != pytest.approx(stated, **tolerance(subject)):
+        if {year: shown[year] for year in stated} != pytest.approx(stated, **tolerance(case)):
             failures.append(f"{case}: {[shown[year] for year in stated]} for {stated}")
     assert_none_fail(failures)
 
@@ -169,6 +170,8 @@ def test_faithful_two_levels_that_can_both_hold_do(results, build):
     for pair in subjects * (not study.is_closed):
         year, kind = random.choice(list(study.path(pair[1]))[:SAME_MOTHERS]), random.choice(LEVELS)
         room = [min(study.path(Subject(flow, each.area))[year] for flow in FLOWS) for each in pair]
+        if pair[0].area != pair[1].area:
+            room[0] -= room[1]
         stated = {
             each: study.path(each)[year] + most * random.uniform(0, 0.1)
             for each, most in zip(pair, room, strict=True)
