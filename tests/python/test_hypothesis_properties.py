@@ -1,7 +1,7 @@
 """The four properties of docs/scenarios.md, through `what_if`.
 
 Each runs over every hypothesis and level of area of a study. The area, sex, birthplace, kind of change, years
-and size are drawn from a seed. The toy takes every kind of change in turn.
+and size are drawn from a seed. The toy takes every kind of change in turn, and so does a TFR by birthplace.
 """
 
 from functools import cache
@@ -62,7 +62,10 @@ def cases(study, build, seed, kinds=KINDS, hypotheses=None):
         name = subjects[0].hypothesis
         # A target for dwellings is a running total, and no year's value.
         possible = [kind for kind in kinds if (name, kind) != ("dwellings", "target")]
-        for kind in random.sample(possible, min(STUDIES[build], len(possible))):
+        is_by_birthplace = name == "tfr" and subjects[-1].birthplace
+        for kind in random.sample(
+            possible, min(len(KINDS) if is_by_birthplace else STUDIES[build], len(possible))
+        ):
             if hypotheses is None or name in hypotheses:
                 is_one_path = name in FOR_EACH and kind in LEVELS
                 subject = random.choice(
