@@ -2,13 +2,15 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import countries
 from cohorte.base.errors import InputError
 from cohorte.editions.changes import changed, shocked
 from cohorte.editions.hypotheses import Row
-from cohorte.editions.paths import central_path
+from cohorte.editions.paths import Path, central_path
 from cohorte.editions.windows import Window
 from support import run, study, write
 
@@ -223,3 +225,42 @@ def test_check_tells_of_every_problem_at_once(folder):
 
 def test_trends_by_age_need_no_regions(folder):
     assert study(folder, fertility_method="age_trends").windows["fertility_trend_years"] == [2017, 2018, 2019]
+
+
+def forecast(values):
+    return Path(np.arange(2020, 2020 + len(values)), np.array(values, float), frozenset([2019]), stays_from=0)
+
+
+def test_after_a_central_series_the_path_returns_to_the_editions():
+    path = forecast(np.linspace(4, 2, 30))
+    values = changed(path, [row("series", 1.5, 2022)], {}, np.ones(30), is_central=True).values
+    assert values[2] == values.min() == 1.5
+    assert_allclose(values[12:], path.values[12:])
+
+
+@pytest.mark.parametrize("is_central", [False, True])
+def test_between_two_equal_targets_a_steady_path_is_level(is_central):
+    path = forecast(1 + 3 * 0.7 ** np.arange(10))
+    values = changed(
+        path, [row("target", 2, 2020), row("target", 2, 2029)], {}, np.ones(10), is_central
+    ).values
+    assert_allclose(values, 2)
+
+
+@given(
+    st.lists(st.floats(1, 5), min_size=10, max_size=10),
+    st.dictionaries(st.integers(2020, 2029), st.floats(0, 8), min_size=1, max_size=3),
+    st.sampled_from(["target", "hold", "series"]),
+)
+def test_central_levels_never_take_the_path_beyond_both_themselves_and_the_edition(values, levels, kind):
+    def with_levels(stated):
+        rows = [row(kind, level, year) for year, level in stated.items()]
+        return changed(forecast(values), rows, {}, np.ones(10), is_central=True).values
+
+    found, known = with_levels(levels), [*values, 2 * values[0] - values[1], *levels.values()]
+    assert_allclose([found[year - 2020] for year in levels], list(levels.values()), atol=1e-12)
+    assert min(known) - 1e-9 <= found.min() and found.max() <= max(known) + 1e-9
+    assert (with_levels({year: level + 0.1 for year, level in levels.items()}) >= found - 1e-9).all()
+    own = with_levels({year: values[year - 2020] for year in levels})
+    until = None if kind == "series" else min(levels) - 2019
+    assert_allclose(own[:until], values[:until])

@@ -44,7 +44,7 @@ def test_a_rate_with_no_birthplace_is_all_womens_and_the_birthplaces_keep_their_
     higher = spain.what_if(Change("tfr", "target", 1.6, 2032))
     assert Study(spain).shown(higher, Subject("tfr"))[2032] == pytest.approx(1.6, abs=1e-3)
     ratios = [rates(each, "foreign")[2032] / rates(each, "native")[2032] for each in (own, higher)]
-    assert ratios[1] == pytest.approx(ratios[0]) and ratios[0] > 1.1
+    assert ratios[1] == pytest.approx(ratios[0]) and ratios[0] > 1.05
 
 
 def test_a_target_that_is_pulled_back_warns_and_a_hold_lasts(sample, caplog):

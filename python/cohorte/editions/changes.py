@@ -1,8 +1,9 @@
 """How rows change a path: a scenario's the central one, and the user's own the edition's."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from cohorte.editions.paths import Path, with_series, years_of
 
 # How firmly rows fix a year's value. Where hypotheses depend on each other, the least firm gives way.
 FREE, ON_THE_WAY, EXACT = range(3)
+RETURN_YEARS = 10  # After the central scenario's last series, if no target lies ahead.
 NEGLIGIBLE = 1e-5  # Of a value.
 
 
@@ -72,6 +74,22 @@ def _held(path: Path, levels: Mapping[int, float], since: int, keeps_lead: bool)
     return values if keeps_lead else np.where(path.years > since, through(levels, path.years), values)
 
 
+def _without_overshoot(
+    path: Path, values: Array, levels: Mapping[int, float], knots: Collection[int]
+) -> Array:
+    """Between two knots, the values pass both ends' levels only where the path itself does, and by no more."""
+    values, years = values.copy(), path.years
+    before = 2 * path.at(years[0]) - path.at(years[0] + 1)
+    for ends in pairwise(sorted(knots)):
+        inside = (years > ends[0]) & (years < ends[1])
+        own, were = path.values[inside], [path.at(end) if end >= years[0] else before for end in ends]
+        low, high = sorted(levels.get(end, was) for end, was in zip(ends, were, strict=True))
+        lowest = np.clip(own, low - np.maximum(min(were) - own, 0), low)
+        highest = np.clip(own, high, high + np.maximum(own - max(were), 0))
+        values[inside] = np.clip(values[inside], lowest, highest)
+    return values
+
+
 def _with_levels(path: Path, rows: Sequence[Row], share: Array, is_central: bool) -> tuple[Path, np.ndarray]:
     """The path through its targets and holds, with them as knots, and the years that this changes."""
     years = path.years
@@ -82,6 +100,8 @@ def _with_levels(path: Path, rows: Sequence[Row], share: Array, is_central: bool
         levels |= {int(year): value for year, value in zip(years, series, strict=True) if not np.isnan(value)}
     if not levels:
         return path, np.zeros(len(years), bool)
+    if max(levels) != last and max(levels) >= max(path.knots):
+        path = replace(path, knots=path.knots | {max(levels) + RETURN_YEARS})
     gaps = {year: level - path.at(year) for year, level in levels.items()}
     knots, is_changed = path.knots, path.departure(dict.fromkeys(levels, 1)) > 0
     if holds := [row.first_year for row in rows if row.kind == "hold"]:
@@ -92,6 +112,11 @@ def _with_levels(path: Path, rows: Sequence[Row], share: Array, is_central: bool
         if last == max(levels) and last >= path.stays_from:
             values = np.where(years > last, levels[last], values)
             knots, is_changed = frozenset(year for year in knots if year < last), is_changed | (years > last)
+    # A scenario's target only bends the way to it. Other levels replace that way.
+    first, end = (-np.inf, np.inf) if is_central or holds else (min(levels), max(levels))
+    values = _without_overshoot(
+        path, values, levels, {year for year in (*knots, *levels) if first <= year <= end}
+    )
     # The way to a possible level is ours to choose, so it is a possible one.
     quantity = QUANTITIES[rows[0].hypothesis]
     values = np.clip(values, quantity.lowest, quantity.highest)
