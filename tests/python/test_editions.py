@@ -1,5 +1,7 @@
 """Settings, hypotheses and scenarios, from their files to yearly paths."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -264,3 +266,10 @@ def test_central_levels_never_take_the_path_beyond_both_themselves_and_the_editi
     own = with_levels({year: values[year - 2020] for year in levels})
     until = None if kind == "series" else min(levels) - 2019
     assert_allclose(own[:until], values[:until])
+
+
+def test_an_editions_scenario_takes_a_users_low_flow_no_further_than_zero():
+    central = central_path(YEARS, 5, [])
+    central = central.with_own(np.where(YEARS == 2025, 0, central.values))
+    lower = changed(central, [replace(row("factor", 0.9, 2029), is_own=False)], {}, np.ones(10)).values
+    assert (lower[5], lower[9]) == (0, 4.5)

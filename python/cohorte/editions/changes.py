@@ -173,6 +173,9 @@ def changed(
     levelled, is_changed = _with_levels(path, rows, share, is_central)
     moves = _moves(levelled, rows, deviations, share)
     values = levelled.values + _shaped(replace(levelled, is_parabolic=False), moves, is_exact=is_own)
+    if moves and not is_own and np.any(path.own_change):
+        # An edition's scenario is sized for its own path, and the user may have brought that to nothing.
+        values = np.maximum(values, QUANTITIES[rows[0].hypothesis].lowest)
     return Changed(
         _with_yearly_changes(values, rows, path.years, share),
         _firmness(is_changed | (levelled.departure(dict.fromkeys(moves, 1)) > 0), rows, path.years),
