@@ -229,3 +229,32 @@ def test_the_marts_show_every_stated_level_all_at_once(toy, tmp_path):
         assert indicator(results, "tfr", "X", "nation")[2031] == pytest.approx(2.5)
         warning = results.mart("warnings", topic="target pulled back")["message"].item()
     assert "the target of 0.52 for male_share_of_births in 2024 does not last. By 2030" in warning
+
+
+@pytest.mark.parametrize(
+    "change", [("tfr", "target", 1.8), (LIFE, "shift", 1), ("immigration", "target", 9e5)]
+)
+def test_a_row_for_the_year_after_the_last_says_that_it_has_no_effect(sample, change):
+    answer = sample.what_if(Change(*change, 2072))
+    assert "has no effect. The last projected year is 2071" in answer.warnings["message"].item()
+
+
+def test_the_way_to_one_level_gives_way_to_another_that_needs_it(sample):
+    answer = sample.what_if(
+        Change("immigration", "target", 3e5, 2030), Change("net_migration", "target", 6e5, 2033)
+    )
+    assert flows(answer, 2030)[0] == pytest.approx(3e5) and flows(answer, 2033) == pytest.approx(
+        (6e5, 0), abs=0.01
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (Change("net_migration", "series", -4e7), "too few people .* Correct change 1"),
+        (Change("tfr", "series", float("nan")), "change 1: nan is not a number"),
+    ],
+)
+def test_a_refusal_names_its_row(toy, change, message):
+    with pytest.raises(InputError, match=message):
+        toy.what_if(change)

@@ -23,7 +23,7 @@ NEGLIGIBLE = 1e-5  # Of a value.
 class Changed(NamedTuple):
     values: Array
     firmness: np.ndarray
-    pulled_back: Sequence[tuple[Row, int]] = ()  # Rows whose change is gone again by a later target's year.
+    pulled_back: Sequence[tuple[Row, int]] = ()  # Rows, and the year of a target that undoes each.
 
 
 def _amount(row: Row, years: Array, share: Array) -> float:
@@ -147,6 +147,12 @@ def _pulled_back(
     for row in rows:
         year = row.first_year
         change = moves[year] if row.is_move else after.at(year) - before.at(year)
+        if (
+            row.is_own
+            and (row.kind == "target" or row.is_move)
+            and any(before.years[-1] <= knot < year for knot in before.knots)
+        ):
+            found.append((row, int(before.years[-1])))
         following = min((knot for knot in after.knots | set(moves) if knot > year), default=None)
         if (
             row.is_own

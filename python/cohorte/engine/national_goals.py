@@ -59,6 +59,7 @@ class NationalGoal(NamedTuple):
     cells: np.ndarray  # sex, birthplace: those that it measures
     values: Array  # year: NaN where it is only measured
     movable: np.ndarray  # year, flow, sex, birthplace: those that may give way
+    reserve: np.ndarray  # The same: those that give way once the others can no more.
     is_exact: np.ndarray  # year: elsewhere the nearest will do
     describe: Callable[[int], tuple[str, str]]  # A year's goal, and the rows that stand in its way.
     rate: Array | None = None  # year: a share of the population, on top of `values`
@@ -112,21 +113,25 @@ class _Year:
         most = MOST_INTENSITY if self.nation.is_intensity else np.inf
         return _linear("emigration", each, self.stated.emigration, 0, most)
 
-    def _net(self, movable: np.ndarray) -> _Lever:
+    def _net(self, movable: np.ndarray, reserve: np.ndarray) -> _Lever:
         """More net migration is more immigrants. Less is fewer, down to half, and then more emigrants.
 
-        If the flows are net, less is more emigrants. A flow that may not move leaves it all to the other.
+        If the flows are net, less is more emigrants. A flow that may not move leaves it all to the other, and
+        one in `reserve` does until that other is zero.
         """
-        arriving, leaving = self._arriving(movable[0]), self._leaving(movable[1])
-        present, emigration = (self.stated.immigration * movable[0]).sum(), self._emigration(-leaving)
+        may_arrive, may_leave = movable.any(axis=(1, 2))
+        arrivers, leavers = np.where(movable.any(axis=(1, 2), keepdims=True), movable, reserve)
+        arriving, leaving = self._arriving(arrivers), self._leaving(leavers)
+        present, emigration = (self.stated.immigration * arrivers).sum(), self._emigration(-leaving)
         is_net = np.isfinite(self.nation.profiles.usual.immigration).all()
-        fewest = -present if not leaving.any() else 0 if is_net else -present / 2
+        fewest = -present if not (may_leave and leaving.any()) else 0 if is_net else -present / 2
 
         def change(amount: float) -> dict[str, Array]:
-            arrivals = max(amount, fewest) if arriving.any() else 0
+            arrivals = max(amount, fewest) if may_arrive else max(amount - emigration.highest, 0)
             return {"immigration": arrivals * arriving, "emigration": (arrivals - amount) * leaving}
 
-        return _Lever(change, fewest + emigration.lowest, np.inf if arriving.any() else emigration.highest)
+        lowest = emigration.lowest + (fewest if may_arrive else 0)
+        return _Lever(change, lowest, np.inf if arriving.any() else emigration.highest)
 
     def lever(self, goal: NationalGoal) -> _Lever:
         stated, movable = self.stated, goal.movable[self.year]
@@ -152,7 +157,7 @@ class _Year:
                 more_men = np.where(np.arange(2) == FEMALE, -1, 1)[:, None] * movable[1]
                 emigrants = (stated.emigration * self.persons_each)[goal.cells].sum()
                 return self._emigration(ratio(more_men * emigrants, self.persons_each))
-        return self._net(movable)
+        return self._net(movable, goal.reserve[self.year])
 
     def project(self, inputs: Inputs, calendar: Array) -> Accounts:
         """`calendar` is that of fertility at the stated mean age."""

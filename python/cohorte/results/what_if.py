@@ -1,6 +1,7 @@
 """A new scenario from a result database's assumptions, through the functions that the dbt models call."""
 
 import logging
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
@@ -8,7 +9,7 @@ from functools import lru_cache
 import polars as pl
 
 from cohorte.base.axes import CENTRAL
-from cohorte.base.errors import CohorteError
+from cohorte.base.errors import CohorteError, InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.frames import birthplaces_in
 from cohorte.base.notes import Doubt, doubts_frame
@@ -67,6 +68,9 @@ class WhatIf:
 
 
 def _records(changes: Sequence[Change]) -> list[FileRow]:
+    for number, change in enumerate(changes, 1):
+        if not math.isfinite(float(change.value)):
+            raise InputError(f"change {number}: {change.value} is not a number. Give one.")
     return [
         FileRow(
             f"change {number}",

@@ -85,7 +85,8 @@ def rows_for_the_rules(rows: Rows, settings: Settings, birthplaces: tuple[str, .
         )
     for group in (("tfr", ALL, birthplace) for birthplace in birthplaces if birthplace != ALL):
         if settings.integer("tfr_convergence_years") and not _has_levels(found[group]):
-            found[group] += rows.get(("tfr", ALL, ALL), [])
+            stated = rows.get(("tfr", ALL, ALL), [])
+            found[group] += [replace(row, kind="target") if row.kind == "hold" else row for row in stated]
     return found
 
 

@@ -32,9 +32,14 @@ def _warnings(scenario: Scenario, group: Group, years: Array) -> list[str | None
     by_year = defaultdict(list)
     for row, year in scenario.changes[group].pulled_back if group in scenario.changes else ():
         whose = "the edition" if scenario.name == CENTRAL else "the central scenario"
-        by_year[row.first_year].append(
-            f"{row.source}: the {row.kind} of {readable(row.value)} for {row.hypothesis} in {row.first_year} "
+        fate = (
             f"does not last. By {year} the path is back at a target of {whose}. To keep a level, use hold."
+            if year > row.first_year
+            else f"has no effect. The last projected year is {year}, and {whose} has a target for it. State that year."
+        )
+        by_year[min(row.first_year, year)].append(
+            f"{row.source}: the {row.kind} of {readable(row.value)} for {row.hypothesis} in "
+            f"{row.first_year} {fate}"
         )
     return [" ".join(by_year[year]) or None for year in years]
 

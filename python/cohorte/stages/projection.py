@@ -49,7 +49,7 @@ class RegionalTables(NamedTuple):
 
 
 @contextmanager
-def naming_cells(axes: Axes, context: str = "") -> Iterator[None]:
+def naming_cells(axes: Axes, context: str = "", sources: str = "") -> Iterator[None]:
     """Give the labels of the cell in which the engine fails."""
     try:
         yield
@@ -58,9 +58,8 @@ def naming_cells(axes: Axes, context: str = "") -> Iterator[None]:
             f"{name.replace('cohort_age', 'age on 31 December')} {axes[name][i]}"
             for name, i in zip(axes, error.cell.values(), strict=False)
         )
-        raise InputError(
-            f"{error.problem} in {context}{cell}. Lower the emigration or the rates that apply there."
-        ) from None
+        cure = f"Correct {sources}" if sources else "Lower the emigration or the rates that apply there"
+        raise InputError(f"{error.problem} in {context}{cell}. {cure}.") from None
 
 
 def groups_of(base_population: pl.DataFrame) -> Axes:

@@ -11,10 +11,10 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.axes import ALL, CENTRAL, SEXES, Array
-from cohorte.base.errors import InputError
+from cohorte.base.errors import InputError, some_of
 from cohorte.base.frames import birthplaces_in
 from cohorte.demography import forecast
-from cohorte.editions.changes import EXACT, FREE, Changed, changed, shocked
+from cohorte.editions.changes import EXACT, FREE, ON_THE_WAY, Changed, changed, shocked
 from cohorte.editions.combining import PARAMETERS
 from cohorte.editions.hypotheses import INTENSITY, LIFE_EXPECTANCY, MEAN_AGE, NET, Row
 from cohorte.editions.paths import Path
@@ -85,6 +85,7 @@ class _Paths:
             cells=cells,
             values=np.full(size, np.nan) if values is None else values,
             movable=np.broadcast_to(cells, (size, 2, *cells.shape)),
+            reserve=np.zeros((size, 2, *cells.shape), bool),
             is_exact=np.ones(size, bool),
             describe=lambda at: (f"The edition's {name_of(group)} in {self.years[at]}", ""),
         )
@@ -95,12 +96,22 @@ class _Paths:
         trial = self.lay_out(paths_frame([replace(scenario, reached={}, changes={})], self.years))
         skipped, values = scenario.start - int(self.years[0]), dict(scenario.values)
 
+        sources = {
+            row.source: None
+            for group, rows in scenario.rows.items()
+            if "migra" in group[0]
+            for row in rows
+            if row.is_own
+        }
+
         def late(goal: NationalGoal) -> NationalGoal:
-            yearly = {name: getattr(goal, name)[skipped:] for name in ("values", "movable", "is_exact")}
+            yearly = {
+                name: getattr(goal, name)[skipped:] for name in ("values", "movable", "reserve", "is_exact")
+            }
             return goal._replace(**yearly, describe=lambda at: goal.describe(at + skipped))
 
         def meet(goals: dict[Group, NationalGoal]) -> Outcome:
-            found = trial.meet({group: late(goal) for group, goal in goals.items()})
+            found = trial.meet({group: late(goal) for group, goal in goals.items()}, some_of(list(sources)))
             paths = {group: np.append(values[group][:skipped], path) for group, path in found.paths.items()}
             earlier = self._measured(self.made[CENTRAL], goals) if skipped else found.reached
             reached = {
@@ -182,11 +193,13 @@ class _Paths:
         met_by = MET_BY.get(group[0], ((group[0],), ()))
         firmness = np.full((len(self.years), 2, *cells.shape), EXACT + 1)
         rivals: dict[Group, np.ndarray] = {}
+        is_solved = np.zeros(firmness.shape[1:], bool)
         for flow, names in enumerate(met_by):
             firmness[:, flow, cells] = FREE if names else EXACT + 1
             for other, its in scenario.changes.items():
                 if other[0] in names and (shared := cells & cells_of(other, self.birthplaces)).any():
                     rivals[other] = its.firmness
+                    is_solved[flow, shared] |= other not in scenario.values
                     firmness[:, flow, shared] = np.maximum(firmness[:, flow, shared], its.firmness[:, None])
         least = firmness.min(axis=(1, 2, 3))
 
@@ -203,6 +216,7 @@ class _Paths:
 
         return self._goal(group, np.where(least > change.firmness, np.nan, change.values))._replace(
             movable=(firmness == least[:, None, None, None]) & (firmness < EXACT),
+            reserve=(firmness <= np.minimum(change.firmness, ON_THE_WAY)[:, None, None, None]) & ~is_solved,
             is_exact=change.firmness == EXACT,
             describe=describe,
         )

@@ -101,8 +101,9 @@ class Trial:
             paths |= {(name, ALL, birthplace): path for name, path in own.items()}
         return paths
 
-    def meet(self, goals: dict[Group, NationalGoal]) -> Outcome:
-        with naming_cells(self.cells):
+    def meet(self, goals: dict[Group, NationalGoal], sources: str) -> Outcome:
+        """`sources` names the user's rows for migration."""
+        with naming_cells(self.cells, sources=sources):
             found: Solution = meet(self.nation, list(goals.values()))
         before = self._paths(self.nation.inputs)
         moved = {
