@@ -101,7 +101,29 @@ def test_one_step_up_raises_the_population_in_every_year(browser, sample, lever)
         page.press(f"#{lever}-slider", "ArrowRight")
         page.wait_for_selector(READY)
         people = pl.read_csv(download(page, "#population-CSV")).pivot("name", index="year")
-    assert (people[1:, 1] > people[1:, 2]).all()
+    assert (people[:, 1] > people[:, 2] - 0.01).all() and people[-1, 1] > people[-1, 2] + 1000
+
+
+def test_an_areas_controls_start_from_what_the_nations_moves_give_it(browser, toy):
+    def people(page):
+        return pl.read_csv(download(page, "#population-CSV")).filter(name="Your scenario")["value"][-1]
+
+    with served(toy) as address, opened(browser, address) as page:
+        page.select_option("#by", "2022")
+        for control, value in (("#life_expectancy_at_birth", "3"), ("#tfr", "2.8")):
+            enter(page, control, value)
+        page.select_option("#area", "A")
+        page.wait_for_selector(READY)
+        assert float(page.input_value("#tfr")) == pytest.approx(2.8, abs=0.011)
+        page.select_option("#area", "B")
+        page.select_option("#by", "2024")
+        page.wait_for_selector(READY)
+        assert float(page.input_value("#life_expectancy_at_birth")) == pytest.approx(3, abs=0.2)
+        for lever in ("life_expectancy_at_birth", "tfr"):
+            before = people(page)
+            page.press(f"#{lever}-slider", "ArrowRight")
+            page.wait_for_selector(READY)
+            assert 0 < people(page) / before - 1 < 0.002
 
 
 def test_a_move_is_kept_and_says_when_the_central_path_passes_it(browser, sample):

@@ -65,12 +65,18 @@ def _new_households(goal: Goal, accounts: Accounts, headship: Array) -> float:
     return float((end * headship[1]).sum() - (start[..., 1:] * headship[0, ..., :-1]).sum())
 
 
-def _life_expectancy(own: Accounts, sexes: np.ndarray, nation: LifeTable) -> float:
-    exposure = own.mean_population.sum(axis=1)
-    by_sex = area_life_table(own.deaths.sum(axis=1), exposure, nation)
+def total_fertility(area: Accounts, schedule: Array, older_weight: float) -> float:
+    """From one year's accounts with no axis of units, and the nation's rates."""
     return float(
-        (pooled_table(by_sex, exposure) if sexes.all() else by_sex).life_expectancy().flat[sexes.argmax()]
+        pooled_rates(area.children[FEMALE], area.mean_population[FEMALE], schedule, older_weight).sum()
     )
+
+
+def life_expectancies(area: Accounts, nation: LifeTable) -> Array:
+    """In the same way: that of each sex, and then of both."""
+    exposure = area.mean_population.sum(axis=1)
+    by_sex = area_life_table(area.deaths.sum(axis=1), exposure, nation)
+    return np.append(by_sex.life_expectancy(), pooled_table(by_sex, exposure).life_expectancy())
 
 
 def measure(
@@ -79,11 +85,10 @@ def measure(
     """As the marts do."""
     own = Accounts(*(column[goal.inside].sum(axis=0) * goal.cells[..., None] for column in accounts))
     if goal.hypothesis == "tfr":
-        mothers = own.children[FEMALE], own.mean_population[FEMALE]
-        found = pooled_rates(*mothers, yardsticks.fertility[year], yardsticks.older_weight).sum()
+        found: float = total_fertility(own, yardsticks.fertility[year], yardsticks.older_weight)
     elif goal.hypothesis == "life_expectancy_at_birth":
         nation = LifeTable(*(each[year] for each in yardsticks.life_tables))
-        found = _life_expectancy(own, goal.sexes, nation)
+        found = life_expectancies(own, nation)[-1 if goal.sexes.all() else goal.sexes.argmax()]
     elif goal.hypothesis == "dwellings":
         assert yardsticks.headship is not None
         found = _new_households(goal, accounts, yardsticks.headship[year : year + 2, goal.inside]) / (

@@ -152,6 +152,10 @@ def _small_population(accounts: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(stocks).select("scenario", "year", "area", "sex", "population", first_age="age")
 
 
+def _key(rows: Sequence[Row]) -> tuple[Row, ...]:
+    return tuple(replace(row, source="") if row.kind == "start" else row for row in rows)
+
+
 def _of_areas(paths: pl.DataFrame) -> pl.DataFrame:
     return paths.filter(pl.col("birthplace").is_null()).drop("birthplace") if paths.width else paths
 
@@ -189,6 +193,9 @@ class Projector:
         national = self.stored.national_tables(paths)
         return national, national_accounts(national)
 
+    def national_tables(self, changes: Sequence[Change]) -> NationalTables:
+        return self._nation(_key(self._rows(changes)[0]))[0]
+
     def _project_regions(self, rows: tuple[Row, ...]) -> AreaTables:
         national, nation = self._nation(rows)
         regional = self.models.regional_tables(national, self.table)
@@ -210,7 +217,7 @@ class Projector:
         if not changes:
             raise CohorteError("A what-if needs at least one Change.")
         rows, own = self._rows(changes)
-        key = tuple(replace(row, source="") if row.kind == "start" else row for row in rows)
+        key = _key(rows)
         national, nation = self._nation(key)
         start, nothing = national.paths["start_year"][0], pl.DataFrame()
         paths = national.paths.filter(pl.col("year") >= start)

@@ -16,6 +16,7 @@ from cohorte.demography.arithmetic import ratio
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY
 from cohorte.results.area_view import AreaView, area_view, units_of
 from cohorte.results.database import Results
+from cohorte.results.explorer.levels import levels_in_force
 from cohorte.results.explorer.requests import Backwards, Move, Question, Side
 from cohorte.results.export import write_csv
 from cohorte.results.what_if import Change
@@ -65,22 +66,27 @@ class Answers:
             return [
                 Change(move.hypothesis, "hold" if move.year else "series", move.value, move.year, area=area)
             ]
-        if not move.year:
-            return [Change(LIFE_EXPECTANCY, "shift", move.value, area=area)]
-        central = self.results.mart(
-            "indicators",
-            scenario=CENTRAL,
-            area=move.area,
-            year=move.year,
-            indicator=LIFE_EXPECTANCY,
-            sex=list(SEXES),
-        )
-        if central.is_empty():
-            raise CohorteError(f"{move.area} is not projected in {move.year}. Choose another year.")
+        if not move.year and not area:
+            return [Change(LIFE_EXPECTANCY, "shift", move.value)]
+        year = move.year or self.projector.settings.integer("base_year")
         return [
-            Change(LIFE_EXPECTANCY, "hold", round(level + move.value, 6), move.year, sex, area=area)
-            for sex, level in central.sort("sex").select("sex", "value").rows()
+            Change(LIFE_EXPECTANCY, "hold", round(level + move.value, 6), year, sex, area=area)
+            for sex, level in self._central_life(move.area, year).items()
         ]
+
+    def _central_life(self, area: str, year: int) -> dict[str, float]:
+        rows = self.results.mart(
+            "indicators", scenario=CENTRAL, area=area, year=year, indicator=LIFE_EXPECTANCY, sex=list(SEXES)
+        )
+        if rows.is_empty():
+            raise CohorteError(f"{area} is not projected in {year}. Choose another year.")
+        return dict(rows.sort("sex").select("sex", "value").rows())
+
+    def _levels(self, changes: tuple[Change, ...], regions: bool, area: str, year: int) -> dict[str, float]:
+        """Life expectancy is its lead over the central scenario's."""
+        central = float(np.mean(list(self._central_life(area, year).values())))
+        levels = levels_in_force(self.projector, changes, self._own(changes, regions), area, year)
+        return levels | {LIFE_EXPECTANCY: levels[LIFE_EXPECTANCY] - central}
 
     def _changes(self, question: Question) -> tuple[Change, ...]:
         return tuple(change for move in question.moves for change in self._as_changes(move))
@@ -158,6 +164,11 @@ class Answers:
             for side in question.sides
         ]
         if not question.with_map or len(sides) < 2:
+            if question.levels_in and sides and is_own(first_side := question.sides[0]):
+                return {
+                    "sides": sides,
+                    "levels": self._levels(changes, regions, first_side.area, question.levels_in),
+                }
             return {"sides": sides}
         first, second = (self._ends(accounts(side)) for side in question.sides)
         gaps = first.join(second, on=["year", "area"]).filter(pl.col("population_end_right") > 0)

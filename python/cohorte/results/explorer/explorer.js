@@ -114,9 +114,10 @@ function update() {
   document.body.dataset.ready = "";
   const number = ++asked;
   const steps = [
-    async () => (answer = await ask("compare", { sides: sides() })),
+    async () => (answer = await ask("compare", { sides: sides(), levels_in: reachedBy() ?? DATA.base_year })),
     () => showLines("population", (side) => side.population, text("persons")),
     () => document.dispatchEvent(new Event("drawn")),
+    showLevels,
     () => showLines("old_age_dependency", (side) => side.old_age_dependency, "%"),
     showYear,
     ...DATA.quantities.map((name, at) => () => showLines(`derived-${at}`, (side) => side.derived[name])),
@@ -138,6 +139,22 @@ function update() {
     if (number === asked) document.body.dataset.ready = "yes";
   });
   return asking;
+}
+
+const reachedBy = () => (state.by ? Math.min(state.by, lastYear(state.area) - 1) : null);
+const moveOf = (hypothesis) => state.moves.find((move) => move.hypothesis === hypothesis && move.area === state.area);
+const rounded = (hypothesis, value) => Number(value.toFixed(hypothesis === MIGRATION ? 0 : 2));
+
+// A control that has not been moved shows what the other moves leave the area with, so that a step up is more.
+function showLevels() {
+  for (const hypothesis of answer.levels ? ["tfr", LIFE, MIGRATION].filter((name) => !moveOf(name)) : []) {
+    const [typed, slider] = [hypothesis, `${hypothesis}-slider`].map((id) => document.getElementById(id));
+    const value = rounded(hypothesis, answer.levels[hypothesis]);
+    if (value >= slider.max) slider.max = Math.ceil(value + 0.5 * Math.abs(value));
+    if (value <= slider.min) slider.min = Math.floor(value - 0.5 * Math.abs(value));
+    if (document.activeElement !== typed) typed.value = value;
+    slider.value = value;
+  }
 }
 
 function setMove(hypothesis, value, year) {
@@ -167,12 +184,11 @@ function listMoves() {
 
 function lever(hypothesis) {
   const levels = DATA.levels[state.area];
-  const year = state.by ? Math.min(state.by, lastYear(state.area) - 1) : null;
+  const year = reachedBy();
   const central = hypothesis === LIFE ? 0 : levels[hypothesis]?.[(year ?? DATA.base_year) - DATA.base_year] ?? 0;
   const reach = Math.ceil(Math.max(2 * Math.abs(central), 0.02 * levels.population[0]));
   const [min, max, step] = { tfr: [0.5, Math.max(3, Math.ceil(central + 1)), 0.01], [LIFE]: [-5, 5, 0.1], immigration: [0, reach, 1], net_migration: [-reach, reach, 1] }[hypothesis];
-  const moved = state.moves.find((move) => move.hypothesis === hypothesis && move.area === state.area);
-  const value = moved?.value ?? Number(central.toFixed(step < 1 ? 2 : 0));
+  const value = moveOf(hypothesis)?.value ?? rounded(hypothesis, central);
   const label = text(hypothesis === LIFE ? "more_years_of_life" : hypothesis);
   const slider = element("input", { id: `${hypothesis}-slider`, type: "range", min, max, step: step < 1 ? step : 10 ** Math.max(0, Math.floor(Math.log10(reach)) - 2), value, ariaLabel: label });
   const typed = element("input", { id: hypothesis, type: "number", step: "any", value });
