@@ -77,7 +77,7 @@ def _held(path: Path, levels: Mapping[int, float], since: int, keeps_lead: bool)
 def _without_overshoot(
     path: Path, values: Array, levels: Mapping[int, float], knots: Collection[int]
 ) -> Array:
-    """Between two knots, the values pass both ends' levels only where the path itself does, and by no more."""
+    """Between two knots, the values pass both ends' levels only where the path does, and by no more."""
     values, years = values.copy(), path.years
     before = 2 * path.at(years[0]) - path.at(years[0] + 1)
     for ends in pairwise(sorted(knots)):

@@ -119,7 +119,7 @@ class _Year:
         If the flows are net, less is more emigrants. A flow that may not move leaves it all to the other, and
         one in `reserve` does until that other is zero.
         """
-        may_arrive, may_leave = movable.any(axis=(1, 2))
+        may_arrive, may_leave = (flow.any() for flow in movable)
         arrivers, leavers = np.where(movable.any(axis=(1, 2), keepdims=True), movable, reserve)
         arriving, leaving = self._arriving(arrivers), self._leaving(leavers)
         present, emigration = (self.stated.immigration * arrivers).sum(), self._emigration(-leaving)

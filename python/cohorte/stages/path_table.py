@@ -35,7 +35,7 @@ def _warnings(scenario: Scenario, group: Group, years: Array) -> list[str | None
         fate = (
             f"does not last. By {year} the path is back at a target of {whose}. To keep a level, use hold."
             if year > row.first_year
-            else f"has no effect. The last projected year is {year}, and {whose} has a target for it. State that year."
+            else f"has no effect. The last projected year is {year}: state that one."
         )
         by_year[min(row.first_year, year)].append(
             f"{row.source}: the {row.kind} of {readable(row.value)} for {row.hypothesis} in "
