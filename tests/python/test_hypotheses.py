@@ -227,7 +227,7 @@ def test_the_marts_show_every_stated_level_all_at_once(toy, tmp_path):
                 subject,
             )
         assert indicator(results, "tfr", "X", "nation")[2031] == pytest.approx(2.5)
-        warning = results.mart("warnings", topic="target pulled back")["message"].item()
+        warning = results.mart("warnings", topic="hypothesis path")["message"].item()
     assert "the target of 0.52 for male_share_of_births in 2024 does not last. By 2030" in warning
 
 
@@ -245,6 +245,9 @@ def test_the_way_to_one_level_gives_way_to_another_that_needs_it(sample):
     )
     assert flows(answer, 2030)[0] == pytest.approx(3e5) and flows(answer, 2033) == pytest.approx(
         (6e5, 0), abs=0.01
+    )
+    assert "change 2: beside the other flow's rows, this net migration leaves no emigration" in " ".join(
+        answer.warnings["message"]
     )
 
 

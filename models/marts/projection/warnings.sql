@@ -103,7 +103,7 @@ with
 select *
 from {{ ref("stg_doubts") }}
 union all
-select distinct 'target pulled back', {{ the_nation() }}, year, warning
+select distinct 'hypothesis path', {{ the_nation() }}, year, warning
 from {{ ref("hypothesis_paths") }}
 where warning is not null
 union all

@@ -28,7 +28,7 @@ from cohorte.stages.areas import AreaProjection, area_tables, project_areas
 from cohorte.stages.projection import NationalTables, national_accounts, regional_accounts
 
 NAME = "what_if"
-PULLED_BACK = "target pulled back"
+PATH_TOPIC = "hypothesis path"
 CENTRAL_PATHS = (
     f"select {', '.join(SCHEMA)} from projection.area_projections where part = 'paths' and scenario = "
     "'central'"
@@ -238,9 +238,9 @@ class Projector:
     def _warnings(self, changes: Sequence[Change], paths: pl.DataFrame) -> pl.DataFrame:
         rows, own = self._rows(changes)
         has_moves = not self.table("destination_coefficients").is_empty()
-        pulled_back = paths.select("year", "warning").drop_nulls().unique(maintain_order=True)
+        on_paths = paths.select("year", "warning").drop_nulls().unique(maintain_order=True)
         return doubts_frame(
-            [Doubt(PULLED_BACK, self.root, *each) for each in pulled_back.rows()]
+            [Doubt(PATH_TOPIC, self.root, *each) for each in on_paths.rows()]
             + as_doubts(reading_notes(rows + own, self.settings, has_moves, is_regional=True))
         )
 

@@ -9,11 +9,12 @@ import polars as pl
 
 from cohorte.base.axes import ALL, CENTRAL, Array
 from cohorte.base.errors import some_of
+from cohorte.base.notes import year_spans
 from cohorte.base.numbers import readable
 from cohorte.editions.changes import Changed
-from cohorte.editions.hypotheses import HYPOTHESES, LEVELS
+from cohorte.editions.hypotheses import HYPOTHESES, INTENSITY, LEVELS
 from cohorte.editions.settings import FLOWS
-from cohorte.stages.hypotheses import Group, Rows, Values
+from cohorte.stages.hypotheses import NET_GROUP, Group, Rows, Values
 
 
 @dataclass
@@ -28,8 +29,23 @@ class Scenario:
     changes: dict[Group, Changed] = field(default_factory=dict)
 
 
+def _squeezed_flows(scenario: Scenario, years: Array) -> dict[int, list[str]]:
+    """Net migration may leave nobody for the flow that no row states."""
+    found = defaultdict(list)
+    for flow, names in (("immigration", ["immigration"]), ("emigration", ["emigration", INTENSITY])):
+        total = np.sum([path for group, path in scenario.values.items() if group[0] in names], axis=0)
+        stated = {group[0] for group in scenario.rows}
+        if stated & set(FLOWS) and stated.isdisjoint(names) and (empty := years[total < 1e-9].tolist()):
+            found[empty[0]].append(
+                f"{_source(scenario, NET_GROUP)}: beside the other flow's rows, this net migration leaves no "
+                f"{flow} at all in {year_spans(empty)}. Check that the rows agree."
+            )
+    return found
+
+
 def _warnings(scenario: Scenario, group: Group, years: Array) -> list[str | None]:
-    by_year = defaultdict(list)
+    is_net = group == NET_GROUP and group in scenario.changes
+    by_year = _squeezed_flows(scenario, years) if is_net else defaultdict(list)
     for row, year in scenario.changes[group].pulled_back if group in scenario.changes else ():
         whose = "the edition" if scenario.name == CENTRAL else "the central scenario"
         fate = (
