@@ -254,7 +254,7 @@ def test_the_way_to_one_level_gives_way_to_another_that_needs_it(sample):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (Change("net_migration", "series", -4e7), "too few people .* Correct change 1"),
+        (Change("net_migration", "series", -4e7), "in year 2022, .* Correct change 1"),
         (Change("tfr", "series", float("nan")), "change 1: nan is not a number"),
     ],
 )
