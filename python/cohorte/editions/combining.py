@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from cohorte.base.axes import ALL, BIRTHPLACES, SEXES
+from cohorte.base.axes import ALL, BIRTHPLACES, FLOWS, SEXES
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow, parse_all
 from cohorte.editions.hypotheses import (
@@ -18,7 +18,6 @@ from cohorte.editions.hypotheses import (
     groups,
     parse_row,
 )
-from cohorte.editions.settings import FLOWS
 
 PARAMETERS = ("anchor", "standard_deviation")  # They state no value of a projected year.
 

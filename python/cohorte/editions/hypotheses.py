@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from cohorte.base.axes import ALL, BIRTHPLACES, CENTRAL, SEXES
+from cohorte.base.axes import ALL, BIRTHPLACES, CENTRAL, FLOWS, SEXES
 from cohorte.base.file_rows import FileRow, one_of
 from cohorte.base.numbers import readable
 from cohorte.base.words import key
 from cohorte.editions.rows import number
-from cohorte.editions.settings import FLOWS
 from cohorte.reading.periods import parse_period
 from cohorte.reading.vocabulary import TOTAL, parse_birthplace, parse_sex
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from cohorte.base.axes import ALL
+from cohorte.base.axes import ALL, FLOWS
 from cohorte.base.errors import InputError
 from cohorte.base.notes import Doubt, Note, year_spans
-from cohorte.editions.settings import FLOWS, Settings
+from cohorte.editions.settings import Settings
 from cohorte.editions.windows import Window
 from cohorte.register.internal_balance import add_moves_from_balance, years_with_balance
 from cohorte.register.register import Detail, Register

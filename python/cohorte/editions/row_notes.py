@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Sequence
 
-from cohorte.base.axes import ALL, CENTRAL
+from cohorte.base.axes import ALL, CENTRAL, FLOWS
 from cohorte.base.notes import Doubt, Note
 from cohorte.editions.hypotheses import EVERY_YEAR, Row
-from cohorte.editions.settings import FLOWS, Settings
+from cohorte.editions.settings import Settings
 
 
 def _subject(row: Row) -> tuple[str, str]:

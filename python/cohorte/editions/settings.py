@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from cohorte.base.axes import ALL, SEXES
+from cohorte.base.axes import ALL, FLOWS, SEXES
 from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
@@ -16,7 +16,6 @@ from cohorte.editions.windows import Window
 from cohorte.reading.areas import Areas
 from cohorte.reading.vocabulary import parse_sex
 
-FLOWS = ("immigration", "emigration")
 SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)
 
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cohorte.base.axes import FLOWS
 from cohorte.engine.goals import BY_MIGRANTS, Goal
-
-FLOWS = ("immigration", "emigration")
 
 
 class Lever(NamedTuple):

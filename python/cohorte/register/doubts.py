@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cohorte.base.axes import FEMALE, OPEN_AGE, SEXES, Array
+from cohorte.base.axes import FEMALE, FLOWS, OPEN_AGE, SEXES, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.notes import Doubt, year_spans
 from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
 from cohorte.register.register import Register
-from cohorte.register.residual import FLOWS, net_migration
+from cohorte.register.residual import net_migration
 
 IMPOSSIBLE = "impossible"
 RECENT_YEARS = 20

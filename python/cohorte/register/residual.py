@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cohorte.base.axes import AGES, Array
+from cohorte.base.axes import AGES, FLOWS, Array
 from cohorte.base.errors import some_of
 from cohorte.base.notes import Note, year_spans
 from cohorte.demography.arithmetic import ratio
@@ -17,7 +17,6 @@ from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.register import Detail, Register
 from cohorte.register.standard_schedules import INFANTS_BORN_THAT_YEAR, standard_events
 
-FLOWS = ("immigration", "emigration")
 NET_SWEEPS = 10
 
 

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, CENTRAL, Array
+from cohorte.base.axes import ALL, CENTRAL, FLOWS, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.numbers import readable
 from cohorte.editions.changes import EXACT, FREE, changed
 from cohorte.editions.hypotheses import AREA_HYPOTHESES, LIFE_EXPECTANCY, Row
 from cohorte.editions.paths import Path, with_series, years_of
-from cohorte.editions.settings import FLOWS
 from cohorte.engine.goals import BY_MIGRANTS, IMPLIED, INHERITED, ON_THE_WAY, STATED, Goal
 from cohorte.stages.trial import cells_of
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, CENTRAL, Array
+from cohorte.base.axes import ALL, CENTRAL, FLOWS, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.frames import birthplaces_in
 from cohorte.base.numbers import readable
@@ -15,7 +15,7 @@ from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import beta_parameters
 from cohorte.editions.hypotheses import HYPOTHESES, INTENSITY, LIFE_EXPECTANCY, MEAN_AGE, NET, Row, groups
 from cohorte.editions.paths import Path, central_path, trend_path
-from cohorte.editions.settings import FLOWS, Settings
+from cohorte.editions.settings import Settings
 
 Group = tuple[str, str, str]  # Hypothesis, sex, birthplace.
 Values = dict[Group, Array]

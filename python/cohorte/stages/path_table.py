@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, CENTRAL, Array
+from cohorte.base.axes import ALL, CENTRAL, FLOWS, Array
 from cohorte.base.errors import some_of
 from cohorte.base.notes import year_spans
 from cohorte.base.numbers import readable
 from cohorte.editions.changes import Changed
 from cohorte.editions.hypotheses import HYPOTHESES, INTENSITY, LEVELS
-from cohorte.editions.settings import FLOWS
 from cohorte.stages.hypotheses import NET_GROUP, Group, Rows, Values
 
 

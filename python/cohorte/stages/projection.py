@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, MOTHER_AGES, OPEN_AGE, SEXES, Array
+from cohorte.base.axes import AGES, FLOWS, MOTHER_AGES, OPEN_AGE, SEXES, Array
 from cohorte.base.errors import CellError, InputError
 from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import shares
 from cohorte.demography.fertility import cohort_fertility_rates
 from cohorte.demography.life_table import cohort_death_rates
 from cohorte.demography.mortality import brass_table
-from cohorte.editions.settings import FLOWS, Settings
+from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
 from cohorte.engine.flows import Levels, Profiles
 from cohorte.engine.moves import Pairs

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, CENTRAL, SEXES, Array
+from cohorte.base.axes import ALL, CENTRAL, FLOWS, SEXES, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.frames import birthplaces_in
 from cohorte.demography import forecast
@@ -18,7 +18,7 @@ from cohorte.editions.changes import EXACT, FREE, ON_THE_WAY, Changed, changed, 
 from cohorte.editions.combining import PARAMETERS
 from cohorte.editions.hypotheses import INTENSITY, LIFE_EXPECTANCY, MEAN_AGE, NET, Row
 from cohorte.editions.paths import Path
-from cohorte.editions.settings import FLOWS, Settings
+from cohorte.editions.settings import Settings
 from cohorte.engine.national_goals import NationalGoal
 from cohorte.stages.hypotheses import (
     NET_GROUP,

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from cohorte.base import __version__
-from cohorte.base.axes import BIRTHPLACES, CENTRAL
+from cohorte.base.axes import BIRTHPLACES, CENTRAL, FLOWS
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import STORED_FORMAT, Doubt, Note, year_spans
@@ -20,7 +20,7 @@ from cohorte.editions.observation import INTERNAL_WINDOWS, choose_windows, fill_
 from cohorte.editions.overrides import give_way
 from cohorte.editions.row_notes import as_doubts, reading_notes, row_notes
 from cohorte.editions.rows import for_edition
-from cohorte.editions.settings import FLOWS, Settings, edition_settings
+from cohorte.editions.settings import Settings, edition_settings
 from cohorte.reading.areas import Areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.folder_areas import UNNAMED, read_folder

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cohorte.base.axes import CENTRAL
+from cohorte.base.axes import CENTRAL, FLOWS
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.project import Seeds, seed_rows
@@ -10,7 +10,7 @@ from cohorte.editions.area_rows import is_for_an_area, make_area_rows
 from cohorte.editions.combining import make_rows
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.rows import for_edition
-from cohorte.editions.settings import FLOWS, Settings
+from cohorte.editions.settings import Settings
 from cohorte.reading.areas import Area
 from cohorte.reading.folder import Folder, unused_note
 from cohorte.register.register import Register
