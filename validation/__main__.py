@@ -12,9 +12,9 @@ from pathlib import Path
 from cohorte import Results, open_results
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import BUILT_IN_PROJECT
-from cohorte.results.backtest import run_backtest
+from cohorte.building.backtest import run_backtest
+from cohorte.building.dbt_runner import INTERCENSAL_ALONE, run_dbt
 from cohorte.results.database import DEFAULT_DATABASE
-from cohorte.results.dbt_runner import INTERCENSAL_ALONE, run_dbt
 from validation import derived, forecasts, official
 from validation.mortality_curves import compare_curves
 from validation.official import Comparison

@@ -1,4 +1,4 @@
-from cohorte.stages.staging import study_tables, write_tables
+from cohorte.study.sources import study_tables, write_tables
 
 
 def model(dbt, session):

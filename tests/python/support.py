@@ -10,8 +10,8 @@ from pathlib import Path
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import read_seeds, seed_rows
 from cohorte.reading.folder_areas import read_folder
-from cohorte.stages.folder_check import check_folder
-from cohorte.stages.study import load_study
+from cohorte.study.folder_check import check_folder
+from cohorte.study.loading import load_study
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("COHORTE_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()

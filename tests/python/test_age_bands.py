@@ -7,8 +7,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from cohorte import open_results
-from cohorte.results.export import export
-from cohorte.results.texts import texts
+from cohorte.publish.export import export
+from cohorte.publish.texts import texts
 from support import run, write
 from test_report import choose, opened
 from valleys import simulate, write_valleys

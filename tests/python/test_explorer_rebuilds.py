@@ -7,7 +7,7 @@ import duckdb
 import httpx
 import pytest
 
-from cohorte.results.explorer.latest_build import LatestBuild
+from cohorte.publish.explorer.latest_build import LatestBuild
 from test_explorer import opened, served
 
 DOUBLED = "update projection.accounts set opening = 2 * opening, population_end = 2 * population_end"

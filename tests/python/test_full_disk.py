@@ -12,7 +12,7 @@ import pytest
 import countries
 from cohorte.base.errors import CohorteError
 from cohorte.base.files import checksum, replacing
-from cohorte.base.project_copies import copy_project
+from cohorte.building.project_copies import copy_project
 from support import write
 from test_fetch import LIST, TABLE, server  # noqa: F401
 from test_safe_builds import census

@@ -5,8 +5,8 @@ import pytest
 from cohorte import open_results
 from cohorte.base.options import StudyOptions
 from cohorte.reading.own_files import OWN_FILES
-from cohorte.stages.censuses import load_intercensal
-from cohorte.stages.folder_check import check_folder
+from cohorte.study.censuses import load_intercensal
+from cohorte.study.folder_check import check_folder
 from countries import table
 from support import CASES, copy_of, run, seeds, write
 from valleys import write_valleys

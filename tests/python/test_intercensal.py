@@ -11,7 +11,7 @@ import countries
 from cohorte import open_results
 from cohorte.base.errors import InputError
 from cohorte.base.options import StudyOptions
-from cohorte.stages.censuses import load_intercensal
+from cohorte.study.censuses import load_intercensal
 from register_simulation import AREAS, CENSUSES, END, OLD_COHORT, PLANTED, simulation
 from support import CASES, read, run, seeds, study, write
 

@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook
 
 import countries
 from cohorte import open_results
-from cohorte.results.export import export
+from cohorte.publish.export import export
 from support import ROOT, indicator, run, seeds
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,7 +7,7 @@ import pytest
 
 import countries
 from cohorte.base.errors import InputError
-from cohorte.results.report import write_report
+from cohorte.publish.report import write_report
 from support import DATA, READY
 
 ALWAYS = {

@@ -15,7 +15,7 @@ import pytest
 import countries
 from cohorte import __version__, open_results
 from cohorte.base.files import checksum
-from cohorte.results.dbt_runner import run_dbt
+from cohorte.building.dbt_runner import run_dbt
 from support import BIN, ROOT, run, write
 
 HANG_SECONDS = 60  # Only so that a failure does not hang the run.
@@ -195,7 +195,7 @@ def test_dbt_ends_when_its_parent_alone_is_killed(tmp_path):
     def command(port):
         project = project_of(tmp_path, "endless.py", ENDLESS_MODEL.format(port=port, meanwhile="pass"))
         code = (
-            "import sys; from pathlib import Path; from cohorte.results.dbt_runner import run_dbt; "
+            "import sys; from pathlib import Path; from cohorte.building.dbt_runner import run_dbt; "
             "run_dbt(*map(Path, sys.argv[1:]), {})"
         )
         return [sys.executable, "-c", code, project, tmp_path]

@@ -10,7 +10,7 @@ from support import seeds, study
 
 @pytest.fixture
 def starter(tmp_path):
-    return write_starter(tmp_path, with_dbt=False)
+    return write_starter(tmp_path)
 
 
 def values_with(starter, rows):

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from cohorte.base.errors import CohorteError
-from cohorte.results import swap as build
+from cohorte.building import swap as build
 
 WRITER = """
 import sys, duckdb

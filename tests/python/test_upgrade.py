@@ -5,7 +5,7 @@ import yaml
 
 from cohorte.base.errors import CohorteError
 from cohorte.base.project import BUILT_IN_PROJECT, read_seeds
-from cohorte.base.project_copies import copy_project, is_current, upgrade_project
+from cohorte.building.project_copies import copy_project, is_current, upgrade_project
 
 
 @pytest.fixture

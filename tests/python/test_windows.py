@@ -10,11 +10,11 @@ import duckdb
 import pytest
 
 from cohorte.base.errors import CohorteError
-from cohorte.base.project_copies import copy_project
 from cohorte.base.shell import quoted
-from cohorte.results.export import export
-from cohorte.results.report import write_report
-from cohorte.results.swap import building
+from cohorte.building.project_copies import copy_project
+from cohorte.building.swap import building
+from cohorte.publish.export import export
+from cohorte.publish.report import write_report
 from support import run
 
 

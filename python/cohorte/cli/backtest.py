@@ -30,11 +30,11 @@ def backtest(
 
     The rest of the database is kept.
     """
+    from cohorte.base.text_tables import as_table
+    from cohorte.building.backtest import run_backtest
+    from cohorte.building.swap import building
     from cohorte.editions.windows import Window
-    from cohorte.results.backtest import run_backtest
     from cohorte.results.database import open_results
-    from cohorte.results.printing import as_table
-    from cohorte.results.swap import building
 
     window = Window.parse((base_years or "").replace(",", " "))
     if base_years and not (window and window.named):

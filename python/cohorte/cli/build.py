@@ -24,10 +24,10 @@ def build(
     project: Project = None,
 ) -> None:
     """Run the whole projection and its checks. The database is replaced only on success."""
-    from cohorte.results.dbt_runner import run_dbt
-    from cohorte.results.empty_stages import leave_out_empty_stages
-    from cohorte.results.read_ahead import reading_ahead
-    from cohorte.results.swap import building
+    from cohorte.building.dbt_runner import run_dbt
+    from cohorte.building.empty_stages import leave_out_empty_stages
+    from cohorte.building.read_ahead import reading_ahead
+    from cohorte.building.swap import building
 
     options, source = study_options(inputs, edition, small_areas, overrides), project_folder(project)
     with building(db) as workspace, nullcontext() if project else reading_ahead(options, workspace):

@@ -17,7 +17,7 @@ def check(
 ) -> None:
     """Say how each file of a folder is read, what will be estimated, and every doubt and problem."""
     from cohorte.base.project import read_seeds
-    from cohorte.stages.folder_check import check_folder
+    from cohorte.study.folder_check import check_folder
 
     options, seeds = (
         study_options(directory, edition, small_areas, overrides),

@@ -16,7 +16,7 @@ def explore(
     """Move the hypotheses and see the results, in a page on this machine."""
     import webbrowser
 
-    from cohorte.results.explorer.server import LOOPBACK, listen, make_app, serve
+    from cohorte.publish.explorer.server import LOOPBACK, listen, make_app, serve
 
     with listen(port) as listener:
         port = listener.getsockname()[1]

@@ -20,7 +20,7 @@ def export(
     db: Database = DEFAULT_DB,
 ) -> None:
     """Write the results as an Excel workbook, or as one CSV or Parquet file a mart."""
-    from cohorte.results import export as exporting
+    from cohorte.publish import export as exporting
     from cohorte.results.database import open_results
 
     if mart and format_ == "xlsx":

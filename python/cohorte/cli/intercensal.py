@@ -16,12 +16,13 @@ def intercensal(
     project: Project = None,
 ) -> None:
     """Estimate the population between censuses. The rest of the database is kept."""
+    from cohorte.base.text_tables import as_table
+    from cohorte.building.dbt_runner import INTERCENSAL_ALONE, run_dbt
+    from cohorte.building.swap import building
+    from cohorte.publish.export import export_as_input
+    from cohorte.publish.printing import closures
     from cohorte.results.database import open_results
-    from cohorte.results.dbt_runner import INTERCENSAL_ALONE, run_dbt
-    from cohorte.results.export import export_as_input
-    from cohorte.results.printing import as_table, closures
-    from cohorte.results.swap import building
-    from cohorte.stages.censuses import has_census
+    from cohorte.study.censuses import has_census
 
     options, source = study_options(inputs, None, None, None), project_folder(project)
     if not has_census(inputs):

@@ -16,8 +16,8 @@ def report(
     db: Database = DEFAULT_DB,
 ) -> None:
     """Write one HTML file of charts that works offline."""
+    from cohorte.publish.report import write_report
     from cohorte.results.database import open_results
-    from cohorte.results.report import write_report
 
     if file.resolve() == db.resolve():
         raise CohorteError(f"{file} is the database. Choose another name for the report.")

@@ -50,7 +50,7 @@ def say(text: str) -> None:
 def project_folder(project: Path | None) -> Path:
     """A project from an earlier version is upgraded in a temporary folder, and stays as it is."""
     from cohorte.base.project import BUILT_IN_PROJECT
-    from cohorte.base.project_copies import is_current, upgrade_project
+    from cohorte.building.project_copies import is_current, upgrade_project
 
     if project and not (project / "dbt_project.yml").is_file():
         raise CohorteError(f"{project} has no dbt_project.yml. Make a project with `cohorte init --dbt`.")

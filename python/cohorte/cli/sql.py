@@ -11,8 +11,8 @@ def sql(
     db: Database = DEFAULT_DB,
 ) -> None:
     """Run a query, read-only. Marts need no schema name."""
+    from cohorte.publish.printing import formatted
     from cohorte.results.database import open_results
-    from cohorte.results.printing import formatted
 
     with open_results(db) as results:
         typer.echo(formatted(results.sql(query), format_))

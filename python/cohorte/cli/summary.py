@@ -4,8 +4,8 @@ from cohorte.cli.shared import DEFAULT_DB, Database, say
 
 def summary(db: Database = DEFAULT_DB) -> None:
     """Print a database's headline results, and its warnings."""
+    from cohorte.publish.printing import headlines
     from cohorte.results.database import open_results
-    from cohorte.results.printing import headlines
 
     with open_results(db) as results:
         say(f"\n{headlines(results)}\n")

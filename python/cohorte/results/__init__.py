@@ -1,1 +1,1 @@
-"""Result databases: building and reading them, what-ifs, backtests, exports and the report."""
+"""The Python API over a result database: marts, what-ifs and backward questions."""

@@ -11,11 +11,11 @@ from cohorte.base.frames import to_frame
 from cohorte.base.notes import STORED_FORMAT
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
-from cohorte.stages.derived_rates import SCHEMA as RATES
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
+from cohorte.study.derived_rates import SCHEMA as RATES
 
 # Settings that format 1 lacks, at the values that were then the only rule.
 FIRST_SETTINGS = {

@@ -1,5 +1,6 @@
 """A starter study: small example tables to replace, and settings, hypotheses and scenarios to edit."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import polars as pl
@@ -9,7 +10,6 @@ from cohorte.base.errors import CohorteError
 from cohorte.base.files import adding_to
 from cohorte.base.options import AUTO
 from cohorte.base.project import PROJECT_FILES, Seeds, read_seeds, seed_rows
-from cohorte.base.project_copies import copy_project
 from cohorte.editions.overrides import give_way
 from cohorte.editions.settings import Settings, edition_settings
 from cohorte.reading.areas import make_areas
@@ -109,8 +109,9 @@ def _example(frame: pl.DataFrame) -> str:
     return frame.sort("year", maintain_order=True).write_csv()
 
 
-def write_starter(directory: Path, with_dbt: bool) -> Path:
-    """Returns the input folder: `directory`, or `inputs` inside it beside a dbt project.
+def write_starter(directory: Path, copy_project: Callable[[Path], None] | None = None) -> Path:
+    """Returns the input folder: `directory`, or `inputs` inside it beside the dbt project, if
+    `copy_project` is given.
 
     Nothing is overwritten.
     """
@@ -130,14 +131,14 @@ def write_starter(directory: Path, with_dbt: bool) -> Path:
         files[f"derived_{name}.csv"] = pl.DataFrame(
             {column: [row[column] or None for row in rows] for column in HEADER}
         ).write_csv()
-    inputs = directory / "inputs" if with_dbt else directory
-    targets = [inputs / name for name in files] + [directory / name for name in PROJECT_FILES if with_dbt]
+    inputs = directory / "inputs" if copy_project else directory
+    targets = [inputs / name for name in files] + [directory / name for name in PROJECT_FILES if copy_project]
     if taken := [str(path) for path in targets if path.exists()]:
         raise CohorteError(f"{taken[0]} exists already, and nothing was written. Choose a new folder.")
     with adding_to(directory) as partial:
         (own := partial / inputs.relative_to(directory)).mkdir(exist_ok=True)
         for name, text in files.items():
             (own / name).write_text(text, encoding="utf-8")
-        if with_dbt:
+        if copy_project:
             copy_project(partial)
     return inputs

@@ -5,10 +5,11 @@ import io
 import polars as pl
 
 from cohorte.base.numbers import readable
+from cohorte.base.text_tables import as_table, cell_text
 from cohorte.base.words import printable
+from cohorte.publish.export import write_csv
+from cohorte.publish.texts import texts
 from cohorte.results.database import Results
-from cohorte.results.export import write_csv
-from cohorte.results.texts import texts
 
 # Each one's label and decimals.
 HEADLINES = {
@@ -22,23 +23,6 @@ HEADLINES = {
 }
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return format(value, ".6f").rstrip("0").rstrip(".")
-    return "" if value is None else printable(str(value)).replace("\n", " ")
-
-
-def as_table(frame: pl.DataFrame, align_right: bool = False) -> str:
-    """Every row and column. Numbers are aligned right, and with `align_right` all but the first column."""
-    columns = []
-    for position, series in enumerate(frame):
-        cells = [series.name, *map(_cell, series.to_list())]
-        width = max(map(len, cells))
-        pad = str.rjust if series.dtype.is_numeric() or (align_right and position) else str.ljust
-        columns.append([pad(cells[0], width), "-" * width, *(pad(cell, width) for cell in cells[1:])])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
-
-
 def formatted(frame: pl.DataFrame, format_: str) -> str:
     frame = frame.with_columns(pl.col(pl.Decimal).cast(pl.Float64)) if format_ != "table" else frame
     if format_ == "json":
@@ -46,7 +30,7 @@ def formatted(frame: pl.DataFrame, format_: str) -> str:
     if format_ == "csv":
         nested = [name for name, dtype in frame.schema.items() if dtype.is_nested()]
         frame = frame.with_columns(
-            pl.Series(name, map(_cell, frame[name].to_list()), pl.String) for name in nested
+            pl.Series(name, map(cell_text, frame[name].to_list()), pl.String) for name in nested
         )
         write_csv(frame, text := io.StringIO())
         return text.getvalue().rstrip("\n")

@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from cohorte.base.project import BUILT_IN_PROJECT
-from cohorte.base.project_copies import files_of
+from cohorte.building.project_copies import files_of
 from cohorte.results.database import DEFAULT_DATABASE
 
 OURS = {"COHORTE_OPTIONS": "", "COHORTE_DB": DEFAULT_DATABASE, "PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8"}

@@ -5,8 +5,8 @@ from typing import Any
 import polars as pl
 
 from cohorte.base.errors import CohorteError
+from cohorte.publish.texts import small_areas_follow_age_settings
 from cohorte.results.database import Results
-from cohorte.results.texts import small_areas_follow_age_settings
 
 BACKTEST_SUMMARY = "from backtest_summary order by of_what desc, weighted_absolute_percent_error"
 # Version 0.1.0 stored no summary.

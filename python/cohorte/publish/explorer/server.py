@@ -16,12 +16,12 @@ from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Route
 
 from cohorte.base.errors import CohorteError
+from cohorte.publish.explorer.answers import Answers
+from cohorte.publish.explorer.latest_build import LatestBuild
+from cohorte.publish.explorer.requests import Backwards, Question
+from cohorte.publish.report import page
+from cohorte.publish.report.boundaries import map_data
 from cohorte.results.database import Results
-from cohorte.results.explorer.answers import Answers
-from cohorte.results.explorer.latest_build import LatestBuild
-from cohorte.results.explorer.requests import Backwards, Question
-from cohorte.results.report import page
-from cohorte.results.report.boundaries import map_data
 
 LOOPBACK = "127.0.0.1"
 MOST_BYTES = 16_384

@@ -24,7 +24,7 @@ from cohorte.register.crosstab import Crosstab, make_crosstab, yearly_rows
 from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.reference_day import day_name
 from cohorte.register.register import has_birthplaces
-from cohorte.stages.study import Study, StudyError, load_study
+from cohorte.study.loading import Study, StudyError, load_study
 
 TOTALLED = ("population", "births", "deaths")
 UNDATED = Period(2000, 2000)

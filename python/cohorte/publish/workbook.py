@@ -11,8 +11,8 @@ import polars as pl
 import xlsxwriter
 
 from cohorte.base.errors import CohorteError
+from cohorte.publish.texts import translator
 from cohorte.results.database import Results
-from cohorte.results.texts import translator
 
 FIRST_ROW = 3
 OPTIONAL_SHEETS = ("sheet_derived", "sheet_area_hypotheses", "sheet_small_areas")

@@ -7,8 +7,8 @@ import duckdb
 import yaml
 
 from cohorte.base.numbers import readable
+from cohorte.base.text_tables import as_table
 from cohorte.results.database import DEFAULT_DATABASE
-from cohorte.results.printing import as_table
 
 SHOWN_ROWS = 5
 

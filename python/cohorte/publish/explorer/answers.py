@@ -14,11 +14,11 @@ from cohorte.base.frames import labels, to_array
 from cohorte.base.numbers import as_read
 from cohorte.demography.arithmetic import ratio
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY
+from cohorte.publish.explorer.levels import levels_in_force
+from cohorte.publish.explorer.requests import Backwards, Move, Question, Side
+from cohorte.publish.export import write_csv
 from cohorte.results.area_view import AreaView, area_view, units_of
 from cohorte.results.database import Results
-from cohorte.results.explorer.levels import levels_in_force
-from cohorte.results.explorer.requests import Backwards, Move, Question, Side
-from cohorte.results.export import write_csv
 from cohorte.results.what_if import Change
 
 SCENARIO_NAME = "explored"

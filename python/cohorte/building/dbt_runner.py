@@ -14,9 +14,9 @@ from cohorte.base.children import child
 from cohorte.base.disk import lack_of_room
 from cohorte.base.errors import CohorteError
 from cohorte.base.progress import Progress
-from cohorte.results.dbt_environment import dbt_environment
-from cohorte.results.failed_checks import explain
-from cohorte.results.kept_parse import kept_parse
+from cohorte.building.dbt_environment import dbt_environment
+from cohorte.building.failed_checks import explain
+from cohorte.building.kept_parse import kept_parse
 
 # dbt makes millions of objects that stay, and the collector would keep going through them.
 LAUNCH = "import gc; gc.set_threshold(200_000); from dbt.cli.main import cli; cli()"

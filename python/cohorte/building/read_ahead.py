@@ -29,7 +29,7 @@ def reading_ahead(options: StudyOptions, workspace: Path) -> Iterator[None]:
 
 def read(variables: str) -> None:
     with FileLock(Path(READ_AHEAD, "lock")):
-        from cohorte.stages.staging import tables_of
+        from cohorte.study.sources import tables_of
 
         for name, frame in tables_of(StudyOptions.from_vars(json.loads(variables)), read_seeds()).items():
             frame.write_ipc(Path(READ_AHEAD, f"{name}.arrow"))

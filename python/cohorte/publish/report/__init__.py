@@ -8,10 +8,10 @@ from pathlib import Path
 import vl_convert
 
 from cohorte.base.files import replacing
+from cohorte.publish.report.boundaries import map_data
+from cohorte.publish.report.data import report_data
+from cohorte.publish.texts import LANGUAGES, texts
 from cohorte.results.database import Results
-from cohorte.results.report.boundaries import map_data
-from cohorte.results.report.data import report_data
-from cohorte.results.texts import LANGUAGES, texts
 
 _HERE = Path(__file__).parent
 

@@ -46,8 +46,8 @@ from cohorte.register.residual import add_residual_migration
 from cohorte.register.small_areas import SmallAreas, complete_small_areas
 from cohorte.sample.comarcas import sample_small_areas
 from cohorte.sample.spain import SAMPLE_WARNING, sample_folder
-from cohorte.stages.derived_rates import derived_rates
-from cohorte.stages.study_rows import area_rows_of, check_together, national_rows, own_rows
+from cohorte.study.derived_rates import derived_rates
+from cohorte.study.stated_rows import area_rows_of, check_together, national_rows, own_rows
 
 # Held flows would drain a country with no net inflow. At this ratio even the low scenario has one.
 SAFE_INFLOW_RATIO = 1.25

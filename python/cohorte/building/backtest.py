@@ -17,11 +17,11 @@ from cohorte.base.notes import notes_frame, year_spans
 from cohorte.base.options import StudyOptions
 from cohorte.base.progress import Progress
 from cohorte.base.project import read_seeds
+from cohorte.building.dbt_runner import run_dbt
 from cohorte.engine.baselines import BASELINES
 from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, open_results
-from cohorte.results.dbt_runner import run_dbt
-from cohorte.stages.staging import write_tables
-from cohorte.stages.study import load_study
+from cohorte.study.loading import load_study
+from cohorte.study.sources import write_tables
 
 SETTINGS = {"international_migration": "residual", "regional_trajectories": "200", "folder_hypotheses": "no"}
 FORECAST = ["--select", "+population", "+population_intervals", "+stg_notes", "--indirect-selection", "empty"]

@@ -8,9 +8,9 @@ import polars as pl
 
 from cohorte.base.errors import CohorteError
 from cohorte.base.files import replacing
+from cohorte.publish.whole_numbers import whole_number_tables
+from cohorte.publish.workbook import write_workbook
 from cohorte.results.database import Results, identifier, literal
-from cohorte.results.whole_numbers import whole_number_tables
-from cohorte.results.workbook import write_workbook
 
 WORKBOOK = "projection.xlsx"
 

@@ -13,8 +13,8 @@ from cohorte.base.notes import doubts_frame, notes_frame
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import READ_AHEAD, Seeds
 from cohorte.editions.hypotheses import rows_frame
-from cohorte.stages.censuses import load_intercensal
-from cohorte.stages.study import load_study
+from cohorte.study.censuses import load_intercensal
+from cohorte.study.loading import load_study
 
 
 def _options(build_options: pl.DataFrame) -> StudyOptions:

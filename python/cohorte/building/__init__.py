@@ -1,0 +1,1 @@
+"""Running dbt, the safe swap of a database, backtests, and copies of the project."""

@@ -1,0 +1,1 @@
+"""For people: the summary, exports, the report and the explorer."""

@@ -1,0 +1,1 @@
+"""A folder and an edition, read, checked and written as the dbt project's source tables."""
