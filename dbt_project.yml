@@ -11,14 +11,14 @@ flags:
   send_anonymous_usage_stats: false
   log_level_file: info # The debug log takes a tenth of a small build.
 
+on-run-start:
+  - "{{ read_sources() }}"
+
 on-run-end:
   - "{{ report_warnings(results) }}{{ record_checks(results) }}"
 
 models:
   cohorte:
-    inputs:
-      +schema: inputs
-      +materialized: work_table
     staging:
       +schema: staging
       +materialized: work_table
@@ -51,6 +51,11 @@ models:
       +materialized: table
       +contract: { enforced: true }
       +persist_docs: { relation: true, columns: true }
+      projection: { +materialized: mart }
+      areas: { +materialized: mart }
+      small_areas: { +materialized: mart }
+      intercensal: { +materialized: mart }
+      uncertainty: { +materialized: mart }
       backtest:
         +pre-hook: { sql: "{{ empty_backtest_sources() }}", transaction: false }
 

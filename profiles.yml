@@ -5,6 +5,8 @@ cohorte:
       type: duckdb
       path: "{{ env_var('COHORTE_DB', 'cohorte.duckdb') }}"
       threads: 2
+      plugins:
+        - module: cohorte.study.plugin # Reads the input folder: see macros/sources.sql.
       config_options:
         # BI tools bundle older drivers, which refuse DuckDB 2's own format.
         storage_compatibility_version: v1.2.0

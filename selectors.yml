@@ -6,4 +6,5 @@ selectors:
       union:
         - "fqn:*"
         - "source:inputs"
+        - "source:censuses"
         - exclude: ["source:backtest+"]

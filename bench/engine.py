@@ -21,10 +21,10 @@ TRAJECTORIES, REGIONAL_TRAJECTORIES = 1000, 200
 def _tables(results: Results, regional_trajectories: int = 0) -> tuple[NationalModels, UncertaintyTables]:
     models = NationalModels.read(results.stored)
     is_count = pl.col("setting") == "regional_trajectories"
-    settings = models.stg_settings.with_columns(
+    settings = models.settings.with_columns(
         value=pl.when(is_count).then(pl.lit(str(regional_trajectories))).otherwise("value")
     )
-    return replace(models, stg_settings=settings), UncertaintyTables(
+    return replace(models, settings=settings), UncertaintyTables(
         *map(results.stored, UncertaintyTables._fields)
     )
 

@@ -17,14 +17,10 @@
     {{ "create" }} schema if
     not exists backtest
     ;
-    {% for name, columns in {
-        "populations": "method varchar, base_year integer, year integer, area varchar, age integer, population double",
-        "intervals": "base_year integer, year integer, area varchar, age_group varchar, quantile double, population double",
-        "area_members": "area varchar, level varchar, member varchar",
-        "notes": "topic varchar, subject varchar, status varchar, value varchar, detail varchar",
-    }.items() %}
-        {{ "create" }} table if
-        not exists backtest.{{ name }} ({{ columns }})
+    {% for table in (graph.sources.values() if execute else []) if table.source_name == "backtest" %}
+        {{ "create" }} table if not exists backtest.{{ table.name }} (
+            {% for column in table.columns.values() %}{{ column.name }} {{ column.data_type }}, {% endfor %}
+        )
         ;
     {% endfor %}
 {%- endmacro %}

@@ -7,4 +7,6 @@
 {%- endmacro %}
 
 {# How many rounded regions an area's value may be the sum of. #}
-{% macro region_count() -%}(select count(*) + 1 from {{ ref("stg_areas") }} where is_region) {%- endmacro %}
+{% macro region_count() -%}
+    (select count(*) + 1 from {{ source("inputs", "areas") }} where is_region)
+{%- endmacro %}

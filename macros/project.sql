@@ -3,18 +3,6 @@
     {{ custom_schema_name or target.schema }}
 {%- endmacro %}
 
-{#
-    Some vars as one SQL text of JSON. Those of the command line are taken raw: `var()` would render them as Jinja.
-    `cohorte build` gives them in the environment instead: see kept_parse.py.
-#}
-{% macro vars_as_json(names) -%}
-    {%- set values = {} -%}
-    {%- for name in names -%}
-        {%- do values.update({name: invocation_args_dict.get("vars", {}).get(name) or var(name, none)}) -%}
-    {%- endfor -%}
-    {{ text_literal((execute and env_var("COHORTE_OPTIONS", "")) or tojson(values)) }}
-{%- endmacro %}
-
 {% macro text_literal(text) -%} {{ return("'" ~ (text | replace("'", "''")) ~ "'") }} {%- endmacro %}
 
 {# After a build, print the warnings, and what the provenance says that nobody should miss. #}
@@ -47,16 +35,6 @@
         );
     {% endfor %}
 {% endmacro %}
-
-{#
-    A source table, which the model `written_by` fills, as a view. It names no database, so that the view still works
-    when the file is renamed.
-#}
-{% macro input_table(name, written_by="read_study") -%}
-    {{- config(materialized="work_view") -}}
-    {%- do ref(written_by) -%}
-    {{ source("inputs", name).include(database=false) }}
-{%- endmacro %}
 
 {# A condition on `scenario`: areas have hypotheses in it, so that area_projections replaces the loops' results. #}
 {% macro has_area_rows() -%}

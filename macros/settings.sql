@@ -2,22 +2,22 @@
 {% macro setting(name, type="double", applies_to=none) -%}
     (
         select arg_max_null(settings.value, settings.applies_to <> 'all')
-        from {{ ref("stg_settings") }} as settings
+        from {{ source("inputs", "settings") }} as settings
         where settings.setting = '{{ name }}' and settings.applies_to in ('all', {{ applies_to or "'all'" }})
     )::{{ type }}
 {%- endmacro %}
 
 {# The observed years of a window, for `year in ...`. #}
 {% macro window_years(name) -%}
-    (select year from {{ ref("stg_windows") }} where window_name = '{{ name }}')
+    (select year from {{ source("inputs", "windows") }} where window_name = '{{ name }}')
 {%- endmacro %}
 
 {# The nation and the regions: the areas that are projected. The others are sums of regions. #}
 {% macro projected_areas() -%}
-    (select area, is_nation from {{ ref("stg_areas") }} where is_nation or is_region)
+    (select area, is_nation from {{ source("inputs", "areas") }} where is_nation or is_region)
 {%- endmacro %}
 
-{% macro the_nation() -%}(select area from {{ ref("stg_areas") }} where is_nation) {%- endmacro %}
+{% macro the_nation() -%}(select area from {{ source("inputs", "areas") }} where is_nation) {%- endmacro %}
 
 {# The date of a year's stock. #}
 {% macro stock_date(year="year") -%}

@@ -57,7 +57,7 @@
                 setting,
                 split_part(value, ' ', 1)::double as lowest,
                 split_part(value, ' ', 2)::double as highest
-            from {{ ref("stg_settings") }}
+            from {{ source("inputs", "settings") }}
             where ends_with(setting, '_range')
         )
         on setting = parameter || '_range'

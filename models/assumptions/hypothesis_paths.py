@@ -2,8 +2,9 @@ from cohorte.stages.national_models import NationalModels
 
 
 def model(dbt, session):
+    dbt.config(materialized="work_table")
     models = NationalModels(
-        stg_settings=dbt.ref("stg_settings").pl(),
+        settings=dbt.source("inputs", "settings").pl(),
         hypothesis_starts=dbt.ref("hypothesis_starts").pl(),
         base_population=dbt.ref("base_population").pl(),
         base_fertility_rates=dbt.ref("base_fertility_rates").pl(),
@@ -12,4 +13,4 @@ def model(dbt, session):
         migration_calendars=dbt.ref("migration_calendars").pl(),
         settled_migrants=dbt.ref("settled_migrants").pl(),
     )
-    return models.paths_for(dbt.ref("stg_hypotheses").pl())
+    return models.paths_for(dbt.source("inputs", "hypotheses").pl())

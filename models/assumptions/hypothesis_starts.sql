@@ -53,7 +53,7 @@ with
         select hypothesis, sex, birthplace, null, avg(value)
         from observed
         inner join windows using (hypothesis)
-        inner join {{ ref("stg_windows") }} using (window_name, year)
+        inner join {{ source("inputs", "windows") }} using (window_name, year)
         group by all
         union all
         select 'tfr', 'all', 'all', null, sum(rate)

@@ -8,7 +8,7 @@ with
         from
             (
                 select * exclude (rates), {{ schedule_ages("rates") }} as age, unnest(rates) as rate
-                from {{ ref("stg_derived_rates") }}
+                from {{ ref("derived_rates") }}
             )
         qualify max(rate) over (partition by {{ cell }}) > 0
     ),
@@ -23,9 +23,7 @@ with
             age,
             sum(population) as population
         from {{ ref("population") }}
-        where
-            area in (select area from {{ projected_areas() }})
-            and exists (from {{ ref("stg_derived_rates") }})
+        where area in (select area from {{ projected_areas() }}) and exists (from {{ ref("derived_rates") }})
         group by all
     ),
 
@@ -75,7 +73,7 @@ with
         where area = {{ the_nation() }} and (scenario, year) not in (select (scenario, year) from regions)
     ),
 
-    parents as (select area as member, parent from {{ ref("stg_small_areas") }} where area = member),
+    parents as (select area as member, parent from {{ source("inputs", "small_areas") }} where area = member),
 
     parent_groups as (
         select
@@ -105,7 +103,7 @@ with
             as share
         from (select * rename(area as member) from {{ ref("small_area_population") }})
         inner join parents using (member)
-        where exists (from {{ ref("stg_derived_rates") }})
+        where exists (from {{ ref("derived_rates") }})
     )
 
 select *
@@ -114,5 +112,5 @@ union all
 select scenario, year, area, {{ cell }}, sum(population), coalesce(sum(share * value), 0)
 from small_people
 inner join parent_groups using (scenario, year, parent, sex, age)
-inner join (select area, member from {{ ref("stg_small_areas") }}) using (member)
+inner join (select area, member from {{ source("inputs", "small_areas") }}) using (member)
 group by all

@@ -3,3 +3,12 @@ models:
     description: >-
       One row per scenario, year, area, quantity, category, sex and age: the people, and their quantity.
       Method: derived.md, Results.
+  - name: derived_rates
+    description: >-
+      One row per quantity, category, observed or projected year, region and sex: its rates as a list by age.
+      Method: derived.md, Rates.
+  - name: derived_trends
+    description: >-
+      One row per quantity with a trend, category, region, sex and year after its last stated rates: the change
+      since then in each age's logit or log.
+      Method: derived.md, Rates.

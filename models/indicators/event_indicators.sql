@@ -56,7 +56,7 @@ with
     between_regions as (
         select scenario, year, {{ the_nation() }} as area, sex, age, sum(internal_out) as moves
         from migrants
-        where area in (select area from {{ ref("stg_areas") }} where is_region)
+        where area in (select area from {{ source("inputs", "areas") }} where is_region)
         group by scenario, year, sex, age
     ),
 

@@ -1,5 +1,5 @@
 with
-    targets as (select * from {{ ref("stg_hypotheses") }} where kind = 'target'),
+    targets as (select * from {{ source("inputs", "hypotheses") }} where kind = 'target'),
 
     reached as (
         select

@@ -2,7 +2,7 @@
 -- same scenario, year and sex. So the small areas' bands add up to their parent's.
 {% set keys = "scenario, year, area, level" %}
 with
-    members as (select * from {{ ref("stg_small_areas") }}),
+    members as (select * from {{ source("inputs", "small_areas") }}),
 
     parent_ages as (
         select

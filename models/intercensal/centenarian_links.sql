@@ -10,7 +10,7 @@ with
             {{ months_between("centenarians_from", "date") }} / 12 as step,
             sum(value) as people
         from {{ ref("counted_stocks") }}
-        inner join {{ ref("stg_intercensal_dates") }} using (period, date)
+        inner join {{ source("censuses", "dates") }} using (period, date)
         where kind = 'population' and age >= 90 and centenarians_from is not null
         group by all
     ),

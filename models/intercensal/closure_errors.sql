@@ -1,6 +1,6 @@
 with
     closings as (
-        select period, date, open_age from {{ ref("stg_intercensal_dates") }} where date = closing_date
+        select period, date, open_age from {{ source("censuses", "dates") }} where date = closing_date
     ),
 
     both_figures as (

@@ -4,7 +4,7 @@
 with
     stocks as (
         select * exclude (end_date) rename(start_date as date)
-        from {{ ref("stg_intercensal_rows") }}
+        from {{ source("censuses", "rows") }}
         where kind in ('census', 'population')
     )
 

@@ -1,7 +1,7 @@
 -- A census's own date has the census. A series keeps its own ages, to which the cohorts' adjustments are
 -- added.
 with
-    dates as (select * from {{ ref("stg_intercensal_dates") }} where is_published),
+    dates as (select * from {{ source("censuses", "dates") }} where is_published),
 
     stocks as (select * from {{ ref("intercensal_stocks") }}),
 

@@ -10,7 +10,7 @@ with
             {{ census_cohort("birth_year", "closing_date") }} as census_cohort,
             greatest(population, 0) * if(birth_year = {{ open_cohort(0, "date") }}, 1, 1e-9) as weight
         from {{ ref("postcensal_cohorts") }} as cohorts
-        inner join {{ ref("stg_intercensal_dates") }} using (period, date)
+        inner join {{ source("censuses", "dates") }} using (period, date)
     ),
 
     spread as (

@@ -13,9 +13,9 @@ with
             * {{ months_between("first_day", "end_day") }}
             / {{ months_between("start_date", "end_date") }} as value,
             {{ year_elapsed("first_day") }} + {{ months_between("first_day", "end_day") }} / 24 as elapsed
-        from {{ ref("stg_intercensal_rows") }} as events
+        from {{ source("censuses", "rows") }} as events
         inner join
-            {{ ref("stg_intercensal_dates") }} as dates
+            {{ source("censuses", "dates") }} as dates
             on dates.period = events.period
             and start_date < next_date
             and end_date > date

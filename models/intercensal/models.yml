@@ -23,22 +23,6 @@ models:
     description: >-
       One row per period, date, cell and year of birth: the population before any adjustment.
       Method: intercensal.md, Method.
-  - name: stg_intercensal_areas
-    description: >-
-      One row per area and member of it.
-      Method: intercensal.md, Method.
-  - name: stg_intercensal_dates
-    description: >-
-      One row per period between censuses and date of its accounts.
-      Method: intercensal.md, Method.
-  - name: stg_intercensal_notes
-    description: >-
-      One row per statement on what was read or estimated for the intercensal accounts.
-      Method: intercensal.md, Method.
-  - name: stg_intercensal_rows
-    description: >-
-      One row per period, kind of stock or event, time, cell, and age or year of birth.
-      Method: intercensal.md, Method.
   - name: counted_stocks
     description: >-
       One row per period, census or series, date, cell, age and year of birth: the people as counted.

@@ -1,7 +1,7 @@
 -- It is the opening census plus every event since. With a series, it is the series plus what any opening
 -- census has more than it, which `revision` repeats.
 with
-    dates as (select * from {{ ref("stg_intercensal_dates") }}),
+    dates as (select * from {{ source("censuses", "dates") }}),
 
     stocks as (select * from {{ ref("intercensal_stocks") }}),
 
@@ -23,7 +23,7 @@ with
         group by all
     ),
 
-    cells as (select distinct period, {{ intercensal_cell() }} from {{ ref("stg_intercensal_rows") }}),
+    cells as (select distinct period, {{ intercensal_cell() }} from {{ source("censuses", "rows") }}),
 
     terms as (
         select

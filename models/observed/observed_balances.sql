@@ -30,7 +30,7 @@ select
     ) as net_migration_rate,
     {{ ratio("abroad", "people.population") }} as net_rate_abroad
 from people
-inner join {{ ref("stg_areas") }} using (area)
+inner join {{ source("inputs", "areas") }} using (area)
 left join births using (year, area)
 left join flows using (year, area)
 where (is_nation or is_region) and year <= {{ setting("base_year") }}

@@ -1,1 +1,4 @@
-with by_age as ({{ summed_into_areas(ref("stg_births"), "births") }}) {{ as_triangles("by_age", ["births"]) }}
+with
+    by_age as (
+        {{ summed_into_areas(source("inputs", "births"), "births") }}
+    ) {{ as_triangles("by_age", ["births"]) }}

@@ -2,5 +2,5 @@
 {% set older_share = "if(age = 0, " ~ setting("infant_years_lived") ~ ", 0.5)" %}
 with
     by_age as (
-        {{ summed_into_areas(ref("stg_deaths"), "deaths") }}
+        {{ summed_into_areas(source("inputs", "deaths"), "deaths") }}
     ) {{ as_triangles("by_age", ["deaths"], older_share) }}

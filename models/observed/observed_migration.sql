@@ -4,7 +4,7 @@
     {{ sum_of_schedules("value") }} as moves, {{ sum_of_schedules("in_older_cohort") }} as older
 {% endset %}
 with
-    moves as not materialized(select * from {{ ref("stg_internal_migration") }}),
+    moves as not materialized(select * from {{ source("inputs", "internal_migration") }}),
 
     members as (select * from {{ ref("area_members") }} where area <> {{ the_nation() }}),
 
@@ -78,9 +78,9 @@ with
 
     by_age as (
         select *
-        from ({{ summed_into_areas(ref("stg_immigration"), "immigration") }})
+        from ({{ summed_into_areas(source("inputs", "immigration"), "immigration") }})
         full join
-            ({{ summed_into_areas(ref("stg_emigration"), "emigration") }}) using (
+            ({{ summed_into_areas(source("inputs", "emigration"), "emigration") }}) using (
                 year, area, sex, birthplace, age
             )
         full join internal using (year, area, sex, birthplace, age)

@@ -1,4 +1,4 @@
 select year, members.area, sex, birthplace, age, sum(population) as population
-from {{ ref("stg_population") }} as population
+from {{ source("inputs", "population") }} as population
 inner join {{ ref("area_members") }} as members on members.member = population.area
 group by all

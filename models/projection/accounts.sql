@@ -76,4 +76,4 @@ select
     cohort_age,
     {% for column in columns %} {{ rounded(column) }} as {{ column }}, {% endfor %}
 from all_levels
-inner join {{ ref("stg_areas") }} using (area)
+inner join {{ source("inputs", "areas") }} using (area)

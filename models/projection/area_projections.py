@@ -3,11 +3,12 @@ from cohorte.stages.projection import RegionalTables
 
 
 def model(dbt, session):
+    dbt.config(materialized="work_table")
     starts = dbt.ref("scenario_starts").filter("has_area_rows").order("scenario <> 'central', scenario")
     if not (scenarios := starts.pl()["scenario"].to_list()):
         return as_one_table(None)
     regional = RegionalTables(
-        settings=dbt.ref("stg_settings").pl(),
+        settings=dbt.source("inputs", "settings").pl(),
         base_population=dbt.ref("base_population").pl(),
         paths=dbt.ref("hypothesis_paths").pl(),
         fertility_rates=dbt.ref("regional_fertility").pl(),
@@ -18,12 +19,12 @@ def model(dbt, session):
         tilts=dbt.ref("regional_tilts").pl(),
     )
     models = {
-        "stg_area_hypotheses": dbt.ref("stg_area_hypotheses"),
+        "area_hypotheses": dbt.source("inputs", "area_hypotheses"),
         "area_members": dbt.ref("area_members"),
-        "stg_derived_rates": dbt.ref("stg_derived_rates"),
-        "stg_small_areas": dbt.ref("stg_small_areas"),
+        "derived_rates": dbt.ref("derived_rates"),
+        "small_areas": dbt.source("inputs", "small_areas"),
         "small_area_means": dbt.ref("small_area_means"),
-        "stg_small_area_moves": dbt.ref("stg_small_area_moves"),
+        "small_area_moves": dbt.source("inputs", "small_area_moves"),
         "small_area_fertility_trends": dbt.ref("small_area_fertility_trends"),
         "small_area_brass_lines": dbt.ref("small_area_brass_lines"),
     }

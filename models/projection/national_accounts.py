@@ -2,9 +2,10 @@ from cohorte.stages.projection import NationalTables, national_accounts
 
 
 def model(dbt, session):
+    dbt.config(materialized="work_table")
     return national_accounts(
         NationalTables(
-            settings=dbt.ref("stg_settings").pl(),
+            settings=dbt.source("inputs", "settings").pl(),
             base_population=dbt.ref("base_population").pl(),
             paths=dbt.ref("hypothesis_paths").pl(),
             fertility_rates=dbt.ref("national_fertility").pl(),

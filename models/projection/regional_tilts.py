@@ -3,8 +3,9 @@ from cohorte.stages.tilts import regional_tilts
 
 
 def model(dbt, session):
+    dbt.config(materialized="work_table")
     assumptions = RegionalTables(
-        settings=dbt.ref("stg_settings").pl(),
+        settings=dbt.source("inputs", "settings").pl(),
         base_population=dbt.ref("base_population").pl(),
         paths=dbt.ref("hypothesis_paths").pl(),
         fertility_rates=dbt.ref("regional_fertility").pl(),

@@ -3,8 +3,9 @@ from cohorte.stages.sensitivity import sensitivity_populations
 
 
 def model(dbt, session):
+    dbt.config(materialized="work_table")
     models = NationalModels(
-        stg_settings=dbt.ref("stg_settings").pl(),
+        settings=dbt.source("inputs", "settings").pl(),
         hypothesis_paths=dbt.ref("hypothesis_paths").pl(),
         hypothesis_starts=dbt.ref("hypothesis_starts").pl(),
         base_population=dbt.ref("base_population").pl(),

@@ -25,15 +25,3 @@ models:
       One row per small area, measure and sex: the base population, or the yearly mean of an event and of its
       exposure, as lists by age group.
       Method: small-areas.md, Method.
-  - name: stg_small_area_history
-    description: >-
-      One row per measure, year, small area, sex and age group: the count and its exposure.
-      Method: small-areas.md, Method.
-  - name: stg_small_area_moves
-    description: >-
-      One row per year and pair of small areas that has moves.
-      Method: small-areas.md, Method.
-  - name: stg_small_areas
-    description: >-
-      One row per small area or grouping, and member of it.
-      Method: small-areas.md, Method.

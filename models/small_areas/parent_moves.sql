@@ -2,7 +2,7 @@ with
     members as (
         select *
         from {{ ref("area_members") }}
-        where area in (select parent from {{ ref("stg_small_areas") }})
+        where area in (select parent from {{ source("inputs", "small_areas") }})
     ),
 
     leavers as (

@@ -3,8 +3,8 @@
 with
     history as (
         select year, area, parent, age, value as births, exposure
-        from {{ ref("stg_small_area_history") }}
-        inner join (select area, parent from {{ ref("stg_small_areas") }}) using (area)
+        from {{ source("inputs", "small_area_history") }}
+        inner join (select area, parent from {{ source("inputs", "small_areas") }}) using (area)
         where is_used and measure = 'births' and sex = 'female' and age between 15 and 45
     ),
 

@@ -1,7 +1,7 @@
 with
     means as (
         select measure, area, sex, age, avg(value) as value, avg(exposure) as exposure
-        from {{ ref("stg_small_area_history") }}
+        from {{ source("inputs", "small_area_history") }}
         where is_used and (measure <> 'population' or year = {{ setting("base_year", "integer") }})
         group by all
     )

@@ -1,5 +1,5 @@
 with recursive
-    areas as (select * from {{ ref("stg_areas") }}),
+    areas as (select * from {{ source("inputs", "areas") }}),
 
     members as (
         select area, area as member

@@ -7,6 +7,6 @@ with
 select
     year,
     step < {{ setting("regional_horizon_years") }}
-    and exists (select * from {{ ref("stg_areas") }} where is_region) as is_regional,
+    and exists (select * from {{ source("inputs", "areas") }} where is_region) as is_regional,
     if(step = 0 and exists {{ window_years("first_year_mortality_base_year") }}, 'first_year', 'main') as run
 from years

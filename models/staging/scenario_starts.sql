@@ -1,7 +1,7 @@
 with
     rows as (
         select scenario, kind, first_year
-        from {{ ref("stg_hypotheses") }}
+        from {{ source("inputs", "hypotheses") }}
         union all
         select 'central', null, null
     )
@@ -19,7 +19,8 @@ from
                 max(first_year) filter (where kind = 'start') = {{ setting("base_year", "integer") }}, true
             )
             and exists (
-                from {{ ref("stg_area_hypotheses") }} as own where own.scenario in ('central', rows.scenario)
+                from {{ source("inputs", "area_hypotheses") }} as own
+                where own.scenario in ('central', rows.scenario)
             ) as has_area_rows
         from rows
         group by scenario

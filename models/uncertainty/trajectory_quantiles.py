@@ -3,8 +3,9 @@ from cohorte.stages.uncertainty import UncertaintyTables, trajectory_quantiles
 
 
 def model(dbt, session):
+    dbt.config(materialized="work_table")
     models = NationalModels(
-        stg_settings=dbt.ref("stg_settings").pl(),
+        settings=dbt.source("inputs", "settings").pl(),
         hypothesis_paths=dbt.ref("hypothesis_paths").pl(),
         hypothesis_starts=dbt.ref("hypothesis_starts").pl(),
         base_population=dbt.ref("base_population").pl(),
@@ -15,7 +16,7 @@ def model(dbt, session):
         settled_migrants=dbt.ref("settled_migrants").pl(),
     )
     given = UncertaintyTables(
-        stg_hypotheses=dbt.ref("stg_hypotheses").pl(),
+        hypotheses=dbt.source("inputs", "hypotheses").pl(),
         area_members=dbt.ref("area_members").pl(),
         uncertainty_processes=dbt.ref("uncertainty_processes").pl(),
         national_accounts=dbt.ref("national_accounts").pl(),

@@ -10,7 +10,7 @@ with
         from {{ ref("areas") }}
         union all
         select area, parent, 'small areas'
-        from {{ ref("stg_small_areas") }}
+        from {{ source("inputs", "small_areas") }}
         where area = member
     ),
 

@@ -10,7 +10,7 @@ with
     units as (
         select date, area, count(distinct member) as units
         from totals
-        inner join {{ ref("stg_intercensal_areas") }} using (area)
+        inner join {{ source("censuses", "areas") }} using (area)
         group by all
     ),
 

@@ -20,7 +20,7 @@ with
         select areas.level
         from {{ ref("area_members") }}
         inner join {{ ref("areas") }} as areas using (area)
-        where member in (select area from {{ ref("stg_areas") }} where is_region)
+        where member in (select area from {{ source("inputs", "areas") }} where is_region)
         group by all
         having count(*) = {{ region_count() }} - 1
     ),

@@ -24,7 +24,7 @@ with
         select distinct scenario, year + 1 as year, area
         from {{ ref("hypotheses") }}
         inner join {{ ref("projection_years") }} using (year)
-        cross join {{ ref("stg_areas") }}
+        cross join {{ source("inputs", "areas") }}
         where
             is_nation
             or (

@@ -5,7 +5,9 @@ with
         select
             *, year - birth_year as cohort_age, (population_start + births + population_end) / 2 as exposure
         from {{ ref("components") }}
-        where area in (select area from {{ ref("stg_areas") }} where is_region) and not {{ has_area_rows() }}
+        where
+            area in (select area from {{ source("inputs", "areas") }} where is_region)
+            and not {{ has_area_rows() }}
     ),
 
     mothers as (

@@ -7,7 +7,7 @@
     "internal_out": "rest_of_country_out + other_parents_out",
 } %}
 with
-    parents as (select area, parent from {{ ref("stg_small_areas") }} where area = member),
+    parents as (select area, parent from {{ source("inputs", "small_areas") }} where area = member),
 
     stocks as (
         select scenario, year, parent as area, sex, first_age, sum(population) as parts, count(*) as terms

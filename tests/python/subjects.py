@@ -74,7 +74,7 @@ class Study:
         self.results, self.path = results, cache(self._path)
         areas, settings = (
             results.mart("areas"),
-            dict(results.stored("stg_settings").select("setting", "value").rows()),
+            dict(results.stored("settings").select("setting", "value").rows()),
         )
         self.root = areas.filter(pl.col("parent").is_null())["area"].item()
         self.central = Run(*(results.mart(name, scenario="central") for name in Run._fields))
@@ -89,7 +89,7 @@ class Study:
 
     def _two_of_each_level(self, areas):
         """The largest areas below the nation."""
-        small = self.results.stored("stg_small_areas").filter(pl.col("area") == pl.col("member"))
+        small = self.results.stored("small_areas").filter(pl.col("area") == pl.col("member"))
         sizes = pl.concat(
             frame.group_by("area", "level").agg(pl.sum("population"))
             for frame in (self.central.population, self.central.small_area_population)

@@ -29,7 +29,7 @@ def births_per_woman(components, area):
 def holding_totals(results):
     other = open_results(results.path)
     value = pl.when(pl.col("setting") == "area_changes").then(pl.lit("hold_totals")).otherwise("value")
-    other._tables["stg_settings"] = results.stored("stg_settings").with_columns(value=value)
+    other._tables["settings"] = results.stored("settings").with_columns(value=value)
     return other
 
 

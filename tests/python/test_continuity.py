@@ -128,7 +128,7 @@ def test_the_horizon_changes_no_years_mortality(iceland, targets):
     def projected(years):
         tables = [
             iceland.stored(name)
-            for name in ("mortality_history", "projection_years", "base_life_tables", "stg_model_life_tables")
+            for name in ("mortality_history", "projection_years", "base_life_tables", "model_life_tables")
         ]
         given = MortalityTables(
             tables[0].filter(age=0),
@@ -137,7 +137,7 @@ def test_the_horizon_changes_no_years_mortality(iceland, targets):
             iceland.sql("from seeds.mortality_curves"),
         )
         changed = {"horizon_years": str(years), "mortality_method": "logistic"}
-        settings = iceland.stored("stg_settings").with_columns(
+        settings = iceland.stored("settings").with_columns(
             value=pl.col("setting").replace_strict(changed, default=pl.col("value"))
         )
         return central_mortality(settings, rows, given).filter(year=2027).drop("bounds", "method")

@@ -105,7 +105,7 @@ def test_nil_a_change_of_nothing_changes_nothing(results, build):
 @every_study
 def test_nil_a_target_at_the_paths_own_value_leaves_its_year_and_an_editions_path(results, build):
     study, failures = study_of(results), []
-    targets = results.stored("stg_hypotheses").filter(scenario="central", kind="target")
+    targets = results.stored("hypotheses").filter(scenario="central", kind="target")
     for case in cases(study, build, "own target", ["target"]):
         run, year, name = study.run(*case.changes(0)), case.years[0], case.subject.hypothesis
         is_between = not case.subject.area and (targets.filter(hypothesis=name)["first_year"] > year).any()

@@ -33,7 +33,7 @@ def tables(results, **settings):
     value = (
         pl.col("setting").replace_strict(settings, default=pl.col("value")) if settings else pl.col("value")
     )
-    return replace(models, stg_settings=models.stg_settings.with_columns(value=value)), given
+    return replace(models, settings=models.settings.with_columns(value=value)), given
 
 
 def quantiles(results, chunks, cluster="", **settings):

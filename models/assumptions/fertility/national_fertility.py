@@ -2,6 +2,7 @@ from cohorte.stages.fertility import national_fertility
 
 
 def model(dbt, session):
+    dbt.config(materialized="work_table")
     return national_fertility(
         paths=dbt.ref("hypothesis_paths").pl(),
         starts=dbt.ref("hypothesis_starts").pl(),

@@ -29,7 +29,7 @@ with
             nation on nation.year is not distinct from regions.year and nation.birthplace = regions.birthplace
         left join nation as all_women on all_women.year = regions.year and all_women.birthplace = 'all'
         where
-            regions.area in (select area from {{ ref("stg_areas") }} where is_region)
+            regions.area in (select area from {{ source("inputs", "areas") }} where is_region)
             and regions.birthplace in (select birthplace from {{ ref("base_population") }})
     )
 

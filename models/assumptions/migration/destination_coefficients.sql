@@ -14,7 +14,7 @@ with
     by_cohort as (
         select
             * exclude (value, in_older_cohort), {{ schedule_by_cohort("value", "in_older_cohort") }} as moves
-        from {{ ref("stg_internal_migration") }}
+        from {{ source("inputs", "internal_migration") }}
         where year in {{ window_years("internal_pattern_years") }}
     ),
 

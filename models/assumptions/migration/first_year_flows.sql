@@ -8,7 +8,7 @@ with
             {% for part in ["first_quarter", "second_quarter", "first_half", "second_half"] %}
                 sum(migrants) filter (where part = '{{ part }}') as {{ part }},
             {% endfor %}
-        from {{ ref("stg_part_year_flows") }}
+        from {{ source("inputs", "part_year_flows") }}
         group by all
     ),
 

@@ -7,7 +7,7 @@ with
             if(
                 {{ setting("brass_parameters", "varchar") }} = 'mean', max(year) over (partition by run), year
             ) as line_year
-        from {{ ref("stg_windows") }}
+        from {{ source("inputs", "windows") }}
         where window_name in ('mortality_trend_years', 'first_year_mortality_trend_years')
     ),
 
@@ -16,7 +16,7 @@ with
             area,
             {{ setting("brass_first_age", applies_to="areas.area") }} as first_age,
             {{ setting("brass_last_age", applies_to="areas.area") }} as last_age
-        from {{ ref("stg_areas") }} as areas
+        from {{ source("inputs", "areas") }} as areas
         where is_region
     ),
 

@@ -2,11 +2,14 @@ from cohorte.stages.mortality import MortalityTables, central_mortality
 
 
 def model(dbt, session):
+    dbt.config(materialized="work_table")
     given = MortalityTables(
         history=dbt.ref("mortality_history").pl(),
         runs=dbt.ref("projection_years").pl(),
         base=dbt.ref("base_life_tables").pl(),
-        model_tables=dbt.ref("stg_model_life_tables").pl(),
+        model_tables=dbt.source("inputs", "model_life_tables").pl(),
         curves=dbt.ref("mortality_curves").pl(),
     )
-    return central_mortality(dbt.ref("stg_settings").pl(), dbt.ref("stg_hypotheses").pl(), given)
+    return central_mortality(
+        dbt.source("inputs", "settings").pl(), dbt.source("inputs", "hypotheses").pl(), given
+    )

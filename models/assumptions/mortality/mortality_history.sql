@@ -1,7 +1,7 @@
 with
     runs as (
         select if(window_name = 'mortality_base_year', 'main', 'first_year') as run, year as base_year
-        from {{ ref("stg_windows") }}
+        from {{ source("inputs", "windows") }}
         where window_name in ('mortality_base_year', 'first_year_mortality_base_year')
     ),
 

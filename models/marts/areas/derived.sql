@@ -4,8 +4,8 @@ from {{ ref("derived_cells") }}
 inner join
     (
         select area, level
-        from {{ ref("stg_areas") }}
+        from {{ source("inputs", "areas") }}
         union
         select area, level
-        from {{ ref("stg_small_areas") }}
+        from {{ source("inputs", "small_areas") }}
     ) using (area)

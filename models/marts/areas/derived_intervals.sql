@@ -1,5 +1,5 @@
 select
     year, area, level, measure[9:] as quantity, quantile::double as quantile, {{ rounded("value") }} as value
 from {{ ref("trajectory_quantiles") }}
-inner join {{ ref("stg_areas") }} using (area)
+inner join {{ source("inputs", "areas") }} using (area)
 where measure like 'derived %'

@@ -10,5 +10,5 @@ select
     {{ rounded("sum(census)") }} as census,
     {{ rounded("sum(census - expected)") }} as error
 from {{ ref("closure_errors") }} as errors
-inner join {{ ref("stg_intercensal_areas") }} as members on members.member = errors.area
+inner join {{ source("censuses", "areas") }} as members on members.member = errors.area
 group by all

@@ -1,6 +1,6 @@
 {% set events = ["births", "deaths", "immigration", "emigration", "naturalisations"] %}
 with
-    dates as (select * from {{ ref("stg_intercensal_dates") }} where next_date is not null),
+    dates as (select * from {{ source("censuses", "dates") }} where next_date is not null),
 
     cohorts as (select * from {{ ref("intercensal_cohorts") }}),
 
@@ -47,7 +47,7 @@ with
             sum(if(kind = 'end', value, 0)) as population_end
         from terms
         inner join dates using (period, date)
-        inner join {{ ref("stg_intercensal_areas") }} as members on members.member = terms.area
+        inner join {{ source("censuses", "areas") }} as members on members.member = terms.area
         group by all
     )
 

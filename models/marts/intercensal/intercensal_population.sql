@@ -9,5 +9,5 @@ select
     sum(whole_number)::double as population,
     {{ rounded("sum(round(value, 6))") }} as unrounded
 from {{ ref("intercensal_ages") }} as ages
-inner join {{ ref("stg_intercensal_areas") }} as members on members.member = ages.area
+inner join {{ source("censuses", "areas") }} as members on members.member = ages.area
 group by all

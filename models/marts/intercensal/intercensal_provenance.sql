@@ -10,7 +10,7 @@ with
     )
 
 select topic, subject, status, value, detail
-from {{ ref("stg_intercensal_notes") }}
+from {{ source("censuses", "notes") }}
 union all
 select
     'intercensal',

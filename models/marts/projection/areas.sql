@@ -1,1 +1,1 @@
-select area, name, level, parent from {{ ref("stg_areas") }}
+select area, name, level, parent from {{ source("inputs", "areas") }}

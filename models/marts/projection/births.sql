@@ -9,7 +9,7 @@ with
     all_years as (
         select 'observed' as scenario, observed.*, level
         from {{ ref("observed_births") }} as observed
-        inner join {{ ref("stg_areas") }} using (area)
+        inner join {{ source("inputs", "areas") }} using (area)
         union all by name
         select * exclude (exposure, share) replace (births * share as births)
         from {{ ref("projected_births") }}

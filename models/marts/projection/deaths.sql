@@ -2,7 +2,7 @@ with
     all_years as (
         select 'observed' as scenario, observed.*, level
         from {{ ref("observed_deaths") }} as observed
-        inner join {{ ref("stg_areas") }} using (area)
+        inner join {{ source("inputs", "areas") }} using (area)
         union all by name
         select
             scenario,

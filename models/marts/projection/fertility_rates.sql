@@ -4,7 +4,7 @@ with
     all_years as (
         select 'observed' as scenario, year, area, level, birthplace, age, births, exposure
         from {{ ref("observed_fertility_rates") }}
-        inner join {{ ref("stg_areas") }} using (area)
+        inner join {{ source("inputs", "areas") }} using (area)
         union all
         select scenario, year, area, level, birthplace, age, sum(births), sum(exposure)
         from projected

@@ -32,5 +32,5 @@ select
     topic,
     {{ flows_are_net() }} and topic = 'external migration' and indicator not like 'net%' as is_net
 from all_topics
-inner join {{ ref("stg_areas") }} using (area)
+inner join {{ source("inputs", "areas") }} using (area)
 left join {{ ref("indicator_definitions") }} using (indicator)

@@ -1,7 +1,7 @@
 with
     moves as (
         select 'observed' as scenario, year, origin, destination, sex, birthplace, list_sum(value) as moves
-        from {{ ref("stg_internal_migration") }}
+        from {{ source("inputs", "internal_migration") }}
         union all
         select *
         from {{ ref("projected_moves") }}
@@ -10,7 +10,7 @@ with
     members as (
         select area, level, member
         from {{ ref("area_members") }}
-        inner join {{ ref("stg_areas") }} using (area)
+        inner join {{ source("inputs", "areas") }} using (area)
     )
 
 select

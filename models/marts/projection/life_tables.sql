@@ -32,4 +32,4 @@ select
     {{ rounded("life_expectancy") }} as life_expectancy,
     is_estimated
 from tables
-inner join {{ ref("stg_areas") }} using (area)
+inner join {{ source("inputs", "areas") }} using (area)

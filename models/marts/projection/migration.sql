@@ -6,7 +6,7 @@ with
                 if(is_nation, 0, internal_in) as internal_in, if(is_nation, 0, internal_out) as internal_out
             )
         from {{ ref("observed_migration") }}
-        inner join (select area, level, is_nation from {{ ref("stg_areas") }}) using (area)
+        inner join (select area, level, is_nation from {{ source("inputs", "areas") }}) using (area)
     ),
 
     all_years as (

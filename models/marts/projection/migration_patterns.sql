@@ -26,4 +26,4 @@ with
 select
     area, level, sex, birthplace, cohort_age as age_at_year_end, pattern, {{ rounded("value", 10) }} as value
 from patterns
-inner join {{ ref("stg_areas") }} using (area)
+inner join {{ source("inputs", "areas") }} using (area)

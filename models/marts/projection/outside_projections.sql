@@ -1,3 +1,3 @@
 select projection, year, area, level, sex, {{ rounded("population") }} as population
-from {{ ref("stg_outside_projections") }}
-inner join {{ ref("stg_areas") }} using (area)
+from {{ source("inputs", "outside_projections") }}
+inner join {{ source("inputs", "areas") }} using (area)

@@ -2,7 +2,7 @@ with
     observed as (
         select * replace ({{ rounded("population") }} as population)
         from {{ ref("observed_population") }}
-        inner join (select area, level from {{ ref("stg_areas") }}) using (area)
+        inner join (select area, level from {{ source("inputs", "areas") }}) using (area)
     ),
 
     accounts as (select * from {{ ref("accounts") }}),

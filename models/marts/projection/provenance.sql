@@ -2,7 +2,7 @@
 with
     notes as (
         select *
-        from {{ ref("stg_notes") }}
+        from {{ source("inputs", "notes") }}
         where
             case
                 when topic = 'window' and subject = 'fertility_trend_years'
@@ -31,7 +31,7 @@ with
             *,
             {{ setting("uncertainty_source", "varchar") }} = 'experts'
             and exists (
-                from {{ ref("stg_hypotheses") }} as stated
+                from {{ source("inputs", "hypotheses") }} as stated
                 where
                     (stated.scenario, stated.kind, stated.birthplace)
                     = ('central', 'standard_deviation', own.birthplace)
@@ -73,7 +73,7 @@ from {{ ref("moved_targets") }}
         'estimated',
         {{ setting(bound, "varchar") }},
         'This age is inside an age group, which is split as the parent''s single ages are.'
-    where {{ splits_a_group(bound) }} and exists (from {{ ref("stg_small_areas") }})
+    where {{ splits_a_group(bound) }} and exists (from {{ source("inputs", "small_areas") }})
 {% endfor %}
 union all
 select
@@ -82,7 +82,7 @@ select
     if(count(*) > 0, 'read', 'assumed'),
     '',
     if(count(*) > 0, 'From the input folder.', 'The inputs have none, so the built-in curves stand in.')
-from {{ ref("stg_model_life_tables") }}
+from {{ source("inputs", "model_life_tables") }}
 having exists (from towards_model_table)
 union all
 select

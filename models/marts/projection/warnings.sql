@@ -101,7 +101,7 @@ with
     )
 
 select *
-from {{ ref("stg_doubts") }}
+from {{ source("inputs", "doubts") }}
 union all
 select distinct 'hypothesis path', {{ the_nation() }}, year, warning
 from {{ ref("hypothesis_paths") }}

@@ -14,7 +14,7 @@ with
         where part = 'small_areas'
     ),
 
-    members as (select area, level, member from {{ ref("stg_small_areas") }}),
+    members as (select area, level, member from {{ source("inputs", "small_areas") }}),
 
     {% set counts = "columns(* exclude (scenario, year, area, level, member, sex, age, has_fallback))" %}
     all_areas as (

@@ -8,8 +8,8 @@ select
     age as first_age,
     {{ rounded("sum(value)") }} as events,
     {{ rounded("sum(exposure)") }} as exposure
-from {{ ref("stg_small_area_history") }} as history
-inner join {{ ref("stg_small_areas") }} as members on members.member = history.area
+from {{ source("inputs", "small_area_history") }} as history
+inner join {{ source("inputs", "small_areas") }} as members on members.member = history.area
 where
     is_observed
     and measure <> 'population'

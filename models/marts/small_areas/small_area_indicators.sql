@@ -97,7 +97,7 @@ with
                 select scenario, year, parent, null, first_age, {{ ratio("sum(births)", "sum(exposure)") }}
                 from mothers
                 inner join parents using (area)
-                where area in (select member from {{ ref("stg_small_areas") }})
+                where area in (select member from {{ source("inputs", "small_areas") }})
                 group by all
             )
         where first_age between 15 and 45
@@ -139,7 +139,7 @@ with
             coalesce({{ ratio("sum(deaths)", "sum(exposure)") }}, 0) as rate
         from dying
         inner join parents using (area)
-        where area in (select member from {{ ref("stg_small_areas") }})
+        where area in (select member from {{ source("inputs", "small_areas") }})
         group by all
     ),
 

@@ -9,8 +9,8 @@ with
             sex,
             age as first_age,
             {{ rounded("sum(round(value, 6))") }} as population
-        from {{ ref("stg_small_area_history") }} as history
-        inner join {{ ref("stg_small_areas") }} as members on members.member = history.area
+        from {{ source("inputs", "small_area_history") }} as history
+        inner join {{ source("inputs", "small_areas") }} as members on members.member = history.area
         where measure = 'population'
         group by all
     ),

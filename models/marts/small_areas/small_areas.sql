@@ -1,1 +1,1 @@
-select distinct area, name, level, parent from {{ ref("stg_small_areas") }}
+select distinct area, name, level, parent from {{ source("inputs", "small_areas") }}

@@ -8,5 +8,5 @@ select
     {{ rounded("value") }} as population,
     {{ stock_date() }} as date
 from {{ ref("trajectory_quantiles") }}
-inner join {{ ref("stg_areas") }} using (area)
+inner join {{ source("inputs", "areas") }} using (area)
 where measure = 'population' or regexp_matches(measure, '^\d')

@@ -18,7 +18,6 @@ PROJECT_FILES = (
     "seeds",
     "tests/data",
 )
-READ_AHEAD = "read_ahead"  # In a build's workspace: the inputs, as read while dbt starts.
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the project inside the package; in a checkout it is at the root.
 BUILT_IN_PROJECT = _PACKAGE / "dbt" if (_PACKAGE / "dbt").is_dir() else _PACKAGE.parents[1]

@@ -24,7 +24,7 @@ from cohorte.study.loading import load_study
 from cohorte.study.sources import write_tables
 
 SETTINGS = {"international_migration": "residual", "regional_trajectories": "200", "folder_hypotheses": "no"}
-FORECAST = ["--select", "+population", "+population_intervals", "+stg_notes", "--indirect-selection", "empty"]
+FORECAST = ["--select", "+population", "+population_intervals", "--indirect-selection", "empty"]
 SCORING = ["--select", "source:backtest+"]
 DEFAULT_BASES = 3
 LEAST_HISTORY = 2  # Years before a base.
@@ -85,7 +85,7 @@ def forecast(
                 f"select {base_year} as base_year, * from population_intervals where sex = 'all'"
             )
             notes = results.sql(
-                f"select * replace ('base {base_year}' as topic) from staging.stg_notes "
+                f"select * replace ('base {base_year}' as topic) from inputs.notes "
                 "where topic = 'window' or topic <> 'setting' and detail like '%residual %'"
             )
     cell, observed = {"area": regions, "sex": SEXES, "age": AGES}, people.filter(scenario="observed")
@@ -151,5 +151,5 @@ def run_backtest(
         name: pl.concat(part[name] for part in [shared, *runs] if name in part) for name in shared | runs[0]
     }
     with duckdb.connect(workspace / DEFAULT_DATABASE, config=dict(OLD_FORMAT)) as connection:
-        write_tables(connection.execute("create schema backtest"), "backtest", tables)
+        write_tables(connection, "backtest", tables)
     run_dbt(project.resolve(), workspace, {}, SCORING, progress=False)

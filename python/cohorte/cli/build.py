@@ -1,5 +1,3 @@
-from contextlib import nullcontext
-
 from cohorte.cli.shared import (
     DEFAULT_DB,
     Database,
@@ -24,16 +22,12 @@ def build(
     project: Project = None,
 ) -> None:
     """Run the whole projection and its checks. The database is replaced only on success."""
-    from cohorte.building.dbt_runner import run_dbt
-    from cohorte.building.empty_stages import leave_out_empty_stages
-    from cohorte.building.read_ahead import reading_ahead
+    from cohorte.building.dbt_runner import RESULTS_ALONE, run_dbt
     from cohorte.building.swap import building
 
     options, source = study_options(inputs, edition, small_areas, overrides), project_folder(project)
-    with building(db) as workspace, nullcontext() if project else reading_ahead(options, workspace):
-        notes = run_dbt(
-            source, workspace, options.as_vars(), leave_out_empty_stages(options, source, workspace)
-        )
+    with building(db) as workspace:
+        notes = run_dbt(source, workspace, options.as_vars(), [] if project else RESULTS_ALONE)
     for note in notes:
         if not note.startswith("Warning: "):
             say(note)

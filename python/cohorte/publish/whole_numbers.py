@@ -63,7 +63,7 @@ def _counts(mart: str) -> str:
 
 
 _MOVES = f"""
-    with regions as (select area from staging.stg_areas where is_region),
+    with regions as (select area from marts.areas except select parent from marts.areas),
     rounded as (
         select * replace ({_running("moves", "origin, destination, sex, birthplace")})
         from marts.internal_migration where origin in (from regions) and destination in (from regions)

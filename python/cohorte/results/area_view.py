@@ -34,7 +34,7 @@ class AreaView(NamedTuple):
 
 def units_of(projector: Projector, area: str) -> list[str]:
     """The nation, or the regions inside the area."""
-    areas, members = projector.table("stg_areas"), projector.table("area_members").filter(area=area)["member"]
+    areas, members = projector.table("areas"), projector.table("area_members").filter(area=area)["member"]
     if members.is_empty():
         raise CohorteError(
             f"Unknown area {area!r}. Give the code of the nation, a region or an area between them."

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 
 DEFAULT_DATABASE = "cohorte.duckdb"
 OLD_FORMAT = {"storage_compatibility_version": "v1.2.0"}  # As in profiles.yml, for the drivers of BI tools.
+STEP_SCHEMAS = [
+    *("observed", "assumptions", "projection", "derived_parts", "uncertainty", "seeds", "inputs", "staging"),
+    "small_area_parts",
+]
 
 
 def identifier(name: str) -> str:
@@ -71,17 +75,21 @@ class Results:
         )
 
     def stored(self, table: str) -> pl.DataFrame:
-        """One of the pipeline's own tables, by the name of its model. It is read once."""
+        """One of the pipeline's own tables, by the name of its model or source. It is read once."""
         if table not in self._tables:
-            schemas = "'staging', 'observed', 'assumptions', 'projection', 'small_area_parts', 'uncertainty'"
+            # A source may have a mart's name. Earlier versions had the sources as models `stg_NAME`.
             found = self.sql(
-                "select table_schema from information_schema.tables where table_name = ? and table_schema in "
-                f"({schemas})",
-                table,
+                """
+                select table_schema, table_name from information_schema.tables
+                where table_name in ($1, 'stg_' || $1) and table_schema in (select unnest($2))
+                order by list_position($2, table_schema)
+                """,
+                table.removeprefix("stg_"),
+                STEP_SCHEMAS,
             )
             if found.is_empty():
                 raise CohorteError(f"The database has no table {table}. Run `cohorte build` on it.")
-            self._tables[table] = self.sql(f"from {found.item()}.{identifier(table)}")
+            self._tables[table] = self.sql("from " + ".".join(map(identifier, found.row(0))))
         return self._tables[table]
 
     def about(self, subject: str, mart: str = "") -> str:

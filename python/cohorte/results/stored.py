@@ -11,11 +11,11 @@ from cohorte.base.frames import to_frame
 from cohorte.base.notes import STORED_FORMAT
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.stages.derived_rates import SCHEMA as RATES
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
-from cohorte.study.derived_rates import SCHEMA as RATES
 
 # Settings that format 1 lacks, at the values that were then the only rule.
 FIRST_SETTINGS = {
@@ -56,7 +56,7 @@ class SecondFormat(Stored):
 
     def table(self, name: str) -> pl.DataFrame:
         stored = self.results.stored(name)
-        if name in ("stg_hypotheses", "stg_area_hypotheses"):
+        if name in ("hypotheses", "area_hypotheses"):
             return rows_frame([Row(**row, is_own=bool(row.get("area"))) for row in stored.to_dicts()])
         return _as_the_editions(stored) if name == "central_mortality" else stored
 
@@ -76,10 +76,10 @@ class FirstFormat(SecondFormat):
             "central_mortality": lambda: _as_the_editions(self.results.stored("life_expectancy_trends")),
             "settled_migrants": pl.DataFrame,
             "regional_tilts": pl.DataFrame,
-            "stg_area_hypotheses": lambda: rows_frame([]),
-            "stg_derived_rates": lambda: pl.DataFrame(schema=RATES),
-            "stg_small_areas": lambda: self.results.stored(name).clear(),
-            "stg_settings": self._settings,
+            "area_hypotheses": lambda: rows_frame([]),
+            "derived_rates": lambda: pl.DataFrame(schema=RATES),
+            "small_areas": lambda: self.results.stored(name).clear(),
+            "settings": self._settings,
             "hypothesis_starts": self._starts,
         }
         return migrations[name]() if name in migrations else super().table(name)
@@ -88,7 +88,7 @@ class FirstFormat(SecondFormat):
         return self.models().paths_for(rows, self.national_tables, meets_mean_age=False)
 
     def _settings(self) -> pl.DataFrame:
-        stored = self.results.stored("stg_settings")
+        stored = self.results.stored("settings")
         added = [(name, ALL, value, "default") for name, value in FIRST_SETTINGS.items()]
         return pl.concat([stored, pl.DataFrame(added, schema=stored.schema, orient="row")])
 
@@ -113,7 +113,7 @@ class FirstFormat(SecondFormat):
         end = read_life_tables(horizon, {"sex": SEXES}) if len(horizon) else base
         tables = with_life_expectancy(base.towards(end, weight_for(base, end, goal)), goal)
         return NationalTables(
-            settings=models.stg_settings,
+            settings=models.settings,
             base_population=models.base_population,
             paths=paths,
             fertility_rates=national_fertility(

@@ -114,7 +114,7 @@ def _as_marts(
 def _areas(table: Callable[[str], pl.DataFrame]) -> tuple[Areas, list[Area]]:
     large, small = (
         [Area(*row) for row in rows.select("area", "name", "level", "parent").rows()]
-        for rows in (table("stg_areas"), table("stg_small_areas").filter(pl.col("area") == pl.col("member")))
+        for rows in (table("areas"), table("small_areas").filter(pl.col("area") == pl.col("member")))
     )
     return Areas(large), small
 
@@ -128,7 +128,7 @@ def _rows(
     """The national rows, and the areas'."""
     (areas, small), records, base_year = _areas(table), _records(changes), settings.integer("base_year")
     own = [record for record in records if is_for_an_area(record, areas)]
-    has_households = "households" in table("stg_derived_rates")["quantity"]
+    has_households = "households" in table("derived_rates")["quantity"]
     area_rows = make_area_rows(own, True, areas, small, settings, has_households)
     rows = make_rows(
         [],
@@ -169,8 +169,8 @@ class Projector:
     def __init__(self, results: Results) -> None:
         self.stored = open_stored(results)
         self.table, self.models = self.stored.table, self.stored.models()
-        self.settings = Settings.from_frame(self.models.stg_settings)
-        self.root = self.table("stg_areas").filter("is_nation")["area"].item()
+        self.settings = Settings.from_frame(self.models.settings)
+        self.root = self.table("areas").filter("is_nation")["area"].item()
         self._nation, self._regions = lru_cache(1)(self._project_nation), lru_cache(1)(self._project_regions)
 
     def code_of(self, area: str | None) -> str:
@@ -183,7 +183,7 @@ class Projector:
         return _rows(changes, self.table, self.settings, birthplaces)
 
     def _project_nation(self, rows: tuple[Row, ...]) -> tuple[NationalTables, pl.DataFrame]:
-        others = self.table("stg_hypotheses").filter(pl.col("scenario") != NAME)
+        others = self.table("hypotheses").filter(pl.col("scenario") != NAME)
         others = others if any(row.towards for row in rows) else others.filter(scenario=CENTRAL)
         paths = self.stored.paths_for(pl.concat([others, rows_frame(rows)])).filter(scenario=NAME)
         if (start := paths["start_year"][0]) not in self.models.base_population["year"]:
@@ -221,7 +221,7 @@ class Projector:
         national, nation = self._nation(key)
         start, nothing = national.paths["start_year"][0], pl.DataFrame()
         paths = national.paths.filter(pl.col("year") >= start)
-        area_rows = pl.concat([self.table("stg_area_hypotheses").filter(scenario=CENTRAL), rows_frame(own)])
+        area_rows = pl.concat([self.table("area_hypotheses").filter(scenario=CENTRAL), rows_frame(own)])
         if area_rows.is_empty() or start != self.settings.integer("base_year"):
             frames = [
                 nation.with_columns(area=pl.lit(self.root)),
@@ -258,7 +258,7 @@ class Projector:
         base = pl.concat([base.filter("is_nation").select(inside.columns), inside])
         for message in (warnings := self._warnings(changes, paths))["message"]:
             logging.getLogger("cohorte").warning("%s", message)
-        marts = _as_marts(paths, found.accounts, base, self.table("stg_areas"), self.settings)
+        marts = _as_marts(paths, found.accounts, base, self.table("areas"), self.settings)
         return replace(
             marts,
             area_hypotheses=_of_areas(found.paths),

@@ -125,23 +125,23 @@ def area_tables(
 ) -> AreaTables:
     """`table` gives a model by its name."""
     names = (
-        "stg_small_areas",
+        "small_areas",
         "small_area_means",
-        "stg_small_area_moves",
+        "small_area_moves",
         "small_area_fertility_trends",
         "small_area_brass_lines",
     )
     areas, means, moves, trends, lines = map(table, names)
     small = SmallAreaTables(areas, means, moves, trends, lines, pl.DataFrame(), pl.DataFrame())
     return AreaTables(
-        table("stg_area_hypotheses"),
+        table("area_hypotheses"),
         table("area_members"),
         regional,
         national_fertility,
         nation,
         regions,
         small,
-        table("stg_derived_rates"),
+        table("derived_rates"),
         {},
     )
 

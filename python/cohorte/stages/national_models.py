@@ -17,7 +17,7 @@ from cohorte.stages.trial import Trial, trial_axes
 class NationalModels:
     """The models that every national projection rests on, by their names."""
 
-    stg_settings: pl.DataFrame
+    settings: pl.DataFrame
     hypothesis_paths: pl.DataFrame = field(default_factory=pl.DataFrame)  # Empty while they are being made.
     hypothesis_starts: pl.DataFrame
     base_population: pl.DataFrame
@@ -35,7 +35,7 @@ class NationalModels:
         self, national: NationalTables, table: Callable[[str], pl.DataFrame]
     ) -> RegionalTables:
         return RegionalTables(
-            settings=self.stg_settings,
+            settings=self.settings,
             base_population=self.base_population,
             paths=national.paths,
             fertility_rates=table("regional_fertility"),
@@ -48,7 +48,7 @@ class NationalModels:
 
     def tables_for(self, paths: pl.DataFrame) -> NationalTables:
         return NationalTables(
-            self.stg_settings,
+            self.settings,
             self.base_population,
             paths,
             national_fertility(
@@ -77,7 +77,7 @@ class NationalModels:
             return Trial(tables, fertility._replace(meets_mean_age=meets_mean_age), axes)
 
         return hypothesis_paths(
-            self.stg_settings,
+            self.settings,
             rows,
             self.hypothesis_starts,
             self.central_mortality,

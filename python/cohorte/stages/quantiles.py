@@ -95,7 +95,7 @@ def quantile_frame(
     `steered` has the central accounts if areas have hypotheses in them. `derived` has the central quantities,
     and with no quantity the population.
     """
-    settings = Settings.from_frame(models.stg_settings)
+    settings = Settings.from_frame(models.settings)
     first_year = settings.integer("base_year")
     nation = labels(models.base_population.filter("is_nation"), "area")
     is_steered = steered is not None and len(steered) > 0

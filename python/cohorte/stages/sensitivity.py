@@ -17,11 +17,9 @@ def sensitivity_populations(models: NationalModels) -> pl.DataFrame:
 
     The change grows in a straight line from nothing. For life expectancy it is 10% of the gain.
     """
-    wanted = Settings.from_frame(models.stg_settings).text("sensitivity_scenarios").split()
+    wanted = Settings.from_frame(models.settings).text("sensitivity_scenarios").split()
     paths = models.hypothesis_paths.filter(pl.col("scenario").str.to_lowercase().is_in([CENTRAL, *wanted]))
-    moves = pl.DataFrame(
-        {"moved": [*MOVED, INTENSITY if is_by_intensity(models.stg_settings) else "emigration"]}
-    )
+    moves = pl.DataFrame({"moved": [*MOVED, INTENSITY if is_by_intensity(models.settings) else "emigration"]})
     moves = moves.join(pl.DataFrame({"change": [-SENSITIVITY, SENSITIVITY]}), how="cross")
     year, value, start = pl.col("year"), pl.col("value"), pl.col("start_year")
     path = ["scenario", "moved", "change", "hypothesis", "sex", "birthplace"]

@@ -44,7 +44,7 @@ SERIES = ["hypothesis", "sex", "birthplace"]
 class UncertaintyTables(NamedTuple):
     """Models, by their names."""
 
-    stg_hypotheses: pl.DataFrame
+    hypotheses: pl.DataFrame
     area_members: pl.DataFrame
     uncertainty_processes: pl.DataFrame
     national_accounts: pl.DataFrame
@@ -129,7 +129,7 @@ def _grids(models: NationalModels, paths: pl.DataFrame, years: list[int]) -> tup
         "age": MOTHER_AGES,
     }
     fertility = cohort_fertility_rates(
-        to_array(rates, "fertility_rate", axes), older_cohort_weight(models.stg_settings)
+        to_array(rates, "fertility_rate", axes), older_cohort_weight(models.settings)
     )
     goal = (
         to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", {"year": years, "sex": SEXES})
@@ -140,7 +140,7 @@ def _grids(models: NationalModels, paths: pl.DataFrame, years: list[int]) -> tup
 
 
 def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: bool) -> Setup:
-    settings = Settings.from_frame(models.stg_settings)
+    settings = Settings.from_frame(models.settings)
     paths = models.hypothesis_paths.filter(scenario=CENTRAL)
     years = labels(paths, "year")
     tables, runs = models.tables_for(paths), {"year": years, "scenario": [CENTRAL]}
@@ -153,7 +153,7 @@ def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: b
     fitted = given.uncertainty_processes.sort("position")
     spread = np.full((len(years), len(fitted)), np.nan)
     if settings.text("uncertainty_source") == "experts":
-        spread = _experts_spread(fitted.select(SERIES).rows(), given.stg_hypotheses, paths, np.array(years))
+        spread = _experts_spread(fitted.select(SERIES).rows(), given.hypotheses, paths, np.array(years))
     regions = None
     if with_regions:
         codes = labels(given.brass_trends, "area")
@@ -197,7 +197,7 @@ def trajectory_quantiles(
     steered: pl.DataFrame | None = None,
     derived: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
-    settings = Settings.from_frame(models.stg_settings)
+    settings = Settings.from_frame(models.settings)
     regional = settings.integer("regional_trajectories") if len(given.brass_trends) else 0
     national = max(settings.integer("trajectories"), regional)
     if not national:

@@ -1,4 +1,4 @@
-"""A study: an input folder and an edition, read, checked and completed. The staging models show its parts."""
+"""A study: an input folder and an edition, read, checked and completed."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -46,7 +46,7 @@ from cohorte.register.residual import add_residual_migration
 from cohorte.register.small_areas import SmallAreas, complete_small_areas
 from cohorte.sample.comarcas import sample_small_areas
 from cohorte.sample.spain import SAMPLE_WARNING, sample_folder
-from cohorte.study.derived_rates import derived_rates
+from cohorte.study.stated_rates import stated_rates
 from cohorte.study.stated_rows import area_rows_of, check_together, national_rows, own_rows
 
 # Held flows would drain a country with no net inflow. At this ratio even the low scenario has one.
@@ -68,7 +68,8 @@ class Study:
     doubts: list[Doubt]
     day: Day
     area_rows: list[Row]
-    derived_rates: pl.DataFrame
+    stated_rates: pl.DataFrame
+    derived_totals: pl.DataFrame
 
 
 class StudyError(InputError):
@@ -312,7 +313,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             area_rows = area_rows_of(folder, edition, settings, small_areas.folder.small)
             rows = with_their_scenarios(rows, area_rows, register.base_year)
             check_together(settings, rows, register)
-            rates, derived_notes = derived_rates(folder.derived, register, settings)
+            rates, totals, derived_notes = stated_rates(folder.derived, register, settings)
     if folder.problems:
         raise StudyError(folder)
     outside = outside_projections(
@@ -343,4 +344,5 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         day,
         area_rows,
         rates,
+        totals,
     )

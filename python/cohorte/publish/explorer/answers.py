@@ -40,8 +40,8 @@ class Answers:
                 "The explorer needs a projection, and this database has none. Run `cohorte build`."
             )
         self.results, self.projector = results, results.projector
-        self.regions = labels(self.projector.table("stg_areas").filter("is_region"), "area")
-        self.rates = self.projector.table("stg_derived_rates").filter(is_observed=False)
+        self.regions = labels(self.projector.table("areas").filter("is_region"), "area")
+        self.rates = self.projector.table("derived_rates").filter(is_observed=False)
         self._stored, self._own = lru_cache(4)(self._stored_accounts), lru_cache(1)(self._own_accounts)
         self._stored_view = lru_cache(64)(lambda scenario, area: self._view(self._stored(scenario), area))
 

@@ -1,1 +1,0 @@
-select {{ vars_as_json(["inputs", "edition", "small_areas", "settings"]) }} as options

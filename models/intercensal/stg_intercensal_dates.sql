@@ -1,1 +1,0 @@
-select * from {{ input_table("intercensal_dates", "read_censuses") }}

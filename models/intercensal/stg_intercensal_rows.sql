@@ -1,1 +1,0 @@
-select * from {{ input_table("intercensal_rows", "read_censuses") }}
