@@ -11,6 +11,6 @@ def model(dbt, session):
         fertility_age_trends=dbt.ref("fertility_age_trends").pl(),
         central_mortality=dbt.ref("central_mortality").pl(),
         migration_calendars=dbt.ref("migration_calendars").pl(),
-        settled_migrants=dbt.ref("settled_migrants").pl(),
+        past_immigrants=dbt.ref("past_immigrants").pl(),
     )
     return models.paths_for(dbt.source("inputs", "hypotheses").pl())

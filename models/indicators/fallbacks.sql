@@ -24,7 +24,7 @@ with
         from {{ ref("mortality_age_trends") }}
         union all
         select 'net migration', area, is_bounded
-        from {{ ref("regional_tilts") }}
+        from {{ ref("regional_attractiveness") }}
         union all
         select parameter || ' of small areas', area, is_bounded
         from small_area_fits

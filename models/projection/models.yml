@@ -28,10 +28,10 @@ models:
       One row per scenario, hypothesis moved, direction, sex, birthplace and age: the population at the
       horizon.
       Method: counterfactuals.md.
-  - name: regional_tilts
+  - name: regional_attractiveness
     description: >-
-      One row per year and region: the log of the factor by which it draws more immigrants and loses fewer
-      people, to meet its forecast net migration.
+      One row per year and region: the factor that multiplies its share of immigrants and divides its
+      out-migration rates, so that it meets its forecast net migration.
       Method: forecast.md, Migration.
   - name: area_projections
     description: >-

@@ -11,7 +11,7 @@ def model(dbt, session):
             fertility_rates=dbt.ref("national_fertility").pl(),
             life_tables=dbt.ref("national_life_tables").pl(),
             calendars=dbt.ref("migration_calendars").pl(),
-            settled_migrants=dbt.ref("settled_migrants").pl(),
+            past_immigrants=dbt.ref("past_immigrants").pl(),
             starts=dbt.ref("hypothesis_starts").pl(),
         )
     )

@@ -12,7 +12,7 @@ def model(dbt, session):
         brass_trends=dbt.ref("brass_trends").pl(),
         patterns=dbt.ref("regional_migration_patterns").pl(),
         destinations=dbt.ref("destination_coefficients").pl(),
-        tilts=dbt.ref("regional_tilts").pl(),
+        attractiveness=dbt.ref("regional_attractiveness").pl(),
     )
     starts = dbt.ref("scenario_starts").pl()
     scenarios = sorted(starts.filter("is_regional")["scenario"])

@@ -172,7 +172,7 @@ sources:
           - { name: status, data_type: varchar, description: "What became of it, such as `read`, `estimated` or `assumed`." }
           - { name: value, data_type: varchar, description: "Its value, checksum or years." }
           - { name: detail, data_type: varchar, description: "A sentence for the reader." }
-      - name: doubts
+      - name: input_warnings
         description: One row per doubt about the inputs.
         columns:
           - { name: topic, data_type: varchar, description: "The kind of doubt." }

@@ -13,7 +13,7 @@ def model(dbt, session):
         fertility_age_trends=dbt.ref("fertility_age_trends").pl(),
         central_mortality=dbt.ref("central_mortality").pl(),
         migration_calendars=dbt.ref("migration_calendars").pl(),
-        settled_migrants=dbt.ref("settled_migrants").pl(),
+        past_immigrants=dbt.ref("past_immigrants").pl(),
     )
     given = UncertaintyTables(
         hypotheses=dbt.source("inputs", "hypotheses").pl(),
@@ -25,7 +25,7 @@ def model(dbt, session):
         regional_migration_patterns=dbt.ref("regional_migration_patterns").pl(),
         destination_coefficients=dbt.ref("destination_coefficients").pl(),
         regional_volatility=dbt.ref("regional_volatility").pl(),
-        regional_tilts=dbt.ref("regional_tilts").pl(),
+        regional_attractiveness=dbt.ref("regional_attractiveness").pl(),
     )
-    steered = dbt.ref("area_projections").filter("part = 'accounts' and scenario = 'central'").pl()
-    return trajectory_quantiles(models, given, steered, dbt.ref("central_quantities").pl())
+    constrained = dbt.ref("area_projections").filter("part = 'accounts' and scenario = 'central'").pl()
+    return trajectory_quantiles(models, given, constrained, dbt.ref("central_quantities").pl())

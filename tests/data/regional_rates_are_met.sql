@@ -80,11 +80,7 @@ with
     ),
 
     levels as (
-        select
-            scenario,
-            year,
-            value as internal_level,
-            0.05 * (year - {{ setting("base_year") }} + 1) as most_tilt
+        select scenario, year, value as internal_level
         from {{ ref("hypotheses") }}
         where hypothesis = 'internal_migration_level'
     ),
@@ -97,7 +93,7 @@ with
             exposure
             * internal_rate
             * internal_level
-            * exp(- least(greatest(coalesce(tilt, 0), - most_tilt), most_tilt)) as expected_internal_out,
+            / coalesce(internal_attractiveness, 1) as expected_internal_out,
             coalesce(mothers.children, 0) as children,
             exposure * coalesce(fertility_rate, 0) as expected_children,
             deaths,
@@ -106,14 +102,14 @@ with
             exposure
             * emigration_differential
             * emigration_calendar
-            * exp(- coalesce(tilt, 0)) as expected_emigration
+            / coalesce(attractiveness, 1) as expected_emigration
         from accounts
         inner join levels using (scenario, year)
         inner join {{ ref("regional_migration_patterns") }} using (area, sex, birthplace, cohort_age)
         inner join mortality using (scenario, year, area, sex, cohort_age)
         inner join
             (select {{ cell }}, has_national_rates from {{ ref("regional_accounts") }}) using ({{ cell }})
-        left join {{ ref("regional_tilts") }} using (year, area)
+        left join {{ ref("regional_attractiveness") }} using (year, area)
         left join fertility using (year, area, sex, birthplace, cohort_age)
         left join mothers using ({{ cell }})
     ),

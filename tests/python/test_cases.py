@@ -22,7 +22,7 @@ def test_every_layout_gives_the_same_people_and_events(case):
         assert cube("population", year).sum(axis=(0, 1, 2))[:80].min() > 500
     assert (cube("births", 2021).sum(), cube("deaths", 2021).sum()) == pytest.approx((2000, 2070))
     assert found.day == ((7, 1) if case == "mid_year_dates" else (1, 1))
-    assert found.doubts == []
+    assert found.warnings == []
 
 
 def test_ages_across_with_a_code_and_a_name():

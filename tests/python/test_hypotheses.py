@@ -109,7 +109,7 @@ def test_net_migration_is_met_where_emigrants_ages_follow_the_settled(data, tmp_
         "regional_horizon_years=0",
     ]
     with built(folder, *(part for setting in settings for part in ("--set", setting))) as results:
-        assert not results.stored("settled_migrants").is_empty()
+        assert not results.stored("past_immigrants").is_empty()
         net = indicator(results, "net_migration", Study(results).root)
         assert list(net.values())[5:] == pytest.approx([30_000] * 7, abs=0.01)
 
@@ -129,9 +129,9 @@ def test_the_tutorials_hypotheses_need_no_note(tmp_path):
 
     def notes(text):
         return [
-            doubt.message
-            for doubt in study(write(folder, hypotheses=text)).doubts
-            if "hypothesis" in doubt.topic
+            warning.message
+            for warning in study(write(folder, hypotheses=text)).warnings
+            if "hypothesis" in warning.topic
         ]
 
     assert "net_migration" in rows and notes(rows) == []

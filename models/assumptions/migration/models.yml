@@ -43,7 +43,7 @@ models:
     description: >-
       One row per region, sex, birthplace and cohort: all that is held constant about its migration.
       Method: method.md, International migration and Internal migration (INE 2022, sections 5 and 6).
-  - name: settled_migrants
+  - name: past_immigrants
     description: >-
       One row per sex and age: the share of the base population that has immigrated. Empty unless
       emigrant_ages is settled.

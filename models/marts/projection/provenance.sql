@@ -109,7 +109,7 @@ select
         'Those who have immigrated are estimated from each cohort''s past gains, within 0 and 90% of it, and leave this many times more readily.',
         'The calendars are held: following those who have immigrated needs population and deaths for the last 20 years.'
     )
-from {{ ref("settled_migrants") }}
+from {{ ref("past_immigrants") }}
 having
     {{ setting("emigrant_ages", "varchar") }} = 'settled'
     and not {{ is_closed() }}

@@ -101,7 +101,7 @@ with
     )
 
 select *
-from {{ source("inputs", "doubts") }}
+from {{ source("inputs", "input_warnings") }}
 union all
 select distinct 'hypothesis path', {{ the_nation() }}, year, warning
 from {{ ref("hypothesis_paths") }}

@@ -19,8 +19,8 @@ class Note(NamedTuple):
     detail: str = ""
 
 
-class Doubt(NamedTuple):
-    """What a demographer would doubt. The message has the figure and its likely cause."""
+class WarningRow(NamedTuple):
+    """A row of `marts.warnings`. The message has the figure and its likely cause."""
 
     topic: str
     area: str | None
@@ -28,9 +28,9 @@ class Doubt(NamedTuple):
     message: str
 
 
-def doubts_frame(doubts: Iterable[Doubt]) -> pl.DataFrame:
+def warnings_frame(warnings: Iterable[WarningRow]) -> pl.DataFrame:
     schema = {"topic": pl.String, "area": pl.String, "year": pl.Int32, "message": pl.String}
-    return pl.DataFrame(list(doubts), schema=schema, orient="row")
+    return pl.DataFrame(list(warnings), schema=schema, orient="row")
 
 
 def notes_frame(notes: Iterable[Note]) -> pl.DataFrame:

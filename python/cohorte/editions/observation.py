@@ -8,7 +8,7 @@ import polars as pl
 
 from cohorte.base.axes import ALL, FLOWS
 from cohorte.base.errors import InputError
-from cohorte.base.notes import Doubt, Note, year_spans
+from cohorte.base.notes import Note, WarningRow, year_spans
 from cohorte.editions.settings import Settings
 from cohorte.editions.windows import Window
 from cohorte.register.internal_balance import add_moves_from_balance, years_with_balance
@@ -111,7 +111,9 @@ def fill_internal_windows(register: Register, settings: Settings) -> None:
     add_moves_from_balance(register, sorted(wanted.intersection(possible)), flows)
 
 
-def _stale_windows(register: Register, settings: Settings, ends: dict[str, tuple[str, int]]) -> list[Doubt]:
+def _stale_windows(
+    register: Register, settings: Settings, ends: dict[str, tuple[str, int]]
+) -> list[WarningRow]:
     """One for each measure whose windows end years before they were meant to.
 
     `ends` has their last years.
@@ -124,7 +126,7 @@ def _stale_windows(register: Register, settings: Settings, ends: dict[str, tuple
         if meant.among(range(1800, register.base_year))[-1] >= last + STALE_YEARS:
             stale[measure, last].append(name)
     return [
-        Doubt(
+        WarningRow(
             "stale window",
             None,
             last,
@@ -139,7 +141,7 @@ def _stale_windows(register: Register, settings: Settings, ends: dict[str, tuple
 
 def choose_windows(
     register: Register, settings: Settings, part_years: pl.DataFrame
-) -> tuple[dict[str, list[int]], list[Note], list[Doubt]]:
+) -> tuple[dict[str, list[int]], list[Note], list[WarningRow]]:
     windows, notes, problems, ends = {}, [], {}, {}
     for name, (measure, existing) in _existing_years(register, settings, part_years).items():
         asked = settings.text(name)

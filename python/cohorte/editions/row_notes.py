@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from cohorte.base.axes import ALL, CENTRAL, FLOWS
-from cohorte.base.notes import Doubt, Note
+from cohorte.base.notes import Note, WarningRow
 from cohorte.editions.hypotheses import EVERY_YEAR, Row
 from cohorte.editions.settings import Settings
 
@@ -81,7 +81,8 @@ def reading_notes(
     return list(notes.values())
 
 
-def as_doubts(notes: Sequence[Note]) -> list[Doubt]:
+def as_warnings(notes: Sequence[Note]) -> list[WarningRow]:
     return [
-        Doubt(f"hypothesis {note.status}", None, None, f"{note.subject}: {note.detail}") for note in notes
+        WarningRow(f"hypothesis {note.status}", None, None, f"{note.subject}: {note.detail}")
+        for note in notes
     ]

@@ -46,7 +46,7 @@ class Goal(NamedTuple):
         return self._replace(**yearly, describe=lambda year: self.describe(year + years))
 
 
-class Yardsticks(NamedTuple):
+class StandardRates(NamedTuple):
     life_tables: LifeTable  # year, sex, age: the nation's
     fertility: Array  # year, birthplace, mother's age: the nation's
     older_weight: float
@@ -80,18 +80,23 @@ def life_expectancies(area: Accounts, nation: LifeTable) -> Array:
 
 
 def measure(
-    goal: Goal, accounts: Accounts, year: int, yardsticks: Yardsticks, pairs: Pairs | None, pair_factor: Array
+    goal: Goal,
+    accounts: Accounts,
+    year: int,
+    standard: StandardRates,
+    pairs: Pairs | None,
+    pair_factor: Array,
 ) -> float:
     """As the marts do."""
     own = Accounts(*(column[goal.inside].sum(axis=0) * goal.cells[..., None] for column in accounts))
     if goal.hypothesis == "tfr":
-        found: float = total_fertility(own, yardsticks.fertility[year], yardsticks.older_weight)
+        found: float = total_fertility(own, standard.fertility[year], standard.older_weight)
     elif goal.hypothesis == "life_expectancy_at_birth":
-        nation = LifeTable(*(each[year] for each in yardsticks.life_tables))
+        nation = LifeTable(*(each[year] for each in standard.life_tables))
         found = life_expectancies(own, nation)[-1 if goal.sexes.all() else goal.sexes.argmax()]
     elif goal.hypothesis == "dwellings":
-        assert yardsticks.headship is not None
-        found = _new_households(goal, accounts, yardsticks.headship[year : year + 2, goal.inside]) / (
+        assert standard.headship is not None
+        found = _new_households(goal, accounts, standard.headship[year : year + 2, goal.inside]) / (
             1 - goal.vacancy[year]
         )
     elif goal.hypothesis == "population":

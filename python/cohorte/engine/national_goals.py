@@ -18,7 +18,7 @@ from cohorte.demography.life_table import LIFE_EXPECTANCY_SLOPE, LifeTable, coho
 from cohorte.engine import step
 from cohorte.engine.flows import Levels, Profiles
 from cohorte.engine.nation import NationalAssumptions, one_year
-from cohorte.engine.settled import Settled, SettledShare
+from cohorte.engine.past_immigrants import PastImmigrants, PastImmigrantShare
 from cohorte.engine.step import Accounts
 
 IN_PERSONS = ("immigration", "emigration", "net_migration")
@@ -51,7 +51,7 @@ class Nation(NamedTuple):
     sex_shares: Levels  # Of a flow that is zero. Ones for an intensity.
     profiles: Profiles
     is_intensity: bool
-    settled: Settled | None
+    past_immigrants: PastImmigrants | None
 
 
 class NationalGoal(NamedTuple):
@@ -86,8 +86,15 @@ def _linear(name: str, each: Array, level: Array, least: Array | float, most: Ar
 
 
 class _Year:
-    def __init__(self, nation: Nation, year: int, population: Array, settled: SettledShare | None) -> None:
-        self.nation, self.year, self.population, self.settled = nation, year, population, settled
+    def __init__(
+        self, nation: Nation, year: int, population: Array, past_immigrants: PastImmigrantShare | None
+    ) -> None:
+        self.nation, self.year, self.population, self.past_immigrants = (
+            nation,
+            year,
+            population,
+            past_immigrants,
+        )
         self.stated = Inputs(*(each[year] for each in nation.inputs))
         self.table = LifeTable(*(column[year] for column in nation.life_tables))
         self.at_risk = (nation.profiles.emigration * population[0]).sum(axis=-1)
@@ -170,8 +177,8 @@ class _Year:
         self.schedule = inputs.tfr[:, None] * calendar
         self.changed_table = self.table.with_hazard_times(np.exp(inputs.log_hazard))
         flows = nation.profiles.applied(Levels(inputs.immigration[None], inputs.emigration[None]))
-        if self.settled:
-            flows["emigration_calendar"] = self.settled.calendar(flows["emigration_calendar"])
+        if self.past_immigrants:
+            flows["emigration_calendar"] = self.past_immigrants.calendar(flows["emigration_calendar"])
         assumptions = NationalAssumptions(
             fertility_rate=cohort_fertility_rates(self.schedule, nation.older_weight)[None],
             male_share=nation.male_share[year][None],
@@ -251,17 +258,19 @@ def unmet(what: str, value: float, nearest: float, others: str) -> str:
 
 def meet(nation: Nation, goals: Sequence[NationalGoal]) -> Solution:
     population, slopes, found = nation.base[None], np.eye(len(goals)), []
-    settled = SettledShare(nation.base, nation.settled) if nation.settled else None
+    past_immigrants = (
+        PastImmigrantShare(nation.base, nation.past_immigrants) if nation.past_immigrants else None
+    )
     calendars = nation.fertility.rates(
         np.ones(nation.variance.shape), nation.inputs.mean_age, nation.variance
     )
     for year, calendar in enumerate(calendars):
         inputs, accounts, reached = _solve_year(
-            _Year(nation, year, population, settled), goals, calendar, slopes
+            _Year(nation, year, population, past_immigrants), goals, calendar, slopes
         )
         population = step.checked_end(accounts, year)
-        if settled:
-            settled.advance(accounts, population)
+        if past_immigrants:
+            past_immigrants.advance(accounts, population)
         found.append((*inputs, reached, population.sum()))
     *columns, all_reached, totals = map(np.stack, zip(*found, strict=True))
     return Solution(Inputs(*columns), all_reached, totals)

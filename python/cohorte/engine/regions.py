@@ -12,14 +12,14 @@ from cohorte.engine.consistency import consistent, scalable
 from cohorte.engine.moves import MOST_DENSE_REGIONS, Moves, Pairs, rates_by_origin
 from cohorte.engine.step import Accounts
 
-# Habits of moving within a country change slowly, so the tilt on them is at most this much for each year
-# ahead.
-INTERNAL_TILT_A_YEAR = 0.05
+# Habits of moving within a country change slowly. This caps the log of the factor on them, per year ahead.
+INTERNAL_CHANGE_A_YEAR = 0.05
 
 
-def internal_tilts(tilts: Array) -> Array:
-    most = INTERNAL_TILT_A_YEAR * np.arange(1, len(tilts) + 1)[:, None]
-    return np.clip(tilts, -most, most)
+def internal_attractiveness(attractiveness: Array) -> Array:
+    """The part of it that acts on moves within the country. Axes (year, region)."""
+    most = np.exp(INTERNAL_CHANGE_A_YEAR * np.arange(1, len(attractiveness) + 1))[:, None]
+    return np.clip(attractiveness, 1 / most, most)
 
 
 class RegionalAssumptions(NamedTuple):
@@ -34,15 +34,13 @@ class RegionalAssumptions(NamedTuple):
     internal_factor: Array  # year, origin: on the internal rates, whose level does count
     emigration_factor: Array | None = None  # year, region
 
-    def tilted(self, tilts: Array) -> "RegionalAssumptions":
-        """A region with a tilt above zero draws more of the nation's immigrants, and fewer people leave
-        it.
-        """
-        pull = np.exp(tilts)
+    def with_attractiveness(self, attractiveness: Array) -> "RegionalAssumptions":
+        """It multiplies a region's share of immigrants, and divides its out-migration rates."""
+        emigration_factor = 1 if self.emigration_factor is None else self.emigration_factor
         return self._replace(
-            immigration_factor=self.immigration_factor * pull,
-            internal_factor=self.internal_factor / np.exp(internal_tilts(tilts)),
-            emigration_factor=(1 if self.emigration_factor is None else self.emigration_factor) / pull,
+            immigration_factor=self.immigration_factor * attractiveness,
+            internal_factor=self.internal_factor / internal_attractiveness(attractiveness),
+            emigration_factor=emigration_factor / attractiveness,
         )
 
 

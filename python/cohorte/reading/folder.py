@@ -12,7 +12,7 @@ from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow
 from cohorte.base.files import checksum
 from cohorte.base.limits import FILE_BYTES
-from cohorte.base.notes import Doubt, Note
+from cohorte.base.notes import Note, WarningRow
 from cohorte.base.words import fold, key
 from cohorte.reading import derived_tables, model_tables
 from cohorte.reading.areas import Areas
@@ -68,7 +68,7 @@ class Folder:
     unreadable: set[str] = field(default_factory=set)  # Measures that have a file with problems.
     notes: list[Note] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    warnings: list[WarningRow] = field(default_factory=list)
     derived: dict[str, list[FileRow]] = field(default_factory=dict)  # By quantity.
     is_unnamed: bool = False  # Nothing in it says what place it is of.
 
@@ -263,7 +263,7 @@ def _read_table(folder: Folder, item: Grid | LongTable, spec: TableSpec) -> None
         )
     folder.tables.append(table)
     folder.ignored[table.source] = table.ignored
-    folder.doubts += [Doubt("reading", None, None, doubt) for doubt in table.doubts]
+    folder.warnings += [WarningRow("reading", None, None, warning) for warning in table.warnings]
 
 
 def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: Collection[str] = ()) -> None:
@@ -321,7 +321,9 @@ def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: 
             and not measure_in_name(source.removeprefix(path.name).strip(" ()"))
         ):
             folder.unused[source] = "it is laid out unlike the sheets that are read, and is not understood"
-            folder.doubts.append(Doubt("reading", None, None, f"A sheet is left out. {failure.problems[0]}"))
+            folder.warnings.append(
+                WarningRow("reading", None, None, f"A sheet is left out. {failure.problems[0]}")
+            )
         else:
             folder.problems += failure.problems
             folder.unreadable.add(declared or "")

@@ -9,7 +9,7 @@ import polars as pl
 
 from cohorte.base.errors import some_of
 from cohorte.base.file_rows import FileRow
-from cohorte.base.notes import Doubt, Note
+from cohorte.base.notes import Note, WarningRow
 from cohorte.reading.areas import Area, Areas, make_areas
 from cohorte.reading.folder import Folder, own_files_of, read_tables
 from cohorte.reading.own_files import read_own_file
@@ -68,7 +68,7 @@ def read_folder(directory: Path, spain: Sequence[FileRow], kept: Sequence[str] =
     folder = read(areas := make_areas(spain))
     covered = {leaf for code in _sizes(folder).keys() - {areas.root} for leaf in areas.leaves_in[code]}
     named, root = Counter[str](), Area(areas.root, UNNAMED, "country", None)
-    if len(covered) < MOSTLY * len(areas.leaves) and (covered or folder.problems or folder.doubts):
+    if len(covered) < MOSTLY * len(areas.leaves) and (covered or folder.problems or folder.warnings):
         named = _sizes(read(Areas([root], takes_any=True)))
         named.pop(root.code, None)
     is_spanish = sum(areas.knows(label) for label in named) >= MOSTLY * len(areas.leaves)
@@ -80,7 +80,7 @@ def read_folder(directory: Path, spain: Sequence[FileRow], kept: Sequence[str] =
                 f"{some_of(regions)}. The whole is {folder.areas.by_code[folder.areas.root].name}. If that "
                 "is wrong, or one holds another, list them in areas.csv."
             )
-            folder.doubts.append(Doubt("reading", None, None, message))
+            folder.warnings.append(WarningRow("reading", None, None, message))
     else:
         folder.is_unnamed = (
             not covered and not named and not any("area" in table.labels for table in folder.tables)

@@ -234,7 +234,7 @@ def _event_periods(table: Table, day: tuple[int, int] | None) -> list[Period]:
     if split := [period for period in periods if period.first_month > period.last_month]:
         table.notes.append(f"its years are twelve months from {split[0].start:%B}")
     elif len(starts) == 1 == len(periods):
-        table.doubts.append(
+        table.warnings.append(
             f"{table.source}: {periods[0]} is read as the sum of two years. If it is twelve months, state "
             "their "
             "last `day` in tables.csv."
@@ -275,7 +275,7 @@ def _values(long: LongTable, table: Table, spec: TableSpec, is_kept: pl.Series) 
             cells = cells.zip_with(~is_dash, pl.Series(["0"]))
             table.notes.append(f"its {readable(is_dash.sum())} dashes are zeros")
         elif not spec.dash:
-            table.doubts.append(
+            table.warnings.append(
                 f"{long.source} has {readable(is_dash.sum())} dashes, which are taken as missing. If they "
                 f"are zeros: {spec.cure('dash', 'zero')}."
             )
@@ -367,7 +367,7 @@ def interpret(
             and texts[0][:1].isalpha()
             and not general_label(texts[0])
         ):
-            table.doubts.append(
+            table.warnings.append(
                 f"{long.source} is for {texts[0]!r}, which is not among the areas. It is taken for "
                 f"{areas.by_code[areas.root].name}."
             )

@@ -22,7 +22,7 @@ class Table:
     labels: dict[str, list[Any]]
     frame: pl.DataFrame
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)  # The headers of the columns that change nothing.
 
     @property

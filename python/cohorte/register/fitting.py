@@ -11,7 +11,7 @@ from cohorte.register.margin import Margin
 
 SHAPING_SWEEPS = 20
 MOST_SWEEPS = 400
-SETTLED = 1e-4  # Persons in any cell.
+CONVERGED = 1e-4  # Persons in any cell.
 # A zero in a table that only lends a shape must not rule out what a table of counts has seen.
 FLOOR = 1e-6
 LARGEST_SMOOTH_STEP = 1.5  # Log of a factor.
@@ -105,14 +105,14 @@ class Fit:
                 float(factor.flat[0]) if kept is None else margin.spread(factor, 1)
             )
 
-    def _sweep_until_settled(self, margins: Sequence[Margin], sweeps: int, smoothly: bool) -> None:
+    def _sweep_until_converged(self, margins: Sequence[Margin], sweeps: int, smoothly: bool) -> None:
         interpolations = [self._interpolation(margin) if smoothly else None for margin in margins]
         is_one_step = len(margins) == 1 and interpolations[0] is None
         for _ in range(1 if is_one_step else sweeps):
             before = None if is_one_step else self.cubes.copy()
             for margin, interpolation in zip(margins, interpolations, strict=True):
                 self.approach(margin, interpolation)
-            if before is not None and np.abs(self.cubes - before).max() < SETTLED:
+            if before is not None and np.abs(self.cubes - before).max() < CONVERGED:
                 return
 
     def run(self, margins: Sequence[Margin], incomplete: Sequence[Margin] = ()) -> None:
@@ -122,17 +122,17 @@ class Fit:
         `incomplete` are the margins that have missing values.
         """
         for pattern in (margin for margin in margins if margin.use == "pattern"):
-            self._sweep_until_settled([pattern], SHAPING_SWEEPS, smoothly=True)
+            self._sweep_until_converged([pattern], SHAPING_SWEEPS, smoothly=True)
             self._clear(pattern)
         for margin in incomplete:
             self.level_missing(margin)
         binding = [margin for margin in margins if margin.use != "pattern"]
         counts = [margin for margin in binding if margin.use == "counts"]
         if len(counts) < len(binding) or any(self._interpolation(margin) is not None for margin in counts):
-            self._sweep_until_settled(binding, SHAPING_SWEEPS, smoothly=True)
+            self._sweep_until_converged(binding, SHAPING_SWEEPS, smoothly=True)
         counted = {year for margin in counts for year in margin.years}
         final = [
             margin for margin in binding if margin.use == "counts" or not counted.issuperset(margin.years)
         ]
         if final:
-            self._sweep_until_settled(final, MOST_SWEEPS, smoothly=False)
+            self._sweep_until_converged(final, MOST_SWEEPS, smoothly=False)

@@ -74,8 +74,8 @@ class FirstFormat(SecondFormat):
     def table(self, name: str) -> pl.DataFrame:
         migrations: dict[str, Callable[[], pl.DataFrame]] = {
             "central_mortality": lambda: _as_the_editions(self.results.stored("life_expectancy_trends")),
-            "settled_migrants": pl.DataFrame,
-            "regional_tilts": pl.DataFrame,
+            "past_immigrants": pl.DataFrame,
+            "regional_attractiveness": pl.DataFrame,
             "area_hypotheses": lambda: rows_frame([]),
             "derived_rates": lambda: pl.DataFrame(schema=RATES),
             "small_areas": lambda: self.results.stored(name).clear(),
@@ -125,7 +125,7 @@ class FirstFormat(SecondFormat):
             ),
             life_tables=to_frame({**axes, "age": AGES}, **tables._asdict()),
             calendars=models.migration_calendars,
-            settled_migrants=models.settled_migrants,
+            past_immigrants=models.past_immigrants,
             starts=models.hypothesis_starts,
         )
 

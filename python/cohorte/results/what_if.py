@@ -12,11 +12,11 @@ from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import CohorteError, InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.frames import birthplaces_in
-from cohorte.base.notes import Doubt, doubts_frame
+from cohorte.base.notes import WarningRow, warnings_frame
 from cohorte.editions.area_rows import is_for_an_area, make_area_rows, with_their_scenarios
 from cohorte.editions.combining import for_emigration_by, make_rows
 from cohorte.editions.hypotheses import Row, rows_frame
-from cohorte.editions.row_notes import as_doubts, reading_notes
+from cohorte.editions.row_notes import as_warnings, reading_notes
 from cohorte.editions.settings import Settings
 from cohorte.reading.areas import Area, Areas
 from cohorte.reading.numbers import exact
@@ -239,9 +239,9 @@ class Projector:
         rows, own = self._rows(changes)
         has_moves = not self.table("destination_coefficients").is_empty()
         on_paths = paths.select("year", "warning").drop_nulls().unique(maintain_order=True)
-        return doubts_frame(
-            [Doubt(PATH_TOPIC, self.root, *each) for each in on_paths.rows()]
-            + as_doubts(reading_notes(rows + own, self.settings, has_moves, is_regional=True))
+        return warnings_frame(
+            [WarningRow(PATH_TOPIC, self.root, *each) for each in on_paths.rows()]
+            + as_warnings(reading_notes(rows + own, self.settings, has_moves, is_regional=True))
         )
 
     def what_if(self, changes: Sequence[Change], regions: bool) -> WhatIf:

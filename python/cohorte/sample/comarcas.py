@@ -57,8 +57,8 @@ def sample_small_areas(register: Register, seeds: Seeds) -> SmallAreaFolder:
         if detail.by_region and year <= register.base_year
     ]
     for year in years[-YEARS:]:
-        tilt = np.exp(urbanity[:, None, None] * (0.008 * (year - years[-1]) - (AGE_STARTS - 45) / 150))
-        weights = size[:, None, None] * tilt * np.ones((len(SEXES), 1))
+        gradient = np.exp(urbanity[:, None, None] * (0.008 * (year - years[-1]) - (AGE_STARTS - 45) / 150))
+        weights = size[:, None, None] * gradient * np.ones((len(SEXES), 1))
         people = shared(
             np.add.reduceat(register.cube("population", year).sum(axis=2), AGE_STARTS, axis=-1)[region],
             weights,

@@ -110,9 +110,9 @@ def _base_population(figures: Figures, base_year: int) -> Array:
         * np.array([1 - foreign_share, foreign_share])
         / totals.sum()
     )
-    tilt = expit((AGE - 55) / 12) - 0.35
+    gradient = expit((AGE - 55) / 12) - 0.35
     for _ in range(40):
-        people *= (old / people[..., 65:].sum(axis=(1, 2, 3)))[:, None, None, None] ** (2 * tilt)
+        people *= (old / people[..., 65:].sum(axis=(1, 2, 3)))[:, None, None, None] ** (2 * gradient)
         people *= (pyramid / people.sum(axis=(0, 2)))[:, None]
         people *= (np.stack([totals - foreign, foreign], axis=1) / people.sum(axis=(1, 3)))[:, None, :, None]
     return people

@@ -12,9 +12,9 @@ from cohorte.base.axes import Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.demography.arithmetic import shares
 from cohorte.engine import Accounts
+from cohorte.engine.constraining import Constrained
 from cohorte.engine.goals import RATES, Goal
 from cohorte.engine.national_goals import unmet
-from cohorte.engine.steering import Steered
 from cohorte.stages.area_layout import Layout, Units, total_of
 from cohorte.stages.area_paths import AreaPaths, Goals, Key
 from cohorte.stages.small_area_changes import added_by, with_changes
@@ -26,15 +26,15 @@ ALONE = np.ones(1, bool)
 
 
 class Met(NamedTuple):
-    steered: Steered
+    constrained: Constrained
     accounts: Accounts  # With what the small areas' rows add.
     small: pl.DataFrame  # Empty if none has rows.
     goals: Goals  # With no value where one gave way.
 
 
-def _met(goals: Goals, steered: Steered) -> Goals:
-    """The goals come first among those that were steered to."""
-    is_met = steered.is_met.T
+def _met(goals: Goals, constrained: Constrained) -> Goals:
+    """The goals come first among those that were constrained to."""
+    is_met = constrained.is_met.T
     return {
         key: goal._replace(
             values=np.where(np.append(met, np.ones(len(goal.values) - len(met))), goal.values, np.nan)
@@ -54,7 +54,7 @@ class AreaGoals:
         return self._meet(self.inherited, with_own=False)
 
     def _measure(self, goal: Goal, found: Met) -> Array:
-        return self.layout.units.measure(goal, found.accounts, found.steered.pair_factors)
+        return self.layout.units.measure(goal, found.accounts, found.constrained.pair_factors)
 
     def _measure_before(self, goal: Goal) -> Array:
         """With the central scenario's rows for areas, and without this one's."""
@@ -75,43 +75,45 @@ class AreaGoals:
         bias: Callable[[Goal], Array],
         offsets: Mapping[Key, Array],
         with_own: bool,
-    ) -> tuple[Steered, Goals]:
+    ) -> tuple[Constrained, Goals]:
         """`bias` is what the area's indicators show beyond its single ages."""
 
-        def steer(goals: Goals, before: Accounts | None = None) -> Steered:
+        def constrain(goals: Goals, before: Accounts | None = None) -> Constrained:
             biased = [goal._replace(offset=bias(goal) + offsets.get(key, 0)) for key, goal in goals.items()]
-            return units.steer([*biased, *self.paths.implied(goals, partial(units.measure, accounts=before))])
+            return units.constrain(
+                [*biased, *self.paths.implied(goals, partial(units.measure, accounts=before))]
+            )
 
         goals = self.paths.inherited({area: ALONE}, lambda goal: units.measure(goal) + bias(goal))
-        before = steer(goals).accounts if goals and with_own else None
+        before = constrain(goals).accounts if goals and with_own else None
         if with_own:
             goals |= self.paths.own(
                 {area: ALONE}, lambda goal: units.measure(goal, before) + bias(goal), goals
             )
-        steered = steer(goals, before)
-        return steered, _met(goals, steered)
+        constrained = constrain(goals, before)
+        return constrained, _met(goals, constrained)
 
     def _project(self, goals: Goals, offsets: Mapping[Key, Array], with_own: bool) -> Met:
         """A small area is projected alone, in single ages. What its rows add goes to it and above it."""
         layout = self.layout
         shifted = [goal._replace(offset=offsets.get(key, goal.offset)) for key, goal in goals.items()]
-        steered = layout.units.steer(
+        constrained = layout.units.constrain(
             [
                 *shifted,
                 *self.paths.implied(goals, self._measure_before if with_own else layout.units.measure),
             ],
             layout.holds_totals,
         )
-        accounts, met = steered.accounts, _met(goals, steered)
-        small = unchanged = layout.small_areas(steered) if self.small_areas else pl.DataFrame()
+        accounts, met = constrained.accounts, _met(goals, constrained)
+        small = unchanged = layout.small_areas(constrained) if self.small_areas else pl.DataFrame()
         for area in self.small_areas:
             inside = layout.inside[layout.parent_of[area]]
-            units = layout.alone(area, unchanged, total_of(steered.accounts, inside))
+            units = layout.alone(area, unchanged, total_of(constrained.accounts, inside))
 
             def bias(goal: Goal, area: str = area, units: Units = units) -> Array:
                 if goal.hypothesis not in RATES:
                     return goal.offset
-                return self._shown(area, goal, unchanged, steered.accounts) - units.measure(goal)
+                return self._shown(area, goal, unchanged, constrained.accounts) - units.measure(goal)
 
             own, its_goals = self._meet_small(area, units, bias, offsets, with_own)
             added, met = added_by(own.accounts, units.reference.accounts), met | its_goals
@@ -127,7 +129,7 @@ class AreaGoals:
                 accounts = Accounts(
                     *(column + part * more for column, more in zip(accounts, added, strict=True))
                 )
-        return Met(steered, accounts, small, met)
+        return Met(constrained, accounts, small, met)
 
     def _gaps(self, found: Met) -> dict[Key, Array]:
         """What the marts would show beyond each goal. Only small areas' rows leave any."""

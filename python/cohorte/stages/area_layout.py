@@ -14,9 +14,9 @@ from cohorte.demography.arithmetic import shares
 from cohorte.demography.life_table import LifeTable, area_life_table
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
-from cohorte.engine.goals import Goal, Yardsticks, measure, moves_between
+from cohorte.engine.constraining import Constrained, Reference, constrain
+from cohorte.engine.goals import Goal, StandardRates, measure, moves_between
 from cohorte.engine.moves import Pairs
-from cohorte.engine.steering import Reference, Steered, steer
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.mortality import read_life_tables
 from cohorte.stages.projection import (
@@ -59,7 +59,7 @@ class Units(NamedTuple):
 
     base: Array
     reference: Reference
-    yardsticks: Yardsticks
+    standard: StandardRates
     cells: Axes
     scenario: str
 
@@ -77,15 +77,12 @@ class Units(NamedTuple):
             pair_factors = nothing if pairs is None or levels is None else levels[:, pairs.origin]
         years = (Accounts(*values) for values in zip(*accounts, strict=True))
         return np.array(
-            [
-                measure(goal, year, at, self.yardsticks, pairs, pair_factors[at])
-                for at, year in enumerate(years)
-            ]
+            [measure(goal, year, at, self.standard, pairs, pair_factors[at]) for at, year in enumerate(years)]
         )
 
-    def steer(self, goals: Sequence[Goal], holds_totals: bool = False) -> Steered:
+    def constrain(self, goals: Sequence[Goal], holds_totals: bool = False) -> Constrained:
         with naming_cells(self.cells, f"scenario {self.scenario}, "):
-            return steer(self.base, self.reference, goals, self.yardsticks, holds_totals)
+            return constrain(self.base, self.reference, goals, self.standard, holds_totals)
 
 
 @dataclass
@@ -139,19 +136,19 @@ class Layout:
         )
 
     @cached_property
-    def _national_yardsticks(self) -> Yardsticks:
+    def _national_standard(self) -> StandardRates:
         regional, years = self.given.regional, {"year": self.all_years}
         mothers: Axes = {**years, "birthplace": self.groups["birthplace"], "age": MOTHER_AGES}
-        return Yardsticks(
+        return StandardRates(
             read_life_tables(regional.life_tables.filter(scenario=self.name), {**years, "sex": SEXES}),
             to_array(self.given.national_fertility.filter(scenario=self.name), "fertility_rate", mothers),
             older_cohort_weight(regional.settings),
             None,
         )
 
-    def _yardsticks(self, years: slice, headship: Array | None = None) -> Yardsticks:
-        tables, fertility, older_weight, _ = self._national_yardsticks
-        return Yardsticks(
+    def _standard(self, years: slice, headship: Array | None = None) -> StandardRates:
+        tables, fertility, older_weight, _ = self._national_standard
+        return StandardRates(
             LifeTable(*(each[years] for each in tables)), fertility[years], older_weight, headship
         )
 
@@ -173,7 +170,7 @@ class Layout:
         return Units(
             base if self.regions else base[None],
             self.given.references[self.name],
-            self._yardsticks(
+            self._standard(
                 slice(len(self.years)), to_array(rates, "rates", axes).sum(axis=0) if len(rates) else None
             ),
             self._cells(self.years, self.codes),
@@ -186,7 +183,7 @@ class Layout:
         return Units(
             base,
             self.units.reference._replace(accounts=accounts, pairs=None),
-            self._yardsticks(slice(year, None)),
+            self._standard(slice(year, None)),
             self._cells(self.all_years[year:], [self.root]),
             self.name,
         )
@@ -204,38 +201,36 @@ class Layout:
 
     def alone(self, area: str, small: pl.DataFrame, parent: Accounts) -> Units:
         """A small area in single ages."""
-        inside, (base, reference, yardsticks, _, _) = self.inside[self.parent_of[area]], self.units
+        inside, (base, reference, standard, _, _) = self.inside[self.parent_of[area]], self.units
         start, own = single_ages(small.filter(area=area), base[inside].sum(axis=0), parent, self.years)
-        if yardsticks.headship is not None:
-            yardsticks = yardsticks._replace(
-                headship=yardsticks.headship[:, inside].mean(axis=1, keepdims=True)
-            )
+        if standard.headship is not None:
+            standard = standard._replace(headship=standard.headship[:, inside].mean(axis=1, keepdims=True))
         reference = reference._replace(accounts=own, pairs=None, around=parent)
-        return Units(start, reference, yardsticks, self._cells(self.years, [area]), self.name)
+        return Units(start, reference, standard, self._cells(self.years, [area]), self.name)
 
-    def _between(self, steered: Steered, origin: str, destination: str) -> Array:
+    def _between(self, constrained: Constrained, origin: str, destination: str) -> Array:
         if (pairs := self.units.reference.pairs) is None:
-            return np.zeros(steered.accounts.opening[:, 0].shape)
-        years = zip(steered.pair_factors, steered.mean_population, strict=True)
+            return np.zeros(constrained.accounts.opening[:, 0].shape)
+        years = zip(constrained.pair_factors, constrained.mean_population, strict=True)
         return np.stack(
             [moves_between(pairs, *year, self.inside[origin], self.inside[destination]) for year in years]
         )
 
-    def of_area(self, accounts: Accounts, steered: Steered, area: str) -> Accounts:
+    def of_area(self, accounts: Accounts, constrained: Constrained, area: str) -> Accounts:
         total = total_of(accounts, self.inside[area])
         if area == self.root:
             return total._replace(internal_in=0 * total.opening, internal_out=0 * total.opening)
-        inner = self._between(steered, area, area) if self.inside[area].sum() > 1 else 0
+        inner = self._between(constrained, area, area) if self.inside[area].sum() > 1 else 0
         return total._replace(internal_in=total.internal_in - inner, internal_out=total.internal_out - inner)
 
-    def small_areas(self, steered: Steered) -> pl.DataFrame:
+    def small_areas(self, constrained: Constrained) -> pl.DataFrame:
         """As their parents' projection gives them, before their own rows."""
         parents, frames, moves = labels(self.given.small.areas.drop_nulls("parent"), "parent"), [], []
         for parent in parents:
             total = Accounts(
-                *(column.sum(axis=2) for column in self.of_area(steered.accounts, steered, parent))
+                *(column.sum(axis=2) for column in self.of_area(constrained.accounts, constrained, parent))
             )
-            table = area_life_table(total.deaths, total.mean_population, self.units.yardsticks.life_tables)
+            table = area_life_table(total.deaths, total.mean_population, self.units.standard.life_tables)
             yearly: Axes = {"scenario": [self.name], "area": [parent], "year": self.years, "sex": SEXES}
             frames.append(accounts_frame(total, {**yearly, **COHORT}, **table._asdict()))
             for other in set(parents) - {parent}:
@@ -247,7 +242,9 @@ class Layout:
                     "sex": SEXES,
                 }
                 moves.append(
-                    to_frame(ends, moves=self._between(steered, parent, other).sum(axis=2)[None, None, None])
+                    to_frame(
+                        ends, moves=self._between(constrained, parent, other).sum(axis=2)[None, None, None]
+                    )
                 )
         none = pl.DataFrame(schema=dict.fromkeys(("scenario", "origin", "destination"), pl.String))
         tables = self.given.small._replace(

@@ -12,7 +12,7 @@ from cohorte.base.frames import Axes, labels, to_frame
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
-from cohorte.engine.steering import Steered
+from cohorte.engine.constraining import Constrained
 from cohorte.stages.area_goals import AreaGoals, Met
 from cohorte.stages.area_layout import AreaTables, Layout
 from cohorte.stages.area_paths import SCHEMA, AreaPaths
@@ -31,7 +31,9 @@ def _nation(layout: Layout, met: Met) -> Accounts:
     """After the regions' horizon it goes on at its own rates and levels, from the people that they left."""
     if layout.holds_totals and layout.regions:
         return layout.nation
-    so_far = Accounts(*(column[:, None] for column in layout.of_area(met.accounts, met.steered, layout.root)))
+    so_far = Accounts(
+        *(column[:, None] for column in layout.of_area(met.accounts, met.constrained, layout.root))
+    )
     if (done := len(layout.years)) == len(layout.all_years):
         return so_far
     goals = [
@@ -39,14 +41,14 @@ def _nation(layout: Layout, met: Met) -> Accounts:
         for key, goal in met.goals.items()
         if key.birthplace
     ]
-    later = layout.nation_from(done, so_far.end[-1]).steer(goals).accounts
+    later = layout.nation_from(done, so_far.end[-1]).constrain(goals).accounts
     return Accounts(*map(np.concatenate, zip(so_far, later, strict=True)))
 
 
-def _moves(layout: Layout, steered: Steered) -> pl.DataFrame:
+def _moves(layout: Layout, constrained: Constrained) -> pl.DataFrame:
     if (pairs := layout.units.reference.pairs) is None or not len(pairs.origin):
         return pl.DataFrame()
-    years = zip(steered.pair_factors, steered.mean_population, strict=True)
+    years = zip(constrained.pair_factors, constrained.mean_population, strict=True)
     moves = np.stack(
         [np.einsum("p,psbc,psbc->psb", factor, pairs.rate, mean[pairs.origin]) for factor, mean in years]
     )
@@ -84,14 +86,14 @@ def _project(layout: Layout, central: pl.DataFrame, in_full: bool) -> AreaProjec
         for area, inside in layout.inside.items()
         if area != layout.root and inside.any() and (in_full or area in layout.regions)
     ]:
-        columns = zip(*(layout.of_area(met.accounts, met.steered, area) for area in areas), strict=True)
+        columns = zip(*(layout.of_area(met.accounts, met.constrained, area) for area in areas), strict=True)
         accounts = Accounts(*(np.stack(each, axis=1) for each in columns))
         frames.append(accounts_frame(accounts, {"year": layout.years, "area": areas, **cell}))
     needs_small_areas = in_full and layout.parent_of and met.small.is_empty()
     return AreaProjection(
         pl.concat(frames).with_columns(scenario=pl.lit(layout.name)),
-        _moves(layout, met.steered) if in_full else pl.DataFrame(),
-        layout.small_areas(met.steered) if needs_small_areas else met.small,
+        _moves(layout, met.constrained) if in_full else pl.DataFrame(),
+        layout.small_areas(met.constrained) if needs_small_areas else met.small,
         paths.frame(met.goals),
     )
 

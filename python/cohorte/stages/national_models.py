@@ -25,7 +25,7 @@ class NationalModels:
     fertility_age_trends: pl.DataFrame
     central_mortality: pl.DataFrame
     migration_calendars: pl.DataFrame
-    settled_migrants: pl.DataFrame
+    past_immigrants: pl.DataFrame
 
     @classmethod
     def read(cls, table: Callable[[str], pl.DataFrame]) -> Self:
@@ -43,7 +43,7 @@ class NationalModels:
             brass_trends=table("brass_trends"),
             patterns=table("regional_migration_patterns"),
             destinations=table("destination_coefficients"),
-            tilts=table("regional_tilts"),
+            attractiveness=table("regional_attractiveness"),
         )
 
     def tables_for(self, paths: pl.DataFrame) -> NationalTables:
@@ -56,7 +56,7 @@ class NationalModels:
             ),
             national_life_tables(paths, self.central_mortality),
             self.migration_calendars,
-            self.settled_migrants,
+            self.past_immigrants,
             self.hypothesis_starts,
         )
 

@@ -18,7 +18,7 @@ from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions, project_nation, project_regions
 from cohorte.engine.flows import Levels, Profiles
 from cohorte.engine.moves import Pairs
-from cohorte.engine.settled import Settled, ageing_calendars
+from cohorte.engine.past_immigrants import PastImmigrants, ageing_calendars
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.mortality import read_life_tables
 
@@ -32,7 +32,7 @@ class NationalTables(NamedTuple):
     fertility_rates: pl.DataFrame
     life_tables: pl.DataFrame
     calendars: pl.DataFrame
-    settled_migrants: pl.DataFrame
+    past_immigrants: pl.DataFrame
     starts: pl.DataFrame
 
 
@@ -45,7 +45,7 @@ class RegionalTables(NamedTuple):
     brass_trends: pl.DataFrame
     patterns: pl.DataFrame
     destinations: pl.DataFrame
-    tilts: pl.DataFrame = pl.DataFrame()
+    attractiveness: pl.DataFrame = pl.DataFrame()
 
 
 @contextmanager
@@ -137,20 +137,20 @@ def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptio
         ),
         **flow_profiles(given, base).applied(flow_levels(given.paths, runs, groups, is_intensity)),
     )
-    if not (settled := read_settled(given.settled_migrants)):
+    if not (past_immigrants := read_past_immigrants(given.past_immigrants)):
         return assumptions
     return assumptions._replace(
-        emigration_calendar=ageing_calendars(base, assumptions, settled, is_intensity)
+        emigration_calendar=ageing_calendars(base, assumptions, past_immigrants, is_intensity)
     )
 
 
-def read_settled(frame: pl.DataFrame) -> Settled | None:
+def read_past_immigrants(frame: pl.DataFrame) -> PastImmigrants | None:
     if frame.is_empty():
         return None
     share, recent_share = (
         to_array(frame, name, {"sex": SEXES, "age": AGES})[:, None] for name in ("share", "recent_share")
     )
-    return Settled(share, recent_share, frame["readiness"][0], frame["new_share"][0])
+    return PastImmigrants(share, recent_share, frame["readiness"][0], frame["new_share"][0])
 
 
 def is_by_intensity(settings: pl.DataFrame) -> bool:
@@ -219,8 +219,10 @@ def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[i
         internal_rate=pairs,
         immigration_factor=np.ones((len(years), len(regions))),
         internal_factor=np.repeat(level[:, None], len(regions), axis=1),
-    ).tilted(
-        to_array(given.tilts, "tilt", runs) if len(given.tilts) else np.zeros((len(years), len(regions)))
+    ).with_attractiveness(
+        to_array(given.attractiveness, "attractiveness", runs)
+        if len(given.attractiveness)
+        else np.ones((len(years), len(regions)))
     )
 
 

@@ -87,21 +87,21 @@ def quantile_frame(
     setup: Setup,
     models: NationalModels,
     members: pl.DataFrame,
-    steered: pl.DataFrame | None = None,
+    constrained: pl.DataFrame | None = None,
     derived: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
     """The nation from all trajectories, and the other areas from those that have regions.
 
-    `steered` has the central accounts if areas have hypotheses in them. `derived` has the central quantities,
+    `constrained` has the central accounts if areas have hypotheses. `derived` has the central quantities,
     and with no quantity the population.
     """
     settings = Settings.from_frame(models.settings)
     first_year = settings.integer("base_year")
     nation = labels(models.base_population.filter("is_nation"), "area")
-    is_steered = steered is not None and len(steered) > 0
+    is_constrained = constrained is not None and len(constrained) > 0
     calm = (
         run_chunk(Chunk(range(1), setup.regions is not None), setup._replace(scale=0))
-        if is_steered
+        if is_constrained
         else results[0]
     )
 
@@ -110,8 +110,8 @@ def quantile_frame(
 
     def of_area(summary: Summary, calm_summary: Summary, area: str) -> list[pl.DataFrame]:
         years = range(first_year, first_year + summary.people.shape[1])
-        if is_steered and steered is not None:
-            summary = _around(summary, calm_summary, steered.filter(area=area), years, setup)
+        if is_constrained and constrained is not None:
+            summary = _around(summary, calm_summary, constrained.filter(area=area), years, setup)
         frames = _summary_quantiles(summary, setup, settings, [area])
         if derived is not None and derived["quantity"].is_not_null().any():
             frames.append(_derived(summary.people, derived.filter(area=area), years, area, setup))

@@ -23,7 +23,7 @@ from cohorte.stages.projection import (
     is_by_intensity,
     naming_cells,
     older_cohort_weight,
-    read_settled,
+    read_past_immigrants,
 )
 
 
@@ -73,7 +73,7 @@ class Trial:
             sex_shares=flow_levels(of_one, yearly, groups, is_intensity),
             profiles=flow_profiles(given, base),
             is_intensity=is_intensity,
-            settled=read_settled(given.settled_migrants),
+            past_immigrants=read_past_immigrants(given.past_immigrants),
         )
 
     def _paths(self, inputs: Inputs) -> Values:

@@ -53,7 +53,7 @@ class UncertaintyTables(NamedTuple):
     regional_migration_patterns: pl.DataFrame
     destination_coefficients: pl.DataFrame
     regional_volatility: pl.DataFrame
-    regional_tilts: pl.DataFrame
+    regional_attractiveness: pl.DataFrame
 
 
 def uncertainty_processes(settings_: pl.DataFrame, starts: pl.DataFrame) -> pl.DataFrame:
@@ -194,7 +194,7 @@ def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: b
 def trajectory_quantiles(
     models: NationalModels,
     given: UncertaintyTables,
-    steered: pl.DataFrame | None = None,
+    constrained: pl.DataFrame | None = None,
     derived: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
     settings = Settings.from_frame(models.settings)
@@ -211,4 +211,4 @@ def trajectory_quantiles(
             f"{error.problem} in a random trajectory, in {year}. "
             "Lower uncertainty_scale, or set trajectories to 0."
         ) from None
-    return quantile_frame(results, setup, models, given.area_members, steered, derived)
+    return quantile_frame(results, setup, models, given.area_members, constrained, derived)

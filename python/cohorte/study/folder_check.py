@@ -200,7 +200,7 @@ def check_folder(options: StudyOptions, seeds: Seeds, as_data: bool = False) -> 
         folder, problems = error.folder if isinstance(error, StudyError) else None, list(error.problems)
         if not folder:
             return Checked(_listed("problem", problems), {measure: {} for measure in TOTALLED}, [], problems)
-        warnings = [doubt.message for doubt in folder.doubts]
+        warnings = [warning.message for warning in folder.warnings]
         lines = (
             []
             if as_data
@@ -211,7 +211,7 @@ def check_folder(options: StudyOptions, seeds: Seeds, as_data: bool = False) -> 
             ]
         )
         return Checked(lines, _totals_as_read(folder) if as_data else {}, warnings, problems)
-    warnings = [doubt.message for doubt in study.doubts]
+    warnings = [warning.message for warning in study.warnings]
     verdict = (
         f"{'It can be built, but read the warnings' if warnings else 'No problems'}. The projection starts "
         f"on {day_name(study.day)} {study.register.base_year}, edition {study.edition}."

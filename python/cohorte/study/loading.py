@@ -10,7 +10,7 @@ from cohorte.base import __version__
 from cohorte.base.axes import BIRTHPLACES, CENTRAL, FLOWS
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
-from cohorte.base.notes import STORED_FORMAT, Doubt, Note, year_spans
+from cohorte.base.notes import STORED_FORMAT, Note, WarningRow, year_spans
 from cohorte.base.options import AUTO, StudyOptions
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.area_rows import with_their_scenarios
@@ -18,7 +18,7 @@ from cohorte.editions.combining import PARAMETERS, for_emigration_by
 from cohorte.editions.hypotheses import INTENSITY, Row
 from cohorte.editions.observation import INTERNAL_WINDOWS, choose_windows, fill_internal_windows
 from cohorte.editions.overrides import give_way
-from cohorte.editions.row_notes import as_doubts, reading_notes, row_notes
+from cohorte.editions.row_notes import as_warnings, reading_notes, row_notes
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import Settings, edition_settings
 from cohorte.reading.areas import Areas
@@ -29,9 +29,9 @@ from cohorte.reading.small_area_folder import read_small_areas
 from cohorte.reading.table import Table
 from cohorte.register.between_censuses import as_yearly_stocks, nearest_years, register_from_censuses
 from cohorte.register.crosstab import yearly_rows
-from cohorte.register.doubts import input_doubts
 from cohorte.register.other_projections import outside_projections
 from cohorte.register.part_years import part_year_flows
+from cohorte.register.plausibility import input_warnings
 from cohorte.register.reference_day import (
     JANUARY,
     Day,
@@ -65,7 +65,7 @@ class Study:
     outside_projections: pl.DataFrame
     small_areas: SmallAreas
     notes: list[Note]
-    doubts: list[Doubt]
+    warnings: list[WarningRow]
     day: Day
     area_rows: list[Row]
     stated_rates: pl.DataFrame
@@ -299,7 +299,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     if not folder.problems:
         with folder.collecting():
             register = _register(folder, tables, settings, rows, day, censuses)
-            doubts = input_doubts(register, settings.text("international_migration") == "residual")
+            warnings = input_warnings(register, settings.text("international_migration") == "residual")
             if register.birthplaces != BIRTHPLACES:
                 rows = national_rows(folder, edition, seeds, settings, register.birthplaces)
             part_years = part_year_flows(
@@ -340,7 +340,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         outside,
         small_areas,
         notes,
-        folder.doubts + doubts + stale + as_doubts(readings),
+        folder.warnings + warnings + stale + as_warnings(readings),
         day,
         area_rows,
         rates,

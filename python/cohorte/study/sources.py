@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from cohorte.base.notes import doubts_frame, notes_frame
+from cohorte.base.notes import notes_frame, warnings_frame
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import Seeds
 from cohorte.editions.hypotheses import rows_frame
@@ -34,7 +34,7 @@ def input_tables(options: StudyOptions, seeds: Seeds) -> dict[str, pl.DataFrame]
         "stated_rates": study.stated_rates,
         "derived_totals": study.derived_totals,
         "notes": notes_frame(study.notes),
-        "doubts": doubts_frame(study.doubts),
+        "input_warnings": warnings_frame(study.warnings),
         "model_life_tables": study.folder.model_life_tables,
         "part_year_flows": study.part_year_flows,
         "outside_projections": study.outside_projections,

@@ -1,4 +1,4 @@
-"""The regions' net migration under `migration_trend = reverting`, as tilts of their observed patterns."""
+"""The regions' net migration under `migration_trend = reverting`, as factors on their observed patterns."""
 
 import numpy as np
 import polars as pl
@@ -8,7 +8,8 @@ from cohorte.base.frames import Axes, labels, to_frame
 from cohorte.demography import forecast
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
-from cohorte.engine.tilts import MOST_TILT, net_migration, solve_tilts, totals
+from cohorte.engine.attractiveness import LOG_BOUND, net_migration, solve_attractiveness, totals
+from cohorte.engine.regions import internal_attractiveness
 from cohorte.stages.projection import (
     COHORT,
     RegionalTables,
@@ -25,11 +26,23 @@ def _histories(frame: pl.DataFrame, column: str, regions: list[str]) -> list[dic
     return [dict(parts[code,].select("year", column).rows()) if (code,) in parts else {} for code in regions]
 
 
-def regional_tilts(given: RegionalTables, nation: pl.DataFrame, balances: pl.DataFrame) -> pl.DataFrame:
+def _frame(axes: Axes, factors: Array) -> pl.DataFrame:
+    is_bounded: np.ndarray = np.abs(np.log(factors)) > LOG_BOUND - 1e-12
+    return to_frame(
+        axes,
+        attractiveness=factors,
+        internal_attractiveness=internal_attractiveness(factors),
+        is_bounded=is_bounded,
+    )
+
+
+def regional_attractiveness(
+    given: RegionalTables, nation: pl.DataFrame, balances: pl.DataFrame
+) -> pl.DataFrame:
     """Each region's gap from the nation's rate reverts. Its total is then averaged with its straight line.
 
-    Every scenario takes the central one's tilts. They are found at the usual level of internal moves, so that
-    they do not undo a hypothesis for it. There are none in a closed population.
+    Every scenario takes the central one's factors. They are found at the usual level of internal moves, so
+    that they do not undo a hypothesis for it. There are none in a closed population.
     """
     regions, years = labels(given.brass_trends, "area"), labels(given.brass_trends, "year")
     settings = Settings.from_frame(given.settings)
@@ -38,7 +51,7 @@ def regional_tilts(given: RegionalTables, nation: pl.DataFrame, balances: pl.Dat
         or settings.text("international_migration") == "closed"
         or not years
     ):
-        return to_frame({"year": [], "area": []}, tilt=np.zeros(1), is_bounded=np.zeros(1, bool))
+        return _frame({"year": [], "area": []}, np.ones((0, 0)))
     rate = pl.col("net_migration_rate")
     balances = balances.with_columns(gap=rate - rate.filter("is_nation").first().over("year"))
     gaps = np.transpose(
@@ -59,9 +72,9 @@ def regional_tilts(given: RegionalTables, nation: pl.DataFrame, balances: pl.Dat
     whole = read_accounts(nation.filter(scenario=CENTRAL), {"year": years, **groups})
     axes: Axes = {"year": years, "area": regions}
     with naming_cells({**axes, **groups, **COHORT}):
-        _, ends = solve_tilts(base, assumptions, whole, short_of_rate, tolerance=1e-4)
+        _, ends = solve_attractiveness(base, assumptions, whole, short_of_rate, tolerance=1e-4)
         goal = forecast.with_straight_lines(ends, _histories(balances, "population", regions))
-        tilts, _ = solve_tilts(
+        factors, _ = solve_attractiveness(
             base, assumptions, whole, lambda year, accounts: goal[year] - totals(accounts.end)
         )
-    return to_frame(axes, tilt=tilts, is_bounded=np.abs(tilts) == MOST_TILT)
+    return _frame(axes, factors)

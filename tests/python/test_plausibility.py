@@ -46,8 +46,8 @@ def times(factor, where=True):
     ],
 )
 def test_a_doubtful_table_is_a_warning(topic, name, change, figure, tmp_path):
-    doubts = study(changed(tmp_path, name, change)).doubts
-    assert [doubt for doubt in doubts if doubt.topic == topic and figure in doubt.message], doubts
+    warnings = study(changed(tmp_path, name, change)).warnings
+    assert [warning for warning in warnings if warning.topic == topic and figure in warning.message], warnings
 
 
 @pytest.mark.parametrize(
@@ -63,12 +63,12 @@ def test_an_impossible_table_is_refused(name, change, message, tmp_path):
 
 
 def test_tables_that_disagree_are_a_warning(tmp_path):
-    doubts = study(copy_of(SOUND, tmp_path, deaths_total="year,value\n2021,30000\n")).doubts
-    assert "tables disagree" in [doubt.topic for doubt in doubts]
+    warnings = study(copy_of(SOUND, tmp_path, deaths_total="year,value\n2021,30000\n")).warnings
+    assert "tables disagree" in [warning.topic for warning in warnings]
 
 
 def test_a_sound_folder_raises_none():
-    assert study(SOUND).doubts == []
+    assert study(SOUND).warnings == []
 
 
 @pytest.mark.parametrize("build", ["sample", "spain", "published"])

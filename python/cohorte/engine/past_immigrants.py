@@ -17,7 +17,7 @@ from cohorte.engine import step
 from cohorte.engine.nation import NationalAssumptions, national_years
 from cohorte.engine.step import Accounts
 
-MOST_SETTLED = 0.9
+HIGHEST_SHARE = 0.9
 MOST_READINESS = 100.0
 
 
@@ -31,12 +31,12 @@ def past_shares(stocks: Array, deaths: Array) -> Array:
         opening = step.as_cohorts(start)
         gain = np.where(opening > 0, end - opening + dying, 0)
         surviving = step.as_cohorts(found[-1] * start) * (1 - ratio(dying, opening))
-        found.append(np.clip(ratio(surviving + gain, end), 0, MOST_SETTLED))
+        found.append(np.clip(ratio(surviving + gain, end), 0, HIGHEST_SHARE))
     return np.stack(found)
 
 
 def readiness(share: Array, emigrants: Array, native_share: float) -> float:
-    """How many times more readily the settled leave, if the others were `native_share` of those emigrants."""
+    """Past immigrants' emigration rate over the others', if those were `native_share` of the emigrants."""
 
     def gap(times: float) -> float:
         return float(
@@ -48,41 +48,43 @@ def readiness(share: Array, emigrants: Array, native_share: float) -> float:
     )
 
 
-class Settled(NamedTuple):
+class PastImmigrants(NamedTuple):
     """`share` is the base's, and the observed calendar of emigration is that of `recent_share`."""
 
     share: Array  # sex, birthplace, age
     recent_share: Array  # sex, birthplace, cohort
     readiness: float
-    new_share: float  # Of the immigrants, who join the settled.
+    new_share: float  # Of each year's immigrants: those who are not returning natives.
 
 
-class SettledShare:
-    """Follows the settled through a projection, a year at a time."""
+class PastImmigrantShare:
+    """Follows their share of each cohort through a projection, a year at a time."""
 
-    def __init__(self, base: Array, settled: Settled) -> None:
-        self.settled, self.is_first_year = settled, True
-        self.share = ratio(step.as_cohorts(settled.share * base), step.as_cohorts(base))
+    def __init__(self, base: Array, past_immigrants: PastImmigrants) -> None:
+        self.past_immigrants, self.is_first_year = past_immigrants, True
+        self.share = ratio(step.as_cohorts(past_immigrants.share * base), step.as_cohorts(base))
 
     def _weight(self, share: Array) -> Array:
-        return 1 + (self.settled.readiness - 1) * share
+        return 1 + (self.past_immigrants.readiness - 1) * share
 
     def calendar(self, observed: Array) -> Array:
         """This year's calendar of emigration. Only the first year's `observed` one counts."""
         if self.is_first_year:
-            self._shape = observed / self._weight(self.settled.recent_share)
+            self._shape = observed / self._weight(self.past_immigrants.recent_share)
         return shares(self._shape * self._weight(self.share))
 
     def advance(self, accounts: Accounts, end: Array) -> None:
-        leaving = accounts.emigration * self.settled.readiness * self.share / self._weight(self.share)
+        leaving = accounts.emigration * self.past_immigrants.readiness * self.share / self._weight(self.share)
         staying = self.share * (accounts.opening - accounts.deaths) - leaving
-        people = np.clip(staying + self.settled.new_share * accounts.immigration, 0, end)
+        people = np.clip(staying + self.past_immigrants.new_share * accounts.immigration, 0, end)
         self.share, self.is_first_year = ratio(step.as_cohorts(people), step.as_cohorts(end)), False
 
 
-def ageing_calendars(base: Array, given: NationalAssumptions, settled: Settled, is_intensity: bool) -> Array:
+def ageing_calendars(
+    base: Array, given: NationalAssumptions, past_immigrants: PastImmigrants, is_intensity: bool
+) -> Array:
     """Each year's emigration calendar."""
-    following, calendars = SettledShare(base, settled), []
+    following, calendars = PastImmigrantShare(base, past_immigrants), []
 
     def years() -> Iterator[NationalAssumptions]:
         for year in map(NationalAssumptions._make, zip(*given, strict=True)):

@@ -12,7 +12,7 @@ from cohorte.demography.arithmetic import ratio
 from cohorte.demography.life_table import LIFE_EXPECTANCY_SLOPE
 from cohorte.engine import step
 from cohorte.engine.consistency import consistent
-from cohorte.engine.goals import BY_MIGRANTS, RATES, STATED, Goal, Yardsticks, measure
+from cohorte.engine.goals import BY_MIGRANTS, RATES, STATED, Goal, StandardRates, measure
 from cohorte.engine.levers import Lever, are_rivals, share_out
 from cohorte.engine.moves import Pairs
 from cohorte.engine.national_goals import ROUNDING, unmet
@@ -42,7 +42,7 @@ class Reference(NamedTuple):
     )
 
 
-class Steered(NamedTuple):
+class Constrained(NamedTuple):
     accounts: Accounts
     mean_population: Array
     pair_factors: Array  # year, pair: on the rates of moving
@@ -162,7 +162,7 @@ class _Year:
         return accounts, float(np.abs(self.mean - mean).max())
 
     def adjust(
-        self, at: int, wanted: float, reached: float, accounts: Accounts, yardsticks: Yardsticks
+        self, at: int, wanted: float, reached: float, accounts: Accounts, standard: StandardRates
     ) -> None:
         goal, cells = self.goals[at], self.levers[at].acts_on
         # Where totals are held, an area that is most of them must push harder.
@@ -170,7 +170,7 @@ class _Year:
         gap = (wanted - reached) / (1 - 0.9 * float(held))
         if goal.hypothesis in BY_MIGRANTS:
             self.amounts[at] += float(
-                ratio(gap, yardsticks.per_migrant(goal, self.year, self.reference.migrants))
+                ratio(gap, standard.per_migrant(goal, self.year, self.reference.migrants))
             )
             return
         # So must one that may change only a part of its events.
@@ -183,7 +183,7 @@ class _Year:
         self.amounts[at] = min(self.amounts[at] * float(factor), HIGHEST_FACTOR)
 
 
-def _settle(state: _Year, yardsticks: Yardsticks) -> tuple[Accounts, dict[int, float]]:
+def _solve_year(state: _Year, standard: StandardRates) -> tuple[Accounts, dict[int, float]]:
     """The accounts, and for each goal that they miss, what they reach."""
     year, scale = state.year, max(state.mean.max(), 1)
     for _ in range(MOST_PASSES):
@@ -192,7 +192,7 @@ def _settle(state: _Year, yardsticks: Yardsticks) -> tuple[Accounts, dict[int, f
         for at, goal in state.goals.items():
             wanted = goal.values[year]
             reached = goal.offset[year] + measure(
-                goal, accounts, year, yardsticks, state.reference.pairs, state.pair_factor
+                goal, accounts, year, standard, state.reference.pairs, state.pair_factor
             )
             allowed = (
                 TOLERANCE * max(abs(wanted), goal.unit_size)
@@ -205,17 +205,17 @@ def _settle(state: _Year, yardsticks: Yardsticks) -> tuple[Accounts, dict[int, f
             return accounts, missed
         for at in missed.keys() & state.levers:
             offset = state.goals[at].offset[year]
-            state.adjust(at, state.goals[at].values[year] - offset, missed[at] - offset, accounts, yardsticks)
+            state.adjust(at, state.goals[at].values[year] - offset, missed[at] - offset, accounts, standard)
     step.fail_where(np.array([not missed]), "The areas' hypotheses cannot be met together", year)
     return accounts, missed
 
 
 def _one_year(
-    start: Callable[[Mapping[int, Goal]], _Year], goals: dict[int, Goal], yardsticks: Yardsticks
+    start: Callable[[Mapping[int, Goal]], _Year], goals: dict[int, Goal], standard: StandardRates
 ) -> tuple[_Year, Accounts, set[int]]:
     """Also the goals that are met. If one cannot be, it or a rival gives way, or else the build stops."""
     state = start(goals)
-    accounts, missed = _settle(state, yardsticks)
+    accounts, missed = _solve_year(state, standard)
     year = state.year
     for at in sorted(missed, key=lambda at: -abs(missed[at] - goals[at].values[year]) / goals[at].unit_size):
         goal = goals[at]
@@ -225,31 +225,31 @@ def _one_year(
         weakest = min([at, *rivals], key=lambda other: (goals[other].rank[year], -goals[other].covers.sum()))
         if rivals and goals[weakest].rank[year] < STATED:
             return _one_year(
-                start, {other: its for other, its in goals.items() if other != weakest}, yardsticks
+                start, {other: its for other, its in goals.items() if other != weakest}, standard
             )
         others = some_of(list(dict.fromkeys(goals[other].source for other in rivals)))
         raise InputError(unmet(goal.describe(year), goal.values[year], missed[at], others))
     return state, accounts, goals.keys() - missed.keys()
 
 
-def steer(
+def constrain(
     base: Array,
     reference: Reference,
     goals: Sequence[Goal],
-    yardsticks: Yardsticks,
+    standard: StandardRates,
     holds_totals: bool = False,
-) -> Steered:
+) -> Constrained:
     """With `holds_totals`, the units' events add up to the reference's, so that the others make room."""
     population, years, pair_factors = base, [], []
     is_met = np.zeros((len(reference.accounts.opening), len(goals)), bool)
     for year in range(len(is_met)):
         active = {at: goal for at, goal in enumerate(goals) if not np.isnan(goal.values[year])}
         state, accounts, met = _one_year(
-            partial(_Year, population, reference, year, holds_totals), active, yardsticks
+            partial(_Year, population, reference, year, holds_totals), active, standard
         )
         is_met[year, list(met)] = True
         years.append(accounts)
         population = step.checked_end(accounts, year)
         pair_factors.append(state.pair_factor)
     accounts = step.stack_years(years)
-    return Steered(accounts, accounts.mean_population, np.stack(pair_factors), is_met)
+    return Constrained(accounts, accounts.mean_population, np.stack(pair_factors), is_met)

@@ -7,16 +7,14 @@ from cohorte.base.axes import AGES, ALL, SEXES
 from cohorte.base.errors import InputError
 from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.editions.settings import Settings
-from cohorte.engine.settled import past_shares, readiness
+from cohorte.engine.past_immigrants import past_shares, readiness
 from cohorte.engine.step import as_cohorts
 
 FEWEST_YEARS = 20  # Over fewer, most of those who immigrated are missed.
 CELL: Axes = {"sex": SEXES, "age": AGES}
 
 
-def settled_migrants(
-    settings_: pl.DataFrame, history: pl.DataFrame, emigration: pl.DataFrame
-) -> pl.DataFrame:
+def past_immigrants(settings_: pl.DataFrame, history: pl.DataFrame, emigration: pl.DataFrame) -> pl.DataFrame:
     """Empty unless emigrant_ages is `settled`, the inputs have no birthplace, and their history is long
     enough.
     """

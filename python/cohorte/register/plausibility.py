@@ -9,7 +9,7 @@ import numpy as np
 
 from cohorte.base.axes import FEMALE, FLOWS, OPEN_AGE, SEXES, Array
 from cohorte.base.errors import InputError, some_of
-from cohorte.base.notes import Doubt, year_spans
+from cohorte.base.notes import WarningRow, year_spans
 from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
 from cohorte.register.register import Register
@@ -39,7 +39,7 @@ def _recent(register: Register, measure: str) -> list[int]:
     ]
 
 
-def _crude_rates(register: Register) -> Iterator[Doubt]:
+def _crude_rates(register: Register) -> Iterator[WarningRow]:
     """A count is out of its range only if chance would not put it there."""
     codes = [register.areas.root, *register.areas.leaves]
     for measure, (lowest, low, high, highest) in CRUDE_RATES.items():
@@ -70,10 +70,10 @@ def _crude_rates(register: Register) -> Iterator[Doubt]:
                 f"{name} has {readable(rate, 1)} {measure} per 1,000 people in {year} ({sources}), where "
                 f"{readable(low)} to {readable(high)} is usual. {WRONG_SCALE}"
             )
-            yield Doubt(IMPOSSIBLE if is_impossible else "crude rate", code, year, message)
+            yield WarningRow(IMPOSSIBLE if is_impossible else "crude rate", code, year, message)
 
 
-def _sexes(register: Register) -> Iterator[Doubt]:
+def _sexes(register: Register) -> Iterator[WarningRow]:
     for measure, (low, high) in {
         "population": (75, 130),
         "births": (98, 114),
@@ -97,7 +97,7 @@ def _sexes(register: Register) -> Iterator[Doubt]:
                     "or their file. If it is for both sexes, write `sex=total` under `constants` in "
                     "tables.csv."
                 )
-                yield Doubt(
+                yield WarningRow(
                     "sex ratio" if measure in FLOWS else IMPOSSIBLE, register.areas.root, year, message
                 )
             else:
@@ -106,11 +106,11 @@ def _sexes(register: Register) -> Iterator[Doubt]:
                     f"females, where {low} to {high} is usual. The sexes may be swapped, or one may hold "
                     "the total."
                 )
-                yield Doubt("sex ratio", register.areas.root, year, message)
+                yield WarningRow("sex ratio", register.areas.root, year, message)
             break
 
 
-def _ages(register: Register, measure: str) -> Iterator[Doubt]:
+def _ages(register: Register, measure: str) -> Iterator[WarningRow]:
     if not (
         years := [
             year
@@ -133,14 +133,14 @@ def _ages(register: Register, measure: str) -> Iterator[Doubt]:
             f"{where} has nobody aged {year_spans(empty)}, beside {readable(usual, 0)} at a usual age. Add "
             "those rows, or write the ages as groups such as 0-4."
         )
-        yield Doubt(IMPOSSIBLE if len(empty) >= 5 else "missing ages", root, year, message)
+        yield WarningRow(IMPOSSIBLE if len(empty) >= 5 else "missing ages", root, year, message)
     if (
         measure == "deaths"
         and year in register.detail["births"]
         and register.cube("births", year).sum() > 5000
         and by_age[0] < 1e-3
     ):
-        yield Doubt(
+        yield WarningRow(
             "missing ages",
             root,
             year,
@@ -153,9 +153,9 @@ def _ages(register: Register, measure: str) -> Iterator[Doubt]:
             f"{readable(by_age[last - 1], 0)} aged {last - 1}. That is likely an open group: add the row "
             f"`age,{last},{last}+` to labels.csv, under the header `column,label,means`."
         )
-        yield Doubt("open age group", root, year, message)
+        yield WarningRow("open age group", root, year, message)
     elif last < OPEN_AGE and by_age[last] > 30:
-        yield Doubt(
+        yield WarningRow(
             "missing ages",
             root,
             year,
@@ -170,10 +170,10 @@ def _ages(register: Register, measure: str) -> Iterator[Doubt]:
             "100 is none. Heaps move on with their cohorts and show as migration. Give the table in "
             "five-year groups."
         )
-        yield Doubt("age heaping", root, year, message)
+        yield WarningRow("age heaping", root, year, message)
 
 
-def _balance(register: Register, is_net: bool) -> Iterator[Doubt]:
+def _balance(register: Register, is_net: bool) -> Iterator[WarningRow]:
     """The nation's change that its events do not explain: in all, and cohort by cohort."""
     flows = [] if is_net else [flow for flow in FLOWS if register.detail[flow]]
     stocks, found = register.detail["population"], []
@@ -200,10 +200,10 @@ def _balance(register: Register, is_net: bool) -> Iterator[Doubt]:
             f"{year_spans(year for _, year, _ in found)}. {fate} A census, a new boundary or incomplete "
             "registration may be the cause."
         )
-        yield Doubt("residual migration", register.areas.root, year, message)
+        yield WarningRow("residual migration", register.areas.root, year, message)
 
 
-def _jumps(register: Register) -> Iterator[Doubt]:
+def _jumps(register: Register) -> Iterator[WarningRow]:
     years = [
         year for year in _recent(register, "population") if register.detail["population"][year].by_region
     ]
@@ -224,10 +224,10 @@ def _jumps(register: Register) -> Iterator[Doubt]:
             "growth. Its boundary or its source may have changed; if so, leave that year out of the "
             "windows of migration."
         )
-        yield Doubt("jump in stock", code, years[at + 1], message)
+        yield WarningRow("jump in stock", code, years[at + 1], message)
 
 
-def _disagreements(register: Register) -> Iterator[Doubt]:
+def _disagreements(register: Register) -> Iterator[WarningRow]:
     for measure, completed in register.measures.items():
         for source, gaps in completed.gaps.items():
             if wide := {years: gap for years, gap in gaps.items() if gap.share > 0.02}:
@@ -238,18 +238,18 @@ def _disagreements(register: Register) -> Iterator[Doubt]:
                     "and the last in tables.csv wins. They may count different people, or each a part: "
                     "give a table its `constants`, or make it `shares`."
                 )
-                yield Doubt("tables disagree", None, years.start, message)
+                yield WarningRow("tables disagree", None, years.start, message)
 
 
-def input_doubts(register: Register, is_net: bool) -> list[Doubt]:
+def input_warnings(register: Register, is_net: bool) -> list[WarningRow]:
     """`is_net` says that migration is a residual, or comes from net counts."""
-    doubts = [
+    warnings = [
         *_crude_rates(register),
         *_sexes(register),
         *_ages(register, "population"),
         *_ages(register, "deaths"),
         *_disagreements(register),
     ]
-    if refused := [doubt.message for doubt in doubts if doubt.topic == IMPOSSIBLE]:
+    if refused := [warning.message for warning in warnings if warning.topic == IMPOSSIBLE]:
         raise InputError(*refused)
-    return [*doubts, *_balance(register, is_net), *_jumps(register)]
+    return [*warnings, *_balance(register, is_net), *_jumps(register)]

@@ -1,4 +1,4 @@
-"""Tilt the regions' migration, year by year, until each has the net that is asked of it.
+"""Find, year by year, the attractiveness that gives each region the net migration asked of it.
 
 The nation's flows stay as they are, so what one region gains the others lose.
 """
@@ -11,10 +11,10 @@ from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.moves import Moves, rates_by_origin
-from cohorte.engine.regions import RegionalAssumptions, Solver, internal_tilts, one_regional_year
+from cohorte.engine.regions import RegionalAssumptions, Solver, internal_attractiveness, one_regional_year
 from cohorte.engine.step import Accounts
 
-MOST_TILT = 1.5
+LOG_BOUND = 1.5  # On the log of attractiveness, either way.
 MOST_STEPS = 12
 # Given a year and its accounts so far, how many more people each region should gain.
 Shortfall = Callable[[int, Accounts], Array]
@@ -29,52 +29,52 @@ def net_migration(accounts: Accounts) -> Array:
 
 
 def _response(accounts: Accounts, moves_follow: np.ndarray) -> Array:
-    """How each region's net changes with each tilt. Internal leavers are taken to go where all do."""
+    """The Jacobian of net migration in log attractiveness, if every region's leavers went where all do."""
     size = len(accounts.opening)
     response = np.zeros((size, size))
-    for gained, tilted in (
+    for gained, affected in (
         (accounts.immigration,) * 2,
         (accounts.emigration,) * 2,
         (accounts.internal_in, accounts.internal_out * moves_follow[:, None, None, None]),
     ):
         share = ratio(gained, gained.sum(axis=0)).reshape(size, -1)
-        response += np.diag(totals(tilted)) - share @ tilted.reshape(size, -1).T
+        response += np.diag(totals(affected)) - share @ affected.reshape(size, -1).T
     return response
 
 
-def solve_tilts(
+def solve_attractiveness(
     base: Array, given: RegionalAssumptions, nation: Accounts, shortfall: Shortfall, tolerance: float = 1e-5
 ) -> tuple[Array, Array]:
-    """The tilts and the end populations, by year and region. `tolerance` is a share of a region's people."""
-    tilts, ends = np.zeros(given.internal_factor.shape), []
+    """Attractiveness and end populations, by year and region. `tolerance` is a share of a region's people."""
+    logs, ends = np.zeros(given.internal_factor.shape), []
     population, arrivals, leaving = base, np.zeros(base.shape), rates_by_origin(given.internal_rate)
     # Pushing people out stops where a cohort's rate of leaving would reach one.
     lowest = np.clip(
-        np.log(leaving.max(axis=(1, 2, 3)) * given.internal_factor.max(axis=0) + 1e-9), -MOST_TILT, 0
+        np.log(leaving.max(axis=(1, 2, 3)) * given.internal_factor.max(axis=0) + 1e-9), -LOG_BOUND, 0
     )
-    for year in range(len(tilts)):
-        tilts[year], total = tilts[year - 1], Accounts(*(column[year] for column in nation))
+    for year in range(len(logs)):
+        logs[year], total = logs[year - 1], Accounts(*(column[year] for column in nation))
         for attempt in range(MOST_STEPS + 1):
-            tried = given.tilted(tilts)
+            factors = np.exp(logs)
+            tried = given.with_attractiveness(factors)
             moves = Moves(given.internal_rate, leaving, tried.internal_factor[year])
             accounts, _ = one_regional_year(
                 population, tried, moves, total, year, Solver(tolerance=tolerance / 100), arrivals
             )
             arrivals, gap, size = accounts.internal_in, shortfall(year, accounts), totals(population) + 1
             # A region at its bound stays short, and the others share what that leaves.
-            is_free = np.where(gap > 0, tilts[year] < MOST_TILT, tilts[year] > lowest)
+            is_free = np.where(gap > 0, logs[year] < LOG_BOUND, logs[year] > lowest)
             gap = (gap - size * ratio(gap[is_free].sum(), size[is_free].sum()))[is_free]
             if attempt == MOST_STEPS or (np.abs(gap) <= tolerance * size[is_free]).all():
                 break
-            response = _response(accounts, internal_tilts(tilts)[year] == tilts[year])[
-                np.ix_(is_free, is_free)
-            ]
+            is_uncapped = internal_attractiveness(factors)[year] == factors[year]
+            response = _response(accounts, is_uncapped)[np.ix_(is_free, is_free)]
             change = np.linalg.solve(
                 response + np.diag(1e-3 * response.diagonal() + 1e-9 * size[is_free]), gap
             )
-            tilts[year, is_free] = np.clip(
-                tilts[year, is_free] + np.clip(change, -0.7, 0.7), lowest[is_free], MOST_TILT
+            logs[year, is_free] = np.clip(
+                logs[year, is_free] + np.clip(change, -0.7, 0.7), lowest[is_free], LOG_BOUND
             )
         population = step.checked_end(accounts, year)
         ends.append(totals(population))
-    return tilts, np.array(ends)
+    return np.exp(logs), np.array(ends)

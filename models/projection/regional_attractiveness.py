@@ -1,5 +1,5 @@
+from cohorte.stages.attractiveness import regional_attractiveness
 from cohorte.stages.projection import RegionalTables
-from cohorte.stages.tilts import regional_tilts
 
 
 def model(dbt, session):
@@ -14,4 +14,6 @@ def model(dbt, session):
         patterns=dbt.ref("regional_migration_patterns").pl(),
         destinations=dbt.ref("destination_coefficients").pl(),
     )
-    return regional_tilts(assumptions, dbt.ref("national_accounts").pl(), dbt.ref("observed_balances").pl())
+    return regional_attractiveness(
+        assumptions, dbt.ref("national_accounts").pl(), dbt.ref("observed_balances").pl()
+    )
