@@ -36,7 +36,7 @@
     {% endfor %}
 {% endmacro %}
 
-{# A condition on `scenario`: areas have hypotheses in it, so that area_projections replaces the loops' results. #}
+{# A condition on `scenario`: areas have hypotheses in it, so that constrained_accounts replaces the loops' results. #}
 {% macro has_area_rows() -%}
     scenario in (select scenario from {{ ref("scenario_starts") }} where has_area_rows)
 {%- endmacro %}

@@ -56,8 +56,7 @@ with
         where not {{ has_area_rows() }}
         union all by name
         select scenario, year, area, sex, birthplace, cohort_age, {{ columns | join(", ") }}
-        from {{ ref("area_projections") }}
-        where part = 'accounts'
+        from {{ ref("constrained_accounts") }}
         union all by name
         select *
         from between_levels

@@ -33,8 +33,17 @@ models:
       One row per year and region: the factor that multiplies its share of immigrants and divides its
       out-migration rates, so that it meets its forecast net migration.
       Method: forecast.md, Migration.
-  - name: area_projections
+  - name: constrained_accounts
     description: >-
-      The scenarios in which areas have hypotheses, projected again. One row per cohort account, flow between
-      regions, small area's account or year of a path, as `part` says.
+      One row per scenario in which areas have hypotheses, year, area of any level, sex, birthplace and cohort. A
+      region's `pull` multiplies the moves to it, and its `leavers` would move out if every pull were one.
+      Method: areas.md, Method.
+  - name: constrained_small_areas
+    description: >-
+      One row per such scenario, year, small area, sex and age group: its stocks and events.
+      Method: areas.md, Method.
+  - name: area_paths
+    description: >-
+      One row per such scenario, year, area, hypothesis and sex: the value that is met. The nation's own levels are
+      also by birthplace.
       Method: areas.md, Method.

@@ -5,8 +5,8 @@ with
         from {{ ref("area_hypotheses") }}
         union all
         select scenario, year, area, hypothesis, sex, value, vacancy_rate
-        from {{ ref("area_projections") }}
-        where part = 'paths' and birthplace = 'all'
+        from {{ ref("area_paths") }}
+        where birthplace = 'all'
     ),
 
     indicators as (

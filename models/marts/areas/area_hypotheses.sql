@@ -8,5 +8,5 @@ select
     unit,
     {{ rounded("reference") }} as reference,
     vacancy_rate
-from {{ ref("area_projections") }}
-where part = 'paths' and birthplace is null
+from {{ ref("area_paths") }}
+where birthplace is null

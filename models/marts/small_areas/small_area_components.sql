@@ -3,15 +3,8 @@ with
         select * rename(area as member)
         from {{ ref("small_area_accounts") }}
         union all by name
-        select
-            scenario,
-            year,
-            area as member,
-            sex,
-            age,
-            columns('^(population_|births|deaths|.*_parents?_|rest_of|ageing_|.*migration$)')
-        from {{ ref("area_projections") }}
-        where part = 'small_areas'
+        select * rename(area as member)
+        from {{ ref("constrained_small_areas") }}
     ),
 
     members as (select area, level, member from {{ source("inputs", "small_areas") }}),

@@ -23,7 +23,9 @@ def birthplaces_in(values: Iterable[str]) -> tuple[str, ...]:
 
 def _series(name: str, values: Sequence[Any]) -> pl.Series:
     return pl.Series(
-        name, list(values), dtype=pl.Int32 if name.endswith(("year", "age", "pair")) else pl.String
+        name,
+        list(values),
+        dtype=pl.Int32 if name.endswith(("year", "age", "pair", "trajectory")) else pl.String,
     )
 
 

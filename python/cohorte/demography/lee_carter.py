@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.optimize.elementwise import find_root
 
 from cohorte.base.axes import AGES, Array
 from cohorte.demography.arithmetic import ratio, shares
@@ -19,6 +20,7 @@ ROTATION = (80, 102)  # The life expectancies at which it begins and ends.
 BANDWIDTH = 4  # Years of age.
 BASE_YEARS = 3
 HIGHEST_RATE = 1.5
+INDEX_BOUND = 400.0  # On the sum over ages of the change in the log rates.
 CREDIBLE_DEATHS = 30  # An age with this many counts as much as the smoother pattern behind it.
 MOST_SEX_LEAD, SEX_LEAD_DAMPING = 0.3, 0.9
 
@@ -109,10 +111,21 @@ def tables_with(fitted: Fit, goal: Array, infant_years_lived: float) -> LifeTabl
     progress = np.clip((goal.mean(axis=1) - ROTATION[0]) / (ROTATION[1] - ROTATION[0]), 0, 1)
     weight = np.sin(np.pi / 2 * progress)[:, None, None]
     pattern = (1 - weight) * shares(fitted.fall + 1e-2 * ULTIMATE_PATTERN) + weight * ULTIMATE_PATTERN
-    low, high = np.full(goal.shape, -400.0), np.full(goal.shape, 400.0)
-    for _ in range(50):
-        middle = (low + high) / 2
-        tables = _tables(fitted, middle[..., None] * pattern, infant_years_lived)
-        is_short = tables.life_expectancy() < goal
-        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-    return tables
+    # The solver passes only the cells that it has yet to solve, so each is known by its position.
+    rates, pattern = (
+        np.broadcast_to(each, (*goal.shape, len(AGES))).reshape(goal.size, -1)
+        for each in (fitted.rates, pattern)
+    )
+
+    def tables(index: Array, at: np.ndarray) -> LifeTable:
+        return _tables(fitted._replace(rates=rates[at]), index[..., None] * pattern[at], infant_years_lived)
+
+    cells = np.arange(goal.size).reshape(goal.shape)
+    found = find_root(
+        lambda index, at: tables(index, at).life_expectancy() - goal.ravel()[at],
+        (-INDEX_BOUND, INDEX_BOUND),
+        args=(cells,),
+        tolerances={"xatol": 1e-11},
+    )
+    # A goal beyond reach takes the bound on its side, and the data test of the hypotheses reports it.
+    return tables(np.where(found.success, found.x, -INDEX_BOUND * np.sign(found.f_bracket[0])), cells)

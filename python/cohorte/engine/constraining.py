@@ -14,7 +14,7 @@ from cohorte.engine import step
 from cohorte.engine.consistency import consistent
 from cohorte.engine.goals import BY_MIGRANTS, RATES, STATED, Goal, StandardRates, measure
 from cohorte.engine.levers import Lever, are_rivals, share_out
-from cohorte.engine.moves import Pairs
+from cohorte.engine.moves import Pairs, rates_by_origin
 from cohorte.engine.national_goals import ROUNDING, unmet
 from cohorte.engine.step import Accounts
 
@@ -37,9 +37,7 @@ class Reference(NamedTuple):
     leaving: Array  # cohort: relative rates of those who are taken away
     pairs: Pairs | None = None  # With none, the reference's internal moves are kept as they are.
     pair_factor: Array | None = None  # year, origin
-    around: Accounts | None = (
-        None  # With no axis of units: whose rates an empty cell takes. By default all units'.
-    )
+    around: Accounts | None = None  # No axis of units. An empty cell takes its rates; by default all units'.
 
 
 class Constrained(NamedTuple):
@@ -47,6 +45,8 @@ class Constrained(NamedTuple):
     mean_population: Array
     pair_factors: Array  # year, pair: on the rates of moving
     is_met: np.ndarray  # year, goal: not where it gave way
+    pull: Array  # year, unit, 1, 1, 1: the factor on the moves to it
+    leavers: Array  # As the accounts: those who would move out if every pull were one
 
 
 class _Year:
@@ -61,17 +61,17 @@ class _Year:
         goals: Mapping[int, Goal],
     ) -> None:
         self.reference, self.year, self.goals, self.holds_totals = reference, year, goals, holds_totals
-        self.given = Accounts(*(column[year] for column in reference.accounts))
-        self.opening, mean = step.as_cohorts(population), self.given.mean_population
-        self.mean = np.maximum(mean + self.opening - self.given.opening, 0)
+        self.unchanged = Accounts(*(column[year] for column in reference.accounts))
+        self.opening, mean = step.as_cohorts(population), self.unchanged.mean_population
+        self.mean = np.maximum(mean + self.opening - self.unchanged.opening, 0)
         self.mean[..., 0] = mean[..., 0]
-        around = Accounts(*(column.sum(axis=0) for column in self.given))
+        around = Accounts(*(column.sum(axis=0) for column in self.unchanged))
         if reference.around:
             around = Accounts(*(column[year] for column in reference.around))
         self.rates = {
             name: np.where(
                 mean > 1e-9,
-                ratio(getattr(self.given, name), mean),
+                ratio(getattr(self.unchanged, name), mean),
                 ratio(getattr(around, name), around.mean_population),
             )
             for name in ("children", "deaths", "emigration")
@@ -79,6 +79,7 @@ class _Year:
         self.levers = share_out(goals, year)
         self.amounts = {at: 0.0 if goals[at].hypothesis in BY_MIGRANTS else 1.0 for at in self.levers}
         self.pair_factor, self.out_rate = np.zeros(0), np.zeros(mean.shape)
+        self.push = self.pull = np.ones((len(mean), 1, 1, 1))
 
     def _add_migrants(
         self, lever: Lever, persons: float, factors: dict[str, Array], added: dict[str, Array]
@@ -95,7 +96,7 @@ class _Year:
             )
         elif persons:
             flow = "emigration" if persons > 0 else "immigration"
-            present = self.rates[flow] * self.mean if persons > 0 else self.given.immigration
+            present = self.rates[flow] * self.mean if persons > 0 else self.unchanged.immigration
             factors[flow][lever.acts_on] *= max(1 - ratio(abs(persons), present[lever.acts_on].sum()), 0)
 
     def _changed(self) -> tuple[dict[str, Array], dict[str, Array]]:
@@ -120,31 +121,31 @@ class _Year:
         """Arrivals, and the rate of leaving."""
         pairs, levels = self.reference.pairs, self.reference.pair_factor
         if pairs is None or levels is None:
-            return self.given.internal_in - self.given.internal_out, np.zeros(self.mean.shape)
-        push, pull = (
-            levels[self.year] * factors["internal_out"][:, 0, 0, 0],
-            factors["internal_in"][:, :1, :1],
-        )
-        pair_factor = push[pairs.origin] * pull[pairs.destination, 0, 0, 0]
+            return self.unchanged.internal_in - self.unchanged.internal_out, np.zeros(self.mean.shape)
+        self.push = levels[self.year][:, None, None, None] * factors["internal_out"][:, :1, :1]
+        self.pull = factors["internal_in"][:, :1, :1]
+        pair_factor = (self.push[pairs.origin] * self.pull[pairs.destination]).ravel()
         if not np.array_equal(pair_factor, self.pair_factor):
             self.pair_factor, self.out_rate = pair_factor, pairs.by(pairs.origin, pairs.rate, pair_factor)
-        return pull * pairs.arrivals(push[:, None, None, None] * self.mean), self.out_rate
+        return self.pull * pairs.arrivals(self.push * self.mean), self.out_rate
 
     def solve_once(self) -> tuple[Accounts, float]:
         """The accounts at the levers as they stand, and how far the mean populations moved."""
-        (factors, added), given, mean = self._changed(), self.given, self.mean
+        factors, added = self._changed()
+        unchanged, mean = self.unchanged, self.mean
         rates = {name: rate * factors[name] for name, rate in self.rates.items()}
         rates["emigration"] = (
             np.minimum(rates["emigration"], np.maximum(self.rates["emigration"], HIGHEST_RATE))
             + added["emigration"]
         )
-        immigration = given.immigration * factors["immigration"] + added["immigration"]
+        immigration = unchanged.immigration * factors["immigration"] + added["immigration"]
         if self.holds_totals:
             rates = {
-                name: consistent(rate, mean, getattr(given, name).sum(axis=0)) for name, rate in rates.items()
+                name: consistent(rate, mean, getattr(unchanged, name).sum(axis=0))
+                for name, rate in rates.items()
             }
-            immigration = immigration * ratio(given.immigration.sum(axis=0), immigration.sum(axis=0))
-        children, newborns = rates["children"] * mean, given.opening[:, :, 0, 0].sum(axis=0)
+            immigration = immigration * ratio(unchanged.immigration.sum(axis=0), immigration.sum(axis=0))
+        children, newborns = rates["children"] * mean, unchanged.opening[:, :, 0, 0].sum(axis=0)
         step.add_newborns(self.opening, children[:, FEMALE], ratio(newborns[1 - FEMALE], newborns.sum(), 0.5))
         internal_in, out_rate = self._moves(factors)
         self.mean = step.mean_population(
@@ -240,7 +241,7 @@ def constrain(
     holds_totals: bool = False,
 ) -> Constrained:
     """With `holds_totals`, the units' events add up to the reference's, so that the others make room."""
-    population, years, pair_factors = base, [], []
+    population, years, factors = base, [], []
     is_met = np.zeros((len(reference.accounts.opening), len(goals)), bool)
     for year in range(len(is_met)):
         active = {at: goal for at, goal in enumerate(goals) if not np.isnan(goal.values[year])}
@@ -250,6 +251,9 @@ def constrain(
         is_met[year, list(met)] = True
         years.append(accounts)
         population = step.checked_end(accounts, year)
-        pair_factors.append(state.pair_factor)
+        factors.append((state.pair_factor, state.push, state.pull))
     accounts = step.stack_years(years)
-    return Constrained(accounts, accounts.mean_population, np.stack(pair_factors), is_met)
+    pair_factors, push, pull = map(np.stack, zip(*factors, strict=True))
+    mean = accounts.mean_population
+    leaving = 0 if reference.pairs is None else rates_by_origin(reference.pairs)
+    return Constrained(accounts, mean, pair_factors, is_met, pull, push * leaving * mean)

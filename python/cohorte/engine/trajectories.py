@@ -73,7 +73,7 @@ class Chunk(NamedTuple):
 
 
 class Summary(NamedTuple):
-    """Axes (trajectory, year, area, ...). `people` (sex, band) includes the base; `events` are EVENTS."""
+    """Axes (trajectory, year, area, sex), and then band or EVENTS. `people` has the base year too."""
 
     people: Array
     events: Array
@@ -91,16 +91,15 @@ def _banded(population: Array, band_starts: Array) -> Array:
 
 
 def _events(accounts: Accounts) -> Array:
-    def total(values: Array) -> Array:
-        return values.reshape(len(values), -1).sum(axis=1)
-
-    abroad = total(accounts.immigration) - total(accounts.emigration)
-    inside = total(accounts.internal_in) - total(accounts.internal_out)
-    return np.stack([total(accounts.opening[..., 0]), total(accounts.deaths), abroad, inside], axis=-1)
+    """Axes (unit, sex, event)."""
+    abroad = accounts.immigration - accounts.emigration
+    inside = accounts.internal_in - accounts.internal_out
+    events = (accounts.opening[..., :1], accounts.deaths, abroad, inside)
+    return np.stack([each.sum(axis=(2, 3)) for each in events], axis=-1)
 
 
 def _with_net(
-    given: NationalAssumptions, rate: Array, central: Accounts, schedule: Array
+    assumptions: NationalAssumptions, rate: Array, central: Accounts, schedule: Array
 ) -> NationalAssumptions:
     """More arrive, or more leave, at the usual ages. `rate` is of the central population, for each unit."""
     people = central.opening
@@ -108,25 +107,26 @@ def _with_net(
     origins = central.immigration.sum(axis=(0, 1, 3)) + 1e-9 * people.sum(axis=(0, 1, 3))
     arriving = each * people.sum(axis=2, keepdims=True) * shares(origins)[:, None]
     rate = rate[:, None, None, None]
-    return given._replace(
-        immigration=given.immigration + np.maximum(rate, 0) * arriving,
-        emigration_calendar=given.emigration[..., None] * given.emigration_calendar
+    return assumptions._replace(
+        immigration=assumptions.immigration + np.maximum(rate, 0) * arriving,
+        emigration_calendar=assumptions.emigration[..., None] * assumptions.emigration_calendar
         + np.maximum(-rate, 0) * each,
-        emigration=np.ones(given.emigration.shape),
+        emigration=np.ones(assumptions.emigration.shape),
     )
 
 
-def _by_chance(given: NationalAssumptions, central: Accounts, normals: Array) -> NationalAssumptions:
+def _by_chance(assumptions: NationalAssumptions, central: Accounts, normals: Array) -> NationalAssumptions:
     """`normals` has axes (unit, event, sex, band)."""
     deaths, arrivals, departures = (
         chance_factors(by_band(events), normals[:, at])[..., BAND]
         for at, events in enumerate((central.deaths, central.immigration, central.emigration))
     )
-    return given._replace(
-        fertility_rate=given.fertility_rate * chance_factors(central.children.sum(), normals[:, 3, :1, :1]),
-        death_rate=np.minimum(given.death_rate * deaths, np.maximum(given.death_rate, 1)),
-        immigration=given.immigration * arrivals[:, :, None],
-        emigration_calendar=given.emigration_calendar * departures[:, :, None],
+    return assumptions._replace(
+        fertility_rate=assumptions.fertility_rate
+        * chance_factors(central.children.sum(), normals[:, 3, :1, :1]),
+        death_rate=np.minimum(assumptions.death_rate * deaths, np.maximum(assumptions.death_rate, 1)),
+        immigration=assumptions.immigration * arrivals[:, :, None],
+        emigration_calendar=assumptions.emigration_calendar * departures[:, :, None],
     )
 
 
@@ -152,18 +152,18 @@ def yearly_assumptions(
             Accounts(*(column[year] for column in setup.accounts)),
         )
         leaving = np.exp(own["emigration_intensity"][year])
-        given = central._replace(
+        assumptions = central._replace(
             fertility_rate=np.exp(own["tfr"][year])[..., None]
             * setup.fertility.at(year, own["mean_age_at_childbearing"][year]),
             death_rate=setup.mortality.at(year, own["life_expectancy_at_birth"][year]),
             immigration=np.exp(own["immigration"][year])[:, None, :, None] * central.immigration,
             emigration=leaving.reshape(units, min(2, leaving.shape[1]), -1) * central.emigration,
         )
-        given = _with_net(given, own[NET_RATE][year, :, 0], accounts, setup.schedule)
+        assumptions = _with_net(assumptions, own[NET_RATE][year, :, 0], accounts, setup.schedule)
         yield (
-            _by_chance(given, accounts, setup.scale * np.stack([each[year] for each in normals]))
+            _by_chance(assumptions, accounts, setup.scale * np.stack([each[year] for each in normals]))
             if normals
-            else given
+            else assumptions
         )
 
 

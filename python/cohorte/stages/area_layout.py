@@ -90,23 +90,23 @@ class Layout:
     """Its units are the regions, or the nation if it has none."""
 
     name: str
-    given: AreaTables
+    tables: AreaTables
     years: list[int]
 
     def __post_init__(self) -> None:
-        regional = self.given.regional
+        regional = self.tables.regional
         self.groups, self.regions = groups_of(regional.base_population), labels(regional.brass_trends, "area")
         self.root = labels(regional.base_population.filter("is_nation"), "area")[0]
         self.codes = self.regions or [self.root]
-        nation = self.given.nation.filter(scenario=self.name)
+        nation = self.tables.nation.filter(scenario=self.name)
         self.all_years = labels(nation, "year")
         self.nation = read_accounts(nation, {"year": self.all_years, "scenario": [self.name], **self.groups})
         self.holds_totals = Settings.from_frame(regional.settings).text("area_changes") == "hold_totals"
         self.inside = {
             str(area): np.isin(self.codes, rows["member"].to_list())
-            for (area,), rows in self.given.members.partition_by("area", as_dict=True).items()
+            for (area,), rows in self.tables.members.partition_by("area", as_dict=True).items()
         }
-        small = self.given.small.areas.filter(pl.col("area") == pl.col("member"))
+        small = self.tables.small.areas.filter(pl.col("area") == pl.col("member"))
         self.parent_of: dict[str, str] = dict(small.select("area", "parent").rows())
 
     def _reference(self) -> Reference:
@@ -121,10 +121,10 @@ class Layout:
                 arriving / arriving.sum(),
                 rates,
             )
-        assumptions = regional_assumptions(self.given.regional, self.name, self.years)
+        assumptions = regional_assumptions(self.tables.regional, self.name, self.years)
         assert isinstance(assumptions.internal_rate, Pairs)
         accounts = read_accounts(
-            self.given.regions.filter(scenario=self.name),
+            self.tables.regions.filter(scenario=self.name),
             {"year": self.years, "area": self.regions, **self.groups},
         )
         return Reference(
@@ -136,20 +136,20 @@ class Layout:
         )
 
     @cached_property
-    def _national_standard(self) -> StandardRates:
-        regional, years = self.given.regional, {"year": self.all_years}
+    def _national_rates(self) -> StandardRates:
+        regional, years = self.tables.regional, {"year": self.all_years}
         mothers: Axes = {**years, "birthplace": self.groups["birthplace"], "age": MOTHER_AGES}
         return StandardRates(
             read_life_tables(regional.life_tables.filter(scenario=self.name), {**years, "sex": SEXES}),
-            to_array(self.given.national_fertility.filter(scenario=self.name), "fertility_rate", mothers),
+            to_array(self.tables.national_fertility.filter(scenario=self.name), "fertility_rate", mothers),
             older_cohort_weight(regional.settings),
             None,
         )
 
     def _standard(self, years: slice, headship: Array | None = None) -> StandardRates:
-        tables, fertility, older_weight, _ = self._national_standard
+        life_tables, fertility, older_weight, _ = self._national_rates
         return StandardRates(
-            LifeTable(*(each[years] for each in tables)), fertility[years], older_weight, headship
+            LifeTable(*(each[years] for each in life_tables)), fertility[years], older_weight, headship
         )
 
     def _cells(self, years: Sequence[int], areas: Sequence[str]) -> Axes:
@@ -157,19 +157,19 @@ class Layout:
 
     @cached_property
     def units(self) -> Units:
-        if self.name not in self.given.references:
-            self.given.references[self.name] = self._reference()
-        rates = self.given.derived_rates.filter(quantity=HOUSEHOLDS, is_observed=False)
+        if self.name not in self.tables.references:
+            self.tables.references[self.name] = self._reference()
+        rates = self.tables.derived_rates.filter(quantity=HOUSEHOLDS, is_observed=False)
         axes: Axes = {
             "category": labels(rates, "category"),
             "year": [*self.years, self.years[-1] + 1],
             "area": self.codes,
             "sex": SEXES,
         }
-        base = base_array(self.given.regional.base_population, self.years[0], self.regions)
+        base = base_array(self.tables.regional.base_population, self.years[0], self.regions)
         return Units(
             base if self.regions else base[None],
-            self.given.references[self.name],
+            self.tables.references[self.name],
             self._standard(
                 slice(len(self.years)), to_array(rates, "rates", axes).sum(axis=0) if len(rates) else None
             ),
@@ -225,7 +225,7 @@ class Layout:
 
     def small_areas(self, constrained: Constrained) -> pl.DataFrame:
         """As their parents' projection gives them, before their own rows."""
-        parents, frames, moves = labels(self.given.small.areas.drop_nulls("parent"), "parent"), [], []
+        parents, frames, moves = labels(self.tables.small.areas.drop_nulls("parent"), "parent"), [], []
         for parent in parents:
             total = Accounts(
                 *(column.sum(axis=2) for column in self.of_area(constrained.accounts, constrained, parent))
@@ -247,7 +247,7 @@ class Layout:
                     )
                 )
         none = pl.DataFrame(schema=dict.fromkeys(("scenario", "origin", "destination"), pl.String))
-        tables = self.given.small._replace(
+        tables = self.tables.small._replace(
             parent_accounts=pl.concat(frames), parent_moves=pl.concat(moves or [none])
         )
         return small_area_accounts(tables)

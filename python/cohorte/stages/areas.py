@@ -1,30 +1,46 @@
 """The scenarios in which areas have hypotheses of their own: the nation, the regions and the small areas."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+import threading
+from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 import polars as pl
 
 from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import InputError
-from cohorte.base.frames import Axes, labels, to_frame
+from cohorte.base.frames import Axes, labels
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
-from cohorte.engine.constraining import Constrained
 from cohorte.stages.area_goals import AreaGoals, Met
 from cohorte.stages.area_layout import AreaTables, Layout
 from cohorte.stages.area_paths import SCHEMA, AreaPaths
-from cohorte.stages.projection import COHORT, RegionalTables, accounts_frame
+from cohorte.stages.national_models import regional_tables
+from cohorte.stages.projection import COHORT, accounts_frame
 from cohorte.stages.small_areas import ACCOUNTS, SmallAreaTables
 
+_KEYS = {"scenario": pl.String, "year": pl.Int32, "area": pl.String, "sex": pl.String}
+EMPTY = {
+    "area_paths": pl.DataFrame(schema=SCHEMA),
+    "constrained_accounts": pl.DataFrame(
+        schema={
+            **_KEYS,
+            "birthplace": pl.String,
+            "cohort_age": pl.Int32,
+            **dict.fromkeys((*Accounts._fields, "population_end", "leavers", "pull"), pl.Float64),
+        }
+    ),
+    "constrained_small_areas": pl.DataFrame(
+        schema={**_KEYS, "age": pl.Int32, **dict.fromkeys(ACCOUNTS, pl.Float64), "has_fallback": pl.Boolean}
+    ),
+}
+_SOLVING = threading.Lock()
+_LAST: list[tuple[dict[str, pl.DataFrame], list["AreaProjection"]]] = []
 
-class AreaProjection(NamedTuple):
-    accounts: pl.DataFrame
-    moves: pl.DataFrame
-    small_areas: pl.DataFrame
-    paths: pl.DataFrame
+
+class Relation(Protocol):
+    def pl(self) -> pl.DataFrame: ...
 
 
 def _nation(layout: Layout, met: Met) -> Accounts:
@@ -45,129 +61,97 @@ def _nation(layout: Layout, met: Met) -> Accounts:
     return Accounts(*map(np.concatenate, zip(so_far, later, strict=True)))
 
 
-def _moves(layout: Layout, constrained: Constrained) -> pl.DataFrame:
-    if (pairs := layout.units.reference.pairs) is None or not len(pairs.origin):
-        return pl.DataFrame()
-    years = zip(constrained.pair_factors, constrained.mean_population, strict=True)
-    moves = np.stack(
-        [np.einsum("p,psbc,psbc->psb", factor, pairs.rate, mean[pairs.origin]) for factor, mean in years]
-    )
-    frame = to_frame({"year": layout.years, "pair": range(len(pairs.origin)), **layout.groups}, moves=moves)
-    ends = {
-        end: pl.Series(layout.regions).gather(getattr(pairs, end)).gather(frame["pair"])
-        for end in ("origin", "destination")
-    }
-    return frame.with_columns(scenario=pl.lit(layout.name), **ends).drop("pair")
+class AreaProjection:
+    """One scenario, solved. Its methods lay out the tables of their names.
 
+    `central_paths` are that scenario's `area_paths`, which the others inherit.
+    """
 
-def _project(layout: Layout, central: pl.DataFrame, in_full: bool) -> AreaProjection:
-    given = layout.given
-    paths = AreaPaths(
-        layout.name,
-        [Row(**cells) for cells in given.rows.to_dicts()],
-        central,
-        np.array(layout.years),
-        np.array(layout.all_years),
-        layout.groups["birthplace"],
-        is_closed=not layout.nation.immigration.any(),
-        flows_are_net=Settings.from_frame(given.regional.settings).text("international_migration")
-        == "residual",
-    )
-    if layout.holds_totals and layout.root in paths.areas:
-        raise InputError(
-            "The nation has a population or dwellings of its own, so its totals cannot be held. Unset "
-            "area_changes."
+    def __init__(self, name: str, tables: AreaTables, central_paths: pl.DataFrame) -> None:
+        settings, years = Settings.from_frame(tables.regional.settings), labels(tables.nation, "year")
+        if len(tables.regional.brass_trends) or len(tables.small.areas):
+            years = years[: settings.integer("regional_horizon_years")]
+        self.layout = layout = Layout(name, tables, years)
+        self.paths = AreaPaths(
+            name,
+            [Row(**cells) for cells in tables.rows.to_dicts()],
+            central_paths,
+            np.array(layout.years),
+            np.array(layout.all_years),
+            layout.groups["birthplace"],
+            is_closed=not layout.nation.immigration.any(),
+            flows_are_net=settings.text("international_migration") == "residual",
         )
-    met = AreaGoals(layout, paths).meet(given.regional.paths.filter(scenario=layout.name))
-    cell: Axes = {**layout.groups, **COHORT}
-    frames = [accounts_frame(_nation(layout, met), {"year": layout.all_years, "area": [layout.root], **cell})]
-    if areas := [
-        area
-        for area, inside in layout.inside.items()
-        if area != layout.root and inside.any() and (in_full or area in layout.regions)
-    ]:
-        columns = zip(*(layout.of_area(met.accounts, met.constrained, area) for area in areas), strict=True)
-        accounts = Accounts(*(np.stack(each, axis=1) for each in columns))
-        frames.append(accounts_frame(accounts, {"year": layout.years, "area": areas, **cell}))
-    needs_small_areas = in_full and layout.parent_of and met.small.is_empty()
-    return AreaProjection(
-        pl.concat(frames).with_columns(scenario=pl.lit(layout.name)),
-        _moves(layout, met.constrained) if in_full else pl.DataFrame(),
-        layout.small_areas(met.constrained) if needs_small_areas else met.small,
-        paths.frame(met.goals),
-    )
+        if layout.holds_totals and layout.root in self.paths.areas:
+            raise InputError(
+                "The nation has a population or dwellings of its own, so its totals cannot be held. Unset "
+                "area_changes."
+            )
+        self.met = AreaGoals(layout, self.paths).meet(tables.regional.paths.filter(scenario=name))
+
+    def area_paths(self) -> pl.DataFrame:
+        return self.paths.frame(self.met.goals)
+
+    def constrained_accounts(self) -> pl.DataFrame:
+        layout, met, constrained = self.layout, self.met, self.met.constrained
+        cell: Axes = {**layout.groups, **COHORT}
+        frames = [
+            accounts_frame(_nation(layout, met), {"year": layout.all_years, "area": [layout.root], **cell})
+        ]
+        if layout.regions:
+            axes: Axes = {"year": layout.years, "area": layout.regions, **cell}
+            frames.append(
+                accounts_frame(met.accounts, axes, leavers=constrained.leavers, pull=constrained.pull)
+            )
+        for area in sorted(layout.inside.keys() - {layout.root, *layout.regions}):
+            if layout.inside[area].any():
+                accounts = layout.of_area(met.accounts, constrained, area)
+                frames.append(
+                    accounts_frame(accounts, {"year": layout.years, **cell}).with_columns(area=pl.lit(area))
+                )
+        rows = pl.concat([EMPTY["constrained_accounts"], *frames], how="diagonal")
+        return rows.with_columns(scenario=pl.lit(layout.name))
+
+    def constrained_small_areas(self) -> pl.DataFrame:
+        if not self.layout.parent_of:
+            return EMPTY["constrained_small_areas"]
+        return self.met.small if len(self.met.small) else self.layout.small_areas(self.met.constrained)
 
 
-def project_areas(
-    given: AreaTables,
-    scenarios: Sequence[str],
-    central_paths: pl.DataFrame | None = None,
-    in_full: bool = True,
-) -> AreaProjection:
-    """`central_paths` are needed if that scenario has rows and is not the first of `scenarios`.
-
-    Unless `in_full`, only the nation and the regions have accounts.
-    """
-    years = labels(given.nation, "year")
-    if len(given.regional.brass_trends) or len(given.small.areas):
-        years = years[: Settings.from_frame(given.regional.settings).integer("regional_horizon_years")]
-    central, found = pl.DataFrame(schema=SCHEMA) if central_paths is None else central_paths, []
-    for name in scenarios:
-        found.append(_project(Layout(name, given, years), central, in_full))
-        central = found[-1].paths if name == CENTRAL else central
-    return AreaProjection(*map(pl.concat, zip(*found, strict=True)))
-
-
-def area_tables(
-    table: Callable[[str], pl.DataFrame],
-    regional: RegionalTables,
-    national_fertility: pl.DataFrame,
-    nation: pl.DataFrame,
-    regions: pl.DataFrame,
-) -> AreaTables:
-    """`table` gives a model by its name."""
-    names = (
-        "small_areas",
-        "small_area_means",
-        "small_area_moves",
-        "small_area_fertility_trends",
-        "small_area_brass_lines",
-    )
-    areas, means, moves, trends, lines = map(table, names)
-    small = SmallAreaTables(areas, means, moves, trends, lines, pl.DataFrame(), pl.DataFrame())
+def area_tables(table: Callable[[str], pl.DataFrame]) -> AreaTables:
+    """`table` gives a model or a source by its name."""
+    names = ("small_area_means", "small_area_moves", "small_area_fertility_trends", "small_area_brass_lines")
+    means, moves, trends, lines = map(table, names)
     return AreaTables(
-        table("area_hypotheses"),
-        table("area_members"),
-        regional,
-        national_fertility,
-        nation,
-        regions,
-        small,
-        table("derived_rates"),
-        {},
+        rows=table("area_hypotheses"),
+        members=table("area_members"),
+        regional=regional_tables(table),
+        national_fertility=table("national_fertility"),
+        nation=table("national_accounts"),
+        regions=table("regional_accounts"),
+        small=SmallAreaTables(
+            table("small_areas"), means, moves, trends, lines, pl.DataFrame(), pl.DataFrame()
+        ),
+        derived_rates=table("derived_rates"),
+        references={},
     )
 
 
-def as_one_table(found: AreaProjection | None) -> pl.DataFrame:
-    """A dbt model is one table, so each of the four is a `part` of it.
+def _solved(frames: dict[str, pl.DataFrame], scenarios: list[str]) -> list[AreaProjection]:
+    """Three models need one solution, so the last is kept for as long as the tables stay the same."""
+    with _SOLVING:
+        if not _LAST or not all(frame.equals(_LAST[0][0][name]) for name, frame in frames.items()):
+            tables, central, solved = area_tables(frames.__getitem__), EMPTY["area_paths"], []
+            for name in sorted(scenarios, key=lambda name: (name != CENTRAL, name)):
+                solved.append(AreaProjection(name, tables, central))
+                central = solved[-1].area_paths() if name == CENTRAL else central
+            _LAST[:] = [(frames, solved)]
+        return _LAST[0][1]
 
-    It has every column even when empty.
-    """
-    counts = dict.fromkeys((*Accounts._fields, *ACCOUNTS, "moves"), pl.Float64)
-    texts = dict.fromkeys(("part", "origin", "destination"), pl.String)
-    empty = pl.DataFrame(
-        schema={
-            **SCHEMA,
-            **texts,
-            **counts,
-            "cohort_age": pl.Int32,
-            "age": pl.Int32,
-            "has_fallback": pl.Boolean,
-        }
-    )
-    parts = [
-        frame.with_columns(part=pl.lit(name))
-        for name, frame in (found._asdict() if found else {}).items()
-        if len(frame)
-    ]
-    return pl.concat([empty, *parts], how="diagonal_relaxed")
+
+def constrained_table(name: str, **relations: Relation) -> pl.DataFrame:
+    """One of the tables of AreaProjection, for every scenario in which areas have hypotheses."""
+    if not (scenarios := labels(relations["scenario_starts"].pl().filter("has_area_rows"), "scenario")):
+        return EMPTY[name]
+    solved = _solved({table: relation.pl() for table, relation in relations.items()}, scenarios)
+    return pl.concat([EMPTY[name], *(getattr(each, name)() for each in solved)], how="diagonal")

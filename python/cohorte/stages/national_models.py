@@ -13,6 +13,21 @@ from cohorte.stages.scenarios import hypothesis_paths
 from cohorte.stages.trial import Trial, trial_axes
 
 
+def regional_tables(table: Callable[[str], pl.DataFrame]) -> RegionalTables:
+    """`table` gives a model or a source by its name."""
+    return RegionalTables(
+        settings=table("settings"),
+        base_population=table("base_population"),
+        paths=table("hypothesis_paths"),
+        fertility_rates=table("regional_fertility"),
+        life_tables=table("national_life_tables"),
+        brass_trends=table("brass_trends"),
+        patterns=table("regional_migration_patterns"),
+        destinations=table("destination_coefficients"),
+        attractiveness=table("regional_attractiveness"),
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class NationalModels:
     """The models that every national projection rests on, by their names."""
@@ -30,21 +45,6 @@ class NationalModels:
     @classmethod
     def read(cls, table: Callable[[str], pl.DataFrame]) -> Self:
         return cls(**{model.name: table(model.name) for model in fields(cls)})
-
-    def regional_tables(
-        self, national: NationalTables, table: Callable[[str], pl.DataFrame]
-    ) -> RegionalTables:
-        return RegionalTables(
-            settings=self.settings,
-            base_population=self.base_population,
-            paths=national.paths,
-            fertility_rates=table("regional_fertility"),
-            life_tables=national.life_tables,
-            brass_trends=table("brass_trends"),
-            patterns=table("regional_migration_patterns"),
-            destinations=table("destination_coefficients"),
-            attractiveness=table("regional_attractiveness"),
-        )
 
     def tables_for(self, paths: pl.DataFrame) -> NationalTables:
         return NationalTables(

@@ -1,6 +1,6 @@
-"""Fit the processes, run the trajectories, and return their quantiles as a table."""
+"""Fit the processes, run the trajectories, and return them as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import polars as pl
 
 from cohorte.base.axes import AGES, ALL, CENTRAL, MOTHER_AGES, SEXES, Array
 from cohorte.base.errors import CellError, InputError
-from cohorte.base.frames import Axes, birthplaces_in, labels, to_array
+from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import cohort_fertility_rates
 from cohorte.demography.life_table import cohort_death_rates
@@ -17,17 +17,22 @@ from cohorte.editions.hypotheses import LIFE_EXPECTANCY, groups
 from cohorte.editions.settings import Settings
 from cohorte.engine.processes import KINDS, NET_RATE, Processes, fit_processes
 from cohorte.engine.trajectories import (
+    EVENTS,
     REGIONAL_COMPONENTS,
+    Chunk,
+    ChunkResult,
     Grid,
     RegionalSetup,
     Setup,
+    Summary,
+    run_chunk,
 )
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.hypotheses import rows_by_group, series_by_group
 from cohorte.stages.mortality import tables_for
-from cohorte.stages.national_models import NationalModels
+from cohorte.stages.national_models import NationalModels, regional_tables
 from cohorte.stages.projection import (
     base_array,
     groups_of,
@@ -36,7 +41,6 @@ from cohorte.stages.projection import (
     read_accounts,
     regional_assumptions,
 )
-from cohorte.stages.quantiles import GROUP_STARTS, quantile_frame, quantiles
 
 SERIES = ["hypothesis", "sex", "birthplace"]
 
@@ -45,7 +49,8 @@ class UncertaintyTables(NamedTuple):
     """Models, by their names."""
 
     hypotheses: pl.DataFrame
-    area_members: pl.DataFrame
+    scenario_starts: pl.DataFrame
+    trajectory_bands: pl.DataFrame
     uncertainty_processes: pl.DataFrame
     national_accounts: pl.DataFrame
     regional_fertility: pl.DataFrame
@@ -56,9 +61,9 @@ class UncertaintyTables(NamedTuple):
     regional_attractiveness: pl.DataFrame
 
 
-def uncertainty_processes(settings_: pl.DataFrame, starts: pl.DataFrame) -> pl.DataFrame:
+def uncertainty_processes(setting_rows: pl.DataFrame, starts: pl.DataFrame) -> pl.DataFrame:
     """One row per series, in the order of its `correlation` list."""
-    settings = Settings.from_frame(settings_)
+    settings = Settings.from_frame(setting_rows)
     base_year = settings.integer("base_year")
     recent = starts.filter(
         pl.col("year").is_between(base_year - settings.integer("uncertainty_history_years"), base_year - 1)
@@ -139,37 +144,38 @@ def _grids(models: NationalModels, paths: pl.DataFrame, years: list[int]) -> tup
     return Grid(ages, fertility), Grid(levels, np.swapaxes(mortality, 0, 1).copy())
 
 
-def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: bool) -> Setup:
+def make_setup(models: NationalModels, tables: UncertaintyTables, with_regions: bool) -> Setup:
     settings = Settings.from_frame(models.settings)
     paths = models.hypothesis_paths.filter(scenario=CENTRAL)
     years = labels(paths, "year")
-    tables, runs = models.tables_for(paths), {"year": years, "scenario": [CENTRAL]}
-    central = national_assumptions(tables, runs)
-    accounts = read_accounts(given.national_accounts, {**runs, **groups_of(models.base_population)})
+    national, runs = models.tables_for(paths), {"year": years, "scenario": [CENTRAL]}
+    central = national_assumptions(national, runs)
+    accounts = read_accounts(tables.national_accounts, {**runs, **groups_of(models.base_population)})
     intensity = ratio(
         accounts.emigration.sum(axis=-1),
         (central.emigration_calendar * accounts.mean_population).sum(axis=-1),
     )
-    fitted = given.uncertainty_processes.sort("position")
+    fitted = tables.uncertainty_processes.sort("position")
     spread = np.full((len(years), len(fitted)), np.nan)
     if settings.text("uncertainty_source") == "experts":
-        spread = _experts_spread(fitted.select(SERIES).rows(), given.hypotheses, paths, np.array(years))
+        spread = _experts_spread(fitted.select(SERIES).rows(), tables.hypotheses, paths, np.array(years))
     regions = None
     if with_regions:
-        codes = labels(given.brass_trends, "area")
-        regional = models.regional_tables(tables, lambda name: getattr(given, name))
+        codes = labels(tables.brass_trends, "area")
+        by_name = vars(models) | tables._asdict() | {"national_life_tables": national.life_tables}
+        regional = regional_tables(by_name.__getitem__)
         net_step, net_level = to_array(
-            given.regional_volatility,
+            tables.regional_volatility,
             "step",
             {"component": ["net_migration", "long_run_migration"], "area": codes},
         )
         regions = RegionalSetup(
             base_array(models.base_population, years[0], codes),
-            regional_assumptions(regional, CENTRAL, labels(given.brass_trends, "year")),
-            to_array(given.regional_volatility, "step", {"component": REGIONAL_COMPONENTS, "area": codes}),
+            regional_assumptions(regional, CENTRAL, labels(tables.brass_trends, "year")),
+            to_array(tables.regional_volatility, "step", {"component": REGIONAL_COMPONENTS, "area": codes}),
             net_step,
             net_level,
-            given.regional_volatility.filter(component="net_migration")["share_abroad"][0],
+            tables.regional_volatility.filter(component="net_migration")["share_abroad"][0],
         )
     fertility, mortality = _grids(models, paths, years)
     return Setup(
@@ -182,33 +188,65 @@ def make_setup(models: NationalModels, given: UncertaintyTables, with_regions: b
         spread=spread,
         scale=settings.number("uncertainty_scale"),
         seed=settings.integer("random_seed"),
-        band_starts=np.union1d(
-            GROUP_STARTS, [settings.integer("working_age_start"), settings.integer("old_age_start")]
-        ),
+        band_starts=np.array(labels(tables.trajectory_bands.group_by("band").min(), "age")),
         accounts=accounts,
         schedule=migration_rates(np.array(AGES)),
         regions=regions,
     )
 
 
-def trajectory_quantiles(
-    models: NationalModels,
-    given: UncertaintyTables,
-    constrained: pl.DataFrame | None = None,
-    derived: pl.DataFrame | None = None,
+def _summary_frame(
+    summary: Summary, numbers: range, base_year: int, areas: list[str], **rates: Array
 ) -> pl.DataFrame:
+    """Events and `rates` are null in the last year, which has only its stocks."""
+    years = range(base_year, base_year + summary.people.shape[1])
+    yearly = dict(zip(EVENTS, np.moveaxis(summary.events, -1, 0), strict=True)) | rates
+    last_year = [(0, 0), (0, 1), (0, 0), (0, 0)]
+    return to_frame(
+        {"trajectory": numbers, "year": years, "area": areas, "sex": SEXES},
+        people=summary.people,
+        **{name: np.pad(values, last_year, constant_values=np.nan) for name, values in yearly.items()},
+    )
+
+
+def _chunk_frames(result: ChunkResult, numbers: range, models: NationalModels) -> Iterator[pl.DataFrame]:
+    paths = models.hypothesis_paths.filter(scenario=CENTRAL, hypothesis=LIFE_EXPECTANCY)
+    years = labels(paths, "year")
+    life_expectancy = result.life_expectancy_deviation + to_array(
+        paths, "value", {"year": years, "sex": SEXES}
+    )
+    nation, regions = (
+        labels(models.base_population.filter(is_nation=flag), "area") for flag in (True, False)
+    )
+    tfr = np.where(np.array(SEXES) == "female", result.tfr[..., None, None], np.nan)
+    rates = {"tfr": tfr, LIFE_EXPECTANCY: life_expectancy[:, :, None]}
+    yield _summary_frame(result.nation, numbers, years[0], nation, **rates)
+    if result.regions:
+        yield _summary_frame(result.regions, numbers, years[0], regions)
+
+
+def trajectories(models: NationalModels, tables: UncertaintyTables) -> pl.DataFrame:
+    """They are numbered from 1. If areas have central hypotheses, number 0 is a run with no disturbance."""
     settings = Settings.from_frame(models.settings)
-    regional = settings.integer("regional_trajectories") if len(given.brass_trends) else 0
-    national = max(settings.integer("trajectories"), regional)
-    if not national:
-        return quantiles(np.zeros((1, 0, 0, 0, 0)), 0, [], [], [])
-    setup = make_setup(models, given, with_regions=regional > 0)
+    regional = settings.integer("regional_trajectories") if len(tables.brass_trends) else 0
+    if not (chunks := make_chunks(max(settings.integer("trajectories"), regional), regional)):
+        keys: Axes = dict.fromkeys(("trajectory", "year", "area", "sex"), ())
+        columns = dict.fromkeys((*EVENTS, "tfr", LIFE_EXPECTANCY), np.zeros(0))
+        return to_frame(keys, people=np.zeros((0, 0, 0, 0, 1)), **columns)
+    setup = make_setup(models, tables, with_regions=regional > 0)
     try:
-        results = run_chunks(make_chunks(national, regional), setup, settings.text("cluster"))
+        results = run_chunks(chunks, setup, settings.text("cluster"))
     except CellError as error:
         year = settings.integer("base_year") + error.cell["year"]
         raise InputError(
             f"{error.problem} in a random trajectory, in {year}. "
             "Lower uncertainty_scale, or set trajectories to 0."
         ) from None
-    return quantile_frame(results, setup, models, given.area_members, constrained, derived)
+    runs = {
+        range(chunk.trajectories.start + 1, chunk.trajectories.stop + 1): result
+        for chunk, result in zip(chunks, results, strict=True)
+    }
+    if tables.scenario_starts.filter(scenario=CENTRAL)["has_area_rows"].item():
+        runs[range(1)] = run_chunk(Chunk(range(1), regional > 0), setup._replace(scale=0))
+    frames = [frame for numbers, result in runs.items() for frame in _chunk_frames(result, numbers, models)]
+    return pl.concat(frames, how="diagonal")

@@ -1,5 +1,5 @@
 from cohorte.stages.national_models import NationalModels
-from cohorte.stages.uncertainty import UncertaintyTables, trajectory_quantiles
+from cohorte.stages.uncertainty import UncertaintyTables, trajectories
 
 
 def model(dbt, session):
@@ -15,9 +15,10 @@ def model(dbt, session):
         migration_calendars=dbt.ref("migration_calendars").pl(),
         past_immigrants=dbt.ref("past_immigrants").pl(),
     )
-    given = UncertaintyTables(
+    tables = UncertaintyTables(
         hypotheses=dbt.source("inputs", "hypotheses").pl(),
-        area_members=dbt.ref("area_members").pl(),
+        scenario_starts=dbt.ref("scenario_starts").pl(),
+        trajectory_bands=dbt.ref("trajectory_bands").pl(),
         uncertainty_processes=dbt.ref("uncertainty_processes").pl(),
         national_accounts=dbt.ref("national_accounts").pl(),
         regional_fertility=dbt.ref("regional_fertility").pl(),
@@ -27,5 +28,4 @@ def model(dbt, session):
         regional_volatility=dbt.ref("regional_volatility").pl(),
         regional_attractiveness=dbt.ref("regional_attractiveness").pl(),
     )
-    constrained = dbt.ref("area_projections").filter("part = 'accounts' and scenario = 'central'").pl()
-    return trajectory_quantiles(models, given, constrained, dbt.ref("central_quantities").pl())
+    return trajectories(models, tables)
