@@ -1,3 +1,3 @@
-"""What every other package may use."""
+"""Shared basics that any other package may import."""
 
 __version__ = "0.3.0"

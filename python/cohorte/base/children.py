@@ -1,4 +1,4 @@
-"""Python processes that end with the one that started them, however it ends.
+"""Child processes that exit when their parent does, however it ends.
 
 The parent holds a file lock, which every system releases when its holder dies, and the child waits for it.
 Waiting on standard input instead would hang the import of numpy on Windows.

@@ -1,6 +1,6 @@
-"""A disk that refuses a write, as one short message whichever library met it.
+"""Turns a failed disk write into one short message, whichever library raised it.
 
-DuckDB, polars and dbt pass on only the system's words, so those are what is recognised.
+DuckDB, polars and dbt pass on only the system's error text, so that text is what is matched.
 """
 
 import ctypes
@@ -20,13 +20,13 @@ if sys.platform == "win32":
 
 
 def lack_of_room(failure: object) -> str | None:
-    """The system's words for it, if that is the failure."""
+    """The system's disk-full message, if `failure` contains one."""
     return next((words for words in NO_ROOM if words in str(failure)), None)
 
 
 @contextmanager
 def writing(target: object) -> Iterator[None]:
-    """`target` is what the user knows the output as. Of nested blocks, the innermost names it."""
+    """Reports a failed write under the name `target`. Of nested blocks, the innermost gives the name."""
     try:
         yield
     except WriteError:

@@ -1,4 +1,4 @@
-"""The rows of a seed, or of a folder's own small files, each of which knows where it stands."""
+"""Rows of a seed or of a folder's small files, each with its location for error messages."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

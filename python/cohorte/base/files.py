@@ -1,4 +1,4 @@
-"""Checksums, and files that appear only when they are whole."""
+"""Checksums, and atomic writes of files."""
 
 import hashlib
 import secrets
@@ -23,7 +23,7 @@ def checksum(path: Path) -> str:
 
 
 def identity(path: Path) -> tuple[int, ...]:
-    """What changes when a file is written to or replaced, found without opening it. Empty for no file."""
+    """The file's inode, size and modification time, to detect a change. Empty if there is no file."""
     try:
         status = path.stat()
     except OSError:
@@ -32,7 +32,7 @@ def identity(path: Path) -> tuple[int, ...]:
 
 
 def while_in_use() -> Retrying:
-    """Attempts for some seconds. Windows moves and replaces no file that a program has open, even to read."""
+    """Retries for a few seconds: Windows cannot move or replace a file that a program has open."""
     return Retrying(
         retry=retry_if_exception_type(PermissionError),
         stop=stop_after_attempt(ATTEMPTS),
@@ -44,7 +44,7 @@ def while_in_use() -> Retrying:
 def new_folder(parent: Path, prefix: str) -> Path:
     """A folder with the usual permissions, for files that will be moved out of it.
 
-    Those of `tempfile` are for their owner alone, and on Windows a file keeps that wherever it is moved.
+    `tempfile` makes folders for their owner alone, and on Windows a moved file keeps those permissions.
     """
     parent.mkdir(parents=True, exist_ok=True)
     folder = parent / f"{prefix}{secrets.token_hex(4)}"

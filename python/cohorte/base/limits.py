@@ -22,8 +22,8 @@ class Limit(NamedTuple):
     def enforce(self, size: int, what: str, cure: str) -> None:
         if size > self.most:
             raise InputError(
-                f"{what} is over the limit of {readable(self.most)} {self.unit}. {cure}, or raise "
-                f"{self.variable}."
+                f"{what} is over the limit of {readable(self.most)} {self.unit}. "
+                f"{cure}, or raise {self.variable}."
             )
 
 

@@ -11,12 +11,12 @@ def _decimals(value: float) -> int:
 
 
 def as_read(value: float) -> float:
-    """The number that `readable` shows, for a field that takes no thousands marks."""
+    """The value rounded as `readable` shows it, for a field that takes no thousands separators."""
     return round(value, _decimals(value))
 
 
 def readable(number: SupportsFloat, decimals: int | None = None, signed: bool = False) -> str:
-    """With thousands marks and never an exponent.
+    """The number as text, with thousands separators and never an exponent.
 
     By default it has every whole digit, and as many decimals as make six digits, less any zeros at the end.
     """

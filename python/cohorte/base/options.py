@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-AUTO = "auto"  # The edition of a folder for which none is asked.
+AUTO = "auto"  # The default edition for an input folder.
 
 
 class StudyOptions(NamedTuple):

@@ -6,7 +6,7 @@ import sys
 
 
 def quoted(argument: object) -> str:
-    """In double quotes if it needs any, which cmd.exe, PowerShell and sh all remove."""
+    """The argument, quoted if need be. Double quotes work in cmd.exe, PowerShell and sh alike."""
     text = str(argument)
     if sys.platform == "win32":
         return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'

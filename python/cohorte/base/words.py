@@ -24,5 +24,5 @@ def key(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Without the control characters by which text from a file could drive a terminal."""
+    """The text with control characters replaced, so that a file's content cannot drive a terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
