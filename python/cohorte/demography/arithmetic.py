@@ -26,8 +26,9 @@ def moving_average(values: Array, order: int, passes: int = 1) -> Array:
 
 
 def steady_rates(events: Array, exposure: Array, fewest: float = 20) -> Array:
-    """Rates of the areas on the first axis. A cell with under `fewest` people is made up to that many, at the
-    rate of all the areas in that cell times the area's level against them.
+    """Rates of the areas on the first axis, stabilised where a cell has under `fewest` people.
+
+    The missing exposure is added at all areas' pooled rate in that cell, times the area's relative level.
     """
     pooled, cells = ratio(events.sum(axis=0), exposure.sum(axis=0)), tuple(range(1, events.ndim))
     level = ratio(events.sum(axis=cells, keepdims=True), (pooled * exposure).sum(axis=cells, keepdims=True))

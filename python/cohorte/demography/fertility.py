@@ -69,7 +69,7 @@ def _share_below(calendar: Array, age: Array) -> Array:
 
 
 def is_out_of_reach(calendars: Array, median_age: Array) -> np.ndarray:
-    """For each year after the first, whether the recursion could not move all the way to its median."""
+    """For each year after the first, whether GOMPERTZ_LIMITS kept the recursion from reaching its median."""
     below = _share_below(calendars[:-1], median_age[1:])
     return (below < GOMPERTZ_LIMITS[0]) | (below > GOMPERTZ_LIMITS[1])
 
@@ -77,8 +77,8 @@ def is_out_of_reach(calendars: Array, median_age: Array) -> np.ndarray:
 def gompertz_step(calendar: Array, median_age: Array, range_ratio: Array) -> Array:
     """Next year's calendar by the relational Gompertz model, with the estimators of Zeng and others (2000).
 
-    The calendar is by single ages or by equal groups. `range_ratio` (beta) is last year's interquartile range
-    over this year's.
+    The calendar is by single ages or by equal groups.
+    `range_ratio` (beta) is last year's interquartile range over this year's.
     """
     cumulative = np.cumsum(calendar, axis=-1)
     cumulative /= cumulative[..., -1:]
@@ -98,10 +98,7 @@ def gompertz_calendars(base: Array, median_age: Array, interquartile_range: Arra
 
 
 def cohort_fertility_rates(rates: Array, older_weight: float = 0.5) -> Array:
-    """Rates for all cohorts.
-
-    `older_weight` of an age's rate goes to the cohort that has that age on 1 January.
-    """
+    """Rates by cohort: `older_weight` of an age's rate goes to the cohort of that age on 1 January."""
     by_cohort = np.zeros((*rates.shape[:-1], len(AGES)))
     by_cohort[..., MOTHER_AGES.start : MOTHER_AGES.stop] += rates * (1 - older_weight)
     by_cohort[..., MOTHER_AGES.start + 1 : MOTHER_AGES.stop + 1] += rates * older_weight

@@ -13,8 +13,8 @@ from cohorte.demography.arithmetic import moving_average
 
 
 class Reversion(NamedTuple):
-    persistence: float
-    kept_of_mean: float
+    persistence: float  # The share of the gap to the long-run level that is left after a year.
+    kept_of_mean: float  # The long-run level, as a share of the past mean.
 
 
 NATION, REGION = Reversion(0.9, 0.7), Reversion(0.7, 0.5)
@@ -24,12 +24,12 @@ DAMPING = 0.9
 LINEAR_WEIGHT_A_YEAR, MOST_LINEAR_WEIGHT = 0.05, 0.5
 LINEAR_YEARS, MOST_ADDED_RATE = 15, 0.005
 FAST_NATURAL_GROWTH = (0.01, 0.015)
-# The transition is a logistic fall from the highest TFR to the lowest. It begins to apply between two others.
+# The transition is a logistic fall from HIGHEST_TFR to LOWEST_TFR. It phases in over the TFRs of HIGH_FROM.
 HIGHEST_TFR, LOWEST_TFR, PACE = 8.5, 1.75, 0.06
 HIGH_FROM = (2.15, 2.6)
-FASTEST_FALL = 0.15
-FASTEST_AGEING, OLDEST_MEAN_AGE = 0.15, 34.0
-CREDIBLE_BIRTHS = 1000  # A year with this many counts as much as the mean of the last ones.
+FASTEST_FALL = 0.15  # Children per woman, a year.
+FASTEST_AGEING, OLDEST_MEAN_AGE = 0.15, 34.0  # Of the mean age at childbearing: years a year, and years.
+CREDIBLE_BIRTHS = 1000  # With this many births, the last year weighs as much as the pooled recent years.
 
 
 def _last(history: Mapping[int, float], years: int) -> tuple[Array, Array]:
@@ -38,7 +38,7 @@ def _last(history: Mapping[int, float], years: int) -> tuple[Array, Array]:
 
 
 def recent_slope(history: Mapping[int, float]) -> float:
-    """Shrunk where there are few years."""
+    """The linear trend of the last TREND_YEARS, shrunk towards zero if there are under six."""
     years, values = _last(history, TREND_YEARS)
     return float(np.polyfit(years, values, 1)[0]) * min((len(years) - 2) / 4, 1) if len(years) > 2 else 0.0
 
@@ -68,10 +68,10 @@ def with_straight_lines(projected: Array, histories: Sequence[Mapping[int, float
 
 
 def migrants_towards_line(projected: Array, history: Mapping[int, float], net_rate: float) -> Array:
-    """The yearly net migrants who bring the nation's totals to that average.
+    """The yearly net migrants that bring the nation's totals to their average with the past linear trend.
 
-    A straight line says nothing of the long run, so they fade after LINEAR_YEARS. Nor does it suit growth by
-    births, which compounds. `net_rate` is the first year's.
+    They fade after LINEAR_YEARS, as a straight line says nothing of the long run. They also fade with fast
+    natural growth, which compounds. `net_rate` is the first year's net migration rate.
     """
     added = np.diff(_towards_line(projected[:LINEAR_YEARS], history), prepend=0)
     added *= np.interp(projected[0] / history[max(history)] - 1 - net_rate, FAST_NATURAL_GROWTH, (1, 0))
@@ -82,12 +82,12 @@ def migrants_towards_line(projected: Array, history: Mapping[int, float], net_ra
 
 
 def latest_level(history: Mapping[int, float], pooled: float, births: float) -> float:
-    """The last year's, unless its births are too few to tell it from the `pooled` years'."""
+    """The last year's value, shrunk towards the `pooled` value of recent years when `births` are few."""
     return pooled + (history[max(history)] - pooled) * births / (births + CREDIBLE_BIRTHS)
 
 
 def transition(start: float, slope: float, years: int) -> Array:
-    """High fertility falls: at its own recent `slope` at first, and then at the usual pace for its level."""
+    """The TFR path of a fertility transition: the recent `slope` at first, then the usual pace of decline."""
     path, applies = [start], np.interp(start, HIGH_FROM, (0, 1))
     for own in DAMPING ** np.arange(1, years + 1):
         room = max(path[-1] - LOWEST_TFR, 0)

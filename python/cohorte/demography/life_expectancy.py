@@ -10,7 +10,7 @@ from cohorte.base.axes import Array
 from cohorte.base.errors import FitError
 from cohorte.base.numbers import readable
 
-SHORTEST_HISTORY = 5
+SHORTEST_HISTORY = 5  # Observed years. The next three are years of life expectancy.
 HIGHEST_CEILING = 250.0
 FLOOR_STEP = 0.5
 CLEARANCE = 0.05
@@ -25,7 +25,7 @@ class LogisticTrend:
     floor: float
     ceiling: float
     fade_years: float
-    floor_is_on_bound: bool = False  # Of the range in which it was searched.
+    floor_is_on_bound: bool = False  # The floor is at an end of the range searched.
 
     def fitted(self, years: Array) -> Array:
         """The curve fitted to the observed years by least squares on the logits."""

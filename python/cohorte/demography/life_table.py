@@ -78,7 +78,7 @@ def with_years_lived(death_rate: Array, years_lived: Array) -> LifeTable:
 
 
 def evenly_spread(death_rate: Array, infant_years_lived: Array | float) -> LifeTable:
-    """With deaths in the middle of each year of age, as observed tables have."""
+    """The life table with deaths in the middle of each year of age, as in the observed tables."""
     years_lived = np.full(death_rate.shape, 0.5)
     years_lived[..., 0] = infant_years_lived
     return with_years_lived(death_rate, years_lived)
@@ -92,7 +92,7 @@ def _by_age(by_cohort: Array) -> Array:
 
 
 def area_life_table(deaths: Array, exposure: Array, nation: LifeTable) -> LifeTable:
-    """As in the marts: the nation's rate of each age, times its two cohorts' deaths over the expected."""
+    """An area's table, as in the marts: national rates times its actual over expected deaths at each age."""
     expected = _by_age(cohort_death_rates(nation.person_years()) * exposure)
     level = np.where(expected > 1e-4, ratio(_by_age(deaths), expected), 1)
     return with_years_lived(nation.death_rates() * level, nation.years_lived)
@@ -106,8 +106,6 @@ def pooled_table(by_sex: LifeTable, exposure: Array) -> LifeTable:
 
 
 def abridged_death_rates(survivors: Array, widths: Array) -> Array:
-    """The rate of each closed age group from the survivors at the groups' first ages: m = q / (n
-    (1 - q/2)).
-    """
+    """Death rates of the closed age groups, m = q / (n (1 - q/2)), from survivors at their first ages."""
     probability = 1 - survivors[..., 1:] / survivors[..., :-1]
     return probability / (widths * (1 - probability / 2))

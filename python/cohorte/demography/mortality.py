@@ -14,7 +14,7 @@ from cohorte.demography.life_table import LifeTable
 
 CURVE_PARAMETERS = ("infant", "child", "adult", "senescent", "ageing")
 CURVE_AGES = np.arange(131)
-FULL_GAIN = 3.0  # Years of life expectancy.
+FULL_GAIN = 3.0  # Years of life expectancy gained, for the model table to take its full weight.
 FEWEST_YEARS = 10
 
 
@@ -57,9 +57,7 @@ def with_life_expectancy(table: LifeTable, goal: Array) -> LifeTable:
 
 
 def weight_for(base: LifeTable, horizon: LifeTable, goal: Array) -> Array:
-    """The weight of `horizon` in the mix of two tables that has the e0 in `goal`; outside them, the
-    nearer.
-    """
+    """The weight of `horizon` in the mix with `base` whose e0 is `goal`. Out of range, 0 or 1."""
     first, last = _as_rows(base, goal), _as_rows(horizon, goal)
 
     def mixed(weight: Array, rows: Array) -> Array:
@@ -73,12 +71,11 @@ def weight_for(base: LifeTable, horizon: LifeTable, goal: Array) -> Array:
 def model_weights(
     trend: Array, base: float, horizon: float, observed: float, elapsed: Array
 ) -> tuple[Array, np.ndarray]:
-    """The model table's weight in each year, and the years in which it is held back.
+    """The model table's weight in each year, and the years in which that weight is capped.
 
-    INE's weight is linear in the `trend` of e0, from the `base` table's to the `horizon`'s. It presumes a
-    gain of some years. With little or none it is noise over noise, and would swap the age pattern at once. So
-    the whole pattern is taken only for a gain of FULL_GAIN over the last `observed` e0, and after
-    FEWEST_YEARS.
+    INE's weight is linear in the `trend` of e0, from the `base` table's e0 to the `horizon` table's. With
+    little or no gain that ratio is unstable, and would swap the age pattern at once. So the full weight needs
+    a gain of FULL_GAIN over the last `observed` e0, and FEWEST_YEARS elapsed.
     """
     linear = ratio(trend - base, horizon - base)
     most = np.clip(np.minimum((horizon - observed) / FULL_GAIN, elapsed / FEWEST_YEARS), 0, 1)
@@ -129,6 +126,6 @@ def brass_survivors(standard: Array, level: Array, slope: Array) -> Array:
 
 
 def brass_table(standard: LifeTable, level: Array, slope: Array) -> LifeTable:
-    """The years lived by those who die, and with them the closing of the open group, stay the standard's."""
+    """The standard's Brass transform. It keeps the standard's ax, and so its closing of the open group."""
     survivors = brass_survivors(standard.survivors(), level, slope)
     return LifeTable(-np.diff(survivors, append=0) / survivors, standard.years_lived)

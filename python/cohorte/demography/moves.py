@@ -1,4 +1,4 @@
-"""A matrix of moves bent to give each region a net balance."""
+"""Adjusts an origin-destination matrix to give each region a stated net migration."""
 
 import numpy as np
 
@@ -9,11 +9,10 @@ MOST_STEPS = 50
 
 
 def pulls_for(moves: Array, net: Array) -> Array:
-    """The t for which moves[origin, destination] * exp(t[destination] - t[origin]) have these nets, which sum
-    to 0.
+    """The t for which moves[origin, destination] * exp(t[destination] - t[origin]) have the balances `net`.
 
-    Newton's method. Where few move, a balance is mostly the error of other tables, so t stays within
-    LARGEST_PULL.
+    Found by Newton's method; `net` sums to 0. Where few people move, a balance is mostly the error of other
+    tables, so t stays within LARGEST_PULL.
     """
     pull = np.zeros(len(net))
     for _ in range(MOST_STEPS):

@@ -16,13 +16,13 @@ def _inside(values: Array, middle: Array) -> Array:
 
 
 def medians_42(values: Array) -> Array:
-    """Medians of four, centred again by medians of two. Next to an end the four are two."""
+    """Running medians of four (of two next to an end), centred again by medians of two."""
     twos = _medians(values, 2)
     return _inside(values, _medians(_inside(twos, _medians(values, 4)), 2))
 
 
 def medians_5(values: Array) -> Array:
-    """Next to an end the five are three."""
+    """Running medians of five (of three next to an end)."""
     return _inside(values, _inside(_medians(values, 3), _medians(values, 5)))
 
 
@@ -31,9 +31,7 @@ def medians_3(values: Array) -> Array:
 
 
 def end_rule(values: Array) -> Array:
-    """Each end becomes the median of itself, its neighbour, and the line through the next two,
-    one step out.
-    """
+    """Each end becomes the median of itself, its neighbour, and an extrapolation of the next two values."""
     result = values.copy()
     for end, near, far in ((0, 1, 2), (-1, -2, -3)):
         line = 3 * values[..., near] - 2 * values[..., far]
@@ -50,6 +48,6 @@ def smooth_4253h(values: Array) -> Array:
 
 
 def smooth_4253h_twice(values: Array) -> Array:
-    """The smooth, plus the smooth of what it left. It needs five values or more."""
+    """The smoothed values plus their smoothed residuals. Needs five values or more."""
     smooth = smooth_4253h(values)
     return smooth + smooth_4253h(values - smooth)
