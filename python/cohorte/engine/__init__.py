@@ -1,4 +1,4 @@
-"""The cohort-component engine: pure functions on arrays laid out as `cohorte.axes` says."""
+"""The cohort-component engine: pure functions on arrays laid out as `cohorte.base.axes` says."""
 
 from cohorte.engine.nation import NationalAssumptions, project_nation
 from cohorte.engine.regions import RegionalAssumptions, project_regions

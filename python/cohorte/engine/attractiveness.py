@@ -43,26 +43,32 @@ def _response(accounts: Accounts, moves_follow: np.ndarray) -> Array:
 
 
 def solve_attractiveness(
-    base: Array, given: RegionalAssumptions, nation: Accounts, shortfall: Shortfall, tolerance: float = 1e-5
+    base: Array,
+    assumptions: RegionalAssumptions,
+    nation: Accounts,
+    shortfall: Shortfall,
+    tolerance: float = 1e-5,
 ) -> tuple[Array, Array]:
     """Attractiveness and end populations, by year and region. `tolerance` is a share of a region's people."""
-    logs, ends = np.zeros(given.internal_factor.shape), []
-    population, arrivals, leaving = base, np.zeros(base.shape), rates_by_origin(given.internal_rate)
-    # Pushing people out stops where a cohort's rate of leaving would reach one.
+    logs, ends = np.zeros(assumptions.internal_factor.shape), []
+    population, arrivals = base, np.zeros(base.shape)
+    leaving = rates_by_origin(assumptions.internal_rate)
+    # Attractiveness may not fall so low that a cohort's out-migration rate reaches one.
     lowest = np.clip(
-        np.log(leaving.max(axis=(1, 2, 3)) * given.internal_factor.max(axis=0) + 1e-9), -LOG_BOUND, 0
+        np.log(leaving.max(axis=(1, 2, 3)) * assumptions.internal_factor.max(axis=0) + 1e-9), -LOG_BOUND, 0
     )
     for year in range(len(logs)):
-        logs[year], total = logs[year - 1], Accounts(*(column[year] for column in nation))
+        logs[year] = logs[year - 1]
+        total = Accounts(*(column[year] for column in nation))
         for attempt in range(MOST_STEPS + 1):
             factors = np.exp(logs)
-            tried = given.with_attractiveness(factors)
-            moves = Moves(given.internal_rate, leaving, tried.internal_factor[year])
+            tried = assumptions.with_attractiveness(factors)
+            moves = Moves(assumptions.internal_rate, leaving, tried.internal_factor[year])
             accounts, _ = one_regional_year(
                 population, tried, moves, total, year, Solver(tolerance=tolerance / 100), arrivals
             )
             arrivals, gap, size = accounts.internal_in, shortfall(year, accounts), totals(population) + 1
-            # A region at its bound stays short, and the others share what that leaves.
+            # A region at its bound misses its goal, and the others share the remainder by size.
             is_free = np.where(gap > 0, logs[year] < LOG_BOUND, logs[year] > lowest)
             gap = (gap - size * ratio(gap[is_free].sum(), size[is_free].sum()))[is_free]
             if attempt == MOST_STEPS or (np.abs(gap) <= tolerance * size[is_free]).all():

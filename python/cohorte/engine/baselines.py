@@ -20,9 +20,7 @@ def linear_growth(history: Array, horizon: int) -> Array:
 
 
 def cohort_change_ratios(history: Array, horizon: int) -> Array:
-    """Hamilton and Perry: each cohort grows as that age recently did, and infants keep their
-    ratio to women.
-    """
+    """Hamilton-Perry: cohorts change by their age's recent ratio, and infants keep their ratio to women."""
     recent = history[-RECENT_YEARS - 1 :]
 
     def women(population: Array) -> Array:

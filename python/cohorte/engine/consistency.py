@@ -15,10 +15,9 @@ def consistent(rate: Array, mean: Array, events: Array) -> Array:
 
 
 def scalable(rate: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray]:
-    """The areas' relative rates, and the cells in which all take the same one instead.
+    """The areas' relative rates, and the cells where they cannot be scaled and all areas take one rate.
 
-    Among a handful of people, the only areas that have a rate may have nobody, or too few to supply the
-    events.
+    That happens in tiny cells, where the only areas with a rate have too few people to supply the events.
     """
     rate = np.broadcast_to(rate, mean.shape)
     highest = consistent(rate, mean, events).max(axis=0)

@@ -1,4 +1,4 @@
-"""What a trajectory adds to its hypotheses: chance among few people, and each region's own net migration."""
+"""Regional noise in a trajectory: Poisson variation in events, and each region's own net migration."""
 
 from typing import NamedTuple
 
@@ -12,11 +12,11 @@ from cohorte.engine.step import Accounts
 
 BAND = np.array(AGES) // 5
 BAND_STARTS = np.flatnonzero(np.diff(BAND, prepend=-1))
-# Each age's gain strays from its region's, by curves through these ages. In steps of the region's rate.
+# Net migration by age deviates from the region's along curves through these ages, in units of its `step`.
 KNOTS, AGE_SPREAD = (0, 10, 20, 30, 45, 65, 85, 100), (1.5, 1.0, 3.0, 2.0, 0.8, 0.8, 1.5, 3.0)
 AGE_CURVES = np.array([np.interp(AGES, KNOTS, unit) for unit in np.diag(AGE_SPREAD)])
 LARGEST_CHANGE = 0.5  # Of the log of a cohort, in a year.
-SMALLEST_FACTOR = 0.01  # That chance puts on a region's births or deaths, so that they stay positive.
+SMALLEST_FACTOR = 0.01  # The least random factor on a region's births or deaths, so that they stay positive.
 
 
 def by_band(values: Array) -> Array:
@@ -37,10 +37,10 @@ def _shared_anew(values: Array, factors: Array) -> Array:
 
 
 def _chance_of_part(part: Array, events: Array, normals: Array, own_normals: Array) -> Array:
-    """By region, the factor by which chance changes one `part` of the `events` (region, sex, band).
+    """By region, the random factor on one `part` of the `events` (region, sex, band).
 
-    The chance in all the events is `normals` standard deviations. The part's is drawn given that sum, so
-    that it has a Poisson count's variance and is independent of the other parts'.
+    All events together deviate by `normals` standard deviations. The part's deviation is drawn conditional on
+    that sum, so that it has a Poisson count's variance and is independent of the other parts'.
     """
     share = ratio(part, events)
     chance = (share * np.sqrt(events) * normals).sum(axis=(1, 2))
@@ -59,13 +59,13 @@ def _with_gains(accounts: Accounts, abroad: Array, inside: Array) -> Accounts:
 
 
 class RegionalNoise(NamedTuple):
-    """One trajectory's. It shares people and events anew among the regions, and leaves the nation's."""
+    """One trajectory's noise. It redistributes people and events among regions, keeping national totals."""
 
     rate: Array  # year, region: the deviation of net migration, abroad and inside the country together
     by_age: Array  # year, region, cohort
     normals: Array  # year, region, sex, band: chance in all events together
     vital_normals: Array  # year, births or deaths, region
-    exchange: Array  # year, region: a rate that migration abroad gains and that inside the country loses
+    exchange: Array  # year, region: a rate added to international migration and taken from internal
     share_abroad: float  # Of the variance of `rate`.
     schedule: Array  # cohort: the usual rates of migration
 
@@ -80,7 +80,7 @@ class RegionalNoise(NamedTuple):
         schedule: Array,
         scale: float,
     ) -> "RegionalNoise":
-        """`step` is that of each region's rate, and `level` the error of its long-run mean."""
+        """`step` is the size of each region's yearly shock, and `level` the error of its long-run mean."""
         size = scale * np.sqrt(NET_DEGREES / generator.chisquare(NET_DEGREES, len(step)))
         reached = (1 - REGION.persistence ** np.arange(1, years + 1))[:, None]
 
@@ -106,7 +106,7 @@ class RegionalNoise(NamedTuple):
         )
 
     def disturb(self, year: int, accounts: Accounts) -> Accounts:
-        """The noise moves the end population. Births and deaths take their chance, and migration the rest."""
+        """The accounts with noise in the end population: Poisson in births and deaths, the rest migration."""
         end = np.maximum(accounts.end, 0)
         births = np.zeros(end.shape)
         births[..., 0] = accounts.opening[..., 0]

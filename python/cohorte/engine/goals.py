@@ -13,7 +13,7 @@ from cohorte.engine.step import Accounts
 
 BY_MIGRANTS = ("net_migration", "population", "dwellings")
 RATES = ("tfr", "life_expectancy_at_birth")
-# Where goals cannot all hold in a year, the lowest rank gives way. A stated one never does.
+# Ranks. Where goals conflict in a year, the lowest rank is dropped. A stated goal never is.
 IMPLIED, INHERITED, ON_THE_WAY, STATED = range(4)
 
 
@@ -21,7 +21,7 @@ class Goal(NamedTuple):
     hypothesis: str
     inside: np.ndarray  # unit
     cells: np.ndarray  # sex, birthplace
-    values: Array  # year: NaN where it keeps its rates
+    values: Array  # year: NaN where there is no goal, and the area keeps its rates
     rank: np.ndarray  # year
     vacancy: Array  # year
     offset: Array  # year: what the marts will show beyond these units' own accounts
@@ -60,20 +60,20 @@ class StandardRates(NamedTuple):
 
 
 def _new_households(goal: Goal, accounts: Accounts, headship: Array) -> float:
-    """The open cohort's people of 1 January have the rate of age 99."""
+    """The year's change in households. The open cohort of 1 January takes the headship rate of age 99."""
     start, end = (people[goal.inside].sum(axis=2) for people in (accounts.opening, accounts.end))
     return float((end * headship[1]).sum() - (start[..., 1:] * headship[0, ..., :-1]).sum())
 
 
 def total_fertility(area: Accounts, schedule: Array, older_weight: float) -> float:
-    """From one year's accounts with no axis of units, and the nation's rates."""
+    """An area's TFR, from one year's accounts with no unit axis and the nation's `schedule`."""
     return float(
         pooled_rates(area.children[FEMALE], area.mean_population[FEMALE], schedule, older_weight).sum()
     )
 
 
 def life_expectancies(area: Accounts, nation: LifeTable) -> Array:
-    """In the same way: that of each sex, and then of both."""
+    """An area's e0 for each sex and then for both, from one year's accounts with no unit axis."""
     exposure = area.mean_population.sum(axis=1)
     by_sex = area_life_table(area.deaths.sum(axis=1), exposure, nation)
     return np.append(by_sex.life_expectancy(), pooled_table(by_sex, exposure).life_expectancy())
@@ -87,7 +87,7 @@ def measure(
     pairs: Pairs | None,
     pair_factor: Array,
 ) -> float:
-    """As the marts do."""
+    """The value of the goal's quantity in one year's accounts, computed as the marts do."""
     own = Accounts(*(column[goal.inside].sum(axis=0) * goal.cells[..., None] for column in accounts))
     if goal.hypothesis == "tfr":
         found: float = total_fertility(own, standard.fertility[year], standard.older_weight)
@@ -115,6 +115,6 @@ def measure(
 def moves_between(
     pairs: Pairs, factor: Array, mean: Array, origins: np.ndarray, destinations: np.ndarray
 ) -> Array:
-    """Axes (sex, birthplace, cohort): one year's moves from some units to some."""
+    """One year's moves from the `origins` to the `destinations`. Axes (sex, birthplace, cohort)."""
     chosen = origins[pairs.origin] & destinations[pairs.destination]
     return np.einsum("p,psbc,psbc->sbc", factor[chosen], pairs.rate[chosen], mean[pairs.origin[chosen]])

@@ -11,7 +11,7 @@ from cohorte.engine.goals import BY_MIGRANTS, Goal
 
 
 class Lever(NamedTuple):
-    """Masks with axes (unit, sex, birthplace). A goal that migrants meet changes the flows left to it."""
+    """Masks (unit, sex, birthplace): the cells that a goal acts on, and where it may change each flow."""
 
     acts_on: np.ndarray
     immigration: np.ndarray
@@ -45,7 +45,7 @@ def _levers(goals: Mapping[int, Goal]) -> dict[int, Lever] | None:
 
 
 def share_out(goals: Mapping[int, Goal], year: int) -> dict[int, Lever]:
-    """A goal gets no lever if those of higher rank, or the earlier of its own, already settle its value."""
+    """Each goal's lever. A goal gets none if higher-ranked goals, or earlier ones of its rank, fix it."""
     if (levers := _levers(goals)) is not None:
         return levers
     levers = {}

@@ -38,47 +38,55 @@ def project_nation(
 def national_years(
     base: Array, years: Iterator[NationalAssumptions], emigration_is_intensity: bool
 ) -> Iterator[tuple[Accounts, Array]]:
-    """Each year's accounts and end population, from assumptions with no year axis.
-
-    Only one year is in memory.
-    """
+    """Yields each year's accounts and end population, so that only one year is in memory at a time."""
     population = base
-    for year, given in enumerate(years):
+    for year, assumptions in enumerate(years):
         accounts = one_year(
-            np.broadcast_to(population, given.immigration.shape), given, year, emigration_is_intensity
+            np.broadcast_to(population, assumptions.immigration.shape),
+            assumptions,
+            year,
+            emigration_is_intensity,
         )
         population = step.checked_end(accounts, year)
         yield accounts, population
 
 
-def one_year(population: Array, given: NationalAssumptions, year: int, is_intensity: bool) -> Accounts:
+def one_year(population: Array, assumptions: NationalAssumptions, year: int, is_intensity: bool) -> Accounts:
     """Solve births and the emigration intensity together: mothers emigrate, and so do newborns.
 
     The flow is concave in the intensity, so Newton's method from zero converges wherever a solution exists.
     """
     opening = step.as_cohorts(population)
-    death_rate = given.death_rate[:, :, None, :]
-    intensity = np.where(is_intensity, given.emigration, 0.0)
+    death_rate = assumptions.death_rate[:, :, None, :]
+    intensity = np.where(is_intensity, assumptions.emigration, 0.0)
     for _ in range(MOST_ITERATIONS):
-        emigration_rate = intensity[..., None] * given.emigration_calendar
+        emigration_rate = intensity[..., None] * assumptions.emigration_calendar
         exit_rate = death_rate + emigration_rate
-        mothers = step.mean_population(opening[:, FEMALE], given.immigration[:, FEMALE], exit_rate[:, FEMALE])
-        children = given.fertility_rate * mothers
-        step.add_newborns(opening, children, given.male_share)
-        mean = step.mean_population(opening, given.immigration, exit_rate)
+        mothers = step.mean_population(
+            opening[:, FEMALE], assumptions.immigration[:, FEMALE], exit_rate[:, FEMALE]
+        )
+        children = assumptions.fertility_rate * mothers
+        step.add_newborns(opening, children, assumptions.male_share)
+        mean = step.mean_population(opening, assumptions.immigration, exit_rate)
         emigration = emigration_rate * mean
-        gap = np.zeros_like(intensity) if is_intensity else given.emigration - emigration.sum(axis=-1)
-        unmet = ~(np.abs(gap) <= TOLERANCE * given.emigration)
+        gap = np.zeros_like(intensity) if is_intensity else assumptions.emigration - emigration.sum(axis=-1)
+        unmet = ~(np.abs(gap) <= TOLERANCE * assumptions.emigration)
         if not unmet.any() or intensity.max() > 1 / TOLERANCE:
             break
-        slope = (given.emigration_calendar * mean * (2 + death_rate) / (2 + exit_rate)).sum(axis=-1)
+        slope = (assumptions.emigration_calendar * mean * (2 + death_rate) / (2 + exit_rate)).sum(axis=-1)
         intensity += ratio(gap, slope)
     if unmet.any():
-        shortfall = ratio(np.abs(gap), given.emigration)
+        shortfall = ratio(np.abs(gap), assumptions.emigration)
         step.fail_where(
             shortfall == shortfall.max(), "There are too few people for the emigration flow", year
         )
     nobody = np.zeros_like(opening)
     return Accounts(
-        opening, step.for_women(children), death_rate * mean, given.immigration, emigration, nobody, nobody
+        opening,
+        step.for_women(children),
+        death_rate * mean,
+        assumptions.immigration,
+        emigration,
+        nobody,
+        nobody,
     )

@@ -1,7 +1,7 @@
 """Meet the nation's hypotheses that are results of a year's step, and so have to be solved for.
 
 All women's TFR depends on how many were born abroad, and net migration on how many are there to leave. Each
-such goal has a lever on the hypotheses that the step does take, and Broyden's method moves them together.
+such goal has a lever, a change to the step's direct inputs, and Broyden's method moves the levers together.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,13 +23,13 @@ from cohorte.engine.step import Accounts
 
 IN_PERSONS = ("immigration", "emigration", "net_migration")
 MOST_ATTEMPTS, ATTEMPTS_AFRESH = 80, 20
-TOLERANCE = 1e-12  # Of the population, or of a hundred in a rate's unit.
-ROUNDING = {True: 0.01, False: 1e-5}  # By whether it is in persons: rows that agree this closely both hold.
+TOLERANCE = 1e-12  # A share of the population for a goal in persons, and of 100 for a rate.
+ROUNDING = {True: 0.01, False: 1e-5}  # The gap within which a goal is met, by whether it is in persons.
 MOST_INTENSITY = 100
 
 
 class Inputs(NamedTuple):
-    """What the levers move, for one year or after an axis of years."""
+    """The step's inputs that the levers change: for one year, or with a first axis of years."""
 
     tfr: Array  # birthplace
     mean_age: Array  # birthplace
@@ -48,7 +48,7 @@ class Nation(NamedTuple):
     older_weight: float
     male_share: Array
     life_tables: LifeTable  # sex, age
-    sex_shares: Levels  # Of a flow that is zero. Ones for an intensity.
+    sex_shares: Levels  # Each sex's share of a flow, for use when the flow is zero. Ones for an intensity.
     profiles: Profiles
     is_intensity: bool
     past_immigrants: PastImmigrants | None
@@ -58,10 +58,10 @@ class NationalGoal(NamedTuple):
     hypothesis: str
     cells: np.ndarray  # sex, birthplace: those that it measures
     values: Array  # year: NaN where it is only measured
-    movable: np.ndarray  # year, flow, sex, birthplace: those that may give way
-    reserve: np.ndarray  # The same: those that give way once the others can no more.
-    is_exact: np.ndarray  # year: elsewhere the nearest will do
-    describe: Callable[[int], tuple[str, str]]  # A year's goal, and the rows that stand in its way.
+    movable: np.ndarray  # year, flow, sex, birthplace: the cells that may be changed to meet it
+    reserve: np.ndarray  # Same axes: cells that are changed only once the movable ones are exhausted.
+    is_exact: np.ndarray  # year: where false, the nearest reachable value is accepted
+    describe: Callable[[int], tuple[str, str]]  # Names a year's goal, and the rows that conflict with it.
     rate: Array | None = None  # year: a share of the population, on top of `values`
 
 
@@ -72,7 +72,7 @@ class Solution(NamedTuple):
 
 
 class _Lever(NamedTuple):
-    """`change` gives what is added to some inputs, for about so much more of the goal."""
+    """`change(amount)` is what to add to some inputs to raise the goal's quantity by about `amount`."""
 
     change: Callable[[float], dict[str, Array]]
     lowest: float
@@ -89,19 +89,15 @@ class _Year:
     def __init__(
         self, nation: Nation, year: int, population: Array, past_immigrants: PastImmigrantShare | None
     ) -> None:
-        self.nation, self.year, self.population, self.past_immigrants = (
-            nation,
-            year,
-            population,
-            past_immigrants,
-        )
+        self.nation, self.year = nation, year
+        self.population, self.past_immigrants = population, past_immigrants
         self.stated = Inputs(*(each[year] for each in nation.inputs))
         self.table = LifeTable(*(column[year] for column in nation.life_tables))
         self.at_risk = (nation.profiles.emigration * population[0]).sum(axis=-1)
         self.persons_each = self.at_risk if nation.is_intensity else np.ones(self.at_risk.shape)
 
     def _arriving(self, movable: np.ndarray) -> Array:
-        """One more immigrant. If there are none, one of the last birthplace that may have any."""
+        """One extra immigrant, split like the current ones, or else put in the last movable birthplace."""
         mix = self.stated.immigration * movable
         if not mix.any():
             last = np.arange(mix.shape[1]) == max(np.flatnonzero(movable.any(axis=0)), default=0)
@@ -109,7 +105,7 @@ class _Year:
         return ratio(mix, mix.sum())
 
     def _leaving(self, movable: np.ndarray) -> Array:
-        """One more emigrant, in the unit of the input."""
+        """One extra emigrant, split by sex and birthplace, in the input's unit (persons or intensity)."""
         mix = self.stated.emigration * movable
         if not mix.any():
             sizes = 1 if self.nation.is_intensity else self.population[0].sum(axis=(0, 2))
@@ -121,10 +117,10 @@ class _Year:
         return _linear("emigration", each, self.stated.emigration, 0, most)
 
     def _net(self, movable: np.ndarray, reserve: np.ndarray) -> _Lever:
-        """More net migration is more immigrants. Less is fewer, down to half, and then more emigrants.
+        """A rise in net migration adds immigrants. A fall removes up to half of them, then adds emigrants.
 
-        If the flows are net, less is more emigrants. A flow that may not move leaves it all to the other, and
-        one in `reserve` does until that other is zero.
+        If the flows are net, a fall only adds emigrants. If one flow is not movable the other takes the whole
+        change, and a flow in `reserve` changes only once that other is zero.
         """
         may_arrive, may_leave = (flow.any() for flow in movable)
         arrivers, leavers = np.where(movable.any(axis=(1, 2), keepdims=True), movable, reserve)
@@ -167,7 +163,7 @@ class _Year:
         return self._net(movable, goal.reserve[self.year])
 
     def project(self, inputs: Inputs, calendar: Array) -> Accounts:
-        """`calendar` is that of fertility at the stated mean age."""
+        """The year's accounts under `inputs`. `calendar` is the fertility calendar at the stated mean age."""
         nation, year = self.nation, self.year
         if not np.array_equal(inputs.mean_age, self.stated.mean_age):
             model = nation.fertility
@@ -188,7 +184,7 @@ class _Year:
         return one_year(self.population, assumptions, year, nation.is_intensity)
 
     def measure(self, goal: NationalGoal, accounts: Accounts) -> float:
-        """Of the last projection. NaN if there are no events to measure."""
+        """The goal's quantity in the latest call of `project`. NaN if there are no events to measure."""
         arriving, leaving = accounts.immigration[0, goal.cells], accounts.emigration[0, goal.cells]
         match goal.hypothesis:
             case "tfr" | "mean_age_at_childbearing":
@@ -211,7 +207,8 @@ def _solve_year(
     state: _Year, goals: Sequence[NationalGoal], calendar: Array, slopes: Array
 ) -> tuple[Inputs, Accounts, Array]:
     """`slopes` are the goals' responses to the levers. They are updated in place, for the next year."""
-    year, people = state.year, state.population.sum()
+    year = state.year
+    people = state.population.sum()
     wanted = np.array(
         [goal.values[year] + (0 if goal.rate is None else goal.rate[year] * people) for goal in goals]
     )
@@ -247,11 +244,11 @@ def _solve_year(
 
 
 def unmet(what: str, value: float, nearest: float, others: str) -> str:
-    """`others` names the rows that stand in the way, if any."""
+    """The message for a goal that cannot be met. `others` names the conflicting rows, if any."""
     together = f" together with {others}" if others else ""
     return (
-        f"{what} cannot be {readable(value)}{together}: the nearest that can be reached is "
-        f"{readable(nearest)}. "
+        f"{what} cannot be {readable(value)}{together}: "
+        f"the nearest that can be reached is {readable(nearest)}. "
         f"{'Change or remove one' if others else 'Change it, or spread it over more years'}."
     )
 

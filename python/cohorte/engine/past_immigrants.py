@@ -1,8 +1,7 @@
 """Emigrants' ages where the inputs have no birthplace.
 
-Those who once immigrated leave many times more readily than the rest, and they grow older. Rates that are
-held by age alone miss that, and keep too many people until old age. So the share of each cohort that has
-immigrated is followed.
+Past immigrants emigrate at many times the rate of the rest, and they grow older. Constant rates by age miss
+that, and keep too many people until old age. So each cohort's share of past immigrants is tracked.
 """
 
 from collections.abc import Iterator
@@ -22,7 +21,7 @@ MOST_READINESS = 100.0
 
 
 def past_shares(stocks: Array, deaths: Array) -> Array:
-    """Axes (1 January, sex, age): the part of each cohort that it has gained since the first.
+    """Each cohort's share gained by migration since the first stock. Axes (1 January, sex, age).
 
     `deaths` are by cohort.
     """
@@ -36,7 +35,7 @@ def past_shares(stocks: Array, deaths: Array) -> Array:
 
 
 def readiness(share: Array, emigrants: Array, native_share: float) -> float:
-    """Past immigrants' emigration rate over the others', if those were `native_share` of the emigrants."""
+    """Past immigrants' emigration rate over the others', such that the others are `native_share` of all."""
 
     def gap(times: float) -> float:
         return float(
@@ -49,7 +48,7 @@ def readiness(share: Array, emigrants: Array, native_share: float) -> float:
 
 
 class PastImmigrants(NamedTuple):
-    """`share` is the base's, and the observed calendar of emigration is that of `recent_share`."""
+    """Past immigrants' `share` at the base, and their `recent_share` when emigration was observed."""
 
     share: Array  # sex, birthplace, age
     recent_share: Array  # sex, birthplace, cohort
@@ -58,7 +57,7 @@ class PastImmigrants(NamedTuple):
 
 
 class PastImmigrantShare:
-    """Follows their share of each cohort through a projection, a year at a time."""
+    """Tracks past immigrants' share of each cohort through a projection, a year at a time."""
 
     def __init__(self, base: Array, past_immigrants: PastImmigrants) -> None:
         self.past_immigrants, self.is_first_year = past_immigrants, True
@@ -81,13 +80,14 @@ class PastImmigrantShare:
 
 
 def ageing_calendars(
-    base: Array, given: NationalAssumptions, past_immigrants: PastImmigrants, is_intensity: bool
+    base: Array, assumptions: NationalAssumptions, past_immigrants: PastImmigrants, is_intensity: bool
 ) -> Array:
     """Each year's emigration calendar."""
-    following, calendars = PastImmigrantShare(base, past_immigrants), []
+    following = PastImmigrantShare(base, past_immigrants)
+    calendars = []
 
     def years() -> Iterator[NationalAssumptions]:
-        for year in map(NationalAssumptions._make, zip(*given, strict=True)):
+        for year in map(NationalAssumptions._make, zip(*assumptions, strict=True)):
             calendars.append(following.calendar(year.emigration_calendar))
             yield year._replace(emigration_calendar=calendars[-1])
 

@@ -22,7 +22,7 @@ class Kind(NamedTuple):
     is_log: bool
     has_trend: bool
     reverts: bool
-    default_step: float  # What other countries have. A series' own is shrunk to it.
+    default_step: float  # Typical of other countries. A series' own step is shrunk towards it.
     limit: float  # On the deviation, so that no trajectory leaves what the engine can apply.
 
 
@@ -39,18 +39,16 @@ KINDS = {
 NET_STEP_FACTOR, NET_DEGREES = 1.13, 5
 WIDEST_NET_SPREAD = 0.01
 PRIOR_CHANGES = 5
-# Fertility and migration swing for years on end, and so stray farther than their yearly changes add up to.
-# Fitted to
-# backtests: see docs/validation.md. Fertility's swings also turn back, slowly.
+# Fertility and migration swing for years on end, and so deviate more than their yearly changes add up to.
+# Fitted to backtests: see docs/validation.md. Fertility's swings also revert, slowly.
 SWING_FACTOR, SWINGING, TFR_PERSISTENCE = 1.4, ("tfr", NET_RATE), 0.97
 FEWEST_CHANGES = 3
 ROUNDING_ERROR = 1e-9
 FEWEST_FOR_PERSISTENCE = 10
 DEFAULT_PERSISTENCE = 0.8
 PERSISTENCE_LIMITS = (0.5, 0.95)
-MOST_NOISE = 0.35  # Of the variance of a yearly change, which holds it twice.
-# Correlations are shrunk, with the weight of this many years, towards this value within a hypothesis and zero
-# across.
+MOST_NOISE = 0.35  # A share of the variance of a yearly change, in which the noise counts twice.
+# Correlations shrink, with the weight of PRIOR_YEARS, to PRIOR_CORRELATION within a hypothesis and 0 across.
 PRIOR_YEARS = 4
 PRIOR_CORRELATION = 0.8
 
@@ -65,7 +63,7 @@ class Processes(NamedTuple):
     changes: Array  # How many yearly changes were observed.
     limit: Array
     is_flow: Array  # 1 for the log of a flow.
-    degrees: Array  # Of the error in the step.
+    degrees: Array  # Degrees of freedom of the estimate of the step.
     correlation: Array
 
     def variance_in_steps(self, years: int) -> Array:
@@ -167,8 +165,7 @@ def fit_processes(hypotheses: Sequence[str], histories: Sequence[Mapping[int, fl
     arrays = [np.array(column, float) for column in columns] + [_correlation(hypotheses, changes)]
     found, names = Processes(*arrays), np.array(hypotheses)
     step = found.step * np.where(np.isin(names, SWINGING), SWING_FACTOR, 1)
-    # Where net migration takes large steps it also turns back sooner, or it would stay where no country's
-    # does.
+    # Net migration with large steps reverts faster, or it would stay at levels that no country sustains.
     turning = np.clip(
         np.sqrt(np.maximum(1 - (step / WIDEST_NET_SPREAD) ** 2, 0)), PERSISTENCE_LIMITS[0], NATION.persistence
     )
@@ -194,10 +191,9 @@ def draw(
     spread: Array | float = np.nan,
     scale: float = 1,
 ) -> Array:
-    """Deviations with axes (year, trajectory, series). A trajectory's depend on the seed and its number
-    alone.
+    """Deviations with axes (year, trajectory, series). Each trajectory is seeded by `seed` and its number.
 
-    Where `spread` (year, series) is not NaN, it is the standard deviation instead of the fitted one.
+    Where `spread` (year, series) is not NaN, it replaces the fitted standard deviation.
     """
     root = np.linalg.cholesky(processes.correlation).T
     normals, uniforms = (

@@ -17,7 +17,7 @@ INTERNAL_CHANGE_A_YEAR = 0.05
 
 
 def internal_attractiveness(attractiveness: Array) -> Array:
-    """The part of it that acts on moves within the country. Axes (year, region)."""
+    """Attractiveness as it acts on internal moves, capped by the years ahead. Axes (year, region)."""
     most = np.exp(INTERNAL_CHANGE_A_YEAR * np.arange(1, len(attractiveness) + 1))[:, None]
     return np.clip(attractiveness, 1 / most, most)
 
@@ -35,7 +35,7 @@ class RegionalAssumptions(NamedTuple):
     emigration_factor: Array | None = None  # year, region
 
     def with_attractiveness(self, attractiveness: Array) -> "RegionalAssumptions":
-        """It multiplies a region's share of immigrants, and divides its out-migration rates."""
+        """Attractiveness multiplies a region's share of immigrants, and divides its out-migration rates."""
         emigration_factor = 1 if self.emigration_factor is None else self.emigration_factor
         return self._replace(
             immigration_factor=self.immigration_factor * attractiveness,
@@ -54,34 +54,36 @@ class Solver(NamedTuple):
 
 class RegionalProjection(NamedTuple):
     accounts: Accounts
-    has_national_rates: np.ndarray  # year, sex, birthplace, cohort: where their own could not be scaled
+    has_national_rates: np.ndarray  # year, sex, birthplace, cohort: where regional rates could not be scaled
 
 
 def project_regions(
-    base: Array, given: RegionalAssumptions, nation: Accounts, solver: Solver | None = None
+    base: Array, assumptions: RegionalAssumptions, nation: Accounts, solver: Solver | None = None
 ) -> RegionalProjection:
     """Project `base` (region, sex, birthplace, age) so that its stocks and events add up to `nation`.
 
     `nation` has axes (year, sex, birthplace, cohort), and may run for more years than the regions.
     """
-    years, _, fallbacks = zip(*regional_years(base, given, nation, solver or Solver()), strict=True)
+    years, _, fallbacks = zip(*regional_years(base, assumptions, nation, solver or Solver()), strict=True)
     return RegionalProjection(step.stack_years(years), np.stack(fallbacks))
 
 
 def regional_years(
     base: Array,
-    given: RegionalAssumptions,
+    assumptions: RegionalAssumptions,
     nation: Accounts,
     solver: Solver,
     disturb: Callable[[int, Accounts], Accounts] | None = None,
 ) -> Iterator[tuple[Accounts, Array, np.ndarray]]:
     """Each year's accounts, end population, and cohorts that took the nation's rates."""
-    population, rate_by_origin = base, rates_by_origin(given.internal_rate)
+    population, rate_by_origin = base, rates_by_origin(assumptions.internal_rate)
     last_arrivals = np.zeros(base.shape)
-    for year, factor in enumerate(given.internal_factor):
+    for year, factor in enumerate(assumptions.internal_factor):
         total = Accounts(*(column[year] for column in nation))
-        moves = Moves(given.internal_rate, rate_by_origin, factor)
-        accounts, fallback = one_regional_year(population, given, moves, total, year, solver, last_arrivals)
+        moves = Moves(assumptions.internal_rate, rate_by_origin, factor)
+        accounts, fallback = one_regional_year(
+            population, assumptions, moves, total, year, solver, last_arrivals
+        )
         last_arrivals = accounts.internal_in
         accounts = disturb(year, accounts) if disturb else accounts
         population = step.checked_end(accounts, year)
@@ -90,7 +92,7 @@ def regional_years(
 
 def one_regional_year(
     population: Array,
-    given: RegionalAssumptions,
+    assumptions: RegionalAssumptions,
     moves: Moves,
     nation: Accounts,
     year: int,
@@ -102,7 +104,7 @@ def one_regional_year(
     `internal_in` is a first guess.
     """
     opening = step.as_cohorts(population)
-    attraction = given.immigration_share * given.immigration_factor[year][:, None, None, None]
+    attraction = assumptions.immigration_share * assumptions.immigration_factor[year][:, None, None, None]
     immigration = attraction * ratio(nation.immigration, attraction.sum(axis=0))
     male_share = ratio(nation.opening[1 - FEMALE, 0, 0], nation.opening[:, 0, 0].sum())
     national_mean, out_rate = nation.mean_population, moves.out_rate
@@ -112,11 +114,13 @@ def one_regional_year(
     )
     mean = step.mean_population(opening, immigration + internal_in, out_rate)
     mean *= ratio(national_mean, mean.sum(axis=0))
-    fertility, no_births = scalable(given.fertility_rate[year], mean[:, FEMALE], nation.children[FEMALE])
-    mortality, no_deaths = scalable(given.death_rate[year][:, :, None, :], mean, nation.deaths)
-    leaving = given.emigration_rate
-    if given.emigration_factor is not None:
-        leaving = leaving * given.emigration_factor[year][:, None, None, None]
+    fertility, no_births = scalable(
+        assumptions.fertility_rate[year], mean[:, FEMALE], nation.children[FEMALE]
+    )
+    mortality, no_deaths = scalable(assumptions.death_rate[year][:, :, None, :], mean, nation.deaths)
+    leaving = assumptions.emigration_rate
+    if assumptions.emigration_factor is not None:
+        leaving = leaving * assumptions.emigration_factor[year][:, None, None, None]
     emigration, no_leavers = scalable(leaving, mean, nation.emigration)
     tolerance = solver.tolerance * national_mean.max()
     for done in range(solver.fixed_point_passes + solver.direct_passes):

@@ -37,7 +37,7 @@ class ParentYear(NamedTuple):
 
 
 class AreaYear(NamedTuple):
-    """What sets the areas apart in one year. Rates are relative: the parent's events set their scale."""
+    """The small areas' assumptions for one year. Rates are relative: the parent's events set their scale."""
 
     fertility_rate: Array  # area, mother's group
     death_rate: Array
@@ -78,7 +78,7 @@ def aged(survivors: Array, passing: Array) -> Array:
 
 
 def _as_parent(people: Array, modelled: Array) -> Array:
-    """With the parent's total in each group. Where the parent has only migrants, the model stands."""
+    """`people` scaled to the `modelled` total of each group, or `modelled` where a group has no `people`."""
     return np.where(people.any(axis=0), people * ratio(modelled.sum(axis=0), people.sum(axis=0)), modelled)
 
 
@@ -96,7 +96,7 @@ def _calibrated(natural: Array, modelled: Array, calibration: Calibration) -> Ar
 
 
 def _keeping_shares(rate: Array, share: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray]:
-    """Rates by which each area supplies its share of the parent's outflow, and the areas too small to."""
+    """Rates that give each area its share of the parent's outflow, and the areas where they hit the cap."""
     factor = np.ones(len(share))
     for _ in range(RAKING_ROUNDS):
         leaving = (consistent(rate * factor[:, None, None], mean, events) * mean).sum(axis=(1, 2))
@@ -104,42 +104,44 @@ def _keeping_shares(rate: Array, share: Array, mean: Array, events: Array) -> tu
     return rate * factor[:, None, None], factor == MOST_RATE_GROWTH
 
 
-def project_year(population: Array, given: AreaYear, parent: ParentYear, year: int) -> AreaAccounts:
-    """Iterate between populations and the flows among the areas, with the correction factors,
-    until all settle.
-    """
+def project_year(population: Array, assumptions: AreaYear, parent: ParentYear, year: int) -> AreaAccounts:
+    """One year's accounts, iterating populations, flows and consistency factors until they converge."""
     women = population[:, FEMALE, MOTHER_GROUPS]
     women = (
-        women * np.sqrt(given.calibration.factor[:, FEMALE, MOTHER_GROUPS]) if given.calibration else women
+        women * np.sqrt(assumptions.calibration.factor[:, FEMALE, MOTHER_GROUPS])
+        if assumptions.calibration
+        else women
     )
-    fertility, _ = scalable(given.fertility_rate, women, parent.children)
+    fertility, _ = scalable(assumptions.fertility_rate, women, parent.children)
     children = consistent(fertility, women, parent.children) * women
     # Girls who turn 15 in the year may give birth when no older woman is left to share the births by.
     born = children.sum(axis=-1) if children.any() else population[:, FEMALE].sum(axis=-1)
     newborns = ratio(born, born.sum())[:, None] * parent.opening[:, 0]
     opening = np.concatenate([newborns[..., None], population], axis=-1)
-    arrivals, parent_mean = given.arrivals.sum(axis=0), (parent.opening + parent.end) / 2
-    mean = step.mean_population(opening, arrivals, given.within_rate)
+    arrivals, parent_mean = assumptions.arrivals.sum(axis=0), (parent.opening + parent.end) / 2
+    mean = step.mean_population(opening, arrivals, assumptions.within_rate)
     mean *= ratio(parent_mean, mean.sum(axis=0))
     shared = [
         _keeping_shares(rate, share, mean, events)
         for rate, share, events in zip(
-            given.departure_rate, given.departure_share, parent.departures, strict=True
+            assumptions.departure_rate, assumptions.departure_share, parent.departures, strict=True
         )
     ]
     events = np.stack([parent.deaths, *parent.departures])
     relative, _ = scalable(
-        np.stack([given.death_rate, *(rate for rate, _ in shared)], axis=1),
+        np.stack([assumptions.death_rate, *(rate for rate, _ in shared)], axis=1),
         np.stack([mean] * len(events), axis=1),
         events,
     )
     for _ in range(MOST_PASSES):
         rates = consistent(relative, mean[:, None], events)
-        within_out = given.within_rate * mean
-        within_in = (given.destinations @ within_out.reshape(given.destinations.shape[1], -1)).reshape(
-            mean.shape
+        within_out = assumptions.within_rate * mean
+        within_in = (
+            assumptions.destinations @ within_out.reshape(assumptions.destinations.shape[1], -1)
+        ).reshape(mean.shape)
+        updated = step.mean_population(
+            opening, arrivals + within_in, rates.sum(axis=1) + assumptions.within_rate
         )
-        updated = step.mean_population(opening, arrivals + within_in, rates.sum(axis=1) + given.within_rate)
         updated *= ratio(parent_mean, updated.sum(axis=0))
         change = np.abs(updated - mean)
         if change.max() <= TOLERANCE * parent_mean.max():
@@ -153,15 +155,15 @@ def project_year(population: Array, given: AreaYear, parent: ParentYear, year: i
     survivors = opening + arrivals + within_in - within_out - exits.sum(axis=0)
     step.fail_where(~(survivors >= -step.NOISE), "More people would die or leave than there are", year)
     following = modelled = aged(survivors, parent.passing)
-    if given.calibration:
+    if assumptions.calibration:
         following = _calibrated(
-            aged(np.maximum(opening - exits[0], 0), parent.passing), modelled, given.calibration
+            aged(np.maximum(opening - exits[0], 0), parent.passing), modelled, assumptions.calibration
         )
     return AreaAccounts(
         opening,
         children,
         exits[0],
-        given.arrivals,
+        assumptions.arrivals,
         exits[1:],
         within_in,
         within_out,
@@ -170,7 +172,10 @@ def project_year(population: Array, given: AreaYear, parent: ParentYear, year: i
         population=following,
         calibrated=following - modelled,
         has_fallback=np.any(
-            [*(capped for _, capped in shared), given.within_rate.max(axis=(1, 2)) >= HIGHEST_WITHIN_RATE],
+            [
+                *(capped for _, capped in shared),
+                assumptions.within_rate.max(axis=(1, 2)) >= HIGHEST_WITHIN_RATE,
+            ],
             axis=0,
         ),
     )
