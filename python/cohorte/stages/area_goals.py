@@ -27,13 +27,13 @@ ALONE = np.ones(1, bool)
 
 class Met(NamedTuple):
     constrained: Constrained
-    accounts: Accounts  # With what the small areas' rows add.
-    small: pl.DataFrame  # Empty if none has rows.
-    goals: Goals  # With no value where one gave way.
+    accounts: Accounts  # Including what the small areas' hypotheses add.
+    small: pl.DataFrame  # The small areas' accounts. Empty if none has a hypothesis.
+    goals: Goals  # NaN in the years in which a goal was dropped.
 
 
 def _met(goals: Goals, constrained: Constrained) -> Goals:
-    """The goals come first among those that were constrained to."""
+    """The goals, with NaN in the years not met. They must be the first of those passed to `constrain`."""
     is_met = constrained.is_met.T
     return {
         key: goal._replace(
@@ -57,13 +57,13 @@ class AreaGoals:
         return self.layout.units.measure(goal, found.accounts, found.constrained.pair_factors)
 
     def _measure_before(self, goal: Goal) -> Array:
-        """With the central scenario's rows for areas, and without this one's."""
+        """The goal's quantity under the central scenario's area rows, before this scenario's own."""
         return (
             self._measure(goal, self._before) if len(self.paths.central) else self.layout.units.measure(goal)
         )
 
     def _shown(self, area: str, goal: Goal, small: pl.DataFrame, accounts: Accounts) -> Array:
-        """A small area's rate."""
+        """A small area's TFR or life expectancy, as the marts show it."""
         layout, parent = self.layout, self.layout.parent_of[area]
         of_parent = layout.units.measure(goal._replace(inside=layout.inside[parent]), accounts)
         return shown_rate(goal, small, [area, *layout.siblings(area)], layout.years, of_parent)
@@ -76,7 +76,7 @@ class AreaGoals:
         offsets: Mapping[Key, Array],
         with_own: bool,
     ) -> tuple[Constrained, Goals]:
-        """`bias` is what the area's indicators show beyond its single ages."""
+        """Meets a small area's goals. `bias` is an indicator by age group less the same by single age."""
 
         def constrain(goals: Goals, before: Accounts | None = None) -> Constrained:
             biased = [goal._replace(offset=bias(goal) + offsets.get(key, 0)) for key, goal in goals.items()]
@@ -94,7 +94,7 @@ class AreaGoals:
         return constrained, _met(goals, constrained)
 
     def _project(self, goals: Goals, offsets: Mapping[Key, Array], with_own: bool) -> Met:
-        """A small area is projected alone, in single ages. What its rows add goes to it and above it."""
+        """Meets the goals once. Each small area is projected alone, and its change added to its parents."""
         layout = self.layout
         shifted = [goal._replace(offset=offsets.get(key, goal.offset)) for key, goal in goals.items()]
         constrained = layout.units.constrain(
@@ -132,7 +132,7 @@ class AreaGoals:
         return Met(constrained, accounts, small, met)
 
     def _gaps(self, found: Met) -> dict[Key, Array]:
-        """What the marts would show beyond each goal. Only small areas' rows leave any."""
+        """The value in the marts less the goal, by year. Only small areas' hypotheses leave a gap."""
         gaps, years = {}, len(self.layout.years)
         for key, goal in found.goals.items():
             if key.area not in self.small_areas:
@@ -145,7 +145,7 @@ class AreaGoals:
         return gaps
 
     def _meet(self, goals: Goals, with_own: bool) -> Met:
-        """Each goal allows for what the small areas' rows add to it. That is found by Anderson's method."""
+        """Meets the goals, with offsets for what small areas' rows add, found by Anderson's method."""
         found = self._project(goals, {}, with_own)
         if not self.small_areas or not (gaps := self._gaps(found)):
             return found
@@ -161,7 +161,7 @@ class AreaGoals:
 
         start = np.zeros((len(gaps), len(self.layout.years)))
         try:
-            with np.errstate(invalid="ignore"):  # Its test of the first step divides two infinities.
+            with np.errstate(invalid="ignore"):  # scipy's test of the first step divides two infinities.
                 anderson(remaining, start, alpha=1, line_search=None, maxiter=MOST_ROUNDS, f_tol=TOLERANCE)
         except NoConvergence:
             key, gap = max(
@@ -178,7 +178,7 @@ class AreaGoals:
         return found
 
     def _with_own_effects(self, own: Goals) -> Goals:
-        """The inherited goals. The nation's follow what this scenario's rows add, and do not undo it."""
+        """The inherited goals, with the nation's shifted so as not to undo this scenario's rows."""
         national = {key: goal for key, goal in self.inherited.items() if key.birthplace}
         if not national or all(row.scenario != self.paths.scenario for row in self.paths.rows):
             return self.inherited

@@ -37,10 +37,10 @@ Measure = Callable[[Goal], Array]
 
 
 def _own_path(before: Array, rows: Sequence[Row], years: Array) -> tuple[Array, np.ndarray]:
-    """Values and firmness.
+    """An area's path under its rows, and each year's firmness.
 
-    A change for one year is reached gradually and then stays. But a population is free again after it, unless
-    it is held, and dwellings are for their own year alone.
+    A change stated for one year is reached gradually and then kept. But a population is free again after that
+    year, unless it is held, and dwellings apply to their own year alone.
     """
     hypothesis = rows[0].hypothesis
     if hypothesis == "dwellings":
@@ -59,7 +59,7 @@ def _own_path(before: Array, rows: Sequence[Row], years: Array) -> tuple[Array, 
 
 @dataclass
 class AreaPaths:
-    """One scenario's. It keeps the `central` paths' departures from their references, and their dwellings."""
+    """One scenario's area goals. It inherits the `central` paths' gaps from reference, and dwellings."""
 
     scenario: str
     rows: Sequence[Row]
@@ -67,7 +67,7 @@ class AreaPaths:
     years: Array  # The areas'.
     all_years: Array  # The nation's.
     birthplaces: Sequence[str]
-    is_closed: bool  # Such a scenario inherits nothing that would open it to migration.
+    is_closed: bool  # A scenario without migration inherits no goal that migrants would meet.
     flows_are_net: bool
 
     def __post_init__(self) -> None:
@@ -82,7 +82,7 @@ class AreaPaths:
         return self.all_years if key.birthplace else self.years + (key.hypothesis == "population")
 
     def _goal(self, key: Key, inside: np.ndarray, source: str) -> Goal:
-        """With no values yet."""
+        """An empty goal for `key`: every value is NaN."""
         years, rows = self._years(key), self.by_key.get(key, [])
         vacancy = np.zeros(len(years))
         for scenario in (CENTRAL, self.scenario) if key.hypothesis == "dwellings" else ():
@@ -110,7 +110,7 @@ class AreaPaths:
         )
 
     def inherited(self, units: Mapping[str, np.ndarray], reference: Measure) -> Goals:
-        """`units` marks those inside each area that is wanted."""
+        """The goals inherited from the central scenario. `units` maps each area to a mask of its units."""
         goals = {}
         parts = self.central.filter(pl.col("area").is_in(list(units))).partition_by(Key._fields, as_dict=True)
         for key in sorted((Key(*labels) for labels in parts), key=lambda key: bool(key.birthplace)):
@@ -134,7 +134,7 @@ class AreaPaths:
         )
 
     def own(self, units: Mapping[str, np.ndarray], before: Measure, inherited: Goals) -> Goals:
-        """`before` measures the projection that meets the `inherited` goals."""
+        """The goals of this scenario's rows. `before` measures the projection under the `inherited` ones."""
         goals = {}
         for key, stated in self.by_key.items():
             if key.area not in units or not (
@@ -144,8 +144,8 @@ class AreaPaths:
             if key.hypothesis == "vacancy_rate":
                 if Key(key.area, "dwellings") not in self.by_key:
                     raise InputError(
-                        f"{rows[-1].source}: {key.area} has a vacancy_rate and no dwellings. Add them, or "
-                        "remove it."
+                        f"{rows[-1].source}: {key.area} has a vacancy_rate and no dwellings. "
+                        "Add them, or remove it."
                     )
                 continue
             goal = self._goal(key, units[key.area], some_of(list(dict.fromkeys(row.source for row in rows))))
@@ -168,7 +168,7 @@ class AreaPaths:
     def national(
         self, root: str, inside: np.ndarray, paths: pl.DataFrame, reference: Measure, inherited: Goals
     ) -> Goals:
-        """The levels that the user states for the nation stay met, so the other areas make room."""
+        """Goals that keep the user's national levels met, so that other areas offset an area's change."""
         goals = {}
         stated = paths.filter(pl.col("hypothesis").is_in(list(AREA_HYPOTHESES)))
         totals = stated.with_columns(birthplace=pl.lit(ALL), firmness="total_firmness")
@@ -189,7 +189,7 @@ class AreaPaths:
         return goals
 
     def implied(self, goals: Goals, before: Measure) -> list[Goal]:
-        """Where flows are net, more immigrants are as much more net migration, so no more people leave."""
+        """Where flows are net, goals that hold emigration, so that added immigrants all add to the net."""
         found = []
         for key, goal in goals.items():
             if self.flows_are_net and key.hypothesis == "immigration" and not key.birthplace:

@@ -37,15 +37,16 @@ def _frame(axes: Axes, factors: Array) -> pl.DataFrame:
 
 
 def regional_attractiveness(
-    given: RegionalTables, nation: pl.DataFrame, balances: pl.DataFrame
+    tables: RegionalTables, nation: pl.DataFrame, balances: pl.DataFrame
 ) -> pl.DataFrame:
-    """Each region's gap from the nation's rate reverts. Its total is then averaged with its straight line.
+    """Attractiveness by year and region. Empty if migration is held or the population is closed.
 
-    Every scenario takes the central one's factors. They are found at the usual level of internal moves, so
-    that they do not undo a hypothesis for it. There are none in a closed population.
+    Each region's gap from the nation's net migration rate reverts, and its total is then averaged with its
+    linear trend. Every scenario takes the central factors. They are solved at the usual level of internal
+    migration, so that they do not undo a hypothesis for that level.
     """
-    regions, years = labels(given.brass_trends, "area"), labels(given.brass_trends, "year")
-    settings = Settings.from_frame(given.settings)
+    regions, years = labels(tables.brass_trends, "area"), labels(tables.brass_trends, "year")
+    settings = Settings.from_frame(tables.settings)
     if (
         settings.text("migration_trend") == "held"
         or settings.text("international_migration") == "closed"
@@ -64,10 +65,10 @@ def regional_attractiveness(
     def short_of_rate(year: int, accounts: Accounts) -> Array:
         return gaps[year] * totals(accounts.opening[..., 1:]) - net_migration(accounts)
 
-    groups, base = groups_of(given.base_population), base_array(given.base_population, years[0], regions)
+    groups, base = groups_of(tables.base_population), base_array(tables.base_population, years[0], regions)
     usual = pl.when(hypothesis="internal_migration_level").then(1.0).otherwise("value")
     assumptions = regional_assumptions(
-        given._replace(paths=given.paths.with_columns(value=usual)), CENTRAL, years
+        tables._replace(paths=tables.paths.with_columns(value=usual)), CENTRAL, years
     )
     whole = read_accounts(nation.filter(scenario=CENTRAL), {"year": years, **groups})
     axes: Axes = {"year": years, "area": regions}

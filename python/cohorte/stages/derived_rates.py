@@ -24,7 +24,7 @@ SCHEMA: dict[str, Any] = {
     "is_observed": pl.Boolean,
     "rates": pl.List(pl.Float64),
 }
-TOTAL_SWEEPS = 12  # Over a year's totals, as meeting one disturbs another.
+TOTAL_SWEEPS = 12  # Passes over a year's totals, as meeting one disturbs another.
 LARGEST_CALIBRATION = 4  # In the logit or the log.
 
 
@@ -38,7 +38,8 @@ class _Quantity:
 
     def __post_init__(self) -> None:
         self.axes: Axes = {name: labels(self.stated, name) for name in ("category", "area")} | {"sex": SEXES}
-        self.is_share, self.changes = self.stated["is_share"][0], self._by_year(self.trends, "changes")
+        self.is_share = self.stated["is_share"][0]
+        self.changes = self._by_year(self.trends, "changes")
 
     def _by_year(self, rows: pl.DataFrame, column: str) -> dict[int, Array]:
         if rows.is_empty():
@@ -53,7 +54,7 @@ class _Quantity:
         return self._moved(rates, self.changes.get(year, 0) - self.changes.get(since, 0))
 
     def _meeting(self, rates: Array, total: dict[str, Any]) -> Array:
-        """The rates that a total covers, all moved by the same amount."""
+        """The rates that a total covers, shifted equally in the logit or the log to meet that total."""
         people = np.reshape(total["people"], rates.shape[1:])
 
         def excess(change: float) -> float:
@@ -103,7 +104,7 @@ class _Quantity:
 def derived_rates(
     settings: pl.DataFrame, stated: pl.DataFrame, totals: pl.DataFrame, trends: pl.DataFrame | None = None
 ) -> pl.DataFrame:
-    """With no `trends`, all rates are held."""
+    """Observed and projected rates of every derived quantity. With no `trends`, all rates are held."""
     base_year, horizon = map(Settings.from_frame(settings).integer, ("base_year", "horizon_years"))
     frames = [pl.DataFrame(schema=SCHEMA)]
     for name in labels(stated, "quantity"):

@@ -1,7 +1,4 @@
-"""Run trajectories in chunks, on this machine's cores or on a Dask cluster.
-
-The numbers are the same either way.
-"""
+"""Run trajectories in chunks, on this machine's cores or on a Dask cluster, with the same results."""
 
 import os
 import time
@@ -23,7 +20,7 @@ WORKER_SECONDS = 30  # How long a cluster may be without workers, at the start o
 def make_chunks(
     national: int, regional: int, sizes: tuple[int, int] = (NATIONAL_CHUNK, REGIONAL_CHUNK)
 ) -> list[Chunk]:
-    """The first `regional` trajectories are also projected by region."""
+    """Splits `national` trajectories into chunks. The first `regional` are also projected by region."""
     parts = ((0, regional, sizes[1], True), (regional, national, sizes[0], False))
     return [
         Chunk(range(first, min(first + size, stop)), with_regions)

@@ -22,7 +22,7 @@ TREND_PARAMETERS = ("fertility_differential", "median_age", "interquartile_range
 def fertility_model(
     starts: pl.DataFrame, base_rates: pl.DataFrame, age_trends: pl.DataFrame, yearly: Axes
 ) -> FertilityModel:
-    """From the base rates, or from any trends by age. `yearly` has the years and birthplaces."""
+    """The model on the base rates, or on `age_trends` if any. `yearly` has the years and birthplaces."""
     source, kind, own = (
         (age_trends, "trend", yearly)
         if len(age_trends)

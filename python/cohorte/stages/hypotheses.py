@@ -53,14 +53,14 @@ def name_of(group: Group) -> str:
 
 
 def share_of(values: Values, group: Group) -> Array:
-    """A birthplace's part of both."""
+    """A birthplace's share of the sum over birthplaces."""
     siblings = [value for other, value in values.items() if other[:2] == group[:2] and other[2] != ALL]
     siblings = [values[group]] if group[2] == ALL else siblings
     return ratio(values[group], sum(siblings), 1 / len(siblings))
 
 
 def _keeping_lead(row: Row, lead: float, settings: Settings) -> list[Row]:
-    """A TFR for all women, as that of a birthplace whose recent `lead` over them fades."""
+    """A row for all women's TFR as yearly rows for one birthplace, whose ratio `lead` fades to one."""
     if not row.is_for_both or row.kind not in ("target", "series"):
         return [row]
     years = projection_years(settings)
@@ -74,8 +74,9 @@ def _keeping_lead(row: Row, lead: float, settings: Settings) -> list[Row]:
 
 
 def rows_for_the_rules(rows: Rows, settings: Settings, birthplaces: tuple[str, ...]) -> Rows:
-    """The edition's. The user's own only change its paths, unless they ask for a rule that the edition lacks:
-    the curve through an anchor, or the convergence of the birthplaces' fertility.
+    """The rows that build the edition's paths: its own, and any of the user's that ask for a rule.
+
+    Those rules are the curve through an anchor, and the convergence of the birthplaces' fertility.
     """
     found: Rows = defaultdict(list)
     for group, stated in rows.items():
@@ -97,7 +98,7 @@ def _has_levels(rows: list[Row]) -> bool:
 def edition_paths(
     settings: Settings, rows: Rows, starts: pl.DataFrame, life_expectancy: pl.DataFrame
 ) -> dict[Group, Path]:
-    """The hypotheses that a year's step takes."""
+    """The edition's path for each hypothesis that is a direct input of the yearly step."""
     years = projection_years(settings)
     known, estimates, trends = (series_by_group(starts, kind) for kind in ("recent", "first_year", "trend"))
     for sex, year, value in life_expectancy.select("sex", "year", "of_edition").sort("year").rows():
@@ -118,7 +119,7 @@ def edition_paths(
         stated = rows[group]
         if group in trends:
             paths[group] = trend_path(years, np.array(list(trends[group].values())), stated, True)
-            if group[0] == LIFE_EXPECTANCY:  # It has met its rows already, in each run of mortality.
+            if group[0] == LIFE_EXPECTANCY:  # `central_mortality` has already applied its rows.
                 paths[group] = replace(paths[group], values=np.array(list(trends[group].values())))
             continue
         for estimated, is_total in (((group[0], ALL, ALL), True), (group, False)):
@@ -161,7 +162,7 @@ def edition_paths(
 
 
 def edition_net(settings: Settings, rows: Rows, starts: pl.DataFrame) -> tuple[Path, Array] | None:
-    """Net migration in persons and as a rate, if it is what sets the edition's flows."""
+    """The edition's net migration, in persons and as a rate. None if it does not set the flows."""
     years, recent = projection_years(settings), starts.filter(kind="recent")
     if not _has_levels(rows[NET_GROUP]):
         if (

@@ -31,9 +31,9 @@ from cohorte.register.standard_schedules import death_rates
 from cohorte.stages.hypotheses import Group, projection_years, rows_by_group
 
 CURVE_LEVELS = np.arange(55, 116, 0.5)
-# The model table is that of this many years ahead, or of a later target, so that the horizon changes no year.
+# Years ahead of the model table, unless a target is later. Fixed, so that results do not depend on horizon.
 MODEL_HORIZON = 50
-STANDARD_LEVEL = 80.0
+STANDARD_LEVEL = 80.0  # The e0 of the standard schedule that the Lee-Carter fit is given.
 
 
 class MortalityTables(NamedTuple):
@@ -47,9 +47,7 @@ class MortalityTables(NamedTuple):
 
 
 class Trend(NamedTuple):
-    """Life expectancy from the last observed year to the model table's, how it was found, and any
-    bounds met.
-    """
+    """Life expectancy from the last observed year to the model table's, with its method and bounds hit."""
 
     years: Array
     values: Array
@@ -76,7 +74,7 @@ def _model_year(rows: list[Row], settings: Settings) -> int:
 
 
 def _rows_of(sex: str, central: dict[Group, list[Row]], settings: Settings) -> Stated:
-    """With no ceiling the logistic trend is solved to meet the last target, be it the user's."""
+    """One sex's rows. With no ceiling, the logistic trend is fitted to the last target, even the user's."""
     rows = central[LIFE_EXPECTANCY, sex, ALL]
     fitted, own = [row for row in rows if not row.is_own], [row for row in rows if row.is_own]
     if settings.text("mortality_method") == "logistic" and not settings.numbers(
@@ -113,10 +111,8 @@ def _logistic_trend(history: pl.DataFrame, sex: str, stated: Stated, settings: S
                 f"The trend of {LIFE_EXPECTANCY} ({sex}) cannot be fitted: {error}. "
                 "Change its target, or set life_expectancy_ceiling or life_expectancy_floor in settings.csv."
             ) from None
-        values, how = (
-            trend.projected(span),
-            f"Logistic trend between {readable(trend.floor, 1)} and {readable(trend.ceiling, 2)}",
-        )
+        values = trend.projected(span)
+        how = f"Logistic trend between {readable(trend.floor, 1)} and {readable(trend.ceiling, 2)}"
         if trend.floor_is_on_bound:
             bounds.append(
                 f"The trend's floor of {readable(trend.floor, 1)} is at an end of the values that were tried."
@@ -132,19 +128,18 @@ def _logistic_trend(history: pl.DataFrame, sex: str, stated: Stated, settings: S
 
 
 def _family(
-    settings: Settings, sex: str, given: pl.DataFrame, curves: pl.DataFrame
+    settings: Settings, sex: str, supplied: pl.DataFrame, curves: pl.DataFrame
 ) -> tuple[Array, LifeTable]:
     """A family's levels and tables: from the inputs if they have any, else from its built-in curve."""
     name, infant = settings.text("model_life_table_family", sex), settings.number("infant_years_lived")
-    source = given if len(given) else curves
+    source = supplied if len(supplied) else curves
     rows = source.filter(family=name, sex=sex)
     if rows.is_empty():
         raise InputError(
-            f"There are no model life tables of family {name!r} for {sex}. "
-            "Set model_life_table_family to one of "
-            f"{', '.join(labels(source, 'family'))}, or add them to model_life_tables.csv."
+            f"There are no model life tables of family {name!r} for {sex}. Set model_life_table_family "
+            f"to one of {', '.join(labels(source, 'family'))}, or add them to model_life_tables.csv."
         )
-    if len(given):
+    if len(supplied):
         levels = np.array(labels(rows, "e0"))
         return levels, from_death_rates(
             rows.sort("e0", "age")["death_rate"].to_numpy().reshape(len(levels), -1), infant
@@ -157,24 +152,19 @@ def _family(
 
 
 def _towards_model(
-    base: LifeTable, sex: str, stated: Stated, settings: Settings, given: MortalityTables
+    base: LifeTable, sex: str, stated: Stated, settings: Settings, inputs: MortalityTables
 ) -> tuple[LifeTable, Trend]:
-    """Each year's mix of the base and the model table.
-
-    Its e0 is what that mix gives, not quite the trend's.
-    """
-    trend = _logistic_trend(given.history.filter(sex=sex, age=0).sort("year"), sex, stated, settings)
+    """Each year's mix of the base and the model table, and its e0, which is not exactly the trend's."""
+    trend = _logistic_trend(inputs.history.filter(sex=sex, age=0).sort("year"), sex, stated, settings)
     ahead = trend.years >= settings.integer("base_year")
     years, goal = trend.years[ahead].astype(int), trend.values[ahead] + stated.own_change
     at_model_year = float(np.interp(_model_year(stated.fitted, settings), years, goal))
-    level, start = (
-        next(iter(settings.numbers("model_table_life_expectancy", sex)), at_model_year),
-        float(base.life_expectancy()),
-    )
+    level = next(iter(settings.numbers("model_table_life_expectancy", sex)), at_model_year)
+    start = float(base.life_expectancy())
     weight, is_held_back = model_weights(goal, start, level, trend.values[0], years - trend.years[0])
     try:
         model = (
-            model_table(*_family(settings, sex, given.model_tables, given.curves), level)
+            model_table(*_family(settings, sex, inputs.model_tables, inputs.curves), level)
             if weight.any()
             else base
         )
@@ -182,8 +172,9 @@ def _towards_model(
         raise FitError(
             f"No horizon table for {LIFE_EXPECTANCY} ({sex}): {error}. Change the target, or add tables."
         ) from None
-    tables, withheld = base.towards(model, weight), goal - start - weight * (level - start)
-    if held_back := year_spans(set(years[is_held_back].tolist()) & set(given.runs["year"])):
+    tables = base.towards(model, weight)
+    withheld = goal - start - weight * (level - start)
+    if held_back := year_spans(set(years[is_held_back].tolist()) & set(inputs.runs["year"])):
         trend.bounds.append(f"The model table's age pattern is held back in {held_back}.")
     return tables, trend._replace(years=years, values=tables.life_expectancy() + withheld)
 
@@ -191,13 +182,14 @@ def _towards_model(
 def _lee_carter(
     sex: str, stated: Stated, settings: Settings, history: pl.DataFrame
 ) -> tuple[LifeTable, Trend]:
-    """The sexes are fitted together. Years of crisis are left out."""
+    """One sex's tables and e0 by Lee-Carter, fitted to both sexes together and without crisis years."""
     usual = history.filter(~pl.col("is_crisis"))
     past, last, years = labels(usual, "year"), labels(history, "year")[-1], projection_years(settings)
     deaths, exposure = (
         to_array(usual, name, {"year": past, "sex": SEXES, "age": AGES}) for name in ("deaths", "exposure")
     )
-    has_trend, infant = len(past) >= SHORTEST_HISTORY, settings.number("infant_years_lived")
+    has_trend = len(past) >= SHORTEST_HISTORY
+    infant = settings.number("infant_years_lived")
     standard = death_rates(np.array(STANDARD_LEVEL))[: len(AGES)]
     fitted = lee_carter.fit(deaths, exposure, last - np.array(past), standard, has_trend)
     span = np.arange(last, max(years[-1], stated.last_year) + 1)
@@ -217,26 +209,28 @@ def _lee_carter(
     )
 
 
-def _project(sex: str, stated: Stated, settings: Settings, given: MortalityTables) -> tuple[LifeTable, Trend]:
-    years = labels(given.runs, "year")
-    tables = read_life_tables(given.base.filter(sex=sex), {"year": years})
+def _project(
+    sex: str, stated: Stated, settings: Settings, inputs: MortalityTables
+) -> tuple[LifeTable, Trend]:
+    years = labels(inputs.runs, "year")
+    tables = read_life_tables(inputs.base.filter(sex=sex), {"year": years})
     if settings.text("mortality_method") == "logistic":
-        return _towards_model(LifeTable(*(column[0] for column in tables)), sex, stated, settings, given)
+        return _towards_model(LifeTable(*(column[0] for column in tables)), sex, stated, settings, inputs)
     if settings.text("mortality_method") == "lee_carter":
-        return _lee_carter(sex, stated, settings, given.history)
+        return _lee_carter(sex, stated, settings, inputs.history)
     return tables, Trend(np.array(years), tables.life_expectancy(), "Exponential trends of qx by age.", [])
 
 
-def central_mortality(settings_: pl.DataFrame, rows: pl.DataFrame, given: MortalityTables) -> pl.DataFrame:
-    """The central life expectancy, also without the user's rows, and as lists by age each year's age pattern.
+def central_mortality(settings_: pl.DataFrame, rows: pl.DataFrame, inputs: MortalityTables) -> pl.DataFrame:
+    """The central life expectancy, with and without the user's rows, and each year's life table as lists.
 
-    The pattern is the one that the method gives when its trend is changed as the user's rows change the path.
+    The tables are those that the method gives when its trend is shifted as the user's rows shift the path.
     """
     settings, central = Settings.from_frame(settings_), rows_by_group(rows)[CENTRAL]
     frames = []
-    for sex, run in product(SEXES, labels(given.runs, "run")):
+    for sex, run in product(SEXES, labels(inputs.runs, "run")):
         stated = _rows_of(sex, central, settings)
-        of_run = given._replace(history=given.history.filter(run=run), runs=given.runs.filter(run=run))
+        of_run = inputs._replace(history=inputs.history.filter(run=run), runs=inputs.runs.filter(run=run))
         years = labels(of_run.runs, "year")
         tables, trend = _project(sex, stated, settings, of_run)
         path = trend_path(trend.years, trend.values, stated.fitted, meets_targets=True)

@@ -1,4 +1,4 @@
-"""The estimate of who has immigrated, from which the emigrants' ages may follow."""
+"""Estimates each cohort's share of past immigrants, which may set the emigrants' ages."""
 
 import numpy as np
 import polars as pl
@@ -10,16 +10,14 @@ from cohorte.editions.settings import Settings
 from cohorte.engine.past_immigrants import past_shares, readiness
 from cohorte.engine.step import as_cohorts
 
-FEWEST_YEARS = 20  # Over fewer, most of those who immigrated are missed.
+FEWEST_YEARS = 20  # Of history. With fewer, most past immigrants are missed.
 CELL: Axes = {"sex": SEXES, "age": AGES}
 
 
 def past_immigrants(settings_: pl.DataFrame, history: pl.DataFrame, emigration: pl.DataFrame) -> pl.DataFrame:
-    """Empty unless emigrant_ages is `settled`, the inputs have no birthplace, and their history is long
-    enough.
-    """
+    """Empty unless emigrant_ages is `settled`, and the inputs have a long history and no birthplace."""
     settings = Settings.from_frame(settings_)
-    # The deaths of the last years come late, and those of the year before stand in.
+    # Deaths are published late, so up to two missing years repeat the last known.
     history = history.sort("year").with_columns(pl.col("deaths").forward_fill(2).over("sex", "age"))
     base_year, complete = settings.integer("base_year"), set(history.drop_nulls("deaths")["year"])
     first = next(year for year in range(base_year, 0, -1) if year - 1 not in complete)
@@ -38,8 +36,8 @@ def past_immigrants(settings_: pl.DataFrame, history: pl.DataFrame, emigration: 
     natives = [settings.numbers("native_share_of_flow", flow) for flow in ("immigration", "emigration")]
     if not all(natives):
         raise InputError(
-            "emigrant_ages is settled, which needs native_share_of_flow for both flows. Set it in "
-            "settings.csv."
+            "emigrant_ages is settled, which needs native_share_of_flow for both flows. "
+            "Set it in settings.csv."
         )
     stocks = to_array(history, "population", {"year": range(first, base_year + 1), **CELL})
     share = past_shares(stocks, to_array(history, "deaths", {"year": range(first, base_year), **CELL}))

@@ -18,7 +18,7 @@ from cohorte.stages.hypotheses import NET_GROUP, Group, Rows, Values
 
 @dataclass
 class Scenario:
-    """`values` has the hypotheses that the step takes, and `reached` those of its results that are stated."""
+    """`values` has the step's direct inputs, and `reached` those of its results that rows state."""
 
     name: str
     start: int
@@ -29,7 +29,7 @@ class Scenario:
 
 
 def _squeezed_flows(scenario: Scenario, years: Array) -> dict[int, list[str]]:
-    """Net migration may leave nobody for the flow that no row states."""
+    """Warnings, by first year, where stated net migration drives the flow that no row states to zero."""
     found = defaultdict(list)
     for flow, names in (("immigration", ["immigration"]), ("emigration", ["emigration", INTENSITY])):
         total = np.sum([path for group, path in scenario.values.items() if group[0] in names], axis=0)
@@ -60,7 +60,7 @@ def _warnings(scenario: Scenario, group: Group, years: Array) -> list[str | None
 
 
 def _firmness(scenario: Scenario, group: Group, is_total: bool, years: Array) -> np.ndarray:
-    """Of the user's levels, which areas' changes leave met: for this path, or for both birthplaces' flow."""
+    """Yearly firmness of the user's levels, which area changes must keep: the path's or its total's."""
     whole = (group[0], ALL, ALL)
     found = [
         scenario.changes[each].firmness
@@ -80,7 +80,7 @@ def _source(scenario: Scenario, group: Group) -> str:
 
 
 def paths_frame(scenarios: Iterable[Scenario], years: Array) -> pl.DataFrame:
-    """A flow's total is left out where its birthplaces have rows, which add up to it."""
+    """The table `hypothesis_paths`. A flow's total is left out where there are paths by birthplace."""
     paths = [
         (scenario, group, path)
         for scenario in scenarios

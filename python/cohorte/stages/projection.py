@@ -50,7 +50,7 @@ class RegionalTables(NamedTuple):
 
 @contextmanager
 def naming_cells(axes: Axes, context: str = "", sources: str = "") -> Iterator[None]:
-    """Give the labels of the cell in which the engine fails."""
+    """Turns the engine's CellError into an InputError that names the cell by its labels."""
     try:
         yield
     except CellError as error:
@@ -106,38 +106,36 @@ def flow_levels(paths: pl.DataFrame, runs: Axes, groups: Axes, is_intensity: boo
     return Levels(by_sex("immigration", "immigrants"), leaving)
 
 
-def flow_profiles(given: NationalTables, base: Array) -> Profiles:
-    groups, standard = (
-        groups_of(given.base_population),
-        shares(migration_rates(np.array(AGES)) * (np.array(AGES) < OPEN_AGE)),
-    )
+def flow_profiles(tables: NationalTables, base: Array) -> Profiles:
+    groups = groups_of(tables.base_population)
+    standard = shares(migration_rates(np.array(AGES)) * (np.array(AGES) < OPEN_AGE))
     usual = Levels(np.array(np.inf), np.array(np.inf))
-    if Settings.from_frame(given.settings).text("added_migrants") == "standard_ages":
-        usual = flow_levels(given.starts.filter(kind="recent"), {}, groups, is_by_intensity(given.settings))
+    if Settings.from_frame(tables.settings).text("added_migrants") == "standard_ages":
+        usual = flow_levels(tables.starts.filter(kind="recent"), {}, groups, is_by_intensity(tables.settings))
     arriving, leaving = (
-        to_array(given.calendars.filter("is_nation", flow=flow), "schedule", groups) for flow in FLOWS
+        to_array(tables.calendars.filter("is_nation", flow=flow), "schedule", groups) for flow in FLOWS
     )
     return Profiles(arriving, leaving, usual, shares(standard * base.sum(axis=1, keepdims=True)), standard)
 
 
-def national_assumptions(given: NationalTables, runs: Axes) -> NationalAssumptions:
+def national_assumptions(tables: NationalTables, runs: Axes) -> NationalAssumptions:
     """`runs` are the years and the scenarios."""
-    groups, base = groups_of(given.base_population), base_array(given.base_population, runs["year"][0])
-    is_intensity = is_by_intensity(given.settings)
+    groups, base = groups_of(tables.base_population), base_array(tables.base_population, runs["year"][0])
+    is_intensity = is_by_intensity(tables.settings)
     fertility = to_array(
-        given.fertility_rates,
+        tables.fertility_rates,
         "fertility_rate",
         {**runs, "birthplace": groups["birthplace"], "age": MOTHER_AGES},
     )
     assumptions = NationalAssumptions(
-        fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(given.settings)),
-        male_share=_path(given.paths, "male_share_of_births", runs),
+        fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(tables.settings)),
+        male_share=_path(tables.paths, "male_share_of_births", runs),
         death_rate=cohort_death_rates(
-            read_life_tables(given.life_tables, {**runs, "sex": SEXES}).person_years()
+            read_life_tables(tables.life_tables, {**runs, "sex": SEXES}).person_years()
         ),
-        **flow_profiles(given, base).applied(flow_levels(given.paths, runs, groups, is_intensity)),
+        **flow_profiles(tables, base).applied(flow_levels(tables.paths, runs, groups, is_intensity)),
     )
-    if not (past_immigrants := read_past_immigrants(given.past_immigrants)):
+    if not (past_immigrants := read_past_immigrants(tables.past_immigrants)):
         return assumptions
     return assumptions._replace(
         emigration_calendar=ageing_calendars(base, assumptions, past_immigrants, is_intensity)
@@ -157,18 +155,20 @@ def is_by_intensity(settings: pl.DataFrame) -> bool:
     return Settings.from_frame(settings).text("emigration_by") == "intensity"
 
 
-def national_accounts(given: NationalTables) -> pl.DataFrame:
+def national_accounts(tables: NationalTables) -> pl.DataFrame:
     """Scenarios that start in the same year are projected together."""
     frames = []
-    for start in labels(given.paths, "start_year"):
-        paths = given.paths.filter(pl.col("year") >= start, start_year=start)
+    for start in labels(tables.paths, "start_year"):
+        paths = tables.paths.filter(pl.col("year") >= start, start_year=start)
         runs: Axes = {"year": labels(paths, "year"), "scenario": labels(paths, "scenario")}
-        axes: Axes = {**runs, **groups_of(given.base_population), **COHORT}
+        axes: Axes = {**runs, **groups_of(tables.base_population), **COHORT}
         with naming_cells(axes):
-            base = base_array(given.base_population, start)
+            base = base_array(tables.base_population, start)
             frames.append(
                 accounts_frame(
-                    project_nation(base, national_assumptions(given, runs), is_by_intensity(given.settings)),
+                    project_nation(
+                        base, national_assumptions(tables, runs), is_by_intensity(tables.settings)
+                    ),
                     axes,
                 )
             )
@@ -190,29 +190,31 @@ def _pairs(destinations: pl.DataFrame, regions: list[str], groups: Axes, leaving
     )
 
 
-def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[int]) -> RegionalAssumptions:
-    regions, groups = labels(given.brass_trends, "area"), groups_of(given.base_population)
+def regional_assumptions(tables: RegionalTables, scenario: str, years: Sequence[int]) -> RegionalAssumptions:
+    regions, groups = labels(tables.brass_trends, "area"), groups_of(tables.base_population)
     runs: Axes = {"year": years, "area": regions}
 
     def pattern(column: str) -> Array:
-        return to_array(given.patterns, column, {"area": regions, **groups, **COHORT})
+        return to_array(tables.patterns, column, {"area": regions, **groups, **COHORT})
 
-    pairs = _pairs(given.destinations, regions, groups, pattern("internal_rate"))
-    nation = read_life_tables(given.life_tables, {"year": years, "scenario": [scenario], "sex": SEXES})
+    pairs = _pairs(tables.destinations, regions, groups, pattern("internal_rate"))
+    nation = read_life_tables(tables.life_tables, {"year": years, "scenario": [scenario], "sex": SEXES})
     lines = (
-        to_array(given.brass_trends.filter(parameter=name), "value", {**runs, "sex": SEXES})
+        to_array(tables.brass_trends.filter(parameter=name), "value", {**runs, "sex": SEXES})
         for name in ("brass_level", "brass_slope")
     )
     fertility = to_array(
-        given.fertility_rates,
+        tables.fertility_rates,
         "relative_rate",
         {**runs, "birthplace": groups["birthplace"], "age": MOTHER_AGES},
     )
     level = to_array(
-        given.paths.filter(scenario=scenario, hypothesis="internal_migration_level"), "value", {"year": years}
+        tables.paths.filter(scenario=scenario, hypothesis="internal_migration_level"),
+        "value",
+        {"year": years},
     )
     return RegionalAssumptions(
-        fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(given.settings)),
+        fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(tables.settings)),
         death_rate=cohort_death_rates(brass_table(nation, *lines).person_years()),
         immigration_share=pattern("immigration_coefficient"),
         emigration_rate=pattern("emigration_differential") * pattern("emigration_calendar"),
@@ -220,15 +222,15 @@ def regional_assumptions(given: RegionalTables, scenario: str, years: Sequence[i
         immigration_factor=np.ones((len(years), len(regions))),
         internal_factor=np.repeat(level[:, None], len(regions), axis=1),
     ).with_attractiveness(
-        to_array(given.attractiveness, "attractiveness", runs)
-        if len(given.attractiveness)
+        to_array(tables.attractiveness, "attractiveness", runs)
+        if len(tables.attractiveness)
         else np.ones((len(years), len(regions)))
     )
 
 
-def regional_accounts(given: RegionalTables, nation: pl.DataFrame, scenarios: Sequence[str]) -> pl.DataFrame:
-    """The regions in the years of their trends."""
-    regions, groups = labels(given.brass_trends, "area"), groups_of(given.base_population)
+def regional_accounts(tables: RegionalTables, nation: pl.DataFrame, scenarios: Sequence[str]) -> pl.DataFrame:
+    """The regions' accounts in each scenario, for the years that their trends cover."""
+    regions, groups = labels(tables.brass_trends, "area"), groups_of(tables.base_population)
     nothing = Accounts(*[np.zeros(1)] * len(Accounts._fields))
     frames = [
         accounts_frame(
@@ -239,12 +241,12 @@ def regional_accounts(given: RegionalTables, nation: pl.DataFrame, scenarios: Se
     ]
     for scenario in scenarios:
         totals = nation.filter(scenario=scenario)
-        if years := sorted(set(labels(given.brass_trends, "year")) & set(labels(totals, "year"))):
+        if years := sorted(set(labels(tables.brass_trends, "year")) & set(labels(totals, "year"))):
             axes: Axes = {"year": years, "area": regions, **groups, **COHORT}
             with naming_cells(axes, f"scenario {scenario}, "):
                 accounts, fallback = project_regions(
-                    base_array(given.base_population, years[0], regions),
-                    regional_assumptions(given, scenario, years),
+                    base_array(tables.base_population, years[0], regions),
+                    regional_assumptions(tables, scenario, years),
                     read_accounts(totals, {"year": years, **groups}),
                 )
             frames.append(

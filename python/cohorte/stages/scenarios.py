@@ -1,7 +1,7 @@
 """Every scenario's paths: the user's hypotheses change the edition's, and a scenario's rows the central ones.
 
-A year's step takes some hypotheses as they are. Others are its results, such as net migration or all women's
-TFR. Their path is measured in a trial projection, changed by their rows like any other, and solved for.
+Some hypotheses are direct inputs of the yearly step. Others are its results, such as net migration or all
+women's TFR. A result's path is measured in a trial projection, changed by its rows, and then solved for.
 """
 
 from collections.abc import Callable, Iterable
@@ -40,7 +40,7 @@ from cohorte.stages.trial import Outcome, Trial, cells_of
 
 START: Group = ("", ALL, ALL)
 LEAVING = ("emigration", INTENSITY)
-# The hypotheses that give way to one that is solved for, as immigrants and as emigrants. By default its own.
+# For a hypothesis that is solved for, those changed to meet it: (arrivals, departures). By default itself.
 MET_BY = {
     NET: (("immigration",), LEAVING),
     "immigration": (("immigration",), ()),
@@ -51,7 +51,7 @@ MET_BY = {
 
 
 def _sources(rows: Iterable[Row], year: int) -> str:
-    """The rows for that year, or else the nearest."""
+    """The sources of the rows for that year, or else of the nearest rows."""
     distances = {row: max(row.first_year - year, year - row.last_year, 0) for row in rows}
     nearest = min(distances.values(), default=0)
     return " and ".join(
@@ -78,7 +78,7 @@ class _Paths:
         self.made: dict[str, Scenario] = {}
 
     def _goal(self, group: Group, values: Array | None = None) -> NationalGoal:
-        """With no `values` it is only measured."""
+        """A goal for `group`. With no `values` it is only measured."""
         cells, size = cells_of(group, self.birthplaces), len(self.years)
         return NationalGoal(
             hypothesis=group[0],
@@ -91,7 +91,7 @@ class _Paths:
         )
 
     def _trial(self, scenario: Scenario) -> Callable[[dict[Group, NationalGoal]], Outcome]:
-        """Its goals and outcomes have every year. Those before its start keep the values that they have."""
+        """A function that meets goals in `scenario`. Years before its start keep their present values."""
         check_paths(scenario.name, scenario.values, scenario.rows, self.settings)
         trial = self.lay_out(paths_frame([replace(scenario, reached={}, changes={})], self.years))
         skipped, values = scenario.start - int(self.years[0]), dict(scenario.values)
@@ -142,7 +142,7 @@ class _Paths:
         )
 
     def _path_of_result(self, group: Group, values: Array, is_central: bool) -> Path:
-        """It has the targets of its parts. One with no parts stays at its last target."""
+        """The path of a result, with its parts' target years. With no parts, it stays at its last target."""
         own_knots = frozenset() if is_central else self._own_knots(group)
         if not (parts := self._parts(group, self.paths)):
             knots = self.net_knots if group == NET_GROUP else frozenset([int(self.years[0]) - 1])
@@ -188,7 +188,7 @@ class _Paths:
         return found._replace(values=np.where(np.abs(found.values) < 1e-9, 0, found.values))
 
     def _goal_of(self, scenario: Scenario, group: Group, change: Changed) -> NationalGoal:
-        """Each year, the parts that rows fix least firmly give way, unless the goal is less firm still."""
+        """The goal for a change. Each year its least firm parts are moved, unless it is less firm still."""
         cells = cells_of(group, self.birthplaces)
         met_by = MET_BY.get(group[0], ((group[0],), ()))
         firmness = np.full((len(self.years), 2, *cells.shape), EXACT + 1)
@@ -209,8 +209,8 @@ class _Paths:
                 _sources(scenario.rows.get(other, []), year) for other, its in rivals.items() if its[at]
             ]
             return (
-                f"{_sources(scenario.rows[group], year)}: in scenario {scenario.name}, {name_of(group)} in "
-                f"{year}",
+                f"{_sources(scenario.rows[group], year)}: in scenario {scenario.name}, "
+                f"{name_of(group)} in {year}",
                 " and ".join(dict.fromkeys(filter(None, others))),
             )
 
@@ -222,7 +222,7 @@ class _Paths:
         )
 
     def _holds_emigrants(self, scenario: Scenario) -> bool:
-        """Where flows are net, more immigrants are as much more net migration, so no more people leave."""
+        """Whether emigrants are held: where flows are net, added immigrants must all add to the net."""
         own = {group[0] for group, rows in scenario.rows.items() if any(row.is_own for row in rows)}
         return (
             self.settings.text("international_migration") == "residual"
@@ -232,7 +232,7 @@ class _Paths:
         )
 
     def _solve(self, scenario: Scenario, before: Values, chain: tuple[str, ...]) -> None:
-        """From the narrowest results to the widest, as each changes the path that the next starts from."""
+        """Solves for the stated results, narrowest first, as each changes the path the next starts from."""
         stated = [group for group in scenario.rows if group not in scenario.values]
         narrow = [group for group in stated if group[0] in (*LEAVING, "male_share_of_emigrants")]
         narrow = [group for group in narrow if group[2] in self.birthplaces]
@@ -272,7 +272,7 @@ class _Paths:
         return scenario
 
     def scenario(self, name: str, chain: tuple[str, ...] = ()) -> Scenario:
-        """`chain` has those that fade towards it."""
+        """The solved scenario. `chain` has the scenarios that fade towards it, to detect a cycle."""
         if name not in self.made:
             scenario = self._apply(name, self.rows[name], chain)
             self._solve(scenario, self.made[CENTRAL].values, chain)
@@ -333,7 +333,7 @@ class _Paths:
 
 
 def _making_way(earlier: NationalGoal, goal: NationalGoal) -> NationalGoal:
-    """A number of migrants is given up in the years in which a wider goal has to move it."""
+    """The `earlier` migration goal, dropped in the years in which the wider `goal` must change its cells."""
     if earlier.hypothesis not in (*FLOWS, INTENSITY) or goal.hypothesis not in (*FLOWS, NET):
         return earlier
     is_moved = goal.movable[:, int(earlier.hypothesis != "immigration"), earlier.cells].any(axis=1)
@@ -350,8 +350,8 @@ def hypothesis_paths(
 ) -> pl.DataFrame:
     """`starts` has what is observed of the hypotheses, and `mortality` the central life expectancy.
 
-    Every scenario has every year, even before its `start_year`. `known` has the central paths, if a build has
-    made them.
+    Every scenario has every year, even before its `start_year`.
+    `known` has the central paths, if a build has made them.
     """
     paths = _Paths(Settings.from_frame(settings), rows_by_group(rows), starts, lay_out)
     central = known.filter(scenario=CENTRAL).sort("year") if len(known) else known

@@ -14,8 +14,7 @@ from cohorte.engine.small_areas import GROUP_STARTS
 from cohorte.register.small_areas import CELL
 from cohorte.stages.small_areas import ACCOUNTS
 
-# The group of each age, and of each cohort on 1 January. Newborns are in the first, and the open cohort in
-# the last.
+# The group of each age, and of each cohort on 1 January: newborns in the first, the open cohort in the last.
 OF_AGE = np.searchsorted(GROUP_STARTS, AGES, side="right") - 1
 OF_COHORT = np.concatenate([[0], OF_AGE[:-2], OF_AGE[-1:]])
 GAINS = ("population_start", "births", "immigration", "ageing_in")
@@ -38,10 +37,8 @@ def single_ages(
 ) -> tuple[Array, Accounts]:
     """The area's base and its accounts, as one unit. `internal_in` is the balance that closes each cohort."""
     own = {name: to_array(rows, name, {"year": years, **CELL}) for name in ACCOUNTS}
-    base, end = (
-        _part(own["population_start"][0], parent_base, OF_AGE),
-        _part(own["population_end"], parent.end, OF_AGE),
-    )
+    base = _part(own["population_start"][0], parent_base, OF_AGE)
+    end = _part(own["population_end"], parent.end, OF_AGE)
     opening = step.as_cohorts(np.concatenate([base[None], end[:-1]]))
     opening[:, :, 0, 0] = own["births"].sum(axis=-1)
     weight = ratio(opening + end, parent.opening + parent.end)
@@ -95,9 +92,9 @@ def with_changes(
     making_room: Sequence[str] | None,
     is_flow: bool,
 ) -> pl.DataFrame:
-    """The areas `making_room`, if any, give up what this one gains, in proportion to their own counts.
+    """`small` with the area's changes. The areas `making_room`, if any, lose what it gains, pro rata.
 
-    Its added migrants then come from them, unless its hypothesis `is_flow` with abroad.
+    Its added migrants then come from those areas, unless its hypothesis is an international flow (`is_flow`).
     """
     axes: Axes = {"area": [area, *(making_room or ())], "year": years, **CELL}
     now = {name: to_array(small, name, axes) for name in ACCOUNTS}
@@ -117,8 +114,8 @@ def with_changes(
         or min(after[name].min() for name in ("population_end", "immigration", "emigration")) < -1e-3
     ):
         raise InputError(
-            f"The hypotheses of {area} take more people than its parent's other areas have. Lower them, or "
-            "let the parent change: unset area_changes."
+            f"The hypotheses of {area} take more people than its parent's other areas have. "
+            "Lower them, or let the parent change: unset area_changes."
         )
     changed = to_frame(axes, **after)
     return small.update(changed, on=list(axes))

@@ -1,6 +1,6 @@
 """A small area's TFR and life expectancy as `small_area_indicators` has them, so that hypotheses meet those.
 
-Age groups give each with a bias, which the difference from the parent's is free of.
+Age groups bias both indicators, so each is measured relative to the parent's, which has the same bias.
 """
 
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ def _life_expectancy(rates: Array) -> Array:
 def shown_rate(
     goal: Goal, accounts: pl.DataFrame, areas: Sequence[str], years: Sequence[int], of_parent: Array
 ) -> Array:
-    """Of the first of `areas`, which are all those of one parent. `of_parent` is its own exact value."""
+    """The indicator of `areas[0]`. `areas` are all of one parent, whose exact value is `of_parent`."""
 
     def counts(name: str) -> Array:
         return to_array(accounts, name, {"area": areas, "year": years, **CELL})

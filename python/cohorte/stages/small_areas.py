@@ -76,9 +76,7 @@ def _by_january_age(rates: Array) -> Array:
 
 
 def _by_cell(rows: pl.DataFrame, usual: Array) -> Array:
-    """Axes (row, sex, cohort): each row's moves, shared among the cells that it names as the `usual`
-    ones are.
-    """
+    """Each row's moves, split over its cells in proportion to `usual`. Axes (row, sex, cohort)."""
     first, last = (rows[name].to_numpy()[:, None] for name in ("first_age", "last_age"))
     ends = np.append(GROUP_STARTS[1:], OLDEST + 1)
     part = np.maximum(np.minimum(last + 1, ends) - np.maximum(first, GROUP_STARTS), 0) / (ends - GROUP_STARTS)
@@ -138,19 +136,18 @@ class _Parent:
             matrix = csr_array((moves / total[origin], (destination, origin)), shape=(size, size))
             return np.minimum(rate, HIGHEST_WITHIN_RATE), matrix
         cells = np.arange(people.size).reshape(people.shape)
-        moves, leaving = _by_cell(rows, people[origin] * (schedule + 1e-9)), np.zeros(people.shape)
+        moves = _by_cell(rows, people[origin] * (schedule + 1e-9))
+        leaving = np.zeros(people.shape)
         np.add.at(leaving, origin, moves)
-        rate, given = ratio(leaving, np.maximum(people, 1)), moves > 0
-        rate[..., 0] /= (
-            2  # Newborns share the moves of age 0 with the infants, and are at risk half the year.
-        )
-        shared = (ratio(moves, leaving[origin])[given], (cells[destination][given], cells[origin][given]))
+        rate = ratio(leaving, np.maximum(people, 1))
+        # Newborns share the moves of age 0 with the infants, and are at risk half the year.
+        rate[..., 0] /= 2
+        used = moves > 0
+        shared = (ratio(moves, leaving[origin])[used], (cells[destination][used], cells[origin][used]))
         return np.minimum(rate, HIGHEST_WITHIN_RATE), csr_array(shared, shape=(people.size,) * 2)
 
     def calibration(self, base: Array, people: Array, schedule: Array) -> Calibration | None:
-        """An area that has grown goes on gaining as many people as at its base, so that growth does not
-        compound.
-        """
+        """Migration factors, damped where an area has grown so that its gain in persons does not compound."""
         if "migration_factor" not in self.means["measure"]:
             return None
         factor, by_age = self._factors
@@ -162,8 +159,9 @@ class _Parent:
         return self.observed("migration_factor"), bool(self.observed("migration_factor", "exposure").any())
 
     def fertility(self, trends: pl.DataFrame, years: Sequence[int]) -> Array:
-        """Axes (year, area, group): the mean schedule, times the change that the relational Gompertz model
-        makes to its smoothed form. Smoothing seven groups flattens them, so it sets no level.
+        """The mean schedule times the relational Gompertz change in its smoothed form: (year, area, group).
+
+        Smoothing flattens a schedule of seven groups, so it gives only the change and not the level.
         """
         births, women = (
             self.observed("births", column)[:, FEMALE, MOTHER_GROUPS] for column in ("value", "exposure")
@@ -199,7 +197,7 @@ def _mortality(lines: pl.DataFrame, areas: Sequence[str], parent: LifeTable) -> 
 
 
 def _project(
-    parent: _Parent, given: SmallAreaTables, accounts: pl.DataFrame, moves: pl.DataFrame
+    parent: _Parent, tables: SmallAreaTables, accounts: pl.DataFrame, moves: pl.DataFrame
 ) -> Iterator[AreaAccounts]:
     years = labels(accounts, "year")
     yearly: Axes = {"year": years, "sex": SEXES}
@@ -217,9 +215,9 @@ def _project(
     )
     population = parent.observed("population")
     size = population.sum(axis=(1, 2))
-    fertility = parent.fertility(given.fertility_trends, years)
+    fertility = parent.fertility(tables.fertility_trends, years)
     mortality = _mortality(
-        given.brass_lines, parent.areas, read_life_tables(accounts.rename({"cohort_age": "age"}), yearly)
+        tables.brass_lines, parent.areas, read_life_tables(accounts.rename({"cohort_age": "age"}), yearly)
     )
     arrival_shares, rates, departure_shares = [], [], []
     for kind in KINDS[:2]:
@@ -294,11 +292,9 @@ def _columns(year: AreaAccounts) -> dict[str, Array]:
         return np.add.reduceat(by_cohort, [0, *range(2, by_cohort.shape[-1])], axis=-1)
 
     births, children, entering = (np.zeros_like(year.population) for _ in range(3))
-    births[..., 0], children[:, FEMALE, MOTHER_GROUPS], entering[..., 1:] = (
-        year.opening[..., 0],
-        year.children,
-        year.passed[..., :-1],
-    )
+    births[..., 0] = year.opening[..., 0]
+    children[:, FEMALE, MOTHER_GROUPS] = year.children
+    entering[..., 1:] = year.passed[..., :-1]
     flows = {"deaths": year.deaths}
     for way, values, abroad in (("in", year.arrivals, "immigration"), ("out", year.departures, "emigration")):
         flows |= {
@@ -319,12 +315,12 @@ def _columns(year: AreaAccounts) -> dict[str, Array]:
     }
 
 
-def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
+def small_area_accounts(tables: SmallAreaTables) -> pl.DataFrame:
     """Every scenario of `parent_accounts`, one parent at a time."""
-    parent_of = given.areas.filter(pl.col("area") == pl.col("member")).select("area", "parent")
+    parent_of = tables.areas.filter(pl.col("area") == pl.col("member")).select("area", "parent")
     moves = (
-        given.moves.group_by(pl.exclude("year", "moves"))
-        .agg(pl.sum("moves") / max(1, given.moves["year"].n_unique()))
+        tables.moves.group_by(pl.exclude("year", "moves"))
+        .agg(pl.sum("moves") / max(1, tables.moves["year"].n_unique()))
         .sort(pl.all())
     )
     for end in ("origin", "destination"):
@@ -333,20 +329,20 @@ def small_area_accounts(given: SmallAreaTables) -> pl.DataFrame:
         )
     means, trends, lines = (
         frame.join(parent_of, on="area").partition_by("parent", as_dict=True)
-        for frame in (given.means, given.fertility_trends, given.brass_lines)
+        for frame in (tables.means, tables.fertility_trends, tables.brass_lines)
     )
     frames = []
-    for (scenario, code), accounts in given.parent_accounts.sort("scenario", "area").group_by(
+    for (scenario, code), accounts in tables.parent_accounts.sort("scenario", "area").group_by(
         "scenario", "area", maintain_order=True
     ):
         areas, years = labels(parent_of.filter(parent=code), "area"), labels(accounts, "year")
         parent = _Parent(str(code), areas, means[code,], moves, labels(parent_of, "parent"))
-        own = given._replace(fertility_trends=trends[code,], brass_lines=lines[code,])
+        own = tables._replace(fertility_trends=trends[code,], brass_lines=lines[code,])
         cells: Axes = {"year": years, "area": areas, "sex": SEXES, "age group from": ["birth", *GROUP_STARTS]}
         with naming_cells(cells, f"scenario {scenario}, "):
             results = [
                 _columns(year)
-                for year in _project(parent, own, accounts, given.parent_moves.filter(scenario=scenario))
+                for year in _project(parent, own, accounts, tables.parent_moves.filter(scenario=scenario))
             ]
         columns = {name: np.stack([year[name] for year in results]) for name in results[0]}
         frames.append(to_frame({"scenario": [scenario], "year": years, "area": areas, **CELL}, **columns))

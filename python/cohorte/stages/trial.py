@@ -42,38 +42,38 @@ def cells_of(group: Group, birthplaces: Sequence[str]) -> np.ndarray:
 
 
 class Outcome(NamedTuple):
-    """From the scenario's start."""
+    """A trial's results, for the years from the scenario's start."""
 
-    paths: Values  # Those that were moved.
+    paths: Values  # Only those that were changed to meet the goals.
     reached: Values
     population: Array  # At each year's end.
 
 
 class Trial:
-    def __init__(self, given: NationalTables, fertility: FertilityModel, axes: Axes) -> None:
+    def __init__(self, tables: NationalTables, fertility: FertilityModel, axes: Axes) -> None:
         years, self.birthplaces = axes["year"], axes["birthplace"]
         yearly, groups = {"year": years}, {"sex": SEXES, "birthplace": self.birthplaces}
-        self.cells: Axes = {**yearly, "scenario": labels(given.paths, "scenario"), **groups, **COHORT}
-        base, is_intensity = base_array(given.base_population, years[0]), is_by_intensity(given.settings)
+        self.cells: Axes = {**yearly, "scenario": labels(tables.paths, "scenario"), **groups, **COHORT}
+        base, is_intensity = base_array(tables.base_population, years[0]), is_by_intensity(tables.settings)
 
         def path(name: str, along: Axes = axes) -> Array:
-            return to_array(given.paths.filter(hypothesis=name), "value", along)
+            return to_array(tables.paths.filter(hypothesis=name), "value", along)
 
         is_level = pl.col("hypothesis").is_in(["immigration", "emigration", INTENSITY])
-        of_one = given.paths.with_columns(value=pl.when(is_level).then(1.0).otherwise("value"))
-        flows = flow_levels(given.paths, yearly, groups, is_intensity)
+        of_one = tables.paths.with_columns(value=pl.when(is_level).then(1.0).otherwise("value"))
+        flows = flow_levels(tables.paths, yearly, groups, is_intensity)
         self.nation = Nation(
             base=base,
             inputs=Inputs(path("tfr"), path(MEAN_AGE), np.zeros((len(years), len(SEXES))), *flows),
             fertility=fertility,
             variance=path("variance_of_age_at_childbearing"),
-            older_weight=older_cohort_weight(given.settings),
+            older_weight=older_cohort_weight(tables.settings),
             male_share=path("male_share_of_births", yearly),
-            life_tables=read_life_tables(given.life_tables, {**yearly, "sex": SEXES}),
+            life_tables=read_life_tables(tables.life_tables, {**yearly, "sex": SEXES}),
             sex_shares=flow_levels(of_one, yearly, groups, is_intensity),
-            profiles=flow_profiles(given, base),
+            profiles=flow_profiles(tables, base),
             is_intensity=is_intensity,
-            past_immigrants=read_past_immigrants(given.past_immigrants),
+            past_immigrants=read_past_immigrants(tables.past_immigrants),
         )
 
     def _paths(self, inputs: Inputs) -> Values:
@@ -92,17 +92,15 @@ class Trial:
                     (INTENSITY, sex, birthplace): each for sex, each in zip(SEXES, leaving.T, strict=True)
                 }
             else:
-                own["emigration"], usual = (
-                    leaving.sum(axis=1),
-                    self.nation.sex_shares.emigration[:, 1 - FEMALE, at],
-                )
+                own["emigration"] = leaving.sum(axis=1)
+                usual = self.nation.sex_shares.emigration[:, 1 - FEMALE, at]
                 men = ratio(leaving[:, 1 - FEMALE], own["emigration"])
                 own["male_share_of_emigrants"] = np.where(own["emigration"] > 0, men, usual)
             paths |= {(name, ALL, birthplace): path for name, path in own.items()}
         return paths
 
     def meet(self, goals: dict[Group, NationalGoal], sources: str) -> Outcome:
-        """`sources` names the user's rows for migration."""
+        """Solves for the goals. `sources` names the user's migration rows, for error messages."""
         with naming_cells(self.cells, sources=sources):
             found: Solution = meet(self.nation, list(goals.values()))
         before = self._paths(self.nation.inputs)
