@@ -1,4 +1,4 @@
-"""What a build would make of an input folder, without dbt."""
+"""Reports how a build would read an input folder, without running dbt."""
 
 import datetime as dt
 from collections import defaultdict
@@ -49,7 +49,7 @@ def _all_rows(table: Table) -> list[tuple[Period, pl.DataFrame]]:
 
 
 def table_totals(table: Table, areas: Areas, ends_only: bool = False) -> dict[str, float]:
-    """Each period's total, counting everyone once. An undated table has the one period ``."""
+    """Each period's total, counting everyone once. An undated table's total has an empty key."""
     is_dated = bool(table.periods)
     if not is_dated:
         period = Period.on(UNDATED.start) if table.measure in STOCKS else UNDATED
@@ -64,7 +64,7 @@ def table_totals(table: Table, areas: Areas, ends_only: bool = False) -> dict[st
         )
         return {period: gains[period] - losses[period] for period in gains}
     layout = CubeLayout.of(table.measure, [table], areas, "birthplace" in table.labels)
-    given = sorted(
+    dated = sorted(
         yearly_rows(table) if table.periods and _has_years(table) else _all_rows(table),
         key=lambda pair: pair[0],
     )
@@ -72,7 +72,7 @@ def table_totals(table: Table, areas: Areas, ends_only: bool = False) -> dict[st
         None,
         (
             make_crosstab(table, *pair, layout)
-            for pair in (given[:1] + given[1:][-1:] if ends_only else given)
+            for pair in (dated[:1] + dated[1:][-1:] if ends_only else dated)
         ),
     )
     return {
@@ -197,7 +197,8 @@ def check_folder(options: StudyOptions, seeds: Seeds, as_data: bool = False) -> 
     try:
         study = load_study(options, seeds)
     except InputError as error:
-        folder, problems = error.folder if isinstance(error, StudyError) else None, list(error.problems)
+        folder = error.folder if isinstance(error, StudyError) else None
+        problems = list(error.problems)
         if not folder:
             return Checked(_listed("problem", problems), {measure: {} for measure in TOTALLED}, [], problems)
         warnings = [warning.message for warning in folder.warnings]

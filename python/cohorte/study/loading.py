@@ -49,7 +49,8 @@ from cohorte.sample.spain import SAMPLE_WARNING, sample_folder
 from cohorte.study.stated_rates import stated_rates
 from cohorte.study.stated_rows import area_rows_of, check_together, national_rows, own_rows
 
-# Held flows would drain a country with no net inflow. At this ratio even the low scenario has one.
+# Immigrants per emigrant. Held flows would drain a country with no net inflow. At this ratio even the low
+# scenario has a net inflow.
 SAFE_INFLOW_RATIO = 1.25
 
 
@@ -92,17 +93,18 @@ def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds)
 def _in_years_of_the_stocks(
     folder: Folder, settings: Settings
 ) -> tuple[list[Table], Day, dict[int, dt.date]]:
-    """The dated tables, in years from the reference day; that day; and the censuses, if there is no
-    yearly series.
-    """
+    """The dated tables in years from the reference day, that day, and the censuses if no yearly series."""
     tables = [table for table in folder.tables if table.periods]
-    dates, stated = counted_dates(tables), parse_day(settings.text("reference_day"))
+    dates = counted_dates(tables)
+    stated = parse_day(settings.text("reference_day"))
     if settings.text("reference_day") and not stated:
         folder.problems.append(
             f"reference_day cannot be {settings.text('reference_day')!r}. Write a day such as `1 July`."
         )
-    day, counts = stated or usual_day(dates), counted_dates(tables, ("population", "census"))
-    years, censuses = years_on(dates, day), {}
+    day = stated or usual_day(dates)
+    counts = counted_dates(tables, ("population", "census"))
+    years = years_on(dates, day)
+    censuses = {}
     if not any(year + 1 in years for year in years) and counts and counts[-1].year - counts[0].year > 1:
         day = stated or (
             usual_day(counts) if len(years_on(counts, usual_day(counts))) == len(counts) else JANUARY
@@ -122,11 +124,8 @@ def _in_years_of_the_stocks(
 
 
 def _base_year(folder: Folder, tables: list[Table], settings: Settings, from_censuses: bool) -> None:
-    years, asked, day = (
-        years_on(counted_dates(tables), JANUARY),
-        settings.text("base_year"),
-        settings.text("reference_day"),
-    )
+    years = years_on(counted_dates(tables), JANUARY)
+    asked, day = settings.text("base_year"), settings.text("reference_day")
     covered = [
         {
             year
@@ -144,15 +143,15 @@ def _base_year(folder: Folder, tables: list[Table], settings: Settings, from_cen
     elif any(table.measure == "population" for table in tables) and (not years or int(asked) not in years):
         folder.problems.append(
             f"No table has population counts for {day}{f' {asked}, the base year' if asked else ''}. "
-            f"They exist for: {year_spans(years) or 'no year'}. Add them, or change base_year in "
-            "settings.csv."
+            f"They exist for: {year_spans(years) or 'no year'}. "
+            "Add them, or change base_year in settings.csv."
         )
 
 
 def _choose_migration(folder: Folder, tables: list[Table], settings: Settings) -> None:
-    given = folder.unreadable | {table.measure for table in tables}
+    measures = folder.unreadable | {table.measure for table in tables}
     if settings.text("international_migration") == "automatic":
-        is_net = not given & set(FLOWS) or ("net_migration" in given and not given >= set(FLOWS))
+        is_net = not measures & set(FLOWS) or ("net_migration" in measures and not measures >= set(FLOWS))
         settings.resolve("international_migration", "residual" if is_net else "open", "chosen automatically")
     if settings.text("international_migration") != "residual":
         folder.unused |= {
@@ -163,10 +162,10 @@ def _choose_migration(folder: Folder, tables: list[Table], settings: Settings) -
 
 
 def _require_measures(folder: Folder, tables: list[Table], settings: Settings) -> None:
-    given = folder.unreadable | {table.measure for table in tables if table.use in ("counts", "rates")}
+    measures = folder.unreadable | {table.measure for table in tables if table.use in ("counts", "rates")}
     flows = FLOWS if settings.text("international_migration") == "open" else ()
     for measure in ("population", "births", "deaths", *flows):
-        if measure not in given:
+        if measure not in measures:
             folder.problems.append(
                 f"Missing table: {measure}. Add a file of counts whose name starts with `{measure}`."
                 + (
@@ -220,7 +219,7 @@ def _register(
 def _choose_emigration_by(
     settings: Settings, register: Register, windows: dict[str, list[int]], rows: list[Row]
 ) -> None:
-    """The user's own values are met either way, so they have no say."""
+    """Chooses flow or intensity. The user's own values are ignored, as they are met either way."""
     stated = {
         row.hypothesis
         for row in rows

@@ -76,7 +76,7 @@ class _Quantity:
         return self.people(cell.year)[None][(0, *self._at(cell)[1:])]
 
     def stated(self, year: int) -> Array:
-        """NaN where no row of that year says. A narrower row wins, and a wider count keeps what is left."""
+        """The year's rates, NaN where no row gives one. A narrower row wins; a wider count gets the rest."""
         rates = np.full((len(self.categories), *self.people(year).shape), np.nan)
         for cell, amount, record in sorted(
             (row for row in self.rows if row.cell.year == year),
@@ -93,8 +93,8 @@ class _Quantity:
                 left, free = amount - np.nansum(rates[at] * people), (is_free * people).sum()
                 if left < -0.01 * amount or (left > 0.01 * amount and not free):
                     record.fail(
-                        "its count does not fit the narrower rows inside it, or nobody lives there. Correct "
-                        "it."
+                        "its count does not fit the narrower rows inside it, or nobody lives there. "
+                        "Correct it."
                     )
                 amount = float(ratio(max(left, 0), free))
             rates[at] = np.where(is_free, amount, rates[at])
@@ -157,8 +157,7 @@ def _check_coverage(quantity: _Quantity) -> None:
     for category, region, sex in np.argwhere(~covered):
         quantity.rows[0].record.fail(
             f"its quantity has no rate for {quantity.register.areas.leaves[region]}, {SEXES[sex]}, "
-            f"{quantity.categories[category]}. Add rows with no "
-            "area for the whole country, or a rate of 0."
+            f"{quantity.categories[category]}. Add rows with no area for the whole country, or a rate of 0."
         )
 
 

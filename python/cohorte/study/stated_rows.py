@@ -17,7 +17,7 @@ from cohorte.register.register import Register
 
 
 def own_rows(folder: Folder, name: str, edition: str) -> list[FileRow]:
-    """The explorer's download is read beside scenarios.csv."""
+    """The folder's rows for this edition, from NAME.csv and the explorer's NAME_explored.csv."""
     found = []
     for stem in (name, f"{name}_explored"):
         records = folder.own_rows(stem)
@@ -80,8 +80,7 @@ def check_together(settings: Settings, rows: list[Row], register: Register) -> N
         ):
             problems.append(
                 f"{row.source}: {row.scenario} cannot start on {settings.text('reference_day')} "
-                f"{row.first_year}. "
-                f"Choose a year before {end} that has population counts."
+                f"{row.first_year}. Choose a year before {end} that has population counts."
             )
     if problems:
         raise InputError(*problems)
