@@ -15,18 +15,19 @@ from cohorte.reading.small_area_folder import with_small_areas
 
 
 def is_for_an_area(record: FileRow, areas: Areas) -> bool:
-    """A row that names the nation is a national one, if the nation has such a hypothesis."""
+    """Whether the row is an area's. One for the nation is not, unless its hypothesis is only for areas."""
     is_nation = not record["area"] or areas.resolve(record["area"]) == Place(areas.root)
     return not is_nation or key(record["hypothesis"]) in AREA_HYPOTHESES.keys() - HYPOTHESES.keys()
 
 
 def _yearly_dwellings(rows: Sequence[Row], base_year: int) -> list[Row]:
-    """A target counts all the new dwellings from the base until that year begins."""
+    """The rows with each dwellings target, a total from the base to that year's start, as a yearly series."""
     reached, found = dict[tuple[str, str], tuple[int, float]](), []
     for row in sorted(rows, key=lambda row: row.first_year):
         if (row.hypothesis, row.kind) == ("dwellings", "target"):
             since, built = reached.get((row.scenario, row.area), (base_year, 0))
-            reached[row.scenario, row.area], years = (row.first_year, row.value), row.first_year - since
+            years = row.first_year - since
+            reached[row.scenario, row.area] = (row.first_year, row.value)
             row = replace(
                 row,
                 kind="series",
@@ -39,7 +40,7 @@ def _yearly_dwellings(rows: Sequence[Row], base_year: int) -> list[Row]:
 
 
 def _by_sex(rows: Sequence[Row]) -> list[Row]:
-    """A level with no sex is that of both together. Without one, a change with no sex is for each."""
+    """Copies a row with no sex to each sex, unless its path has a level with no sex, which is for both."""
     pooled = {(row.scenario, row.area, row.group) for row in rows if row.kind in LEVELS}
     slots: dict[tuple, Row] = {}
     for row in sorted(rows, key=lambda row: row.sex != ALL):
@@ -60,7 +61,8 @@ def make_area_rows(
     settings: Settings,
     has_households: bool,
 ) -> list[Row]:
-    areas, horizon = with_small_areas(large, small), settings.integer("horizon_years")
+    areas = with_small_areas(large, small)
+    horizon = settings.integer("horizon_years")
     horizon = min(horizon, settings.integer("regional_horizon_years")) if len(areas.by_code) > 1 else horizon
     years = range(settings.integer("base_year"), settings.integer("base_year") + horizon)
 
@@ -79,8 +81,8 @@ def make_area_rows(
         is_heading = row.kind in ("target", "hold") and not is_stock and bool(years)
         if (row.first_year if row.last_year == EVERY_YEAR else row.last_year) > last and not is_heading:
             record.fail(
-                f"areas are projected only until {last}. Give an earlier year, or raise "
-                "regional_horizon_years."
+                f"areas are projected only until {last}. "
+                "Give an earlier year, or raise regional_horizon_years."
             )
         if row.hypothesis.startswith("internal") and (
             place.area not in large.by_code or place.area == areas.root

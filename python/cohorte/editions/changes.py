@@ -1,4 +1,4 @@
-"""How rows change a path: a scenario's the central one, and the user's own the edition's."""
+"""How rows change a path: a scenario's rows change the central path, and the user's rows the edition's."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -16,8 +16,8 @@ from cohorte.editions.paths import Path, with_series, years_of
 
 # How firmly rows fix a year's value. Where hypotheses depend on each other, the least firm gives way.
 FREE, ON_THE_WAY, EXACT = range(3)
-RETURN_YEARS = 10  # After the central scenario's last series, if no target lies ahead.
-NEGLIGIBLE = 1e-5  # Of a value.
+RETURN_YEARS = 10  # To return to the edition's path after a central series, if no target lies ahead.
+NEGLIGIBLE = 1e-5  # A share of the path's value.
 
 
 class Changed(NamedTuple):
@@ -60,7 +60,7 @@ def _firmness(is_changed: np.ndarray, rows: Sequence[Row], years: Array) -> np.n
 
 
 def _shaped(path: Path, changes: Mapping[int, float], is_exact: bool) -> Array:
-    """A departure with the edition's curve and smoothing. If `is_exact`, it is bent to meet the changes."""
+    """The changes as a yearly gap, with the path's curve and smoothing. If `is_exact`, it meets each one."""
     points = dict.fromkeys(path.knots, 0.0) | dict(changes)
     shaped = path.smoothed((parabolas_through if path.is_parabolic else through)(points, path.years))
     reached = {year: change for year, change in changes.items() if is_exact and year <= path.years[-1]}
@@ -68,7 +68,7 @@ def _shaped(path: Path, changes: Mapping[int, float], is_exact: bool) -> Array:
 
 
 def _held(path: Path, levels: Mapping[int, float], since: int, keeps_lead: bool) -> Array:
-    """From the base to the first hold, whatever targets lie between, and on from there to later levels."""
+    """The path bent from the base through `levels`. After `since` it follows them, unless it `keeps_lead`."""
     gaps = {year: level - path.at(year) for year, level in levels.items()}
     values = path.values + through({int(path.years[0]) - 1: 0.0} | gaps, path.years)
     return values if keeps_lead else np.where(path.years > since, through(levels, path.years), values)
@@ -77,12 +77,13 @@ def _held(path: Path, levels: Mapping[int, float], since: int, keeps_lead: bool)
 def _without_overshoot(
     path: Path, values: Array, levels: Mapping[int, float], knots: Collection[int]
 ) -> Array:
-    """Between two knots, the values pass both ends' levels only where the path does, and by no more."""
+    """Clips `values` between two knots to their levels, allowing only the overshoot that `path` has."""
     values, years = values.copy(), path.years
     before = 2 * path.at(years[0]) - path.at(years[0] + 1)
     for ends in pairwise(sorted(knots)):
         inside = (years > ends[0]) & (years < ends[1])
-        own, were = path.values[inside], [path.at(end) if end >= years[0] else before for end in ends]
+        own = path.values[inside]
+        were = [path.at(end) if end >= years[0] else before for end in ends]
         low, high = sorted(levels.get(end, was) for end, was in zip(ends, were, strict=True))
         lowest = np.clip(own, low - np.maximum(min(were) - own, 0), low)
         highest = np.clip(own, high, high + np.maximum(own - max(were), 0))
@@ -103,7 +104,8 @@ def _with_levels(path: Path, rows: Sequence[Row], share: Array, is_central: bool
     if max(levels) != last and max(levels) >= max(path.knots):
         path = replace(path, knots=path.knots | {max(levels) + RETURN_YEARS})
     gaps = {year: level - path.at(year) for year, level in levels.items()}
-    knots, is_changed = path.knots, path.departure(dict.fromkeys(levels, 1)) > 0
+    knots = path.knots
+    is_changed = path.departure(dict.fromkeys(levels, 1)) > 0
     if holds := [row.first_year for row in rows if row.kind == "hold"]:
         values = _held(path, levels, min(holds), rows[0].hypothesis == LIFE_EXPECTANCY)
         knots, is_changed = frozenset([int(years[0]) - 1]), np.ones(len(years), bool)
@@ -112,12 +114,12 @@ def _with_levels(path: Path, rows: Sequence[Row], share: Array, is_central: bool
         if last == max(levels) and last >= path.stays_from:
             values = np.where(years > last, levels[last], values)
             knots, is_changed = frozenset(year for year in knots if year < last), is_changed | (years > last)
-    # A scenario's target only bends the way to it. Other levels replace that way.
+    # A scenario's targets are clipped only between the first and the last. Other levels, from the base on.
     first, end = (-np.inf, np.inf) if is_central or holds else (min(levels), max(levels))
     values = _without_overshoot(
         path, values, levels, {year for year in (*knots, *levels) if first <= year <= end}
     )
-    # The way to a possible level is ours to choose, so it is a possible one.
+    # Interpolated years must stay within the quantity's possible range.
     quantity = QUANTITIES[rows[0].hypothesis]
     values = np.clip(values, quantity.lowest, quantity.highest)
     return replace(path.with_own(values), knots=knots | set(levels)), is_changed
@@ -210,8 +212,8 @@ def shocked(
         if row.kind == "deviations" or (row.kind == "fade" and last is None):
             raise InputError(
                 f"{row.source}: a fade needs an earlier target, shift, factor or observed value for one "
-                "year, or a scenario that starts after an observed year; and it does not combine with "
-                "deviations."
+                "year, or a scenario that starts after an observed year; "
+                "and it does not combine with deviations."
             )
         if row.kind == "fade":
             gaps[year] = row.value * (last or 0)

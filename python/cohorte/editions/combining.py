@@ -33,13 +33,13 @@ def refuse_duplicates(rows: Iterable[Row]) -> None:
 
 
 def _is_exception(row: Row, span: Row) -> bool:
-    """A series for some of the years of a span stands in those years."""
+    """Whether `row` is a series for part of `span`, and so overrides it in those years."""
     years, wider = (row.first_year, row.last_year), (span.first_year, span.last_year)
     return row.kind == "series" and years != wider and wider[0] <= years[0] and years[1] <= wider[1]
 
 
 def _contradict(first: Row, second: Row) -> bool:
-    """Shifts and factors combine. A level leaves no room for another row in its years."""
+    """Whether two rows conflict. Shifts and factors combine; a level excludes other rows in its years."""
     kinds = {first.kind, second.kind}
     if "hold" in kinds and kinds & {"fade", "observed"}:
         return True
@@ -61,8 +61,8 @@ def refuse_contradictions(rows: Iterable[Row]) -> None:
         if _contradict(first, second):
             raise InputError(
                 f"{first.source} (a {first.kind}) and {second.source} (a {second.kind}) cannot both hold for "
-                f"{first.hypothesis} in {max(first.first_year, second.first_year)}. Remove one, or change "
-                "its years."
+                f"{first.hypothesis} in {max(first.first_year, second.first_year)}. "
+                "Remove one, or change its years."
             )
 
 
@@ -121,8 +121,8 @@ def _without_birthplaces(slots: dict[tuple, Row], replaced: Collection[tuple] = 
         elif both.slot not in replaced:
             raise InputError(
                 f"{row.source}: {row.hypothesis} for {row.first_year} is given by birthplace, and the "
-                "population has none. Give it for both birthplaces together in the input folder, or use "
-                "edition auto."
+                "population has none. Give it for both birthplaces together in the input folder, "
+                "or use edition auto."
             )
     return found
 
@@ -134,7 +134,7 @@ def make_rows(
     birthplaces: Sequence[str],
     is_scenario: bool,
 ) -> list[Row]:
-    """The user's anchor or spread replaces the edition's of the same year."""
+    """The edition's rows and the user's, whose anchor or spread replaces the edition's of the same year."""
     rows = parse_all([*edition, *own], lambda record: parse_row(record, base_year, is_scenario))
     # A hold is always a change to a path, in an edition too.
     rows = [replace(row, is_own=at >= len(edition) or row.kind == "hold") for at, row in enumerate(rows)]
@@ -154,7 +154,7 @@ def _suits_rates(row: Row) -> bool:
 def for_emigration_by(rows: Sequence[Row], emigration_by: str) -> list[Row]:
     """Emigration is projected as a `flow` or by its `intensity`. Relative changes and zeros apply to either.
 
-    A user's row in the other's terms stays as it is, and is solved for.
+    A user's row for the other of the two stays as it is, and is solved for.
     """
     by_flow = emigration_by == "flow"
     others = (INTENSITY,) if by_flow else ("emigration", "male_share_of_emigrants")

@@ -56,7 +56,7 @@ QUANTITIES = AREA_HYPOTHESES | HYPOTHESES
 AREA_KINDS = ("target", "hold", "series", "shift", "factor")
 KINDS = ("target", "hold", "series", "between", "anchor", "standard_deviation")
 CHANGES = ("target", "hold", "series", "shift", "factor", "deviations", "start", "observed", "fade")
-LEVELS = ("target", "hold", "series")  # Their value is the hypothesis's own.
+LEVELS = ("target", "hold", "series")  # Their value is the level of the hypothesis itself.
 RELATIVE = ("factor", "deviations", "observed", "fade")  # Their value is not in the hypothesis's unit.
 STATUSES = ("published", "derived", "assumed")
 EVERY_YEAR = 9999
@@ -94,13 +94,13 @@ class Row:
 
     @property
     def slot(self) -> tuple:
-        """Two rows in one slot cannot both hold. A year has a target or a series value, not both."""
+        """The key on which rows are duplicates. In the central scenario, all kinds of level share one."""
         kind = "target" if self.kind in (*LEVELS, "between") and self.scenario == CENTRAL else self.kind
         return self.scenario, self.group, self.first_year, self.last_year, kind, self.area
 
     @property
     def is_move(self) -> bool:
-        """Whether it moves one year's target, so that the path leads to it."""
+        """Whether the row changes one year's target, which the path then approaches gradually."""
         return self.kind in ("shift", "factor", "deviations") and self.first_year == self.last_year
 
     @property

@@ -83,8 +83,8 @@ def _half_years(base_year: int, settings: Settings, part_years: pl.DataFrame) ->
             if (flow, base_year, part) not in have:
                 raise InputError(
                     f"first_year_flows is half_year, but no table has {flow} for the "
-                    f"{part.replace('_', ' ')} of "
-                    f"{base_year}. Add a table with a `month` column, or set first_year_flows to given."
+                    f"{part.replace('_', ' ')} of {base_year}. "
+                    "Add a table with a `month` column, or set first_year_flows to given."
                 )
     years = {year for _, year, _ in have}
     return [
@@ -114,10 +114,7 @@ def fill_internal_windows(register: Register, settings: Settings) -> None:
 def _stale_windows(
     register: Register, settings: Settings, ends: dict[str, tuple[str, int]]
 ) -> list[WarningRow]:
-    """One for each measure whose windows end years before they were meant to.
-
-    `ends` has their last years.
-    """
+    """A warning for each measure whose windows end too early. `ends` has their measures and last years."""
     stale = defaultdict(list)
     for name, (measure, last) in ends.items():
         # An edition may end a window early on purpose, as before a pandemic.
@@ -131,9 +128,8 @@ def _stale_windows(
             None,
             last,
             f"For {measure.replace('_', ' ')}, the last year that can be used is {last}, and the projection "
-            f"starts in {register.base_year} "
-            f"({', '.join(names)}). What has changed since is not in the results. Add later tables, or "
-            "widen the window.",
+            f"starts in {register.base_year} ({', '.join(names)}). "
+            "What has changed since is not in the results. Add later tables, or widen the window.",
         )
         for (measure, last), names in stale.items()
     ]
@@ -151,10 +147,9 @@ def choose_windows(
         ]
         if not years:
             problems[measure] = (
-                f"No year of {measure} can be used for {name} ({asked}). "
-                f"It needs a year before {register.base_year} "
-                f"with {measure} and with the population at that year's start and end, in the base year's "
-                "detail. Add the tables."
+                f"No year of {measure} can be used for {name} ({asked}). It needs a year before "
+                f"{register.base_year} with {measure} and with the population at that year's start and end, "
+                "in the base year's detail. Add the tables."
             )
         elif name != "death_factor_years":
             ends[name] = (measure, years[-1])

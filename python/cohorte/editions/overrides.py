@@ -1,4 +1,4 @@
-"""An edition's automatic method gives way where the user sets what only the other method can use."""
+"""Switches an edition's automatic method when the user gives a setting that only the other method uses."""
 
 from cohorte.base.axes import ALL
 from cohorte.editions.settings import Settings
@@ -9,13 +9,9 @@ METHODS = {
         "lee_carter",
         "logistic",
         (
-            *(
-                "life_expectancy_floor",
-                "life_expectancy_ceiling",
-                "residual_fade_years",
-                "mortality_base_table",
-            ),
-            *("model_life_table_family", "model_table_life_expectancy", "mortality_base_year"),
+            *("life_expectancy_floor", "life_expectancy_ceiling", "residual_fade_years"),
+            *("mortality_base_table", "model_life_table_family", "model_table_life_expectancy"),
+            "mortality_base_year",
         ),
     ),
     "migration_trend": (

@@ -1,4 +1,4 @@
-"""What the provenance says of each row of hypotheses, and of those that do not do quite what they say."""
+"""Provenance notes on each row of hypotheses, and on the rows that are unused or reinterpreted."""
 
 from collections.abc import Collection, Sequence
 
@@ -31,7 +31,7 @@ def row_notes(rows: Sequence[Row]) -> list[Note]:
 def _reading(
     row: Row, settings: Settings, start: int, has_moves: bool, regional: Collection[str]
 ) -> tuple[str, str] | None:
-    """The status, and what the row does."""
+    """The status and explanation of a row that is unused or reinterpreted. None for any other."""
     end = settings.integer("base_year") + settings.integer("horizon_years")
     is_yearly = row.kind == "series" or row.first_year < row.last_year
     if row.last_year < start and row.kind in ("target", "series", "shift", "factor"):
@@ -58,7 +58,7 @@ def _reading(
 def reading_notes(
     rows: Sequence[Row], settings: Settings, has_moves: bool, is_regional: bool = False
 ) -> list[Note]:
-    """On the user's rows that have no effect, or one that their words do not make plain.
+    """Notes on the user's rows that have no effect, or not the obvious one.
 
     With `is_regional`, regions are projected whatever the settings say.
     """

@@ -17,10 +17,7 @@ def for_edition(records: Iterable[FileRow], edition: str) -> list[FileRow]:
 
 
 def number(record: FileRow, text: str, is_count: bool = False) -> float:
-    """A number with either decimal mark.
-
-    `1.234` has decimals, unless it counts people: then it is unclear.
-    """
+    """A number with either decimal mark. `1.234` has decimals, but is refused as ambiguous in a count."""
     if re.fullmatch(r"-?\d{1,15}(\.\d\d?)?", text):
         return float(text)
     cell = numbers.tidy(pl.Series([text]))

@@ -21,9 +21,7 @@ SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)
 
 @dataclass
 class Settings:
-    """Checked values as text, with their source, by setting and by the sex, area or flow that
-    they apply to.
-    """
+    """Checked values as text, with their source, by setting and by the sex, area or flow they apply to."""
 
     values: dict[tuple[str, str], tuple[str, str]]
 
@@ -77,8 +75,8 @@ def _checked_value(record: FileRow, definition: FileRow) -> str:
         text = re.sub(r" ?[-\u2013] ?", "-", re.sub(r"[,;] ?", " ", text))
         if not Window.parse(text):
             record.fail(
-                f"{name} cannot be {text!r}. Write `2012-2021`, `2019 2021`, `last 5` or `last 3 except "
-                "2020`."
+                f"{name} cannot be {text!r}. "
+                "Write `2012-2021`, `2019 2021`, `last 5` or `last 3 except 2020`."
             )
     if kind in ("names", "years"):
         return text
@@ -120,30 +118,27 @@ def _applies_to(record: FileRow, definition: FileRow, areas: Areas | None) -> st
 
 
 def _layer(records: Sequence[FileRow], definitions: dict[str, FileRow], areas: Areas | None) -> dict:
-    given: dict[tuple[str, str], tuple[str, str]] = {}
+    stated: dict[tuple[str, str], tuple[str, str]] = {}
 
     def add(record: FileRow) -> None:
         definition = definitions[one_of(record, "setting", list(definitions))]
         where = (definition["setting"], _applies_to(record, definition, areas))
-        if where in given:
-            record.fail(f"{where[0]} is also set in {given[where][1]}. Remove one.")
-        given[where] = (_checked_value(record, definition), record.where)
+        if where in stated:
+            record.fail(f"{where[0]} is also set in {stated[where][1]}. Remove one.")
+        stated[where] = (_checked_value(record, definition), record.where)
 
     parse_all(records, add)
-    return given
+    return stated
 
 
 def make_settings(
     definitions: Sequence[FileRow], edition: Sequence[FileRow], own: Sequence[Sequence[FileRow]], areas: Areas
 ) -> Settings:
-    """Each list of `own` rows wins over the ones before.
-
-    A row for everyone also replaces earlier rows for one.
-    """
+    """Later lists of `own` rows win. A row for all sexes, areas or flows replaces earlier rows for one."""
     by_name = {definition["setting"]: definition for definition in definitions}
     values = {(name, ALL): (definition["default_value"], "default") for name, definition in by_name.items()}
-    for given in (_layer(edition, by_name, None), *(_layer(records, by_name, areas) for records in own)):
-        values = {where: value for where, value in values.items() if (where[0], ALL) not in given} | given
+    for layer in (_layer(edition, by_name, None), *(_layer(records, by_name, areas) for records in own)):
+        values = {where: value for where, value in values.items() if (where[0], ALL) not in layer} | layer
     return Settings(dict(sorted(values.items())))
 
 

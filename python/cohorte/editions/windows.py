@@ -27,7 +27,7 @@ class Window:
         return window if window.named or window.last else None
 
     def among(self, existing: Collection[int]) -> list[int]:
-        """The window's years that exist. If none of its named years does, as many of the nearest."""
+        """The window's years that exist. If no named year exists, the same number of nearest years."""
         allowed = sorted(set(existing) - self.excluded)
         if self.last:
             return allowed[-self.last :]
