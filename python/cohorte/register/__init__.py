@@ -1,3 +1,1 @@
-"""Tidy tables to complete cubes, by iterative proportional fitting: for the projection, small areas and
-censuses.
-"""
+"""Tidy tables to complete cubes by iterative proportional fitting, for regions, small areas and censuses."""

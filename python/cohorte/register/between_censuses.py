@@ -1,6 +1,4 @@
-"""A yearly series of stocks where the inputs have only censuses, so that a projection keeps the
-migration they imply.
-"""
+"""Yearly stocks where the inputs have only censuses, so that a projection keeps the migration they imply."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -21,7 +19,7 @@ from cohorte.register.reference_day import Day, day_name
 from cohorte.register.register import Reading, Register, make_register
 from cohorte.register.residual import opening_and_deaths
 
-# From here on, cohorts die out between censuses, and their estimated deaths err by more than they migrate.
+# From this age, cohorts die out between censuses, and the error in their deaths exceeds their migration.
 OLD_AGE = 80
 LEAST_SURVIVAL = 0.3
 BUT_REGION = (1, 2, 3)
@@ -67,7 +65,7 @@ def _scaled(people: Array, totals: Array) -> Array:
 
 
 def _net_migration(register: Register, stocks: dict[int, Array], years: range) -> Array:
-    """Each region's yearly mean."""
+    """Each region's mean yearly net migration: its change less its natural increase."""
     change = (stocks[years.stop] - stocks[years.start]).sum(axis=BUT_REGION)
     return (change - _natural_increase(register, years).sum(axis=0)) / len(years)
 
@@ -78,14 +76,15 @@ def _totals(register: Register, start: Array, years: range, net: Array) -> Array
 
 
 def _between(register: Register, stocks: dict[int, Array], first: int, last: int) -> None:
-    """Carry the cohorts on by births and deaths.
+    """Fills in the stocks between two censuses, carrying the cohorts forward by births and deaths.
 
-    Each one's gap to the next census is spread at an even rate, and each region's in equal parts.
+    A cohort's gap to the next census is spread at a constant rate, and a region's in equal yearly parts.
     """
     carried = {first: stocks[first]}
     for year in range(first, last):
         carried[year + 1] = _survivors(register, carried[year], year)
-    gap, ages = ratio(stocks[last] + 1e-3, carried[last] + 1e-3), np.array(AGES)
+    gap = ratio(stocks[last] + 1e-3, carried[last] + 1e-3)
+    ages = np.array(AGES)
     years = range(first, last)
     totals = _totals(register, stocks[first], years, _net_migration(register, stocks, years))
     for year in range(first + 1, last):
@@ -114,7 +113,7 @@ def _carried_on(register: Register, stocks: dict[int, Array], past: range) -> No
 def register_from_censuses(
     first_pass: Register, tables: Sequence[Table], censuses: Mapping[int, dt.date], day: Day, reading: Reading
 ) -> Register:
-    """`first_pass` has the censuses as stocks, and events whose ages follow them."""
+    """The register with yearly stocks. `first_pass` has only the censuses as stocks."""
     stocks = {year: first_pass.cube("population", year) for year in first_pass.detail["population"]}
     counted = sorted(stocks)
     complete = first_pass.detail["births"].keys() & first_pass.detail["deaths"].keys()
@@ -126,11 +125,12 @@ def register_from_censuses(
     ):
         missing = set(range(counted[-2:][0], reading.base_year)) - complete
         raise InputError(
-            f"The population is counted only in {year_spans(counted)}. The years between need two counts "
-            "before the base, "
-            f"and births and deaths{f' for {year_spans(missing)}' if missing else ''}. Add the tables."
+            f"The population is counted only in {year_spans(counted)}. "
+            "The years between need two counts before the base, and births and deaths"
+            f"{f' for {year_spans(missing)}' if missing else ''}. Add the tables."
         )
-    sizes, notes = {year: cube.sum(axis=(1, 2, 3), keepdims=True) for year, cube in stocks.items()}, []
+    sizes = {year: cube.sum(axis=(1, 2, 3), keepdims=True) for year, cube in stocks.items()}
+    notes = []
     for year in counted:
         a, b = sorted(sorted(counted, key=lambda other: abs(other - year))[:2])
         share = (dt.date(year, *day) - censuses[year]).days / (censuses[b] - censuses[a]).days

@@ -1,4 +1,4 @@
-"""Events between censuses on one line of time: each day in exactly one period."""
+"""Arranges the events between censuses in periods that do not overlap, and fills the gaps."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from cohorte.base.numbers import readable
 
 START, END = pl.col("start_date"), pl.col("end_date")
 Span = tuple[dt.date, dt.date]
-FEWEST_MISSED = 15  # A time in which fewer events are expected may have had none, and so have no rows.
+FEWEST_MISSED = 15  # Events. A gap in which fewer are expected may have had none, and is not filled.
 
 
 def _within(rows: pl.DataFrame, span: Span) -> pl.DataFrame:
@@ -23,16 +23,14 @@ def _days(span: Span) -> int:
 
 
 def _chosen(measure: str, rows: pl.DataFrame, detail: Mapping[Span, int]) -> tuple[list[Span], list[Note]]:
-    """Where periods nest, the shorter win if they fill the longer, in as much detail."""
+    """The periods to use. Shorter ones win over a longer one if they fill it, in as much detail."""
     spans, notes = sorted(detail, key=_days), []
     kept: list[Span] = []
     for span in spans:
         inside = [other for other in kept if other[0] < span[1] and span[0] < other[1]]
         if sum(map(_days, inside)) >= _days(span) and all(detail[other] >= detail[span] for other in inside):
-            whole, parts = (
-                _within(rows, span)["value"].sum(),
-                sum(_within(rows, other)["value"].sum() for other in inside),
-            )
+            whole = _within(rows, span)["value"].sum()
+            parts = sum(_within(rows, other)["value"].sum() for other in inside)
             if abs(float(whole) - float(parts)) > 0.005 * float(whole):
                 what = (
                     f"From {span[0]} to {span[1]} it is {readable(whole, 0)}, and its shorter periods, "
@@ -51,7 +49,7 @@ def _chosen(measure: str, rows: pl.DataFrame, detail: Mapping[Span, int]) -> tup
 
 
 def _like(rows: pl.DataFrame, before: Span, span: Span) -> pl.DataFrame:
-    """The events of `before`, at the same ages and daily rate."""
+    """Events for `span`, at the ages and the daily rate of those in `before`."""
     years = span[0].year - before[0].year
     is_like = {_days(span), _days(before)} <= {365, 366}
     return _within(rows, before).with_columns(

@@ -1,6 +1,4 @@
-"""The chain of periods between censuses, and the rows that each one uses, at the detail that all
-its tables share.
-"""
+"""The chain of periods between censuses, and each period's rows at the detail that all its tables share."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -84,10 +82,8 @@ def _link(rows: Rows, previous: dt.date | None, closing: dt.date, stated: FileRo
             stated.fail(
                 "step_months must divide 12, and breakdowns be `birthplace`, `nationality`, both, or `none`."
             )
-        link.step_months, link.breakdowns = (
-            int(stated["step_months"] or 6),
-            stated["breakdowns"].split() or BREAKDOWNS,
-        )
+        link.step_months = int(stated["step_months"] or 6)
+        link.breakdowns = stated["breakdowns"].split() or BREAKDOWNS
         trusted = _date(stated, "centenarians_from")
         if link.is_series and trusted and trusted > link.opening:
             yearly = {trusted.replace(year) for year in range(link.opening.year, trusted.year + 2)}
@@ -98,7 +94,7 @@ def _link(rows: Rows, previous: dt.date | None, closing: dt.date, stated: FileRo
 
 
 def make_links(rows: Rows, periods: Sequence[FileRow]) -> tuple[list[Link], list[Note]]:
-    """`periods` say more of a period that ends with their `closing_date`; a later row wins."""
+    """The chain of periods. A row of `periods` sets the options of the one ending on its `closing_date`."""
     censuses = sorted(rows["census"]["start_date"].unique())
     stated = {_date(record, "closing_date"): record for record in periods}
     links, notes = [], []
@@ -121,8 +117,8 @@ def make_links(rows: Rows, periods: Sequence[FileRow]) -> tuple[list[Link], list
     if not links:
         raise InputError(
             "The intercensal estimates need, beside a census, either an earlier census with births and "
-            "deaths for "
-            "all the time between, or a population series that includes the census's date. Add the tables."
+            "deaths for all the time between, or a population series that includes the census's date. "
+            "Add the tables."
         )
     for link in links:
         halves = {
@@ -141,7 +137,7 @@ def make_links(rows: Rows, periods: Sequence[FileRow]) -> tuple[list[Link], list
 
 
 def _units(parts: Rows, areas: Areas) -> dict[str, str]:
-    """For each area, the one that it counts in: the largest that some table does not break down."""
+    """Maps each area to its unit of account: the largest area holding it that some table names."""
     named = {
         code
         for frame in parts.values()
@@ -257,8 +253,8 @@ def _notes(link: Link, parts: Rows, kept: Sequence[str], units: int) -> list[Not
             remarks.append("have no year of birth, which is estimated from age with birthdays spread evenly")
         if measure in EVENTS and (min(part["start_date"]) > link.origin or max(part["end_date"]) < link.last):
             remarks.append(
-                f"exist only from {min(part['start_date'])} to {max(part['end_date'])}, and count as none "
-                "outside"
+                f"exist only from {min(part['start_date'])} to {max(part['end_date'])}, "
+                "and count as none outside"
             )
         notes += [
             Note(

@@ -1,6 +1,4 @@
-"""The completed cubes of censuses, series and events as rows, at the detail that each period's tables
-have.
-"""
+"""The completed cubes of censuses, series and events as rows, at the detail of each period's tables."""
 
 import datetime as dt
 from collections import defaultdict
@@ -27,14 +25,14 @@ from cohorte.register.standard_schedules import standard_events, standard_popula
 
 
 def _countries(found: set, tables: Sequence[Table]) -> set:
-    """Beside countries, `foreign` is their sum."""
+    """The countries among the nationalities. `foreign` is dropped, as it is their sum."""
     countries = found - {"foreign"}
     groups = sorted(label for label in countries if meaning_of("countries", label))
     if groups and len(groups) < len(countries) - 1:
         raise InputError(
             f"{tables[0].source} has countries of nationality beside groups of them ({some_of(groups)}), "
-            "which "
-            f"would count people twice. Remove one or the other. {label_cure('nationality', groups[0])}."
+            "which would count people twice. Remove one or the other. "
+            f"{label_cure('nationality', groups[0])}."
         )
     return countries
 
@@ -54,20 +52,21 @@ def _labels(crosstabs: Sequence[Crosstab], axis: int) -> set:
 
 def _cells(cube: Array, layout: CubeLayout, crosstabs: Sequence[Crosstab], period: Period) -> dict[str, list]:
     """The cells that are not empty. A label is `all`, null or a larger area where no table says more."""
-    at, columns = np.nonzero(cube) if cube.any() else np.zeros((cube.ndim, 1), int), {}
+    at = np.nonzero(cube) if cube.any() else np.zeros((cube.ndim, 1), int)
+    columns = {}
     for axis, name in enumerate(layout.dimensions[:-1]):
-        given = _labels(crosstabs, axis)
+        stated = _labels(crosstabs, axis)
         if name in layout.places:
             lines = map(layout.areas.lineage, layout.areas.leaves)
-            # Beside smaller areas, what the whole has more than they is in the areas that are not named.
-            is_split = bool(given - {Place(layout.areas.root)})
+            # If smaller areas are named, the rest of the nation's total belongs to those that are not.
+            is_split = bool(stated - {Place(layout.areas.root)})
             names = [
-                next((code for code in line[:-1] if Place(code) in given), line[0 if is_split else -1])
+                next((code for code in line[:-1] if Place(code) in stated), line[0 if is_split else -1])
                 for line in lines
             ]
-            names = names if given or name == "area" else list(layout.areas.leaves)
+            names = names if stated or name == "area" else list(layout.areas.leaves)
         else:
-            names = [label if given or name == "sex" else ALL for label in layout.categories[name]]
+            names = [label if stated or name == "sex" else ALL for label in layout.categories[name]]
         columns[name] = [names[position] for position in at[axis]]
     spans = _labels(crosstabs, -1)
     has_cohorts = layout.measure != "births" and any(isinstance(span, Lexis) for span in spans)
@@ -84,7 +83,7 @@ def _cells(cube: Array, layout: CubeLayout, crosstabs: Sequence[Crosstab], perio
 
 @dataclass
 class CensusRows:
-    """Complete the stocks first: events that lack a dimension follow the nearest of them."""
+    """Completed rows by measure. Add stocks first: events that lack a dimension follow the nearest stock."""
 
     areas: Areas
     rows: dict[str, pl.DataFrame] = field(default_factory=dict)
@@ -111,8 +110,8 @@ class CensusRows:
         sexes, spans = _labels(crosstabs, layout.dimensions.index("sex")), _labels(crosstabs, -1)
         if layout.measure in STOCKS and not spans:
             raise InputError(
-                f"{crosstabs[-1].table.source} needs age or birth_year for the intercensal accounts. Add "
-                "the column."
+                f"{crosstabs[-1].table.source} needs age or birth_year for the intercensal accounts. "
+                "Add the column."
             )
         singles = {span.first for span in spans if isinstance(span, Ages) and span.first == span.last}
         is_grouped = not spans or any(

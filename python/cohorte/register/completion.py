@@ -40,9 +40,8 @@ class Completed:
     layout: CubeLayout
     years: dict[int, Year] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
-    gaps: dict[str, dict[range, Gap]] = field(
-        default_factory=dict
-    )  # Of the tables of counts, by source and years.
+    # Gaps of the tables of counts, by source and years.
+    gaps: dict[str, dict[range, Gap]] = field(default_factory=dict)
 
 
 def nearest(years: Iterable[int], year: int) -> int:
@@ -87,7 +86,7 @@ def fit_period(
 
 
 def fitted_alone(crosstab: Crosstab, layout: CubeLayout) -> Array:
-    """A cube that meets this crosstab and has nothing in the cells of which it says nothing."""
+    """A cube that meets this crosstab, with zeros in the cells that it does not cover."""
     margins = [replace(m, use="counts", years=range(1)) for m in make_constraint(crosstab, layout).margins]
     stated = np.any([np.broadcast_to(margin.stated, layout.shape) for margin in margins], axis=0)
     fit = Fit((stated & layout.possible)[None].astype(float), 0, layout.ages)
@@ -133,10 +132,12 @@ def _has_missing(constraint: Constraint, layout: CubeLayout) -> bool:
 
 def _joined_years(constraints: Sequence[Constraint]) -> list[range]:
     """The years that have counts or rates, in runs that sums over years tie together."""
-    given = {year for s in constraints if s.finest.use in ("counts", "rates") for year in s.finest.years}
+    counted = {year for s in constraints if s.finest.use in ("counts", "rates") for year in s.finest.years}
     runs: list[range] = []
     spans = {
-        s.finest.years for s in constraints if s.finest.use != "pattern" and given.issuperset(s.finest.years)
+        s.finest.years
+        for s in constraints
+        if s.finest.use != "pattern" and counted.issuperset(s.finest.years)
     }
     for span in sorted(spans, key=lambda span: span.start):
         if runs and span.start < runs[-1].stop:
@@ -178,10 +179,8 @@ def _table_notes(source: str, constraints: Sequence[Constraint], gaps: dict[rang
                 if status == "disagrees":
                     detail += f" ({year_spans(worst)}: {chosen[worst].cell})"
                 if is_lent:
-                    status, detail = (
-                        "approximated",
-                        f"{detail}, once brought to its level: the counts come first",
-                    )
+                    status = "approximated"
+                    detail = f"{detail}, once brought to its level: the counts come first"
                 notes.append(Note("table", source, status, format(chosen[worst].size, ".2f"), f"{detail}."))
     set_aside: dict[str, float] = defaultdict(float)
     for constraint in constraints:
@@ -202,7 +201,7 @@ def _table_notes(source: str, constraints: Sequence[Constraint], gaps: dict[rang
 
 
 def _gap(constraint: Constraint, fit: Fit) -> Gap:
-    """For shares and rates the comparison is with the table brought to the cube's level."""
+    """A table's largest gap from the fit. Shares and rates are first scaled to the cube's level."""
     gaps = []
     for margin in constraint.margins:
         sums = fit.sums(margin)
@@ -231,10 +230,9 @@ def complete(
     standard: Callable[[int], Array],
     exposure: Callable[[int], Array] | None = None,
 ) -> Completed:
-    """Fit the crosstabs, later ones winning. `standard` and `exposure` give a year's starting and exposure
-    cubes.
+    """Fit the crosstabs, later ones winning. `standard` gives a year's starting cube.
 
-    A year whose tables lack a dimension that other years have starts from the nearest of those.
+    A year whose tables lack a dimension starts instead from the nearest year that has it.
     """
     all_years = {year for crosstab in crosstabs for year in crosstab.period.years}
     CUBE_CELLS.enforce(

@@ -1,7 +1,4 @@
-"""From a crosstab to margins.
-
-Totals are checked against their parts, and bind only what the parts leave open.
-"""
+"""From a crosstab to margins. Totals are checked against their parts, and bind only the missing parts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

@@ -144,7 +144,7 @@ def _leave_out_non_residents(crosstab: Crosstab, axis: int, layout: CubeLayout) 
 
 
 def _share_out_unknown(crosstab: Crosstab, axis: int, layout: CubeLayout) -> None:
-    """In proportion to the known labels of the same cell; failing that, of the whole table."""
+    """Shares out an axis's unknowns in proportion to the same cell's known labels, or else the table's."""
     labels = crosstab.labels[axis]
     if labels == [UNKNOWN]:
         labels[0] = TOTAL
@@ -170,7 +170,7 @@ def _share_out_unknown(crosstab: Crosstab, axis: int, layout: CubeLayout) -> Non
 
 
 def _settle_origins(crosstab: Crosstab, axis: int, layout: CubeLayout) -> None:
-    """Add the foreign-born where a table gives only the total and the natives. Sum where none are wanted."""
+    """Derives the foreign from the total and the natives, or sums the axis if the cube has no such split."""
     labels = crosstab.labels[axis]
     if layout.categories[layout.dimensions[axis]] == (ALL,):
         at = crosstab.along(axis, [labels.index(TOTAL)] if TOTAL in labels else range(len(labels)))

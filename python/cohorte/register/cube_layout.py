@@ -130,9 +130,7 @@ class CubeLayout:
         return np.array(names) == label
 
     def fold_ages(self, cube: Array) -> tuple[Array, Array]:
-        """Values by `final_ages`, whose ends take the ages beyond, and the part of each in its
-        older cohort.
-        """
+        """Values by `final_ages`, whose ends take the ages beyond, and each one's older-cohort part."""
         final = np.array(self.final_ages)
         if not self.has_triangles and len(final) == len(self.ages):
             return cube, np.zeros(1)

@@ -12,7 +12,7 @@ from cohorte.register.margin import Margin
 SHAPING_SWEEPS = 20
 MOST_SWEEPS = 400
 CONVERGED = 1e-4  # Persons in any cell.
-# A zero in a table that only lends a shape must not rule out what a table of counts has seen.
+# A zero in a table that only gives a shape must not rule out cells that a table of counts fills.
 FLOOR = 1e-6
 LARGEST_SMOOTH_STEP = 1.5  # Log of a factor.
 OPEN_GROUP_CENTRE = 4  # Years above its first age.
@@ -89,9 +89,7 @@ class Fit:
         )
 
     def level_missing(self, margin: Margin) -> None:
-        """Scale cells whose value is missing like the known cells of the same area, sex,
-        birthplace and age.
-        """
+        """Scale cells with a missing value like the known cells of the same area, sex, birthplace and age."""
         known = ~np.isnan(margin.target)
         axes = range(known.ndim)
         for kept in (None, *axes, *axes):

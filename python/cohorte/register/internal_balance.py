@@ -17,9 +17,7 @@ GROUP_STARTS = np.arange(0, 86, 5)
 
 
 def years_with_balance(register: Register, flows: Sequence[str]) -> list[int]:
-    """The years with no moves whose stocks, births, deaths and international `flows` are all given by
-    region.
-    """
+    """The years with no moves whose stocks, births, deaths and international `flows` are all by region."""
 
     def is_regional(measure: str, year: int) -> bool:
         return year in register.detail[measure] and "area" in register.measures[measure].years[year].shaped
@@ -36,9 +34,9 @@ def years_with_balance(register: Register, flows: Sequence[str]) -> list[int]:
 
 
 def add_moves_from_balance(register: Register, years: Sequence[int], flows: Sequence[str]) -> None:
-    """The nearest known matrix, bent in each five-year age group.
+    """Estimates those years' moves: the nearest known matrix, adjusted to each five-year group's balances.
 
-    The nation's own gap is shared by population.
+    The nation's own residual is first removed, in proportion to the regions' populations.
     """
     completed = register.measures[MOVES]
     known = [year for year in register.detail[MOVES] if year < register.base_year]
@@ -64,7 +62,8 @@ def add_moves_from_balance(register: Register, years: Sequence[int], flows: Sequ
             axis=-1,
         )
         bounded += int((np.abs(pulls) >= LARGEST_PULL).sum())
-        factor, pairs = np.exp(pulls - pulls[:, None]), register.pairs
+        factor = np.exp(pulls - pulls[:, None])
+        pairs = register.pairs
         factor = (factor[pairs.origin, pairs.destination] if pairs else factor)[..., None, None, group_of]
         completed.years[year] = replace(
             completed.years[lender], cube=cube * factor, is_exact=set(), borrowed_from=lender
@@ -73,8 +72,8 @@ def add_moves_from_balance(register: Register, years: Sequence[int], flows: Sequ
     register.detail[MOVES] = dict(sorted(register.detail[MOVES].items()))
     if years:
         how = (
-            "No table gives them: the nearest year's moves are bent to meet each region's balance by age "
-            "group."
+            "No table gives them: "
+            "the nearest year's moves are bent to meet each region's balance by age group."
         )
         register.notes.append(Note("measure", MOVES, "estimated", year_spans(years), how))
     if bounded:

@@ -60,10 +60,7 @@ class Margin:
         return result.astype(float, copy=False)
 
     def spread(self, values: np.ndarray, otherwise: float, skip_age: bool = False) -> np.ndarray:
-        """Each label's value in all its cells, and `otherwise` in the rest.
-
-        It broadcasts against the cube.
-        """
+        """Each label's value in all its cells, and `otherwise` in the rest, to broadcast against the cube."""
         for axis, grouping in enumerate(self.groupings[:-1] if skip_age else self.groupings):
             if not (grouping.is_sum or grouping.is_identity):
                 padding = np.full_like(np.take(values, [0], axis), otherwise)

@@ -1,7 +1,4 @@
-"""What a demographer would look at first in the inputs.
-
-The impossible is refused, and the doubtful is a warning.
-"""
+"""Plausibility checks on the inputs: impossible values are refused, and doubtful ones give a warning."""
 
 from collections.abc import Iterator
 
@@ -40,7 +37,7 @@ def _recent(register: Register, measure: str) -> list[int]:
 
 
 def _crude_rates(register: Register) -> Iterator[WarningRow]:
-    """A count is out of its range only if chance would not put it there."""
+    """Warnings for crude rates that are outside CRUDE_RATES by more than Poisson variation explains."""
     codes = [register.areas.root, *register.areas.leaves]
     for measure, (lowest, low, high, highest) in CRUDE_RATES.items():
         found: dict[str, tuple[int, float, bool]] = {}
@@ -81,21 +78,21 @@ def _sexes(register: Register) -> Iterator[WarningRow]:
         **dict.fromkeys(FLOWS, (20, 500)),
     }.items():
         for year in reversed(_recent(register, measure)):
-            given = register.measures[measure].years[year]
+            fitted = register.measures[measure].years[year]
             by_sex = register.cube(measure, year).sum(axis=(0, 2, 3))
-            women, men, sources = by_sex[FEMALE], by_sex[1 - FEMALE], some_of(given.sources)
+            women, men, sources = by_sex[FEMALE], by_sex[1 - FEMALE], some_of(fitted.sources)
             chance = 1 + 8 / np.sqrt(women + men + 1e-9)
             if (
-                "sex" not in given.stated
+                "sex" not in fitted.stated
                 or women + men < 100
                 or low / chance * women <= 100 * men <= high * chance * women
             ):
                 continue
             if by_sex.min() == 0:
                 message = (
-                    f"The {measure} of {year} ({sources}) has no {SEXES[by_sex.argmin()]}s. Add their rows "
-                    "or their file. If it is for both sexes, write `sex=total` under `constants` in "
-                    "tables.csv."
+                    f"The {measure} of {year} ({sources}) has no {SEXES[by_sex.argmin()]}s. "
+                    "Add their rows or their file. "
+                    "If it is for both sexes, write `sex=total` under `constants` in tables.csv."
                 )
                 yield WarningRow(
                     "sex ratio" if measure in FLOWS else IMPOSSIBLE, register.areas.root, year, message
@@ -103,8 +100,8 @@ def _sexes(register: Register) -> Iterator[WarningRow]:
             else:
                 message = (
                     f"The {measure} of {year} ({sources}) has {readable(100 * men / women, 0)} males per 100 "
-                    f"females, where {low} to {high} is usual. The sexes may be swapped, or one may hold "
-                    "the total."
+                    f"females, where {low} to {high} is usual. "
+                    "The sexes may be swapped, or one may hold the total."
                 )
                 yield WarningRow("sex ratio", register.areas.root, year, message)
             break
@@ -167,8 +164,8 @@ def _ages(register: Register, measure: str) -> Iterator[WarningRow]:
     if measure == "population" and whipple > ROUGH_WHIPPLE + 600 / np.sqrt(adults.sum() + 1):
         message = (
             f"{where} heaps on ages that end in 0 and 5: Whipple's index is {readable(whipple, 0)}, where "
-            "100 is none. Heaps move on with their cohorts and show as migration. Give the table in "
-            "five-year groups."
+            "100 is none. Heaps move on with their cohorts and show as migration. "
+            "Give the table in five-year groups."
         )
         yield WarningRow("age heaping", root, year, message)
 

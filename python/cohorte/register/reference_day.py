@@ -36,14 +36,12 @@ def counted_dates(tables: Sequence[Table], measures: Sequence[str] = ("populatio
 
 
 def years_on(dates: Sequence[dt.date], day: Day) -> list[int]:
-    """30 June and 1 July are the two sides of one midnight."""
+    """The years with a date within a day of `day`, so that 30 June counts as 1 July."""
     return sorted({date.year for date in dates if abs((date - dt.date(date.year, *day)).days) <= 1})
 
 
 def usual_day(dates: Sequence[dt.date]) -> Day:
-    """1 January if any stock has it, unless a series on another day goes on after it; else the latest's
-    day.
-    """
+    """1 January if a stock has it and no series on another day outlasts it; else the latest stock's day."""
     if not dates:
         return JANUARY
     latest = dates[-1].month, min(dates[-1].day, 28 if dates[-1].month == 2 else 31)
@@ -60,10 +58,7 @@ def _months(period: Period, offset: int) -> range:
 
 
 def _weights(table: Table, offset: int) -> list[tuple[int, int, float]]:
-    """Each year that periods cover, with their positions and shares.
-
-    The shortest periods that cover it are used.
-    """
+    """(year, period's position, share) for each fully covered year, from the shortest periods covering it."""
     spans = {
         position: _months(table.periods[position], offset) for position in table.frame["period"].unique()
     }
@@ -79,13 +74,13 @@ def _weights(table: Table, offset: int) -> list[tuple[int, int, float]]:
 
 
 def _without_birth_years(table: Table) -> Table:
-    """A year of birth names a Lexis triangle of calendar years only."""
+    """The table summed over year of birth, which gives Lexis triangles only in calendar years."""
     if "birth_year" not in table.labels:
         return table
     if "age" not in table.labels:
         raise InputError(
-            f"{table.source} is by year of birth alone, and the years do not start in January. Give it by "
-            "age."
+            f"{table.source} is by year of birth alone, and the years do not start in January. "
+            "Give it by age."
         )
     labels = dict(table.labels)
     born = labels.pop("birth_year")
@@ -117,7 +112,8 @@ def from_day(table: Table, day: Day) -> Table:
         offset or any(period.first_month > period.last_month for period in table.periods)
     ):
         return table
-    plain, weights = _without_birth_years(table), _weights(table, offset)
+    plain = _without_birth_years(table)
+    weights = _weights(table, offset)
     years = sorted({year for year, _, _ in weights})
     shares = pl.DataFrame(
         weights, schema={"year": pl.Int32, "period": pl.Int32, "share": pl.Float64}, orient="row"

@@ -56,7 +56,7 @@ class Register:
     measures: dict[str, Completed] = field(default_factory=dict)
     detail: dict[str, dict[int, Detail]] = field(default_factory=lambda: defaultdict(dict))
     notes: list[Note] = field(default_factory=list)
-    pairs: NamedPairs | None = None  # If so, the cubes of internal migration have one axis of pairs.
+    pairs: NamedPairs | None = None  # If set, the cubes of internal migration have one axis of pairs.
 
     @property
     def birthplaces(self) -> tuple[str, ...]:
@@ -85,7 +85,7 @@ class Register:
         return net
 
     def population_on(self, year: int) -> Array:
-        """That 1 January, or else the nearest."""
+        """The population on that 1 January, or else on the nearest."""
         return self.cube("population", nearest(self.detail["population"], year))
 
     def mean_population(self, year: int) -> Array:
@@ -94,8 +94,7 @@ class Register:
     def frame(self, measure: str) -> pl.DataFrame:
         """One row per cell, or for internal migration one row per schedule of ages.
 
-        Events have `in_older_cohort`, the part whose cohort is a year older by 31 December: null if not
-        observed.
+        Events have `in_older_cohort`: the part whose cohort is a year older by 31 December, or null.
         """
         layout = self.measures[measure].layout
         years = self.measures[measure].years

@@ -56,9 +56,7 @@ def net_migration(register: Register, year: int) -> Array:
 def _met_nets(
     register: Register, tables: Sequence[Table], residuals: dict[int, Array], last_year: int
 ) -> dict[int, Array]:
-    """Each year of the tables of net migration: any residual, plus what the tables add at the usual
-    ages of migrants.
-    """
+    """Net migration in the tables' years: any residual, adjusted to the tables at migrants' usual ages."""
     layout = replace(
         CubeLayout.of("net_migration", tables, register.areas, len(register.birthplaces) > 1),
         has_triangles=False,
@@ -71,7 +69,8 @@ def _met_nets(
     ]
     nets = {}
     for year in sorted({year for margin in margins for year in margin.years}):
-        weights, net = standard_events(layout, register.mean_population(year)), np.zeros(layout.shape)
+        weights = standard_events(layout, register.mean_population(year))
+        net = np.zeros(layout.shape)
         net[..., : len(AGES)] = residuals.get(year, 0)
         for margin in [margin for margin in margins if year in margin.years] * NET_SWEEPS:
             gap = np.nan_to_num(margin.target / len(margin.years) - margin.sums(net))
@@ -108,11 +107,11 @@ def add_residual_migration(register: Register, net_tables: Sequence[Table], last
         nets = _met_nets(register, net_tables, nets, last_year)
     years = [year for year in nets if all(year in register.detail[flow] for flow in known)]
     for year in years:
-        given = {flow: register.cube(flow, year) if flow in known else 0 for flow in FLOWS}
-        gap = nets[year] - given["immigration"] + given["emigration"]
+        counts = {flow: register.cube(flow, year) if flow in known else 0 for flow in FLOWS}
+        gap = nets[year] - counts["immigration"] + counts["emigration"]
         for flow, sign in zip(FLOWS, (1, -1), strict=True):
             flows[flow][year] = Year(
-                given[flow] + np.maximum(sign * gap, 0), set(), set(), set(), np.zeros(1, bool), []
+                counts[flow] + np.maximum(sign * gap, 0), set(), set(), set(), np.zeros(1, bool), []
             )
     register.notes = [
         note for note in register.notes if not (note.topic == "measure" and note.subject in FLOWS)

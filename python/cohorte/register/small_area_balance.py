@@ -1,4 +1,4 @@
-"""What each small area gains from migration, against its parent, by the change between its own stocks."""
+"""Each small area's net migration relative to its parent, estimated from the change between its stocks."""
 
 from collections.abc import Callable, Mapping
 

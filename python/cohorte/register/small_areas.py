@@ -42,10 +42,7 @@ CELL: Axes = {"sex": SEXES, "age": GROUP_STARTS.tolist()}
 
 @dataclass
 class SmallAreas:
-    """`history` has 1 January populations and events by age group, with their exposure.
-
-    `age` is a group's first.
-    """
+    """`history` has 1 January populations and events, with exposure, by each age group's first `age`."""
 
     folder: SmallAreaFolder = field(default_factory=SmallAreaFolder)
     history: pl.DataFrame = field(default_factory=lambda: _frame([], []))
@@ -173,10 +170,9 @@ class _Parent:
         found = {}
         for year in sorted(set(crosstabs) | {base})[-span - 1 :]:
             source = crosstabs.get(year, crosstabs[max(crosstabs)])
-            start, total = (
-                self._structure(known := nearest(self.years(), year), layout),
-                self.own("population", known),
-            )
+            known = nearest(self.years(), year)
+            start = self._structure(known, layout)
+            total = self.own("population", known)
             if patterns:
                 weights = [np.interp(year, list(patterns), unit) for unit in np.eye(len(patterns))]
                 start = start * sum(
@@ -207,7 +203,7 @@ class _Parent:
         return found
 
     def _expected(self, measure: str, year: int, exposure: Array, layout: CubeLayout) -> Array:
-        """Indirect standardisation: the areas' exposure at the parent's rates. Arrivals have its ages."""
+        """Indirect standardisation: the areas' exposure at the parent's rates (for arrivals, its ages)."""
         at_risk = exposure_on(layout, exposure + LEAST_EXPOSURE / len(exposure))
         known = [known for known in self.register.detail[measure] if known < self.register.base_year]
         ages = np.clip(layout.ages, layout.final_ages[0], layout.final_ages[-1]) - layout.final_ages[0]
@@ -271,8 +267,9 @@ class _Parent:
         return blocks
 
     def calibration(self, events: Sequence[Block], fewest_events: float) -> list[Block]:
-        """Over the window's years up to the last count. Its exposure is 1 if it is by age, and else 0."""
-        shares, last = dict(sorted(self.shares.items())), math.ceil(max(self.shares, default=0))
+        """Migration factors over the window up to the last count. `exposure` is 1 if by age, and else 0."""
+        shares = dict(sorted(self.shares.items()))
+        last = math.ceil(max(self.shares, default=0))
         years = range(max(math.floor(min(shares, default=0)), last - self.spans["migration"]), last)
         if len(shares) < 2 or not years:
             self.used[
@@ -283,10 +280,8 @@ class _Parent:
 
         def rates(measure: str) -> Array:
             blocks = [block for block in events if block.measure == measure and block.is_used]
-            counts, people = (
-                np.sum([b.value for b in blocks], axis=0),
-                np.sum([b.exposure for b in blocks], axis=0),
-            )
+            counts = np.sum([b.value for b in blocks], axis=0)
+            people = np.sum([b.exposure for b in blocks], axis=0)
             is_too_small = counts.sum(axis=(1, 2), keepdims=True) < fewest_events
             return np.where(
                 is_too_small, ratio(counts.sum(axis=0), people.sum(axis=0)), ratio(counts, people)

@@ -10,19 +10,17 @@ from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.mortality import parametric_death_rates
 from cohorte.register.cube_layout import CubeLayout
 
-BOYS = 0.515
+BOYS = 0.515  # The male share of births.
 # Of the deaths at age 0, the share of children born in the same year.
 INFANTS_BORN_THAT_YEAR = 0.87
 # Persons a cell, so that a table can put events where the population on 1 January was zero.
 LEAST_EXPOSURE = 0.01
 _MORTALITY = np.array([[-6.0, -8.6, -8.4, -3.3, 0.125], [-0.6, -0.6, -0.8, -1.0, 0.008]])
 _LIFE_EXPECTANCY = np.array([85.0, 80.0])
-# The same curve where life expectancy is about 45. The `severity` of mortality is 0 for the one and 1 for
-# this.
+# The same curve for an e0 of about 45. The `severity` of mortality is 0 for _MORTALITY and 1 for this.
 _HIGH_MORTALITY = np.array([-1.95, -3.1, -5.0, -1.75, 0.085])
 _SEVERITIES = np.linspace(-0.3, 1.3, 33)
-# Assumed, after the usual course of the transition: at each TFR, the mean and the variance of age at
-# childbearing.
+# Rows of TFR, and mean and variance of age at childbearing. Assumed, after the transition's usual course.
 _CHILDBEARING = np.array(
     [[1.5, 30.5, 34.0], [2.0, 29.0, 37.0], [2.7, 28.2, 43.0], [4.0, 29.0, 51.0], [7.0, 29.5, 58.0]]
 )
@@ -63,9 +61,7 @@ def level_of(layout: CubeLayout, population: Array, events: float) -> float:
 
 
 def severity_of(population: Array) -> float:
-    """A guess from the share of children, before any deaths are known: young populations have few very
-    old.
-    """
+    """Mortality's severity, guessed from the share of children: young populations have few very old."""
     return float(np.interp(ratio(population[..., :15].sum(), population.sum()), [0.22, 0.45], [0, 0.7]))
 
 
