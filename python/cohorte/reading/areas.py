@@ -53,9 +53,7 @@ class Areas:
     """One root, the nation. The leaves below it are the *regions* of the multiregional projection."""
 
     def __init__(self, areas: Iterable[Area], prefer_leaves: bool = False, takes_any: bool = False) -> None:
-        """With `takes_any`, any label of an area is a place, so that the areas can be learnt from the
-        tables.
-        """
+        """With `takes_any`, any label is a place, so that the areas can be learnt from the tables."""
         self.takes_any = takes_any
         self.prefer_leaves = prefer_leaves
         self.by_code = {area.code: area for area in areas}
@@ -122,7 +120,7 @@ class Areas:
         return {part: code for code, area in self.by_code.items() for part in area.parts}
 
     def _one_of(self, codes: Sequence[str]) -> Place | None:
-        """Several matches are no ambiguity if they are the same territory."""
+        """The finest of the matching areas if all are the same territory, and else None."""
         if self.prefer_leaves and len(codes) > 1:
             codes = [code for code in codes if len(self.leaves_in[code]) == 1]
         if len({tuple(self.leaves_in[code]) for code in codes}) != 1:
@@ -135,10 +133,7 @@ class Areas:
         return bool(place and place.area)
 
     def resolve(self, text: str, level: str | None = None) -> Place | None:
-        """The place that a label names.
-
-        `level`, from the column's header, says whose numbers the codes are.
-        """
+        """The place that a label names. `level`, from the header, says which level numeric codes are of."""
         text = text.strip()
         if text in self.by_code and level is None:
             return Place(text)

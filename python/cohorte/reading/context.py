@@ -63,9 +63,7 @@ def _unit(long: LongTable, names: str, spec: TableSpec) -> float | None:
 
 
 def _un_conventions(long: LongTable, names: str) -> tuple[int, int] | None:
-    """The day of the stocks in the UN's World Population Prospects, whose files do not state it, nor
-    their thousands.
-    """
+    """The stocks' day if the table is from the UN's World Population Prospects, which do not state it."""
     headers = list(map(key, long.headers))
     if {"locid", "variant"} <= set(headers):
         return (1, 1) if "january" in names.lower() else (7, 1)
@@ -97,7 +95,7 @@ def keep_rows(long: LongTable, spec: TableSpec) -> None:
 
 
 def with_context(long: LongTable, measure: str, sheet: str, spec: TableSpec) -> TableSpec:
-    """The spec with what the surroundings say, where the user has said nothing."""
+    """The spec, with what the user left unset taken from the file's name, sheet, title and unit column."""
     names, title = f"{long.source} {sheet}", heading(long)
     un_day = _un_conventions(long, names)
     if un_day and not spec.unit:

@@ -43,8 +43,8 @@ def cell_of(record: FileRow, areas: Areas) -> Cell:
         record.fail("it needs one `year`, such as 2021. Add it.")
     if not place or not place.area or place.part:
         record.fail(
-            f"unknown area {record['area']!r}. Name a region or an area above: small areas take their "
-            "parent's rates."
+            f"unknown area {record['area']!r}. "
+            "Name a region or an area above: small areas take their parent's rates."
         )
     if sex not in (*SEXES, TOTAL):
         record.fail(f"unknown sex {record['sex']!r}. Write male or female, or leave it empty.")

@@ -76,7 +76,7 @@ def _places(header: str, texts: Sequence[str], areas: Areas, is_international: b
     )
     labels = Labels(list(places))
     whole = {place.area for place in places if place and not place.part}
-    given = {place.part for place in places if place}
+    parts = {place.part for place in places if place}
     smaller = others = 0
     for i, (text, place) in enumerate(zip(texts, places, strict=True)):
         if place and place.area and place.part:
@@ -84,7 +84,7 @@ def _places(header: str, texts: Sequence[str], areas: Areas, is_international: b
             if place.area in whole:
                 labels.meanings[i] = LEFT_OUT
                 smaller += 1
-            elif place.part not in pieces or not given.issuperset(pieces):
+            elif place.part not in pieces or not parts.issuperset(pieces):
                 labels.meanings[i] = None
         elif not place and is_international and whole:
             is_abroad = not text.startswith(areas.root) or re.search("[XZ]{2}$", text)
@@ -113,8 +113,8 @@ def _birth_year(text: str) -> Hashable:
 def _birthplaces(texts: Sequence[str], areas: Areas) -> Labels:
     home = Place(areas.root)
     found = [parse_birthplace(text) or ("native" if areas.resolve(text) == home else None) for text in texts]
-    for given, other in (("native", "foreign"), ("foreign", "native")):
-        if None in found and {given, TOTAL} <= set(found):
+    for named, other in (("native", "foreign"), ("foreign", "native")):
+        if None in found and {named, TOTAL} <= set(found):
             return Labels([label or LEFT_OUT for label in found], [f"all other birthplaces count as {other}"])
     return Labels(list(found))
 
@@ -164,9 +164,7 @@ def _ages(texts: Sequence[str], is_mothers: bool) -> Labels:
 
 
 def _periods(texts: Sequence[str]) -> Labels:
-    """The Human Mortality Database gives a year twice where the territory changed: `2022-` before and
-    `2022+` after.
-    """
+    """Of a year given twice for a change of territory, as in the Human Mortality Database, keeps `2022+`."""
     periods = [parse_period(text) for text in texts]
     if all(
         re.fullmatch(r"\d{4}-\d\d", text) and (int(text[:4]) + 1) % 100 == int(text[5:]) for text in texts
@@ -214,10 +212,7 @@ class LabelReader:
         return Labels(list(map(parsers[dimension], texts)), ["sex 1 is male and 2 is female"] * is_coded)
 
     def read(self, dimension: str, header: str, texts: Sequence[str]) -> Labels:
-        """The user's own words come first.
-
-        Labels such as `M: Males` are read by their names, or else their codes.
-        """
+        """The labels' meanings, the user's synonyms first. `M: Males` is read by name, or else by code."""
         synonyms = self.spec.synonyms(dimension)
         texts = [
             re.sub(r"(?i)^(from|to) ", "", text)
@@ -268,10 +263,7 @@ class LabelReader:
     def assign_columns(
         self, headers: Sequence[str], texts: Sequence[Sequence[str]], wanted: Sequence[str]
     ) -> dict[str, list[int]]:
-        """The positions of each dimension's columns, from the widest to the finest.
-
-        Other columns are left out.
-        """
+        """The positions of each dimension's columns, widest first. Other columns are left out."""
         named = [column_named(header) for header in headers]
         hinted = [name or column_hinted(header) for name, header in zip(named, headers, strict=True)]
         columns: dict[str, list[int]] = {}
@@ -279,8 +271,7 @@ class LabelReader:
             found = [i for i, name in enumerate(hinted) if name == dimension]
             if len(found) > 1 or not named[found[0]]:
                 fits = {i: self._understood(dimension, headers[i], texts[i]) for i in found}
-                # Blank cells mark the finer columns of a nested table, whose labels count only with the
-                # others'.
+                # Blank cells mark a nested table's finer columns, which are kept however their labels fit.
                 least = {
                     i: 0.6 if dimension != "area" else -1 if named[i] and "" in texts[i] else 0 for i in found
                 }

@@ -21,7 +21,7 @@ BUSY = (408, 425, 429)
 
 
 class DownloadError(CohorteError):
-    """Asking again will not help."""
+    """A failure that retrying will not cure."""
 
 
 class RefusedError(DownloadError):

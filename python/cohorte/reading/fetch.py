@@ -21,7 +21,7 @@ from cohorte.reading.table_spec import IGNORE, USES
 from cohorte.reading.vocabulary import MEASURES
 
 SMALL_AREAS = "galicia"
-# Without it, emigrants would be native in proportion to the population.
+# Without this setting, emigrants would be native in proportion to the population.
 NATIVE_EMIGRANTS = "native_share_of_flow,emigration,0.161,From INE's projection of 2026"
 IGE_CREDIT = "Source of the Galician tables: Instituto Galego de Estatística. IGE has not certified cohorte."
 
@@ -47,10 +47,8 @@ class Wanted:
 
 
 def _wanted(record: FileRow, directory: Path, services: Services) -> Wanted:
-    publisher, measure = (
-        one_of(record, "publisher", ["ine", "ige", "eurostat"]),
-        one_of(record, "measure", list(MEASURES)),
-    )
+    publisher = one_of(record, "publisher", ["ine", "ige", "eurostat"])
+    measure = one_of(record, "measure", list(MEASURES))
     table, query = record["table"], record["query"]
     if not re.fullmatch(r"[A-Za-z]\w*" if publisher == "eurostat" else r"[0-9]+", table):
         record.fail(f"{table!r} is not a table's number or code. Correct it.")
@@ -125,9 +123,9 @@ def _fetch_one(client: httpx.Client, wanted: Wanted, patience: Patience, refresh
 
 
 def _list_tables(folder: Path, wanted: Sequence[Wanted], is_reset: bool) -> None:
-    """The downloads in the order of their list, then the user's own rows.
+    """Writes tables.csv: the downloads in the order of their list, then the user's own rows.
 
-    A row that the user edited stays so, unless it `is_reset`.
+    The user's edits to a download's row are kept, unless `is_reset`.
     """
     rows = _rows(folder / "tables.csv")
     listed = {}
@@ -166,8 +164,8 @@ def _advise(directory: Path, say: Callable[[str], None]) -> None:
     ]
     if ended:
         say(
-            f"Warning: {some_of(ended)} ended years ago. Run this again with --new-list for the current "
-            "tables."
+            f"Warning: {some_of(ended)} ended years ago. "
+            "Run this again with --new-list for the current tables."
         )
     if not any(directory.glob("emigration_ine_69702.*")):
         return

@@ -27,7 +27,7 @@ from cohorte.reading.table_finder import to_long
 from cohorte.reading.table_spec import IGNORE, TableSpec, parse_spec
 from cohorte.reading.vocabulary import MEASURES, mentions
 
-HIGHEST_RATE = 2
+HIGHEST_RATE = 2  # Per person.
 NOT_USED = "Not used: "
 DOCUMENTS = (".md", ".html", ".pdf", ".docx", ".png", ".geojson", ".topojson")
 NOT_OBSERVED = {
@@ -70,7 +70,7 @@ class Folder:
     problems: list[str] = field(default_factory=list)
     warnings: list[WarningRow] = field(default_factory=list)
     derived: dict[str, list[FileRow]] = field(default_factory=dict)  # By quantity.
-    is_unnamed: bool = False  # Nothing in it says what place it is of.
+    is_unnamed: bool = False  # Nothing in the folder names its territory.
 
     def column_notes(self) -> list[Note]:
         return [
@@ -91,7 +91,7 @@ class Folder:
         return notes
 
     def own_table(self, path: Path, columns: Columns) -> OwnTable:
-        """A file with named columns. Those that are not ours are noted."""
+        """Reads a file with named columns, and notes the columns that are not used."""
         table = read_own_table(path, columns)
         self.ignored[path.name] = table.ignored
         return table
@@ -138,17 +138,13 @@ def _measure_in_content(long: LongTable) -> str | None:
 
 
 def _scale_rates(table: Table, long: LongTable, is_known: bool) -> None:
-    """Rates are per person.
-
-    Publishers give them per thousand, which no rate per person could be taken for.
-    """
+    """Converts rates per thousand to rates per person. A value above HIGHEST_RATE marks such a table."""
     if table.use != "rates" or not (table.frame["value"] > HIGHEST_RATE).any():
         return
     if not is_known and not re.search(r"\b(por mil|per thousand|1 ?000)\b", fold(long.title)):
         raise InputError(
             f"{table.source} has rates above {HIGHEST_RATE} per person. "
-            "If they are per thousand, divide them by "
-            "1000, or say `per thousand` in a title above the table."
+            "If they are per thousand, divide them by 1000, or say `per thousand` in a title above the table."
         )
     table.frame = table.frame.with_columns(pl.col("value") / 1000)
     table.notes.append("its rates are per thousand")
@@ -304,7 +300,8 @@ def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: 
         if not spec.sheet and getattr(item, "is_hidden", False):
             folder.unused[item.source] = f"it is a hidden sheet. To use it: {spec.cure('sheet', sheet)}"
             continue
-        widths[item.source], before = len(getattr(item, "columns", ())), len(folder.tables)
+        widths[item.source] = len(getattr(item, "columns", ()))
+        before = len(folder.tables)
         try:
             _read_table(folder, item, spec)
             read_widths |= {widths[item.source]} if len(folder.tables) > before else set()
@@ -330,7 +327,7 @@ def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: 
 
 
 def _note_own_files(folder: Folder) -> None:
-    """Also those that another command or stage reads, which is where their problems are raised."""
+    """Notes unused columns and misplaced own files. Errors are left to the stage that reads each file."""
     for name, path in folder.own_files.items():
         if name in folder.own_columns:
             with suppress(InputError):
@@ -371,7 +368,7 @@ def read_tables(directory: Path, folder: Folder) -> Folder:
 
 
 def has_census(directory: Path) -> bool:
-    """By the files' names and tables.csv alone, which is quick."""
+    """Whether the folder has a census, judged quickly by the files' names and tables.csv alone."""
     path = own_files_of(directory).get("tables")
     listed = {record["file"]: record for record in read_own_file(path, "tables")} if path else {}
     return any(

@@ -16,7 +16,7 @@ from cohorte.reading.own_files import read_own_file
 from cohorte.reading.table import STOCKS
 
 UNNAMED = "The whole area"
-MOSTLY = 0.75
+MOSTLY = 0.75  # The share of Spain's provinces that the tables must cover for the folder to be Spain's.
 
 
 def _sizes(folder: Folder) -> Counter[str]:
@@ -35,7 +35,7 @@ def _sizes(folder: Folder) -> Counter[str]:
 
 
 def _from_tables(sizes: Counter[str], root: Area, spain: Areas) -> Areas:
-    """Regions side by side. A label that is as large as all the others together is the whole.
+    """A flat tree of the tables' areas. A label as large as all the others together is the root.
 
     Parts of Spain keep their codes, if they are named: bare numbers could be any country's.
     """

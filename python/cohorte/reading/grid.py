@@ -14,10 +14,7 @@ class NotATableError(InputError):
 
 @dataclass
 class Grid:
-    """Columns `c0`, `c1` ... of cells, and `row`, counted from 1.
-
-    `header` is set if the format has its own.
-    """
+    """Columns `c0`, `c1` ... of cells, and `row`, counted from 1. `header` is set if the format has one."""
 
     source: str
     format: str

@@ -71,7 +71,7 @@ def _repeats(table: Table) -> pl.DataFrame:
 
 
 def _drop_repeated_territories(table: Table, areas: Areas) -> None:
-    """A table of several levels lists an area twice if it is the only one in its parent, and has its name."""
+    """Drops the repeated rows of an area that is its parent's only child, and so is listed at both levels."""
     for name in table.labels.keys() & PLACES:
         parents = [
             areas.by_code[place.area].parent if place.area in areas.by_code else None
@@ -98,7 +98,7 @@ def _merge(table: Table, dimension: str, meanings: Sequence[Hashable]) -> None:
 
 
 def _check_birth_years(long: LongTable, table: Table) -> None:
-    """In any year, a person of one age was born in one of two years."""
+    """Refuses a year of birth that does not fit the row's age and year."""
 
     def per_row(dimension: str, values: list[float]) -> np.ndarray:
         return np.array(values)[table.frame[dimension].to_numpy()]
@@ -120,9 +120,8 @@ def _check_birth_years(long: LongTable, table: Table) -> None:
     last = per_row("age", [130 if age.last is None else age.last for age in spans]) if ages else 130
     if len(wrong := np.flatnonzero((cohort < first) | (cohort > last + 1))):
         raise InputError(
-            f"{long.where(table.frame['position'][int(wrong[0])])}: "
-            f"nobody born in {int(born[wrong[0]])} has that age "
-            "in that single year. Correct the age or the year of birth."
+            f"{long.where(table.frame['position'][int(wrong[0])])}: nobody born in {int(born[wrong[0]])} "
+            "has that age in that single year. Correct the age or the year of birth."
         )
 
 
@@ -171,9 +170,8 @@ def _without_extras(
                 name = long.headers[i]
                 means = SUM if "period" in table.labels or not parse_period(texts[0]) else "year"
                 raise InputError(
-                    f"{long.source}: column {name!r} ({some_of(texts, 3)}) splits the rows, but is not one "
-                    "of "
-                    f"{', '.join(dimensions_of(table.measure))} and has no total. "
+                    f"{long.source}: column {name!r} ({some_of(texts, 3)}) splits the rows, "
+                    f"but is not one of {', '.join(dimensions_of(table.measure))} and has no total. "
                     + (
                         f"{reader.spec.cure('columns', f'{name}={means}')}, or name its dimension there. To "
                         f"keep one label, write `{name}={texts[0]}` under `rows`."
@@ -183,8 +181,8 @@ def _without_extras(
                 )
         cell = ", ".join(str(labels[repeated[name][0]]) for name, labels in table.labels.items())
         raise InputError(
-            f"{long.where(second)} is a duplicate of {long.where(first)} ({cell}). Remove one, or add them "
-            "up."
+            f"{long.where(second)} is a duplicate of {long.where(first)} ({cell}). "
+            "Remove one, or add them up."
         )
     return ignored
 
@@ -207,10 +205,7 @@ def _stock_dates(source: str, table: Table, day: tuple[int, int] | None) -> list
 
 
 def _event_periods(table: Table, day: tuple[int, int] | None) -> list[Period]:
-    """With a `day`, years end on it.
-
-    Spans such as 2020-2021 and 2021-2022 overlap, so each is twelve months.
-    """
+    """Event periods, whose years end on `day` if given. Overlapping two-year spans are twelve months each."""
     first_month = (day[0] + (day[1] > 15) - 1) % 12 + 1 if day else 7
     starts = {period.first_year for period in table.periods if len(period.years) == 2}
     is_split_year = bool(day) or any(year + 1 in starts for year in starts)
@@ -235,9 +230,8 @@ def _event_periods(table: Table, day: tuple[int, int] | None) -> list[Period]:
         table.notes.append(f"its years are twelve months from {split[0].start:%B}")
     elif len(starts) == 1 == len(periods):
         table.warnings.append(
-            f"{table.source}: {periods[0]} is read as the sum of two years. If it is twelve months, state "
-            "their "
-            "last `day` in tables.csv."
+            f"{table.source}: {periods[0]} is read as the sum of two years. "
+            "If it is twelve months, state their last `day` in tables.csv."
         )
     return periods
 

@@ -41,8 +41,8 @@ def read_model_tables(file: OwnTable) -> pl.DataFrame:
     )
     if len(wrong := tables.select(~is_valid.fill_null(False)).to_series().arg_true()):
         raise InputError(
-            f"{where(wrong[0])}: give a sex (male or female), an e0, and an mx below 2, and above 0 "
-            "from age 100."
+            f"{where(wrong[0])}: give a sex (male or female), an e0, "
+            "and an mx below 2, and above 0 from age 100."
         )
     last_age = max(OPEN_AGE, int(tables.select(pl.max("age")).item() or 0))
     for (family, sex, level), table in tables.group_by("family", "sex", "e0", maintain_order=True):

@@ -85,10 +85,9 @@ def parse_numbers(
             example = texts[unclear[0]]
             if example[-4] not in thousands_marks:
                 raise InputError(
-                    f"{where(unclear[0])}: is {example!r} above a thousand, or has it three decimals? No "
-                    "number in "
-                    "the file settles it. In tables.csv, give the file's decimal mark (point or comma) in a "
-                    "column `decimal`, or save the file without thousands marks."
+                    f"{where(unclear[0])}: is {example!r} above a thousand, or has it three decimals? "
+                    "No number in the file settles it. In tables.csv, give the file's decimal mark "
+                    "(point or comma) in a column `decimal`, or save the file without thousands marks."
                 )
             decimal = OTHER_MARK[example[-4]]
         numbers, missing = with_mark(texts, decimal or "."), texts.str.contains(MISSING)

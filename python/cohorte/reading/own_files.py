@@ -67,7 +67,7 @@ SMALL_AREA_FILES = {
 
 
 class OwnTable(NamedTuple):
-    """`cells` has `row` and every named column, as trimmed text. `ignored` are those that are not ours."""
+    """`cells` has `row` and every named column, as trimmed text. `ignored` lists the unknown headers."""
 
     name: str
     cells: pl.DataFrame

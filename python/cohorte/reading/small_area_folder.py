@@ -63,7 +63,8 @@ def small_areas_of(records: Sequence[FileRow], main: Areas) -> list[Area]:
     problems = []
     levels = {area.level for area in main.by_code.values()}
     for record in records:
-        code, parent = record["area"], main.resolve(record["parent"]) if record["parent"] else None
+        code = record["area"]
+        parent = main.resolve(record["parent"]) if record["parent"] else None
         if not code or code in small or code in main.by_code:
             problems.append(
                 f"{record.where}: the code {code!r} is empty or already taken. Give each area its own."
@@ -109,8 +110,8 @@ def _members(
             area.level for area in areas.by_code.values()
         }:
             record.fail(
-                f"{record['area']} is twice at the level {record['level']!r}, so its sums would count it "
-                "twice."
+                f"{record['area']} is twice at the level {record['level']!r}, "
+                "so its sums would count it twice."
             )
         seen.add((record["level"], place.area))
         groups[record["level"], record["group"]].append(by_code[place.area or ""])

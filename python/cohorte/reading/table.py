@@ -30,10 +30,7 @@ class Table:
         return self.labels.get("period", [])
 
     def of_counterpart(self, counterpart: str | None) -> "Table | None":
-        """The rows of migration with `abroad` or the `rest_of_country`.
-
-        With no such column, all are abroad.
-        """
+        """The rows of migration with `abroad` or `rest_of_country`. With no such column, all are abroad."""
         if counterpart is None or "counterpart" not in self.labels:
             return None if counterpart == "rest_of_country" else self
         if counterpart not in self.labels["counterpart"]:

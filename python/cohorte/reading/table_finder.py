@@ -81,9 +81,9 @@ def _split_eurostat(grid: Grid) -> Grid:
 
 
 def _with_totals_written(body: pl.DataFrame, stubs: dict[str, str]) -> pl.DataFrame:
-    """A row that says "Total" and leaves other labels empty is their total.
+    """Writes `total` into the blank labels of a row of totals.
 
-    It is the last row, or says so in a first column that is otherwise empty.
+    That is a last row whose only label is "Total", or a row with "Total" in an otherwise empty first column.
     """
     first = pl.col(next(iter(stubs))).str.strip_chars()
     labels = [label.strip() for label in body.select(list(stubs)).row(-1) if label.strip()]
@@ -100,9 +100,7 @@ def _with_totals_written(body: pl.DataFrame, stubs: dict[str, str]) -> pl.DataFr
 
 
 def _with_labels_repeated(body: pl.DataFrame, stubs: list[str]) -> pl.DataFrame:
-    """A blank repeats the label above it, in a column that starts with a label and never writes one
-    twice running.
-    """
+    """Fills blanks with the label above, in columns that start with a label and never repeat one."""
     for position, name in enumerate(stubs[:-1]):
         label = pl.when(~_blank(name)).then(pl.col(name))
         if body.select(_blank(name).any() & ~_blank(name).first()).item():
@@ -174,9 +172,9 @@ def to_long(grid: Grid, measure: str, areas: Areas, spec: TableSpec) -> LongTabl
     for name in names:
         if name not in values and name not in stubs and len(stray := body.filter(~_blank(name))):
             raise InputError(
-                f"{grid.source}, row {stray['row'][0]}: {stray[name][0]!r} stands in a column with no "
-                "header. Name the column; or, if a number or a name holds the separator, put it in "
-                "quotation marks."
+                f"{grid.source}, row {stray['row'][0]}: {stray[name][0]!r} stands in a column "
+                "with no header. Name the column; or, if a number or a name holds the separator, "
+                "put it in quotation marks."
             )
     if grid.header is None and len(stubs) > 1:
         body = _with_labels_repeated(_with_totals_written(body, stubs), list(stubs))

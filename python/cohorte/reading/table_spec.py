@@ -53,10 +53,7 @@ class TableSpec:
         return names.get(key(header)) or names.get(column_named(header) or "?") or header
 
     def synonyms(self, dimension: str | None) -> dict[str, str]:
-        """The user's labels.
-
-        With no dimension, as in a header, a number could be anything, and is left alone.
-        """
+        """The user's meanings by label. With no dimension, as in a header, numeric labels are left out."""
         family = "area" if dimension in ("origin", "destination") else dimension
         return {
             row["label"].casefold(): row["means"]

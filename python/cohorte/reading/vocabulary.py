@@ -1,7 +1,4 @@
-"""What headers and labels mean.
-
-The words are in vocabulary.csv, as patterns for text that has been folded.
-"""
+"""What headers and labels mean. The words are in vocabulary.csv, as patterns for folded text."""
 
 import csv
 import re
@@ -64,10 +61,7 @@ def column_named(header: str) -> str | None:
 
 
 def column_hinted(header: str) -> str | None:
-    """The dimension that a header may name, such as `Year Code` or `Location`.
-
-    Its labels must bear that out.
-    """
+    """The dimension that a header such as `Year Code` or `Location` suggests, for its labels to confirm."""
     bare = re.sub(rf"\b{words_of('header_noise')}\b", "", fold(header.partition(":")[0]))
     return column_named(bare) or meaning_of("possible_area", bare) or meaning_of("possible_area", header)
 

@@ -19,14 +19,15 @@ SAMPLE_LINES = 200
 def _separator(text: str) -> str:
     """The separator found on most lines, or a space for aligned text.
 
-    Commas come last, as they also stand in numbers and names, unless the header has only them and all lines
-    have them.
+    Commas come last, as they also occur in numbers and names.
+    But they win if the header has no other separator and every line has one.
     """
     lines = [
         re.sub(r'"[^"]*"', "", line) for line in text[: 2**20].split("\n")[:SAMPLE_LINES] if line.strip()
     ]
     found = Counter(mark for line in lines for mark in SEPARATORS if mark in line)
-    most, rows = max(found.values(), default=0), [line for line in lines if not line.startswith("#")] or lines
+    most = max(found.values(), default=0)
+    rows = [line for line in lines if not line.startswith("#")] or lines
     if not re.search(r"[\t;|]", rows[0]) and all("," in line for line in rows):
         return ","
     widths = Counter(len(line.split()) for line in lines if re.search(r"\S +[\d.]+ *$", line))
@@ -36,7 +37,7 @@ def _separator(text: str) -> str:
 
 
 def _aligned(source: str, text: str) -> Grid:
-    """A line that has not the usual number of words is a title or a note, and stays whole."""
+    """Text aligned by spaces. A line with an unusual number of words is a title or note, and stays whole."""
     lines = text.split("\n")
     width = Counter(len(line.split()) for line in lines if line.strip()).most_common(1)[0][0]
     is_row = [len(line.split()) == width or bool(re.fullmatch(r"[\d\s.+-]+", line)) for line in lines]

@@ -22,7 +22,7 @@ def _labels(series: dict[str, Any]) -> dict[str, str]:
 
 
 def _day(moment: str | int) -> str:
-    """A moment is midnight in Madrid, which in UTC is late on the day before."""
+    """The ISO date of an INE timestamp: midnight in Madrid, which in UTC is late on the day before."""
     when = (
         dt.datetime.fromisoformat(moment)
         if isinstance(moment, str)

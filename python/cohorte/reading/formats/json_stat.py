@@ -26,10 +26,8 @@ def read_json_stat(source: str, dataset: dict[str, Any]) -> LongTable:
     """Each dimension gives a column of its labels and one of its codes."""
     try:
         dimensions = dataset["dimension"]
-        names, roles = (
-            dataset.get("id") or dimensions["id"],
-            dataset.get("role") or dimensions.get("role", {}),
-        )
+        names = dataset.get("id") or dimensions["id"]
+        roles = dataset.get("role") or dimensions.get("role", {})
         categories = [dimensions[name]["category"] for name in names]
         codes = list(map(_codes, categories))
         size, values = math.prod(map(len, codes)), dataset["value"]

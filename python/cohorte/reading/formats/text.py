@@ -15,9 +15,8 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# charset-normalizer tells other scripts apart, but misreads the few accents of a table in Latin letters. For
-# those,
-# the encoding is the one whose accented letters best fit a single language. The first wins a tie.
+# charset-normalizer tells other scripts apart, but misreads the few accents of a table in Latin letters.
+# For those, the encoding is the one whose accented letters best fit a single language. The first wins a tie.
 LATIN = ("cp1252", "cp1250", "iso-8859-2", "cp1257", "cp1254", "iso-8859-15", "cp850", "mac-roman")
 ALPHABETS = (
     *(
@@ -59,10 +58,7 @@ def _encoding(content: bytes) -> str | None:
 
 
 def _fit(text: str) -> int:
-    """How many of its characters are usual in one language.
-
-    A letter among digits, or a capital in a word, is not.
-    """
+    """How many non-ASCII characters suit one language. Letters among digits and mid-word capitals do not."""
     letters = Counter(letter.lower() for letter in re.findall(r"(?<![\d])[^\x00-\x7f](?!\d)", text))
     capitals = sum(letter.isupper() for letter in re.findall(r"(?<=[a-z])[^\x00-\x7f]", text))
     marks = len(re.findall(rf"(?<![a-zA-Z])[{PUNCTUATION}](?![a-z])|\u2019(?=[a-z])", text))
@@ -82,8 +78,7 @@ def _legacy_encoding(sample: bytes) -> str:
 def decode(source: str, content: bytes, stated: str = "", declared: str = "") -> str:
     """Text with `\\n` line ends and no byte-order mark.
 
-    The user's `stated` encoding always counts. The one that the file has `declared` counts if it is not
-    UTF-8.
+    The user's `stated` encoding always wins. The file's `declared` one is used if the bytes are not UTF-8.
     """
     marked = stated or _encoding(content)
     try:
