@@ -1,6 +1,4 @@
-"""One community's series, and a census that finds more foreign-born young adults and fewer of the very
-old.
-"""
+"""One community's series, and a census that finds more foreign-born young adults and fewer very old."""
 
 import numpy as np
 import polars as pl

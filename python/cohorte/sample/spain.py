@@ -32,7 +32,7 @@ VARIANCE_OF_AGE_AT_CHILDBEARING = np.array([28.0, 39.0])
 RELATIVE_FERTILITY = np.array([1.0, 1.18])
 RELATIVE_MOBILITY = np.array([1.0, 2.0])
 POSTPONEMENT = 0.1  # Years of mean age at childbearing, a year.
-OLDER_COHORT = 0.94  # Among the oldest, a cohort against the next: fewer were born, and fewer survived.
+OLDER_COHORT = 0.94  # At the oldest ages, a cohort's size relative to the next younger one's.
 INTERNAL_YEARS = range(2019, 2022)
 LOCKDOWN_MOBILITY = {2020: 0.8}
 SAME_COMMUNITY_PULL = 4.0
@@ -92,9 +92,7 @@ def _national_pyramid(figures: Figures, base_year: int) -> Array:
 
 
 def _base_population(figures: Figures, base_year: int) -> Array:
-    """Axes (province, sex, birthplace, age), raked to the provinces' totals, old shares and
-    foreign shares.
-    """
+    """Axes (province, sex, birthplace, age), raked to the provinces' totals and old and foreign shares."""
     pyramid = _national_pyramid(figures, base_year)
     totals = figures.one("population") * shares(figures.column("thousands"))
     foreign = totals * figures.column("percent_foreign_born")
@@ -152,7 +150,7 @@ def _births(figures: Figures, year: int, exposure: Array, base_year: int) -> Arr
 
 
 def _flow(figures: Figures, flow: str, year: int, exposure: Array) -> Array:
-    """Immigrants settle where their like live; emigrants leave at standard rates."""
+    """Immigrants follow the residents of their sex and birthplace; emigrants leave at standard rates."""
     native = figures.one(f"native_{flow}")
     totals = np.array([native, figures.series(flow)[year] - native])
     schedule = moving_average(schedules.migration_rates(AGE), 5)
@@ -192,10 +190,8 @@ def sample_tables(seeds: Seeds) -> dict[str, tuple[str, pl.DataFrame]]:
         for code in provinces
     ]
     base_year = max(figures.series("population"))
-    first_year, first_regional = (
-        min(figures.series("life_expectancy", sex="male")),
-        min(figures.series("births")),
-    )
+    first_year = min(figures.series("life_expectancy", sex="male"))
+    first_regional = min(figures.series("births"))
     ages = [*map(str, AGES[:-1]), f"{AGES[-1]}+"]
     cell: Axes = {"area": provinces, "sex": SEXES, "birthplace": BIRTHPLACES, "ages": ages}
     frames: dict[tuple[str, str], list[pl.DataFrame]] = {}

@@ -58,7 +58,7 @@ name, and remove the row `is_sample` from `settings.csv`. Leave out any column t
 
 
 def _switches(settings: Settings, where: tuple[str, str]) -> str:
-    """A build changes method for some settings once a user states them, even at the same value."""
+    """A note on the methods that stating this setting would switch, even at its present value."""
     stated = Settings(settings.values | {where: (settings.text(*where), "settings.csv")})
     give_way(stated)
     changes = [
@@ -110,10 +110,9 @@ def _example(frame: pl.DataFrame) -> str:
 
 
 def write_starter(directory: Path, copy_project: Callable[[Path], None] | None = None) -> Path:
-    """Returns the input folder: `directory`, or `inputs` inside it beside the dbt project, if
-    `copy_project` is given.
+    """Writes a starter study, overwriting nothing, and returns its input folder.
 
-    Nothing is overwritten.
+    That is `directory`, or with `copy_project` its subfolder `inputs`, beside the dbt project.
     """
     seeds = read_seeds()
     tables = sample_tables(seeds)
