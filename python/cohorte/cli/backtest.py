@@ -50,10 +50,9 @@ def backtest(
         say(
             as_table(
                 results.sql(
-                    f"select {columns}, round(coverage, 1) as coverage, round(coverage_95, 1) as "
-                    "coverage_95, round(interval_score, 2) as interval_score from backtest_summary order "
-                    "by 1 "
-                    "desc, 4"
+                    f"select {columns}, round(coverage, 1) as coverage, "
+                    "round(coverage_95, 1) as coverage_95, round(interval_score, 2) as interval_score "
+                    "from backtest_summary order by 1 desc, 4"
                 )
             )
         )

@@ -19,10 +19,8 @@ def check(
     from cohorte.base.project import read_seeds
     from cohorte.study.folder_check import check_folder
 
-    options, seeds = (
-        study_options(directory, edition, small_areas, overrides),
-        read_seeds(project_folder(project)),
-    )
+    options = study_options(directory, edition, small_areas, overrides)
+    seeds = read_seeds(project_folder(project))
     found = check_folder(options, seeds, as_data=format_ == "json")
     if format_ == "json":
         typer.echo(

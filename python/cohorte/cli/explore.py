@@ -20,7 +20,8 @@ def explore(
 
     with listen(port) as listener:
         port = listener.getsockname()[1]
-        app, address = make_app(db, port, language, boundaries or []), f"http://{LOOPBACK}:{port}/"
+        app = make_app(db, port, language, boundaries or [])
+        address = f"http://{LOOPBACK}:{port}/"
         say(f"The explorer is at {address} Stop it with Ctrl+C.")
         if browser:
             webbrowser.open(address)

@@ -1,7 +1,4 @@
-"""The options that commands share.
-
-A command imports what it needs when it runs, so that all start quickly.
-"""
+"""The options that commands share. A command imports what it needs when it runs, so all start quickly."""
 
 import atexit
 import shutil
@@ -48,7 +45,7 @@ def say(text: str) -> None:
 
 
 def project_folder(project: Path | None) -> Path:
-    """A project from an earlier version is upgraded in a temporary folder, and stays as it is."""
+    """The dbt project to run. One from an earlier version is upgraded in a temporary copy."""
     from cohorte.base.project import BUILT_IN_PROJECT
     from cohorte.building.project_copies import is_current, upgrade_project
 

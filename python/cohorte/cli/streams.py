@@ -16,7 +16,7 @@ def prepare_streams() -> None:
 
 
 def drop_unwritten_output() -> None:
-    """Python would try it again as it exits, and complain again."""
+    """Discards output that cannot be flushed, or Python would retry at exit and report the error again."""
     try:
         sys.stdout.flush()
     except OSError:

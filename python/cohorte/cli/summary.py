@@ -13,6 +13,6 @@ def summary(db: Database = DEFAULT_DB) -> None:
             say(f"Warning: {message}\n")
     option = "" if db == DEFAULT_DB else f" --db {quoted(db)}"
     say(
-        f'The results are in {db}. Try:\n  cohorte report{option}\n  cohorte sql{option} "from indicators '
-        'limit 5"'
+        f"The results are in {db}. Try:\n  cohorte report{option}\n"
+        f'  cohorte sql{option} "from indicators limit 5"'
     )
