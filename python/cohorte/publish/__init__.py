@@ -1,1 +1,1 @@
-"""For people: the summary, exports, the report and the explorer."""
+"""Outputs for readers: the summary, exports, the report and the explorer."""

@@ -11,7 +11,7 @@ from cohorte.publish.export import write_csv
 from cohorte.publish.texts import texts
 from cohorte.results.database import Results
 
-# Each one's label and decimals.
+# Each indicator's label and decimals.
 HEADLINES = {
     "population": ("Population", 0),
     "share_old": ("{share_old}, %", 1),

@@ -9,7 +9,7 @@ import polars as pl
 from cohorte.results.database import Results
 
 LANGUAGES = ("en", "es")
-EARLIER_SMALL_OLD_AGE = 65  # Up to version 0.2.0, small areas counted the old from it whatever the setting.
+EARLIER_SMALL_OLD_AGE = 65  # Up to version 0.2.0, small areas' old age began here whatever the setting.
 
 
 @cache
@@ -23,7 +23,7 @@ def small_areas_follow_age_settings(results: Results) -> bool:
 
 
 def _terms(language: str, results: Results) -> dict[str, object]:
-    """What the texts say of one database: the day of its stocks, and the bounds of its age bands."""
+    """The values of the texts' placeholders: the database's reference day and the bounds of its age bands."""
     english, own = _templates("en"), _templates(language)
     number, month = results.reference_day.split()
     month = own["months"].split()[english["months"].split().index(month)]

@@ -30,8 +30,7 @@ def _counts(mart: str) -> str:
     cell, columns = CELLS[mart]
     sums = {column: f"whole.{column}" for column in columns}
     if mart == "migration":
-        # An area's internal flows leave out the moves inside it, so only their balance is the sum of its
-        # parts'.
+        # An area's internal flows leave out the moves inside it, so only their balance sums over its parts.
         balance = "whole.internal_in - whole.internal_out"
         leaving = (
             f"if(is_finest, whole.internal_out, greatest(round(mart.internal_out), -({balance})))::bigint"
@@ -90,8 +89,9 @@ _COMPONENTS = f"""
             from whole_population
         ) group by all
     ),
-    ends as (select scenario, year - 1 as year, area, sex, birthplace, birth_year, population
-    from whole_population),
+    ends as (
+        select scenario, year - 1 as year, area, sex, birthplace, birth_year, population from whole_population
+    ),
     born as (select scenario, year, area, sex, sum(births)::bigint as births from whole_births group by all),
     died as (select {_COHORT}, sum(deaths)::bigint as deaths from whole_deaths group by all),
     moved as (select {_COHORT}, sum(columns('migration|internal'))::bigint from whole_migration group by all),
@@ -106,9 +106,8 @@ _COMPONENTS = f"""
         join died using ({_COHORT}) join moved using ({_COHORT}) join born using (scenario, year, area, sex)
     )
     select *,
-        population_end - population_start - births + deaths - immigration + emigration - internal_in +
-            internal_out
-        as rounding
+        population_end - population_start - births + deaths - immigration + emigration
+            - internal_in + internal_out as rounding
     from accounts
 """
 
@@ -124,10 +123,9 @@ def whole_number_tables(results: Results) -> dict[str, str]:
     }
     if "internal_migration_by_age" in results.marts:
         queries["internal_migration_by_age"] = (
-            "select scenario, year, level, sex, birthplace, age, birth_year, sum(internal_out)::bigint as "
-            "moves "
-            "from whole_migration semi join marts.internal_migration_by_age using (scenario, year, level) "
-            "group by all"
+            "select scenario, year, level, sex, birthplace, age, birth_year, "
+            "sum(internal_out)::bigint as moves from whole_migration "
+            "semi join marts.internal_migration_by_age using (scenario, year, level) group by all"
         )
     for mart, query in queries.items():
         results.connection.execute(f"create or replace temporary table whole_{mart} as {query}")

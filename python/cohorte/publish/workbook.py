@@ -1,6 +1,4 @@
-"""A workbook laid out as a statistics office would publish it: contents, then one table a sheet,
-years across.
-"""
+"""A workbook laid out as a statistics office's: contents, then one table a sheet, with years across."""
 
 import io
 from collections.abc import Mapping
@@ -16,7 +14,7 @@ from cohorte.results.database import Results
 
 FIRST_ROW = 3
 OPTIONAL_SHEETS = ("sheet_derived", "sheet_area_hypotheses", "sheet_small_areas")
-MOST_ROWS = 1_048_576
+MOST_ROWS = 1_048_576  # Excel's limit for a sheet.
 COMPONENTS = (
     "population_start, births, deaths, immigration, emigration, internal_in, internal_out, population_end"
 )
@@ -39,7 +37,7 @@ _SEXES = "coalesce(people.sex, 'all') as sex"
 
 
 def _queries(tables: Mapping[str, str]) -> dict[str, str]:
-    """Each gives labels, `year` and `value`. A column `position` orders the rows within an area."""
+    """Each sheet's query: labels, `year` and `value`. A column `position` orders the rows within an area."""
     people = f"{tables['population']} as people join marts.areas using (area, level)"
     central = "scenario = 'central'"
     return {
@@ -70,12 +68,11 @@ def _queries(tables: Mapping[str, str]) -> dict[str, str]:
         "sheet_hypotheses": (
             "select scenario, hypothesis, sex, birthplace, unit, year, value from marts.hypotheses"
         ),
-        "sheet_derived": f"select scenario, {_AREA}, quantity, category, year, sum(value) as value from "
-        "marts.derived "
-        "join (from marts.areas union all from marts.small_areas) using (area, level) where scenario <> "
-        "'observed' group by all",
-        "sheet_area_hypotheses": "select scenario, area, hypothesis, sex, unit, year, value from "
-        "marts.area_hypotheses",
+        "sheet_derived": f"select scenario, {_AREA}, quantity, category, year, sum(value) as value "
+        "from marts.derived join (from marts.areas union all from marts.small_areas) using (area, level) "
+        "where scenario <> 'observed' group by all",
+        "sheet_area_hypotheses": "select scenario, area, hypothesis, sex, unit, year, value "
+        "from marts.area_hypotheses",
         "sheet_small_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value "
         "from marts.small_area_population as people "
         f"join marts.small_areas using (area, level) where {central} "

@@ -17,10 +17,7 @@ _HERE = Path(__file__).parent
 
 
 def page(results: Results, data: dict, language: str, *scripts: Path, connects: bool = False) -> str:
-    """The HTML, with everything that it needs inside.
-
-    If it `connects`, it may ask the server that it came from.
-    """
+    """The self-contained HTML. With `connects`, the page may make requests to the server it came from."""
     data = data | {
         "language": language,
         "texts": {code: texts(code, results) for code in LANGUAGES},

@@ -85,9 +85,7 @@ def _matched(features: Sequence[tuple[list[str], Polygons]], areas: Sequence[dic
 
 
 def _drawn(shapes: dict[str, Polygons]) -> list[dict]:
-    """Features in whole plane coordinates, with a degree of longitude at its length in the middle
-    latitude.
-    """
+    """Features in integer plane coordinates, with longitude scaled to its length at the middle latitude."""
     points = np.concatenate(
         [ring for polygons in shapes.values() for polygon in polygons for ring in polygon]
     )
@@ -113,9 +111,7 @@ def _drawn(shapes: dict[str, Polygons]) -> list[dict]:
 
 
 def map_data(areas: Sequence[dict], small_areas: Sequence[dict], paths: Sequence[Path]) -> dict[str, Any]:
-    """`shapes` for the regions, `small_shapes` for the small areas, and `tiles` if the regions
-    are Spain's.
-    """
+    """`shapes` for the regions, `small_shapes` for the small areas, and `tiles` for Spain's provinces."""
     parents = {area["parent"] for area in areas}
     regions = [area for area in areas if area["area"] not in parents and area["parent"]]
     data: dict[str, Any] = {}

@@ -13,20 +13,13 @@ BACKTEST_SUMMARY = "from backtest_summary order by of_what desc, weighted_absolu
 FIRST_SUMMARY = """
     select if(age_group = 'all', 'totals', 'age groups') as of_what, method,
         weighted_avg(columns('error|bias|coverage'), cases)
-    from backtest_scores where level = (select mode(level) from backtest_errors) group by all order by 1 desc,
-        4
+    from backtest_scores where level = (select mode(level) from backtest_errors)
+    group by all order by 1 desc, 4
 """
 
 INDICATORS = [
-    *(
-        "population",
-        "births",
-        "deaths",
-        "immigration",
-        "emigration",
-        "net_migration",
-        "net_internal_migration",
-    ),
+    *("population", "births", "deaths", "immigration", "emigration"),
+    *("net_migration", "net_internal_migration"),
     *("tfr", "share_old", "share_foreign_born", "old_age_dependency", "life_expectancy_at_birth"),
     *("ageing_index", "double_ageing_ratio", "total_dependency"),
 ]
@@ -71,13 +64,14 @@ def _pyramids(results: Results) -> dict:
         results.sql(
             """
             with cells as (
-                select area, scenario, year, sex, birthplace, age // 5 as age_group, round(sum(population)) as
-                    people
+                select area, scenario, year, sex, birthplace, age // 5 as age_group,
+                    round(sum(population)) as people
                 from marts.population where scenario <> 'observed' group by all
             ),
-            years as (select area, scenario, year, list(people order by sex, birthplace desc, age_group) as
-                people
-            from cells group by all)
+            years as (
+                select area, scenario, year, list(people order by sex, birthplace desc, age_group) as people
+                from cells group by all
+            )
             select area, scenario, list(year order by year), list(people order by year) from years
             group by all order by all
             """
@@ -86,9 +80,7 @@ def _pyramids(results: Results) -> dict:
 
 
 def _flows(results: Results) -> dict[str, Any]:
-    """The first projected year's moves: a matrix for the finest level that fits one, and each
-    area's partners.
-    """
+    """The first projected year's moves: a matrix at the finest level that fits, and each area's partners."""
     moves = """(
         select level, origin, destination, year, round(sum(moves)) as moves from marts.internal_migration
         where scenario = 'central' and year = (select min(year) from marts.hypotheses) group by all
@@ -147,8 +139,8 @@ def _derived(results: Results) -> dict[str, Any]:
         return {"derived": {}, "derived_intervals": {}, "derived_change": []}
     series = """
         select area, quantity, scenario, list(year order by year), list(round(value) order by year)
-        from (select area, quantity, scenario, year, sum(value) as value from marts.derived semi join
-            marts.areas using (area) group by all)
+        from (select area, quantity, scenario, year, sum(value) as value
+            from marts.derived semi join marts.areas using (area) group by all)
         group by all order by all
     """
     intervals = """
@@ -218,8 +210,8 @@ def report_data(results: Results) -> dict[str, Any]:
         raise CohorteError("The report needs a projection, and this database has none. Run `cohorte build`.")
     remarks = """
         select topic, subject, status, value, detail[:400] as detail from marts.provenance
-        where status in ('estimated', 'assumed', 'adjusted', 'disagrees', 'bounded', 'substituted', 'absent',
-            'unused')
+        where status in
+            ('estimated', 'assumed', 'adjusted', 'disagrees', 'bounded', 'substituted', 'absent', 'unused')
             and topic <> 'scenario'
         order by topic, subject, value
     """
