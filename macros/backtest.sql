@@ -12,7 +12,7 @@
     as interval_score
 {%- endmacro %}
 
-{# So that a selection that takes in the backtest's models works before any backtest has run. #}
+{# Creates the backtest's sources empty, so that its models can be selected before any backtest has run. #}
 {% macro empty_backtest_sources() -%}
     {{ "create" }} schema if
     not exists backtest

@@ -47,7 +47,7 @@
     group by {{ keys }}
 {%- endmacro %}
 
-{# Those moments, by year and birthplace, as rows of hypotheses. Even one age has some variance within its year. #}
+{# `fertility_moments` by year and birthplace, as rows of hypotheses. The variance is at least 1. #}
 {% macro moments_as_hypotheses(relation) -%}
     select hypothesis, 'all' as sex, birthplace, year, value
     from

@@ -10,7 +10,7 @@
 
 {% macro year_elapsed(date) -%}(({{ in_months(date) }} - 12 * year({{ date }})) / 12) {%- endmacro %}
 
-{# How far `date` is from `first` to `last`, counted in months. #}
+{# The share of the time from `first` to `last` that has passed at `date`, counted in months. #}
 {% macro months_share(first, date, last) -%}
     {{ ratio(months_between(first, date), months_between(first, last)) }}
 {%- endmacro %}
@@ -18,7 +18,7 @@
 {# For the two `triangles()`: the share who have had this year's birthday, and the share who have not. #}
 {% macro birthday_share(elapsed) -%} if(cohort_less_age = 0, {{ elapsed }}, 1 - {{ elapsed }}) {%- endmacro %}
 
-{# Those who are of the open age or over all through the date's year are one cohort. #}
+{# The year of birth, with all who are of the open age or over throughout the date's year as one cohort. #}
 {% macro open_cohort(birth_year, date, open_age="open_age") -%}
     greatest({{ birth_year }}, year({{ date }}) - {{ open_age }} - 1)::integer
 {%- endmacro %}
@@ -43,7 +43,7 @@
 
 {#
     `relation` with no negative `value`, and the same totals: the other ages of the same group give up the
-    `shortfall` in proportion. If some group's total is itself negative, the whole area's do.
+    `shortfall` in proportion. If some group's total is itself negative, all the area's groups share it.
 #}
 {% macro without_negatives(relation) -%}
     select
@@ -75,7 +75,7 @@
     window pools as (partition by period, date, area, pool)
 {%- endmacro %}
 
-{# Whole numbers from a rounded running total, so that each value and each run of them is within one of its own. #}
+{# Whole numbers from a rounded running total: each value, and each run of values, is within one of exact. #}
 {% macro whole_numbers(column, by, order) -%}
     {%- set value = column ~ "::decimal(18, 6)" -%}
     {%- set total = "sum(" ~ value ~ ") over (partition by " ~ by ~ " order by " ~ order ~ " rows unbounded preceding)" -%}

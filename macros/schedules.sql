@@ -62,8 +62,8 @@
 
 {#
     The mean over the years of each area's share of the smoothed schedules, age by age. `among` is the column
-    of the areas that share. Where no year has anything at an age, they share as in all years and ages of
-    their `pool`; failing that, equally.
+    of the areas. At an age that is empty in every year, an area takes its share over all years and ages of
+    its `pool`; failing that, an equal share.
 #}
 {% macro mean_shares(relation, among, by, pool) -%}
     {%- set keys = by | join(", ") -%}

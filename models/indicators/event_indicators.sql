@@ -1,4 +1,4 @@
--- What a year's tables cannot give is null.
+-- An indicator is null in a year whose tables cannot give it.
 {% set keys = "scenario, year, area, coalesce(events.sex, 'all') as sex" %}
 {% set grouping = "scenario, year, area, rollup (events.sex)" %}
 with
@@ -52,7 +52,7 @@ with
         group by scenario, year, area, age
     ),
 
-    -- The nation's internal migrants are all who move between its regions, in the years that those are given.
+    -- The nation's internal migrants are all who move between its regions, in the years with such a table.
     between_regions as (
         select scenario, year, {{ the_nation() }} as area, sex, age, sum(internal_out) as moves
         from migrants

@@ -15,9 +15,9 @@ with
         group by all
     ),
 
-    -- The trusted year's life table: a logistic curve through the survival of ages 90 to 98, read at 101,
-    -- about the mean age of those who are 99 or over. The series' own passage to 100 is mixed with the
-    -- correction, so it stands in only where there is no curve.
+    -- Survival in the trusted year: a logistic curve through that of ages 90 to 98, read at 101, about the
+    -- mean age of those who are 99 or over. The series' own survival into 100+ includes the error that is
+    -- being corrected, so it is used only where there is no curve.
     passages as (
         select period, sex, before.age, after.people / before.people as passage
         from series as before

@@ -1,6 +1,4 @@
--- Whichever of age and year of birth a table lacks comes from the other, with birthdays spread evenly over
--- the
--- year.
+-- A missing age or year of birth is derived from the other, with birthdays spread evenly over the year.
 with
     stocks as (
         select * exclude (end_date) rename(start_date as date)

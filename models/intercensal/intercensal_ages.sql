@@ -1,5 +1,4 @@
--- A census's own date has the census. A series keeps its own ages, to which the cohorts' adjustments are
--- added.
+-- On a census date the estimate is the census. A series keeps its own ages, plus its cohorts' adjustments.
 with
     dates as (select * from {{ source("censuses", "dates") }} where is_published),
 

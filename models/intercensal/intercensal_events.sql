@@ -1,6 +1,5 @@
--- Events of a time that straddles a date are divided by months. Those given by age are divided between the
--- age's two years of birth by how much of the year has passed; infants' deaths mostly come soon after
--- birth.
+-- Events of a period that straddles a date are divided by months. Those given by age are divided between the
+-- age's two years of birth by how much of the year has passed. Infants' deaths mostly come soon after birth.
 with
     overlaps_ as (
         select

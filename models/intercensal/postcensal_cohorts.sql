@@ -1,5 +1,5 @@
--- It is the opening census plus every event since. With a series, it is the series plus what any opening
--- census has more than it, which `revision` repeats.
+-- The population is the opening census plus every event since. With a series, it is the series plus the
+-- excess of any opening census over the series. `revision` is that excess.
 with
     dates as (select * from {{ source("censuses", "dates") }}),
 

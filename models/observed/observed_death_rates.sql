@@ -1,6 +1,6 @@
--- A rate cannot close a life table if nobody was exposed, if it would leave no survivor, or if it is zero
--- in the open group. It is then the nation's; or the nation's over all years; or the highest of those at
--- younger ages.
+-- A rate is unusable if nobody was exposed, if it would leave no survivor, or if it is zero in the open
+-- group. It is then replaced by the nation's rate; failing that, by the nation's over all years; failing
+-- that, by the highest such rate at a younger age.
 with
     deaths as (
         select year, area, sex, age, sum(deaths) as deaths from {{ ref("observed_deaths") }} group by all

@@ -1,4 +1,4 @@
--- Infants die young, so few of them were born the year before: about the part of a year that they live.
+-- The share of infant deaths born the year before is taken to be the part of a year that those infants live.
 {% set older_share = "if(age = 0, " ~ setting("infant_years_lived") ~ ", 0.5)" %}
 with
     by_age as (

@@ -1,5 +1,4 @@
--- A cohort's births are split between its two ages as the nation's rates are, so that areas add up by age
--- too.
+-- A cohort's births are split between its two ages as the nation's rates are, so that areas add up by age.
 with
     weights as (select cohort_less_age, {{ cohort_weight() }} as weight from {{ triangles() }}),
 

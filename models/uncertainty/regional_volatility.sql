@@ -1,5 +1,5 @@
--- Each step is shrunk to a usual one, with the weight of five years. Net migration carries most of a
--- region's error, so a flow's own deviation is kept to a small part of that.
+-- Each step is shrunk towards a default, with the weight of five years. Net migration carries most of a
+-- region's error, so a flow's own step is capped at a small part of net migration's.
 with
     levels as (
         select 'fertility' as component, year, area, sum(fertility_rate) as level
@@ -77,9 +77,8 @@ with
         group by area
     ),
 
-    -- Migration abroad takes the part of the yearly changes that it has had, shrunk to a half. It is one
-    -- share
-    -- for all regions, so that each kind of migration still sums to the nation's.
+    -- International migration's share of the yearly changes, shrunk towards a half. All regions take the same
+    -- share, so that each kind of migration still sums to the nation's.
     kinds as (
         select
             case

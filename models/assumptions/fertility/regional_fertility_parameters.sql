@@ -1,4 +1,4 @@
--- The base years pooled have no year.
+-- The rows for the pooled base years have a null year.
 with
     rates as (
         select year, area, birthplace, age, fertility_rate

@@ -1,4 +1,4 @@
--- That ratio applies to a first half in which a one-off quarter is replaced by the other.
+-- The second half is the usual ratio times the first half, with a one-off quarter replaced by the other.
 with
     parts as (
         select

@@ -1,5 +1,5 @@
--- Immigration distributes migrants, and the other flows distribute rates. A group with no migrants takes
--- the mean of all the flow's groups; a flow with none at all is spread evenly.
+-- Immigration's calendar distributes migrants, and the other flows' distribute rates. A group with no
+-- migrants takes the mean of all the flow's groups; a flow with none at all is spread evenly.
 with
     yearly as (
         select

@@ -1,4 +1,4 @@
--- It is the base table of the year's run or, with exponential trends, the year's own trend.
+-- Each year takes the base table of its run or, with exponential trends, its own trend of qx.
 {% set five_years = "(partition by run, sex, age order by year rows between 2 preceding and 2 following)" %}
 {% set three_years = "(partition by run, sex, age order by year rows 2 preceding)" %}
 {% set columns = ["death_probability", "years_lived"] %}

@@ -19,8 +19,8 @@ with
         group by year
     ),
 
-    -- A year of crisis, as in a pandemic, is well below the median of the five years before it once that is
-    -- carried on at the usual gain: by half a year, and by more than chance.
+    -- In a year of crisis, such as a pandemic, life expectancy is over half a year, plus a margin for chance,
+    -- below the median of the five years before, each carried forward at the usual gain.
     gains as (
         select *, (level - lag(level) over by_year) / (year - lag(year) over by_year) as gain
         from levels

@@ -10,9 +10,8 @@ with
         where sex = 'all' and (scenario = 'central' or scenario = 'observed' and ahead < 0)
     ),
 
-    -- How far beyond its last five years an indicator may start, as a share or in its unit. Chance adds to
-    -- the share:
-    -- `events` is the count that it rests on, times `part`.
+    -- How far outside the range of its last five years an indicator may start, as a `share` or an `amount`.
+    -- The share is widened for chance, by the count of `events` that the indicator rests on, times `part`.
     limits as (
         from
             (
