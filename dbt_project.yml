@@ -16,6 +16,7 @@ on-run-start:
 
 on-run-end:
   - "{{ report_warnings(results) }}{{ record_checks(results) }}"
+  - "{{ record_model_sql(results) }}"
 
 models:
   cohorte:

@@ -13,7 +13,7 @@ from cohorte import Change, Results, open_results
 from cohorte.engine import project_regions
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import groups_of, read_accounts
-from cohorte.stages.uncertainty import UncertaintyTables, make_setup, trajectory_quantiles
+from cohorte.stages.uncertainty import UncertaintyTables, make_setup, trajectories
 
 TRAJECTORIES, REGIONAL_TRAJECTORIES = 1000, 200
 
@@ -31,12 +31,12 @@ def _tables(results: Results, regional_trajectories: int = 0) -> tuple[NationalM
 
 def engine_figures(database: Path) -> Iterator[Figure]:
     with open_results(database) as results:
-        models, given = _tables(results)
-        regions = make_setup(models, given, with_regions=True).regions
+        models, tables = _tables(results)
+        regions = make_setup(models, tables, with_regions=True).regions
         assert regions is not None
-        years = given.brass_trends["year"].unique().sort().to_list()
+        years = tables.brass_trends["year"].unique().sort().to_list()
         nation = read_accounts(
-            given.national_accounts.filter(scenario="central"),
+            tables.national_accounts.filter(scenario="central"),
             {"year": years, **groups_of(models.base_population)},
         )
         matrices, known = (
@@ -52,10 +52,10 @@ def engine_figures(database: Path) -> Iterator[Figure]:
             1,
             f"{loop:.3f} s against {solves:.3f} s for 15 bare solves",
         )
-        national = seconds(lambda: trajectory_quantiles(models, given))
+        national = seconds(lambda: trajectories(models, tables))
         cells = TRAJECTORIES * 50 * 404
         yield Figure(
-            "1,000 national trajectories, from tables to quantiles",
+            "1,000 national trajectories, from tables to a table",
             1e9 * national / cells,
             "ns a cell and year",
             60,
@@ -72,4 +72,4 @@ def engine_figures(database: Path) -> Iterator[Figure]:
 
 
 if __name__ == "__main__":
-    trajectory_quantiles(*_tables(open_results(sys.argv[1]), REGIONAL_TRAJECTORIES))
+    trajectories(*_tables(open_results(sys.argv[1]), REGIONAL_TRAJECTORIES))

@@ -36,6 +36,18 @@
     {% endfor %}
 {% endmacro %}
 
+{# After a build, keep each SQL model's query, through which a what-if passes its accounts. #}
+{% macro record_model_sql(results) %}
+    {% for result in results if execute and result.status == "success" and result.node.resource_type == "model" and result.node.language == "sql" %}
+        {% if loop.first %}
+            create schema if not exists staging;
+            create table if not exists staging.model_sql(model varchar primary key, query varchar);
+            insert or replace into staging.model_sql values
+        {% endif %}
+        ({{ text_literal(result.node.name) }}, {{ text_literal(result.node.compiled_code) }}){{ "," if not loop.last }}
+    {% endfor %}
+{% endmacro %}
+
 {# A condition on `scenario`: areas have hypotheses in it, so that constrained_accounts replaces the loops' results. #}
 {% macro has_area_rows() -%}
     scenario in (select scenario from {{ ref("scenario_starts") }} where has_area_rows)

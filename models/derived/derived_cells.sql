@@ -1,17 +1,8 @@
--- Where the regions are projected, every area is their sum. Elsewhere the nation has its regions' rates,
--- weighted
--- as in the central scenario's nearest year. A small area has its parent's rate in each age group.
+-- Where the regions are projected, every area is their sum. Elsewhere the nation has its own rates.
+-- A small area has its parent's rate in each age group.
 {% set cell = "quantity, category, sex, age" %}
 with
-    rates as (
-        select *
-        from
-            (
-                select * exclude (rates), {{ schedule_ages("rates") }} as age, unnest(rates) as rate
-                from {{ ref("derived_rates") }}
-            )
-        qualify max(rate) over (partition by {{ cell }}) > 0
-    ),
+    rates as ({{ derived_rates_by_age() }}),
 
     people as (
         select
@@ -40,36 +31,13 @@ with
         group by all
     ),
 
-    weights as (
-        select year as known, area, sex, age, population + 1e-9 as weight
-        from people
-        where scenario = 'central' and area <> {{ the_nation() }}
-        union all
-        select year, area, sex, age, sum(population) + 1e-9
-        from {{ ref("observed_population") }}
-        where
-            year = {{ setting("base_year") }}
-            and area <> {{ the_nation() }}
-            and not exists (from people where scenario = 'central' and area <> {{ the_nation() }})
-        group by all
-    ),
-
-    national_rates as (
-        select is_observed, year, {{ cell }}, weighted_avg(rate, weight) as rate
-        from rates
-        inner join weights using (area, sex, age)
-        where
-            known = least(greatest(year, (select min(known) from weights)), (select max(known) from weights))
-        group by all
-    ),
-
     large as (
         select *
         from summed
         union all
         select scenario, year, area, {{ cell }}, population, population * rate
         from people
-        inner join national_rates using (is_observed, year, sex, age)
+        inner join {{ ref("national_derived_rates") }} using (is_observed, year, sex, age)
         where area = {{ the_nation() }} and (scenario, year) not in (select (scenario, year) from regions)
     ),
 

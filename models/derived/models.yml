@@ -7,6 +7,11 @@ models:
     description: >-
       One row per quantity, category, observed or projected year, region and sex: its rates as a list by age.
       Method: derived.md, Rates.
+  - name: national_derived_rates
+    description: >-
+      One row per quantity, category, observed or projected year, sex and age: the nation's rate, for the years and
+      scenarios in which its regions are not projected.
+      Method: derived.md, Results.
   - name: derived_trends
     description: >-
       One row per quantity with a trend, category, region, sex and year after its last stated rates: the change

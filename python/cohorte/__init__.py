@@ -13,7 +13,8 @@ __all__ = ["Change", "Results", "WhatIf", "open_results"]
 
 if TYPE_CHECKING:
     from cohorte.results.database import Results, open_results
-    from cohorte.results.what_if import Change, WhatIf
+    from cohorte.results.projector import Change
+    from cohorte.results.what_if import WhatIf
 
 
 def __getattr__(name: str) -> Any:

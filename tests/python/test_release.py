@@ -33,7 +33,7 @@ flags = [
         isinstance(c, str))]
 ]
 functions = {name: getattr(cohorte, name) for name in cohorte.__all__}
-functions |= {f"Results.{name}": value for name, value in vars(cohorte.Results).items() if name[0] != "_"}
+functions |= {f"Results.{name}": f for name, f in inspect.getmembers(cohorte.Results) if name[0] != "_"}
 signatures = {name: parameters(value) if callable(value) else [] for name, value in functions.items()}
 print(json.dumps([flags, signatures]))
 """

@@ -1,3 +1,8 @@
+{% set counts = [
+    "population_start", "births", "births_to_mothers", "deaths", "within_parent_in", "within_parent_out",
+    "immigration", "rest_of_country_in", "other_parents_in", "emigration", "rest_of_country_out",
+    "other_parents_out", "ageing_in", "ageing_out", "population_end"
+] %}
 with
     accounts as (
         select * rename(area as member)
@@ -9,14 +14,27 @@ with
 
     members as (select area, level, member from {{ source("inputs", "small_areas") }}),
 
-    {% set counts = "columns(* exclude (scenario, year, area, level, member, sex, age, has_fallback))" %}
     all_areas as (
-        select scenario, year, area, level, sex, age, {{ rounded(counts) }}
+        select
+            scenario,
+            year,
+            area,
+            level,
+            sex,
+            age,
+            {% for count in counts %} {{ rounded(count) }} as {{ count }}, {% endfor %}
         from accounts
         inner join members using (member)
         where area = member
         union all
-        select scenario, year, area, level, sex, age, {{ rounded("sum(round(" ~ counts ~ ", 6))") }}
+        select
+            scenario,
+            year,
+            area,
+            level,
+            sex,
+            age,
+            {% for count in counts %} {{ rounded("sum(round(" ~ count ~ ", 6))") }}, {% endfor %}
         from accounts
         inner join members using (member)
         where area <> member

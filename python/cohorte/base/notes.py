@@ -8,7 +8,7 @@ import polars as pl
 
 # Of the tables that a what-if reads. Raise it with any change to them, and add a migration to
 # results/stored.py.
-STORED_FORMAT = 3
+STORED_FORMAT = 4
 
 
 class Note(NamedTuple):

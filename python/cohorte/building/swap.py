@@ -16,7 +16,8 @@ from cohorte.base.disk import lack_of_room, writing
 from cohorte.base.errors import CohorteError, FileInUseError
 from cohorte.base.files import identity, new_folder, while_in_use
 from cohorte.base.shell import quoted
-from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT, identifier, literal
+from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT
+from cohorte.results.tables import identifier, literal
 
 RETIRED = (
     *(("staging", name) for name in ("study", "study_definition")),

@@ -127,5 +127,5 @@ def tables_with(fitted: Fit, goal: Array, infant_years_lived: float) -> LifeTabl
         args=(cells,),
         tolerances={"xatol": 1e-11},
     )
-    # A goal beyond reach takes the bound on its side, and the data test of the hypotheses reports it.
+    # A goal beyond reach takes the bound on its side.
     return tables(np.where(found.success, found.x, -INDEX_BOUND * np.sign(found.f_bracket[0])), cells)

@@ -10,7 +10,8 @@ from cohorte.base.errors import CohorteError
 from cohorte.base.files import replacing
 from cohorte.publish.whole_numbers import whole_number_tables
 from cohorte.publish.workbook import write_workbook
-from cohorte.results.database import Results, identifier, literal
+from cohorte.results.database import Results
+from cohorte.results.tables import identifier, literal
 
 WORKBOOK = "projection.xlsx"
 

@@ -3,101 +3,24 @@
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING
 
 import duckdb
 import polars as pl
 
 from cohorte.base.errors import CohorteError
+from cohorte.results.tables import Tables, literal
 
 if TYPE_CHECKING:
-    from cohorte.results.what_if import Change, Projector, WhatIf
+    from cohorte.results.projector import Change, Projector
+    from cohorte.results.what_if import WhatIf
 
 DEFAULT_DATABASE = "cohorte.duckdb"
 OLD_FORMAT = {"storage_compatibility_version": "v1.2.0"}  # As in profiles.yml, for the drivers of BI tools.
-STEP_SCHEMAS = [
-    *("observed", "assumptions", "projection", "derived_parts", "uncertainty", "seeds", "inputs", "staging"),
-    "small_area_parts",
-]
 
 
-def identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def literal(text: object) -> str:
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-class Results:
+class Results(Tables):
     """Use `open_results`. It can be closed, or used in a `with` block."""
-
-    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
-        self.connection = connection
-        self._tables: dict[str, pl.DataFrame] = {}
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self.connection.close()
-
-    def sql(self, query: str, *parameters: Any) -> pl.DataFrame:
-        """Run a query. Each `?` takes one of `parameters`, and marts need no schema name."""
-        try:
-            result = self.connection.sql(query, params=list(parameters) or None)
-            return pl.DataFrame() if result is None else result.pl()
-        except duckdb.Error as error:
-            raise CohorteError(f"The query failed. {error}") from None
-
-    @cached_property
-    def marts(self) -> list[str]:
-        return (
-            self.sql("select table_name from duckdb_tables() where schema_name = 'marts' order by 1")
-            .to_series()
-            .to_list()
-        )
-
-    def mart(self, name: str, **equal: Any) -> pl.DataFrame:
-        """A mart, or its rows in which each given column has that value, or one of a list of values."""
-        if name not in self.marts:
-            raise CohorteError(f"There is no mart {name!r}. Choose from {', '.join(self.marts)}.")
-        conditions = ["true", *(f"{identifier(column)} in (select unnest(?))" for column in equal)]
-        values = [
-            list(value) if isinstance(value, list | tuple | range | set) else [value]
-            for value in equal.values()
-        ]
-        return self.sql(
-            f"from marts.{identifier(name)} where {' and '.join(conditions)} order by all", *values
-        )
-
-    def stored(self, table: str) -> pl.DataFrame:
-        """One of the pipeline's own tables, by the name of its model or source. It is read once."""
-        if table not in self._tables:
-            # A source may have a mart's name. Earlier versions had the sources as models `stg_NAME`.
-            found = self.sql(
-                """
-                select table_schema, table_name from information_schema.tables
-                where table_name in ($1, 'stg_' || $1) and table_schema in (select unnest($2))
-                order by list_position($2, table_schema)
-                """,
-                table.removeprefix("stg_"),
-                STEP_SCHEMAS,
-            )
-            if found.is_empty():
-                raise CohorteError(f"The database has no table {table}. Run `cohorte build` on it.")
-            self._tables[table] = self.sql("from " + ".".join(map(identifier, found.row(0))))
-        return self._tables[table]
-
-    def about(self, subject: str, mart: str = "") -> str:
-        """A provenance's `edition`, `version`, `inputs` or `is_sample`; by default the
-        projection's, if any.
-        """
-        mart = mart or min((name for name in self.marts if name.endswith("provenance")), key=len, default="")
-        return "".join(self.mart(mart, topic="build", subject=subject)["value"]) if mart else ""
 
     @property
     def is_sample(self) -> bool:
@@ -126,11 +49,13 @@ class Results:
 
     def what_if(self, *changes: "Change", regions: bool = False) -> "WhatIf":
         """Project the central scenario with these changes, from the stored assumptions and without dbt."""
-        return self.projector.what_if(changes, regions)
+        from cohorte.results.what_if import what_if
+
+        return what_if(self.projector, changes, regions)
 
     @cached_property
     def projector(self) -> "Projector":
-        from cohorte.results.what_if import Projector
+        from cohorte.results.projector import Projector
 
         return Projector(self)
 
@@ -143,10 +68,10 @@ class Results:
         area: str | None = None,
         changes: "Sequence[Change]" = (),
     ) -> "Change":
-        """The level of `immigration`, `net_migration` or `tfr` that, held from the base on, brings
-        `population` or `old_age_dependency` to `value` in `year`.
+        """The level of `hypothesis` that, held from the base on, brings `indicator` to `value` in `year`.
 
-        Any `changes` apply too.
+        The hypothesis is `immigration`, `net_migration` or `tfr`, and the indicator is `population` or
+        `old_age_dependency`. Any `changes` apply too.
         """
         from cohorte.results.backwards import solve
 

@@ -1,7 +1,7 @@
-"""The tables outside the marts that a what-if reads, in today's format whichever version stored them."""
+"""The tables and the SQL that a what-if reads, in today's format whichever version stored them."""
 
 from collections.abc import Callable
-from typing import Protocol
+from functools import cache, cached_property
 
 import polars as pl
 
@@ -9,14 +9,19 @@ from cohorte.base.axes import AGES, ALL, SEXES
 from cohorte.base.errors import CohorteError
 from cohorte.base.frames import to_frame
 from cohorte.base.notes import STORED_FORMAT
+from cohorte.base.project import read_seeds
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.results.model_sql import Frames, Models, built_in_sql
+from cohorte.results.tables import Tables
+from cohorte.stages.area_paths import SCHEMA as PATHS
 from cohorte.stages.derived_rates import SCHEMA as RATES
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
 
+SOURCES = ("settings", "hypotheses", "area_hypotheses", "small_areas")  # Among the migrated tables.
 # Settings that format 1 lacks, at the values that were then the only rule.
 FIRST_SETTINGS = {
     "tfr_convergence_years": "0",
@@ -28,18 +33,36 @@ FIRST_SETTINGS = {
 }
 
 
-class Results(Protocol):
-    def stored(self, table: str) -> pl.DataFrame: ...
-    def about(self, subject: str) -> str: ...
-    def sql(self, query: str, *parameters: object) -> pl.DataFrame: ...
-
-
 class Stored:
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Tables) -> None:
         self.results = results
+        self.migrations = {name: cache(migration) for name, migration in self._migrations().items()}
+
+    def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
+        """The tables that this format lacks or stores otherwise, by today's names."""
+        return {}
 
     def table(self, name: str) -> pl.DataFrame:
-        return self.results.stored(name)
+        return self.migrations[name]() if name in self.migrations else self.results.stored(name)
+
+    @cached_property
+    def _queries(self) -> dict[str, str]:
+        return dict(self.table("model_sql").rows()) if self.results.locate("model_sql") else {}
+
+    def sql(self, model: str) -> str:
+        """The query that built the model, so that a project's own changes to it hold in a what-if too."""
+        return self._queries.get(model) or built_in_sql(model)
+
+    def sql_models(
+        self, tables: Frames, scenario: str | None = None, areas: list[str] | None = None
+    ) -> Models:
+        migrated = {
+            f"inputs.{name}" if name in SOURCES else name: each for name, each in self.migrations.items()
+        }
+        return Models(self.results, {**migrated, **tables}, self.sql, scenario, areas)
+
+    def offers(self, mart: str) -> bool:
+        return mart in self.results.marts
 
     def models(self) -> NationalModels:
         return NationalModels.read(self.table)
@@ -54,35 +77,58 @@ class Stored:
 class SecondFormat(Stored):
     """Version 0.2.0. It did not tell the user's rows from the edition's, so all count as the edition's."""
 
-    def table(self, name: str) -> pl.DataFrame:
-        stored = self.results.stored(name)
-        if name in ("hypotheses", "area_hypotheses"):
-            return rows_frame([Row(**row, is_own=bool(row.get("area"))) for row in stored.to_dicts()])
-        return _as_the_editions(stored) if name == "central_mortality" else stored
+    def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
+        stored = self.results.stored
+        return {
+            "hypotheses": lambda: _todays_rows(stored("hypotheses")),
+            "area_hypotheses": lambda: _todays_rows(stored("area_hypotheses")),
+            "central_mortality": lambda: _as_the_editions(stored("central_mortality")),
+            "past_immigrants": lambda: stored("settled_migrants"),
+            "regional_attractiveness": lambda: stored("regional_tilts").with_columns(
+                attractiveness=pl.col("tilt").exp()
+            ),
+            "area_paths": self._area_paths,
+            "indicator_definitions": lambda: read_seeds()["indicator_definitions"],
+            "national_derived_rates": self._national_derived_rates,
+        }
+
+    def _area_paths(self) -> pl.DataFrame:
+        paths = self.results.sql(
+            f"select {', '.join(PATHS)} from projection.area_projections where part = 'paths'"
+        )
+        return paths.cast(pl.Schema(PATHS))
+
+    def _national_derived_rates(self) -> pl.DataFrame:
+        models = self.sql_models({})
+        return models.select(models.resolved(self.sql("national_derived_rates")))
+
+
+def _todays_rows(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows_frame([Row(**{"is_own": bool(row.get("area"))} | row) for row in rows.to_dicts()])
 
 
 def _as_the_editions(mortality: pl.DataFrame) -> pl.DataFrame:
-    return mortality.with_columns(of_edition="life_expectancy")
+    return mortality if "of_edition" in mortality else mortality.with_columns(of_edition="life_expectancy")
 
 
 class FirstFormat(SecondFormat):
-    """Version 0.1.0.
+    """Version 0.1.0. Its own rules apply, so that only the change sets a what-if apart from its results."""
 
-    Its own rules apply, so that a what-if differs from the stored results by the change alone.
-    """
-
-    def table(self, name: str) -> pl.DataFrame:
-        migrations: dict[str, Callable[[], pl.DataFrame]] = {
+    def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
+        return super()._migrations() | {
             "central_mortality": lambda: _as_the_editions(self.results.stored("life_expectancy_trends")),
             "past_immigrants": pl.DataFrame,
             "regional_attractiveness": pl.DataFrame,
             "area_hypotheses": lambda: rows_frame([]),
+            "area_paths": lambda: pl.DataFrame(schema=PATHS),
             "derived_rates": lambda: pl.DataFrame(schema=RATES),
-            "small_areas": lambda: self.results.stored(name).clear(),
+            "small_areas": lambda: self.results.stored("small_areas").clear(),
             "settings": self._settings,
             "hypothesis_starts": self._starts,
         }
-        return migrations[name]() if name in migrations else super().table(name)
+
+    def offers(self, mart: str) -> bool:
+        return super().offers(mart) and not mart.startswith("small_area")
 
     def paths_for(self, rows: pl.DataFrame) -> pl.DataFrame:
         return self.models().paths_for(rows, self.national_tables, meets_mean_age=False)
@@ -104,9 +150,7 @@ class FirstFormat(SecondFormat):
         return pl.concat([self.results.stored("hypothesis_starts"), recent], how="diagonal")
 
     def national_tables(self, paths: pl.DataFrame) -> NationalTables:
-        """The weight of the horizon's life table was solved, and the mean age at childbearing met only
-        roughly.
-        """
+        """That version solved for the horizon life table's weight, and met the mean age only roughly."""
         models, (goal, axes) = self.models(), life_expectancies(paths)
         base = read_life_tables(self.table("base_life_tables"), {"year": axes["year"], "sex": SEXES})
         horizon = self.table("horizon_life_tables")
@@ -130,12 +174,11 @@ class FirstFormat(SecondFormat):
         )
 
 
-def open_stored(results: Results) -> Stored:
+def open_stored(results: Tables) -> Stored:
     version = int(results.about("stored_format") or 1)
     if version > STORED_FORMAT:
         raise CohorteError(
             f"The database is from cohorte {results.about('version')}, which stores its assumptions in a "
-            "later "
-            "format. Upgrade cohorte, or build the database again."
+            "later format. Upgrade cohorte, or build the database again."
         )
-    return {1: FirstFormat, 2: SecondFormat}.get(version, Stored)(results)
+    return {1: FirstFormat, 2: SecondFormat, 3: SecondFormat}.get(version, Stored)(results)

@@ -1,4 +1,4 @@
-"""The explorer's answers, from the pipeline's own functions."""
+"""The explorer's answers, from the pipeline's own functions and SQL."""
 
 import io
 from dataclasses import asdict
@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import CENTRAL, SEXES, Array
+from cohorte.base.axes import CENTRAL, SEXES
 from cohorte.base.errors import CohorteError
-from cohorte.base.frames import labels, to_array
+from cohorte.base.frames import labels
 from cohorte.base.numbers import as_read
-from cohorte.demography.arithmetic import ratio
-from cohorte.editions.hypotheses import LIFE_EXPECTANCY
-from cohorte.publish.explorer.levels import levels_in_force
+from cohorte.editions.hypotheses import LIFE_EXPECTANCY, NET
 from cohorte.publish.explorer.requests import Backwards, Move, Question, Side
+from cohorte.publish.explorer.views import area_view, region_sizes
 from cohorte.publish.export import write_csv
-from cohorte.results.area_view import AreaView, area_view, units_of
 from cohorte.results.database import Results
-from cohorte.results.what_if import Change
+from cohorte.results.model_sql import Models
+from cohorte.results.projector import NAME, Change
+from cohorte.results.tables import rows_where
 
 SCENARIO_NAME = "explored"
 SCENARIOS = (
@@ -40,10 +40,12 @@ class Answers:
                 "The explorer needs a projection, and this database has none. Run `cohorte build`."
             )
         self.results, self.projector = results, results.projector
-        self.regions = labels(self.projector.table("areas").filter("is_region"), "area")
-        self.rates = self.projector.table("derived_rates").filter(is_observed=False)
-        self._stored, self._own = lru_cache(4)(self._stored_accounts), lru_cache(1)(self._own_accounts)
-        self._stored_view = lru_cache(64)(lambda scenario, area: self._view(self._stored(scenario), area))
+        self.quantities = labels(self.projector.table("derived_rates").filter(is_observed=False), "quantity")
+        self._stored = self.projector.stored.sql_models({})
+        self._own = lru_cache(2)(self._own_models)
+        self._stored_view = lru_cache(64)(
+            lambda scenario, area: area_view(self._stored, scenario, area, self.quantities)
+        )
 
     def start(self) -> dict[str, Any]:
         levels: dict[str, dict] = {}
@@ -54,7 +56,7 @@ class Answers:
             "areas": self.results.mart("areas").to_dicts(),
             "base_year": self.projector.settings.integer("base_year"),
             "levels": levels,
-            "quantities": labels(self.rates, "quantity"),
+            "quantities": self.quantities,
             "scenarios": self.results.sql(SCENARIOS).to_dicts(),
             "has_net_flows": self.results.has_net_flows,
             "warnings": self.results.warnings["message"].to_list(),
@@ -82,98 +84,56 @@ class Answers:
             raise CohorteError(f"{area} is not projected in {year}. Choose another year.")
         return dict(rows.sort("sex").select("sex", "value").rows())
 
-    def _levels(self, changes: tuple[Change, ...], regions: bool, area: str, year: int) -> dict[str, float]:
-        """Life expectancy is its lead over the central scenario's."""
+    def _levels(self, own: Models, area: str, year: int) -> dict[str, float]:
+        """Where the area's controls start. Life expectancy is the sexes' mean lead over central."""
         central = float(np.mean(list(self._central_life(area, year).values())))
-        levels = levels_in_force(self.projector, changes, self._own(changes, regions), area, year)
-        return levels | {LIFE_EXPECTANCY: levels[LIFE_EXPECTANCY] - central}
+        rows = own.select(*rows_where(own.relation("indicators"), {"area": area, "year": year}))
+        levels = {
+            name: rows.filter(indicator=name, sex="all")["value"].sum()
+            for name in ("tfr", "immigration", NET)
+        }
+        life = rows.filter(pl.col("sex") != "all", indicator=LIFE_EXPECTANCY)["value"].to_numpy()
+        return {name: float(level) for name, level in levels.items()} | {
+            LIFE_EXPECTANCY: life.mean() - central
+        }
 
     def _changes(self, question: Question) -> tuple[Change, ...]:
         return tuple(change for move in question.moves for change in self._as_changes(move))
 
-    def _stored_accounts(self, scenario: str) -> pl.DataFrame:
-        return self.results.sql(
-            "select * exclude (scenario, level, birthplace, children) from projection.accounts where "
-            "scenario = ? and area in (select unnest(?))",
-            scenario,
-            [self.projector.root, *self.regions],
-        )
-
-    def _own_accounts(self, changes: tuple[Change, ...], regions: bool) -> pl.DataFrame:
-        return self.projector.accounts(changes, regions, in_full=False)[1].accounts
-
-    def _rates(self, quantity: str, years: list[int], area: str, accounts: pl.DataFrame) -> Array:
-        """Axes (year, sex, age).
-
-        The regions' rates are weighted by their people, in the nearest year that has them.
-        """
-        units = (self.regions or [area]) if area == self.projector.root else units_of(self.projector, area)
-        rows = self.rates.filter(quantity=quantity)
-        rates = to_array(
-            rows, "rates", {"category": labels(rows, "category"), "year": years, "area": units, "sex": SEXES}
-        ).sum(axis=0)
-        if (rates == rates[:, :1]).all():
-            return rates[:, 0]
-        source = accounts if units[0] in accounts["area"] else self._stored(CENTRAL)
-        if units[0] not in source["area"]:
-            return rates.mean(axis=1)
-        people = np.stack([area_view(self.projector, source, unit).people for unit in units], axis=1)
-        people = people[np.minimum(np.arange(len(years)), len(people) - 1)]
-        return ratio((rates * people).sum(axis=1), people.sum(axis=1))
-
-    def _view(self, accounts: pl.DataFrame, area: str) -> dict[str, Any]:
-        view: AreaView = area_view(self.projector, accounts, area)
-        derived = {
-            name: (self._rates(name, view.years, area, accounts) * view.people).sum(axis=(1, 2))
-            for name in labels(self.rates, "quantity")
-        }
-        return {
-            "years": view.years,
-            **{
-                name: view.indicator(name, self.projector).tolist()
-                for name in ("population", "old_age_dependency")
-            },
-            "pyramids": np.add.reduceat(view.people, np.arange(0, 101, 5), axis=-1).round().tolist(),
-            "gains": {name: values.tolist() for name, values in view.gains.items()},
-            "derived": {name: values.round().tolist() for name, values in derived.items()},
-        }
-
-    def _ends(self, accounts: pl.DataFrame) -> pl.DataFrame:
-        rows = accounts.filter(pl.col("area").is_in(self.regions))
-        return rows.group_by(pl.col("year") + 1, "area").agg(pl.sum("population_end"))
+    def _own_models(self, changes: tuple[Change, ...], regions: bool, area: str) -> Models:
+        return self.projector.project(self.projector.rows(changes), regions, area).models
 
     def compare(self, question: Question) -> dict[str, Any]:
-        """Each side's view and, if asked, by how much each region of the first is above the second's,
-        by year.
-        """
-        changes = self._changes(question)
-        regions = question.with_map or any(
-            side.area != self.projector.root for side in question.sides if not side.scenario
-        )
+        """Each side's view. The map has each region's percentage gap between the two."""
+        changes, root = self._changes(question), self.projector.root
+        regions = question.with_map or any(side.area != root for side in question.sides if not side.scenario)
 
         def is_own(side: Side) -> bool:
             return not side.scenario and bool(changes)
 
-        def accounts(side: Side) -> pl.DataFrame:
-            return self._own(changes, regions) if is_own(side) else self._stored(side.scenario or CENTRAL)
+        def source(side: Side) -> tuple[Models, str]:
+            if is_own(side):
+                return self._own(changes, regions, root if question.with_map else side.area), NAME
+            return self._stored, side.scenario or CENTRAL
 
-        sides = [
-            self._view(accounts(side), side.area)
-            if is_own(side)
-            else self._stored_view(side.scenario or CENTRAL, side.area)
-            for side in question.sides
-        ]
-        if not question.with_map or len(sides) < 2:
-            if question.levels_in and sides and is_own(first_side := question.sides[0]):
-                return {
-                    "sides": sides,
-                    "levels": self._levels(changes, regions, first_side.area, question.levels_in),
-                }
-            return {"sides": sides}
-        first, second = (self._ends(accounts(side)) for side in question.sides)
-        gaps = first.join(second, on=["year", "area"]).filter(pl.col("population_end_right") > 0)
-        above = (100 * (pl.col("population_end") / pl.col("population_end_right") - 1)).round(3)
-        return {"sides": sides, "map": gaps.select("year", "area", value=above).to_dicts()}
+        for side in question.sides:
+            self.projector.members_of(side.area)
+        answer: dict[str, Any] = {
+            "sides": [
+                area_view(*source(side), side.area, self.quantities)
+                if is_own(side)
+                else self._stored_view(side.scenario or CENTRAL, side.area)
+                for side in question.sides
+            ]
+        }
+        if question.with_map and len(question.sides) == 2:
+            first, second = (region_sizes(*source(side)) for side in question.sides)
+            both = first.join(second, on=["year", "area"]).filter(pl.col("people_right") > 0)
+            above = (100 * (pl.col("people") / pl.col("people_right") - 1)).round(3)
+            answer["map"] = both.select("year", "area", value=above).to_dicts()
+        elif question.levels_in and question.sides and is_own(side := question.sides[0]):
+            answer["levels"] = self._levels(source(side)[0], side.area, question.levels_in)
+        return answer
 
     def solve(self, question: Backwards) -> dict[str, Any]:
         found = self.results.solve(

@@ -1,0 +1,108 @@
+"""The SQL of the dbt models, run without dbt over one scenario's tables."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
+
+import duckdb
+import jinja2
+import polars as pl
+
+from cohorte.base.errors import CohorteError
+from cohorte.base.project import BUILT_IN_PROJECT
+from cohorte.results.tables import Tables, identifier, literal
+
+# As dbt writes a relation: database, schema and name.
+RELATION = re.compile(r'"(?:[^"\n]|"")+"\."(\w+)"\."(\w+)"')
+SOURCE = "inputs"
+# The macros that only dbt can run.
+HOOKS = ("materializations", "sources")
+Frames = Mapping[str, Callable[[], pl.DataFrame]]
+
+
+@cache
+def _jinja() -> jinja2.Environment:
+    environment = jinja2.Environment(extensions=["jinja2.ext.do"])
+    environment.globals.update(
+        ref=lambda name: f'"project"."model"."{name}"',
+        source=lambda schema, name: f'"project"."{schema}"."{name}"',
+        config=lambda **_: "",
+        adapter=SimpleNamespace(quote=identifier),
+    )
+    files = [path for path in (BUILT_IN_PROJECT / "macros").glob("*.sql") if path.stem not in HOOKS]
+    macros = environment.from_string("".join(path.read_text("utf-8") for path in files)).module
+    environment.globals.update({name: macro for name, macro in vars(macros).items() if callable(macro)})
+    return environment
+
+
+@cache
+def built_in_sql(model: str) -> str:
+    """As this version's project has it."""
+    for path in (BUILT_IN_PROJECT / "models").rglob(f"{model}.sql"):
+        return _jinja().from_string(path.read_text("utf-8")).render()
+    raise CohorteError(f"A what-if cannot run the model {model}, which is not SQL.")
+
+
+class Models:
+    """Makes models as temporary tables, when they are first needed.
+
+    `tables` stand in for the models of their names, or for a source as `inputs.NAME`. With a `scenario`, the
+    models that have that column are made again for it alone, and the others are read from the database.
+    `areas` limits the accounts, and so the work. `sql` gives a model's query.
+    """
+
+    def __init__(
+        self,
+        results: Tables,
+        tables: Frames,
+        sql: Callable[[str], str],
+        scenario: str | None = None,
+        areas: list[str] | None = None,
+    ) -> None:
+        self._results, self._tables, self._sql = results, tables, sql
+        self._scenario, self._areas = scenario, areas
+        self._own = Tables(results.connection.cursor())
+        self._made: dict[str, str] = {}
+
+    def resolved(self, query: str) -> str:
+        """A model's query, over the tables that stand for its refs and sources here."""
+        return RELATION.sub(
+            lambda found: self.relation(f"{SOURCE}.{found[2]}" if found[1] == SOURCE else found[2]), query
+        )
+
+    def _make(self, name: str) -> str:
+        table = identifier(f"own {name}")
+        if name in self._tables:
+            self._own.connection.register(f"own {name}", self._tables[name]().to_arrow())
+            return table
+        is_source = name.startswith(f"{SOURCE}.")
+        stored = self._results.locate(name.removeprefix(f"{SOURCE}."), is_source)
+        if stored and (is_source or not self._scenario or not stored.has_scenarios):
+            return stored.relation
+        query = f"from ({self.resolved(self._sql(name))}\n)"
+        if self._scenario:
+            query += f" where scenario = {literal(self._scenario)}"
+        if self._areas and name == "accounts":
+            query += f" and area in ({', '.join(map(literal, self._areas))})"
+        self._own.sql(f"create temporary table {table} as {query}")
+        return table
+
+    def relation(self, name: str) -> str:
+        """A model's name in a query of `select`."""
+        if name not in self._made:
+            self._made[name] = self._make(name)
+        return self._made[name]
+
+    def select(self, query: str, *parameters: Any) -> pl.DataFrame:
+        return self._own.sql(query, *parameters)
+
+    def frame(self, model: str) -> pl.DataFrame:
+        return self.select(f"from {self.relation(model)}")
+
+    def is_open(self) -> bool:
+        try:
+            return bool(self._results.connection.execute("select 1").fetchall())
+        except duckdb.ConnectionException:
+            return False

@@ -1,0 +1,185 @@
+"""Project changes to a database's central scenario, through the functions that the dbt models call."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import polars as pl
+
+from cohorte.base.axes import CENTRAL
+from cohorte.base.errors import CohorteError, InputError
+from cohorte.base.file_rows import FileRow
+from cohorte.base.frames import birthplaces_in
+from cohorte.editions.area_rows import is_for_an_area, make_area_rows, with_their_scenarios
+from cohorte.editions.combining import for_emigration_by, make_rows
+from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.editions.settings import Settings
+from cohorte.reading.areas import Area, Areas
+from cohorte.reading.numbers import exact
+from cohorte.results.model_sql import Models
+from cohorte.results.stored import open_stored
+from cohorte.results.tables import Tables
+from cohorte.stages.area_layout import AreaTables
+from cohorte.stages.areas import EMPTY, AreaProjection, area_tables
+from cohorte.stages.national_models import regional_tables
+from cohorte.stages.projection import national_accounts, regional_accounts
+from cohorte.stages.small_areas import small_area_accounts
+
+NAME = "what_if"
+
+
+@dataclass(frozen=True)
+class Change:
+    """A row of scenarios.csv: `change` is `target`, `shift`, `factor`, `series`, `fade` and so on.
+
+    `year` is one year, a span such as "2030-2040", or None for every year. `area` is a code or a name.
+    """
+
+    hypothesis: str
+    change: str
+    value: float
+    year: int | str | None = None
+    sex: str | None = None
+    birthplace: str | None = None
+    towards: str | None = None
+    area: str | None = None
+
+
+class Rows(NamedTuple):
+    national: tuple[Row, ...]
+    of_areas: list[Row]
+
+
+class Projection(NamedTuple):
+    models: Models
+    paths: pl.DataFrame  # The nation's, from the scenario's start.
+    has_area_rows: bool
+
+
+def _records(changes: Sequence[Change]) -> list[FileRow]:
+    for number, change in enumerate(changes, 1):
+        if not math.isfinite(float(change.value)):
+            raise InputError(f"change {number}: {change.value} is not a number. Give one.")
+    return [
+        FileRow(
+            f"change {number}",
+            {name: "" if value is None else str(value) for name, value in asdict(change).items()}
+            | {"scenario": NAME, "value": exact(float(change.value))},
+        )
+        for number, change in enumerate(changes, 1)
+    ]
+
+
+class Projector:
+    """It keeps the last national and regional projections, which a change to an area leaves as they are."""
+
+    def __init__(self, results: Tables) -> None:
+        self.results, self.stored = results, open_stored(results)
+        self.table, self.models = self.stored.table, self.stored.models()
+        self.settings = Settings.from_frame(self.models.settings)
+        self.root = self.table("areas").filter("is_nation")["area"].item()
+        large, self._small_areas = (
+            [Area(*row) for row in rows.select("area", "name", "level", "parent").rows()]
+            for rows in (
+                self.table("areas"),
+                self.table("small_areas").filter(pl.col("area") == pl.col("member")),
+            )
+        )
+        self._areas = Areas(large)
+        self._nation, self._regions = lru_cache(1)(self._project_nation), lru_cache(1)(self._project_regions)
+
+    def code_of(self, area: str | None) -> str:
+        """From a code or a name. None is the nation."""
+        place = self._areas.resolve(area or self.root)
+        return place.area if place and place.area else str(area)
+
+    def members_of(self, area: str) -> list[str]:
+        """The area and all those inside it."""
+        if members := self.table("area_members").filter(area=area)["member"].to_list():
+            return members
+        raise CohorteError(
+            f"Unknown area {area!r}. Give the code of the nation, a region or an area between them."
+        )
+
+    def rows(self, changes: Sequence[Change]) -> Rows:
+        if not changes:
+            raise CohorteError("A what-if needs at least one Change.")
+        records, base_year = _records(changes), self.settings.integer("base_year")
+        own = [record for record in records if is_for_an_area(record, self._areas)]
+        has_households = "households" in self.table("derived_rates")["quantity"]
+        of_areas = make_area_rows(own, True, self._areas, self._small_areas, self.settings, has_households)
+        birthplaces = birthplaces_in(self.models.hypothesis_paths["birthplace"].unique())
+        others = [record for record in records if record not in own]
+        national = make_rows([], others, base_year, birthplaces, is_scenario=True)
+        national = for_emigration_by(national, self.settings.text("emigration_by"))
+        return Rows(tuple(with_their_scenarios(national, of_areas, base_year)), of_areas)
+
+    def _project_nation(self, rows: tuple[Row, ...]) -> dict[str, pl.DataFrame]:
+        """The national models' tables, by their names."""
+        others = self.table("hypotheses").filter(pl.col("scenario") != NAME)
+        others = others if any(row.towards for row in rows) else others.filter(scenario=CENTRAL)
+        paths = self.stored.paths_for(pl.concat([others, rows_frame(rows)])).filter(scenario=NAME)
+        if (start := paths["start_year"][0]) not in self.models.base_population["year"]:
+            raise CohorteError(
+                f"The database has no population for {start}. Build it with observed_until set."
+            )
+        national = self.stored.national_tables(paths)
+        return {
+            "hypothesis_paths": paths,
+            "national_fertility": national.fertility_rates,
+            "national_life_tables": national.life_tables,
+            "national_accounts": national_accounts(national),
+        }
+
+    def _project_regions(self, rows: tuple[Row, ...]) -> AreaTables:
+        own = dict(self._nation(rows))
+
+        def table(name: str) -> pl.DataFrame:
+            return own[name] if name in own else self.table(name)
+
+        own["regional_accounts"] = regional_accounts(regional_tables(table), own["national_accounts"], [NAME])
+        return area_tables(table)
+
+    def project(self, rows: Rows, regions: bool, area: str | None = None) -> Projection:
+        """With an `area`, the models are right for it alone, and quicker."""
+        key = tuple(replace(row, source="") if row.kind == "start" else row for row in rows.national)
+        frames = dict(self._nation(key))
+        start = frames["hypothesis_paths"]["start_year"][0]
+        area_rows = pl.concat(
+            [self.table("area_hypotheses").filter(scenario=CENTRAL), rows_frame(rows.of_areas)]
+        )
+        has_area_rows = len(area_rows) > 0 and start == self.settings.integer("base_year")
+        frames["scenario_starts"] = pl.DataFrame(
+            {
+                "scenario": NAME,
+                "start_year": pl.Series([start], dtype=pl.Int32),
+                "is_regional": regions or has_area_rows,
+                "has_area_rows": has_area_rows,
+            }
+        )
+        frames["regional_accounts"] = (
+            self._regions(key).regions if regions and not has_area_rows else EMPTY["constrained_accounts"]
+        )
+        tables: dict[str, Callable[[], pl.DataFrame]] = {
+            name: frame.clone for name, frame in (frames | EMPTY).items()
+        }
+        if has_area_rows:
+            central = self.table("area_paths").filter(scenario=CENTRAL)
+            solved = AreaProjection(NAME, self._regions(key)._replace(rows=area_rows), central)
+            tables |= {name: getattr(solved, name) for name in EMPTY}
+        no_small_areas = EMPTY["constrained_small_areas"].clone
+        tables["small_area_accounts"] = no_small_areas
+        if area:
+            tables["constrained_small_areas"] = no_small_areas
+        elif regions and self._small_areas and not has_area_rows:
+            small = self._regions(key).small
+            tables["small_area_accounts"] = lambda: small_area_accounts(
+                small._replace(
+                    parent_accounts=models.frame("parent_accounts"), parent_moves=models.frame("parent_moves")
+                )
+            )
+        areas = [self.root, *self.members_of(area)] if area else None
+        models = self.stored.sql_models(tables, NAME, areas)
+        return Projection(models, frames["hypothesis_paths"].filter(pl.col("year") >= start), has_area_rows)
