@@ -50,7 +50,7 @@ class Models:
 
     `tables` stand in for the models of their names, or for a source as `inputs.NAME`. With a `scenario`, the
     models that have that column are made again for it alone, and the others are read from the database.
-    `areas` limits the accounts, and so the work. `sql` gives a model's query.
+    `sql` gives a model's query.
     """
 
     def __init__(
@@ -59,18 +59,32 @@ class Models:
         tables: Frames,
         sql: Callable[[str], str],
         scenario: str | None = None,
-        areas: list[str] | None = None,
     ) -> None:
         self._results, self._tables, self._sql = results, tables, sql
-        self._scenario, self._areas = scenario, areas
+        self._scenario = scenario
+        self._areas: list[str] = []
         self._own = Tables(results.connection.cursor())
         self._made: dict[str, str] = {}
 
-    def resolved(self, query: str) -> str:
-        """A model's query, over the tables that stand for its refs and sources here."""
+    def for_areas(self, areas: list[str]) -> "Models":
+        """The same with these areas' accounts alone, which is quicker."""
+        limited = Models(self._results, self._tables, self._sql, self._scenario)
+        limited._areas = areas
+        return limited
+
+    def _resolved(self, query: str) -> str:
         return RELATION.sub(
             lambda found: self.relation(f"{SOURCE}.{found[2]}" if found[1] == SOURCE else found[2]), query
         )
+
+    def query(self, model: str) -> str:
+        """A model's query for this scenario and these areas, whose refs are then made."""
+        query = f"from ({self._resolved(self._sql(model))}\n)"
+        if self._scenario:
+            query += f" where scenario = {literal(self._scenario)}"
+        if self._areas and model == "accounts":
+            query += f" and area in ({', '.join(map(literal, self._areas))})"
+        return query
 
     def _make(self, name: str) -> str:
         table = identifier(f"own {name}")
@@ -81,12 +95,7 @@ class Models:
         stored = self._results.locate(name.removeprefix(f"{SOURCE}."), is_source)
         if stored and (is_source or not self._scenario or not stored.has_scenarios):
             return stored.relation
-        query = f"from ({self.resolved(self._sql(name))}\n)"
-        if self._scenario:
-            query += f" where scenario = {literal(self._scenario)}"
-        if self._areas and name == "accounts":
-            query += f" and area in ({', '.join(map(literal, self._areas))})"
-        self._own.sql(f"create temporary table {table} as {query}")
+        self._own.sql(f"create temporary table {table} as {self.query(name)}")
         return table
 
     def relation(self, name: str) -> str:

@@ -180,6 +180,7 @@ class Projector:
                     parent_accounts=models.frame("parent_accounts"), parent_moves=models.frame("parent_moves")
                 )
             )
-        areas = [self.root, *self.members_of(area)] if area else None
-        models = self.stored.sql_models(tables, NAME, areas)
+        models = self.stored.sql_models(tables, NAME)
+        if area:
+            models = models.for_areas([self.root, *self.members_of(area)])
         return Projection(models, frames["hypothesis_paths"].filter(pl.col("year") >= start), has_area_rows)

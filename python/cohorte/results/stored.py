@@ -53,13 +53,11 @@ class Stored:
         """The query that built the model, so that a project's own changes to it hold in a what-if too."""
         return self._queries.get(model) or built_in_sql(model)
 
-    def sql_models(
-        self, tables: Frames, scenario: str | None = None, areas: list[str] | None = None
-    ) -> Models:
+    def sql_models(self, tables: Frames, scenario: str | None = None) -> Models:
         migrated = {
             f"inputs.{name}" if name in SOURCES else name: each for name, each in self.migrations.items()
         }
-        return Models(self.results, {**migrated, **tables}, self.sql, scenario, areas)
+        return Models(self.results, {**migrated, **tables}, self.sql, scenario)
 
     def offers(self, mart: str) -> bool:
         return mart in self.results.marts
@@ -100,7 +98,7 @@ class SecondFormat(Stored):
 
     def _national_derived_rates(self) -> pl.DataFrame:
         models = self.sql_models({})
-        return models.select(models.resolved(self.sql("national_derived_rates")))
+        return models.select(models.query("national_derived_rates"))
 
 
 def _todays_rows(rows: pl.DataFrame) -> pl.DataFrame:

@@ -71,18 +71,23 @@ def what_if(projector: Projector, changes: Sequence[Change], regions: bool) -> W
     for message in warnings["message"]:
         logging.getLogger("cohorte").warning("%s", message)
 
-    def mart(name: str, **equal: Any) -> pl.DataFrame:
-        return models.select(*rows_where(models.relation(name), equal))
+    def mart(name: str, source: Models = models, order: str = "all") -> pl.DataFrame:
+        return source.select(f"{source.query(name)} order by {order}")
 
-    areas = projector.table("areas").filter(pl.col("is_nation") | pl.col("is_region") | has_area_rows)
-    of_areas = {}
+    of_areas, shown = {}, models
     if has_area_rows:
         of_areas["area_hypotheses"] = mart("area_hypotheses")
         if leaves := projector.table("small_areas")["member"].to_list():
-            of_areas["small_area_population"] = mart("small_area_population", area=leaves)
-    population, components = (
-        mart(name, area=areas["area"].to_list()) for name in ("population", "components")
-    )
+            of_areas["small_area_population"] = mart("small_area_population").filter(
+                pl.col("area").is_in(leaves)
+            )
+    elif regions:
+        shown = models.for_areas(
+            projector.table("areas").filter(pl.col("is_nation") | pl.col("is_region"))["area"].to_list()
+        )
+    cell = "year, area, sex, birthplace"
+    population = mart("population", shown, f"{cell}, age")
+    components = mart("components", shown, f"{cell}, birth_year desc")
     answer = WhatIf(mart("hypotheses"), population, components, warnings=warnings, **of_areas)
     vars(answer).update(_models=models, marts=tuple(name for name in MARTS if projector.stored.offers(name)))
     return answer

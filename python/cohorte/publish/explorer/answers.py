@@ -14,7 +14,7 @@ from cohorte.base.frames import labels
 from cohorte.base.numbers import as_read
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, NET
 from cohorte.publish.explorer.requests import Backwards, Move, Question, Side
-from cohorte.publish.explorer.views import area_view, region_sizes
+from cohorte.publish.explorer.views import area_view, region_sizes, totals
 from cohorte.publish.export import write_csv
 from cohorte.results.database import Results
 from cohorte.results.model_sql import Models
@@ -118,6 +118,8 @@ class Answers:
 
         for side in question.sides:
             self.projector.members_of(side.area)
+        if question.totals_only:
+            return {"sides": [totals(*source(side), side.area) for side in question.sides]}
         answer: dict[str, Any] = {
             "sides": [
                 area_view(*source(side), side.area, self.quantities)

@@ -69,8 +69,8 @@ function show(id, rows, spec) {
   return draw(node, spec).then(() => (node.style.minHeight = ""));
 }
 
-function showLines(id, values, unit) {
-  const rows = answer.sides.flatMap((side, at) => side.years.map((year, i) => ({ name: sideNames()[at], year, value: values(side)[i] })));
+function showLines(id, values, unit, shown = answer.sides) {
+  const rows = shown.flatMap((side, at) => side.years.map((year, i) => ({ name: sideNames()[at], year, value: values(side)[i] })));
   return show(id, rows, lineChart(rows, [], { unit }));
 }
 
@@ -113,10 +113,12 @@ function update() {
   history.replaceState(null, "", `#${encodeURIComponent(JSON.stringify(state))}`);
   document.body.dataset.ready = "";
   const number = ++asked;
+  let totals;
   const steps = [
-    async () => (answer = await ask("compare", { sides: sides(), levels_in: reachedBy() ?? DATA.base_year })),
-    () => showLines("population", (side) => side.population, text("persons")),
+    async () => (totals = await ask("compare", { sides: sides(), totals_only: true })),
+    () => showLines("population", (side) => side.population, text("persons"), totals.sides),
     () => document.dispatchEvent(new Event("drawn")),
+    async () => (answer = await ask("compare", { sides: sides(), levels_in: reachedBy() ?? DATA.base_year })),
     showLevels,
     () => showLines("old_age_dependency", (side) => side.old_age_dependency, "%"),
     showYear,

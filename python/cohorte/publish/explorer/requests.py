@@ -37,6 +37,7 @@ class Question(_Strict):
     moves: Annotated[list[Move], Field(max_length=30)]
     sides: Annotated[list[Side], Field(max_length=2)] = []
     with_map: bool = False
+    totals_only: bool = False  # The first chart's figures, which are quicker.
     levels_in: Year | None = None  # Asks for the first side's levels in that year.
 
 
