@@ -12,6 +12,8 @@ from cohorte.building.project_copies import files_of
 from cohorte.results.database import DEFAULT_DATABASE
 
 OURS = {"COHORTE_OPTIONS": "", "COHORTE_DB": DEFAULT_DATABASE, "PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8"}
+# dbt and DuckDB already use every core, and idle BLAS threads would spin on them.
+DEFAULTS = {"OPENBLAS_NUM_THREADS": "1"}
 CODE = (".yml", ".yaml", ".sql", ".py")
 
 
@@ -29,4 +31,4 @@ def dbt_environment(project: Path) -> dict[str, str]:
     unwanted = {name for name in os.environ if name.startswith("DBT_")}
     if unwanted:
         unwanted -= _named_in(project)
-    return {name: value for name, value in os.environ.items() if name not in unwanted} | OURS
+    return DEFAULTS | {name: value for name, value in os.environ.items() if name not in unwanted} | OURS

@@ -18,8 +18,11 @@ from cohorte.building.dbt_environment import dbt_environment
 from cohorte.building.failed_checks import explain
 from cohorte.building.kept_parse import kept_parse
 
-# dbt makes millions of objects that stay, and the collector would keep going through them.
-LAUNCH = "import gc; gc.set_threshold(200_000); from dbt.cli.main import cli; cli()"
+# dbt makes millions of objects that stay. The collector would keep going through them, and again at the exit.
+LAUNCH = (
+    "import atexit, gc; gc.set_threshold(200_000); atexit.register(gc.freeze); "
+    "from dbt.cli.main import cli; cli()"
+)
 # The editions' seeds are read from their files, and the unit tests know no inputs.
 RESULTS_ALONE = ["--select", "+cohorte.marts", "--exclude", "source:backtest+", "resource_type:unit_test"]
 INTERCENSAL_ALONE = ["--select", "+cohorte.marts.intercensal", "--indirect-selection", "cautious"]

@@ -146,6 +146,7 @@ def yearly_assumptions(
         for number in trajectories
         if has_chance
     ]
+    by_year = np.stack(normals, axis=1) if normals else None
     for year, values in enumerate(zip(*setup.central, strict=True)):
         central, accounts = (
             NationalAssumptions(*values),
@@ -161,9 +162,7 @@ def yearly_assumptions(
         )
         assumptions = _with_net(assumptions, own[NET_RATE][year, :, 0], accounts, setup.schedule)
         yield (
-            _by_chance(assumptions, accounts, setup.scale * np.stack([each[year] for each in normals]))
-            if normals
-            else assumptions
+            assumptions if by_year is None else _by_chance(assumptions, accounts, setup.scale * by_year[year])
         )
 
 
