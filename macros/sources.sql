@@ -13,15 +13,19 @@
             {% endfor %}
         {% endfor %}
         {% for name in wanted | sort(reverse=true) if not (is_partial and adapter.check_schema_exists(target.database, name)) %}
-            select
-                write_sources(
-                    {{ text_literal(name) }},
-                    {{ text_literal(tojson(options)) }},
-                    {{ text_literal(invocation_args_dict.project_dir) }}
-                )
-            ;
+            {% if "cohorte.study.plugin" not in target.get("plugins") | string %}
+                {{ refuse("Your dbt profile lacks cohorte's reader. Add this to its output: plugins: [{module: cohorte.study.plugin}]") }}
+            {% endif %}
+            {% set arguments = [text_literal(name), text_literal(tojson(options)), text_literal(invocation_args_dict.project_dir)] %}
+            {% set fault = run_query("select write_sources(" ~ arguments | join(", ") ~ ")")[0][0] %}
+            {{ refuse(fault) if fault }}
         {% endfor %}
     {% endif %}
+{% endmacro %}
+
+{# Stop the whole run. `cohorte build` shows the text between the marks alone. #}
+{% macro refuse(message) %}
+    {{ exceptions.raise_compiler_error("\n-- cohorte --\n" ~ message ~ "\n-------------") }}
 {% endmacro %}
 
 {#

@@ -1,5 +1,10 @@
 # The seeds that people edit are loaded as text: cohorte parses them itself, to name the row that is wrong.
 seeds:
+  - name: area_tiles
+    description: One row per region of a tile map, with its place from the top left.
+    config:
+      column_types:
+        area: text
   - name: edition_comparisons
     description: Published totals of other projections that an edition is compared with.
     config:

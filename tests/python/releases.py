@@ -13,6 +13,7 @@ BUILDS = {f"release_{version.replace('.', '_')}": version for version in COMMITS
 # From 0.2.0 on, the central scenario may have rows for an area.
 AREA_ROWS = "hypothesis,area,year,kind,value\npopulation,north,2025,shift,500\n"
 OWN_MODEL = "select year, sum(population) as people from {{ ref('population') }} group by year\n"
+OWN_STAGING = "select count(*) as areas from {{ ref('stg_areas') }}\n"
 OWN_ROWS = {
     "editions": "ours,An edition of the user's own.\n",
     "edition_settings": "ours,horizon_years,,12,\nours,regional_horizon_years,,4,\n"
@@ -42,6 +43,10 @@ def study_of_release(version, folder):
     main = "from cohorte.cli import main; main()"
     python(folder, main, "init", "project", "--dbt").check_returncode()
     (folder / "project/models/our_totals.sql").write_text(OWN_MODEL)
+    (folder / "project/models/our_areas.sql").write_text(OWN_STAGING)
+    for file in ("profiles.yml", "dbt_project.yml"):
+        with (folder / "project" / file).open("a") as edited:
+            edited.write("# Ours.\n")
     for name, rows in OWN_ROWS.items():
         with (folder / f"project/seeds/editions/{name}.csv").open("a") as seed:
             seed.write(rows)

@@ -9,6 +9,10 @@ from polars.testing import assert_frame_equal
 import countries
 from cohorte import Change, open_results
 from cohorte.base.errors import InputError
+from cohorte.results.database import new_connection
+from cohorte.results.model_sql import Models, built_in_sql
+from cohorte.results.tables import Tables
+from cohorte.stages.derived_rates import derived_rates
 from support import ROOT, study, write
 from validation.derived import compare_derived
 
@@ -149,8 +153,16 @@ def test_derived_is_rate_times_people_and_its_change_has_three_causes(plan):
     )
 
 
+def rates_of(found):
+    """Through the model of the trends, with no build."""
+    sources = {"settings": found.settings.frame(), "stated_rates": found.stated_rates}
+    frames = {f"inputs.{name}": frame.clone for name, frame in sources.items()}
+    trends = Models(Tables(new_connection()), frames, built_in_sql).frame("derived_trends")
+    return derived_rates(*sources.values(), found.derived_totals, trends)
+
+
 def rate_at_30(folder, text, year, **settings):
-    rates = study(write(folder, **countries.toy_tables(), derived_x=text), **settings).derived_rates
+    rates = rates_of(study(write(folder, **countries.toy_tables(), derived_x=text), **settings))
     return rates.filter(is_observed=False, year=year, area="A", sex="male")["rates"].item()[30]
 
 
@@ -203,7 +215,7 @@ def test_a_wider_count_keeps_what_the_narrower_leave(tmp_path):
             derived_x="year,area,age,value\n2020,,20-64,10000\n2020,B,20-64,1000\n",
         )
     )
-    rates = found.derived_rates.filter("is_observed").sort("area", "sex")["rates"].to_list()
+    rates = rates_of(found).filter("is_observed").sort("area", "sex")["rates"].to_list()
     assert (
         found.register.cube("population", 2020).sum(axis=2).reshape(6, -1) * rates
     ).sum() == pytest.approx(10_000)

@@ -1,10 +1,15 @@
-"""What `dbt docs` shows."""
+"""What `dbt docs` shows, and the contracts of the sources and the marts."""
 
 import re
 
+import duckdb
+import pytest
 import yaml
 
-from support import ROOT
+from cohorte.base.errors import CohorteError
+from cohorte.building.dbt_runner import run_dbt
+from cohorte.building.project_copies import copy_project
+from support import CASES, ROOT
 
 
 def test_every_model_states_its_grain_and_its_section_of_the_manual():
@@ -19,3 +24,74 @@ def test_every_model_states_its_grain_and_its_section_of_the_manual():
         ).groups()
         assert not section or f"## {section}" in (ROOT / "docs" / page).read_text(), name
         assert (ROOT / "docs" / page).exists(), name
+
+
+def columns(results, schema, table):
+    return results.sql(
+        "select column_name, lower(data_type) from duckdb_columns() "
+        "where schema_name = ? and table_name = ? order by column_index",
+        schema,
+        table,
+    ).rows()
+
+
+def agreed(table):
+    return [(column["name"], column["data_type"]) for column in table["columns"]]
+
+
+@pytest.mark.parametrize("build", ["sample", "toy", "short_history"])
+def test_the_sources_and_the_marts_have_the_columns_of_their_contracts(results):
+    for source in yaml.safe_load((ROOT / "models/staging/sources.yml").read_text())["sources"][:2]:
+        written = results.sql("select table_name from duckdb_tables() where schema_name = ?", source["name"])
+        assert set(written["table_name"]) == {table["name"] for table in source["tables"]}
+        for table in source["tables"]:
+            assert sorted(columns(results, source["name"], table["name"])) == sorted(agreed(table)), table[
+                "name"
+            ]
+    for path in (ROOT / "models/marts").rglob("*.yml"):
+        for mart in yaml.safe_load(path.read_text())["models"] * (path.parent.name != "backtest"):
+            assert columns(results, "marts", mart["name"]) == agreed(mart)
+
+
+@pytest.fixture
+def project(tmp_path):
+    copy_project(tmp_path / "project")
+    return tmp_path / "project"
+
+
+def build_areas(project):
+    run_dbt(
+        project,
+        project.parent,
+        {"inputs": str(CASES / "dash_is_zero")},
+        ["--select", "areas", "--indirect-selection", "empty"],
+        False,
+    )
+
+
+def test_a_mart_that_breaks_its_contract_stops_the_build(project):
+    (project / "models/marts/projection/areas.sql").write_text(
+        "select 1 as area, '' as name, '' as level, '' as parent"
+    )
+    with pytest.raises(
+        CohorteError, match=r"has the columns \[area INTEGER\] where its contract has \[area VARCHAR\]"
+    ):
+        build_areas(project)
+
+
+def test_a_marts_hooks_run(project):
+    mart = project / "models/marts/projection/areas.sql"
+    mart.write_text(
+        "{{ config(post_hook='create table main.copied as from {{ this }}') }}" + mart.read_text()
+    )
+    build_areas(project)
+    with duckdb.connect(project.parent / "cohorte.duckdb") as connection:
+        assert len(connection.sql("from main.copied").fetchall()) == 1
+
+
+def test_a_profile_without_the_plugin_is_told_what_to_add(project):
+    profiles = yaml.safe_load((project / "profiles.yml").read_text())
+    del profiles["cohorte"]["outputs"]["local"]["plugins"]
+    (project / "profiles.yml").write_text(yaml.safe_dump(profiles))
+    with pytest.raises(CohorteError, match=r"^Your dbt profile .* \[{module: cohorte.study.plugin}\]$"):
+        build_areas(project)

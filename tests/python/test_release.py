@@ -139,9 +139,11 @@ def test_a_level_is_held_on_its_database(release):
     assert flows.row(0) == pytest.approx((9000, 8500), abs=0.01)
 
 
-def test_its_study_edition_and_model_build_over_its_database(release, rebuilt):
+def test_its_study_edition_and_model_build_over_its_database(release, rebuilt, sample):
     assert rebuilt.sql("from main.notes").item() == "mine"
-    assert rebuilt.sql("from duckdb_tables() where table_name = 'horizon_life_tables'").is_empty()
+    steps = "select table_schema, table_name from information_schema.tables where table_schema <> 'main'"
+    assert set(rebuilt.sql(steps).rows()) <= set(sample.sql(steps).rows())
+    assert rebuilt.sql("from main.our_areas").item() == len(release.mart("areas"))
     assert rebuilt.about("edition") == "ours"
     assert rebuilt.mart("hypotheses", scenario="central", hypothesis="tfr", year=2030)["value"].item() == 1.7
     assert rebuilt.sql("select max(year) from main.our_totals").item() == 2034

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 from distributed import Client, LocalCluster
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 from cohorte.base.errors import InputError
 from cohorte.engine import Accounts, project_regions
@@ -19,27 +19,26 @@ from cohorte.engine.trajectories import regional_assumptions_of, yearly_assumpti
 from cohorte.stages import execution
 from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.national_models import NationalModels
-from cohorte.stages.quantiles import quantile_frame
 from cohorte.stages.uncertainty import UncertaintyTables, make_setup
 
 HISTORY, AHEAD = 30, 10
 
 
 def tables(results, **settings):
-    models, given = (
+    models, others = (
         NationalModels.read(results.stored),
         UncertaintyTables(*map(results.stored, UncertaintyTables._fields)),
     )
     value = (
         pl.col("setting").replace_strict(settings, default=pl.col("value")) if settings else pl.col("value")
     )
-    return replace(models, settings=models.settings.with_columns(value=value)), given
+    return replace(models, settings=models.settings.with_columns(value=value)), others
 
 
-def quantiles(results, chunks, cluster="", **settings):
-    models, given = tables(results, **settings)
-    setup = make_setup(models, given, with_regions=True)
-    return quantile_frame(run_chunks(chunks, setup, cluster), setup, models, given.area_members)
+def trajectories(results, chunks, cluster="", **settings):
+    models, others = tables(results, **settings)
+    setup = make_setup(models, others, with_regions=True)
+    return quantile_frame(run_chunks(chunks, setup, cluster), setup, models, others.area_members)
 
 
 def tfr(random):
@@ -93,14 +92,10 @@ def test_correlations_are_recovered_and_drawn():
 
 
 def test_with_no_variance_every_trajectory_is_the_central_scenario(toy):
-    found = quantiles(toy, make_chunks(5, 2), uncertainty_scale="0").filter(
-        pl.col("measure").is_in(["population", "tfr", "births", "deaths", "old_age_dependency"])
+    found = indicator_intervals(toy, trajectories(toy, make_chunks(5, 2), uncertainty_scale="0")).filter(
+        pl.col("indicator").is_in(["population", "tfr", "births", "deaths", "old_age_dependency"])
     )
-    both = found.join(
-        toy.mart("indicators", scenario="central"),
-        left_on=["year", "area", "sex", "measure"],
-        right_on=["year", "area", "sex", "indicator"],
-    )
+    both = found.join(toy.mart("indicators", scenario="central"), on=["year", "area", "sex", "indicator"])
     assert len(both) == len(found)
     assert set(both["area"]) == {"X", "A", "B", "C"}
     assert_allclose(both["value"], both["value_right"], rtol=2e-6)
@@ -116,7 +111,7 @@ def test_a_trajectory_balances_and_its_regions_sum_to_its_nation(toy):
     setup = make_setup(*tables(toy), with_regions=True)
     results = run_chunks(make_chunks(4, 4), setup)[0]
     assert_allclose(results.regions.people.sum(axis=2), results.nation.people[:, :6, 0], atol=1e-3)
-    births, deaths, net, _ = np.moveaxis(results.nation.events[:, :, 0], -1, 0)
+    births, deaths, net, _ = np.moveaxis(results.nation.events[:, :, 0].sum(axis=2), -1, 0)
     assert_allclose(np.diff(results.nation.people.sum(axis=(2, 3, 4))), births - deaths + net, atol=1e-5)
     years = national_years(
         setup.base,
@@ -174,31 +169,43 @@ def test_each_component_of_a_region_takes_its_own_noise(share_abroad):
 
 def test_net_migration_carries_a_swedish_countys_first_year(sweden):
     """Births and deaths are nearly known a year ahead, and all moves are in net migration."""
-    found = quantiles(sweden, make_chunks(200, 200)).filter(sex="all")
-    low, high = (found.filter(quantile=quantile) for quantile in ("0.1", "0.9"))
+    found = indicator_intervals(sweden, trajectories(sweden, make_chunks(200, 200))).filter(sex="all")
+    low, high = (found.filter(quantile=quantile) for quantile in (0.1, 0.9))
     bands = low.with_columns(value=high["value"] - low["value"])
     shares = (
-        bands.filter(measure="net_migration", year=2001)["value"]
-        / bands.filter(measure="population", year=2002)["value"]
+        bands.filter(indicator="net_migration", year=2001)["value"]
+        / bands.filter(indicator="population", year=2002)["value"]
     )
     assert len(shares) > 21
     assert 0.8 < shares.min() < shares.max() < 1.2
 
 
-def test_the_numbers_do_not_depend_on_the_chunks_and_are_the_marts(toy):
-    whole, cut = (quantiles(toy, make_chunks(40, 6, sizes)) for sizes in ((40, 6), (7, 1)))
-    assert_array_equal(whole["value"], cut["value"])
-    median = whole.filter(year=2025, area="B", sex="all", measure="population", quantile="0.5")[
-        "value"
-    ].item()
-    assert toy.mart("population_intervals", year=2025, area="B", sex="all", age_group="all", quantile=0.5)[
-        "population"
-    ].item() == pytest.approx(median)
+def test_the_numbers_do_not_depend_on_the_chunks_and_are_the_builds(toy):
+    keys = ["trajectory", "year", "area", "sex"]
+    whole, cut = (trajectories(toy, make_chunks(40, 6, sizes)).sort(keys) for sizes in ((40, 6), (7, 1)))
+    assert whole.equals(cut)
+    assert_allclose(whole["people"].to_list(), toy.stored("trajectories").sort(keys)["people"].to_list())
 
 
-def test_a_dask_cluster_gives_the_same_quantiles_even_if_a_worker_is_lost(toy):
+def test_the_intervals_are_numpys_quantiles_of_the_trajectories(toy):
+    rows = toy.stored("trajectories").filter(year=2025, area="B").sort("trajectory", "sex")
+    people = np.reshape(rows["people"].to_list(), (6, 2, -1)).sum(axis=1)
+    first_ages = toy.stored("trajectory_bands").group_by("band").min().sort("band")["age"].to_numpy()
+
+    def aged(first, stop):
+        return people[:, (first <= first_ages) & (first_ages < stop)].sum(axis=1)
+
+    cell, levels = {"year": 2025, "area": "B", "sex": "all"}, [0.025, 0.1, 0.5, 0.9, 0.975]
+    for group, values in (("all", aged(0, 101)), ("15-19", aged(15, 20)), ("100+", aged(100, 101))):
+        found = toy.mart("population_intervals", age_group=group, **cell)["population"]
+        assert_allclose(found, np.quantile(values, levels), atol=1e-6)
+    found = toy.mart("indicator_intervals", indicator="old_age_dependency", **cell)["value"]
+    assert_allclose(found, np.quantile(100 * aged(65, 101) / aged(16, 65), levels), atol=1e-6)
+
+
+def test_a_dask_cluster_gives_the_same_trajectories_even_if_a_worker_is_lost(toy):
     chunks = make_chunks(400, 120, (5, 1))
-    expected = quantiles(toy, chunks)
+    expected = trajectories(toy, chunks)
     with (
         LocalCluster(
             n_workers=0, host="127.0.0.1", dashboard_address=None, processes=False, protocol="tcp"
@@ -220,7 +227,7 @@ def test_a_dask_cluster_gives_the_same_quantiles_even_if_a_worker_is_lost(toy):
         workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
         try:
             client.wait_for_workers(2, timeout=120)
-            assert quantiles(toy, chunks, cluster.scheduler_address).equals(expected)
+            assert trajectories(toy, chunks, cluster.scheduler_address).equals(expected)
             finished, unfinished_at_loss = threading.Event(), []
 
             def lose_a_worker():
@@ -232,7 +239,7 @@ def test_a_dask_cluster_gives_the_same_quantiles_even_if_a_worker_is_lost(toy):
 
             threading.Thread(target=lose_a_worker).start()
             try:
-                assert quantiles(toy, chunks, cluster.scheduler_address).equals(expected)
+                assert trajectories(toy, chunks, cluster.scheduler_address).equals(expected)
             finally:
                 finished.set()
             assert unfinished_at_loss[0] > 0

@@ -8,6 +8,8 @@ import polars as pl
 from cohorte.base.file_rows import FileRow
 
 Seeds = Mapping[str, pl.DataFrame]
+# The seeds of the areas that a folder may name without listing them.
+KNOWN_AREAS, KNOWN_SMALL_AREAS = "spain_areas", "galicia_comarcas"
 
 PROJECT_FILES = (
     "dbt_project.yml",

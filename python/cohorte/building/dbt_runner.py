@@ -28,9 +28,16 @@ RESULTS_ALONE = ["--select", "+cohorte.marts", "--exclude", "source:backtest+", 
 INTERCENSAL_ALONE = ["--select", "+cohorte.marts.intercensal", "--indirect-selection", "cautious"]
 
 
+def _own_message(message: str) -> str | None:
+    """The package's message inside dbt's: from the macro `refuse`, or from a Python model's traceback."""
+    patterns = (r"(?s)-- cohorte --\n(.*)\n *-{13}", r"(?m)^ *cohorte\.[\w.]+Error: ((?s:.*))")
+    found = next(filter(None, (re.search(pattern, message) for pattern in patterns)), None)
+    return "\n".join(line.strip() for line in found[1].strip().splitlines()) if found else None
+
+
 def _short(node: str, message: str) -> str:
-    if own := re.search(r"(?m)^ *cohorte\.[\w.]+Error: ((?s:.*))", message):
-        return "\n".join(line.strip() for line in own[1].strip().splitlines())
+    if own := _own_message(message):
+        return own
     lines = message.strip().splitlines()
     return f"The step {node} failed. " + textwrap.shorten(
         lines[-1] if "Traceback" in message else " ".join(lines), 600
@@ -64,7 +71,7 @@ class _Log:
             elif name == "RunResultError" and data.get("msg") and node.get("node_status") != "skipped":
                 self.failures.append(_short(node.get("node_name", ""), data["msg"]))
             elif name == "MainEncounteredError":
-                self.failures.append(message)
+                self.failures.append(_own_message(message) or message)
             elif message.startswith(("Note: ", "Warning: ")):
                 self.notes.append(message)
 

@@ -16,6 +16,7 @@ import yaml
 from cohorte.base import __version__
 from cohorte.base.errors import CohorteError, some_of
 from cohorte.base.project import BUILT_IN_PROJECT, PROJECT_FILES
+from cohorte.building.former_steps import with_todays_refs
 
 FINGERPRINTS = "cohorte_files.csv"
 # The first release wrote no fingerprints into its copies.
@@ -86,7 +87,30 @@ def _merge_seed(own: Path, current: Path) -> None:
 
 def _merged(ours: dict[str, Any], theirs: dict[str, Any]) -> dict[str, Any]:
     both = [key for key in ours if isinstance(ours[key], dict) and isinstance(theirs.get(key), dict)]
-    return ours | theirs | {key: _merged(ours[key], theirs[key]) for key in both}
+    merged = ours | theirs | {key: _merged(ours[key], theirs[key]) for key in both}
+    for hook in {"on-run-start", "on-run-end"} & ours.keys() & theirs.keys():
+        own = theirs[hook] if isinstance(theirs[hook], list) else [theirs[hook]]
+        merged[hook] = ours[hook] + [each for each in own if each and each not in ours[hook]]
+    return merged
+
+
+def _merge_profiles(own: Path, current: Path) -> None:
+    """The user's stand, and each of their outputs gains the plugin that reads the inputs."""
+    profiles = yaml.safe_load(own.read_bytes())
+    plugins = yaml.safe_load(current.read_bytes())["cohorte"]["outputs"]["local"]["plugins"]
+    for profile in profiles.values():
+        for output in profile.get("outputs", {}).values():
+            output["plugins"] = plugins + [
+                each for each in output.get("plugins") or [] if each not in plugins
+            ]
+    current.write_text(yaml.safe_dump(profiles, sort_keys=False), encoding="utf-8")
+
+
+def _copy_code(source: Path, target: Path) -> None:
+    """With today's names for the models that it reads."""
+    _copy(source, target)
+    if source.suffix in (".sql", ".py", ".yml"):
+        target.write_bytes(with_todays_refs(source.read_bytes().decode("latin-1")).encode("latin-1"))
 
 
 def upgrade_project(old: Path, target: Path) -> None:
@@ -113,11 +137,11 @@ def upgrade_project(old: Path, target: Path) -> None:
             both[-1]["default"] = sum(bool(each.get("default")) for each in both) == 1
             (target / file).write_text(yaml.safe_dump({"selectors": both}, sort_keys=False), encoding="utf-8")
         elif is_ours and file not in original and file.endswith(".yml"):
-            _copy(old / file, (target / file).with_stem(f"own_{Path(file).stem}"))
-        elif file == "profiles.yml" or original.get(file) == (
-            _fingerprint(target / file) if is_ours else None
-        ):
-            _copy(old / file, target / file)
+            _copy_code(old / file, (target / file).with_stem(f"own_{Path(file).stem}"))
+        elif file == "profiles.yml":
+            _merge_profiles(old / file, target / file)
+        elif original.get(file) == (_fingerprint(target / file) if is_ours else None):
+            _copy_code(old / file, target / file)
         else:
             conflicts.append(file)
     if conflicts:

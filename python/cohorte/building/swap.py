@@ -15,14 +15,11 @@ from filelock import FileLock, Timeout
 from cohorte.base.disk import lack_of_room, writing
 from cohorte.base.errors import CohorteError, FileInUseError
 from cohorte.base.files import identity, new_folder, while_in_use
+from cohorte.base.project import read_seeds
 from cohorte.base.shell import quoted
+from cohorte.building.former_steps import RETIRED
 from cohorte.results.database import DEFAULT_DATABASE, OLD_FORMAT
-from cohorte.results.tables import identifier, literal
-
-RETIRED = (
-    *(("staging", name) for name in ("study", "study_definition")),
-    *(("assumptions", name) for name in ("life_expectancy_trends", "horizon_life_tables")),
-)
+from cohorte.results.tables import STEP_SCHEMAS, identifier, literal
 
 
 def _lock(database: Path) -> FileLock:
@@ -115,7 +112,16 @@ def _keep_the_users_objects(old: BinaryIO, new: Path) -> None:
         made = {(schema, name) for schema, name, _ in rebuilt}
         if ("marts", "population") in made:
             # Steps that are no longer built would stand beside the new results with their old numbers.
-            rebuilt += [(schema, name, "BASE TABLE") for schema, name in RETIRED]
+            rebuilt += connection.execute(
+                """
+                select table_schema, table_name, table_type from information_schema.tables
+                where table_catalog = 'kept' and (
+                    table_schema = 'seeds' and table_name in (select unnest($seeds))
+                    or table_schema in (select unnest($schemas)) and table_name in (select unnest($retired))
+                )
+                """,
+                {"seeds": list(read_seeds()), "schemas": [*STEP_SCHEMAS, "intercensal"], "retired": RETIRED},
+            ).fetchall()
         elif ("marts", "checks") in made:
             connection.execute("insert or ignore into marts.checks from kept.marts.checks")
         for schema, name, kind in rebuilt:

@@ -13,6 +13,7 @@ from cohorte.base.errors import CohorteError, WriteError, some_of
 from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.files import checksum, replacing
 from cohorte.base.numbers import readable
+from cohorte.base.project import read_seeds
 from cohorte.reading.catalogue import BUILT_IN, read_catalogue
 from cohorte.reading.download import Patience, RefusedError, download
 from cohorte.reading.folder import own_files_of
@@ -21,8 +22,6 @@ from cohorte.reading.table_spec import IGNORE, USES
 from cohorte.reading.vocabulary import MEASURES
 
 SMALL_AREAS = "galicia"
-# Without this setting, emigrants would be native in proportion to the population.
-NATIVE_EMIGRANTS = "native_share_of_flow,emigration,0.161,From INE's projection of 2026"
 IGE_CREDIT = "Source of the Galician tables: Instituto Galego de Estatística. IGE has not certified cohorte."
 
 
@@ -169,12 +168,16 @@ def _advise(directory: Path, say: Callable[[str], None]) -> None:
         )
     if not any(directory.glob("emigration_ine_69702.*")):
         return
+    # Without this setting, emigrants would be native in proportion to the population.
+    setting = {"setting": "native_share_of_flow", "applies_to": "emigration"}
+    share = read_seeds()["edition_settings"].filter(edition="ine_2026", **setting)["value"].item()
+    row = ",".join([*setting.values(), share, "From INE's projection of 2026"])
     settings = own_files_of(directory).get("settings")
     if settings is None:
         with replacing(directory / "settings.csv") as partial:
-            partial.write_text(f"setting,applies_to,value,note\n{NATIVE_EMIGRANTS}\n", encoding="utf-8")
+            partial.write_text(f"setting,applies_to,value,note\n{row}\n", encoding="utf-8")
     elif b"native_share_of_flow" not in settings.read_bytes():
-        say(f"No table has emigrants by birthplace. Add this to {settings.name}: {NATIVE_EMIGRANTS}")
+        say(f"No table has emigrants by birthplace. Add this to {settings.name}: {row}")
 
 
 def fetch(

@@ -1,4 +1,4 @@
-"""A folder's areas: those of its areas.csv, or else Spain's, or else those that its tables name."""
+"""A folder's areas: those of its areas.csv, or else the built-in list's, or else its tables' own."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from cohorte.reading.own_files import read_own_file
 from cohorte.reading.table import STOCKS
 
 UNNAMED = "The whole area"
-MOSTLY = 0.75  # The share of Spain's provinces that the tables must cover for the folder to be Spain's.
+MOSTLY = 0.75  # The share of the built-in list's regions that the tables must cover for it to apply.
 
 
 def _sizes(folder: Folder) -> Counter[str]:
@@ -34,13 +34,13 @@ def _sizes(folder: Folder) -> Counter[str]:
     return sizes
 
 
-def _from_tables(sizes: Counter[str], root: Area, spain: Areas) -> Areas:
+def _from_tables(sizes: Counter[str], root: Area, built_in: Areas) -> Areas:
     """A flat tree of the tables' areas. A label as large as all the others together is the root.
 
-    Parts of Spain keep their codes, if they are named: bare numbers could be any country's.
+    Areas of the built-in list keep their codes, if they are named: bare numbers could be any country's.
     """
-    places = {label: spain.resolve(label) for label in sizes if not label.isdecimal()}
-    known = {label: spain.by_code[place.area] for label, place in places.items() if place and place.area}
+    places = {label: built_in.resolve(label) for label in sizes if not label.isdecimal()}
+    known = {label: built_in.by_code[place.area] for label, place in places.items() if place and place.area}
     areas = {
         label: known[label] if len(known) == len(sizes) else Area(label, label, "region", None)
         for label in sorted(sizes)
@@ -53,7 +53,7 @@ def _from_tables(sizes: Counter[str], root: Area, spain: Areas) -> Areas:
     )
 
 
-def read_folder(directory: Path, spain: Sequence[FileRow], kept: Sequence[str] = ()) -> Folder:
+def read_folder(directory: Path, built_in: Sequence[FileRow], kept: Sequence[str] = ()) -> Folder:
     """Read every file. Only a missing folder or a broken list of areas raises.
 
     `kept` names dimensions beyond a projection's that the tables keep: `nationality` or `counterpart`.
@@ -64,15 +64,15 @@ def read_folder(directory: Path, spain: Sequence[FileRow], kept: Sequence[str] =
         return read_tables(directory, Folder(areas, own_files, kept))
 
     if "areas" in own_files:
-        return read(make_areas(read_own_file(own_files["areas"], "areas"), spain))
-    folder = read(areas := make_areas(spain))
+        return read(make_areas(read_own_file(own_files["areas"], "areas"), built_in))
+    folder = read(areas := make_areas(built_in))
     covered = {leaf for code in _sizes(folder).keys() - {areas.root} for leaf in areas.leaves_in[code]}
     named, root = Counter[str](), Area(areas.root, UNNAMED, "country", None)
     if len(covered) < MOSTLY * len(areas.leaves) and (covered or folder.problems or folder.warnings):
         named = _sizes(read(Areas([root], takes_any=True)))
         named.pop(root.code, None)
-    is_spanish = sum(areas.knows(label) for label in named) >= MOSTLY * len(areas.leaves)
-    if named and not is_spanish:
+    is_built_in = sum(areas.knows(label) for label in named) >= MOSTLY * len(areas.leaves)
+    if named and not is_built_in:
         folder = read(_from_tables(named, root, areas))
         if len(regions := folder.areas.leaves) > 1:
             message = (

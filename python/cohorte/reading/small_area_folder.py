@@ -13,7 +13,7 @@ from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
 from cohorte.base.numbers import readable
-from cohorte.base.project import Seeds, seed_rows
+from cohorte.base.project import KNOWN_SMALL_AREAS, Seeds, seed_rows
 from cohorte.base.words import fold
 from cohorte.reading.areas import NOWHERE, Area, Areas, Place
 from cohorte.reading.derived_tables import quantity_of
@@ -241,12 +241,12 @@ def assemble(small: list[Area], folder: Folder, seeds: Seeds) -> SmallAreaFolder
 
 
 def read_small_areas(directory: Path, main: Areas, seeds: Seeds) -> SmallAreaFolder:
-    """With no areas.csv, the small areas are Galicia's comarcas."""
+    """With no areas.csv, the small areas are those of the seed."""
     own_files = own_files_of(directory)
     records = (
         read_own_file(own_files["areas"], "areas")
         if "areas" in own_files
-        else seed_rows(seeds, "galicia_comarcas")
+        else seed_rows(seeds, KNOWN_SMALL_AREAS)
     )
     small = small_areas_of(records, main)
     folder = read_tables(

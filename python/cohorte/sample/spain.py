@@ -23,6 +23,7 @@ from cohorte.reading.interpret import generated_table
 from cohorte.register import standard_schedules as schedules
 from cohorte.sample.derived import sample_derived
 
+SAMPLE_EDITION = "ine_2022"
 SAMPLE_WARNING = "Made up from a few published figures to resemble Spain. It is no official statistic."
 AGE = np.array(AGES)
 INFANT_YEARS_LIVED = 0.13

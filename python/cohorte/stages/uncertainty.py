@@ -1,6 +1,6 @@
 """Fit the processes, run the trajectories, and return them as a table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -209,20 +209,26 @@ def _summary_frame(
     )
 
 
-def _chunk_frames(result: ChunkResult, numbers: range, models: NationalModels) -> Iterator[pl.DataFrame]:
+def trajectory_table(
+    chunks: Sequence[Chunk], results: Sequence[ChunkResult], models: NationalModels
+) -> pl.DataFrame:
     paths = models.hypothesis_paths.filter(scenario=CENTRAL, hypothesis=LIFE_EXPECTANCY)
     years = labels(paths, "year")
-    life_expectancy = result.life_expectancy_deviation + to_array(
-        paths, "value", {"year": years, "sex": SEXES}
-    )
+    central = to_array(paths, "value", {"year": years, "sex": SEXES})
     nation, regions = (
         labels(models.base_population.filter(is_nation=flag), "area") for flag in (True, False)
     )
-    tfr = np.where(np.array(SEXES) == "female", result.tfr[..., None, None], np.nan)
-    rates = {"tfr": tfr, LIFE_EXPECTANCY: life_expectancy[:, :, None]}
-    yield _summary_frame(result.nation, numbers, years[0], nation, **rates)
-    if result.regions:
-        yield _summary_frame(result.regions, numbers, years[0], regions)
+    frames = []
+    for chunk, result in zip(chunks, results, strict=True):
+        numbers = range(chunk.trajectories.start + 1, chunk.trajectories.stop + 1)
+        rates = {
+            "tfr": np.where(np.array(SEXES) == "female", result.tfr[..., None, None], np.nan),
+            LIFE_EXPECTANCY: (central + result.life_expectancy_deviation)[:, :, None],
+        }
+        frames.append(_summary_frame(result.nation, numbers, years[0], nation, **rates))
+        if result.regions:
+            frames.append(_summary_frame(result.regions, numbers, years[0], regions))
+    return pl.concat(frames, how="diagonal")
 
 
 def trajectories(models: NationalModels, tables: UncertaintyTables) -> pl.DataFrame:
@@ -242,11 +248,9 @@ def trajectories(models: NationalModels, tables: UncertaintyTables) -> pl.DataFr
             f"{error.problem} in a random trajectory, in {year}. "
             "Lower uncertainty_scale, or set trajectories to 0."
         ) from None
-    runs = {
-        range(chunk.trajectories.start + 1, chunk.trajectories.stop + 1): result
-        for chunk, result in zip(chunks, results, strict=True)
-    }
+    frames = [trajectory_table(chunks, results, models)]
     if tables.scenario_starts.filter(scenario=CENTRAL)["has_area_rows"].item():
-        runs[range(1)] = run_chunk(Chunk(range(1), regional > 0), setup._replace(scale=0))
-    frames = [frame for numbers, result in runs.items() for frame in _chunk_frames(result, numbers, models)]
-    return pl.concat(frames, how="diagonal")
+        first = Chunk(range(1), regional > 0)
+        undisturbed = trajectory_table([first], [run_chunk(first, setup._replace(scale=0))], models)
+        frames.append(undisturbed.with_columns(pl.col("trajectory") - 1))
+    return pl.concat(frames)

@@ -9,7 +9,7 @@ from cohorte.base import __version__
 from cohorte.base.errors import InputError
 from cohorte.base.notes import Note
 from cohorte.base.options import StudyOptions
-from cohorte.base.project import Seeds, seed_rows
+from cohorte.base.project import KNOWN_AREAS, Seeds, seed_rows
 from cohorte.reading.areas import make_areas
 from cohorte.reading.folder import Folder, has_census
 from cohorte.reading.folder_areas import read_folder
@@ -73,12 +73,12 @@ def load_intercensal(options: StudyOptions, seeds: Seeds) -> Intercensal:
         return Intercensal(
             pl.DataFrame(schema=DATES),
             frames[0],
-            make_areas(seed_rows(seeds, "spain_areas")).members().clear(),
+            make_areas(seed_rows(seeds, KNOWN_AREAS)).members().clear(),
             [],
         )
     if options.inputs:
         folder = read_folder(
-            Path(options.inputs).expanduser(), seed_rows(seeds, "spain_areas"), kept=["nationality"]
+            Path(options.inputs).expanduser(), seed_rows(seeds, KNOWN_AREAS), kept=["nationality"]
         )
     else:
         folder = sample_census(seeds)

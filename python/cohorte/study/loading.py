@@ -12,7 +12,7 @@ from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import STORED_FORMAT, Note, WarningRow, year_spans
 from cohorte.base.options import AUTO, StudyOptions
-from cohorte.base.project import Seeds, seed_rows
+from cohorte.base.project import KNOWN_AREAS, Seeds, seed_rows
 from cohorte.editions.area_rows import with_their_scenarios
 from cohorte.editions.combining import PARAMETERS, for_emigration_by
 from cohorte.editions.hypotheses import INTENSITY, Row
@@ -45,7 +45,7 @@ from cohorte.register.register import Reading, Register, make_register
 from cohorte.register.residual import add_residual_migration
 from cohorte.register.small_areas import SmallAreas, complete_small_areas
 from cohorte.sample.comarcas import sample_small_areas
-from cohorte.sample.spain import SAMPLE_WARNING, sample_folder
+from cohorte.sample.spain import SAMPLE_EDITION, SAMPLE_WARNING, sample_folder
 from cohorte.study.stated_rates import stated_rates
 from cohorte.study.stated_rows import area_rows_of, check_together, national_rows, own_rows
 
@@ -274,13 +274,17 @@ def build_notes(edition: FileRow, options: StudyOptions, is_sample: bool) -> lis
 
 
 def load_study(options: StudyOptions, seeds: Seeds) -> Study:
-    """With no inputs, the sample. The edition defaults to ine_2022 for the sample, and else to auto."""
-    edition = options.edition or (AUTO if options.inputs else "ine_2022")
+    """With no inputs, the sample. The edition defaults to the sample's own, and with inputs to auto."""
+    edition = options.edition or (AUTO if options.inputs else SAMPLE_EDITION)
     editions = {record["edition"]: record for record in seed_rows(seeds, "editions")}
     if edition not in editions:
         raise InputError(f"Unknown edition {edition!r}. Choose from {', '.join(editions)}.")
-    spain = seed_rows(seeds, "spain_areas")
-    folder = read_folder(Path(options.inputs).expanduser(), spain) if options.inputs else sample_folder(seeds)
+    known_areas = seed_rows(seeds, KNOWN_AREAS)
+    folder = (
+        read_folder(Path(options.inputs).expanduser(), known_areas)
+        if options.inputs
+        else sample_folder(seeds)
+    )
     settings = _settings(options, edition, folder, seeds)
     if folder.is_unnamed:
         root = folder.areas.by_code[folder.areas.root]

@@ -1,4 +1,4 @@
-"""Shapes for the maps: from GeoJSON or TopoJSON files in longitude and latitude, or Spain's tiles."""
+"""Shapes for the maps: from GeoJSON or TopoJSON files in longitude and latitude, or a seed's tiles."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -10,22 +10,11 @@ import numpy as np
 from cohorte.base.axes import Array
 from cohorte.base.errors import InputError
 from cohorte.base.limits import FILE_BYTES
+from cohorte.base.project import read_seeds
 from cohorte.base.words import fold
 
 RESOLUTION = 1200  # Points along the map's longer side.
 Polygons = list[list[Array]]
-# Spain's provinces by INE code, roughly where they lie.
-SPAIN_TILES = """
-15 27 33 39 48 20 .  .  .  .
-36 32 24 34 01 31 22 25 17 .
-.  49 47 09 26 50 43 08 .  .
-.  37 05 40 42 44 12 .  .  .
-.  10 45 28 19 16 46 .  07 .
-.  06 14 13 02 03 .  .  .  .
-.  21 41 23 18 30 .  .  .  .
-.  .  11 29 04 .  .  .  .  .
-38 35 .  51 52 .  .  .  .  .
-"""
 
 
 def _topology_features(topology: dict) -> Iterator[dict]:
@@ -111,7 +100,7 @@ def _drawn(shapes: dict[str, Polygons]) -> list[dict]:
 
 
 def map_data(areas: Sequence[dict], small_areas: Sequence[dict], paths: Sequence[Path]) -> dict[str, Any]:
-    """`shapes` for the regions, `small_shapes` for the small areas, and `tiles` for Spain's provinces."""
+    """`shapes` for the regions, `small_shapes` for the small areas, and `tiles` if a seed has them."""
     parents = {area["parent"] for area in areas}
     regions = [area for area in areas if area["area"] not in parents and area["parent"]]
     data: dict[str, Any] = {}
@@ -124,11 +113,7 @@ def map_data(areas: Sequence[dict], small_areas: Sequence[dict], paths: Sequence
                 f"{path.name}: no feature has the code or name of an area as its id or a property. Add them."
             )
         data[key] = _drawn(matches[key])
-    rows = [line.split() for line in SPAIN_TILES.strip().splitlines()]
-    tiles = {
-        code: [column, row]
-        for row, line in enumerate(rows)
-        for column, code in enumerate(line)
-        if code != "."
-    }
-    return data | ({"tiles": tiles} if {area["area"] for area in regions} == set(tiles) else {})
+    for _, rows in read_seeds()["area_tiles"].group_by("map"):
+        if set(rows["area"]) == {area["area"] for area in regions}:
+            data["tiles"] = {area: [int(x), int(y)] for area, x, y in rows.select("area", "x", "y").rows()}
+    return data

@@ -1,0 +1,131 @@
+"""A what-if's marts are the build's own SQL, and the engine's formulas agree with it."""
+
+import pickle
+import shutil
+
+import duckdb
+import numpy as np
+import polars as pl
+import pytest
+from numpy.testing import assert_allclose
+from polars.testing import assert_frame_equal
+
+import releases
+from cohorte import Change, open_results
+from cohorte.base.axes import AGES, MOTHER_AGES, SEXES
+from cohorte.base.errors import CohorteError
+from cohorte.base.frames import labels, to_array
+from cohorte.demography.life_table import with_years_lived
+from cohorte.engine.goals import life_expectancies, total_fertility
+from cohorte.results.model_sql import built_in_sql
+from cohorte.results.what_if import MARTS
+from cohorte.stages.mortality import read_life_tables
+from cohorte.stages.projection import groups_of, older_cohort_weight, read_accounts
+
+NIL = Change("tfr", "factor", 1)
+
+
+def assert_same(ours, built, tolerance=2e-5):
+    assert set(ours["scenario"]) <= {"what_if"}
+    keys = [name for name, kind in built.schema.items() if kind != pl.Float64 and name != "scenario"]
+    assert_frame_equal(
+        *(each.drop("scenario").sort(keys) for each in (ours, built)), abs_tol=tolerance, rel_tol=1e-8
+    )
+
+
+@pytest.mark.parametrize("build", ["sample", "toy", "net_toy", "valleys"])
+def test_a_nil_change_equals_every_mart_that_is_offered(results):
+    answer = results.what_if(NIL, regions=True)
+    assert answer.marts == MARTS
+    for name in answer.marts:
+        assert_same(answer.mart(name), results.mart(name, scenario="central"))
+
+
+def test_the_sample_has_rows_in_all_but_one_of_them(sample):
+    assert [name for name in MARTS if sample.mart(name, scenario="central").is_empty()] == ["area_hypotheses"]
+
+
+def test_a_small_areas_plan_equals_its_scenario_in_every_mart(valleys):
+    answer = valleys.what_if(Change("dwellings", "target", 4000, 2030, area="hills"))
+    assert len(answer.mart("area_hypotheses"))
+    for name in answer.marts:
+        assert_same(answer.mart(name), valleys.mart(name, scenario="homes"), 1e-3)
+    assert_same(answer.small_area_population, answer.mart("small_area_population"))
+
+
+def test_without_regions_the_nation_keeps_its_regions_derived_rates(sample):
+    answer = sample.what_if(NIL)
+    totals = (
+        rows.group_by("year", "quantity").agg(pl.sum("value")).sort("year", "quantity")
+        for rows in (answer.mart("derived"), sample.mart("derived", scenario="central", area="ES"))
+    )
+    assert_frame_equal(*totals, rel_tol=1e-7)
+
+
+@pytest.mark.parametrize("build", releases.BUILDS)
+def test_an_earlier_database_gets_todays_sql(results):
+    answer = results.what_if(NIL, regions=True)
+    for name in answer.marts:
+        built, ours = results.mart(name, scenario="central"), answer.mart(name)
+        assert len(ours) or built.is_empty(), name
+        if name in ("population", "components", "births", "deaths", "migration", "derived"):
+            assert_same(ours.select(built.columns), built, 0.01)
+
+
+def test_the_package_renders_the_sql_that_dbt_does(toy):
+    stored, built_in = (toy.projector.project(toy.projector.rows([NIL]), True).models for _ in range(2))
+    built_in._sql = built_in_sql
+    for name in MARTS:
+        assert_same(built_in.frame(name), stored.frame(name))
+
+
+def test_a_projects_own_sql_holds_in_a_what_if(toy, tmp_path):
+    with duckdb.connect(path := shutil.copyfile(toy.path, tmp_path / "own.duckdb")) as connection:
+        connection.execute("update staging.model_sql set query = replace(query, 'age >= 85', 'age >= 0')")
+    with open_results(path) as results:
+        shares = results.what_if(NIL).mart("indicators", indicator="share_85_and_over")["value"]
+    assert set(shares) == {100}
+
+
+def test_the_frames_outlive_the_database_and_the_marts_say_why_they_do_not(toy):
+    with open_results(toy.path) as results:
+        answer = results.what_if(NIL)
+        with pytest.raises(CohorteError, match="no mart 'sensitivity'. Choose from population, "):
+            answer.mart("sensitivity")
+    for each in (answer, pickle.loads(pickle.dumps(answer))):
+        assert len(each.population) == len(toy.mart("population", scenario="central", area="X"))
+        with pytest.raises(CohorteError, match="before the results are closed"):
+            each.mart("indicators")
+
+
+def test_the_engines_life_table_is_the_marts(sample):
+    rows = sample.mart("life_tables", scenario=["observed", "central"], year=[2019, 2030], area=["ES", "42"])
+    axes = {name: labels(rows, name) for name in ("year", "area", "sex")} | {"age": AGES}
+
+    def column(name):
+        return to_array(rows, name, axes)
+
+    table = with_years_lived(column("death_rate"), column("years_lived"))
+    assert_allclose(table.death_probability, column("death_probability"), atol=1e-6)
+    assert_allclose(1e5 * table.survivors()[..., : len(AGES)], column("survivors"), atol=0.01)
+    assert_allclose(table.life_expectancy(), column("life_expectancy")[..., 0], atol=1e-5)
+
+
+@pytest.mark.parametrize("area", ["ES", "CA12", "42"])
+def test_the_engine_measures_an_areas_rates_as_the_marts_do(sample, area):
+    def central(name):
+        return sample.stored(name).filter(scenario="central", year=2030)
+
+    groups = groups_of(sample.stored("base_population"))
+    accounts = read_accounts(central("accounts").filter(area=area), groups)
+    mothers = {"birthplace": groups["birthplace"], "age": MOTHER_AGES}
+    schedule = to_array(central("national_fertility"), "fertility_rate", mothers)
+    ours = np.append(
+        life_expectancies(accounts, read_life_tables(central("national_life_tables"), {"sex": SEXES})),
+        total_fertility(accounts, schedule, older_cohort_weight(sample.stored("settings"))),
+    )
+    rows = sample.mart("indicators", scenario="central", year=2030, area=area)
+    cells = [*(("life_expectancy_at_birth", sex) for sex in (*SEXES, "all")), ("tfr", "all")]
+    assert_allclose(
+        ours, [rows.filter(indicator=name, sex=sex)["value"].item() for name, sex in cells], atol=1e-5
+    )
