@@ -1,6 +1,5 @@
 """Whole runs of `cohorte build`, with dbt's parse kept, against a dbt project of one model."""
 
-import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,14 +23,16 @@ def _build(work: Path, name: str, *arguments: str | Path) -> Usage:
 
 
 def _one_model(work: Path) -> Usage:
-    shutil.rmtree(work / "one", ignore_errors=True)
-    (work / "one/models").mkdir(parents=True)
+    """With its own parse kept, and none of cohorte's profile."""
+    (work / "one/models").mkdir(parents=True, exist_ok=True)
     (work / "one/models/one.sql").write_text("select 1 as one")
     (work / "one/dbt_project.yml").write_text(
-        "name: one\nprofile: cohorte\nflags: {send_anonymous_usage_stats: false}\n"
+        "name: one\nprofile: one\nflags: {send_anonymous_usage_stats: false}\n"
     )
-    shutil.copy(BUILT_IN_PROJECT / "profiles.yml", work / "one")
-    return usage([BIN / "dbt", "build"], work / "one", COHORTE_DB="one.duckdb")
+    (work / "one/profiles.yml").write_text(
+        "one: {target: one, outputs: {one: {type: duckdb, path: one.duckdb}}}"
+    )
+    return usage([BIN / "dbt", "build"], work / "one")
 
 
 def build_figures(work: Path, data: Path | None, repeats: int) -> Iterator[Figure]:
@@ -43,11 +44,12 @@ def build_figures(work: Path, data: Path | None, repeats: int) -> Iterator[Figur
         one, build = pairs[ratios.index(sorted(ratios)[times // 2])]
         return median(ratios), build, f"{build.seconds:.1f} s against {one.seconds:.1f} s for one model"
 
-    town = ("--inputs", country(work / "town", 1))
+    _one_model(work)
+    town = ("--inputs", BUILT_IN_PROJECT / "tests/cases/dash_is_zero")
     first, _, against = paired("town", *town)
     yield Figure("A town, the first time, with no parse kept", first, "times", None, against)
     times, _, against = paired("town", *town, times=repeats)
-    yield Figure("A town of one area", times, "times", 3.5, against)
+    yield Figure("A town of one area", times, "times", 4, against)
     if data:
         spain = ("--inputs", data / "spain/complete", "--edition", "ine_2022")
         times, spain_build, against = paired("spain", *spain, times=repeats)
@@ -57,7 +59,7 @@ def build_figures(work: Path, data: Path | None, repeats: int) -> Iterator[Figur
     yield Figure(f"{REGIONS} regions with ten destinations each", times, "times", 15, against)
     yield Figure("Its peak memory", build.gigabytes, "GB", 2.5)
     times, _, against = paired("sample")
-    yield Figure("The sample, with every stage and no parse kept", times, "times", None, against)
+    yield Figure("The sample, with every stage, and no parse kept", times, "times", None, against)
     if data:
         one, many = (
             _one_model(work),

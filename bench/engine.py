@@ -1,8 +1,10 @@
 """The loops, the trajectories and the what-ifs, on the sample's assumptions."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ import polars as pl
 from bench.measure import Figure, seconds, usage
 from cohorte import Change, Results, open_results
 from cohorte.engine import project_regions
+from cohorte.results.what_if import MARTS
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import groups_of, read_accounts
 from cohorte.stages.uncertainty import UncertaintyTables, make_setup, trajectories
@@ -27,6 +30,30 @@ def _tables(results: Results, regional_trajectories: int = 0) -> tuple[NationalM
     return replace(models, settings=settings), UncertaintyTables(
         *map(results.stored, UncertaintyTables._fields)
     )
+
+
+def _what_if_figures(results: Results) -> Iterator[Figure]:
+    """Each run has another change, since the last projection is kept."""
+    shifts = count(1, 0.01)
+
+    def run(regions: bool, marts: Sequence[str]) -> int:
+        answer = results.what_if(
+            Change("life_expectancy_at_birth", "shift", next(shifts), 2071), regions=regions
+        )
+        return sum(len(answer.mart(name)) for name in marts)
+
+    for regions, name, limit in ((False, "A national what-if", 0.2), (True, "A what-if with provinces", 0.6)):
+        yield Figure(
+            f"{name}, with its population and components", seconds(partial(run, regions, ())), "s", limit
+        )
+        rows = f"{run(regions, MARTS):,} rows"
+        yield Figure(
+            f"The same with all {len(MARTS)} marts",
+            seconds(partial(run, regions, MARTS), 3),
+            "s",
+            limit,
+            rows,
+        )
 
 
 def engine_figures(database: Path) -> Iterator[Figure]:
@@ -61,11 +88,7 @@ def engine_figures(database: Path) -> Iterator[Figure]:
             60,
             f"{national:.2f} s",
         )
-        change = Change("life_expectancy_at_birth", "shift", 2, 2071)
-        yield Figure("National what-if", seconds(lambda: results.what_if(change)), "s", 0.3)
-        yield Figure(
-            "What-if with provinces", seconds(lambda: results.what_if(change, regions=True)), "s", 1.5
-        )
+        yield from _what_if_figures(results)
     alone = usage([sys.executable, "-m", "bench.engine", database], Path.cwd())
     yield Figure("200 provincial trajectories, in a new process", alone.seconds, "s", 20)
     yield Figure("Their peak memory", alone.gigabytes, "GB", 2)

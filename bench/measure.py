@@ -12,9 +12,8 @@ from typing import NamedTuple
 # A process's peak memory starts at its parent's, so a small process in between runs the command and reports.
 LAUNCHER = (
     "import resource, subprocess, sys; status = subprocess.call(sys.argv[1:]);"
-    "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, "
-    "used.ru_maxrss);"
-    "sys.exit(status)"
+    "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+    "print(used.ru_utime + used.ru_stime, used.ru_maxrss); sys.exit(status)"
 )
 
 

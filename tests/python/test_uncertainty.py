@@ -38,7 +38,12 @@ def tables(results, **settings):
 def trajectories(results, chunks, cluster="", **settings):
     models, others = tables(results, **settings)
     setup = make_setup(models, others, with_regions=True)
-    return quantile_frame(run_chunks(chunks, setup, cluster), setup, models, others.area_members)
+    return trajectory_table(chunks, run_chunks(chunks, setup, cluster), models)
+
+
+def indicator_intervals(results, table):
+    models = results.projector.stored.sql_models({"trajectories": table.clone})
+    return models.select(models.query("indicator_intervals")).sort(pl.all())
 
 
 def tfr(random):

@@ -90,7 +90,7 @@ def test_a_projects_own_sql_holds_in_a_what_if(toy, tmp_path):
 def test_the_frames_outlive_the_database_and_the_marts_say_why_they_do_not(toy):
     with open_results(toy.path) as results:
         answer = results.what_if(NIL)
-        with pytest.raises(CohorteError, match="no mart 'sensitivity'. Choose from population, "):
+        with pytest.raises(CohorteError, match=r"no mart 'sensitivity'\. Choose from population, "):
             answer.mart("sensitivity")
     for each in (answer, pickle.loads(pickle.dumps(answer))):
         assert len(each.population) == len(toy.mart("population", scenario="central", area="X"))

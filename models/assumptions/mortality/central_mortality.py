@@ -3,7 +3,7 @@ from cohorte.stages.mortality import MortalityTables, central_mortality
 
 def model(dbt, session):
     dbt.config(materialized="work_table")
-    given = MortalityTables(
+    tables = MortalityTables(
         history=dbt.ref("mortality_history").pl(),
         runs=dbt.ref("projection_years").pl(),
         base=dbt.ref("base_life_tables").pl(),
@@ -11,5 +11,5 @@ def model(dbt, session):
         curves=dbt.ref("mortality_curves").pl(),
     )
     return central_mortality(
-        dbt.source("inputs", "settings").pl(), dbt.source("inputs", "hypotheses").pl(), given
+        dbt.source("inputs", "settings").pl(), dbt.source("inputs", "hypotheses").pl(), tables
     )
