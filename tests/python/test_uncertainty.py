@@ -19,7 +19,7 @@ from cohorte.engine.trajectories import regional_assumptions_of, yearly_assumpti
 from cohorte.stages import execution
 from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.national_models import NationalModels
-from cohorte.stages.uncertainty import UncertaintyTables, make_setup
+from cohorte.stages.uncertainty import UncertaintyTables, make_setup, trajectory_table
 
 HISTORY, AHEAD = 30, 10
 
