@@ -10,7 +10,7 @@ import pytest
 from cohorte.publish.explorer.latest_build import LatestBuild
 from test_explorer import opened, served
 
-DOUBLED = "update projection.accounts set opening = 2 * opening, population_end = 2 * population_end"
+DOUBLED = "update marts.population set population = 2 * population"
 RENAMED = "update marts.areas set name = 'Rebuilt'"
 
 

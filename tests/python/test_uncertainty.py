@@ -134,7 +134,7 @@ def test_a_trajectory_balances_and_its_regions_sum_to_its_nation(toy):
 def test_a_regions_events_add_up_to_its_growth_in_every_trajectory(toy):
     results = run_chunks(make_chunks(4, 4), make_setup(*tables(toy), with_regions=True))[0]
     births, deaths, *migration = np.moveaxis(results.regions.events, -1, 0)
-    growth = np.diff(results.regions.people.sum(axis=(3, 4)), axis=1)
+    growth = np.diff(results.regions.people.sum(axis=4), axis=1)
     assert_allclose(growth, births - deaths + sum(migration), atol=1e-4)
     assert_allclose(results.regions.events.sum(axis=2), results.nation.events[:, :5, 0], atol=1e-2)
     assert len(toy.mart("indicator_intervals", indicator="net_internal_migration", area="B")) == 5 * 5
