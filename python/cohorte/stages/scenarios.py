@@ -113,7 +113,7 @@ class _Paths:
         def meet(goals: dict[Group, NationalGoal]) -> Outcome:
             found = trial.meet({group: late(goal) for group, goal in goals.items()}, some_of(list(sources)))
             paths = {group: np.append(values[group][:skipped], path) for group, path in found.paths.items()}
-            earlier = self._measured(self.made[CENTRAL], goals) if skipped else found.reached
+            earlier = self.measured(self.made[CENTRAL], goals) if skipped else found.reached
             reached = {
                 group: np.nan_to_num(
                     np.append(earlier[group][:skipped], path),
@@ -128,7 +128,7 @@ class _Paths:
     def _parts(self, group: Group, of: dict) -> list:
         return [value for other, value in of.items() if other[0] == group[0]]
 
-    def _measured(self, scenario: Scenario, groups: Iterable[Group]) -> Values:
+    def measured(self, scenario: Scenario, groups: Iterable[Group]) -> Values:
         return self._trial(scenario)({group: self._goal(group) for group in groups}).reached
 
     def _own_knots(self, group: Group) -> frozenset[int]:
@@ -169,7 +169,7 @@ class _Paths:
         if any(row.kind in ("fade", "observed") for row in rows):
             if other := self._towards(scenario, rows, chain):
                 values = (
-                    other.values[group] if group in other.values else self._measured(other, [group])[group]
+                    other.values[group] if group in other.values else self.measured(other, [group])[group]
                 )
                 path = replace(path, values=values)
             found = shocked(path, rows, scenario.start, self.observed[group], share)
@@ -247,7 +247,7 @@ class _Paths:
             now = trial({group: self._goal(group) for group in (*groups, *leaving)}).reached
             if held and held[0] in groups:
                 arriving = {group: path for group, path in before.items() if group[0] == "immigration"}
-                now |= self._measured(replace(scenario, values=scenario.values | arriving), held)
+                now |= self.measured(replace(scenario, values=scenario.values | arriving), held)
             for group in groups:
                 path = self._path_of_result(group, now[group], scenario.name == CENTRAL)
                 change = self._change(scenario, group, path, share_of(now, group), chain)
@@ -320,7 +320,7 @@ class _Paths:
         central.values |= {group: path for group, path in known.items() if group in central.values}
         self._solve(central, {group: path.values for group, path in self.paths.items()}, ())
         if reached and NET_GROUP not in central.reached:
-            central.reached |= self._measured(central, [NET_GROUP]) if central.rows else reached
+            central.reached |= self.measured(central, [NET_GROUP]) if central.rows else reached
         check_paths(CENTRAL, central.values, central.rows, self.settings)
         self.made[CENTRAL] = central
         for group, path in self.paths.items():
@@ -351,10 +351,15 @@ def hypothesis_paths(
     """`starts` has what is observed of the hypotheses, and `mortality` the central life expectancy.
 
     Every scenario has every year, even before its `start_year`.
-    `known` has the central paths, if a build has made them.
+    `known` has the central paths, if a build has made them. The scenarios then list all that it lists.
     """
     paths = _Paths(Settings.from_frame(settings), rows_by_group(rows), starts, lay_out)
     central = known.filter(scenario=CENTRAL).sort("year") if len(known) else known
     parts = central.partition_by("hypothesis", "sex", "birthplace", as_dict=True) if len(known) else {}
     paths.make_central(starts, mortality, {group: part["value"].to_numpy() for group, part in parts.items()})
-    return paths_frame([paths.scenario(name) for name in paths.rows], paths.years)
+    scenarios = [paths.scenario(name) for name in paths.rows]
+    for each in scenarios:
+        results = [group for group in parts if group not in each.values | each.reached]
+        if results and each.name != CENTRAL:
+            each.reached |= paths.measured(each, results)
+    return paths_frame(scenarios, paths.years)
