@@ -6,10 +6,11 @@ import duckdb
 import pytest
 import yaml
 
+import countries
 from cohorte.base.errors import CohorteError
 from cohorte.building.dbt_runner import run_dbt
 from cohorte.building.project_copies import copy_project
-from support import CASES, ROOT
+from support import BIN, CASES, ROOT, run
 
 
 def test_every_model_states_its_grain_and_its_section_of_the_manual():
@@ -95,3 +96,22 @@ def test_a_profile_without_the_plugin_is_told_what_to_add(project):
     (project / "profiles.yml").write_text(yaml.safe_dump(profiles))
     with pytest.raises(CohorteError, match=r"^Your dbt profile .* \[{module: cohorte.study.plugin}\]$"):
         build_areas(project)
+
+
+def test_a_run_of_some_models_never_swaps_the_inputs_unawares(tmp_path):
+    def build(model, **options):
+        notes = run_dbt(ROOT, tmp_path, options, ["--select", model, "--indirect-selection", "empty"], False)
+        with duckdb.connect(tmp_path / "cohorte.duckdb") as connection:
+            [(areas,)] = connection.sql("select count(*) from inputs.areas").fetchall()
+        return areas, [note[:24] for note in notes]
+
+    other = str(countries.write_toy(tmp_path / "toy"))
+    assert build("area_members", inputs=str(CASES / "dash_is_zero")) == (1, [])
+    assert build("areas", edition="held") == (1, ["Note: the database keeps"])
+    assert build("observed_population", inputs=other) == (1, ["Note: the database keeps"])
+    assert build("+observed_population", inputs=other) == (4, ["Warning: the inputs are "])
+
+
+def test_a_misspelt_var_does_not_build_the_sample(project):
+    done = run("run", "--vars", "{input: somewhere}", program=BIN / "dbt", cwd=project)
+    assert done.returncode and "Unknown var input. Did you mean inputs?" in done.stdout
