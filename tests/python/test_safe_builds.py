@@ -122,6 +122,8 @@ def test_two_builds_at_once_with_a_reader_keep_the_users_objects(database, tmp_p
         assert reader.mart("intercensal_closure").is_empty()
         assert reader.mart("population").equals(people)
     with duckdb.connect(database) as connection:
+        kept = "from staging.model_sql where model in ('population', 'intercensal_population')"
+        assert len(connection.sql(kept).fetchall()) == 2
         assert connection.sql("select sum(census) from marts.intercensal_closure").fetchall()[0][0] in (
             11,
             12,

@@ -122,8 +122,9 @@ def _keep_the_users_objects(old: BinaryIO, new: Path) -> None:
                 """,
                 {"seeds": list(read_seeds()), "schemas": [*STEP_SCHEMAS, "intercensal"], "retired": RETIRED},
             ).fetchall()
-        elif ("marts", "checks") in made:
-            connection.execute("insert or ignore into marts.checks from kept.marts.checks")
+        else:
+            for schema, name in made & {("marts", "checks"), ("staging", "model_sql")}:
+                connection.execute(f"insert or ignore into {schema}.{name} from kept.{schema}.{name}")
         for schema, name, kind in rebuilt:
             connection.execute(
                 f"drop {'view' if kind == 'VIEW' else 'table'} if exists "
