@@ -44,3 +44,15 @@ def test_a_change_to_a_built_in_model_is_kept_unless_cohorte_changed_it_too(old,
     listing.write_text(listing.read_text().replace("/areas.sql,", "/areas.sql,earlier"))
     with pytest.raises(CohorteError, match=r"its own versions of models/marts/projection/areas\.sql"):
         upgrade_project(old, tmp_path / "new")
+
+
+def test_refs_of_former_steps_are_mended_or_named(old, tmp_path):
+    own = old / "models/ours.sql"
+    own.write_text("""{{ ref("cohorte", "stg_deaths") }} {{ input_table('births') }} {{ ref('areas') }}""")
+    upgrade_project(old, tmp_path / "new")
+    assert (tmp_path / "new/models/ours.sql").read_text() == (
+        "{{ source('inputs', 'deaths') }} {{ source('inputs', 'births') }} {{ ref('areas') }}"
+    )
+    own.write_text("from {{ ref('trajectory_quantiles') }}")
+    with pytest.raises(CohorteError, match=r"ours\.sql reads trajectory_quantiles, which cohorte no longer"):
+        upgrade_project(old, tmp_path / "other")

@@ -27,5 +27,9 @@ RETIRED = (
 )
 
 
+REF = re.compile(r"""\bref\(\s*(?:['"]cohorte['"]\s*,\s*)?['"](\w+)['"]\s*\)""")
+
+
 def with_todays_refs(code: str) -> str:
-    return re.sub(r"""\bref\(\s*['"](\w+)['"]\s*\)""", lambda ref: REPLACEMENTS.get(ref[1], ref[0]), code)
+    code = re.sub(r"""\binput_table\(\s*['"](\w+)['"]\s*\)""", r"ref('stg_\1')", code)
+    return REF.sub(lambda ref: REPLACEMENTS.get(ref[1], ref[0]), code)

@@ -16,7 +16,7 @@ import yaml
 from cohorte.base import __version__
 from cohorte.base.errors import CohorteError, some_of
 from cohorte.base.project import BUILT_IN_PROJECT, PROJECT_FILES
-from cohorte.building.former_steps import with_todays_refs
+from cohorte.building.former_steps import REF, RETIRED, with_todays_refs
 
 FINGERPRINTS = "cohorte_files.csv"
 # The first release wrote no fingerprints into its copies.
@@ -110,7 +110,10 @@ def _copy_code(source: Path, target: Path) -> None:
     """With today's names for the models that it reads."""
     _copy(source, target)
     if source.suffix in (".sql", ".py", ".yml"):
-        target.write_bytes(with_todays_refs(source.read_bytes().decode("latin-1")).encode("latin-1"))
+        code = with_todays_refs(source.read_bytes().decode("latin-1"))
+        if gone := sorted(set(REF.findall(code)) & set(RETIRED) - {"derived_rates"}):
+            raise CohorteError(f"{source} reads {some_of(gone)}, which cohorte no longer makes. Read a mart.")
+        target.write_bytes(code.encode("latin-1"))
 
 
 def upgrade_project(old: Path, target: Path) -> None:
