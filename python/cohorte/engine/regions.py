@@ -16,9 +16,9 @@ from cohorte.engine.step import Accounts
 INTERNAL_CHANGE_A_YEAR = 0.05
 
 
-def internal_attractiveness(attractiveness: Array) -> Array:
-    """Attractiveness as it acts on internal moves, capped by the years ahead. Axes (year, region)."""
-    most = np.exp(INTERNAL_CHANGE_A_YEAR * np.arange(1, len(attractiveness) + 1))[:, None]
+def internal_attractiveness(attractiveness: Array, skipped_years: int = 0) -> Array:
+    """Attractiveness as it acts on internal moves, capped by the years from the base. Axes (year, region)."""
+    most = np.exp(INTERNAL_CHANGE_A_YEAR * (np.arange(len(attractiveness)) + 1 + skipped_years))[:, None]
     return np.clip(attractiveness, 1 / most, most)
 
 
@@ -34,12 +34,12 @@ class RegionalAssumptions(NamedTuple):
     internal_factor: Array  # year, origin: on the internal rates, whose level does count
     emigration_factor: Array | None = None  # year, region
 
-    def with_attractiveness(self, attractiveness: Array) -> "RegionalAssumptions":
+    def with_attractiveness(self, attractiveness: Array, skipped_years: int = 0) -> "RegionalAssumptions":
         """Attractiveness multiplies a region's share of immigrants, and divides its out-migration rates."""
         emigration_factor = 1 if self.emigration_factor is None else self.emigration_factor
         return self._replace(
             immigration_factor=self.immigration_factor * attractiveness,
-            internal_factor=self.internal_factor / internal_attractiveness(attractiveness),
+            internal_factor=self.internal_factor / internal_attractiveness(attractiveness, skipped_years),
             emigration_factor=emigration_factor / attractiveness,
         )
 

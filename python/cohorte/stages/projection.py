@@ -224,7 +224,8 @@ def regional_assumptions(tables: RegionalTables, scenario: str, years: Sequence[
     ).with_attractiveness(
         to_array(tables.attractiveness, "attractiveness", runs)
         if len(tables.attractiveness)
-        else np.ones((len(years), len(regions)))
+        else np.ones((len(years), len(regions))),
+        skipped_years=years[0] - labels(tables.brass_trends, "year")[0],
     )
 
 
