@@ -60,7 +60,12 @@ def test_a_change_a_backward_question_and_a_download_that_builds_the_same(browse
         enter(page, "#tfr", "1.5")
         page.select_option("#area", "ES")
         page.fill("#ask-year", "2050")
-        enter(page, "#ask-value", "45")
+        page.fill("#ask-value", "45")
+        page.press("#ask-value", "Enter")
+        page.select_option("#area", "CA12")  # The answer is still for the area that was asked about.
+        page.wait_for_selector("#moves :text('España: Immigration')", timeout=120_000)
+        page.select_option("#area", "ES")
+        page.wait_for_selector(READY, timeout=120_000)
         assert page.inner_text("#status") == ""
         dependency = pl.read_csv(download(page, "#old_age_dependency-CSV"))
         assert dependency.filter(name="Your scenario", year=2050)["value"].item() == pytest.approx(
@@ -191,3 +196,5 @@ def test_a_backward_answer_gives_what_was_asked(toy, hypothesis, area):
 def test_a_backward_question_with_no_answer_gives_the_nearest(toy):
     with pytest.raises(CohorteError, match=r"No tfr brings old_age_dependency to 5 in 2025\. The nearest is"):
         toy.solve("tfr", "old_age_dependency", 5, 2025)
+    with pytest.raises(CohorteError, match="nan is not a number"):
+        toy.solve("tfr", "population", float("nan"), 2025)

@@ -40,6 +40,8 @@ def solve(
     """A bounded trust-region search, which backs away from levels that cannot be projected."""
     if hypothesis not in LEVERS or indicator not in TOLERANCES:
         raise CohorteError(f"Solve for one of {', '.join(LEVERS)}, to meet {' or '.join(TOLERANCES)}.")
+    if not np.isfinite(value):
+        raise CohorteError(f"{value} is not a number. Give the {indicator} to meet.")
     code = projector.code_of(area)
     projector.members_of(code)
     lever = Change(hypothesis, "series", 0, area=None if code == projector.root else code)

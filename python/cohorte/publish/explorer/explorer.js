@@ -159,9 +159,9 @@ function showLevels() {
   }
 }
 
-function setMove(hypothesis, value, year) {
-  const others = state.moves.filter((move) => move.hypothesis !== hypothesis || move.area !== state.area);
-  state.moves = [...others, { hypothesis, area: state.area, value, year }];
+function setMove(hypothesis, value, year, area = state.area) {
+  const others = state.moves.filter((move) => move.hypothesis !== hypothesis || move.area !== area);
+  state.moves = [...others, { hypothesis, area, value, year }];
   state.scenario = OWN;
 }
 
@@ -216,12 +216,12 @@ function backwards() {
   };
   const onsubmit = async (event) => {
     event.preventDefault();
-    const [hypothesis, indicator, value, year] = Object.values(fields).map((field) => field.value);
+    const [area, hypothesis, indicator, value, year] = [state.area, ...Object.values(fields).map((field) => field.value)];
     document.body.dataset.ready = "";
     say(text("working"));
     try {
-      setMove(hypothesis, (await ask("solve", { hypothesis, indicator, value: Number(value), year: Number(year), area: state.area })).value, null);
-      Object.assign(state, { by: 0, year: Number(year) });
+      setMove(hypothesis, (await ask("solve", { hypothesis, indicator, value: Number(value), year: Number(year), area })).value, null, area);
+      Object.assign(state, { by: 0, year: Math.min(Number(year), lastYear(state.area)) });
       await render();
       document.getElementById(hypothesis).focus();
     } catch (error) {
