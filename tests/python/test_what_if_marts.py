@@ -1,7 +1,10 @@
 """A what-if's marts are the build's own SQL, and the engine's formulas agree with it."""
 
+import gc
 import pickle
 import shutil
+import weakref
+from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import numpy as np
@@ -20,7 +23,8 @@ from cohorte.engine.goals import life_expectancies, total_fertility
 from cohorte.results.model_sql import built_in_sql
 from cohorte.results.what_if import MARTS
 from cohorte.stages.mortality import read_life_tables
-from cohorte.stages.projection import groups_of, older_cohort_weight, read_accounts
+from cohorte.stages.national_models import regional_tables
+from cohorte.stages.projection import groups_of, older_cohort_weight, read_accounts, regional_assumptions
 
 NIL = Change("tfr", "factor", 1)
 
@@ -129,3 +133,46 @@ def test_the_engine_measures_an_areas_rates_as_the_marts_do(sample, area):
     assert_allclose(
         ours, [rows.filter(indicator=name, sex=sex)["value"].item() for name, sex in cells], atol=1e-5
     )
+
+
+def test_a_projects_own_source_is_read_as_it_is_whatever_its_name(toy, tmp_path):
+    path = shutil.copyfile(toy.path, tmp_path / "own.duckdb")
+    with duckdb.connect(path) as connection:
+        connection.execute(
+            """
+            create schema ours;
+            create table ours.population as select 2025 as year;
+            update staging.model_sql
+            set query = 'from (' || query || ') semi join "x"."ours"."population" using (year)'
+            where model = 'components'
+            """
+        )
+    with open_results(path) as results:
+        assert set(results.what_if(NIL).components["year"]) == {2025}
+
+
+def test_a_dropped_answer_frees_its_tables_without_the_collector(toy):
+    gc.disable()
+    try:
+        answer = toy.what_if(NIL, regions=True)
+        answer.mart("small_area_population")
+        models = weakref.ref(answer._models)
+        del answer
+        assert models() is None
+    finally:
+        gc.enable()
+
+
+def test_threads_may_share_an_answer(toy):
+    answer = toy.what_if(NIL)
+    with ThreadPoolExecutor(4) as pool:
+        frames = list(pool.map(answer.mart, ["indicators"] * 4))
+    assert len(frames[0]) and all(frame.equals(frames[0]) for frame in frames)
+
+
+def test_a_scenario_that_starts_late_has_the_same_cap_on_internal_moves(net_toy):
+    tables = regional_tables(net_toy.stored)
+    tables = tables._replace(attractiveness=tables.attractiveness.with_columns(attractiveness=4.0))
+    years = labels(tables.attractiveness, "year")
+    whole, late = (regional_assumptions(tables, "central", each) for each in (years, years[2:]))
+    assert_allclose(late.internal_factor, whole.internal_factor[2:])

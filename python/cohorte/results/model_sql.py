@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import cache
+from threading import Lock
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,7 +13,7 @@ import polars as pl
 
 from cohorte.base.errors import CohorteError
 from cohorte.base.project import BUILT_IN_PROJECT
-from cohorte.results.tables import Tables, identifier, literal
+from cohorte.results.tables import STEP_SCHEMAS, Tables, identifier, literal, rows_where
 
 # As dbt writes a relation: database, schema and name.
 RELATION = re.compile(r'"(?:[^"\n]|"")+"\."(\w+)"\."(\w+)"')
@@ -61,7 +62,7 @@ class Models:
         scenario: str | None = None,
     ) -> None:
         self._results, self._tables, self._sql = results, tables, sql
-        self._scenario = scenario
+        self._scenario, self._lock = scenario, Lock()
         self._areas: list[str] = []
         self._own = Tables(results.connection.cursor())
         self._made: dict[str, str] = {}
@@ -72,14 +73,16 @@ class Models:
         limited._areas = areas
         return limited
 
-    def _resolved(self, query: str) -> str:
-        return RELATION.sub(
-            lambda found: self.relation(f"{SOURCE}.{found[2]}" if found[1] == SOURCE else found[2]), query
-        )
+    def _resolved(self, found: re.Match[str]) -> str:
+        schema, name = found.groups()
+        stored = self._results.catalogue.get((schema, name))
+        if stored and schema not in ("marts", *STEP_SCHEMAS) and not stored.has_scenarios:
+            return stored.relation  # The user's own.
+        return self.relation(f"{SOURCE}.{name}" if schema == SOURCE else name)
 
     def query(self, model: str) -> str:
         """A model's query for this scenario and these areas, whose refs are then made."""
-        query = f"from ({self._resolved(self._sql(model))}\n)"
+        query = f"from ({RELATION.sub(self._resolved, self._sql(model))}\n)"
         if self._scenario:
             query += f" where scenario = {literal(self._scenario)}"
         if self._areas and model == "accounts":
@@ -110,8 +113,11 @@ class Models:
     def frame(self, model: str) -> pl.DataFrame:
         return self.select(f"from {self.relation(model)}")
 
-    def is_open(self) -> bool:
-        try:
-            return bool(self._results.connection.execute("select 1").fetchall())
-        except duckdb.ConnectionException:
-            return False
+    def mart(self, name: str, equal: Mapping[str, Any]) -> pl.DataFrame | None:
+        """None once the results are closed. Threads take turns, as they share a cursor."""
+        with self._lock:
+            try:
+                self._own.connection.execute("select 1").fetchall()
+            except duckdb.ConnectionException:
+                return None
+            return self.select(*rows_where(self.relation(name), equal))

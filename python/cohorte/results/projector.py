@@ -1,6 +1,7 @@
 """Project changes to a database's central scenario, through the functions that the dbt models call."""
 
 import math
+import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
@@ -99,9 +100,7 @@ class Projector:
         """The area and all those inside it."""
         if members := self.table("area_members").filter(area=area)["member"].to_list():
             return members
-        raise CohorteError(
-            f"Unknown area {area!r}. Give the code of the nation, a region or an area between them."
-        )
+        raise InputError(f"Unknown area {area!r}. Give the code of the nation, a region or one between them.")
 
     def rows(self, changes: Sequence[Change]) -> Rows:
         if not changes:
@@ -176,11 +175,10 @@ class Projector:
         elif regions and self._small_areas and not has_area_rows:
             small = self._regions(key).small
             tables["small_area_accounts"] = lambda: small_area_accounts(
-                small._replace(
-                    parent_accounts=models.frame("parent_accounts"), parent_moves=models.frame("parent_moves")
-                )
+                small._replace(**{name: made.frame(name) for name in ("parent_accounts", "parent_moves")})
             )
         models = self.stored.sql_models(tables, NAME)
+        made: Models = weakref.proxy(models)  # A cycle would keep its temporary tables in memory.
         if area:
             models = models.for_areas([self.root, *self.members_of(area)])
         return Projection(models, frames["hypothesis_paths"].filter(pl.col("year") >= start), has_area_rows)

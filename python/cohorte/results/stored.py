@@ -73,7 +73,7 @@ class Stored:
 
 
 class SecondFormat(Stored):
-    """Version 0.2.0. It did not tell the user's rows from the edition's, so all count as the edition's."""
+    """Formats 2 and 3. Version 0.2.0 did not mark the user's rows, so all count as the edition's."""
 
     def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
         stored = self.results.stored

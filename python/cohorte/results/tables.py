@@ -74,7 +74,7 @@ class Tables:
         return self.sql(*rows_where(f"marts.{identifier(name)}", equal))
 
     @cached_property
-    def _catalogue(self) -> dict[tuple[str, str], StoredTable]:
+    def catalogue(self) -> dict[tuple[str, str], StoredTable]:
         tables = self.sql(
             """
             select database_name, schema_name, table_name, bool_or(column_name = 'scenario')
@@ -91,7 +91,7 @@ class Tables:
         table = table.removeprefix("stg_")
         schemas = STEP_SCHEMAS if skips_marts else ["marts", *STEP_SCHEMAS]
         places = ((schema, name) for name in (table, f"stg_{table}") for schema in schemas)
-        return next((self._catalogue[place] for place in places if place in self._catalogue), None)
+        return next((self.catalogue[place] for place in places if place in self.catalogue), None)
 
     def stored(self, table: str) -> pl.DataFrame:
         """One of the pipeline's own tables, by the name of its model or source. It is read once."""

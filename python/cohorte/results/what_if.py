@@ -13,7 +13,6 @@ from cohorte.editions.row_notes import as_warnings, reading_notes
 from cohorte.results.model_sql import Models
 from cohorte.results.projector import Change as Change
 from cohorte.results.projector import Projector, Rows
-from cohorte.results.tables import rows_where
 
 # Those in which a scenario's rows rest on no other scenario's.
 MARTS = (
@@ -43,11 +42,9 @@ class WhatIf:
         """As `Results.mart`, for the scenario `what_if`. It needs the results to be open."""
         if name not in self.marts:
             raise CohorteError(f"A what-if has no mart {name!r}. Choose from {', '.join(self.marts)}.")
-        if not self._models or not self._models.is_open():
-            raise CohorteError(
-                "A what-if's marts need its database. Ask for them before the results are closed."
-            )
-        return self._models.select(*rows_where(self._models.relation(name), equal))
+        if not self._models or (rows := self._models.mart(name, equal)) is None:
+            raise CohorteError("A what-if's marts need its database. Ask before the results are closed.")
+        return rows
 
     def __reduce__(self) -> tuple[type, tuple[pl.DataFrame, ...]]:
         """A pickle or a copy has the frames, without the connection."""
