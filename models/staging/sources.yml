@@ -25,7 +25,14 @@ sources:
           - { name: in_older_cohort, data_type: double, description: "The part in the age's older cohort; null unless the inputs have Lexis triangles." }
       - name: births
         description: One row per year, area, child's sex, and mother's birthplace and age.
-        columns: *events
+        columns:
+          - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+          - { name: area, data_type: varchar, description: "A region, or the nation in a year whose tables have no regions." }
+          - { name: sex, data_type: varchar, description: "The child's sex." }
+          - { name: birthplace, data_type: varchar, description: "The mother's birthplace." }
+          - { name: age, data_type: integer, description: "The mother's age in completed years." }
+          - { name: value, data_type: double, description: "Births." }
+          - { name: in_older_cohort, data_type: double, description: "The part in the age's older cohort; null unless the inputs have Lexis triangles." }
       - name: immigration
         description: Arrivals from abroad. One row per year, area, sex, birthplace and age.
         columns: *events
@@ -173,9 +180,9 @@ sources:
           - { name: value, data_type: varchar, description: "Its value, checksum or years." }
           - { name: detail, data_type: varchar, description: "A sentence for the reader." }
       - name: input_warnings
-        description: One row per doubt about the inputs.
+        description: One row per warning about the inputs.
         columns:
-          - { name: topic, data_type: varchar, description: "The kind of doubt." }
+          - { name: topic, data_type: varchar, description: "The kind of warning." }
           - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
           - { name: year, data_type: integer, description: "The year, if it is about one." }
           - { name: message, data_type: varchar, description: "A sentence for the reader." }

@@ -1,7 +1,5 @@
--- The trajectories ignore the areas' central hypotheses. Where there are any, each area's trajectories are
--- moved by
--- the gap between its constrained accounts and the undisturbed run: stocks by a factor, and events by a
--- difference.
+-- The trajectories ignore the areas' central hypotheses. So each area's are moved by the gap between its
+-- constrained accounts and the undisturbed run: stocks by a factor, and events by a difference.
 {{ config(materialized="ephemeral") }}
 {% set events = ["births", "deaths", "net_migration", "net_internal_migration"] %}
 with

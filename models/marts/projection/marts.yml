@@ -274,10 +274,10 @@ models:
   - name: warnings
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
-      What a demographer would doubt in the inputs or the results. One row per doubt.
+      What looks implausible in the inputs or the results. One row per warning.
       Method: inputs.md, Warnings.
     columns:
-      - { name: topic, data_type: varchar, description: "The kind of doubt." }
+      - { name: topic, data_type: varchar, description: "The kind of warning." }
       - { name: area, data_type: varchar, description: "Code of the area concerned, if one is." }
       - { name: year, data_type: integer, description: "The year concerned, if one is." }
       - { name: message, data_type: varchar, description: "The figure, and its likely cause." }
