@@ -32,9 +32,8 @@ def reading_figures(work: Path) -> Iterator[Figure]:
         usage([sys.executable, "-m", "bench.reading", _folder(work / f"rows{n}", n)], Path.cwd())
         for n in AREAS
     )
-    for what, unit, (none, few, many) in zip(
-        ("Time", "Memory"), ("s", "GB"), zip(start, small, large, strict=True), strict=True
-    ):
+    for what, unit, measure in (("Time", "s", "seconds"), ("Memory", "GB", "gigabytes")):
+        none, few, many = (getattr(each, measure) for each in (start, small, large))
         baseline = f"{many - none:.2f} against {few - none:.2f} {unit}, net of start-up"
         yield Figure(
             f"{what} for 4 million CSV rows over 0.4 million",
