@@ -17,8 +17,9 @@ sample: .venv/installed
 
 setup: .venv/installed-dev
 
+# The workers fill the cores, where idle BLAS threads would only spin.
 test: lint
-	COHORTE_TEST_DATA="$(DATA)" $(BIN)/pytest
+	COHORTE_TEST_DATA="$(DATA)" OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal --durations 15
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

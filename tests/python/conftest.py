@@ -1,16 +1,15 @@
-"""Builds are slow, so each is made once for the whole run, two at a time from its start, and only if a
-selected test needs it.
-"""
+"""Builds are slow, so each is made once for the whole run, by the first worker whose test needs it."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
 
@@ -123,44 +122,39 @@ def _lacks(name):
     return f"the real statistics in {DATA}" if name in REAL_BUILDS and not DATA.is_dir() else None
 
 
-def _builds_of(item):
-    parameters = getattr(getattr(item, "callspec", None), "params", {})
-    return [name for name in [*item.fixturenames, parameters.get("build")] if name in BUILDS]
-
-
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="Run the backtests, and nothing else.")
 
 
-@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    """Tests that wait for a build go last."""
     is_long = {item: bool(item.get_closest_marker("long")) for item in items}
     config.hook.pytest_deselected(items=[item for item in items if is_long[item] != config.getoption("long")])
-    chosen = (item for item in items if is_long[item] == config.getoption("long"))
-    items[:] = sorted(chosen, key=lambda item: bool(_builds_of(item)))
+    items[:] = [item for item in items if is_long[item] == config.getoption("long")]
 
 
-@pytest.fixture(scope="session", autouse=True)
-def builds(request, tmp_path_factory):
-    wanted = dict.fromkeys(name for item in request.session.items for name in _builds_of(item))
-    folders = {name: tmp_path_factory.mktemp(name) for name in wanted if not _lacks(name)}
-    with ThreadPoolExecutor(2) as pool:
-        yield {name: (folder, pool.submit(BUILDS[name], folder)) for name, folder in folders.items()}
-        pool.shutdown(cancel_futures=True)
+def _build_once(name, folder):
+    """Its exit code, output and errors."""
+    outcome = folder.with_suffix(".json")
+    with FileLock(folder.with_suffix(".lock")):
+        if not outcome.exists():
+            folder.mkdir(exist_ok=True)
+            done = BUILDS[name](folder)
+            outcome.write_text(json.dumps([done.returncode, done.stdout, done.stderr]))
+    return json.loads(outcome.read_text())
 
 
 def _fixture(name):
     @pytest.fixture(scope="session", name=name)
-    def built(builds):
+    def built(tmp_path_factory, worker_id):
         """The open results, with the build's `folder`, `path` and `output`."""
-        if name not in builds:
-            pytest.skip(f"needs {_lacks(name)}")
-        folder, future = builds[name]
-        done = future.result()
-        assert done.returncode == 0, done.stdout[-4000:] + done.stderr[-4000:]
+        if lacks := _lacks(name):
+            pytest.skip(f"needs {lacks}")
+        own = tmp_path_factory.getbasetemp()
+        folder = (own if worker_id == "master" else own.parent) / name
+        code, output, errors = _build_once(name, folder)
+        assert code == 0, output[-4000:] + errors[-4000:]
         with open_results(folder / "results.duckdb") as results:
-            results.folder, results.path, results.output = folder, folder / "results.duckdb", done.stdout
+            results.folder, results.path, results.output = folder, folder / "results.duckdb", output
             yield results
 
     return built
