@@ -22,7 +22,8 @@
     {% endfor %}
 {% endmacro %}
 
-{# After a build, keep the outcome of each data test in `marts.checks`. #}
+{# After a build, keep the outcome of each data test in `marts.checks`.
+   A test of an optional mart that is empty has checked nothing, and is not listed as passed. #}
 {% macro record_checks(results) %}
     {% for result in results if execute and result.node.resource_type == "test" %}
         {% if loop.first %}
@@ -33,6 +34,12 @@
         insert or replace into marts.checks values (
         {{ text_literal(result.node.name) }}, {{ text_literal(result.status | string) }}, {{ text_literal(result.node.description) }}
         );
+        {% set mart = result.node.config.meta.get("optional_mart") %}
+        {% if mart and result.status == "pass" %}
+            delete from marts.checks
+            where name = {{ text_literal(result.node.name) }} and not exists (from marts.{{ mart }})
+            ;
+        {% endif %}
     {% endfor %}
 {% endmacro %}
 

@@ -14,6 +14,7 @@ data_tests:
   - name: derived_adds_up
     config:
       meta:
+        optional_mart: derived
         cause: A model that was edited changes one area's quantity alone.
     description: >-
       Each derived quantity sums over areas, and its change is the sum of its three causes.
@@ -45,6 +46,7 @@ data_tests:
   - name: intercensal_estimates_hold
     config:
       meta:
+        optional_mart: intercensal_population
         cause: Events take more people out of an area than it has, or a census has areas that its events lack.
     description: >-
       The intercensal accounts close, their stocks are the estimates by age, each census is met, and the whole
@@ -98,12 +100,14 @@ data_tests:
   - name: small_area_accounts_close
     config:
       meta:
+        optional_mart: small_area_components
         cause: A small area loses more people than it has.
     description: >-
       In every small area and age group, start plus events equals end, and nothing is negative.
   - name: small_areas_add_up
     config:
       meta:
+        optional_mart: small_area_population
         cause: The small areas of a parent have nobody in a group where the parent has events.
     description: >-
       Small areas sum to their parent within 0.001 persons: stocks by sex and age group, and each kind of

@@ -160,6 +160,13 @@ def test_all_pass_and_each_has_a_way_to_fail(sample):
     )
 
 
+def test_a_test_with_nothing_to_check_is_not_listed_as_passed(net_toy):
+    assert net_toy.mart("small_area_population").is_empty()
+    listed = set(net_toy.mart("checks")["name"])
+    assert "accounts_close" in listed
+    assert not listed & {"small_areas_add_up", "small_area_accounts_close", "intercensal_estimates_hold"}
+
+
 @pytest.mark.parametrize(("name", "damage"), BREAKS)
 def test_fails_on_a_broken_table(copy, name, damage):
     connection, queries = copy
