@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from cohorte.study.folder_check import table_totals
+from cohorte.study.folder_totals import table_totals
 from support import read, write
 
 AREAS = "area,name,level,parent\nX,Land,country,\nA,{},region,X\nB,South,region,X\n"

@@ -5,7 +5,7 @@ import pytest
 
 from cohorte.reading.areas import Place
 from cohorte.reading.vocabulary import TOTAL
-from cohorte.study.folder_check import table_totals
+from cohorte.study.folder_totals import table_totals
 from support import indicator, read, run
 from validation import official
 from validation.mortality_curves import compare_curves

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cohorte.study.folder_check import table_totals
+from cohorte.study.folder_totals import table_totals
 from support import checked, copy_of, read
 
 ICELAND = "column,label,means\narea,capital area,R1\narea,Southwest,R2\narea,Norrheast,R6\n"

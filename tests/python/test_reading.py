@@ -81,6 +81,7 @@ def test_every_variant_equals_the_clean_table(tmp_path, measure, variant):
     ],
 )
 def test_bad_files_are_named_with_their_cure(tmp_path, content, message):
+    write(tmp_path, areas="area,level,parent\nES,country,\n05,province,ES\n15,province,ES\n")
     with pytest.raises(InputError, match=message):
         raise InputError(*read(write(tmp_path, deaths=content)).problems)
 

@@ -37,6 +37,13 @@ def notes_frame(notes: Iterable[Note]) -> pl.DataFrame:
     return pl.DataFrame(list(notes), schema=dict.fromkeys(Note._fields, pl.String), orient="row")
 
 
+def assumptions_in(notes: Iterable[Note]) -> list[str]:
+    """What was taken to be so of the input files, such as a day or an encoding, as sentences."""
+    return [
+        f"{note.subject}: {note.detail}" for note in notes if (note.topic, note.status) == ("file", "assumed")
+    ]
+
+
 def year_spans(years: Iterable[int]) -> str:
     """`2012-2015 2019` for those five years."""
     runs = groupby(enumerate(sorted(set(years))), key=lambda pair: pair[1] - pair[0])

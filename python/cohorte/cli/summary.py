@@ -3,12 +3,16 @@ from cohorte.cli.shared import DEFAULT_DB, Database, say
 
 
 def summary(db: Database = DEFAULT_DB) -> None:
-    """Print a database's headline results, and its warnings."""
+    """Print a database's headline results, what it assumed of the files, and its warnings."""
+    from cohorte.base.notes import Note, assumptions_in
     from cohorte.publish.printing import headlines
     from cohorte.results.database import open_results
 
     with open_results(db) as results:
         say(f"\n{headlines(results)}\n")
+        notes = results.mart("provenance", topic="file").select(Note._fields).rows()
+        for line in assumptions_in(map(Note._make, notes)):
+            say(f"Assumed of {line}\n")
         for message in results.warnings["message"]:
             say(f"Warning: {message}\n")
     option = "" if db == DEFAULT_DB else f" --db {quoted(db)}"

@@ -52,9 +52,16 @@ def _spellings(name: str) -> set[str]:
 class Areas:
     """One root, the nation. The leaves below it are the *regions* of the multiregional projection."""
 
-    def __init__(self, areas: Iterable[Area], prefer_leaves: bool = False, takes_any: bool = False) -> None:
+    def __init__(
+        self,
+        areas: Iterable[Area],
+        prefer_leaves: bool = False,
+        takes_any: bool = False,
+        is_learnt: bool = False,
+    ) -> None:
         """With `takes_any`, any label is a place, so that the areas can be learnt from the tables."""
         self.takes_any = takes_any
+        self.is_learnt = is_learnt
         self.prefer_leaves = prefer_leaves
         self.by_code = {area.code: area for area in areas}
         self.root = next(code for code, area in self.by_code.items() if area.parent is None)
@@ -116,6 +123,10 @@ class Areas:
         return dict(found)
 
     @cached_property
+    def _by_alias(self) -> dict[str, str]:
+        return {alias: code for code, area in self.by_code.items() for alias in area.aliases}
+
+    @cached_property
     def _by_part(self) -> dict[str, str]:
         return {part: code for code, area in self.by_code.items() for part in area.parts}
 
@@ -135,8 +146,14 @@ class Areas:
     def resolve(self, text: str, level: str | None = None) -> Place | None:
         """The place that a label names. `level`, from the header, says which level numeric codes are of."""
         text = text.strip()
-        if text in self.by_code and level is None:
+        if text in self.by_code and level is None and not self.takes_any:
             return Place(text)
+        if self.is_learnt and text in self._by_alias:
+            return Place(self._by_alias[text])
+        if self.is_learnt and text.upper() in self._by_part:
+            return Place(self._by_part[text.upper()], text.upper())
+        if self.takes_any:
+            return {TOTAL: Place(self.root), UNKNOWN: NOWHERE}.get(general_label(text) or "")
         numbered = re.fullmatch(r"(\d{1,12})(?:\.0+)?(?:[\s-]+(\D.*))?", text)
         digits, name = (numbered[1], numbered[2] or "") if numbered else ("", text)
         by_number = self._by_number.get(int(digits), []) if digits else []

@@ -1,137 +1,246 @@
-"""What a table leaves to its name, its title or a unit column: the sex, the date and the unit."""
+"""What a table leaves to its name, its title, its notes or its values' header: sex, date, day and unit."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
-import polars as pl
+import numpy as np
 
-from cohorte.base.errors import InputError
+from cohorte.base.axes import Array
 from cohorte.base.words import fold, key
-from cohorte.reading.grid import LongTable
-from cohorte.reading.periods import parse_day, parse_month, parse_period
-from cohorte.reading.table_spec import TableSpec
-from cohorte.reading.vocabulary import mentions
+from cohorte.reading.draft import Draft
+from cohorte.reading.grid import LabelColumn, LongTable
+from cohorte.reading.periods import Day, Period, days_in, parse_day, parse_month, parse_period
+from cohorte.reading.table import STOCKS
+from cohorte.reading.vocabulary import meaning_of, mentions, words_of
 
 YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
-RELEASE = (
-    "last modified|release|updated?|extracted|published|downloaded|retrieved|created|generated|actualiza|"
-    "mise à jour|stand vom|erstellt|uppdater|oppdater"
-)
-UNIT_HEADERS = (
-    r"unit( of)?( measure)?|unidad(es)?|unite|einheit|enhet|power ?code|scalar factor|unit multiplier"
-)
+END_OF_PERIOD = (12, 31)
 
 
-def heading(long: LongTable) -> str:
-    """The title without the dates of its release."""
-    return re.sub(rf"(?i)({RELEASE})(\d\.|[^.;])*", "", long.title)
+def without_release(text: str) -> str:
+    """The text without the dates on which it was published or fetched."""
+    sentences = re.split(r"(?<=[^\d])\. |(?<=\d{4})\. |\t", text)
+    kept = []
+    for sentence in sentences:
+        words = sentence.split()
+        cut = next(
+            (
+                at
+                for at in range(len(words))
+                if "©" in words[at]
+                or re.match(rf"{words_of('release')}\b", fold(" ".join(words[at : at + 4])))
+            ),
+            len(words),
+        )
+        kept.append(" ".join(words[:cut]))
+    return ". ".join(filter(None, kept))
 
 
-def _texts(long: LongTable, pattern: str) -> list[list[str]]:
-    """The distinct labels of each column that has such a header."""
-    found = [
-        i for i, header in enumerate(long.headers) if re.fullmatch(pattern, fold(header.partition(":")[0]))
-    ]
-    return [long.frame[f"c{i}"].cast(pl.String).fill_null("").unique().to_list() for i in found]
+def _is_unit(header: str) -> bool:
+    return bool(meaning_of("unit", header.partition(":")[0]))
 
 
-def _unit(long: LongTable, names: str, spec: TableSpec) -> float | None:
-    for labels in _texts(long, "unit mult(iplier)?"):
-        if len(labels) == 1 and (power := re.match(r"\d", labels[0])):
-            return 10.0 ** int(power[0])
-    for labels in _texts(long, UNIT_HEADERS):
-        in_thousands = [
-            bool(mentions("thousands", label)) or fold(label) in ("ths", "ths per", "thousand")
-            for label in labels
-        ]
-        if all(in_thousands):
-            return 1000
-        if any(in_thousands):
-            raise InputError(
-                f"{long.source} has rows in thousands and rows that are not. "
-                f"{spec.cure('rows', 'unit=' + labels[0])}."
-            )
-    text = re.sub(r"(?i)\b(per|por|je|rounded( to| off)?( the)?( nearest)?) \S+", "", f"{names} {long.title}")
-    if re.search(r"(?i)\((in )?millions?\)|\b(in millions|en millones)", text):
-        return 1e6
+def is_context(column: LabelColumn, draft: Draft) -> bool:
+    """Whether a column gives the unit or the day, or picks the rows."""
     return (
-        1000
-        if mentions("thousands", text)
-        or re.search(r"(?i)\((['\u2019]?000|1[ ,.]?000|thousand|miles)\)", text)
-        else None
+        _is_unit(column.header)
+        or bool(meaning_of("reference", column.header))
+        or key(column.name) in map(key, draft.reader.spec.rows)
     )
 
 
-def _un_conventions(long: LongTable, names: str) -> tuple[int, int] | None:
+def _subjects(draft: Draft) -> list[str]:
+    """The labels that all kept values share, those over the values first."""
+    columns = sorted(draft.extras, key=lambda column: not column.is_across)
+    return [
+        texts[0]
+        for column in columns
+        if not mentions("release", column.header) and len(column.texts) < 200
+        if len(texts := draft.texts(column)) == 1 and texts[0]
+    ]
+
+
+def _names(long: LongTable) -> str:
+    return f"{long.source} {long.sheet}"
+
+
+def _multiplier(text: str) -> float | None:
+    """What a title or a header says that the values are counted in."""
+    text = re.sub(
+        r"(?i)\b(per|por|je|pour|pro|na|на|rounded( to| off)?( the)?( nearest)?) \S+( 000)?", "", text
+    )
+    if re.search(r"(?i)\((in )?millions?\)|\b(in millions|en millones|en millions|in millionen)", text):
+        return 1e6
+    is_bracketed = re.search(
+        r"(?i)[(\[](x ?)?(['\u2019]?000|1[ ,.]?000|thousand|miles|mil)[)\]]|(?<!\d)['\u2019]000\b", text
+    )
+    return 1000 if is_bracketed or mentions("thousands", text) else None
+
+
+def _row_multiplier(header: str, text: str) -> float | None:
+    if meaning_of("unit", header.partition(":")[0]) == "power" and (power := re.match(r"-?\d", text)):
+        return 10.0 ** int(power[0])
+    if _is_unit(header):
+        scale = {
+            "ths": 1e3,
+            "ths per": 1e3,
+            "thousand": 1e3,
+            "1000": 1e3,
+            "000": 1e3,
+            "millions": 1e6,
+            "millones": 1e6,
+            "hundreds": 100,
+            "cientos": 100,
+        }
+        return scale.get(fold(text)) or _multiplier(text)
+    return _multiplier(text)
+
+
+def _un_day(draft: Draft) -> Day | None:
     """The stocks' day if the table is from the UN's World Population Prospects, which do not state it."""
+    long = draft.long
     headers = list(map(key, long.headers))
     if {"locid", "variant"} <= set(headers):
-        return (1, 1) if "january" in names.lower() else (7, 1)
-    if (
-        headers[:2] in (["country_code", "country"], ["country_code", "name"])
-        and "column" in long.frame.columns
-    ):
-        years = sorted(int(year) for year in long.frame["column"].unique() if year.isdecimal())
-        if len(years) > 1 and (long.frame["value"].cast(pl.String).str.contains(r"\.\d{3}$")).any():
+        return (1, 1) if "january" in _names(long).lower() else (7, 1)
+    if headers[:2] in (["country_code", "country"], ["country_code", "name"]) and long.is_wide:
+        years = sorted(int(year) for year in long.columns[-1].texts if year.isdecimal())
+        if len(years) > 1 and long.spots["value"].str.contains(r"\.\d{3}$").any():
             return (12, 31) if years[1] - years[0] == 1 else (7, 1)
     return None
 
 
-def is_context(header: str, spec: TableSpec) -> bool:
-    """Whether a column gives the unit, or picks the rows."""
-    is_unit = re.fullmatch(f"{UNIT_HEADERS}|unit mult", fold(header.partition(":")[0]))
-    return bool(is_unit) or key(header) in map(key, spec.rows)
-
-
-def keep_rows(long: LongTable, spec: TableSpec) -> None:
-    for name, label in spec.rows.items():
-        found = [i for i, header in enumerate(long.headers) if key(header) == key(name)]
-        if found:
-            long.frame = long.frame.filter(
-                pl.col(f"c{found[0]}").cast(pl.String).str.strip_chars().str.to_lowercase() == label.lower()
-            )
-        if not found or long.frame.is_empty():
-            raise InputError(f"{long.source} has no rows with {name}={label}. Correct `rows` in tables.csv.")
-
-
-def with_context(long: LongTable, measure: str, sheet: str, spec: TableSpec) -> TableSpec:
-    """The spec, with what the user left unset taken from the file's name, sheet, title and unit column."""
-    names, title = f"{long.source} {sheet}", heading(long)
-    un_day = _un_conventions(long, names)
-    if un_day and not spec.unit:
-        long.notes.append(
+def units(draft: Draft) -> Array | float:
+    """What each kept value is to be multiplied by. A unit in a column belongs to its row."""
+    long, spec = draft.long, draft.reader.spec
+    if spec.unit or draft.table.use == "rates":
+        return spec.unit or 1
+    if _un_day(draft):
+        draft.table.notes.append(
             "it is laid out as the UN's World Population Prospects, and is read by their conventions"
         )
-    # In a title, the women of a table of births are the mothers.
-    is_births = measure in ("births", "fertility_rates")
-    sexes = mentions(
-        "sex",
-        re.sub(r"(?i)(of|de)[ _](the[ _]|las?[ _])?(wom[ae]n|mujer)\w*", "", names) if is_births else names,
+        return 1000
+    for column in sorted(
+        draft.extras, key=lambda each: meaning_of("unit", each.header.partition(":")[0]) != "power"
+    ):
+        if (_is_unit(column.header) or column.is_across or not column.header) and len(column.texts) < 200:
+            found = np.array([_row_multiplier(column.header, text) or np.nan for text in column.texts])
+            if not np.isnan(found[draft.used(column)]).all() and column.place != "caption":
+                return np.nan_to_num(found, nan=1)[draft.kept(column.codes)]
+    footer = [
+        f"{line} {after}"
+        for line, after in zip(long.footer, [*long.footer[1:], ""], strict=False)
+        if _is_unit(line) and ":" in line
+    ]
+    return _multiplier(" ".join([_names(long), long.title, long.lead, *long.headers, *footer])) or 1
+
+
+def stated_sex(draft: Draft) -> str | None:
+    """In a title, the women of a table of births are the mothers."""
+    long = draft.long
+    if draft.table.use == "rates" and draft.table.measure == "births":
+        return None
+    is_births = draft.table.measure == "births"
+    names = (
+        re.sub(r"(?i)(of|de)[ _](the[ _]|las?[ _])?(wom[ae]n|mujer)\w*", "", _names(long))
+        if is_births
+        else _names(long)
     )
-    sexes = sexes or ([] if is_births else mentions("sex", title.split(". ")[0]))
-    years = next(
-        (found for text in (sheet, title, long.source) if (found := set(re.findall(YEAR, text)))), set()
-    )
-    # Beside a title with a year, a date in the file's name is that of the download.
-    date = None if re.search(YEAR, title) else re.search(r"\d{4}-\d\d-\d\d", names)
-    dated = parse_period(date[0]) if date else None
-    title = ". ".join([title, *long.headers])
-    is_stock = measure in ("population", "census", "projection")
-    year_end = re.search(r"(?i)years? (?:ended|ending|to) (?:in )?(\d* ?\w+)", title)
-    day = (un_day or parse_day(title) or parse_day(names)) if is_stock else None
-    if year_end and not is_stock:
-        day = parse_day(year_end[1]) or parse_day(f"30 {year_end[1]}")
-    elif not is_stock and (months := re.search(r"(?i)\b([a-z]+)(?: to |-)([a-z]+)", title)):
+    over = [
+        text
+        for column in draft.extras
+        if column.is_across and len(texts := draft.texts(column)) == 1
+        for text in texts
+    ]
+    lines = [line for line in long.title.split(". ")[1:] if len(line.split()) < 4]
+    texts = [*over, names] if is_births else [*over, names, long.title.split(". ")[0], *lines]
+    sexes = next(filter(None, (mentions("sex", text) for text in texts)), [])
+    return sexes[0] if len(sexes) == 1 else None
+
+
+def stated_period(draft: Draft) -> Period | None:
+    """The one year or date that is named, by the first of header, sheet, title and file name to name any."""
+    long = draft.long
+    over = " ".join(text for column in draft.extras if column.is_across for text in draft.texts(column)[:50])
+    title = without_release(long.title)
+    for text in (over, long.sheet, title, *_reference_lines(long.footer)):
+        if years := set(re.findall(YEAR, text)):
+            dated = {year for _, year in days_in(text) if year}
+            years = years if len(years) == 1 else set(map(str, dated))
+            return parse_period(*years) if len(years) == 1 else None
+    # A date with a time of day is that of the download.
+    name = re.sub(r"\d{4}-?\d\d-?\d\d[-_T ]\d\d[-_.:]?\d\d([-_.:]?\d\d)?", "", long.source)
+    if date := re.search(r"\d{4}-\d\d-\d\d", name):
+        return parse_period(date[0])
+    years = set(re.findall(YEAR, name))
+    return parse_period(*years) if len(years) == 1 else None
+
+
+def _reference_lines(footer: Sequence[str]) -> Iterator[str]:
+    for line, after in zip(footer, [*footer[1:], ""], strict=False):
+        name, colon, text = line.partition(":")
+        if colon and meaning_of("reference", name):
+            yield text.strip() or after
+
+
+def _days(text: str, years: set[int], is_note: bool = False) -> list[Day]:
+    """The days that a text gives for these years. One with another year is of something else."""
+    found = days_in(without_release(text))
+    return [
+        day for day, year in found if year is None or (year in years and (not is_note or len(years) == 1))
+    ]
+
+
+def stock_day(draft: Draft, years: set[int]) -> Day | None:
+    """From the values' header, the title, the other headers, the names, and last the notes."""
+    long = draft.long
+    if day := _un_day(draft):
+        return day
+    for text in (
+        *_subjects(draft),
+        long.title,
+        long.lead,
+        *long.headers,
+        *_reference_lines(long.footer),
+        _names(long),
+    ):
+        if days := _days(text, years):
+            return days[0]
+    title = without_release(f"{long.title} {long.lead}")
+    if re.search(r"(?i)mar\w*\W+jun\w*\W+sep\w*\W+dec", title):
+        return END_OF_PERIOD
+    if (
+        (month := re.search(rf"(?i)\b([^\W\d]{{4,}}|may),? (?:de )?({YEAR})", title))
+        and int(month[2]) in years
+        and (number := parse_month(month[1]))
+    ):
+        return number, 1
+    sentences = [sentence for line in long.footer for sentence in re.split(r"(?<=[^\d])\. ", line)]
+    told = [(days[0], sentence) for sentence in sentences if (days := _days(sentence, years, is_note=True))]
+    of_people = {day for day, sentence in told if mentions("measure", sentence)}
+    days = list(of_people or {day for day, sentence in told if not mentions("boundaries", sentence)})
+    if len(days) > 1:
+        draft.table.warnings.append(
+            f"{long.source}: its notes name several days, so its stocks are taken to be on 1 January. "
+            "If they are not, state their `day` in tables.csv."
+        )
+    return days[0] if len(days) == 1 else None
+
+
+def last_day_of_years(draft: Draft) -> Day | None:
+    """For events: the day on which the table's years end, if it says that they are not calendar years."""
+    title = ". ".join([without_release(draft.long.title), *draft.long.headers, *_subjects(draft)])
+    if year_end := re.search(r"(?i)years? (?:ended|ending|to) (?:in )?(\d* ?\w+)", title):
+        return parse_day(year_end[1]) or parse_day(f"30 {year_end[1]}")
+    if months := re.search(r"(?i)\b([a-z]+)(?: to |-)([a-z]+)", title):
         first, last = parse_month(months[1]), parse_month(months[2])
-        day = (last, 28) if first and last and first == last % 12 + 1 and first > 1 else None
-    elif is_stock and not day and (month := re.search(rf"(?i)\b([a-z]{{4,}}|may),? {YEAR}", title)):
-        day = (number, 1) if (number := parse_month(month[1])) else None
-    return replace(
-        spec,
-        constants=({"sex": sexes[0]} if len(sexes) == 1 and measure != "fertility_rates" else {})
-        | spec.constants,
-        period=spec.period or dated or (parse_period(*years) if len(years) == 1 else None),
-        day=spec.day or day,
-        unit=spec.unit
-        or (None if measure == "fertility_rates" else 1000 if un_day else _unit(long, names, spec)),
-    )
+        return (last, 28) if first and last and first == last % 12 + 1 and first > 1 else None
+    return None
+
+
+def stated_day(draft: Draft, periods: Sequence[Period]) -> Day | None:
+    if draft.reader.spec.day:
+        return draft.reader.spec.day
+    if draft.table.measure not in STOCKS:
+        return last_day_of_years(draft)
+    is_dated = all(period.day for period in periods)
+    return None if is_dated else stock_day(draft, {period.first_year for period in periods})

@@ -1,309 +1,329 @@
-"""Which column is which dimension, and what each of its labels means."""
+"""Which column is which dimension. Its labels decide, and its name is a hint."""
 
 import re
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from cohorte.base.numbers import readable
-from cohorte.base.words import fold
-from cohorte.reading.areas import Areas, Place
-from cohorte.reading.periods import parse_month, parse_period, twelve_months
-from cohorte.reading.table_spec import IGNORE, TableSpec
+import numpy as np
+
+from cohorte.base.words import fold, key
+from cohorte.reading.ages import YOUNGEST_MOTHERS, follow_on
+from cohorte.reading.grid import LabelColumn, combined, count_distinct
+from cohorte.reading.joined import MOST_TEXTS, by_dimension, has_coded_ages, in_parts
+from cohorte.reading.labels import PLACES, LabelReader, is_specific
+from cohorte.reading.table import LEFT_OUT, REMARKS
+from cohorte.reading.table_spec import IGNORE, SUM
 from cohorte.reading.vocabulary import (
     TOTAL,
     Ages,
     column_hinted,
     column_named,
+    dimensions_mentioned,
     general_label,
     meaning_of,
     mentions,
     parse_age,
-    parse_birthplace,
-    parse_counterpart,
-    parse_nationality,
-    parse_sex,
 )
 
-PLACES = ("area", "origin", "destination")
 CONTRACT_NAMES = ("date", "year", "area", "sex", "age", "mother age", "birthplace", "mother birthplace")
-LEFT_OUT = "left out"
-CURES = {
-    "period": "Write a year (2021), a span (2012-2020) or a date (2022-01-01)",
-    "month": "Write 1 to 12",
-    "sex": "Write male, female, total or unknown",
-    "age": (
-        "Write 7, 5-9, 90+, total or unknown; a spreadsheet turns 5-9 into a date unless the column is text"
-    ),
-    "birth_year": "Write a year",
-    "birthplace": "Write native, foreign, total or unknown",
-    "nationality": "Write national, foreign or total",
-    "category": "Write any name",
-    "counterpart": "Write abroad or rest_of_country",
-    **dict.fromkeys(PLACES, "Use a code or a name from areas.csv, or add the area there"),
-}
+MOSTLY = 0.6  # Of a column's labels must be of a dimension for it to be one.
+SAMPLE = 400
+# How sure it is that a column is of its dimension.
+BY_NAME_ALONE, BY_NESTING, BY_VALUES, BY_HINT, BY_NAME = range(5)
+
+
+class Candidate(NamedTuple):
+    column: LabelColumn
+    dimension: str
+    certainty: int
+    fit: float
+
+    @property
+    def rank(self) -> tuple[bool, bool, bool, float, int, bool]:
+        header = fold(self.column.header)
+        return (
+            self.certainty > BY_NESTING,
+            len(self.column.texts) > 1 or self.dimension == "area",
+            header in CONTRACT_NAMES,
+            round(self.fit, 1) + (self.certainty > BY_VALUES),
+            0
+            if self.dimension == "period" and any(map(general_label, self.column.texts[:SAMPLE]))
+            else len(self.column.texts),
+            "code" not in header and not is_numbers(self.column.texts),
+        )
+
+
+def is_numbers(texts: Sequence[str]) -> bool:
+    """Whether labels are bare numbers, but for a total or a last `100+`."""
+    return all(re.fullmatch(r"-?\d*([.,]\d+)?\+?", text) or general_label(text) for text in texts[:SAMPLE])
+
+
+def determines(column: LabelColumn, other: LabelColumn) -> bool:
+    """Whether each label of a column goes with one label of the other."""
+    return len(other.texts) == 1 or count_distinct([column.codes, other.codes], len(column.codes)) == len(
+        column.texts
+    )
 
 
 @dataclass
-class Labels:
-    """The meaning of each text of a column: a label, LEFT_OUT, or None if it is not understood."""
+class Typing:
+    """Gives the columns of one table their dimensions, from those that are `wanted`."""
 
-    meanings: list[Hashable]
-    notes: list[str] = field(default_factory=list)
+    reader: LabelReader
+    wanted: Sequence[str]
+    places: list[tuple[str, str]] = field(default_factory=list)  # Where each dimension's labels stand.
 
-
-def _share(texts: Sequence[str], meanings: Sequence[Hashable]) -> float:
-    specific = [
-        meaning is not None for text, meaning in zip(texts, meanings, strict=True) if not general_label(text)
-    ]
-    return sum(specific) / len(specific) if specific else 0.0
-
-
-def _places(header: str, texts: Sequence[str], areas: Areas, is_international: bool) -> Labels:
-    is_communities = re.fullmatch(
-        r"ccaa|(autonomous )?communit(y|ies)|comunidad\w*( y ciudades)?( autonom\w*)?", fold(header)
-    )
-    level = "community" if is_communities else None
-    places = [areas.resolve(text, level) for text in texts]
-    if areas.takes_any:
-        return Labels(
-            [place or (Place(text) if text else None) for text, place in zip(texts, places, strict=True)]
+    def fit(self, dimension: str, column: LabelColumn) -> float:
+        """The share of a column's labels that are of a dimension. Those left out count for a little."""
+        texts = (
+            column.texts if dimension in PLACES and len(column.texts) <= MOST_TEXTS else column.texts[:SAMPLE]
         )
-    # A table that names the whole country under such a header is one of many countries.
-    is_of_countries = len(areas.leaves) == 1 or bool(re.search("geo|countr|location|ref area", fold(header)))
-    has_others = is_of_countries and any(
-        place == Place(areas.root) and areas.knows(text) for text, place in zip(texts, places, strict=True)
-    )
-    labels = Labels(list(places))
-    whole = {place.area for place in places if place and not place.part}
-    parts = {place.part for place in places if place}
-    smaller = others = 0
-    for i, (text, place) in enumerate(zip(texts, places, strict=True)):
-        if place and place.area and place.part:
-            pieces = areas.by_code[place.area].parts
-            if place.area in whole:
-                labels.meanings[i] = LEFT_OUT
-                smaller += 1
-            elif place.part not in pieces or not parts.issuperset(pieces):
-                labels.meanings[i] = None
-        elif not place and is_international and whole:
-            is_abroad = not text.startswith(areas.root) or re.search("[XZ]{2}$", text)
-            if is_abroad or any(other != text and other.startswith(text) for other in texts):
-                labels.meanings[i] = LEFT_OUT
-                others += 1
-        elif not place and text and has_others:
-            labels.meanings[i] = LEFT_OUT
-            others += 1
-    if smaller:
-        labels.notes.append(
-            f"{readable(smaller)} smaller areas are left out, as the areas that hold them are given"
-        )
-    if others:
-        labels.notes.append(f"{readable(others)} other countries and areas are left out")
-    return labels
-
-
-def _birth_year(text: str) -> Hashable:
-    period = parse_period(text)
-    if period and period.is_whole_years and len(period.years) == 1:
-        return period.first_year
-    return TOTAL if general_label(text) == TOTAL or not text else None
-
-
-def _birthplaces(texts: Sequence[str], areas: Areas) -> Labels:
-    home = Place(areas.root)
-    found = [parse_birthplace(text) or ("native" if areas.resolve(text) == home else None) for text in texts]
-    for named, other in (("native", "foreign"), ("foreign", "native")):
-        if None in found and {named, TOTAL} <= set(found):
-            return Labels([label or LEFT_OUT for label in found], [f"all other birthplaces count as {other}"])
-    return Labels(list(found))
-
-
-def _regrouped(spans: Sequence[Ages], is_mothers: bool) -> tuple[dict[Ages, Ages], list[str]]:
-    """What sorted ages such as 0, 5, 10 or 0-5, 5-10 stand for."""
-    steps = [b.first - a.first for a, b in pairwise(spans)]
-    regular = set(steps[2:] if steps[:2] == [1, 4] else steps)
-    if len(spans) >= 5 and regular in ({5}, {10}) and all(span.last in (span.first, None) for span in spans):
-        last = Ages(
-            spans[-1].first, spans[-1].first + steps[-1] - 1 if is_mothers and spans[-1].last else None
-        )
-        groups = {a: Ages(a.first, b.first - 1) for a, b in pairwise(spans)} | {spans[-1]: last}
-        return groups, ["each age is the first of a group"]
-    wide = [span for span in spans if span.last != span.first]
-    touching = [a.last == b.first for a, b in pairwise(wide)]
-    if sum(touching) >= 2 and all(touching[1:]):
-        groups = {
-            span: Ages(span.first, span.last - 1)
-            for span in wide
-            if span.last and (span != wide[0] or touching[0])
-        }
-        return groups, ["each age group ends before its upper number"]
-    return {}, []
-
-
-def _ages(texts: Sequence[str], is_mothers: bool) -> Labels:
-    # Words that stand before every age, as in `Population 00-04`, say nothing.
-    openings = {re.split(r"\d", text)[0] for text in texts if re.search(r"\d", text)}
-    shared = openings.pop() if len(openings) == 1 and len(texts) > 2 else ""
-    found = [parse_age(text) or parse_age(text.removeprefix(shared)) for text in texts]
-    spans = sorted(
-        {age for age in found if isinstance(age, Ages)}, key=lambda age: (age.first, age.last or 999)
-    )
-    groups, notes = _regrouped(spans, is_mothers)
-    beyond = Ages(max((age.last for age in spans if age.last is not None), default=-1) + 1, None)
-    meanings: list[Hashable] = []
-    for text, age in zip(texts, found, strict=True):
-        if age is None and mentions("not_a_count", text):
-            meanings.append(LEFT_OUT)
-            notes.append(f"the rows of {text!r} are left out")
-        elif fold(text) in ("y open", "open ended age class"):
-            meanings.append(beyond)
-        else:
-            meanings.append(groups.get(age, age) if isinstance(age, Ages) else age)
-    return Labels(meanings, notes)
-
-
-def _periods(texts: Sequence[str]) -> Labels:
-    """Of a year given twice for a change of territory, as in the Human Mortality Database, keeps `2022+`."""
-    periods = [parse_period(text) for text in texts]
-    if all(
-        re.fullmatch(r"\d{4}-\d\d", text) and (int(text[:4]) + 1) % 100 == int(text[5:]) for text in texts
-    ):
-        # One such label, as 2010-11, may be a month. Several are years.
-        periods = [twelve_months(int(text[:4]), 7) for text in texts] if len(texts) > 1 else periods
-    replaced = [text for text in texts if text.endswith("-") and f"{text[:-1]}+" in texts]
-    return Labels(
-        [
-            LEFT_OUT if text in replaced or (any(periods) and general_label(text) == TOTAL) else period
-            for text, period in zip(texts, periods, strict=True)
-        ],
-        [f"in {text[:-1]} the territory changed, and the new one is used" for text in replaced],
-    )
-
-
-@dataclass(frozen=True)
-class LabelReader:
-    """`is_international` says that the table is one of many countries."""
-
-    measure: str
-    areas: Areas
-    spec: TableSpec
-    is_international: bool = False
-
-    def _parse(self, dimension: str, header: str, texts: Sequence[str]) -> Labels:
-        if dimension in PLACES:
-            return _places(header, texts, self.areas, self.is_international)
-        if dimension == "birthplace":
-            return _birthplaces(texts, self.areas)
-        if dimension == "age":
-            return _ages(texts, self.measure == "births")
-        if dimension == "period":
-            return _periods(texts)
-        company = frozenset(map(fold, [*texts, header]))
-        parsers: dict[str, Callable[[str], Hashable]] = {
-            "sex": lambda text: parse_sex(text, company),
-            "nationality": lambda text: parse_nationality(text) or text or None,
-            "counterpart": parse_counterpart,
-            "category": lambda text: TOTAL if general_label(text) == TOTAL or not text else text,
-            "birth_year": _birth_year,
-            "month": lambda text: TOTAL if general_label(text) == TOTAL or not text else parse_month(text),
-        }
-        is_coded = dimension == "sex" and {"1", "2"} <= company
-        return Labels(list(map(parsers[dimension], texts)), ["sex 1 is male and 2 is female"] * is_coded)
-
-    def read(self, dimension: str, header: str, texts: Sequence[str]) -> Labels:
-        """The labels' meanings, the user's synonyms first. `M: Males` is read by name, or else by code."""
-        synonyms = self.spec.synonyms(dimension)
-        texts = [
-            re.sub(r"(?i)^(from|to) ", "", text)
-            if dimension in PLACES[1:] and text.casefold() not in synonyms
-            else text
-            for text in texts
+        meanings = self.reader.read(dimension, column.header, texts).meanings
+        specific = [
+            meaning not in (None, LEFT_OUT)
+            for text, meaning in zip(texts, meanings, strict=True)
+            if text
+            and not general_label(text)
+            and not (meaning in (LEFT_OUT, TOTAL) and dimension not in PLACES)
         ]
-        texts = [synonyms.get(text.casefold(), text) for text in texts]
-        kept = [text for text in texts if text != IGNORE]
-        readings = [self._parse(dimension, header, kept)]
-        if None in readings[0].meanings and all(re.match(r"\w\S*: ?\S", text) for text in kept):
-            readings += [
-                self._parse(dimension, header, [text.split(":", 1)[side].strip() for text in kept])
-                for side in (1, 0)
-            ]
-        best = min(readings, key=lambda labels: labels.meanings.count(None))
-        meanings = iter(best.meanings)
-        ignored = ["labels.csv leaves some rows out"] * (IGNORE in texts)
-        return Labels(
-            [LEFT_OUT if text == IGNORE else next(meanings) for text in texts], best.notes + ignored
-        )
+        share = sum(specific) / len(specific) if specific else 0.0
+        if dimension == "age" and 2 * sum(map(bool, map(parse_age, texts))) < len(texts):
+            share *= 0.8  # Serial keys have a sequence too.
+        return share + 0.1 * (dimension in PLACES and LEFT_OUT in meanings and any(specific))
 
-    def _understood(self, dimension: str, header: str, texts: Sequence[str]) -> float:
-        """The share of a column's labels that are of that dimension. Those left out count for a little."""
-        meanings = self.read(dimension, header, texts).meanings
-        return _share(texts, [None if meaning == LEFT_OUT else meaning for meaning in meanings]) + 0.1 * (
-            LEFT_OUT in meanings and any(meanings)
-        )
+    def _are_ages(self, column: LabelColumn) -> bool:
+        """Bare numbers are ages only if they run through a life, or through the ages of mothers."""
+        ages = self.reader.read("age", column.header, column.texts[:SAMPLE]).meanings
+        firsts = [age.first for age in ages if isinstance(age, Ages)]
+        if not is_numbers(column.texts):
+            return len(firsts) > 1 or not column.header
+        if self.reader.measure == "births":
+            return follow_on(ages) and 8 <= sorted(firsts)[1] <= YOUNGEST_MOTHERS and 40 <= max(firsts) < 100
+        is_across = column.is_across and len(firsts) > 3
+        return (follow_on(ages) and min(firsts) == 0) or (is_across and min(firsts) == 0)
 
-    def _by_content(self, header: str, texts: Sequence[str]) -> str | None:
-        """The dimension that most of a column's labels belong to. Bare numbers count only under no header."""
-        texts = list(texts[:300])
-        is_numbers = all(re.fullmatch(r"[\d.,\s]*", text) or general_label(text) for text in texts)
-        if (is_numbers and header) or meaning_of("summed", header):
-            return None
-        candidates = ["sex", "age", "area"] if header else ["period", "sex", "birthplace", "age", "area"]
-        if (
-            is_numbers
-            and "0" not in texts
-            and not self.areas.takes_any
-            and self._understood("area", header, texts) == 1
+    def _by_values(self, column: LabelColumn) -> Iterator[str]:
+        """The dimensions that a column with no name of its own may be of, the likeliest first."""
+        header, areas = column.header, self.reader.areas
+        is_bare = is_numbers(column.texts)
+        if not mentions("release", header) and (
+            not is_bare or all(re.match(r"\d{4}(?!\d\d\b)|\D|$", t) for t in column.texts[:SAMPLE])
         ):
-            candidates.remove("age")
-        if self.areas.takes_any and header:
-            candidates.remove("area")
-        return next((name for name in candidates if self._understood(name, header, texts) > 0.6), None)
+            yield "period"
+        if not is_bare:
+            yield "sex"
+            yield from ["birthplace"] * (not header)
+        if self._are_ages(column):
+            yield "age"
+        if not areas.takes_any and not (is_bare and header):
+            yield "area"
+        if not is_bare or (
+            not header
+            and sorted(column.texts, key=lambda t: t.zfill(2))[:12] == [str(n) for n in range(1, 13)]
+        ):
+            yield "month"
 
-    def assign_columns(
-        self, headers: Sequence[str], texts: Sequence[Sequence[str]], wanted: Sequence[str]
-    ) -> dict[str, list[int]]:
-        """The positions of each dimension's columns, widest first. Other columns are left out."""
-        named = [column_named(header) for header in headers]
-        hinted = [name or column_hinted(header) for name, header in zip(named, headers, strict=True)]
-        columns: dict[str, list[int]] = {}
-        for dimension in dict.fromkeys(name for name in hinted if name and name in wanted):
-            found = [i for i, name in enumerate(hinted) if name == dimension]
-            if len(found) > 1 or not named[found[0]]:
-                fits = {i: self._understood(dimension, headers[i], texts[i]) for i in found}
-                # Blank cells mark a nested table's finer columns, which are kept however their labels fit.
-                least = {
-                    i: 0.6 if dimension != "area" else -1 if named[i] and "" in texts[i] else 0 for i in found
-                }
-                found = [i for i in found if fits[i] > least[i]] or [i for i in found if named[i]]
-                found.sort(
-                    key=lambda i: (
-                        fold(headers[i]) in CONTRACT_NAMES,
-                        fits[i],
-                        len(texts[i]),
-                        "code" not in fold(headers[i]),
-                    )
-                )
-            is_nested = (
-                dimension == "area"
-                and len({len(texts[i]) for i in found}) > 1
-                and all(named[i] for i in found)
+    def candidate(self, column: LabelColumn) -> Candidate | None:
+        header = column.header
+        if header in (SUM, IGNORE) or meaning_of("summed", header) or key(header) in REMARKS:
+            return None
+        named = column_named(header)
+        if named and named not in self.wanted:
+            return None
+        hints = (
+            [named]
+            if named
+            else list(dict.fromkeys(filter(None, [column_hinted(header), *dimensions_mentioned(header)])))
+        )
+        for hint in (hint for hint in hints if hint in self.wanted):
+            fit = self.fit(hint, column)
+            if fit > (MOSTLY if hint not in PLACES else 0) or (named == "area" and "" in column.texts):
+                # Where any label may be an area, that they all fit shows nothing.
+                other = self._guess(column) if hint == "area" and self.reader.areas.takes_any else None
+                if other and not (named and (is_numbers(column.texts) or fold(header) == "area")):
+                    return other
+                return Candidate(column, hint, BY_NAME if named else BY_HINT, fit)
+        if (
+            fold(header) not in CONTRACT_NAMES
+            and not {"nationality", "birthplace"} & set(hints)
+            and (other := self._guess(column))
+        ):
+            return other
+        return Candidate(column, named, BY_NAME_ALONE, 0) if named else None
+
+    def _guess(self, column: LabelColumn) -> Candidate | None:
+        for dimension in self._by_values(column) if len(column.texts) <= MOST_TEXTS else ():
+            is_wanted = dimension in self.wanted or (dimension == "area" and "origin" in self.wanted)
+            if is_wanted and (fit := self.fit(dimension, column)) > MOSTLY:
+                is_long = len(column.texts) == 1 and len(column.texts[0].split()) > 5
+                is_few = dimension == "month" and len(column.texts) < 4
+                if not is_long and not is_few:
+                    return Candidate(column, dimension, BY_VALUES, fit)
+        return None
+
+    def _is_joined(self, column: LabelColumn, found: Candidate | None) -> bool:
+        """Whether a column's labels may each hold several dimensions."""
+        if (
+            not 1 < len(column.texts) <= MOST_TEXTS
+            or column.header in (SUM, IGNORE)
+            or is_numbers(column.texts)
+        ):
+            return False
+        if not found:
+            return not (
+                column_hinted(column.header)
+                or meaning_of("summed", column.header)
+                or key(column.header) in REMARKS
             )
-            if found:
-                columns[dimension] = (
-                    sorted(found)
-                    if is_nested and fold(headers[found[-1]]) not in CONTRACT_NAMES
-                    else found[-1:]
-                )
-        nested: dict[str, list[int]] = {}
-        for i, header in enumerate(headers):
-            guess = None if named[i] or hinted[i] in columns else self._by_content(header, texts[i])
-            if guess == "area" and "area" not in wanted:
-                guess = (
-                    next((end for end in PLACES[1:] if end not in columns), None)
-                    if columns.keys() & PLACES
-                    else None
-                )
-            if guess and guess in wanted and guess not in columns:
-                nested.setdefault(guess, []).append(i)
-        return columns | nested
+        if found.dimension not in ("period", "sex", "age") or (
+            fold(column.header) in CONTRACT_NAMES[:2] and found.fit == 1
+        ):
+            return False
+        meanings = [
+            m
+            for m in self.reader.read(found.dimension, column.header, column.texts).meanings
+            if is_specific(m)
+        ]
+        return (found.certainty != BY_NAME and len(meanings) < 0.9 * len(column.texts)) or (
+            found.certainty < BY_NAME and 3 * len(set(meanings)) <= 2 * len(meanings)
+        )
+
+    def split(self, columns: Sequence[LabelColumn]) -> list[tuple[LabelColumn, Candidate | None]]:
+        """The columns, with those that join dimensions in parts, and what each may be."""
+        found = []
+        for column in columns:
+            whole = self.candidate(column)
+            parts = [(column, whole)]
+            if self._is_joined(column, whole):
+                parts = []
+                for part in in_parts(column):
+                    own = whole if part is column else self.candidate(part)
+                    pieces = (
+                        by_dimension(part, has_coded_ages(part)) if self._is_joined(part, own) else [part]
+                    )
+                    parts += [(piece, own if piece is part else self._piece(piece)) for piece in pieces]
+                # One dimension and some labels that are not understood are still that dimension.
+                if (
+                    whole
+                    and {each.dimension for _, each in parts if each} <= {whole.dimension}
+                    and all(len(piece.texts) > len(column.texts) * MOSTLY for piece, each in parts if each)
+                    and whole.certainty > BY_NAME_ALONE
+                ):
+                    parts = [(column, whole)]
+            found += parts
+        return found
+
+    def _piece(self, piece: LabelColumn) -> Candidate | None:
+        if piece.header:
+            return (
+                Candidate(replace(piece, header=""), piece.header, BY_VALUES, 1)
+                if piece.header in self.wanted
+                else None
+            )
+        return self.candidate(piece)
+
+    def _finer(self, dimension: str, wide: LabelColumn, fine: LabelColumn) -> LabelColumn | None:
+        """Two columns of one dimension as one, if the second is within the first or fills its gaps."""
+        codes = combined([wide.codes, fine.codes], len(wide.codes))
+        firsts = np.zeros(codes.max() + 1, int)
+        firsts[codes] = np.arange(len(codes))
+        pairs = [(wide.texts[wide.codes[at]], fine.texts[fine.codes[at]]) for at in firsts]
+        both = [(outer, inner) for outer, inner in pairs if not _is_filler(outer) and not _is_filler(inner)]
+        counts = Counter(inner for _, inner in both)
+        if len(both) > 1.3 * len(counts) if dimension in (*PLACES, "age") else any(a != b for a, b in both):
+            return None
+        wider = {outer for outer, inner in pairs if _is_filler(inner)}
+        areas = self.reader.areas
+
+        def label(outer: str, inner: str) -> str:
+            if _is_filler(inner):
+                return outer or inner or TOTAL
+            longer = f"{inner} ({outer})"
+            is_ambiguous = (
+                dimension in PLACES and not _is_filler(outer) and (counts[inner] > 1 or inner in wider)
+            )
+            return longer if is_ambiguous and (areas.takes_any or areas.knows(longer)) else inner
+
+        return LabelColumn.of(fine.header or wide.header, [label(*pair) for pair in pairs], codes, fine.place)
+
+    def _merged(self, dimension: str, candidates: list[Candidate]) -> tuple[LabelColumn, list[LabelColumn]]:
+        """The dimension's one column, and those that went into it."""
+        best = max(reversed(candidates), key=lambda candidate: candidate.rank)
+        column, used = best.column, [best.column]
+        is_final = fold(column.header) in CONTRACT_NAMES and not any(map(_is_filler, column.texts))
+        for other in sorted(candidates, key=lambda candidate: -len(candidate.column.texts)):
+            if other is best or other.certainty == BY_NAME_ALONE:
+                continue
+            if determines(column, other.column) and "" not in column.texts:
+                used.append(other.column)
+            elif not is_final and not (
+                determines(other.column, column) and is_numbers(other.column.texts) and "" not in column.texts
+            ):
+                pair = sorted([other.column, column], key=lambda each: len(each.texts) + (each is column) / 2)
+                if merged := self._finer(dimension, *pair):
+                    column = merged
+                    used.append(other.column)
+        return column, used
+
+    def assign(self, columns: Sequence[LabelColumn]) -> tuple[dict[str, LabelColumn], list[LabelColumn]]:
+        """Each dimension's column, and the columns that are none."""
+        split = self.split(columns)
+        found: dict[str, list[Candidate]] = defaultdict(list)
+        for _, candidate in split:
+            if candidate:
+                found[candidate.dimension].append(candidate)
+        if "area" not in self.wanted and (unnamed := found.pop("area", [])):
+            ends = [end for end in PLACES[1:] if end not in found]
+            found |= {ends[0]: unnamed} if len(ends) == 1 else {}
+        for name in ("period", "age"):
+            found[name] = [each for each in found[name] if not _is_companion(each, found, columns)]
+        if found.get("area"):
+            # The name of a wider area may stand beside or above those of its parts.
+            found["area"] += [
+                Candidate(column, "area", BY_NESTING, 0)
+                for column, candidate in split
+                if not candidate
+                and not column.header
+                and len(column.texts) > 1
+                and not column.is_across
+                and self._may_nest(column, found["area"])
+            ]
+        dimensions, taken = {}, set()
+        for name, candidates in found.items():
+            if candidates:
+                dimensions[name], used = self._merged(name, candidates)
+                self.places += [(each.place, name) for each in used]
+                taken |= {id(each.codes) for each in used}
+        return dimensions, [column for column, _ in split if id(column.codes) not in taken]
+
+    def _may_nest(self, column: LabelColumn, candidates: Sequence[Candidate]) -> bool:
+        if self.reader.areas.takes_any:
+            return not is_numbers(column.texts) or any("" in each.column.texts for each in candidates)
+        return any("" in each.column.texts for each in candidates) and any(
+            map(self.reader.areas.knows, column.texts[:SAMPLE])
+        )
+
+
+def _is_filler(text: str) -> bool:
+    return not text or general_label(text) == TOTAL
+
+
+def _is_companion(
+    candidate: Candidate, found: dict[str, list[Candidate]], columns: Sequence[LabelColumn]
+) -> bool:
+    """Whether unnamed numbers only go with other labels: years of birth with ages, or an index with names."""
+    column = candidate.column
+    if candidate.certainty > BY_VALUES or len(column.texts) < 10 or column.is_across:
+        return False
+    if candidate.dimension == "period":
+        others = [each.column for each in found.get("age", []) if each.column.place != column.place]
+    else:
+        typed = {each.column.place for each in found["age"] + found["period"]}
+        others = [
+            each for each in columns if each.place not in typed and not is_numbers(each.texts)
+        ] * is_numbers(column.texts)
+        if is_numbers(column.texts) and len(column.texts) == len(column.codes) and len(found["age"]) > 1:
+            return True
+    return any(len(other.texts) <= len(column.texts) + 2 and determines(other, column) for other in others)

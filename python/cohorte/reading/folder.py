@@ -1,48 +1,32 @@
 """An input folder: which file is what, read with every problem collected."""
 
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
 
-from cohorte.base.errors import InputError, some_of
+from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.files import checksum
 from cohorte.base.limits import FILE_BYTES
 from cohorte.base.notes import Note, WarningRow
-from cohorte.base.words import fold, key
+from cohorte.base.words import key
 from cohorte.reading import derived_tables, model_tables
 from cohorte.reading.areas import Areas
-from cohorte.reading.catalogue import known_table
-from cohorte.reading.context import heading, keep_rows, with_context
-from cohorte.reading.formats import read_file
-from cohorte.reading.grid import Grid, LongTable, NotATableError
-from cohorte.reading.interpret import interpret
+from cohorte.reading.cures import with_cures
+from cohorte.reading.data_file import DataFile
 from cohorte.reading.own_files import MAIN_FILES, OWN_FILES, Columns, OwnTable, read_own_file, read_own_table
-from cohorte.reading.table import STOCKS, Table
-from cohorte.reading.table_finder import to_long
+from cohorte.reading.subject import Reading, measure_in_name
+from cohorte.reading.table import Table
 from cohorte.reading.table_spec import IGNORE, TableSpec, parse_spec
-from cohorte.reading.vocabulary import MEASURES, mentions
 
-HIGHEST_RATE = 2  # Per person.
+USUAL_GUESS = "cp1252"  # Any other encoding that is guessed is a warning.
 NOT_USED = "Not used: "
 DOCUMENTS = (".md", ".html", ".pdf", ".docx", ".png", ".geojson", ".topojson")
-NOT_OBSERVED = {
-    (
-        "a population projection, not observed counts; to compare with it, start its name with `projection`"
-    ): r"proyeccion|proxeccion|projection",
-    (
-        "life tables, which cohorte computes itself from deaths and population"
-    ): r"tablas de mortalidad|(life|mortality) tables",
-}
 IN_THE_MAIN_FOLDER = "it belongs in the main folder"
 IN_THE_SMALL_AREAS_FOLDER = "it belongs in the small areas' folder"
-RENAME = f"Start its name with its measure: {', '.join(sorted(MEASURES))}"
-# An INE table by dates such as "1 de enero de 2017" can only be a stock.
-_DATED = r"\b1 (de enero|de xaneiro|january)\b"
 
 
 def unused_note(source: str, what: str) -> Note:
@@ -71,6 +55,20 @@ class Folder:
     warnings: list[WarningRow] = field(default_factory=list)
     derived: dict[str, list[FileRow]] = field(default_factory=dict)  # By quantity.
     is_unnamed: bool = False  # Nothing in the folder names its territory.
+    readings: list[tuple[DataFile, list[Reading]]] | None = None  # Kept only to be shown.
+
+    def warn(self, message: str) -> None:
+        if (warning := WarningRow("reading", None, None, message)) not in self.warnings:
+            self.warnings.append(warning)
+
+    def note_encoding(self, name: str, guessed: str, cure: str) -> None:
+        detail = (
+            f"It is not UTF-8, and its encoding is guessed to be {guessed}. If its words look wrong, {cure}."
+        )
+        if guessed and (note := Note("file", name, "assumed", guessed, detail)) not in self.notes:
+            self.notes.append(note)
+            if guessed != USUAL_GUESS:
+                self.warn(f"{name}: {detail}")
 
     def column_notes(self) -> list[Note]:
         return [
@@ -88,12 +86,17 @@ class Folder:
                 [f"Read as {table.format}, holding {table.measure} as {table.use}", *table.notes]
             )
             notes.append(Note("table", table.source, "read", str(len(table.frame)), f"{detail}."))
+            notes += [
+                Note("file", table.source, "assumed", "", f"{text[0].upper()}{text[1:]}.")
+                for text in table.assumed
+            ]
         return notes
 
     def own_table(self, path: Path, columns: Columns) -> OwnTable:
         """Reads a file with named columns, and notes the columns that are not used."""
         table = read_own_table(path, columns)
         self.ignored[path.name] = table.ignored
+        self.note_encoding(path.name, table.guessed_encoding, "save it as UTF-8")
         return table
 
     def own_rows(self, name: str) -> list[FileRow]:
@@ -108,46 +111,6 @@ class Folder:
             yield
         except InputError as error:
             self.problems += error.problems
-
-
-def measure_in_name(name: str) -> str | None:
-    return next(
-        (measure for measure, words in MEASURES.items() if re.match(rf"({words})(?![a-z])", fold(name))), None
-    )
-
-
-def _measure_in_content(long: LongTable) -> str | None:
-    """The measure that the title names first."""
-    title = fold(long.title)
-    found = {
-        m.start(): name
-        for name, words in MEASURES.items()
-        if (m := re.search(rf"(?<!de )\b({words})\b", title))
-    }
-    found = found or {
-        m.start(): name
-        for name, words in MEASURES.items()
-        if (m := re.search(rf"de ({words})\b", title)) and name != "births"
-    }
-    if found:
-        return found[min(found)]
-    if not long.headers:
-        return None
-    last = long.frame[f"c{len(long.headers) - 1}"].cast(pl.String).unique().head(50)
-    return "population" if any(re.search(_DATED, fold(text or "")) for text in last) else None
-
-
-def _scale_rates(table: Table, long: LongTable, is_known: bool) -> None:
-    """Converts rates per thousand to rates per person. A value above HIGHEST_RATE marks such a table."""
-    if table.use != "rates" or not (table.frame["value"] > HIGHEST_RATE).any():
-        return
-    if not is_known and not re.search(r"\b(por mil|per thousand|1 ?000)\b", fold(long.title)):
-        raise InputError(
-            f"{table.source} has rates above {HIGHEST_RATE} per person. "
-            "If they are per thousand, divide them by 1000, or say `per thousand` in a title above the table."
-        )
-    table.frame = table.frame.with_columns(pl.col("value") / 1000)
-    table.notes.append("its rates are per thousand")
 
 
 def data_files(directory: Path) -> list[Path]:
@@ -186,144 +149,73 @@ def _specs(folder: Folder, names: Sequence[str], labels: Sequence[FileRow]) -> l
                 row.fail(f"there is no file {row['file']!r} in the folder. Add it, or remove the row.")
             spec = parse_spec(row, labels)
             if any(
-                (other.file, other.sheet, other.measure, other.rows)
-                == (spec.file, spec.sheet, spec.measure, spec.rows)
+                (other.file, other.sheet, other.range, other.measure, other.rows, other.columns)
+                == (spec.file, spec.sheet, spec.range, spec.measure, spec.rows, spec.columns)
                 for other in specs
             ):
-                row.fail(f"{row['file']} is listed twice. Remove one row, or give each its `sheet`.")
+                row.fail(
+                    f"{row['file']} is listed twice. Remove one row, or give each its `sheet` or `range`."
+                )
             specs.append(spec)
     return specs
 
 
-def _holds_something_else(long: LongTable, measure: str | None) -> str | None:
-    """What the title says that the table is, if not counts."""
-    subject = heading(long).split(". ")[0]
-    if measure in (*STOCKS, None) and mentions(
-        "not_a_count", re.split(r"(?i) by | por | and | with ", subject)[0]
-    ):
-        return f"a ratio or an average, not counts ({subject[:160]})"
-    found = [
-        what for what, words in NOT_OBSERVED.items() if not measure and re.search(words, fold(long.title))
-    ]
-    return f"{found[0]} ({long.title[:160]})" if found else None
+def _take(folder: Folder, reading: Reading) -> None:
+    if reading.error:
+        folder.problems += reading.error.problems
+        folder.unreadable.add(reading.measure)
+    if reading.unused:
+        folder.unused[reading.source] = reading.unused
+    if reading.is_doubtful:
+        folder.warn(f"{reading.source} is left out: {reading.unused}.")
+    if table := reading.table:
+        folder.tables.append(table)
+        folder.ignored[table.source] = table.ignored
+        for warning in table.warnings:
+            folder.warn(warning)
 
 
-def _read_table(folder: Folder, item: Grid | LongTable, spec: TableSpec) -> None:
-    inner_name, sheet = item.source.removeprefix(spec.file).strip(" ()"), getattr(item, "sheet", "")
-    measure = (
-        (spec.measure if spec.sheet else "")
-        or measure_in_name(inner_name)
-        or spec.measure
-        or measure_in_name(spec.file)
+def _read_statistics(folder: Folder, file: DataFile) -> None:
+    readings = file.read(folder.areas, folder.kept)
+    with_cures(file, readings, folder.areas, folder.kept)
+    for reading in readings:
+        _take(folder, reading)
+    if any(reading.long for reading in readings):
+        folder.note_encoding(
+            file.path.name, file.content.guessed_encoding, "state its `encoding` in tables.csv"
+        )
+    if folder.readings is not None:
+        folder.readings.append((file, readings))
+
+
+def _is_statistics(file: DataFile) -> bool:
+    """Whether a file is read by its layout. The others have named columns, or are ignored."""
+    spec = file.spec
+    is_derived = derived_tables.quantity_of(file.path) and not spec.measure
+    return (
+        spec.use != IGNORE
+        and not is_derived
+        and (spec.measure or measure_in_name(spec.file)) != "model_life_tables"
     )
-    if isinstance(item, Grid):
-        long = to_long(item, measure or "", folder.areas, spec)
-    else:
-        long = replace(item, headers=[spec.renamed(header) for header in item.headers], notes=[])
-    if not spec.measure and (what := _holds_something_else(long, measure)):
-        folder.unused[long.source] = f"it holds {what}"
-        return
-    found = measure or _measure_in_content(long) or known_table(spec.file)
-    if not found or found == "model_life_tables":
-        columns = some_of([header for header in long.headers if header]) or "unnamed columns"
-        folder.unused[long.source] = f"it is a table by {columns}, but does not say of what. {RENAME}"
-        return
-    use = spec.use or ("rates" if found == "fertility_rates" else "counts")
-    try:
-        keep_rows(long, spec)
-        stated = with_context(long, found, sheet, spec)
-        stated = stated if measure else replace(stated, period=spec.period)
-        table = interpret(
-            long, "births" if found == "fertility_rates" else found, use, folder.areas, stated, folder.kept
-        )
-        _scale_rates(table, long, is_known=known_table(spec.file) is not None or long.groups_thousands)
-    except InputError:
-        folder.unreadable.add(found)
-        raise
-    if not table.periods:
-        undated = f"states no year or date. Add a column for it. Or: {spec.cure('year', 'YEAR')}"
-        if measure:
-            folder.unreadable.add(found)
-            raise InputError(f"{long.source} {undated}.")
-        folder.unused[long.source] = f"it holds {found}, but {undated}"
-    titled = mentions("measure", long.title)
-    if (
-        not spec.measure
-        and found in ("population", "births", "deaths")
-        and found not in titled
-        and titled[:1] in (["births"], ["deaths"])
-    ):
-        raise InputError(
-            f"{long.source} is named as {found}, and its title says {titled[0]}. "
-            f"{spec.cure('measure', titled[0])}."
-        )
-    folder.tables.append(table)
-    folder.ignored[table.source] = table.ignored
-    folder.warnings += [WarningRow("reading", None, None, warning) for warning in table.warnings]
 
 
-def _read_data_file(folder: Folder, path: Path, spec: TableSpec, listed_sheets: Collection[str] = ()) -> None:
-    if (quantity := derived_tables.quantity_of(path)) and not spec.measure and spec.use != IGNORE:
-        folder.derived.setdefault(quantity, []).extend(folder.own_table(path, derived_tables.COLUMNS).rows())
-        return
-    declared = spec.measure or measure_in_name(path.name)
-    if spec.use == IGNORE:
+def _read_data_file(folder: Folder, file: DataFile) -> None:
+    path, spec = file.path, file.spec
+    if _is_statistics(file):
+        _read_statistics(folder, file)
+    elif spec.use == IGNORE:
         folder.unused[f"{path.name} ({spec.sheet})" if spec.sheet else path.name] = (
             "tables.csv says to ignore it"
         )
-        return
-    if declared == "model_life_tables":
-        if folder.model_life_tables_file:
-            raise InputError(
-                f"{path.name} is a second file of model life tables. Join the two, or remove one."
-            )
+    elif (quantity := derived_tables.quantity_of(path)) and not spec.measure:
+        folder.derived.setdefault(quantity, []).extend(folder.own_table(path, derived_tables.COLUMNS).rows())
+    elif folder.model_life_tables_file:
+        raise InputError(f"{path.name} is a second file of model life tables. Join the two, or remove one.")
+    else:
         folder.model_life_tables_file = path.name
         folder.model_life_tables = model_tables.read_model_tables(
             folder.own_table(path, model_tables.COLUMNS)
         )
-        return
-    items: list[Grid | LongTable] = []
-    failures: dict[str, InputError] = {}
-    try:
-        items = read_file(path, spec.encoding)
-    except InputError as error:
-        failures[path.name] = error
-    sheets = [getattr(item, "sheet", "") for item in items]
-    if spec.sheet and items and spec.sheet not in sheets:
-        raise InputError(
-            f"{path.name} has no sheet {spec.sheet!r}. In tables.csv, write one of {some_of(sheets, 20)}."
-        )
-    widths, read_widths = {}, set()
-    for item, sheet in zip(items, sheets, strict=True):
-        if sheet != spec.sheet if spec.sheet else sheet in listed_sheets:
-            continue
-        if not spec.sheet and getattr(item, "is_hidden", False):
-            folder.unused[item.source] = f"it is a hidden sheet. To use it: {spec.cure('sheet', sheet)}"
-            continue
-        widths[item.source] = len(getattr(item, "columns", ()))
-        before = len(folder.tables)
-        try:
-            _read_table(folder, item, spec)
-            read_widths |= {widths[item.source]} if len(folder.tables) > before else set()
-        except InputError as error:
-            failures[item.source] = error
-    for source, failure in failures.items():
-        # A workbook may have sheets of notes and of other tables, and a folder may hold documents.
-        if isinstance(failure, NotATableError) and (not declared or read_widths):
-            folder.unused[source] = "it holds no table that cohorte recognises"
-        elif (
-            len(sheets) > 3
-            and read_widths
-            and widths[source] not in read_widths
-            and not measure_in_name(source.removeprefix(path.name).strip(" ()"))
-        ):
-            folder.unused[source] = "it is laid out unlike the sheets that are read, and is not understood"
-            folder.warnings.append(
-                WarningRow("reading", None, None, f"A sheet is left out. {failure.problems[0]}")
-            )
-        else:
-            folder.problems += failure.problems
-            folder.unreadable.add(declared or "")
 
 
 def _note_own_files(folder: Folder) -> None:
@@ -336,9 +228,8 @@ def _note_own_files(folder: Folder) -> None:
             folder.unused[path.name] = IN_THE_MAIN_FOLDER if name in MAIN_FILES else IN_THE_SMALL_AREAS_FOLDER
 
 
-def read_tables(directory: Path, folder: Folder) -> Folder:
-    """Fill a folder whose areas are known."""
-    _note_own_files(folder)
+def listed_files(directory: Path, folder: Folder) -> list[DataFile]:
+    """Those that tables.csv does not list, and then one for each of its rows."""
     paths = {path.name: path for path in data_files(directory)}
     labels: list[FileRow] = []
     specs: list[TableSpec] = []
@@ -352,18 +243,36 @@ def read_tables(directory: Path, folder: Folder) -> Folder:
         for name, path in paths.items()
         if name not in listed and path not in folder.own_files.values()
     ]
-    for group in (unlisted, specs):
-        for spec in group:
-            with folder.collecting():
-                sheets = {other.sheet for other in specs if other.file == spec.file and other.sheet}
-                _read_data_file(folder, paths[spec.file], spec, sheets)
-        if group is unlisted:
+    return [
+        DataFile(
+            paths[spec.file],
+            spec,
+            {other.sheet for other in specs if other.file == spec.file and other.sheet},
+        )
+        for spec in unlisted + specs
+    ]
+
+
+def statistics_of(files: Sequence[DataFile]) -> list[DataFile]:
+    return list(filter(_is_statistics, files))
+
+
+def read_tables(directory: Path, folder: Folder, opened: Sequence[DataFile] = ()) -> Folder:
+    """Fills a folder whose areas are known. `opened` are its files, if they were read before."""
+    _note_own_files(folder)
+    files = listed_files(directory, folder)
+    for is_listed in (False, True):
+        for file in opened or files:
+            if bool(file.spec.cells) == is_listed:
+                with folder.collecting():
+                    _read_data_file(folder, file if opened else replace(file, _unfolded={}))
+        if not is_listed:
             # Among files that tables.csv does not order, the more detailed wins.
             folder.tables.sort(key=lambda table: len(table.frame) / max(1, len(table.periods)))
-    remarks = {spec.file: spec.note for spec in specs}
-    for name, path in paths.items():
+    remarks = {file.spec.file: file.spec.note for file in files}
+    for path in data_files(directory):
         if path.stat().st_size <= FILE_BYTES.most:
-            folder.notes.append(Note("file", name, "sha256", checksum(path), remarks.get(name, "")))
+            folder.notes.append(Note("file", path.name, "sha256", checksum(path), remarks.get(path.name, "")))
     return folder
 
 

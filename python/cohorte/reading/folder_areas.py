@@ -1,100 +1,98 @@
-"""A folder's areas: those of its areas.csv, or else the built-in list's, or else its tables' own."""
+"""A folder's areas: those of areas.csv, the built-in list's if its tables name them, or else their own."""
 
-from collections import Counter
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import polars as pl
-
-from cohorte.base.errors import some_of
 from cohorte.base.file_rows import FileRow
-from cohorte.base.notes import Note, WarningRow
-from cohorte.reading.areas import Area, Areas, make_areas
-from cohorte.reading.folder import Folder, own_files_of, read_tables
+from cohorte.base.notes import Note
+from cohorte.reading.areas import Areas, make_areas
+from cohorte.reading.catalogue import known_table
+from cohorte.reading.countries import countries_in
+from cohorte.reading.data_file import DataFile
+from cohorte.reading.folder import Folder, listed_files, own_files_of, read_tables, statistics_of
+from cohorte.reading.grid import LabelColumn
+from cohorte.reading.labels import PLACES, LabelReader
+from cohorte.reading.learnt_areas import UNNAMED, any_areas, are_of, learn_areas
 from cohorte.reading.own_files import read_own_file
-from cohorte.reading.table import STOCKS
+from cohorte.reading.table_spec import TableSpec
+from cohorte.reading.vocabulary import column_hinted, general_label
 
-UNNAMED = "The whole area"
-MOSTLY = 0.75  # The share of the built-in list's regions that the tables must cover for it to apply.
-
-
-def _sizes(folder: Folder) -> Counter[str]:
-    """The sum of each area's values in the stock table that names the most areas."""
-    tables = [table for table in folder.tables if table.measure in STOCKS and "area" in table.labels]
-    sizes: Counter[str] = Counter()
-    for table in [
-        table
-        for table in tables
-        if len(table.labels["area"]) == max(len(other.labels["area"]) for other in tables)
-    ]:
-        for position, size in table.frame.group_by("area").agg(pl.sum("value")).sort("area").rows():
-            if code := table.labels["area"][position].area:
-                sizes[code] += size
-    return sizes
+MOSTLY = 0.75  # The share of the built-in list's regions that a table must name for it to apply.
+MOST_LABELS = 3000
 
 
-def _from_tables(sizes: Counter[str], root: Area, built_in: Areas) -> Areas:
-    """A flat tree of the tables' areas. A label as large as all the others together is the root.
-
-    Areas of the built-in list keep their codes, if they are named: bare numbers could be any country's.
-    """
-    places = {label: built_in.resolve(label) for label in sizes if not label.isdecimal()}
-    known = {label: built_in.by_code[place.area] for label, place in places.items() if place and place.area}
-    areas = {
-        label: known[label] if len(known) == len(sizes) else Area(label, label, "region", None)
-        for label in sorted(sizes)
+def _shows(column: LabelColumn, areas: Areas) -> bool:
+    """Whether a column holds the areas of a list: most by name, or all by number and no others."""
+    if not 1 < len(column.texts) < MOST_LABELS:
+        return False
+    texts = [text for text in column.texts if text and not general_label(text)]
+    places = LabelReader("", areas, TableSpec()).read("area", column.header, texts).meanings
+    codes = {
+        text: code
+        for text, place in zip(texts, places, strict=True)
+        if (code := getattr(place, "area", None))
     }
-    largest, size = sizes.most_common(1)[0]
-    if len(sizes) == 1 or (len(sizes) > 2 and abs(2 * size - sizes.total()) <= 0.0005 * size):
-        root = replace(areas[largest], level=root.level, parent=None)
-    return Areas(
-        [root, *(replace(area, parent=root.code) for area in areas.values() if area.code != root.code)]
+    covered = {leaf for code in codes.values() if code != areas.root for leaf in areas.leaves_in[code]}
+    if all(re.fullmatch(r"\d+(\.0+)?", text) for text in codes):
+        is_area = column_hinted(column.header) in ("area", "origin", "destination")
+        return is_area and len(codes) == len(texts) and len(covered) == len(areas.leaves)
+    named = [text for text in codes if not text[:1].isdecimal() or areas.knows(text.lstrip("0123456789 -"))]
+    return len(covered) >= MOSTLY * len(areas.leaves) and len(named) >= MOSTLY * len(codes)
+
+
+def _evidence_for(areas: Areas, files: Sequence[DataFile]) -> tuple[bool, str]:
+    """Whether the files are of the built-in list's country, and a warning if they also hold others."""
+    shared = ""
+    for file in files:
+        for long in (reading.long for reading in file.long_tables(file.spec) if reading.long):
+            for column in (column for column in long.columns if _shows(column, areas)):
+                if not countries_in(column, column.texts):
+                    return True, ""
+                shared = long.source if known_table(file.spec.file) else shared
+    name = areas.by_code[areas.root].name
+    warning = (
+        f"{shared} holds many countries, and {name} is taken, as `cohorte fetch` gets it for that. "
+        "For another, add areas.csv."
     )
+    return bool(shared), warning * bool(shared)
 
 
-def read_folder(directory: Path, built_in: Sequence[FileRow], kept: Sequence[str] = ()) -> Folder:
+def read_folder(
+    directory: Path, built_in: Sequence[FileRow], kept: Sequence[str] = (), is_shown: bool = False
+) -> Folder:
     """Read every file. Only a missing folder or a broken list of areas raises.
 
     `kept` names dimensions beyond a projection's that the tables keep: `nationality` or `counterpart`.
     """
     own_files = own_files_of(directory)
 
-    def read(areas: Areas) -> Folder:
-        return read_tables(directory, Folder(areas, own_files, kept))
+    def read(areas: Areas, files: Sequence[DataFile] = ()) -> Folder:
+        return read_tables(
+            directory, Folder(areas, own_files, kept, readings=[] if is_shown else None), files
+        )
 
     if "areas" in own_files:
         return read(make_areas(read_own_file(own_files["areas"], "areas"), built_in))
-    folder = read(areas := make_areas(built_in))
-    covered = {leaf for code in _sizes(folder).keys() - {areas.root} for leaf in areas.leaves_in[code]}
-    named, root = Counter[str](), Area(areas.root, UNNAMED, "country", None)
-    if len(covered) < MOSTLY * len(areas.leaves) and (covered or folder.problems or folder.warnings):
-        named = _sizes(read(Areas([root], takes_any=True)))
-        named.pop(root.code, None)
-    is_built_in = sum(areas.knows(label) for label in named) >= MOSTLY * len(areas.leaves)
-    if named and not is_built_in:
-        folder = read(_from_tables(named, root, areas))
-        if len(regions := folder.areas.leaves) > 1:
-            message = (
-                f"The folder has no areas.csv, so its {len(regions)} areas are added up as regions: "
-                f"{some_of(regions)}. The whole is {folder.areas.by_code[folder.areas.root].name}. If that "
-                "is wrong, or one holds another, list them in areas.csv."
-            )
-            folder.warnings.append(WarningRow("reading", None, None, message))
-    else:
-        folder.is_unnamed = (
-            not covered and not named and not any("area" in table.labels for table in folder.tables)
-        )
+    known = make_areas(built_in)
+    files = listed_files(directory, Folder(known, own_files))
+    is_known, warning = _evidence_for(known, statistics_of(files))
+    folder = read(known if is_known else any_areas(), files)
+    if not is_known and are_of(known, folder.tables):
+        folder = read(known, files)
+    elif not is_known and (learnt := learn_areas(folder.tables, known)):
+        folder, warning = read(learnt.areas, files), learnt.warning
+    elif not is_known:
+        whole = Areas([replace(known.by_code[known.root], name=UNNAMED, aliases=())])
+        has_totals = any(name in PLACES for table in folder.tables for name in table.labels)
+        folder = read(whole, files) if has_totals and not folder.problems else replace(folder, areas=whole)
+        folder.is_unnamed = True
+    if warning:
+        folder.warn(warning)
     name = (
         "that of its edition, if any" if folder.is_unnamed else folder.areas.by_code[folder.areas.root].name
     )
-    folder.notes.append(
-        Note(
-            "input",
-            "areas",
-            "assumed",
-            "",
-            f"The folder has no areas.csv, so the place is {name}. To name it, add one.",
-        )
-    )
+    detail = f"The folder has no areas.csv, so the place is {name}. To name it, add one."
+    folder.notes.append(Note("input", "areas", "assumed", "", detail))
     return folder

@@ -13,9 +13,10 @@ from cohorte.base.words import key
 from cohorte.reading.formats import read_file
 from cohorte.reading.grid import Grid
 from cohorte.reading.table import REMARKS
-from cohorte.reading.table_finder import HEAD_ROWS, without_comments, without_notes
 from cohorte.reading.table_spec import TABLES_COLUMNS
+from cohorte.reading.vocabulary import starts_notes
 
+HEAD_ROWS, TAIL_ROWS = 100, 400
 SPANISH = {
     "ano": "year",
     "cambio": "change",
@@ -72,21 +73,43 @@ class OwnTable(NamedTuple):
     name: str
     cells: pl.DataFrame
     ignored: list[str]
+    guessed_encoding: str = ""
 
     def rows(self) -> list[FileRow]:
         return [FileRow(f"{self.name}, row {row.pop('row')}", row) for row in self.cells.to_dicts()]
 
 
+def _trimmed_cells(grid: Grid) -> pl.DataFrame:
+    """The cells, less rows that are empty or start with `#`, and columns that are empty."""
+    cells = grid.cells.with_columns(pl.exclude("row").cast(pl.String).fill_null("").str.strip_chars())
+    if grid.header is not None:
+        return cells
+    if not (filled := [name for name in grid.columns if (cells[name] != "").any()]):
+        raise InputError(f"{grid.source} is empty. Fill it in or remove it.")
+    return cells.select("row", *filled).filter(
+        pl.any_horizontal(pl.col(filled) != ""), ~pl.col(filled[0]).str.starts_with("#")
+    )
+
+
+def _without_notes(body: pl.DataFrame, fewest_cells: int) -> pl.DataFrame:
+    """Cuts the notes below a table: all from a "Source:" on, and the last rows that have too few cells."""
+    tail = body.tail(TAIL_ROWS).drop("row").rows()
+    end = next((at for at, row in enumerate(tail) if starts_notes(row[0])), len(tail))
+    while end and sum(map(bool, tail[end - 1])) < fewest_cells:
+        end -= 1
+    return body.head(len(body) - len(tail) + end)
+
+
 def read_own_table(path: Path, known: Columns) -> OwnTable:
     required, optional = known
-    grid = read_file(path)[0]
+    content = read_file(path)
+    grid = content.items[0]
     expected = f"It needs {', '.join(required)}" + (
         f", and may have {', '.join(optional)}." if optional else "."
     )
     if not isinstance(grid, Grid):
         raise InputError(f"{path.name} is not a table of named columns. {expected}")
-    body = without_comments(grid)
-    body = body.with_columns(pl.exclude("row").cast(pl.String).fill_null("").str.strip_chars())
+    body = _trimmed_cells(grid)
     head = [grid.header] if grid.header else body.head(HEAD_ROWS).drop("row").rows()
     candidates = [[SPANISH.get(key(cell), key(cell)) for cell in row] for row in head]
     at = next((i for i, row in enumerate(candidates) if set(required) <= set(row)), None)
@@ -94,8 +117,7 @@ def read_own_table(path: Path, known: Columns) -> OwnTable:
         raise InputError(f"{path.name} has no header row with its columns. {expected}")
     columns = dict(zip(body.columns[1:], candidates[at], strict=True))
     if not grid.header:
-        filled = pl.sum_horizontal(pl.exclude("row") != "")
-        body = without_notes(body.slice(at + 1), filled < min(2, len(required)))
+        body = _without_notes(body.slice(at + 1), min(2, len(required)))
     ignored = []
     for position, (name, header) in enumerate(columns.items()):
         if header and header in candidates[at][:position]:
@@ -117,7 +139,7 @@ def read_own_table(path: Path, known: Columns) -> OwnTable:
                 )
             ignored.append(head[at][position])
     cells = body.select("row", *(pl.col(name).alias(header) for name, header in columns.items() if header))
-    return OwnTable(path.name, cells, ignored)
+    return OwnTable(path.name, cells, ignored, content.guessed_encoding)
 
 
 def read_own_file(path: Path, name: str) -> list[FileRow]:

@@ -3,12 +3,17 @@
 import datetime as dt
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from cohorte.base.words import fold, unaccented
-from cohorte.reading.vocabulary import meaning_of, mentions
+from cohorte.reading.languages import month_names
+from cohorte.reading.vocabulary import meaning_of, mentions, words_of
 
-YEARS = range(1800, 2301)
+YEARS = range(1700, 2301)
 MONTHS_IN_PART = {"m": 1, "q": 3, "k": 3, "t": 3, "s": 6, "h": 6}
+ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+DAYS_IN_WORDS = {"mid_year": (6, 30), "end_of_year": (12, 31), "start_of_year": (1, 1)}
+Day = tuple[int, int]  # A month and its day.
 SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 
 
@@ -58,34 +63,76 @@ class Period:
 
 
 def parse_month(text: str) -> int | None:
-    if found := re.fullmatch(r"m?(\d{1,2})(\.0)?", unaccented(text)):
+    if found := re.fullmatch(r"m?(\d{1,2})(\.0|月|월)?", text.strip().lower()):
         return int(found[1]) if 1 <= int(found[1]) <= 12 else None
     if found := re.fullmatch(r"\d{4}[/m-](\d\d)", unaccented(text)):
         return parse_month(found[1])
-    return int(meaning_of("month", re.sub(r"\b\d{4}$", "", text)) or 0) or None
+    word = fold(re.sub(r"\b\d{4}$", "", text))
+    if month := meaning_of("month", word):
+        return int(month)
+    return month_names().get(word) if 3 < len(word) < 14 and not re.search(r"\d", word) else None
 
 
-def parse_day(text: str) -> tuple[int, int] | None:
-    """The month and day that a text names, such as `on July 1`, `mid-year`, `31.12.` or `06-30`."""
-    if found := re.fullmatch(r"(?:--)?(\d\d)-(\d\d)", text.strip()):
-        period = parse_period(f"2001-{found[1]}-{found[2]}")
-        return (period.first_month, period.day) if period else None
-    if found := re.search(
-        r"(?<![\d./])(31[./] ?12|30[./] ?0?6|12/31|0?6/30|0?1\. ?0?[17](?=\.))(?!\d)", text
+def parse_months(text: str) -> tuple[int, int] | None:
+    """The first and last month of a month or a quarter."""
+    if found := re.fullmatch(
+        rf"(?:[qkt]|{words_of('quarter')} )([1-4])|([1-4])(?:st|nd|rd|th)? ?(?:[qkt]|{words_of('quarter')})",
+        fold(text),
     ):
-        first, second = map(int, re.split("[./]", found[1]))
-        return (first, second) if second > 12 else (second, first)
-    number = r"(\d{1,2})(?:st|nd|rd|th|er|o|a)?"
+        last = 3 * int(re.sub(r"\D", "", found[0]))
+        return last - 2, last
+    month = parse_month(text)
+    return (month, month) if month else None
+
+
+def _day(month: int | None, day: str) -> Day | None:
+    period = month and parse_period(f"2001-{month}-{day}")
+    return (period.first_month, period.day) if period else None
+
+
+def days_in(text: str) -> list[tuple[Day, int | None]]:
+    """The days that a text names, such as `on July 1`, `mid-year` or `31.12.2020`, each with any year."""
+    found: list[tuple[int, Day | None, str | None]] = []
+    for at in re.finditer(r"(?<!\d)\d\d?[./-] ?\d\d?[./-] ?\d{4}|\d{4}[./-]\d\d?[./-]\d\d?(?!\d)", text):
+        if (period := parse_period(at[0].replace(" ", ""))) and period.day:
+            found.append((at.start(), (period.first_month, period.day), str(period.first_year)))
+            text = text.replace(at[0], " " * len(at[0]), 1)
+    for at in re.finditer(
+        r"(?<![\d./-])(31[./] ?12|30[./] ?0?6|12/31|0?6/30"
+        r"|0?1\. ?0?[17](?=\.(?!\d))|01[./]0[17](?![.]\d))(?!\d)",
+        text,
+    ):
+        first, second = map(int, re.split("[./]", at[1]))
+        found.append((at.start(), (first, second) if second > 12 else (second, first), None))
+    for at in re.finditer(r"(?:(\d{4}) ?[年년] ?)?(\d\d?) ?[月월] ?(\d\d?) ?[日일]", text):
+        found.append((at.start(), _day(int(at[2]), at[3]), at[1]))
     # Most statistics are dated on the first or the last day of a month, and other days may be a release's.
-    is_any_day = len(text.split()) == 2 or bool(re.search(r"(?i)census|\b(at|on|as of) ", text))
-    pairs = re.findall(rf"(?=\b{number} (?:de |d |of )?([a-z]+))", fold(text))
-    for digits, word in [
-        *pairs,
-        *(pair[::-1] for pair in re.findall(rf"(?=\b([a-z]+) {number}\b)", fold(text))),
-    ]:
-        if (is_any_day or int(digits) in (1, 30, 31)) and (period := parse_period(f"{digits} {word} 2001")):
-            return period.first_month, period.day
-    return (6, 30) if mentions("mid_year", text) else (12, 31) if mentions("end_of_year", text) else None
+    is_any_day = len(text.split()) == 2 or bool(re.search(r"(?i)cens|\b(at|on|as of) ", text))
+    number, word, year = (
+        r"(?P<day>\d{1,2}) ?(?:st|nd|rd|th|er|o|a)?",
+        r"(?P<month>[^\W\d]+)",
+        r"(?: (?:de )?(?P<year>\d{4}))?",
+    )
+    for pattern in (rf"{number} (?:de |d |of )?{word}", rf"{word} {number}"):
+        for at in re.finditer(rf"(?=\b{pattern}\b{year})", fold(text)):
+            if is_any_day or int(at["day"]) in (1, 30, 31):
+                month = (
+                    ROMAN.index(at["month"]) + 1
+                    if at["month"] in ROMAN and at.start("day") < at.start("month") and len(at["month"]) > 1
+                    else parse_month(at["month"])
+                )
+                found.append((at.start(), _day(month, at["day"]), at["year"]))
+    found += [(len(text), day, None) for kind, day in DAYS_IN_WORDS.items() if mentions(kind, text)]
+    return [
+        (day, int(year) if year else None) for _, day, year in sorted(found, key=lambda each: each[0]) if day
+    ]
+
+
+def parse_day(text: str) -> Day | None:
+    """The first day that a text names. It may also be a month and a day, as in `06-30`."""
+    if found := re.fullmatch(r"(?:--)?(\d\d)-(\d\d)", text.strip()):
+        return _day(int(found[1]), found[2])
+    return next((day for day, _ in days_in(text)), None)
 
 
 def twelve_months(first_year: int, first_month: int) -> Period:
@@ -107,19 +154,26 @@ def _parse(text: str) -> Period | None:
     )
     text = re.sub(r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?$", "", text)
     if found := re.fullmatch(
-        r"(?:ano |year )?(\d{4})(?:[.,]0+|\+|jj00| ?\*+| ?\((?:p|provisional)\))?", text
+        rf"(?:{words_of('year')}\.? ?)?(?P<year>\d{{4}})"
+        rf"(?:\.? ?{words_of('year')}\.?|\.|[.,]0+|\+|jj00| ?\*+| ?\((?:p|provisional)\))?",
+        text,
     ):
-        return Period(int(found[1]), int(found[1]))
+        return Period(int(found["year"]), int(found["year"]))
+    if found := re.fullmatch(
+        rf"(\d{{4}}) ?{words_of('year')} ?(\d\d?) ?\D{{1,3}} ?(?:(?P<day>\d\d?) ?\D{{1,3}})?", text
+    ):
+        year, month = re.findall(r"\d+", text)[:2]
+        return _date(year, month, found["day"]) if found["day"] else _parse(f"{year}m{month}")
     if found := re.fullmatch(r"mid[- ](\d{4})", text):
         return _date(found[1], 6, 30)
-    if found := re.fullmatch(r"popest(?:imate)?(\d{4})", text):  # The US Census Bureau's columns.
+    if found := re.fullmatch(r"pop ?est(?:imate)? ?(\d{4})", text):  # The US Census Bureau's columns.
         return _date(found[1], 7, 1)
     found = re.fullmatch(r"(\d{4}) ?(?:/(?:\d\d)?|[-\u2013](?=[2-9]\d|1[3-9]))(\d\d)", text)
     if found and (int(found[1]) + 1) % 100 == int(found[2]):
         return twelve_months(int(found[1]), 7)
     if found := re.fullmatch(r"(\d{4}) ?[-\u2010-\u2015] ?(\d{4})", text):
         return Period(int(found[1]), int(found[2]))
-    if found := re.fullmatch(r"(\d{4})[ -]?([mqktsh]|(?<=-))(\d{1,2})", text):
+    if found := re.fullmatch(r"(\d{4})[ -]?([mqktsh]|(?<=-)) ?(\d{1,2})", text):
         length = MONTHS_IN_PART[found[2] or "m"]
         last = length * int(found[3])
         return Period(int(found[1]), int(found[1]), last - length + 1, last) if 1 <= last <= 12 else None
@@ -127,7 +181,7 @@ def _parse(text: str) -> Period | None:
         r"(\d{4})(\d\d)(\d\d)", text
     ):
         return _date(*found.groups())
-    if found := re.fullmatch(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)", text):
+    if found := re.fullmatch(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)\.?", text):
         # Day and month come in either order. Statistics are dated on the first or the last day of a month.
         low, high = sorted(map(int, found.groups()[:2]))
         if high > 12:
@@ -136,7 +190,10 @@ def _parse(text: str) -> Period | None:
     if found := re.fullmatch(r"([2-5]\d{4})(?:[.,]0+)?", text):
         return Period.on(SPREADSHEET_EPOCH + dt.timedelta(days=int(found[1])))
     numbers = re.findall(r"\d+", text)
-    months = [month for word in re.findall(r"[a-z]{3,}", text) if (month := parse_month(word))]
+    words = re.findall(r"[^\W\d]{3,}", text) if 0 < len(numbers) < 3 else []
+    if len(words) > 3 or not any(len(number) in (2, 4) for number in numbers):
+        return None
+    months = [month for word in words if (month := parse_month(word))]
     if len(months) == 1 and len(numbers) == 2:
         day, year = numbers if len(numbers[0]) < 4 else numbers[::-1]
         return _date(year, months[0], day)
@@ -145,9 +202,10 @@ def _parse(text: str) -> Period | None:
     return None
 
 
+@lru_cache(maxsize=2**14)
 def parse_period(text: str) -> Period | None:
     try:
-        period = _parse(unaccented(text))
+        period = _parse(unaccented(re.sub("[¹²³⁴-⁹]", "", text)))
     except (ValueError, OverflowError):
         return None
     valid = period and period.first_year in YEARS and period.last_year in YEARS and len(period.years) > 0

@@ -21,11 +21,11 @@ from cohorte.reading.folder import (
     IN_THE_MAIN_FOLDER,
     Folder,
     data_files,
-    measure_in_name,
     own_files_of,
     read_tables,
 )
 from cohorte.reading.own_files import SMALL_AREA_FILES, read_own_file
+from cohorte.reading.subject import measure_in_name
 from cohorte.reading.table import Table
 from cohorte.reading.vocabulary import OLDEST, TOTAL, Ages
 

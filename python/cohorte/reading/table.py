@@ -1,14 +1,24 @@
 """A tidy table: checked labels and values of one measure."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from cohorte.reading.periods import Period
 
 STOCKS = ("population", "census", "projection")
 REMARKS = ("note", "notes", "comment")  # Columns for the user's own words, which any file may have.
+LEFT_OUT = "left out"
+
+
+def recode(meanings: Sequence[Hashable], codes: np.ndarray) -> tuple[list[Hashable], np.ndarray]:
+    """Merges texts that mean the same. Rows that are left out or not understood get -1."""
+    labels = [meaning for meaning in dict.fromkeys(meanings) if meaning not in (None, LEFT_OUT)]
+    index = {label: i for i, label in enumerate(labels)}
+    return labels, np.array([index.get(meaning, -1) for meaning in meanings], dtype=np.int32)[codes]
 
 
 @dataclass
@@ -24,10 +34,24 @@ class Table:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)  # The headers of the columns that change nothing.
+    assumed: list[str] = field(default_factory=list)  # What the file does not say, and was taken to be so.
 
     @property
     def periods(self) -> list[Period]:
         return self.labels.get("period", [])
+
+    def add_up(self) -> None:
+        """Adds up the rows that share their labels. A sum with a missing part is missing."""
+        total = pl.when(~pl.col("value").has_nulls()).then(pl.sum("value"))
+        others = pl.exclude("value", *self.labels).first()
+        self.frame = self.frame.group_by(list(self.labels), maintain_order=True).agg(total, others)
+
+    def relabel(self, dimension: str, meanings: Sequence[Hashable]) -> None:
+        """Gives a dimension new labels, adding up the rows that then share theirs."""
+        self.labels[dimension], codes = recode(meanings, self.frame[dimension].to_numpy())
+        self.frame = self.frame.with_columns(pl.Series(dimension, codes))
+        if len(self.labels[dimension]) < sum(meaning is not None for meaning in meanings):
+            self.add_up()
 
     def of_counterpart(self, counterpart: str | None) -> "Table | None":
         """The rows of migration with `abroad` or `rest_of_country`. With no such column, all are abroad."""

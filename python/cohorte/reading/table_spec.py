@@ -1,17 +1,17 @@
 """What the user says of a file in tables.csv and labels.csv, for any file that does not say it itself."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from cohorte.base.file_rows import FileRow, one_of
 from cohorte.base.words import key
+from cohorte.reading.grid import column_number
 from cohorte.reading.periods import Period, parse_day, parse_period
 from cohorte.reading.vocabulary import MEASURES, column_named, mentions
 
 USES = ("counts", "shares", "pattern", "rates")
-IGNORE = "ignore"
-SUM = "sum"
+IGNORE, SUM, VALUE = "ignore", "sum", "value"
 TABLES_COLUMNS = (
     "use",
     "measure",
@@ -19,6 +19,8 @@ TABLES_COLUMNS = (
     "decimal",
     "columns",
     "sheet",
+    "range",
+    "header_rows",
     "constants",
     "rows",
     "unit",
@@ -26,15 +28,25 @@ TABLES_COLUMNS = (
     "day",
     "encoding",
 )
+LISTS = ("columns", "constants", "rows")
 DECIMAL_MARKS = {"": None, ".": ".", "point": ".", ",": ",", "comma": ","}
+LAST_ROW, LAST_COLUMN = 2**31, 2**20
+Span = range
 
 
 @dataclass(frozen=True)
 class TableSpec:
+    """`cells` is its row of tables.csv as written. `range` has rows from 1 and columns from 0.
+
+    `header_rows` is how many there are, or which.
+    """
+
     file: str = ""
     use: str = ""
     measure: str = ""
     sheet: str = ""
+    range: tuple[Span, Span] | None = None
+    header_rows: int | Span | None = None
     period: Period | None = None
     day: tuple[int, int] | None = None
     decimal: str | None = None
@@ -46,11 +58,16 @@ class TableSpec:
     constants: dict[str, str] = field(default_factory=dict)
     rows: dict[str, str] = field(default_factory=dict)
     labels: Sequence[FileRow] = ()
+    cells: Mapping[str, str] = field(default_factory=dict)
 
-    def renamed(self, header: str) -> str:
-        """A column is named by its header, or by what it would be taken for."""
+    def stated_name(self, headers: Sequence[str], place: str = "") -> str:
+        """What the user calls a column: by a header, by what that would be taken for, or by its place."""
         names = {key(old): new for old, new in self.columns.items()}
-        return names.get(key(header)) or names.get(column_named(header) or "?") or header
+        spellings = [*reversed(headers), " ".join(headers), *map(column_named, headers[-1:]), place]
+        found = next((names[key(text)] for text in spellings if text and key(text) in names), "")
+        if not found and headers and (synonym := self.synonyms(None).get(headers[-1].casefold(), "")):
+            found = synonym if synonym in (IGNORE, SUM, VALUE) or column_named(synonym) else ""
+        return found.lower() if found.lower() in (IGNORE, SUM, VALUE) else found
 
     def synonyms(self, dimension: str | None) -> dict[str, str]:
         """The user's meanings by label. With no dimension, as in a header, numeric labels are left out."""
@@ -66,22 +83,37 @@ class TableSpec:
             )
         }
 
-    def cure(self, column: str, value: str) -> str:
-        return (
-            f"Add to tables.csv, under the header `file,{column}`, the row "
-            f"`{_quoted(self.file)},{_quoted(value)}`"
-        )
+    def amended(self, changes: Mapping[str, str]) -> dict[str, str]:
+        """Its row with other cells, or with more pairs in those that list pairs."""
+        cells = {"file": self.file} | {name: text for name, text in self.cells.items() if text}
+        for name, text in changes.items():
+            cells[name] = f"{cells[name]}; {text}" if name in LISTS and name in cells else text
+        return cells
+
+    def cure(self, changes: Mapping[str, str]) -> str:
+        """The words that ask for such a row."""
+        cells = self.amended(changes)
+        action, lead = ("Change its row in", "to") if self.cells else ("Add to", "the row")
+        header, row = ",".join(cells), csv_row(list(cells.values()))
+        return f"{action} tables.csv, under the header `{header}`, {lead} `{row}`"
 
 
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text
+def csv_row(cells: Sequence[str]) -> str:
+    return ",".join(
+        '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text for text in cells
+    )
 
 
-def label_cure(dimension: str, label: str) -> str:
+def pair(name: str, value: str) -> str:
+    """One of a list of pairs, as tables.csv takes it."""
+    return f"{name.replace(';', ' ')}={value.replace(';', ' ').replace('=', ' ')}"
+
+
+def label_cure(dimension: str, meanings: Mapping[str, str]) -> str:
     column = "year" if dimension == "period" else dimension
+    rows = " and ".join(f"`{csv_row([column, *item])}`" for item in meanings.items())
     return (
-        "Or add to labels.csv, under the header `column,label,means`, the row "
-        f"`{column},{_quoted(label)},MEANING`, or `{IGNORE}` as its meaning"
+        f"Add to labels.csv, under the header `column,label,means`, the row{'s' * (len(meanings) > 1)} {rows}"
     )
 
 
@@ -90,6 +122,36 @@ def _pairs(row: FileRow, column: str) -> dict[str, str]:
     if not all(sign and value.strip() for _, sign, value in pairs):
         row.fail(f"{column} cannot be {row[column]!r}. Write pairs such as `a=b; c=d`.")
     return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def _range(row: FileRow) -> tuple[Span, Span] | None:
+    if not row["range"]:
+        return None
+    found = re.fullmatch(
+        r"(?i)([a-z]{0,3})(\d{0,9}):([a-z]{0,3})(\d{0,9})", re.sub(r"[$ ]", "", row["range"])
+    )
+    if found:
+        rows = range(int(found[2] or 0), int(found[4] or LAST_ROW) + 1)
+        columns = range(
+            column_number(found[1] or "A"), column_number(found[3]) + 1 if found[3] else LAST_COLUMN
+        )
+        if rows and columns:
+            return rows, columns
+    row.fail(
+        f"range cannot be {row['range']!r}. Write the table's corners, header included, such as `A5:F96`."
+    )
+
+
+def _header_rows(row: FileRow) -> int | Span | None:
+    if not row["header_rows"]:
+        return None
+    found = re.fullmatch(r"(\d{1,9})(?: ?[-:] ?(\d{1,9}))?", row["header_rows"])
+    if not found or int(found[2] or found[1]) < int(found[1]):
+        row.fail(
+            f"header_rows cannot be {row['header_rows']!r}. "
+            "Write how many, such as `2`, or which, such as `4:5`."
+        )
+    return range(int(found[1]), int(found[2]) + 1) if found[2] else int(found[1])
 
 
 def parse_spec(row: FileRow, labels: Sequence[FileRow]) -> TableSpec:
@@ -121,6 +183,8 @@ def parse_spec(row: FileRow, labels: Sequence[FileRow]) -> TableSpec:
         use=chosen["use"],
         measure=chosen["measure"],
         sheet=row["sheet"],
+        range=_range(row),
+        header_rows=_header_rows(row),
         period=period,
         day=day,
         decimal=DECIMAL_MARKS[row["decimal"].lower()],
@@ -132,4 +196,5 @@ def parse_spec(row: FileRow, labels: Sequence[FileRow]) -> TableSpec:
         constants=_pairs(row, "constants"),
         rows=_pairs(row, "rows"),
         labels=labels,
+        cells=row.cells,
     )

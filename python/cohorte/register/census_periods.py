@@ -11,7 +11,7 @@ from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
 from cohorte.reading.areas import Areas, is_own_nationality
-from cohorte.reading.dimensions import PLACES
+from cohorte.reading.labels import PLACES
 from cohorte.reading.periods import parse_period
 from cohorte.register.census_events import END, START
 

@@ -14,7 +14,6 @@ from cohorte.base.notes import Note
 from cohorte.reading.areas import Areas, Place
 from cohorte.reading.periods import Period
 from cohorte.reading.table import STOCKS, Table
-from cohorte.reading.table_spec import label_cure
 from cohorte.reading.vocabulary import TOTAL, UNKNOWN, Ages, meaning_of
 from cohorte.register.census_events import Span
 from cohorte.register.completion import fit_period
@@ -31,8 +30,8 @@ def _countries(found: set, tables: Sequence[Table]) -> set:
     if groups and len(groups) < len(countries) - 1:
         raise InputError(
             f"{tables[0].source} has countries of nationality beside groups of them ({some_of(groups)}), "
-            "which would count people twice. Remove one or the other. "
-            f"{label_cure('nationality', groups[0])}."
+            "which would count people twice. Remove one or the other, or give it the meaning `ignore` in "
+            "labels.csv."
         )
     return countries
 

@@ -1,84 +1,28 @@
 """Reports how a build would read an input folder, without running dbt."""
 
-import datetime as dt
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-import polars as pl
-
 from cohorte.base.errors import InputError
-from cohorte.base.notes import Note, year_spans
+from cohorte.base.notes import Note, assumptions_in, year_spans
 from cohorte.base.numbers import readable
 from cohorte.base.options import StudyOptions
-from cohorte.base.project import Seeds
+from cohorte.base.project import KNOWN_AREAS, Seeds, seed_rows
 from cohorte.reading.areas import Areas
 from cohorte.reading.folder import NOT_USED, Folder
-from cohorte.reading.periods import Period
-from cohorte.reading.table import STOCKS, Table
-from cohorte.register.completion import fit_period, fitted_alone
-from cohorte.register.crosstab import Crosstab, make_crosstab, yearly_rows
-from cohorte.register.cube_layout import CubeLayout
+from cohorte.reading.folder_areas import read_folder
+from cohorte.reading.table import Table
 from cohorte.register.reference_day import day_name
-from cohorte.register.register import has_birthplaces
+from cohorte.study.folder_totals import TOTALLED, counts_as_read, table_totals, totals_as_used
 from cohorte.study.loading import Study, StudyError, load_study
 
-TOTALLED = ("population", "births", "deaths")
-UNDATED = Period(2000, 2000)
 SECTIONS = {
     "Observed in full": {"observed"},
     "Will be estimated": {"estimated", "adjusted", "assumed"},
     "Missing": {"absent", "substituted"},
     "Tables that disagree": {"disagrees"},
 }
-
-
-def _has_years(table: Table) -> bool:
-    return not any(period.first_month > period.last_month for period in table.periods) and any(
-        yearly_rows(table)
-    )
-
-
-def _all_rows(table: Table) -> list[tuple[Period, pl.DataFrame]]:
-    return [
-        (table.periods[at], rows) for (at,), rows in table.frame.partition_by("period", as_dict=True).items()
-    ]
-
-
-def table_totals(table: Table, areas: Areas, ends_only: bool = False) -> dict[str, float]:
-    """Each period's total, counting everyone once. An undated table's total has an empty key."""
-    is_dated = bool(table.periods)
-    if not is_dated:
-        period = Period.on(UNDATED.start) if table.measure in STOCKS else UNDATED
-        table = replace(
-            table, labels={**table.labels, "period": [period]}, frame=table.frame.with_columns(period=0)
-        )
-    if table.measure == "net_migration":
-        above, below = (table.frame.with_columns((pl.col("value") * sign).clip(0)) for sign in (1, -1))
-        gains, losses = (
-            table_totals(replace(table, measure="", frame=frame), areas, ends_only)
-            for frame in (above, below)
-        )
-        return {period: gains[period] - losses[period] for period in gains}
-    layout = CubeLayout.of(table.measure, [table], areas, "birthplace" in table.labels)
-    dated = sorted(
-        yearly_rows(table) if table.periods and _has_years(table) else _all_rows(table),
-        key=lambda pair: pair[0],
-    )
-    chosen = filter(
-        None,
-        (
-            make_crosstab(table, *pair, layout)
-            for pair in (dated[:1] + dated[1:][-1:] if ends_only else dated)
-        ),
-    )
-    return {
-        str(crosstab.period) if is_dated else "": float(np.sum(fitted_alone(crosstab, layout)))
-        for crosstab in chosen
-    }
 
 
 def _describe(table: Table, areas: Areas) -> Iterator[str]:
@@ -133,55 +77,14 @@ def _note_lines(notes: list[Note]) -> Iterator[str]:
 
 
 class Checked(NamedTuple):
-    """`totals` are the nation's, by measure and by date or first year."""
+    """`totals` are the nation's, by measure and by date or first year. `by_sex_and_age` splits them."""
 
     lines: list[str]
     totals: dict[str, dict[str, float]]
     warnings: list[str]
     problems: list[str]
-
-
-def _totals_as_used(study: Study) -> dict[str, dict[str, float]]:
-    register = study.register
-    totals = {
-        measure: {
-            dt.date(year, *study.day).isoformat() if measure in STOCKS else str(year): round(
-                float(register.cube(measure, year).sum()), 6
-            )
-            for year in register.detail[measure]
-        }
-        for measure in TOTALLED
-    }
-    censuses = {note.subject: float(note.value) for note in study.notes if note.topic == "census"}
-    return totals | {"population": dict(sorted((totals["population"] | censuses).items()))}
-
-
-def _totals_as_read(folder: Folder) -> dict[str, dict[str, float]]:
-    """For a folder that cannot be built: each period's tables of counts, fitted together."""
-    totals: dict[str, dict[str, float]] = {}
-    for measure in TOTALLED:
-        names = ("population", "census") if measure in STOCKS else (measure,)
-        tables = [
-            table
-            for table in folder.tables
-            if table.measure in names and table.use == "counts" and table.periods
-        ]
-        layout = CubeLayout.of(measure, tables, folder.areas, has_birthplaces(tables))
-        by_period: dict[Period, list[Crosstab]] = defaultdict(list)
-        with suppress(InputError):
-            for table in tables:
-                for period, rows in (
-                    yearly_rows(table) if measure not in STOCKS and _has_years(table) else _all_rows(table)
-                ):
-                    by_period[period] += filter(None, [make_crosstab(table, period, rows, layout)])
-        totals[measure] = {
-            str(period if measure in STOCKS else period.first_year): round(
-                float(fit_period(layout, crosstabs, np.full(layout.shape, 1e-9)).sum()), 3
-            )
-            for period, crosstabs in sorted(by_period.items())
-            if crosstabs
-        }
-    return totals
+    assumed: Sequence[str] = ()
+    by_sex_and_age: Mapping[str, Mapping[str, object]] = {}
 
 
 def _listed(title: str, items: Sequence[str]) -> list[str]:
@@ -192,40 +95,61 @@ def _listed(title: str, items: Sequence[str]) -> list[str]:
     )
 
 
+def _verdict(study: Study, assumed: Sequence[str]) -> str:
+    to_read = " and ".join(["the warnings"] * bool(study.warnings) + ["what is assumed"] * bool(assumed))
+    opening = (
+        f"It can be built, but read {to_read}"
+        if study.warnings
+        else "No problems" + f", but read {to_read}" * bool(assumed)
+    )
+    start = f"{day_name(study.day)} {study.register.base_year}"
+    return f"{opening}. The projection starts on {start}, edition {study.edition}."
+
+
+def shown_folder(options: StudyOptions, seeds: Seeds) -> Folder | None:
+    """The folder with its files' cells, unless it cannot be read at all."""
+    try:
+        return read_folder(
+            Path(options.inputs or "").expanduser(), seed_rows(seeds, KNOWN_AREAS), is_shown=True
+        )
+    except InputError:
+        return None
+
+
 def check_folder(options: StudyOptions, seeds: Seeds, as_data: bool = False) -> Checked:
     """The lines to print, or with `as_data` the totals."""
+    study, problems = None, []
     try:
         study = load_study(options, seeds)
+        folder, notes = study.folder, study.notes
+    except StudyError as error:
+        folder, notes, problems = error.folder, error.folder.all_notes(), list(error.problems)
     except InputError as error:
-        folder = error.folder if isinstance(error, StudyError) else None
-        problems = list(error.problems)
-        if not folder:
-            return Checked(_listed("problem", problems), {measure: {} for measure in TOTALLED}, [], problems)
-        warnings = [warning.message for warning in folder.warnings]
-        lines = (
-            []
-            if as_data
-            else [
-                *_folder_lines(folder, folder.all_notes()),
-                *_listed("warning", warnings),
-                *_listed("problem", problems),
-            ]
+        return Checked(
+            _listed("problem", error.problems),
+            {measure: {} for measure in TOTALLED},
+            [],
+            list(error.problems),
         )
-        return Checked(lines, _totals_as_read(folder) if as_data else {}, warnings, problems)
-    warnings = [warning.message for warning in study.warnings]
-    verdict = (
-        f"{'It can be built, but read the warnings' if warnings else 'No problems'}. The projection starts "
-        f"on {day_name(study.day)} {study.register.base_year}, edition {study.edition}."
-    )
-    lines = (
-        []
-        if as_data
-        else [
-            *_folder_lines(study.folder, study.notes),
-            *_note_lines(study.notes),
-            *_listed("warning", warnings),
-            "",
-            verdict,
-        ]
-    )
-    return Checked(lines, _totals_as_used(study), warnings, [])
+    warnings = [warning.message for warning in (study or folder).warnings]
+    assumed = [line for line in assumptions_in(notes) if line not in warnings]
+    if as_data:
+        counts = counts_as_read(folder)
+        as_read = {
+            measure: {period: round(float(own.values.sum()), 3) for period, own in counts[measure].items()}
+            for measure in TOTALLED
+        }
+        split = {
+            measure: {period: own.by_broad_age(measure) for period, own in periods.items()}
+            for measure, periods in counts.items()
+            if periods
+        }
+        return Checked([], totals_as_used(study) if study else as_read, warnings, problems, assumed, split)
+    lines = [
+        *_folder_lines(folder, notes),
+        *_note_lines(notes if study else []),
+        *_listed("assumption", assumed),
+        *_listed("warning", warnings),
+        *(["", _verdict(study, assumed)] if study else _listed("problem", problems)),
+    ]
+    return Checked(lines, {}, warnings, problems, assumed)

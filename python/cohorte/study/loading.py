@@ -1,7 +1,7 @@
 """A study: an input folder and an edition, read, checked and completed."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
@@ -21,9 +21,9 @@ from cohorte.editions.overrides import give_way
 from cohorte.editions.row_notes import as_warnings, reading_notes, row_notes
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import Settings, edition_settings
-from cohorte.reading.areas import Areas
+from cohorte.reading.areas import make_areas
 from cohorte.reading.folder import Folder
-from cohorte.reading.folder_areas import UNNAMED, read_folder
+from cohorte.reading.folder_areas import read_folder
 from cohorte.reading.periods import parse_day
 from cohorte.reading.small_area_folder import read_small_areas
 from cohorte.reading.table import Table
@@ -286,9 +286,8 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         else sample_folder(seeds)
     )
     settings = _settings(options, edition, folder, seeds)
-    if folder.is_unnamed:
-        root = folder.areas.by_code[folder.areas.root]
-        folder.areas = Areas([root if settings.text("country") == root.code else replace(root, name=UNNAMED)])
+    if folder.is_unnamed and settings.text("country") == folder.areas.root:
+        folder.areas = make_areas(known_areas).nation_alone()
     tables, day, censuses = _in_years_of_the_stocks(folder, settings)
     _choose_migration(folder, tables, settings)
     _require_measures(folder, tables, settings)

@@ -14,6 +14,7 @@ from cohorte.reading.vocabulary import words_of
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 SAMPLE_LINES = 200
+EUROSTAT = "Eurostat TSV"
 
 
 def _separator(text: str) -> str:
@@ -75,6 +76,19 @@ def _irregular(source: str, text: str, separator: str) -> pl.DataFrame:
     return grid_cells(rows)
 
 
+def _eurostat(source: str, cells: pl.DataFrame) -> Grid:
+    """Eurostat packs the labels into the first column, and writes flags after the values."""
+    names = cells["c0"][0].split("\\")[0].split(",")
+    key = pl.col("c0").str.replace(r"\\.*", "").str.split_exact(",", len(names) - 1)
+    cells = cells.select(
+        "row",
+        key.struct.rename_fields([f"key{i}" for i in range(len(names))]).struct.unnest(),
+        pl.exclude("row", "c0").str.replace(r"\s+[a-z@A-Z]*\s*$", ""),
+    )
+    cells.columns = ["row", *(f"c{i}" for i in range(cells.width - 1))]
+    return Grid(source, EUROSTAT, cells.fill_null(""))
+
+
 def read_delimited(source: str, text: str) -> Grid:
     declared = re.match(r'"?sep=(.)"?\n', text)
     separator = declared[1] if declared and declared[1] in SEPARATORS else _separator(text)
@@ -88,4 +102,6 @@ def read_delimited(source: str, text: str) -> Grid:
         cells = _regular(lines, separator, width)
     else:
         cells = _irregular(source, text, separator)
+    if re.match(r"[\w,]+\\\w+ *\t", text):
+        return _eurostat(source, cells)
     return Grid(source, f"text separated by {SEPARATORS[separator]}", cells.fill_null(""))

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from cohorte.base.errors import InputError
-from cohorte.reading.grid import LongTable, NotATableError
+from cohorte.reading.grid import LabelColumn, LongTable, NotATableError
 from cohorte.reading.vocabulary import column_named
 
 
@@ -19,6 +19,11 @@ def _labels(series: dict[str, Any]) -> dict[str, str]:
         is_coded = column in ("area", "origin", "destination") and (item.get("Codigo") or "").isdecimal()
         labels[column] = f"{item['Codigo']} {item['Nombre']}" if is_coded else item["Nombre"]
     return labels
+
+
+def _scale(series: dict[str, Any]) -> str:
+    """Such as `Miles`. It is blank for units."""
+    return str(series.get("T3_Escala") or (series.get("Escala") or {}).get("Nombre") or "")
 
 
 def _day(moment: str | int) -> str:
@@ -45,7 +50,13 @@ def read_ine_json(source: str, reply: Any) -> LongTable:
         )
     try:
         rows = [
-            {**labels, "period": _period(point), "value": point.get("Valor"), "row": number}
+            {
+                **labels,
+                "period": _period(point),
+                "scale": _scale(series),
+                "value": None if point.get("Secreto") else point.get("Valor"),
+                "row": number,
+            }
             for number, series in enumerate(reply, 1)
             for labels in [_labels(series)]
             for point in series["Data"]
@@ -56,8 +67,7 @@ def read_ine_json(source: str, reply: Any) -> LongTable:
             f"{source} is JSON, but neither JSON-stat nor a table from INE's API with `tip=AM`. Download "
             "one of those, or CSV."
         ) from error
-    headers = [name for name in frame.columns if name not in ("value", "row")]
+    headers = [name for name in frame.columns if name not in ("value", "row", "scale")]
     title = ". ".join(frame[name][0] for name in headers if frame[name].n_unique() == 1)
-    frame = frame.with_columns(pl.col(headers).fill_null("total"))
-    frame = frame.rename({name: f"c{i}" for i, name in enumerate(headers)})
-    return LongTable(source, "INE API reply", title, headers, frame, row_name="series")
+    columns = [LabelColumn.from_series(name, frame[name].fill_null("total")) for name in ("scale", *headers)]
+    return LongTable(source, "INE API reply", title, columns, frame.select("value", "row"), row_name="series")

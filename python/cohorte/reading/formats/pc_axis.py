@@ -8,21 +8,22 @@ import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.numbers import readable
-from cohorte.reading.grid import LongTable, cross_labels
+from cohorte.reading.grid import LabelColumn, LongTable, cross_labels, numbered_values
+from cohorte.reading.vocabulary import dimensions_mentioned
 
-# A keyword with a language in brackets is a translation, and does not match.
-_KEYWORD = re.compile(r'(?:^|(?<=;))\s*([A-Z-]+)(?:\("([^"]*)"\))?\s*=((?:"[^"]*"|[^";])*)')
+# A keyword, its language if it is a translation, what it is about, and its value.
+_KEYWORD = re.compile(
+    r'(?:^|(?<=;))\s*([A-Z\d-]+)(?:\[([\w-]+)\])?(?:\(((?:"[^"]*",? ?)+)\))?\s*=((?:"[^"]*"|[^";])*)'
+)
+NOTES = ("NOTEX", "NOTE", "VALUENOTEX", "VALUENOTE", "DESCRIPTION", "CONTENTS")
+BY_CONTENT = {"UNITS": "unit", "REFPERIOD": "reference period"}
+MONTHS_IN_STEP = {"A": 12, "H": 6, "Q": 3, "M": 1}
 
 
 def is_pc_axis(text: str) -> bool:
     return bool(
         re.match(r'\s*[A-Z][A-Z-]+(\[[\w-]+\])?(\(".*"\))?\s*=', text) and re.search(r";\s*DATA\s*=", text)
     )
-
-
-def declared_encoding(content: bytes) -> str:
-    found = re.search(rb'(?:^|;)\s*CODEPAGE\s*=\s*"([\w-]+)"', content[:4096])
-    return found[1].decode() if found else ""
 
 
 def _strings(text: str) -> list[str]:
@@ -48,18 +49,75 @@ def _keyed_positions(
     ].ravel().tolist()
 
 
+def _times(timeval: str) -> list[str]:
+    """TIMEVAL lists its periods, or gives the first and the last, as in `TLIST(Q1, "20191"-"20204")`."""
+    step, times = (
+        re.search(r"TLIST\(([AHQM])1", timeval),
+        _strings(timeval) or re.findall(r"\d{4,6}", timeval),
+    )
+    if not step or not all(re.fullmatch(r"\d{4,6}", time) for time in times):
+        return times
+    count = 12 // MONTHS_IN_STEP[step[1]]
+    serials = [int(time[:4]) * count + int(time[4:] or 1) - 1 for time in times]
+    if len(times) == 2 and re.search(r'\d"?\s*-\s*"?\d', timeval):
+        serials = list(range(serials[0], serials[1] + 1))
+    return [f"{serial // count}" + f"{step[1]}{serial % count + 1}" * (count > 1) for serial in serials]
+
+
+class _Keywords:
+    def __init__(self, head: str) -> None:
+        self.stated = {
+            (name, language, ",".join(_strings(about))): value.strip()
+            for name, language, about, value in _KEYWORD.findall(head)
+        }
+
+    def strings(self, keyword: str, about: str = "", language: str = "") -> list[str]:
+        return _strings(self.stated.get((keyword, language, about), ""))
+
+    def variables(self, language: str = "") -> list[str]:
+        return self.strings("STUB", "", language) + self.strings("HEADING", "", language)
+
+    def labels(self, variable: str) -> list[str]:
+        return self.strings("VALUES", variable) or _times(self.stated.get(("TIMEVAL", "", variable), ""))
+
+    def lines(self, keywords: tuple[str, ...]) -> list[str]:
+        """Their texts in the main language and in English. `#` breaks a line."""
+        texts = [
+            " ".join(_strings(value))
+            for (name, language, _), value in self.stated.items()
+            if name in keywords and language in ("", "en")
+        ]
+        return [line for text in texts for line in re.sub(r"<[^<>]*>", "", text).split("#")]
+
+
+def _columns(keywords: _Keywords, positions: list[np.ndarray]) -> list[LabelColumn]:
+    """Each variable's labels, with any English ones, an area's codes and a content's keywords."""
+    columns = []
+    variables, english = keywords.variables(), keywords.variables("en")
+    english = english if len(english) == len(variables) else [""] * len(variables)
+    for variable, translated, at in zip(variables, english, positions, strict=True):
+        labels = keywords.labels(variable)
+        is_area = "area" in dimensions_mentioned(f"{variable} {translated}", 9)
+        own = [
+            (translated, keywords.strings("VALUES", translated, "en")),
+            (f"{variable} code", keywords.strings("CODES", variable) * is_area),
+            (variable, labels),
+        ]
+        for keyword, header in BY_CONTENT.items():
+            if any(texts := [" ".join(keywords.strings(keyword, label)) for label in labels]):
+                own.append((header, [text or " ".join(keywords.strings(keyword)) for text in texts]))
+        columns += [LabelColumn.of(header, texts, at) for header, texts in own if len(texts) == len(labels)]
+    return columns
+
+
 def read_pc_axis(source: str, text: str) -> LongTable:
     head, data = re.split(r"(?<=;)\s*DATA\s*=", text, maxsplit=1)
-    stated = {(name, variable): value.strip() for name, variable, value in _KEYWORD.findall(head)}
-
-    def strings(keyword: str, variable: str = "") -> list[str]:
-        return _strings(stated.get((keyword, variable), ""))
-
-    stub, variables = strings("STUB"), strings("STUB") + strings("HEADING")
-    labels = [strings("VALUES", variable) or strings("TIMEVAL", variable) for variable in variables]
+    keywords = _Keywords(head)
+    stub, variables = keywords.strings("STUB"), keywords.variables()
+    labels = list(map(keywords.labels, variables))
     values = [value.strip('"') for value in re.findall(r'"[^"]*"|[^\s;,]+', data)]
-    if stub and ("KEYS", stub[0]) in stated:
-        keys = [strings(stated.get(("KEYS", variable), ""), variable) for variable in stub]
+    if stub and ("KEYS", "", stub[0]) in keywords.stated:
+        keys = [keywords.strings(keywords.stated.get(("KEYS", "", name), ""), name) for name in stub]
         positions, values = _keyed_positions(source, values, keys, labels[len(stub) :])
     elif variables and len(values) == math.prod(map(len, labels)):
         positions = cross_labels(labels)
@@ -68,19 +126,26 @@ def read_pc_axis(source: str, text: str) -> LongTable:
             f"{source} has {readable(len(values))} values where its PC-Axis header announces "
             f"{readable(math.prod(map(len, labels)))}. Download it again."
         )
-    columns = {f"c{i}": pl.Series(items).gather(positions[i]) for i, items in enumerate(labels)}
     symbols = {
         symbol: "-" if name == "DATASYMBOLNIL" else ".."
-        for name, _ in stated
-        if name.startswith("DATASYMBOL")
-        for symbol in strings(name)
+        for name, language, _ in keywords.stated
+        if name.startswith("DATASYMBOL") and not language
+        for symbol in keywords.strings(name)
     }
-    frame = pl.DataFrame(
-        {**columns, "value": [symbols.get(value, value) for value in values]}
-    ).with_row_index("row", 1)
-    title = ". ".join(
-        " ".join(strings(keyword)) for keyword in ("TITLE", "REFPERIOD", "UNITS") if strings(keyword)
-    )
+    columns = _columns(keywords, positions)
+    general = [
+        keyword for keyword, header in BY_CONTENT.items() if all(each.header != header for each in columns)
+    ]
+    title = [" ".join(keywords.strings(keyword)) for keyword in ("TITLE", *general)]
     return LongTable(
-        source, "PC-Axis", title, variables, frame, decimal=".", row_name="value", dash_is_zero=True
+        source,
+        "PC-Axis",
+        ". ".join(filter(None, title)),
+        columns,
+        numbered_values(pl.Series([symbols.get(value, value) for value in values], dtype=pl.String)),
+        lead=" ".join(keywords.strings("TITLE", "", "en")),
+        footer=keywords.lines(NOTES),
+        decimal=".",
+        row_name="value",
+        dash_is_zero=True,
     )

@@ -31,18 +31,15 @@ ALPHABETS = (
     ),
     *("ąćęłńóśźż", "áčďéěíňóřšťúůýžäľĺô", "áéíóöőúüű", "čćđšž", "ăâîşţ", "çğıöşüi̇", "āčēģīķļņšūžąęėįųõäöü"),  # noqa: RUF001
 )
-OTHER_SCRIPTS = [
-    "cp1251",
-    "koi8_r",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "cp874",
-    "cp932",
-    "gb18030",
-    "big5",
-    "cp949",
-]
+OTHER_ALPHABETS = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"]
+# The two-byte codes of each encoding's everyday characters. Korean's lie within Chinese's, so it comes first.
+EVERYDAY = {
+    "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x98].",
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp950": rb"[\xa1-\xc6].",
+}
+DECLARED = rb"""(?:(?:^|;)\s*CODEPAGE\s*=\s*"|<\?xml[^>]*encoding=["']|<meta[^>]*charset=["']?)([\w-]+)"""
 PUNCTUATION = "\u2013\u2014\u2018\u2019\u201c\u201d\u2026\u00a0€©"
 SAMPLE = 2**20
 
@@ -65,21 +62,38 @@ def _fit(text: str) -> int:
     return max(sum(letters[letter] for letter in set(alphabet)) for alphabet in ALPHABETS) + marks - capitals
 
 
+def _everyday_share(sample: bytes, encoding: str) -> float:
+    """Of the characters that an East Asian encoding gives. One inside a Latin word is a misread accent."""
+    text = sample.decode(encoding, "replace")[:-1]
+    counts = Counter(re.findall(r"(?<![a-zA-Z])[^\x00-\x7f](?![a-z])", text))
+    everyday = sum(
+        count
+        for letter, count in counts.items()
+        if re.fullmatch(EVERYDAY[encoding], letter.encode(encoding, "ignore"), re.DOTALL)
+    )
+    is_words = re.search(r"[^\x00-\x7f]{2}|\d[^\x00-\x7f]", text) and len(counts) > 2
+    return everyday / len(re.findall(r"[^\x00-\x7f]", text)) if is_words and "\ufffd" not in text else 0
+
+
 def _legacy_encoding(sample: bytes) -> str:
+    shares = {encoding: _everyday_share(sample[:50_000], encoding) for encoding in EVERYDAY}
+    if max(shares.values()) > 0.85:
+        return next(encoding for encoding, share in shares.items() if share > max(shares.values()) - 0.02)
     in_words = re.findall(rb"[\x80-\xff][\x80-\xff ]{2,}", sample)
     if sum(map(len, in_words)) > 0.7 * len(re.findall(rb"[\x80-\xff]", sample)) and (
-        found := from_bytes(b" ".join(dict.fromkeys(in_words)), cp_isolation=OTHER_SCRIPTS).best()
+        found := from_bytes(b" ".join(dict.fromkeys(in_words)), cp_isolation=OTHER_ALPHABETS).best()
     ):
         return found.encoding
     lines = b"\n".join(dict.fromkeys(re.findall(rb"[\w -]{0,2}(?:[\x80-\xff][\w ]?)+", sample)))
     return max(LATIN, key=lambda encoding: _fit(lines.decode(encoding, "replace")))
 
 
-def decode(source: str, content: bytes, stated: str = "", declared: str = "") -> str:
-    """Text with `\\n` line ends and no byte-order mark.
+def decode(source: str, content: bytes, stated: str = "") -> tuple[str, str]:
+    """Text with `\\n` line ends and no byte-order mark, and its encoding if that had to be guessed.
 
-    The user's `stated` encoding always wins. The file's `declared` one is used if the bytes are not UTF-8.
+    The user's `stated` encoding always wins. One that the file declares is used if the bytes are not UTF-8.
     """
+    guessed = ""
     marked = stated or _encoding(content)
     try:
         text = content.decode(marked or "utf-8")
@@ -94,11 +108,12 @@ def decode(source: str, content: bytes, stated: str = "", declared: str = "") ->
                 f"{source}, line {line}: a character is not in UTF-8, as the rest are. Type it again."
             ) from error
         try:
-            text = content.decode(declared)
+            declared = re.search(DECLARED, content[:4096])
+            text = content.decode(declared[1].decode() if declared else "")
         except (UnicodeDecodeError, LookupError):
-            text = content.decode(
-                _legacy_encoding(content[max(0, error.start - 2) : error.start + SAMPLE]), "replace"
-            )
+            start = content.rfind(b"\n", 0, error.start) + 1
+            guessed = _legacy_encoding(content[start : error.start + SAMPLE] + b"\n")
+            text = content.decode(guessed, "replace")
     if "\0" in text[:SAMPLE].rstrip("\0") or text.startswith("%PDF"):
         raise NotATableError(
             f"{source} is not CSV, Excel, Parquet, PC-Axis or JSON. Save the table as one of them."
@@ -106,4 +121,4 @@ def decode(source: str, content: bytes, stated: str = "", declared: str = "") ->
     if not text.strip():
         raise InputError(f"{source} is empty. Fill it in or remove it.")
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
