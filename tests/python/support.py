@@ -11,6 +11,7 @@ from cohorte.base.options import StudyOptions
 from cohorte.base.project import read_seeds, seed_rows
 from cohorte.reading.folder_areas import read_folder
 from cohorte.study.folder_check import check_folder
+from cohorte.study.folder_totals import table_totals
 from cohorte.study.loading import load_study
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -35,6 +36,13 @@ def write(folder, **files):
 
 def read(folder):
     return read_folder(folder, seed_rows(seeds(), "spain_areas"))
+
+
+def totals(folder):
+    """By period, of the first table of a folder that has no problems."""
+    found = read(folder)
+    assert found.problems == []
+    return {period: round(total, 6) for period, total in table_totals(found.tables[0], found.areas).items()}
 
 
 def study(folder, edition=None, small_areas=None, **settings):

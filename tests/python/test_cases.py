@@ -1,4 +1,4 @@
-"""Made-up folders in the layouts that statistics offices publish, each of the same 155,181 people."""
+"""Made-up folders in the layouts that statistics offices publish."""
 
 import json
 
@@ -57,3 +57,52 @@ def test_check_gives_json():
     assert done.returncode == 0 and found["problems"] == []
     assert found["population"]["2023-01-01"] == pytest.approx(155_440)
     assert "Whipple's index is 220" in found["warnings"][0]
+
+
+ORVANIA = """code_name_under_merged_header coded_columns_one_picked day_only_in_px_note
+    dimension_name_over_labels footer_beside_the_table merged_sex_short_header_rows month_column_unnamed
+    month_unknown opening_and_closing_stock section_rows_with_totals series_with_metadata_rows
+    sex_over_second_split sex_year_day_in_one_header spreadsheet_xml_as_xls stacked_blocks
+    sum_swallows_other_columns total_known_by_arithmetic years_under_merged_sex_footnote"""
+
+
+@pytest.mark.parametrize("case", ORVANIA.split())
+def test_every_structure_gives_the_same_people_by_sex_and_age(case):
+    found = checked(CASES / case)
+    assert found.problems == []
+    assert list(found.totals["population"].items())[-1] == ("2023-01-01", pytest.approx(193_128))
+    assert (found.totals["births"]["2022"], found.totals["deaths"]["2022"]) == pytest.approx((2536, 2162))
+    assert found.by_sex_and_age["population"]["2023-01-01"] == {
+        "female": {"0-14": 18_408, "15-64": 59_720, "65+": 19_118},
+        "male": {"0-14": 18_960, "15-64": 60_813, "65+": 16_109},
+    }
+    assert all(list(ages) == ["all"] for ages in found.by_sex_and_age["births"]["2022"].values())
+
+
+@pytest.mark.parametrize(
+    ("case", "date", "people"),
+    [
+        ("ine_scale_thousands", "2022-01-01", 609_000),
+        ("json_stat_reference_period", "2024-01-01", 1206),
+        ("px_keywords_by_content", "2024-01-01", 1_206_000),
+        ("sdmx_deleted_rows", "2022-01-01", 606),
+        ("sdmx_multiplier_blank", "2023-01-01", 606_000),
+        ("sdmx_multiplier_mixed", "2023-01-01", 606_000),
+    ],
+)
+def test_a_format_is_read_by_its_specification_and_has_totals_beside_missing_tables(case, date, people):
+    found = checked(CASES / case)
+    assert list(found.totals["population"].items())[-1] == (date, people)
+    assert [problem[:13] for problem in found.problems] == ["Missing table"] * 2
+
+
+def test_a_guessed_encoding_is_named():
+    found = study(CASES / "shift_jis_names")
+    assert found.folder.areas.by_code[found.folder.areas.root].name == "青葉県"
+    assert "guessed to be cp932" in found.warnings[0].message
+
+
+def test_two_labels_of_one_area_are_added():
+    found = study(CASES / "merged_municipality")
+    birch = found.folder.areas.leaves.index("Birch")
+    assert found.register.cube("population", 2020)[birch].sum() == pytest.approx(14_378)

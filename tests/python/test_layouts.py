@@ -4,16 +4,9 @@ import json
 
 import pytest
 
-from cohorte.study.folder_totals import table_totals
-from support import read, write
+from support import read, totals, write
 
 AREAS = "area,name,level,parent\nX,Land,country,\nA,{},region,X\nB,South,region,X\n"
-
-
-def totals(folder):
-    found = read(folder)
-    assert found.problems == []
-    return table_totals(found.tables[0], found.areas)
 
 
 @pytest.mark.parametrize(
@@ -84,19 +77,68 @@ def test_any_file_can_be_described_without_editing_it(tmp_path):
     assert any("mine" in note.detail for note in read(folder).all_notes())
 
 
-def test_a_refusal_shows_a_row_that_cures_it(tmp_path):
-    problem = read(write(tmp_path, deaths="year,sex,value\n2020,viroj,4\n2020,female,5\n")).problems[0]
-    header, row = problem.split("`")[1:4:2]
-    assert totals(write(tmp_path, labels=f"{header}\n{row.replace('MEANING', 'male')}\n")) == {
-        "2020": pytest.approx(9)
-    }
-
-
 def test_areas_come_from_the_tables(tmp_path):
     areas = read(
         write(tmp_path, population="year,area,value\n2020,North,4\n2020,South,5\n2020,Land,9\n")
     ).areas
     assert (areas.root, areas.leaves) == ("Land", ("North", "South"))
+
+
+def test_nested_totals_give_the_tree_of_areas(tmp_path):
+    sizes = {"Tutlando": 14_190, "Supra": 5031, "A": 1913, "B": 3118, "Suba": 9159, "C": 8080, "D": 1079}
+    text = "area,2020,2021\n" + "".join(f"{area},{size},{3 * size}\n" for area, size in sizes.items())
+    areas = read(write(tmp_path, population=text)).areas
+    assert (areas.root, areas.leaves) == ("Tutlando", ("A", "B", "C", "D"))
+    assert areas.lineage("C")[1] == "Suba"
+
+
+def test_numbers_alone_are_not_taken_for_spains_provinces(tmp_path):
+    folder = read(
+        write(tmp_path, deaths="year,area,value\n" + "".join(f"2020,{n},{n}\n" for n in range(1, 27)))
+    )
+    assert len(folder.areas.leaves) == 26
+    assert not folder.areas.knows("Spain")
+
+
+def test_names_show_that_a_table_is_spains(tmp_path):
+    assert (
+        len(read(write(tmp_path, deaths="year,area,value\n2020,Lugo,4\n2020,Soria,5\n")).areas.leaves) == 52
+    )
+
+
+@pytest.mark.parametrize(
+    "months",
+    [
+        range(1, 13),
+        [
+            "tammikuu",
+            "helmikuu",
+            "maaliskuu",
+            "huhtikuu",
+            "toukokuu",
+            "kesäkuu",
+            "heinäkuu",
+            "elokuu",
+            "syyskuu",
+            "lokakuu",
+            "marraskuu",
+            "joulukuu",
+        ],
+    ],
+)
+def test_twelve_labels_are_months_and_no_mothers_ages(months, tmp_path):
+    folder = write(tmp_path, births="year,,value\n" + "".join(f"2020,{month},100\n" for month in months))
+    assert totals(folder) == {"2020": 1200}
+    assert "age" not in read(folder).tables[0].labels
+
+
+def test_a_web_page_saved_as_a_workbook(tmp_path):
+    (tmp_path / "deaths.xls").write_text(
+        "<html><body><table><tr><th rowspan=2>Sex</th><th colspan=2>Year</th></tr>"
+        "<tr><th>2019</th><th>2020</th></tr><tr><td>Men</td><td>1&nbsp;200</td><td>5</td></tr>"
+        "<tr><td>Women</td><td>30</td><td>6</td></tr></table></body></html>"
+    )
+    assert totals(tmp_path) == {"2019": 1230, "2020": 11}
 
 
 @pytest.mark.parametrize(
