@@ -1,309 +1,38 @@
-"""Which column is which dimension. Its labels decide, and its name is a hint."""
+"""One column for each dimension of a table. Several of one dimension, as codes and names, are merged."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from cohorte.base.words import fold, key
-from cohorte.reading.ages import YOUNGEST_MOTHERS, follow_on
-from cohorte.reading.grid import LabelColumn, combined, count_distinct
-from cohorte.reading.joined import MOST_TEXTS, by_dimension, has_coded_ages, in_parts
-from cohorte.reading.labels import PLACES, LabelReader, is_specific
-from cohorte.reading.table import LEFT_OUT, REMARKS
-from cohorte.reading.table_spec import IGNORE, SUM
+from cohorte.base.words import fold
+from cohorte.reading.areas import Areas
+from cohorte.reading.candidates import (
+    BY_NAME_ALONE,
+    BY_NESTING,
+    BY_VALUES,
+    CONTRACT_NAMES,
+    SAMPLE,
+    Candidate,
+    Typing,
+    determines,
+    is_numbers,
+)
+from cohorte.reading.grid import LabelColumn, combined
+from cohorte.reading.labels import PLACES, LabelReader
 from cohorte.reading.vocabulary import (
     TOTAL,
-    Ages,
-    column_hinted,
-    column_named,
-    dimensions_mentioned,
     general_label,
-    meaning_of,
-    mentions,
-    parse_age,
 )
 
-CONTRACT_NAMES = ("date", "year", "area", "sex", "age", "mother age", "birthplace", "mother birthplace")
-MOSTLY = 0.6  # Of a column's labels must be of a dimension for it to be one.
-SAMPLE = 400
-# How sure it is that a column is of its dimension.
-BY_NAME_ALONE, BY_NESTING, BY_VALUES, BY_HINT, BY_NAME = range(5)
 
+class Assigned(NamedTuple):
+    """`extras` are no dimension. `places` says where each dimension's labels stand."""
 
-class Candidate(NamedTuple):
-    column: LabelColumn
-    dimension: str
-    certainty: int
-    fit: float
-
-    @property
-    def rank(self) -> tuple[bool, bool, bool, float, int, bool]:
-        header = fold(self.column.header)
-        return (
-            self.certainty > BY_NESTING,
-            len(self.column.texts) > 1 or self.dimension == "area",
-            header in CONTRACT_NAMES,
-            round(self.fit, 1) + (self.certainty > BY_VALUES),
-            0
-            if self.dimension == "period" and any(map(general_label, self.column.texts[:SAMPLE]))
-            else len(self.column.texts),
-            "code" not in header and not is_numbers(self.column.texts),
-        )
-
-
-def is_numbers(texts: Sequence[str]) -> bool:
-    """Whether labels are bare numbers, but for a total or a last `100+`."""
-    return all(re.fullmatch(r"-?\d*([.,]\d+)?\+?", text) or general_label(text) for text in texts[:SAMPLE])
-
-
-def determines(column: LabelColumn, other: LabelColumn) -> bool:
-    """Whether each label of a column goes with one label of the other."""
-    return len(other.texts) == 1 or count_distinct([column.codes, other.codes], len(column.codes)) == len(
-        column.texts
-    )
-
-
-@dataclass
-class Typing:
-    """Gives the columns of one table their dimensions, from those that are `wanted`."""
-
-    reader: LabelReader
-    wanted: Sequence[str]
-    places: list[tuple[str, str]] = field(default_factory=list)  # Where each dimension's labels stand.
-
-    def fit(self, dimension: str, column: LabelColumn) -> float:
-        """The share of a column's labels that are of a dimension. Those left out count for a little."""
-        texts = (
-            column.texts if dimension in PLACES and len(column.texts) <= MOST_TEXTS else column.texts[:SAMPLE]
-        )
-        meanings = self.reader.read(dimension, column.header, texts).meanings
-        specific = [
-            meaning not in (None, LEFT_OUT)
-            for text, meaning in zip(texts, meanings, strict=True)
-            if text
-            and not general_label(text)
-            and not (meaning in (LEFT_OUT, TOTAL) and dimension not in PLACES)
-        ]
-        share = sum(specific) / len(specific) if specific else 0.0
-        if dimension == "age" and 2 * sum(map(bool, map(parse_age, texts))) < len(texts):
-            share *= 0.8  # Serial keys have a sequence too.
-        return share + 0.1 * (dimension in PLACES and LEFT_OUT in meanings and any(specific))
-
-    def _are_ages(self, column: LabelColumn) -> bool:
-        """Bare numbers are ages only if they run through a life, or through the ages of mothers."""
-        ages = self.reader.read("age", column.header, column.texts[:SAMPLE]).meanings
-        firsts = [age.first for age in ages if isinstance(age, Ages)]
-        if not is_numbers(column.texts):
-            return len(firsts) > 1 or not column.header
-        if self.reader.measure == "births":
-            return follow_on(ages) and 8 <= sorted(firsts)[1] <= YOUNGEST_MOTHERS and 40 <= max(firsts) < 100
-        is_across = column.is_across and len(firsts) > 3
-        return (follow_on(ages) and min(firsts) == 0) or (is_across and min(firsts) == 0)
-
-    def _by_values(self, column: LabelColumn) -> Iterator[str]:
-        """The dimensions that a column with no name of its own may be of, the likeliest first."""
-        header, areas = column.header, self.reader.areas
-        is_bare = is_numbers(column.texts)
-        if not mentions("release", header) and (
-            not is_bare or all(re.match(r"\d{4}(?!\d\d\b)|\D|$", t) for t in column.texts[:SAMPLE])
-        ):
-            yield "period"
-        if not is_bare:
-            yield "sex"
-            yield from ["birthplace"] * (not header)
-        if self._are_ages(column):
-            yield "age"
-        if not areas.takes_any and not (is_bare and header):
-            yield "area"
-        if not is_bare or (
-            not header
-            and sorted(column.texts, key=lambda t: t.zfill(2))[:12] == [str(n) for n in range(1, 13)]
-        ):
-            yield "month"
-
-    def candidate(self, column: LabelColumn) -> Candidate | None:
-        header = column.header
-        if header in (SUM, IGNORE) or meaning_of("summed", header) or key(header) in REMARKS:
-            return None
-        named = column_named(header)
-        if named and named not in self.wanted:
-            return None
-        hints = (
-            [named]
-            if named
-            else list(dict.fromkeys(filter(None, [column_hinted(header), *dimensions_mentioned(header)])))
-        )
-        for hint in (hint for hint in hints if hint in self.wanted):
-            fit = self.fit(hint, column)
-            if fit > (MOSTLY if hint not in PLACES else 0) or (named == "area" and "" in column.texts):
-                # Where any label may be an area, that they all fit shows nothing.
-                other = self._guess(column) if hint == "area" and self.reader.areas.takes_any else None
-                if other and not (named and (is_numbers(column.texts) or fold(header) == "area")):
-                    return other
-                return Candidate(column, hint, BY_NAME if named else BY_HINT, fit)
-        if (
-            fold(header) not in CONTRACT_NAMES
-            and not {"nationality", "birthplace"} & set(hints)
-            and (other := self._guess(column))
-        ):
-            return other
-        return Candidate(column, named, BY_NAME_ALONE, 0) if named else None
-
-    def _guess(self, column: LabelColumn) -> Candidate | None:
-        for dimension in self._by_values(column) if len(column.texts) <= MOST_TEXTS else ():
-            is_wanted = dimension in self.wanted or (dimension == "area" and "origin" in self.wanted)
-            if is_wanted and (fit := self.fit(dimension, column)) > MOSTLY:
-                is_long = len(column.texts) == 1 and len(column.texts[0].split()) > 5
-                is_few = dimension == "month" and len(column.texts) < 4
-                if not is_long and not is_few:
-                    return Candidate(column, dimension, BY_VALUES, fit)
-        return None
-
-    def _is_joined(self, column: LabelColumn, found: Candidate | None) -> bool:
-        """Whether a column's labels may each hold several dimensions."""
-        if (
-            not 1 < len(column.texts) <= MOST_TEXTS
-            or column.header in (SUM, IGNORE)
-            or is_numbers(column.texts)
-        ):
-            return False
-        if not found:
-            return not (
-                column_hinted(column.header)
-                or meaning_of("summed", column.header)
-                or key(column.header) in REMARKS
-            )
-        if found.dimension not in ("period", "sex", "age") or (
-            fold(column.header) in CONTRACT_NAMES[:2] and found.fit == 1
-        ):
-            return False
-        meanings = [
-            m
-            for m in self.reader.read(found.dimension, column.header, column.texts).meanings
-            if is_specific(m)
-        ]
-        return (found.certainty != BY_NAME and len(meanings) < 0.9 * len(column.texts)) or (
-            found.certainty < BY_NAME and 3 * len(set(meanings)) <= 2 * len(meanings)
-        )
-
-    def split(self, columns: Sequence[LabelColumn]) -> list[tuple[LabelColumn, Candidate | None]]:
-        """The columns, with those that join dimensions in parts, and what each may be."""
-        found = []
-        for column in columns:
-            whole = self.candidate(column)
-            parts = [(column, whole)]
-            if self._is_joined(column, whole):
-                parts = []
-                for part in in_parts(column):
-                    own = whole if part is column else self.candidate(part)
-                    pieces = (
-                        by_dimension(part, has_coded_ages(part)) if self._is_joined(part, own) else [part]
-                    )
-                    parts += [(piece, own if piece is part else self._piece(piece)) for piece in pieces]
-                # One dimension and some labels that are not understood are still that dimension.
-                if (
-                    whole
-                    and {each.dimension for _, each in parts if each} <= {whole.dimension}
-                    and all(len(piece.texts) > len(column.texts) * MOSTLY for piece, each in parts if each)
-                    and whole.certainty > BY_NAME_ALONE
-                ):
-                    parts = [(column, whole)]
-            found += parts
-        return found
-
-    def _piece(self, piece: LabelColumn) -> Candidate | None:
-        if piece.header:
-            return (
-                Candidate(replace(piece, header=""), piece.header, BY_VALUES, 1)
-                if piece.header in self.wanted
-                else None
-            )
-        return self.candidate(piece)
-
-    def _finer(self, dimension: str, wide: LabelColumn, fine: LabelColumn) -> LabelColumn | None:
-        """Two columns of one dimension as one, if the second is within the first or fills its gaps."""
-        codes = combined([wide.codes, fine.codes], len(wide.codes))
-        firsts = np.zeros(codes.max() + 1, int)
-        firsts[codes] = np.arange(len(codes))
-        pairs = [(wide.texts[wide.codes[at]], fine.texts[fine.codes[at]]) for at in firsts]
-        both = [(outer, inner) for outer, inner in pairs if not _is_filler(outer) and not _is_filler(inner)]
-        counts = Counter(inner for _, inner in both)
-        if len(both) > 1.3 * len(counts) if dimension in (*PLACES, "age") else any(a != b for a, b in both):
-            return None
-        wider = {outer for outer, inner in pairs if _is_filler(inner)}
-        areas = self.reader.areas
-
-        def label(outer: str, inner: str) -> str:
-            if _is_filler(inner):
-                return outer or inner or TOTAL
-            longer = f"{inner} ({outer})"
-            is_ambiguous = (
-                dimension in PLACES and not _is_filler(outer) and (counts[inner] > 1 or inner in wider)
-            )
-            return longer if is_ambiguous and (areas.takes_any or areas.knows(longer)) else inner
-
-        return LabelColumn.of(fine.header or wide.header, [label(*pair) for pair in pairs], codes, fine.place)
-
-    def _merged(self, dimension: str, candidates: list[Candidate]) -> tuple[LabelColumn, list[LabelColumn]]:
-        """The dimension's one column, and those that went into it."""
-        best = max(reversed(candidates), key=lambda candidate: candidate.rank)
-        column, used = best.column, [best.column]
-        is_final = fold(column.header) in CONTRACT_NAMES and not any(map(_is_filler, column.texts))
-        for other in sorted(candidates, key=lambda candidate: -len(candidate.column.texts)):
-            if other is best or other.certainty == BY_NAME_ALONE:
-                continue
-            if determines(column, other.column) and "" not in column.texts:
-                used.append(other.column)
-            elif not is_final and not (
-                determines(other.column, column) and is_numbers(other.column.texts) and "" not in column.texts
-            ):
-                pair = sorted([other.column, column], key=lambda each: len(each.texts) + (each is column) / 2)
-                if merged := self._finer(dimension, *pair):
-                    column = merged
-                    used.append(other.column)
-        return column, used
-
-    def assign(self, columns: Sequence[LabelColumn]) -> tuple[dict[str, LabelColumn], list[LabelColumn]]:
-        """Each dimension's column, and the columns that are none."""
-        split = self.split(columns)
-        found: dict[str, list[Candidate]] = defaultdict(list)
-        for _, candidate in split:
-            if candidate:
-                found[candidate.dimension].append(candidate)
-        if "area" not in self.wanted and (unnamed := found.pop("area", [])):
-            ends = [end for end in PLACES[1:] if end not in found]
-            found |= {ends[0]: unnamed} if len(ends) == 1 else {}
-        for name in ("period", "age"):
-            found[name] = [each for each in found[name] if not _is_companion(each, found, columns)]
-        if found.get("area"):
-            # The name of a wider area may stand beside or above those of its parts.
-            found["area"] += [
-                Candidate(column, "area", BY_NESTING, 0)
-                for column, candidate in split
-                if not candidate
-                and not column.header
-                and len(column.texts) > 1
-                and not column.is_across
-                and self._may_nest(column, found["area"])
-            ]
-        dimensions, taken = {}, set()
-        for name, candidates in found.items():
-            if candidates:
-                dimensions[name], used = self._merged(name, candidates)
-                self.places += [(each.place, name) for each in used]
-                taken |= {id(each.codes) for each in used}
-        return dimensions, [column for column, _ in split if id(column.codes) not in taken]
-
-    def _may_nest(self, column: LabelColumn, candidates: Sequence[Candidate]) -> bool:
-        if self.reader.areas.takes_any:
-            return not is_numbers(column.texts) or any("" in each.column.texts for each in candidates)
-        return any("" in each.column.texts for each in candidates) and any(
-            map(self.reader.areas.knows, column.texts[:SAMPLE])
-        )
+    dimensions: dict[str, LabelColumn]
+    extras: list[LabelColumn]
+    places: list[tuple[str, str]]
 
 
 def _is_filler(text: str) -> bool:
@@ -327,3 +56,86 @@ def _is_companion(
         if is_numbers(column.texts) and len(column.texts) == len(column.codes) and len(found["age"]) > 1:
             return True
     return any(len(other.texts) <= len(column.texts) + 2 and determines(other, column) for other in others)
+
+
+def _finer(dimension: str, wide: LabelColumn, fine: LabelColumn, areas: Areas) -> LabelColumn | None:
+    """Two columns of one dimension as one, if the second is within the first or fills its gaps."""
+    codes = combined([wide.codes, fine.codes], len(wide.codes))
+    firsts = np.zeros(codes.max() + 1, int)
+    firsts[codes] = np.arange(len(codes))
+    pairs = [(wide.texts[wide.codes[at]], fine.texts[fine.codes[at]]) for at in firsts]
+    both = [(outer, inner) for outer, inner in pairs if not _is_filler(outer) and not _is_filler(inner)]
+    counts = Counter(inner for _, inner in both)
+    if len(both) > 1.3 * len(counts) if dimension in (*PLACES, "age") else any(a != b for a, b in both):
+        return None
+    wider = {outer for outer, inner in pairs if _is_filler(inner)}
+
+    def label(outer: str, inner: str) -> str:
+        if _is_filler(inner):
+            return outer or inner or TOTAL
+        longer = f"{inner} ({outer})"
+        is_ambiguous = dimension in PLACES and not _is_filler(outer) and (counts[inner] > 1 or inner in wider)
+        return longer if is_ambiguous and (areas.takes_any or areas.knows(longer)) else inner
+
+    return LabelColumn.of(fine.header or wide.header, [label(*pair) for pair in pairs], codes, fine.place)
+
+
+def _merged(
+    dimension: str, candidates: list[Candidate], areas: Areas
+) -> tuple[LabelColumn, list[LabelColumn]]:
+    """The dimension's one column, and those that went into it."""
+    best = max(reversed(candidates), key=lambda candidate: candidate.rank)
+    column, used = best.column, [best.column]
+    is_final = fold(column.header) in CONTRACT_NAMES and not any(map(_is_filler, column.texts))
+    for other in sorted(candidates, key=lambda candidate: -len(candidate.column.texts)):
+        if other is best or other.certainty == BY_NAME_ALONE:
+            continue
+        if determines(column, other.column) and "" not in column.texts:
+            used.append(other.column)
+        elif not is_final and not (
+            determines(other.column, column) and is_numbers(other.column.texts) and "" not in column.texts
+        ):
+            pair = sorted([other.column, column], key=lambda each: len(each.texts) + (each is column) / 2)
+            if merged := _finer(dimension, pair[0], pair[1], areas):
+                column = merged
+                used.append(other.column)
+    return column, used
+
+
+def _may_nest(column: LabelColumn, candidates: Sequence[Candidate], areas: Areas) -> bool:
+    if areas.takes_any:
+        return not is_numbers(column.texts) or any("" in each.column.texts for each in candidates)
+    return any("" in each.column.texts for each in candidates) and any(
+        map(areas.knows, column.texts[:SAMPLE])
+    )
+
+
+def assign(columns: Sequence[LabelColumn], reader: LabelReader, wanted: Sequence[str]) -> Assigned:
+    split = Typing(reader, wanted).split(columns)
+    found: dict[str, list[Candidate]] = defaultdict(list)
+    for _, candidate in split:
+        if candidate:
+            found[candidate.dimension].append(candidate)
+    if "area" not in wanted and (unnamed := found.pop("area", [])):
+        ends = [end for end in PLACES[1:] if end not in found]
+        found |= {ends[0]: unnamed} if len(ends) == 1 else {}
+    for name in ("period", "age"):
+        found[name] = [each for each in found[name] if not _is_companion(each, found, columns)]
+    if found.get("area"):
+        # The name of a wider area may stand beside or above those of its parts.
+        found["area"] += [
+            Candidate(column, "area", BY_NESTING, 0)
+            for column, candidate in split
+            if not candidate
+            and not column.header
+            and len(column.texts) > 1
+            and not column.is_across
+            and _may_nest(column, found["area"], reader.areas)
+        ]
+    dimensions, places, taken = {}, [], set()
+    for name, candidates in found.items():
+        if candidates:
+            dimensions[name], used = _merged(name, candidates, reader.areas)
+            places += [(each.place, name) for each in used]
+            taken |= {id(each.codes) for each in used}
+    return Assigned(dimensions, [column for column, _ in split if id(column.codes) not in taken], places)

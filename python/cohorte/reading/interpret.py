@@ -12,12 +12,14 @@ from cohorte.base.numbers import readable
 from cohorte.base.words import fold, key
 from cohorte.reading.areas import Areas, Place
 from cohorte.reading.balance import add_unlisted, widest_gap
+from cohorte.reading.candidates import determines
 from cohorte.reading.context import is_context, stated_day, stated_period, stated_sex
 from cohorte.reading.countries import refuse_many_countries
 from cohorte.reading.dating import check_birth_years, date_periods
-from cohorte.reading.dimensions import Typing, determines
+from cohorte.reading.dimensions import assign
 from cohorte.reading.draft import Cure, Draft, Refusal
-from cohorte.reading.extras import reduce_extras, tell_namesakes_apart
+from cohorte.reading.extra_areas import tell_namesakes_apart
+from cohorte.reading.extras import reduce_extras
 from cohorte.reading.formats.delimited import EUROSTAT
 from cohorte.reading.formats.parquet import frame_grid
 from cohorte.reading.formats.sdmx import standing_rows
@@ -60,14 +62,16 @@ def _drafted(long: LongTable, reader: LabelReader, table: Table, kept: Sequence[
             later[name] = label
         else:
             long = long.take(is_picked)
-    typing = Typing(reader, (*dimensions_of(table.measure), *kept, "nationality"))
-    dimensions, extras = typing.assign([column for column in long.columns if column.header != IGNORE])
+    wanted = (*dimensions_of(table.measure), *kept, "nationality")
+    dimensions, extras, places = assign(
+        [each for each in long.columns if each.header != IGNORE], reader, wanted
+    )
     # Countries may come with subtotals, so a stage that does not keep them can use only their total.
     if "nationality" in dimensions.keys() - set(kept) and {None, TOTAL} & set(
         map(parse_nationality, dimensions["nationality"].texts)
     ):
         extras.append(dimensions.pop("nationality"))
-    draft = Draft(long, reader, table, extras, np.ones(len(long), bool), places=typing.places)
+    draft = Draft(long, reader, table, extras, np.ones(len(long), bool), places=places)
     for name, label in later.items():
         if (is_picked := _picked([*extras, *dimensions.values()], name, label)) is None:
             raise InputError(f"{long.source} has no rows with {name}={label}. Correct `rows` in tables.csv.")

@@ -150,7 +150,8 @@ def learn_areas(tables: Sequence[Table], built_in: Areas) -> Learnt | None:
         how = "are added up as regions" if whole is None else "are regions, as the sums show"
         warning = (
             f"The folder has no areas.csv, so its {len(regions)} areas {how}: {some_of(regions)}. "
-            f"The whole is {name}.{warning} If that is wrong, or one holds another, list them in areas.csv."
+            f"The whole {'has no name' if name == UNNAMED else f'is {name}'}.{warning} "
+            "If that is wrong, or one holds another, list them in areas.csv."
         )
     elif warning:
         warning = (

@@ -14,10 +14,10 @@ from cohorte.reading.grid import combined
 MOST_CELLS = 2_000_000
 TREE_ROWS = 400
 NEARLY = 0.005  # A total may differ from its parts by this share, as when it holds people of unknown age.
-LEAST_DIGITS = (
-    1.5  # A sum is no chance if it agrees in this many digits, beyond those that a search explains.
-)
+# A sum is no chance if it agrees in this many digits, beyond those that a search explains.
+LEAST_DIGITS = 1.5
 MOST_UNORDERED = 150
+ALIKE = 0.88  # Labels whose sizes are within this ratio may be two sexes, or two counts of the same people.
 MOST_SCATTERED = 1500
 
 
@@ -35,6 +35,16 @@ def label_matrix(codes: np.ndarray, count: int, others: Sequence[np.ndarray], va
     matrix = np.full((groups.max(initial=-1) + 1, count), np.nan)
     matrix[groups, codes] = values
     return matrix
+
+
+def label_sizes(matrix: Array) -> Array:
+    """Each label's sum over the cells that all have, or else over its own."""
+    is_whole = ~np.isnan(matrix).any(axis=1)
+    return np.nansum(matrix[is_whole] if is_whole.any() else matrix, axis=0)
+
+
+def are_alike(sizes: Array, ratio: float = ALIKE) -> bool:
+    return bool(sizes.min() >= ratio * sizes.max())
 
 
 def rounding_of(matrix: Array) -> float:

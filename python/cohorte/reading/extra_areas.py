@@ -1,0 +1,93 @@
+"""Areas in a folder that does not list them: a column that nothing names, and areas that share a name."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from cohorte.base.axes import Array
+from cohorte.reading.candidates import determines, is_numbers
+from cohorte.reading.draft import Draft
+from cohorte.reading.extra_words import (
+    is_summed,
+)
+from cohorte.reading.grid import LabelColumn, combined
+from cohorte.reading.languages import country_of
+from cohorte.reading.periods import parse_period
+from cohorte.reading.sums import are_alike, label_sizes
+from cohorte.reading.table import STOCKS
+from cohorte.reading.vocabulary import (
+    column_named,
+    dimensions_mentioned,
+    general_label,
+    meaning_of,
+    mentions,
+)
+
+MANY_AREAS = 8  # So many labels that nothing names are more likely areas than anything else.
+
+
+def _may_name_places(column: LabelColumn, texts: Sequence[str]) -> bool:
+    if is_summed(column) or column_named(column.header) or any(map(parse_period, texts[:50])):
+        return False
+    if is_numbers(texts):
+        return any(re.match(r"0\d", text) for text in texts)
+    is_other = [
+        re.search(r"\d\s*[-\u2013]\s*\d", text) or meaning_of("summed_label", text) or mentions("sex", text)
+        for text in texts[:200]
+    ]
+    return (
+        sum(map(bool, is_other)) < max(1, len(is_other) / 5)
+        and sum(map(bool, map(country_of, texts[:300]))) < 4
+    )
+
+
+def are_areas(draft: Draft, column: LabelColumn, matrix: Array, has_total: bool) -> bool:
+    """Whether a column that nothing names holds the areas of a folder that does not list them."""
+    texts, measure = draft.texts(column), draft.table.measure
+    if not draft.reader.areas.takes_any or "area" in draft.dimensions or measure == "internal_migration":
+        return False
+    is_titled = not column.header and "area" in dimensions_mentioned(draft.long.title, 200)
+    sizes = np.sort(label_sizes(matrix))
+    parts = sizes[:-1] if has_total else sizes
+    is_coded = all(re.match(r"\d{2,} \w", text) or general_label(text) for text in texts)
+    if (
+        len(parts) < 2 + column.is_across
+        or (len(parts) < 4 and are_alike(parts) and not is_coded)
+        or not _may_name_places(column, texts)
+    ):
+        return False
+    if has_total:
+        is_many = len(parts) >= MANY_AREAS or not (column.header or "age" not in draft.dimensions)
+        return is_titled or (measure in STOCKS and is_many)
+    # With no total to hold them to, they could as well be different quantities.
+    is_whole = bool((np.nan_to_num(matrix) % 1 == 0).all() and not (matrix < 0).any())
+    is_list = not column.is_across and is_whole and (is_titled or len(texts) >= MANY_AREAS)
+    is_by_person = "age" in draft.dimensions or ("sex" in draft.dimensions and not column.is_across)
+    return not column.header and not are_alike(sizes[-2:], 0.995) and (is_list or is_by_person)
+
+
+def tell_namesakes_apart(draft: Draft) -> None:
+    """Numbers the areas that share a name, as a province and its capital may, where areas are learnt."""
+    column, areas = draft.dimensions.get("area"), draft.reader.areas
+    if column is None or not (areas.takes_any or areas.is_learnt) or len(column.texts) < MANY_AREAS:
+        return
+    crossed = [extra for extra in draft.extras if len(extra.texts) > 1 and not determines(extra, column)]
+    length = len(column.codes)
+    groups = combined([each.codes for each in (*draft.dimensions.values(), *crossed)], length)
+    if groups.max() + 1 == length:
+        return
+    order = np.argsort(groups, kind="stable")
+    turns = np.empty(length, int)
+    turns[order] = np.arange(length) - np.searchsorted(groups[order], groups[order])
+    firsts, seconds = (np.bincount(column.codes, turns == turn, len(column.texts)) for turn in (0, 1))
+    if (seconds > 0).mean() < 0.4 and ((seconds == 0) | (seconds >= 0.5 * firsts)).all():
+        count = len(column.texts)
+        texts = [
+            f"{text} ({turn + 1})" if turn else text
+            for turn in range(turns.max() + 1)
+            for text in column.texts
+        ]
+        draft.add_dimension(
+            "area", LabelColumn.of(column.header, texts, turns * count + column.codes, column.place)
+        )

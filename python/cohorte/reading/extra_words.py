@@ -1,0 +1,117 @@
+"""What the words of a column that is no dimension say about which of its labels to keep."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cohorte.base.errors import some_of
+from cohorte.base.words import fold
+from cohorte.reading.draft import Draft
+from cohorte.reading.grid import LabelColumn, combined
+from cohorte.reading.periods import parse_day
+from cohorte.reading.table import STOCKS
+from cohorte.reading.table_spec import SUM
+from cohorte.reading.vocabulary import (
+    TOTAL,
+    column_named,
+    general_label,
+    is_plain,
+    meaning_of,
+    mentions,
+    says_total,
+)
+
+DAYS_BY_PREFERENCE = ((12, 31), (1, 1), (7, 1), (6, 30))
+
+
+def _measures_in(text: str) -> list[str]:
+    return ["population" if name in STOCKS else name for name in mentions("measure", text)]
+
+
+def leave_out_other_quantities(draft: Draft, column: LabelColumn) -> None:
+    """Beside the counts that are wanted, a table may have percentages, rates and other measures."""
+    measure = "population" if draft.table.measure in STOCKS else draft.table.measure
+    is_quantity = column.is_across or not column.header or meaning_of("quantity", column.header)
+    if not is_quantity or not 1 < len(column.texts) < 200 or draft.table.use == "rates":
+        return
+    is_other = [
+        bool(mentions("not_a_count", text) or (_measures_in(text) and measure not in _measures_in(text)))
+        and not (is_plain(text, measure) and not mentions("not_a_count", text))
+        for text in column.texts
+    ]
+    if any(is_other) and not all(is_other[at] for at in draft.used(column)):
+        draft.keep(column, [not other for other in is_other])
+        left = [repr(text) for text, other in zip(column.texts, is_other, strict=True) if other]
+        draft.table.notes.append(f"it leaves out {some_of(left, 4)}, which are not counts of {measure}")
+
+
+def named_labels(draft: Draft, column: LabelColumn, used: Sequence[int]) -> Iterator[list[int]]:
+    """The labels that their words show to be the ones wanted, from the surest to the least sure."""
+    measure = "population" if draft.table.measure in STOCKS else draft.table.measure
+    texts = {at: column.texts[at] for at in used}
+    if not any(meaning_of("value", text) == "value" for text in texts.values()):
+        yield [at for at, text in texts.items() if meaning_of("measure", text) == measure]
+    yield [at for at, text in texts.items() if general_label(text) == TOTAL]
+    days = (
+        {at: parse_day(text) for at, text in texts.items()}
+        if draft.table.measure in STOCKS and len(used) < 30
+        else {}
+    )
+    if not any(days.values()):
+        yield [
+            at
+            for at, text in texts.items()
+            if is_plain(text, measure) and (text or column.is_across or not column.header)
+        ]
+    yield [at for at, text in texts.items() if says_total(text, column.header)]
+    for day in DAYS_BY_PREFERENCE:
+        yield [
+            at
+            for at, own in days.items()
+            if own == day and is_plain(re.sub(r"\d+\w*\.?( \w+)?", "", texts[at]), measure)
+        ]
+
+
+def keep_with_what_it_lacks(
+    draft: Draft, column: LabelColumn, chosen: Sequence[int], others: Sequence[LabelColumn]
+) -> bool:
+    """Keeps some labels, and any that is only for other cells. False if the chosen are for the same cells."""
+    keys = draft.keys() + [draft.kept(other.codes) for other in others if other is not column]
+    codes = draft.kept(column.codes)
+    groups = combined(keys, len(codes))
+    is_chosen = np.isin(codes, chosen)
+    pairs = np.unique(np.stack([groups[is_chosen], codes[is_chosen]]), axis=1) if len(chosen) > 1 else None
+    if pairs is not None and len(np.unique(pairs[0])) < pairs.shape[1]:
+        values = draft.kept(draft.numbers)[is_chosen]
+        if len(np.unique(np.stack([groups[is_chosen], np.nan_to_num(values)]), axis=1)[0]) > len(
+            np.unique(pairs[0])
+        ):
+            return False
+    is_taken = np.zeros(groups.max() + 1, bool)
+    is_taken[groups[is_chosen]] = True
+    is_wanted = np.zeros(len(column.texts), bool)
+    if not column.header:
+        is_wanted = np.bincount(codes, is_taken[groups], len(column.texts)) == 0
+    is_wanted[list(chosen)] = True
+    before = draft.texts(column)
+    draft.keep(column, is_wanted.tolist())
+    if left := [text for text in before if not is_wanted[column.texts.index(text)]][:7]:
+        shown = column.texts[chosen[0]] or TOTAL
+        draft.table.notes.append(
+            f"of {column.header or some_of(left, 3)!r} only {shown!r} is used"
+            if column.header
+            else f"it uses {shown!r}, and leaves out {some_of(list(map(repr, left)), 4)}"
+        )
+    return True
+
+
+def is_summed(column: LabelColumn) -> bool:
+    """Whether a column's labels are known not to overlap."""
+    return bool(
+        column.header == SUM
+        or meaning_of("summed", column.header)
+        or any(mentions("summed", name) for name in [column.header] if len(fold(name).split()) < 5)
+        or (column_named(column.header) == "nationality" and len(column.texts) == 2)
+        or (len(column.texts) > 1 and all(meaning_of("summed_label", text) for text in column.texts))
+    )
