@@ -54,3 +54,9 @@ def test_an_assumed_day_is_stated_beside_the_verdict(tmp_path):
     assert "taken to be on 1 January" in told and "read what is assumed" in told
     write(folder, tables="file,day\npopulation.csv,1 January\n")
     assert "read what is assumed" not in run("check", folder).stdout
+
+
+def test_a_caption_that_tells_blocks_apart_is_coloured(tmp_path):
+    blocks = [f"{sex}\nAge,2020,2021\n0-49,10,11\n50+,5,6\n" for sex in ("Males", "Females")]
+    run("check", write(tmp_path / "in", population="\n".join(blocks)), "--show", cwd=tmp_path)
+    assert Page(tmp_path / "check.html").roles["Females"] == "sex"

@@ -97,3 +97,14 @@ def test_columns_with_no_header_are_named_by_letter(tmp_path):
 )
 def test_a_wrong_layout_is_refused(header, row, told, tmp_path):
     assert told in read(write(tmp_path, deaths=GRID, tables=f"file,{header}\ndeaths.csv,{row}\n")).problems[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [
+        ("sex,2019,2020\nmale,5,6\ninoj,7,8\n", "row 3, column A"),
+        ("year,male,inoj\n2019,500,600\n2020,700,800\n", "row 1, column C"),
+    ],
+)
+def test_an_unknown_label_is_named_by_its_own_cell(text, cell, tmp_path):
+    assert f"{cell}: unknown sex 'inoj'" in read(write(tmp_path, deaths=text)).problems[0]

@@ -177,12 +177,17 @@ class LongTable:
     def constant(self, header: str, label: str, place: str = "") -> LabelColumn:
         return LabelColumn(header, [label], np.zeros(len(self), np.int32), place)
 
-    def where(self, position: int) -> str:
+    def where(self, position: int, labels: LabelColumn | None = None) -> str:
+        """The cell of a value, or of its label in a column of `labels`."""
         spot = self.spots.row(int(position), named=True)
-        place = (
-            f"{self.parts[spot['part']].source if self.parts else self.source}, {self.row_name} {spot['row']}"
-        )
-        return f"{place}, column {letter(spot['column'])}" if self.is_wide else place
+        source = self.parts[spot["part"]].source if self.parts else self.source
+        row = f"{self.row_name} {spot['row']}"
+        if not self.is_wide:
+            return f"{source}, {row}"
+        if labels and labels.is_across and len(self.parts) == 1:
+            row = labels.place
+        is_beside = labels and labels.place.isupper()
+        return f"{source}, {row}, column {labels.place if labels and is_beside else letter(spot['column'])}"
 
 
 def numbered_values(values: pl.Series) -> pl.DataFrame:

@@ -10,6 +10,7 @@ import polars as pl
 
 from cohorte.reading.draft import Draft
 from cohorte.reading.grid import Grid, LabelColumn, LongTable, column_number, letter
+from cohorte.reading.stacking import CAPTION
 from cohorte.reading.subject import Reading
 
 TOP_ROWS, LAST_ROWS, AROUND = 24, 8, 4
@@ -97,6 +98,20 @@ def _mark(roles: dict[tuple[int, int], str], reading: Reading, source: str, show
                 roles[row, column] = role
 
 
+def _caption_role(text: str, readings: Sequence[Reading]) -> str:
+    """Of a cell outside the blocks. It may tell one block from the others, or give the year of all."""
+    for draft in (reading.draft for reading in readings if reading.draft):
+        roles = _roles_by_place(draft)
+        for column in draft.long.columns:
+            if column.place.startswith(CAPTION) and any(
+                own and own in text for own in column.texts[:MOST_PARTS]
+            ):
+                return roles.get(column.place, OTHER)
+        if (period := draft.dimensions.get("period")) and not period.place and period.texts == [text.strip()]:
+            return "period"
+    return CONTEXT
+
+
 def _rows_to_show(grid: Grid, readings: Sequence[Reading]) -> list[int]:
     """The first and the last, and those around each block's start and end, and around each problem."""
     numbers = grid.cells["row"]
@@ -121,8 +136,12 @@ def _shown_grid(grid: Grid, readings: Sequence[Reading]) -> ShownGrid:
     cells = grid.cells.filter(pl.col("row").is_in(shown)).rows()
     width = max((at for row in cells for at, cell in enumerate(row) if cell not in ("", None)), default=0)
     columns = [at for at in range(width) if at < FIRST_COLUMNS or at >= width - LAST_COLUMNS]
+
+    def cell(number: int, at: int, text: str) -> tuple[str, str]:
+        return text, roles.get((number, at)) or _caption_role(text, readings)
+
     rows = [
-        (number, [(_as_seen(texts[at]), roles.get((number, at), CONTEXT)) for at in columns])
+        (number, [cell(number, at, _as_seen(texts[at])) for at in columns])
         for number, *texts in ([(0, *grid.header)] if grid.header else []) + cells
     ]
     return ShownGrid(grid.source, [(at, letter(at)) for at in columns], rows, max(shown), width)

@@ -172,7 +172,7 @@ def refuse_unknown(draft: Draft) -> Refusal | None:
             more = f" The same for {some_of(list(map(repr, texts[1:])))}." if len(texts) > 1 else ""
             cures = cures if problems else list(_cures(draft, name, texts))
             problems.append(
-                f"{draft.long.where(first)}: unknown {name.replace('_', ' ')} {texts[0]!r}. "
+                f"{draft.long.where(first, column)}: unknown {name.replace('_', ' ')} {texts[0]!r}. "
                 f"{SPELLINGS[name]}, or give the label's meaning in labels.csv.{more}"
             )
     return Refusal(problems, cures) if problems else None
