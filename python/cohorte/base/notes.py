@@ -1,10 +1,13 @@
 """The rows of the provenance: what a build read, estimated, assumed and left out."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
 
 import polars as pl
+
+from cohorte.base.errors import some_of
 
 # Of the tables that a what-if reads. Raise it with any change to them, and add a migration to
 # results/stored.py.
@@ -39,9 +42,11 @@ def notes_frame(notes: Iterable[Note]) -> pl.DataFrame:
 
 def assumptions_in(notes: Iterable[Note]) -> list[str]:
     """What was taken to be so of the input files, such as a day or an encoding, as sentences."""
-    return [
-        f"{note.subject}: {note.detail}" for note in notes if (note.topic, note.status) == ("file", "assumed")
-    ]
+    sources = defaultdict(list)
+    for note in notes:
+        if (note.topic, note.status) == ("file", "assumed"):
+            sources[note.detail].append(note.subject)
+    return [f"{some_of(own, 3)}: {detail}" for detail, own in sources.items()]
 
 
 def year_spans(years: Iterable[int]) -> str:

@@ -173,7 +173,7 @@ def _has_labels_alone(sheet: Sheet, at: int, is_stub: np.ndarray, start: int) ->
 
 
 def _side_by_side(sheet: Sheet, block: Block) -> Iterator[Block]:
-    """Cuts a block where the header of its first column comes again, after some numbers."""
+    """Cuts a block after numbers, where its first header comes again or labels follow an empty column."""
     rows = [*block.header, *range(block.start, min(block.stop, block.start + 50))]
     filled = np.flatnonzero(sheet.ids[rows].any(axis=0) | sheet.ids[block.start : block.stop].any(axis=0))
     first, edges = int(filled[0]), [int(filled[0])]
@@ -188,8 +188,13 @@ def _side_by_side(sheet: Sheet, block: Block) -> Iterator[Block]:
         is_alike &= is_text if is_text[first] else bool(column_hinted(sheet.text(names[own])))
     else:
         is_alike = ~header.any(axis=0) & is_text & is_text[first] & ((body > 0).mean(axis=0) > 0.5)
+    is_empty = ~np.vstack([header, body]).any(axis=0)
+    is_alike[1:] |= np.asarray(is_empty)[:-1] & is_text[1:]
     for column in np.flatnonzero(is_alike).tolist():
-        if has_numbers[edges[-1] + 1 : column].any() and has_numbers[column + 1 :].any():
+        if (
+            has_numbers[edges[-1] + 1 : column][~is_text[edges[-1] + 1 : column]].any()
+            and has_numbers[column + 1 :].any()
+        ):
             edges.append(column)
     for start, stop in zip(edges, [*edges[1:], int(filled[-1]) + 1], strict=True):
         yield replace(block, columns=slice(start, stop))

@@ -50,13 +50,17 @@ def is_context(column: LabelColumn, draft: Draft) -> bool:
 
 
 def _subjects(draft: Draft) -> list[str]:
-    """The labels that all kept values share, those over the values first."""
+    """The labels that all kept values share, those over the values first.
+
+    Where a label was split, as `Males` and `Total at year end` are, the parts that are left count as one.
+    """
     columns = sorted(draft.extras, key=lambda column: not column.is_across)
     return [
-        texts[0]
+        " ".join(texts)
         for column in columns
         if not mentions("release", column.header) and len(column.texts) < 200
-        if len(texts := draft.texts(column)) == 1 and texts[0]
+        if any(texts := draft.texts(column))
+        if len(texts) == 1 or (column in draft.reduced and not column.header and len(texts) < 4)
     ]
 
 
@@ -69,31 +73,19 @@ def _multiplier(text: str) -> float | None:
     text = re.sub(
         r"(?i)\b(per|por|je|pour|pro|na|на|rounded( to| off)?( the)?( nearest)?) \S+( 000)?", "", text
     )
-    if re.search(r"(?i)\((in )?millions?\)|\b(in millions|en millones|en millions|in millionen)", text):
-        return 1e6
-    is_bracketed = re.search(
-        r"(?i)[(\[](x ?)?(['\u2019]?000|1[ ,.]?000|thousand|miles|mil)[)\]]|(?<!\d)['\u2019]000\b", text
-    )
-    return 1000 if is_bracketed or mentions("thousands", text) else None
+    if named := mentions("multiple", text):
+        return float(named[0])
+    bracketed = [re.sub(r"^x ?", "", own) for own in re.findall(r"[(\[]([^)\]]+)[)\]]", text)]
+    if found := next(filter(None, (meaning_of("multiple", own) for own in bracketed)), None):
+        return float(found)
+    return 1000 if re.search(r"(?i)\(mil\)|(?<!\d)['\u2019]000\b", text) else None
 
 
 def _row_multiplier(header: str, text: str) -> float | None:
     if meaning_of("unit", header.partition(":")[0]) == "power" and (power := re.match(r"-?\d", text)):
         return 10.0 ** int(power[0])
-    if _is_unit(header):
-        scale = {
-            "ths": 1e3,
-            "ths per": 1e3,
-            "thousand": 1e3,
-            "1000": 1e3,
-            "000": 1e3,
-            "millions": 1e6,
-            "millones": 1e6,
-            "hundreds": 100,
-            "cientos": 100,
-        }
-        return scale.get(fold(text)) or _multiplier(text)
-    return _multiplier(text)
+    # A bare number is a unit only under a header that says so.
+    return _multiplier(text) if _is_unit(header) or re.search(r"[^\d ]", text) else None
 
 
 def _un_day(draft: Draft) -> Day | None:

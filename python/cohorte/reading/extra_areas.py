@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cohorte.base.axes import Array
+from cohorte.base.errors import some_of
 from cohorte.reading.candidates import determines, is_numbers
 from cohorte.reading.draft import Draft
 from cohorte.reading.extra_words import (
@@ -15,7 +16,7 @@ from cohorte.reading.grid import LabelColumn, combined
 from cohorte.reading.languages import country_of
 from cohorte.reading.periods import parse_period
 from cohorte.reading.sums import are_alike, label_sizes
-from cohorte.reading.table import STOCKS
+from cohorte.reading.table import LEFT_OUT, STOCKS
 from cohorte.reading.vocabulary import (
     column_named,
     dimensions_mentioned,
@@ -91,3 +92,19 @@ def tell_namesakes_apart(draft: Draft) -> None:
         draft.add_dimension(
             "area", LabelColumn.of(column.header, texts, turns * count + column.codes, column.place)
         )
+
+
+def leave_out_empty_areas(draft: Draft) -> None:
+    """Where areas are learnt, one with no number anywhere is none: its people would have to be made up."""
+    column, areas = draft.dimensions.get("area"), draft.reader.areas
+    if column is None or not (areas.takes_any or areas.is_learnt):
+        return
+    counts = np.bincount(column.codes, ~np.isnan(draft.numbers), len(column.texts))
+    meanings = draft.meanings["area"]
+    empty = [at for at in draft.used(column) if not counts[at] and (areas.takes_any or meanings[at] is None)]
+    if empty and counts.any():
+        draft.add_dimension(
+            "area", column, [LEFT_OUT if at in empty else own for at, own in enumerate(meanings)]
+        )
+        names = some_of([repr(column.texts[at]) for at in empty], 4)
+        draft.table.warnings.append(f"{draft.long.source} has no numbers for {names}, which are left out.")

@@ -15,13 +15,15 @@ from cohorte.reading.extra_words import (
     leave_out_other_quantities,
     named_labels,
 )
-from cohorte.reading.grid import LabelColumn
+from cohorte.reading.grid import LabelColumn, combined
 from cohorte.reading.periods import parse_period
 from cohorte.reading.stacking import CAPTION, SHEET
-from cohorte.reading.sums import are_alike, label_sizes, total_of, tree_of
+from cohorte.reading.sums import NEARLY, are_alike, label_sizes, total_of, tree_of
 from cohorte.reading.table import STOCKS
 from cohorte.reading.table_spec import SUM, VALUE, pair
 from cohorte.reading.vocabulary import (
+    TOTAL,
+    general_label,
     meaning_of,
     mentions,
 )
@@ -76,6 +78,40 @@ def _cures(draft: Draft, column: LabelColumn, sizes: Array, parents: dict[int, i
         yield from whole + areas + picks
 
 
+def _add_over(draft: Draft, column: LabelColumn) -> None:
+    parts = [text for text in draft.texts(column) if general_label(text) != TOTAL]
+    draft.table.notes.append(f"it is summed over {some_of(parts, 4)}")
+    draft.extras.remove(column)
+    draft.summed.append(column)
+
+
+def _sum_to_their_corner(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) -> bool:
+    """Adds over a column whose total has no sex or age, if the whole table adds up to that."""
+    totals = [at for at in draft.used(column) if general_label(column.texts[at] or TOTAL) == TOTAL]
+    names = [name for name in ("sex", "age") if name in draft.dimensions]
+    if len(totals) != 1 or not names or len(others) > 1:
+        return False
+    is_corner = column.codes == totals[0]
+    is_part = ~is_corner
+    for name in names:
+        is_whole = np.array([meaning == TOTAL for meaning in draft.meanings[name]])[
+            draft.dimensions[name].codes
+        ]
+        if is_whole[draft.is_kept & is_corner].all():
+            is_part &= ~is_whole
+    if is_part[draft.is_kept & ~is_corner].all() and draft.distinct() > (draft.is_kept & is_corner).sum():
+        rest = [draft.kept(own.codes) for name, own in draft.dimensions.items() if name not in names]
+        groups = combined(rest, int(draft.is_kept.sum()))
+        values = np.nan_to_num(draft.kept(draft.numbers))
+        stated, added = (np.bincount(groups, values * draft.kept(mask)) for mask in (is_corner, is_part))
+        if np.isnan(draft.matrix(column)[:, totals[0]]).mean() > 0.5 and np.allclose(
+            added, stated, rtol=NEARLY / 5
+        ):
+            _add_over(draft, column)
+            return True
+    return False
+
+
 def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) -> Refusal | None:
     used = draft.used(column)
     source = draft.long.source
@@ -84,6 +120,8 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
             [f"{source}: column {column.name!r} splits the rows into {len(used)} parts."],
             [Cure("To add them up", {"columns": pair(column.name, SUM)})],
         )
+    if _sum_to_their_corner(draft, column, others):
+        return None
     named = [labels for labels in named_labels(draft, column, used) if labels]
     could_be_areas = draft.reader.areas.takes_any and "area" not in draft.dimensions
     if not could_be_areas and any(keep_with_what_it_lacks(draft, column, labels, others) for labels in named):
@@ -106,10 +144,8 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
         )
         total, parents = None, {}
     if total is not None:
-        draft.keep(column, [at == used[total] for at in range(len(column.texts))])
-        draft.table.notes.append(
-            f"of {column.name!r} only {column.texts[used[total]]!r} is used, as it is the sum of the others"
-        )
+        keep_with_what_it_lacks(draft, column, [used[total]], others)
+        draft.table.notes.append(f"{column.texts[used[total]]!r} is the sum of the others")
         parts = [column.texts[at] for at in used if at != used[total]]
         if len(parts) == 2 and "sex" not in draft.dimensions and are_alike(np.delete(sizes, total), 0.8):
             draft.table.warnings.append(
@@ -123,9 +159,7 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
             if parents
             else [True],
         )
-        draft.table.notes.append(f"it is summed over {some_of(draft.texts(column), 4)}")
-        draft.extras.remove(column)
-        draft.summed.append(column)
+        _add_over(draft, column)
     elif (
         len(used) == 12
         and draft.table.measure not in STOCKS

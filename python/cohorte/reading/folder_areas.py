@@ -14,7 +14,7 @@ from cohorte.reading.data_file import DataFile
 from cohorte.reading.folder import Folder, listed_files, own_files_of, read_tables, statistics_of
 from cohorte.reading.grid import LabelColumn
 from cohorte.reading.labels import PLACES, LabelReader
-from cohorte.reading.learnt_areas import UNNAMED, any_areas, are_of, learn_areas
+from cohorte.reading.learnt_areas import UNNAMED, any_areas, are_of, is_named_in, learn_areas
 from cohorte.reading.own_files import read_own_file
 from cohorte.reading.table_spec import TableSpec
 from cohorte.reading.vocabulary import column_hinted, general_label
@@ -38,7 +38,7 @@ def _shows(column: LabelColumn, areas: Areas) -> bool:
     if all(re.fullmatch(r"\d+(\.0+)?", text) for text in codes):
         is_area = column_hinted(column.header) in ("area", "origin", "destination")
         return is_area and len(codes) == len(texts) and len(covered) == len(areas.leaves)
-    named = [text for text in codes if not text[:1].isdecimal() or areas.knows(text.lstrip("0123456789 -"))]
+    named = [text for text in codes if is_named_in(areas, text)]
     return len(covered) >= MOSTLY * len(areas.leaves) and len(named) >= MOSTLY * len(codes)
 
 

@@ -18,7 +18,7 @@ from cohorte.reading.countries import refuse_many_countries
 from cohorte.reading.dating import check_birth_years, date_periods
 from cohorte.reading.dimensions import assign
 from cohorte.reading.draft import Cure, Draft, Refusal
-from cohorte.reading.extra_areas import tell_namesakes_apart
+from cohorte.reading.extra_areas import leave_out_empty_areas, tell_namesakes_apart
 from cohorte.reading.extras import reduce_extras
 from cohorte.reading.formats.delimited import EUROSTAT
 from cohorte.reading.formats.parquet import frame_grid
@@ -31,7 +31,14 @@ from cohorte.reading.table_spec import IGNORE, TableSpec, pair
 from cohorte.reading.unfolding import unfold
 from cohorte.reading.unknown_labels import explain_by_sums, refuse_unknown
 from cohorte.reading.values import read_values
-from cohorte.reading.vocabulary import TOTAL, column_hinted, column_named, general_label, parse_nationality
+from cohorte.reading.vocabulary import (
+    TOTAL,
+    UNKNOWN,
+    column_hinted,
+    column_named,
+    general_label,
+    parse_nationality,
+)
 
 _PERSON = ("period", "month", "sex", "birthplace", "age", "birth_year")
 WIDEST_GAP = 0.1  # A table whose parts miss its totals by more than this share was misread, or is wrong.
@@ -88,6 +95,8 @@ def _drafted(long: LongTable, reader: LabelReader, table: Table, kept: Sequence[
         if any(draft.meanings[name].count(meaning) > 1 for meaning in joined - {None, LEFT_OUT}):
             draft.summed.append(column)
             table.notes.append("labels that labels.csv gives to one area are added up")
+        elif draft.meanings[name].count(UNKNOWN) > 1:
+            draft.summed.append(column)
     for name, label in spec.constants.items():
         _add_constant(draft, column_named(name) or "", label)
     return draft
@@ -242,6 +251,7 @@ def finish(draft: Draft, kept: Sequence[str] = (), may_date: bool = True) -> Tab
         raise InputError(
             f"{long.source} has no rows left to read: {'; '.join(table.notes)}. Correct its labels."
         )
+    leave_out_empty_areas(draft)
     tell_namesakes_apart(draft)
     reduce_extras(draft)
     refuse_many_countries(draft)

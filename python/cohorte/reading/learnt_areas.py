@@ -73,12 +73,17 @@ def _tree(codes: list[str], parents: dict[int, int], whole: int | None, root: Ar
     ]
 
 
+def is_named_in(known: Areas, label: str) -> bool:
+    """A code's number shows nothing: `15 Pará` is not the list's area 15."""
+    return known.knows(label.lstrip("0123456789 -"))
+
+
 def _as_built_in(areas: list[Area], built_in: Areas) -> list[Area]:
     """Areas of the built-in list keep their codes and spellings, if all are named: numbers could be any's."""
     places = {
         area.code: built_in.resolve(area.code)
         for area in areas
-        if area.name != UNNAMED and not area.code.isdecimal()
+        if area.name != UNNAMED and is_named_in(built_in, area.code)
     }
     known = {
         label: built_in.by_code[place.area]
@@ -102,7 +107,7 @@ def are_of(known: Areas, tables: Sequence[Table]) -> bool:
     """Whether tables of events, with no stocks by area beside them, name some of a list's areas."""
     by_area = [table for table in tables if "area" in table.labels]
     labels = {place.area for table in by_area for place in table.labels["area"] if place.area} - {TOTAL}
-    named = [label for label in labels if not label.isdecimal() and known.knows(label.lstrip("0123456789 -"))]
+    named = [label for label in labels if is_named_in(known, label)]
     is_all = all(known.resolve(label) for label in labels)
     return len(named) > 1 and is_all and not any(table.measure in STOCKS for table in by_area)
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from cohorte.reading.grid import count_distinct
 from cohorte.reading.sheet import Sheet
-from cohorte.reading.vocabulary import TOTAL, Ages, general_label, parse_age
+from cohorte.reading.sums import NEARLY, adds_up, rounding_of
+from cohorte.reading.vocabulary import TOTAL, Ages, general_label, mentions, parse_age
 
 # Sections with values of their own are looked for in printed tables, not in long lists.
 MOST_STUBS, MOST_ROWS = 4, 300_000
@@ -153,6 +154,30 @@ def _with_heads_apart(
     return columns, []
 
 
+def _unlabelled_totals(sheet: Sheet, stubs: np.ndarray, values: np.ndarray, opens: np.ndarray) -> np.ndarray:
+    """A block's last row with no label is its total, if the rows above add up to it."""
+    starts = np.flatnonzero(opens)
+    for start, last in zip(starts, np.append(starts[1:], len(opens)) - 1, strict=True):
+        if last > start + 1 and not stubs[last].any():
+            numbers = sheet.numbers[values[start : last + 1]].T
+            if adds_up(numbers[:, -1], numbers[:, :-1], rounding_of(numbers), NEARLY):
+                stubs = np.where(np.arange(len(stubs))[:, None] == last, ALL, stubs)
+    return stubs
+
+
+def _under_rates(sheet: Sheet, ids: np.ndarray) -> np.ndarray:
+    """A row that is indented below a rate or a share is one too, and takes its label."""
+    if len(ids) > MOST_ROWS or not any(_indent(sheet, id_) for id_ in np.unique(ids).tolist()):
+        return ids
+    found, rate = ids.copy(), 0
+    for at, id_ in enumerate(ids.tolist()):
+        if rate and _indent(sheet, id_) > _indent(sheet, rate):
+            found[at] = id_ if mentions("measure", sheet.text(id_)) else rate
+        else:
+            rate = id_ if mentions("not_a_count", sheet.text(id_)) else 0
+    return found
+
+
 def read_stubs(
     sheet: Sheet, stubs: np.ndarray, values: np.ndarray, has_values: np.ndarray, blocks: np.ndarray
 ) -> Stubs:
@@ -170,7 +195,10 @@ def read_stubs(
             is_kept = ~is_head
             sections = [ids[is_kept] for ids in _sections(sheet, cells, is_head, opens)]
             is_kept_open = np.append(True, is_head[:-1] | opens[1:])
-            stubs, blocks, opens = stubs[is_kept], blocks[is_kept], is_kept_open[is_kept]
-    columns = _filled_down(sheet, stubs, opens)
+            stubs, values, blocks = stubs[is_kept], values[is_kept], blocks[is_kept]
+            opens = is_kept_open[is_kept]
+    if stubs.shape[1] == 1:
+        stubs = _under_rates(sheet, stubs[:, 0])[:, None]
+    columns = _filled_down(sheet, _unlabelled_totals(sheet, stubs, values, opens), opens)
     columns, heads = _with_heads_apart(sheet, columns, [blocks, *sections], opens)
     return Stubs(is_kept, columns, sections + heads)

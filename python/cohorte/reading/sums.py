@@ -176,4 +176,9 @@ def tree_of(matrix: Array) -> dict[int, int]:
         others = [root for root in roots if root != roots[whole]]
         if adds_up(matrix[:, roots[whole]], matrix[:, others], unit, NEARLY, 0.9):
             parents |= dict.fromkeys(others, roots[whole])
-    return parents
+    # Among many labels with one number each, some run adds up to its neighbour by chance.
+    holders = matrix[:, sorted(set(parents.values()))]
+    beyond_chance = _digits(np.nan_to_num(holders), np.zeros(holders.shape), unit) - holders.shape[
+        1
+    ] * np.log10(count)
+    return parents if len(parents) == count - 1 or beyond_chance >= 2 * LEAST_DIGITS else {}

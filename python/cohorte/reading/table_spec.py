@@ -155,7 +155,7 @@ def _header_rows(row: FileRow) -> int | Span | None:
 
 
 def parse_spec(row: FileRow, labels: Sequence[FileRow]) -> TableSpec:
-    unit = "1000" if mentions("thousands", row["unit"]) else row["unit"]
+    unit = next(iter(mentions("multiple", row["unit"])), row["unit"])
     period, day = parse_period(row["year"]), parse_day(row["day"]) or parse_day(f"{row['day']}.")
     for is_wrong, column, cure in (
         (row["decimal"].lower() not in DECIMAL_MARKS, "decimal", "Write point or comma"),

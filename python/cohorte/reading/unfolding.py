@@ -14,12 +14,13 @@ from cohorte.reading.blocks import Block, find_blocks, footer_lines
 from cohorte.reading.formats.delimited import EUROSTAT
 from cohorte.reading.grid import Grid, LabelColumn, LongTable, NotATableError, Part, letter, renumbered
 from cohorte.reading.header_rows import is_sequence
+from cohorte.reading.periods import parse_period
 from cohorte.reading.sheet import NUMBER, TEXT, Sheet, sheet_of
 from cohorte.reading.stacking import stacked
 from cohorte.reading.stubs import ALL, read_stubs
 from cohorte.reading.table_spec import IGNORE, VALUE, TableSpec
 from cohorte.reading.value_columns import Roles, find_roles
-from cohorte.reading.vocabulary import TOTAL, column_named, names_dimension
+from cohorte.reading.vocabulary import TOTAL, column_named, names_dimension, parse_sex
 
 MOST_LAYOUTS = 60
 FEW_NUMBERS = 30  # No more than these, with no table, are those of a list of notes.
@@ -119,9 +120,20 @@ def _with_stated_labels(
     ]
 
 
+def _corner(sheet: Sheet, block: Block) -> int:
+    """The id of a sex or a year that stands where the name of a block's first column would, or 0."""
+    first = block.columns.start
+    id_ = int(sheet.ids[block.header[-1], first]) if block.header else 0
+    is_stub = (sheet.kinds[block.start : block.stop][:30, first] <= TEXT).any()
+    text = sheet.text(id_)
+    is_label = id_ and is_stub and (parse_sex(text) or parse_period(text)) and not column_named(text)
+    return id_ if is_label else 0
+
+
 def _caption(sheet: Sheet, block: Block) -> list[list[str]]:
-    """The lines above a block. Where blocks stand side by side, each has its own part of a line."""
-    return [sheet.line(at, block.columns) or sheet.line(at) for at in block.caption[-60:]]
+    """The lines above a block, and its corner. Blocks side by side each have their part of a line."""
+    lines = [sheet.line(at, block.columns) or sheet.line(at) for at in block.caption[-60:]]
+    return [*lines, [sheet.text(corner)]] if (corner := _corner(sheet, block)) else lines
 
 
 def _unfold(sheet: Sheet, blocks: Sequence[Block], spec: TableSpec) -> LongTable:
@@ -142,6 +154,8 @@ def _unfold(sheet: Sheet, blocks: Sequence[Block], spec: TableSpec) -> LongTable
     if not (is_filled := cells[:, first.columns].any(axis=1)).all():
         rows, parts, cells = rows[is_filled], parts[is_filled], cells[is_filled]
     headers = {j: [sheet.text(sheet.ids[at, j]) for at in own] for j, own in naming.items()}
+    if corner := _corner(sheet, first):
+        headers[span[0]] = headers[span[0]][:-1] if cells[:, span[0]].any() else []
     roles = find_roles(sheet, headers, rows, spec)
     values = cells[:, roles.values]
     has_values = (sheet.kind_of_text[values] > TEXT).any(axis=1)
@@ -157,6 +171,9 @@ def _unfold(sheet: Sheet, blocks: Sequence[Block], spec: TableSpec) -> LongTable
     stubs = read_stubs(sheet, cells[:, roles.labels], values, has_values, parts)
     if not stubs.is_kept.all():
         rows, parts, values = rows[stubs.is_kept], parts[stubs.is_kept], values[stubs.is_kept]
+    # The corner may be the first of the labels that head sections.
+    for ids in (stubs.sections or stubs.columns)[:1] if corner and len(blocks) == 1 else ():
+        ids[: (ids != 0).argmax()] = corner
     width = len(roles.values)
     columns = [
         _label_column(sheet, spec.stated_name([], place) or "", ids, place)
@@ -217,6 +234,7 @@ def _layout(sheet: Sheet, block: Block) -> Hashable:
     stubs = int((sheet.kind_of_text[body] >= NUMBER).any(axis=0).argmax())
     is_numbered = sheet.has_digits[body[:, max(0, stubs - 1)]].mean() > 0.5
     names = sheet.ids[header[-1:], block.columns.start : block.columns.start + max(1, stubs)]
+    names = np.where(names == _corner(sheet, block), 0, names)
     return block.columns.start, block.columns.stop, len(header), stubs, bool(is_numbered), names.tobytes()
 
 

@@ -7,7 +7,8 @@ from cohorte.base.numbers import readable
 from cohorte.reading.context import units
 from cohorte.reading.draft import Cure, Draft, Refusal
 from cohorte.reading.numbers import DASH, UnclearMarkError, dashes_are_zero, parse_numbers
-from cohorte.reading.sums import total_of
+from cohorte.reading.sums import rounding_of, total_of
+from cohorte.reading.table import STOCKS
 
 
 def _with_dashes_read(draft: Draft, cells: pl.Series) -> pl.Series:
@@ -33,6 +34,12 @@ def _marks_group_thousands(draft: Draft) -> bool:
         return False
     columns = [column for column in draft.dimensions.values() if 2 < len(column.texts) < 300]
     return any(total_of(draft.matrix(column)[:, draft.used(column)]) is not None for column in columns)
+
+
+def _are_tenths(values: pl.Series) -> bool:
+    """Whether most values have decimals, and none more than three, as thousands do."""
+    sample = values.drop_nulls().head(20_000).to_numpy()
+    return len(sample) > 3 and (sample % 1 > 0).mean() > 0.5 and 0.001 <= rounding_of(sample) < 1
 
 
 def read_values(draft: Draft) -> pl.Series:
@@ -62,6 +69,11 @@ def read_values(draft: Draft) -> pl.Series:
             ]
             raise Refusal(error.problems, cures) from None
         values = parse(".,")
+    if not is_scaled and not spec.unit and long.is_wide and table.measure in STOCKS and _are_tenths(values):
+        table.warnings.append(
+            f"{long.source} counts people with decimals, and names no unit that is understood. "
+            f"If they are thousands: {spec.cure({'unit': 'thousands'})}. If not, write 1 there."
+        )
     if is_scaled:
         factors = " or ".join(readable(factor) for factor in np.unique(unit))
         table.notes.append(f"its values are multiplied by {factors}")

@@ -127,7 +127,7 @@ def _is_filler(word: str, measure: str) -> bool:
         or meaning_of("filler", word)
         or meaning_of("value", word)
         or meaning_of("column", word)
-        or meaning_of("thousands", word)
+        or meaning_of("multiple", word)
         or meaning_of("measure", word) in (measure, "census" if measure == "population" else measure)
     )
 

@@ -66,6 +66,7 @@ def fit_period(
     start: Array,
     use: str | None = None,
     last: Sequence[Margin] = (),
+    fills_missing: bool = True,
 ) -> Array:
     """The cube of one period, from the shape `start`. With `use`, all tables but patterns count that way."""
     constraints = [
@@ -82,14 +83,18 @@ def fit_period(
         [*(as_used(margin) for each in constraints for margin in each.margins), *last],
         [margin for margin in incomplete if margin.use == "counts"],
     )
-    return fit.cubes[0]
+    margins = [margin for each in constraints for margin in each.margins]
+    return fit.cubes[0] if fills_missing else fit.cubes[0] * _stated(margins, layout)
+
+
+def _stated(margins: Sequence[Margin], layout: CubeLayout) -> np.ndarray:
+    return np.any([np.broadcast_to(margin.stated, layout.shape) for margin in margins], axis=0)
 
 
 def fitted_alone(crosstab: Crosstab, layout: CubeLayout) -> Array:
     """A cube that meets this crosstab, with zeros in the cells that it does not cover."""
     margins = [replace(m, use="counts", years=range(1)) for m in make_constraint(crosstab, layout).margins]
-    stated = np.any([np.broadcast_to(margin.stated, layout.shape) for margin in margins], axis=0)
-    fit = Fit((stated & layout.possible)[None].astype(float), 0, layout.ages)
+    fit = Fit((_stated(margins, layout) & layout.possible)[None].astype(float), 0, layout.ages)
     fit.run(margins)
     return fit.cubes[0]
 

@@ -146,7 +146,9 @@ def counts_as_read(folder: Folder) -> dict[str, dict[str, Counts]]:
                     by_period[period] += filter(None, [make_crosstab(table, period, rows, layout)])
         counts[measure] = {
             str(period if measure in STOCKS else period.first_year): _counts(
-                fit_period(layout, crosstabs, np.full(layout.shape, 1e-9)), layout, crosstabs
+                fit_period(layout, crosstabs, np.full(layout.shape, 1e-9), fills_missing=False),
+                layout,
+                crosstabs,
             )
             for period, crosstabs in sorted(by_period.items())
             if crosstabs and (measure in STOCKS or (period.end - period.start).days > 360)

@@ -1,0 +1,109 @@
+"""Made-up tables, each with one structure that some statistics office prints."""
+
+import numpy as np
+import pytest
+
+from support import checked, read, write
+
+
+def last(folder, measure="population"):
+    """The last period, with its people by sex."""
+    found = checked(folder)
+    assert all(problem.startswith("Missing table") for problem in found.problems), found.problems
+    period, sexes = list(found.by_sex_and_age[measure].items())[-1]
+    return period, {sex: round(sum(ages.values())) for sex, ages in sexes.items()}
+
+
+def lines(text):
+    return "\n".join(line.strip(" ").replace("_", " ") for line in text.strip().split("\n"))
+
+
+BOTH = ("2021-01-01", {"female": 1600, "male": 1500})
+POPULATIONS = {
+    "the sex in each block's corner": """
+        Males,2020,2021
+        0-49,1010,1100
+        50+,390,400
+
+        Females,2020,2021
+        0-49,1020,1150
+        50+,440,450""",
+    "the first section in the corner": """
+        Males,2020,2021
+        0-49,1010,1100
+        50+,390,400
+        Females,,
+        0-49,1020,1150
+        50+,440,450""",
+    "a total with no label, of an unknown column": """
+        Group,Sex,2020,2021
+        p,Male,1010,1100
+        p,Female,1020,1150
+        q,Male,390,400
+        q,Female,440,450
+        ,,2860,3100""",
+    "another table after an empty column": """
+        Sex,Age,2020,2021,,Gender,2020,2021
+        Male,0-49,1010,1100,,Female,1460,1600
+        Male,50+,390,400,,Male,1400,1500
+        Female,0-49,1020,1150,,,,
+        Female,50+,440,450,,,,""",
+    "ten thousands, and the day in the total's label": """
+        指标,2020年,2019年
+        年末总人口(万人),0.31,0.28
+        男性人口(万人),0.15,0.14
+        女性人口(万人),0.16,0.14""",
+}
+
+
+@pytest.mark.parametrize("structure", POPULATIONS)
+def test_a_structure_gives_its_people(structure, tmp_path):
+    assert last(write(tmp_path, population=lines(POPULATIONS[structure]))) == BOTH
+
+
+def test_rows_indented_below_a_rate_are_rates(tmp_path):
+    text = """
+        Series,2019,2020
+        Fertility rate,1.1,1.2
+        __15-29,30,31
+        __30-49,50,52
+        Total live births,900,950"""
+    assert last(write(tmp_path, births=lines(text)), "births") == ("2020", {"all": 950})
+
+
+def test_people_with_decimals_and_no_unit_are_doubted(tmp_path):
+    folder = write(tmp_path, population="sex,2019,2020\nmale,15.1,15.3\nfemale,16.2,16.4\n")
+    assert "names no unit" in checked(folder).warnings[0]
+    assert not checked(write(folder, tables="file,unit\npopulation.csv,1\n")).warnings
+
+
+def test_one_chance_sum_among_many_areas_makes_no_total(tmp_path):
+    sizes = np.random.default_rng(1).integers(2000, 90_000, 300)
+    sizes[100] = sizes[101:104].sum()
+    text = "area,value\n" + "".join(f"Place {n},{size}\n" for n, size in enumerate(sizes))
+    assert last(write(tmp_path, population_2020=text))[1] == {"all": sizes.sum()}
+
+
+def test_an_area_with_no_numbers_gets_no_people(tmp_path):
+    folder = write(tmp_path, population_2020="area,value\nNorth,700\nSouth,450\nReef,..\n")
+    assert read(folder).areas.leaves == ("North", "South")
+    assert last(folder)[1] == {"all": 1150}
+    assert any("no numbers for 'Reef'" in warning for warning in checked(folder).warnings)
+
+
+def test_a_number_before_a_name_does_not_make_it_spains(tmp_path):
+    folder = write(tmp_path, deaths="area,2020\n15 Pará,310\n26 Pernambuco,540\nTotal,850\n")
+    assert [read(folder).areas.by_code[code].name for code in read(folder).areas.leaves] == [
+        "15 Pará",
+        "26 Pernambuco",
+    ]
+
+
+def test_two_labels_of_the_unknown_are_added(tmp_path):
+    text = "sex,2020\nmale,500\nfemale,500\nIndeterminate,2\nNot stated,4\n"
+    assert last(write(tmp_path, deaths=text), "deaths")[1] == {"female": 503, "male": 503}
+
+
+def test_totals_beside_a_missing_table_estimate_no_missing_value(tmp_path):
+    text = "area,2019,2020\nNorth,700,710\nSouth,450,..\n"
+    assert last(write(tmp_path, population=text))[1] == {"all": 710}
