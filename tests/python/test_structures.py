@@ -48,6 +48,25 @@ POPULATIONS = {
         Male,50+,390,400,,Male,1400,1500
         Female,0-49,1020,1150,,,,
         Female,50+,440,450,,,,""",
+    "a word for each section's total": """
+        Sex,Age,2020,2021
+        Males,0-49,1010,1100
+        ,50+,390,400
+        ,Viroj kune,1400,1500
+        Females,0-49,1020,1150
+        ,50+,440,450
+        ,Inoj kune,1460,1600
+        ,Total persons,2860,3100""",
+    "averages in an unknown language": """
+        Year,Males nombro,Females nombro,Males mezumo,Females mezumo
+        2020,1400,1460,40.1,42.5
+        2021,1500,1600,40.3,42.6""",
+    "codes that look like a spreadsheet's dates": """
+        People on 1 January 2021
+        Code,Municipality,Males,Females
+        24001,Alfa,700,900
+        24008,Bravo,500,400
+        24009,Charlie,300,300""",
     "ten thousands, and the day in the total's label": """
         指标,2020年,2019年
         年末总人口(万人),0.31,0.28
@@ -107,3 +126,28 @@ def test_two_labels_of_the_unknown_are_added(tmp_path):
 def test_totals_beside_a_missing_table_estimate_no_missing_value(tmp_path):
     text = "area,2019,2020\nNorth,700,710\nSouth,450,..\n"
     assert last(write(tmp_path, population=text))[1] == {"all": 710}
+
+
+def test_an_earlier_stock_with_other_borders_gives_its_whole(tmp_path):
+    folder = write(
+        tmp_path,
+        population_2019="area,value\nLand,9137\nAlfa,4011\nBravo,3013\nCharlie,1100\nDelta,1013\n",
+        population_2020="area,value\nLand,9251\nAlfa,4025\nBravo,3101\nEcho,2125\n",
+    )
+    assert read(folder).areas.leaves == ("Alfa", "Bravo", "Echo")
+    assert checked(folder).totals["population"] == {"2019-01-01": 9137, "2020-01-01": 9251}
+    assert any("only its whole is used" in line for line in checked(folder).assumed)
+
+
+def test_a_whole_with_two_breakdowns_counts_once(tmp_path):
+    towns = np.random.default_rng(2).integers(2000, 90_000, (6, 3))
+    rows = [("Land", towns.sum(0)), ("Coast", towns[::2].sum(0)), ("Inland", towns[1::2].sum(0))]
+    rows += [(f"Town {n}", sizes) for n, sizes in enumerate(towns)]
+    text = "area,2019,2020,2021\n" + "".join(f"{name},{a},{b},{c}\n" for name, (a, b, c) in rows)
+    assert len(read(write(tmp_path, population=text)).areas.leaves) == 6
+    assert last(tmp_path)[1] == {"all": towns[:, 2].sum()}
+
+
+def test_a_unit_in_the_labels_of_a_dimension(tmp_path):
+    text = "Sex,2020,2021\nMales (thousands),1.4,1.5\nFemales (thousands),1.46,1.6\n"
+    assert last(write(tmp_path, population=text)) == BOTH

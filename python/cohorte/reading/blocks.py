@@ -104,7 +104,7 @@ def _rows_of_figures(sheet: Sheet) -> np.ndarray:
 
 
 def _mark_repeats(sheet: Sheet, at: int, has_figures: np.ndarray, seen: set[bytes]) -> None:
-    """A header of numbers may come again with no gap, and with other years."""
+    """A header of numbers may come again with no gap, and with other years or another first cell."""
     kinds, ids = sheet.kinds[at], sheet.ids[at]
     stubs = int((kinds >= NUMBER).argmax())
     is_years = not (kinds == NUMBER).any()
@@ -114,6 +114,10 @@ def _mark_repeats(sheet: Sheet, at: int, has_figures: np.ndarray, seen: set[byte
         alike = np.flatnonzero((sheet.ids[:, :stubs] == ids[:stubs]).all(axis=1))
         same = (sheet.kinds[alike] == kinds) if is_years else (sheet.ids[alike] == ids)
         has_figures[alike[same.all(axis=1)]] = False
+    if is_years and (kinds == YEAR).sum() > 1 and (years := ids[stubs:].tobytes()) not in seen:
+        seen.add(years)
+        alike = np.flatnonzero(sheet.ids[:, stubs] == ids[stubs])
+        has_figures[alike[(sheet.ids[alike, stubs:] == ids[stubs:]).all(axis=1)]] = False
 
 
 def _is_note(sheet: Sheet, at: int, values: np.ndarray, is_apart: bool) -> bool:

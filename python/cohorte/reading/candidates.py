@@ -10,6 +10,7 @@ from cohorte.reading.ages import YOUNGEST_MOTHERS, follow_on
 from cohorte.reading.grid import LabelColumn, count_distinct
 from cohorte.reading.joined import MOST_TEXTS, by_dimension, has_coded_ages, in_parts
 from cohorte.reading.labels import PLACES, LabelReader, is_specific
+from cohorte.reading.periods import parse_period
 from cohorte.reading.table import LEFT_OUT, REMARKS
 from cohorte.reading.table_spec import IGNORE, SUM
 from cohorte.reading.vocabulary import (
@@ -55,6 +56,16 @@ class Candidate(NamedTuple):
 def is_numbers(texts: Sequence[str]) -> bool:
     """Whether labels are bare numbers, but for a total or a last `100+`."""
     return all(re.fullmatch(r"-?\d*([.,]\d+)?\+?", text) or general_label(text) for text in texts[:SAMPLE])
+
+
+def _may_be_period(text: str) -> bool:
+    """Codes look like a spreadsheet's dates, but do not keep to the ends of months."""
+    if not text[:1].isdecimal():
+        return True
+    period = parse_period(text)
+    if re.fullmatch(r"(19|20)\d{3}", text) and not period:
+        return True  # A year with a footnote.
+    return bool(period and (not 1 < period.day < 28 or len(text) > 5))
 
 
 def determines(column: LabelColumn, other: LabelColumn) -> bool:
@@ -105,7 +116,7 @@ class Typing:
         header, areas = column.header, self.reader.areas
         is_bare = is_numbers(column.texts)
         if not mentions("release", header) and (
-            not is_bare or all(re.match(r"\d{4}(?!\d\d\b)|\D|$", t) for t in column.texts[:SAMPLE])
+            not is_bare or all(map(_may_be_period, column.texts[:SAMPLE]))
         ):
             yield "period"
         if not is_bare:

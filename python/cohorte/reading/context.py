@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cohorte.base.axes import Array
+from cohorte.base.errors import InputError
 from cohorte.base.words import fold, key
 from cohorte.reading.draft import Draft
 from cohorte.reading.grid import LabelColumn, LongTable
+from cohorte.reading.labels import PLACES
 from cohorte.reading.periods import Day, Period, days_in, parse_day, parse_month, parse_period
 from cohorte.reading.table import STOCKS
-from cohorte.reading.vocabulary import meaning_of, mentions, words_of
+from cohorte.reading.vocabulary import meaning_of, mentions, parse_age, words_of
 
 YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 END_OF_PERIOD = (12, 31)
@@ -61,6 +63,17 @@ def _subjects(draft: Draft) -> list[str]:
         if not mentions("release", column.header) and len(column.texts) < 200
         if any(texts := draft.texts(column))
         if len(texts) == 1 or (column in draft.reduced and not column.header and len(texts) < 4)
+    ]
+
+
+def _worded_labels(draft: Draft) -> list[str]:
+    """Labels such as `Males (thousands)` or `Total at year end` say more than their dimension."""
+    return [
+        text
+        for name, column in draft.dimensions.items()
+        if name not in PLACES and len(column.texts) < 200
+        for text in draft.texts(column)
+        if not parse_period(text) and not parse_age(text)
     ]
 
 
@@ -118,6 +131,12 @@ def units(draft: Draft) -> Array | float:
             found = np.array([_row_multiplier(column.header, text) or np.nan for text in column.texts])
             if not np.isnan(found[draft.used(column)]).all() and column.place != "caption":
                 return np.nan_to_num(found, nan=1)[draft.kept(column.codes)]
+    if found := set(filter(None, map(_multiplier, _worded_labels(draft)))):
+        if len(found) > 1:
+            raise InputError(
+                f"{long.source} names several units in its labels. State the `unit` in tables.csv."
+            )
+        return found.pop()
     footer = [
         f"{line} {after}"
         for line, after in zip(long.footer, [*long.footer[1:], ""], strict=False)
@@ -189,6 +208,7 @@ def stock_day(draft: Draft, years: set[int]) -> Day | None:
         return day
     for text in (
         *_subjects(draft),
+        *_worded_labels(draft),
         long.title,
         long.lead,
         *long.headers,

@@ -22,11 +22,26 @@ from cohorte.reading.vocabulary import (
     says_total,
 )
 
+HIGHEST_RATIO = 1000
 DAYS_BY_PREFERENCE = ((12, 31), (1, 1), (7, 1), (6, 30))
 
 
 def _measures_in(text: str) -> list[str]:
     return ["population" if name in STOCKS else name for name in mentions("measure", text)]
+
+
+def _are_fractions(draft: Draft, column: LabelColumn) -> list[bool]:
+    """Beside labels of whole numbers, those of small ones with decimals are rates, in any language."""
+    if not column.is_across and draft.distinct() == draft.is_kept.sum():
+        return [False] * len(column.texts)
+    values = np.nan_to_num(draft.numbers)
+
+    def counted(is_on: np.ndarray) -> np.ndarray:
+        return np.bincount(column.codes, is_on, len(column.texts))
+
+    given, fractions, large = counted(values != 0), counted(values % 1 > 0), counted(values >= HIGHEST_RATIO)
+    has_counts = ((fractions == 0) & (large > 0)).any()
+    return list((2 * fractions > given) & (large == 0) & has_counts)
 
 
 def leave_out_other_quantities(draft: Draft, column: LabelColumn) -> None:
@@ -40,6 +55,7 @@ def leave_out_other_quantities(draft: Draft, column: LabelColumn) -> None:
         and not (is_plain(text, measure) and not mentions("not_a_count", text))
         for text in column.texts
     ]
+    is_other = [a or b for a, b in zip(is_other, _are_fractions(draft, column), strict=True)]
     if any(is_other) and not all(is_other[at] for at in draft.used(column)):
         draft.keep(column, [not other for other in is_other])
         left = [repr(text) for text, other in zip(column.texts, is_other, strict=True) if other]

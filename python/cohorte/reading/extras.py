@@ -38,8 +38,15 @@ def _splitting(draft: Draft) -> list[LabelColumn]:
     if not columns or draft.distinct() == draft.is_kept.sum():
         return []
     most = draft.distinct(columns)
+    columns = [column for column in columns if draft.distinct([column]) == most] or columns
     for column in sorted(
-        columns, key=lambda each: (each.header == SUM, -len(each.texts), sum(map(len, each.texts)))
+        columns,
+        key=lambda each: (
+            each.header == SUM,
+            each.place == SHEET,
+            -len(each.texts),
+            sum(map(len, each.texts)),
+        ),
     ):
         others = [other for other in columns if other is not column]
         columns = others if draft.distinct(others) == most else columns
@@ -63,11 +70,16 @@ def _cures(draft: Draft, column: LabelColumn, sizes: Array, parents: dict[int, i
         for text in by_size[: 1 if len(texts) > 4 else 3]
         if text
     ]
-    whole = [Cure("If they are parts of one whole, with nobody in two", {"columns": pair(name, SUM)})]
+    whole = [
+        Cure(
+            f"If the labels of {name!r} are parts of one whole, with nobody in two",
+            {"columns": pair(name, SUM)},
+        )
+    ]
     if not draft.reader.areas.takes_any and len(draft.reader.areas.leaves) > 1:
         areas = []
     else:
-        areas = [Cure("If they are areas", {"columns": pair(name, "area")})] * (
+        areas = [Cure(f"If {name!r} holds areas", {"columns": pair(name, "area")})] * (
             "area" not in draft.dimensions and len(texts) > 2
         )
     is_rivals = are_alike(np.sort(sizes)[-2:], 0.97) and len(texts) < 5

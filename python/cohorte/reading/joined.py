@@ -185,7 +185,8 @@ def by_dimension(column: LabelColumn, is_coded: bool) -> list[LabelColumn]:
         columns.append(column.mapped([text or TOTAL for text in found], name))
     if not columns:
         return [column]
-    texts, shared = without_shared_ends(texts)
+    spellings: dict[str, str] = {}
+    texts, shared = without_shared_ends([spellings.setdefault(fold(text) or text, text) for text in texts])
     rests = [column.mapped(texts, ""), column.mapped([shared] * len(texts), "")]
     return columns + [rest for rest in rests if any(rest.texts)]
 

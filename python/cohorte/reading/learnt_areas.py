@@ -16,6 +16,7 @@ from cohorte.reading.vocabulary import TOTAL
 
 UNNAMED = "The whole area"
 ALL_OF_IT = 0.02  # Areas are all of a whole if they miss its total by no more than this share.
+SAME_LEVEL = 0.7  # A table with this share of the most areas is as fine, but for mergers.
 REGION = "region"
 
 
@@ -113,7 +114,7 @@ def are_of(known: Areas, tables: Sequence[Table]) -> bool:
 
 
 def learn_areas(tables: Sequence[Table], built_in: Areas) -> Learnt | None:
-    """From the table of stocks that names most areas, or else that of events. None if no table names any."""
+    """From the finest table of stocks, or else of events. None if no table names any areas."""
     named = [
         table
         for table in tables
@@ -121,7 +122,13 @@ def learn_areas(tables: Sequence[Table], built_in: Areas) -> Learnt | None:
     ]
     if not named:
         return None
-    table = max(named, key=lambda each: (each.measure in STOCKS, len(each.labels["area"])))
+    named = [table for table in named if table.measure in STOCKS] or named
+    most = max(len(table.labels["area"]) for table in named)
+    # Areas merge and split, and the latest are the ones to project.
+    table = max(
+        (table for table in named if len(table.labels["area"]) > SAME_LEVEL * most),
+        key=lambda each: (sorted(each.periods)[-1:], len(each.labels["area"])),
+    )
     order = _named(table)
     codes = [table.labels["area"][at].area for at in order]
     matrix = _matrix(table, order)

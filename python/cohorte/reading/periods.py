@@ -164,6 +164,8 @@ def _parse(text: str) -> Period | None:
     ):
         year, month = re.findall(r"\d+", text)[:2]
         return _date(year, month, found["day"]) if found["day"] else _parse(f"{year}m{month}")
+    if found := re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])", text):
+        return _parse(f"{found[1]}m{found[2]}")
     if found := re.fullmatch(r"mid[- ](\d{4})", text):
         return _date(found[1], 6, 30)
     if found := re.fullmatch(r"pop ?est(?:imate)? ?(\d{4})", text):  # The US Census Bureau's columns.

@@ -7,7 +7,7 @@ import numpy as np
 from cohorte.reading.grid import count_distinct
 from cohorte.reading.sheet import Sheet
 from cohorte.reading.sums import NEARLY, adds_up, rounding_of
-from cohorte.reading.vocabulary import TOTAL, Ages, general_label, mentions, parse_age
+from cohorte.reading.vocabulary import TOTAL, Ages, general_label, mentions, parse_age, says_total
 
 # Sections with values of their own are looked for in printed tables, not in long lists.
 MOST_STUBS, MOST_ROWS = 4, 300_000
@@ -29,7 +29,9 @@ def _carried(ids: np.ndarray, is_own: np.ndarray) -> np.ndarray:
 
 def _totals_among(sheet: Sheet, ids: np.ndarray) -> list[int]:
     return [
-        id_ for id_ in np.unique(ids).tolist()[:2000] if id_ > 0 and general_label(sheet.text(id_)) == TOTAL
+        id_
+        for id_ in np.unique(ids).tolist()[:2000]
+        if id_ > 0 and (general_label(sheet.text(id_)) == TOTAL or says_total(sheet.text(id_), ""))
     ]
 
 

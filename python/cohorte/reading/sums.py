@@ -4,6 +4,7 @@ A matrix has a column for each label, and a row for each combination of the tabl
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy.optimize import nnls
@@ -158,6 +159,13 @@ def _has_circle(parents: dict[int, int], label: int) -> bool:
     return False
 
 
+def _count_within(holder: int, parents: dict[int, int]) -> int:
+    level, count = {holder}, 0
+    while level := {part for part, parent in parents.items() if parent in level}:
+        count += len(level)
+    return count
+
+
 def tree_of(matrix: Array) -> dict[int, int]:
     """For each label that is part of another, that other. The labels stand in the file's order."""
     count = matrix.shape[1]
@@ -168,9 +176,13 @@ def tree_of(matrix: Array) -> dict[int, int]:
     parents = max(trees, key=len)
     roots = [label for label in range(count) if label not in parents]
     if 1 < len(roots) <= MOST_SCATTERED:
-        for part, parent in _scattered(matrix, roots, unit, least).items():
-            if not _has_circle(parents | {part: parent}, part):
-                parents[part] = parent
+        more = _scattered(matrix, roots, unit, least)
+        for holder in dict.fromkeys(more.values()):
+            parts = {part: parent for part, parent in more.items() if parent == holder}
+            tried = {part: parent for part, parent in parents.items() if parent != holder} | parts
+            # Of two breakdowns of one total, the finer is kept.
+            if not any(_has_circle(tried, part) for part in parts):
+                parents = max(parents, tried, key=partial(_count_within, holder))
     roots = [label for label in range(count) if label not in parents]
     if len(roots) > 2 and (whole := total_of(matrix[:, roots], 0.9)) is not None:
         others = [root for root in roots if root != roots[whole]]

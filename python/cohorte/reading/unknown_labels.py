@@ -15,7 +15,7 @@ from cohorte.reading.draft import Cure, Draft, Refusal
 from cohorte.reading.labels import PLACES
 from cohorte.reading.periods import Period
 from cohorte.reading.sums import NEARLY, adds_up, rounding_of
-from cohorte.reading.table import LEFT_OUT
+from cohorte.reading.table import LEFT_OUT, STOCKS
 from cohorte.reading.table_spec import IGNORE, pair
 from cohorte.reading.vocabulary import TOTAL, UNKNOWN, Ages, mentions
 
@@ -87,7 +87,9 @@ def _explain(draft: Draft, name: str, unknown: list[int]) -> dict[int, Hashable]
                 return dict.fromkeys(others, LEFT_OUT) | found | {one: lacking}
         if adds_up(matrix[:, total], matrix[:, parts], unit, NEARLY * (is_whole and name not in PLACES)):
             return dict.fromkeys(others, LEFT_OUT) | found
-    return {}
+    # Each sex or section may have its own word for its total.
+    are_totals = all(adds_up(matrix[:, at], matrix[:, parts], unit, NEARLY) for at in unknown[:MOST_TRIED])
+    return dict.fromkeys(unknown, LEFT_OUT) if are_totals and is_whole else {}
 
 
 def _explain_headers(draft: Draft) -> None:
@@ -105,7 +107,22 @@ def _explain_headers(draft: Draft) -> None:
     draft.add_dimension("period", column, meanings)
 
 
+def _keep_the_whole_alone(draft: Draft) -> None:
+    """A stock with other areas than those that were learnt has other borders, so only its whole is used."""
+    column, meanings, areas = draft.dimensions["area"], draft.meanings["area"], draft.reader.areas
+    if (unknown := _unknown(draft, "area")) and any(is_total(meaning, areas) for meaning in meanings):
+        draft.add_dimension("area", column, [own if is_total(own, areas) else LEFT_OUT for own in meanings])
+        names = some_of([repr(column.texts[at]) for at in unknown], 3)
+        draft.table.assumed.append(
+            "it has other areas than the latest population, so only its whole is used; "
+            "labels.csv can give each former area to today's"
+        )
+        draft.table.notes.append(f"its areas {names} are not among today's")
+
+
 def explain_by_sums(draft: Draft) -> None:
+    if draft.reader.areas.is_learnt and draft.table.measure in STOCKS and "area" in draft.dimensions:
+        _keep_the_whole_alone(draft)
     if "period" in draft.dimensions:
         _explain_headers(draft)
     for name in [name for name in draft.dimensions if name in (*PLACES, "age", "sex", "month")]:
