@@ -131,12 +131,12 @@ def units(draft: Draft) -> Array | float:
             found = np.array([_row_multiplier(column.header, text) or np.nan for text in column.texts])
             if not np.isnan(found[draft.used(column)]).all() and column.place != "caption":
                 return np.nan_to_num(found, nan=1)[draft.kept(column.codes)]
-    if found := set(filter(None, map(_multiplier, _worded_labels(draft)))):
-        if len(found) > 1:
+    if stated := set(filter(None, map(_multiplier, _worded_labels(draft)))):
+        if len(stated) > 1:
             raise InputError(
                 f"{long.source} names several units in its labels. State the `unit` in tables.csv."
             )
-        return found.pop()
+        return stated.pop()
     footer = [
         f"{line} {after}"
         for line, after in zip(long.footer, [*long.footer[1:], ""], strict=False)

@@ -50,6 +50,8 @@ def _whole(codes: list[str], matrix: Array, roots: list[int]) -> int | None:
     largest = max(roots, key=lambda at: sizes[at])
     if len(roots) == 1 or (len(roots) < len(codes) and re.match(r"\D{0,3}0+(?!\d)", codes[largest])):
         return largest
+    if len(roots) > 2 and (top := total_of(matrix[:, roots])) is not None:
+        return roots[top]
     return total_of(matrix) if len(codes) > 2 else None
 
 

@@ -186,7 +186,8 @@ def tree_of(matrix: Array) -> dict[int, int]:
     roots = [label for label in range(count) if label not in parents]
     if len(roots) > 2 and (whole := total_of(matrix[:, roots], 0.9)) is not None:
         others = [root for root in roots if root != roots[whole]]
-        if adds_up(matrix[:, roots[whole]], matrix[:, others], unit, NEARLY, 0.9):
+        is_free = roots[whole] not in parents.values()
+        if is_free and adds_up(matrix[:, roots[whole]], matrix[:, others], unit, NEARLY, 0.9):
             parents |= dict.fromkeys(others, roots[whole])
     # Among many labels with one number each, some run adds up to its neighbour by chance.
     holders = matrix[:, sorted(set(parents.values()))]
