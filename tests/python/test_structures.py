@@ -151,3 +151,30 @@ def test_a_whole_with_two_breakdowns_counts_once(tmp_path):
 def test_a_unit_in_the_labels_of_a_dimension(tmp_path):
     text = "Sex,2020,2021\nMales (thousands),1.4,1.5\nFemales (thousands),1.46,1.6\n"
     assert last(write(tmp_path, population=text)) == BOTH
+
+
+def test_places_within_areas_are_added_up_less_their_subtotals(tmp_path):
+    towns = np.random.default_rng(3).integers(2000, 90_000, (4, 3, 2))
+    rows = ["County,Loko,2020,2021"]
+    for name, own in zip(("Alfa", "Bravo", "Echo", "Golf"), towns, strict=True):
+        rows += [f"{name},Tuta {name},{a},{b}" for a, b in [own.sum(0)] * (name < "C")]
+        rows += [f"{name},{name}{end},{a},{b}" for end, (a, b) in zip(("by", "ham", "ton"), own, strict=True)]
+    assert last(write(tmp_path, population="\n".join(rows)))[1] == {"all": towns[..., 1].sum()}
+    assert len(read(tmp_path).areas.leaves) == 4
+
+
+def test_the_year_of_a_census_in_the_source_line_is_said_to_be_assumed(tmp_path):
+    text = "Sex,People\nMales,1500\nFemales,1600\n\nSource: Census of Population 2021\n"
+    assert last(write(tmp_path, population=text)) == BOTH
+    assert any("the census that its notes name" in line for line in checked(tmp_path).assumed)
+
+
+def test_many_unknown_columns_have_one_cure(tmp_path):
+    rows = [f"2020,a{n % 2},b{n // 2 % 2},c{n // 4},{7 + n * n}" for n in range(8)]
+    (problem,) = read(write(tmp_path, births="\n".join(["year,p,q,r,value", *rows]))).problems
+    assert "`births.csv,p=sum; q=sum; r=sum`. That gives a total of 196" in problem
+
+
+@pytest.mark.parametrize("label", ["Q3 2021", "3rd quarter 2021", "3º trimestre de 2021", "2021, 3. Quartal"])
+def test_a_quarter_in_words(label, tmp_path):
+    assert last(write(tmp_path, population=f'period,value\n"{label}",50\n'))[0] == "2021-07-01"

@@ -55,7 +55,9 @@ class Candidate(NamedTuple):
 
 def is_numbers(texts: Sequence[str]) -> bool:
     """Whether labels are bare numbers, but for a total or a last `100+`."""
-    return all(re.fullmatch(r"-?\d*([.,]\d+)?\+?", text) or general_label(text) for text in texts[:SAMPLE])
+    return all(
+        re.fullmatch(r"-?\d*([.,]\d+)?\+?|\.+", text) or general_label(text) for text in texts[:SAMPLE]
+    )
 
 
 def _may_be_period(text: str) -> bool:
@@ -175,6 +177,7 @@ class Typing:
         if (
             not 1 < len(column.texts) <= MOST_TEXTS
             or column.header in (SUM, IGNORE)
+            or not any(re.search(r"[^\W\d]", text) for text in column.texts[:SAMPLE])
             or is_numbers(column.texts)
         ):
             return False

@@ -183,7 +183,17 @@ def stated_period(draft: Draft) -> Period | None:
     if date := re.search(r"\d{4}-\d\d-\d\d", name):
         return parse_period(date[0])
     years = set(re.findall(YEAR, name))
-    return parse_period(*years) if len(years) == 1 else None
+    return parse_period(*years) if len(years) == 1 else _census_year(draft)
+
+
+def _census_year(draft: Draft) -> Period | None:
+    """That of the one census that the notes give as a stock's source."""
+    lines = [without_release(line) for line in draft.long.footer if "census" in mentions("measure", line)]
+    years = set(re.findall(YEAR, " ".join(lines)))
+    if len(years) != 1 or draft.table.measure not in STOCKS:
+        return None
+    draft.table.assumed.append(f"it is taken to be of {min(years)}, the census that its notes name")
+    return parse_period(*years)
 
 
 def _reference_lines(footer: Sequence[str]) -> Iterator[str]:

@@ -160,7 +160,10 @@ class DataFile:
         has_tables = any(reading.long for reading in readings)
         for reading in (reading for reading in readings if reading.error):
             long = reading.long
-            if isinstance(reading.error, NotATableError) and (not is_declared or has_tables):
+            has_no_numbers = long and read and not long.spots["value"].cast(str).str.contains(r"\d").any()
+            if has_no_numbers or (
+                isinstance(reading.error, NotATableError) and (not is_declared or has_tables)
+            ):
                 reading.unused, reading.error = "it holds no table that cohorte recognises", None
             elif (
                 long

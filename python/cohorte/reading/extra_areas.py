@@ -1,4 +1,4 @@
-"""Areas in a folder that does not list them: a column that nothing names, and areas that share a name."""
+"""Areas that a table's structure shows: in a column that nothing names, within others, or of one name."""
 
 import re
 from collections.abc import Sequence
@@ -12,12 +12,14 @@ from cohorte.reading.draft import Draft
 from cohorte.reading.extra_words import (
     is_summed,
 )
-from cohorte.reading.grid import LabelColumn, combined
+from cohorte.reading.grid import LabelColumn, combined, count_distinct
 from cohorte.reading.languages import country_of
 from cohorte.reading.periods import parse_period
-from cohorte.reading.sums import are_alike, label_sizes
+from cohorte.reading.sums import are_alike, label_matrix, label_sizes, tree_of
 from cohorte.reading.table import LEFT_OUT, STOCKS
+from cohorte.reading.table_spec import pair
 from cohorte.reading.vocabulary import (
+    TOTAL,
     column_named,
     dimensions_mentioned,
     general_label,
@@ -25,6 +27,7 @@ from cohorte.reading.vocabulary import (
     mentions,
 )
 
+NESTED, FEWEST_HOLDERS = 0.75, 3
 MANY_AREAS = 8  # So many labels that nothing names are more likely areas than anything else.
 
 
@@ -108,3 +111,48 @@ def leave_out_empty_areas(draft: Draft) -> None:
         )
         names = some_of([repr(column.texts[at]) for at in empty], 4)
         draft.table.warnings.append(f"{draft.long.source} has no numbers for {names}, which are left out.")
+
+
+def _lies_within(column: LabelColumn, area: LabelColumn) -> bool:
+    """Whether a column has more labels than there are areas, and nearly each is in one of them."""
+    pairs = count_distinct([column.codes, area.codes], len(area.codes))
+    is_serial = {"1", "2", "3"} <= set(column.texts[:4])
+    is_named = column_named(column.header) not in (None, "area") or is_summed(column)
+    return len(area.texts) < len(column.texts) > NESTED * pairs and not is_serial and not is_named
+
+
+def add_up_smaller_areas(draft: Draft) -> None:
+    """Adds up the places that a column lists within each area, less those that are parts of others."""
+    area, count = draft.dimensions.get("area"), int(draft.is_kept.sum())
+    if area is None or len(area.texts) < FEWEST_HOLDERS or draft.distinct() == count:
+        return
+    nested = [each for each in draft.extras if not each.is_across and _lies_within(each, area)]
+    if not nested:
+        return
+    column = max(nested, key=lambda each: (draft.distinct([each]), not is_numbers(each.texts)))
+    pairs = combined([area.codes, column.codes], len(area.codes))
+    firsts = np.unique(pairs, return_index=True)[1]
+    rest = [
+        each for each in draft.extras if not determines(column, each) and len(each.texts) < len(area.texts)
+    ]
+    others = draft.keys(but="area") + [draft.kept(each.codes) for each in rest]
+    matrix = label_matrix(draft.kept(pairs), len(firsts), others, draft.kept(draft.numbers))
+    is_top = np.ones(len(firsts), bool)
+    in_order = np.argsort(firsts)
+    for at in range(len(area.texts)):
+        own = in_order[area.codes[firsts[in_order]] == at]
+        is_total = np.array(
+            [general_label(column.texts[code]) == TOTAL for code in column.codes[firsts[own]]]
+        )
+        if is_total.any():
+            is_top[own] = is_total
+        elif len(own) > 1:
+            is_top[own[list(tree_of(matrix[:, own]))]] = False
+    draft.is_kept = draft.is_kept & is_top[pairs]
+    draft.extras.remove(column)
+    draft.summed.append(column)
+    draft.reduced.append(column)
+    draft.table.assumed.append(
+        f"the labels of {column.name!r} are taken for places within those of {area.name!r}, and added up; "
+        f"`{pair(column.name, 'area')}` under `columns` in tables.csv makes them the areas"
+    )

@@ -8,7 +8,7 @@ from cohorte.base.axes import Array
 from cohorte.base.errors import some_of
 from cohorte.reading.candidates import is_numbers
 from cohorte.reading.draft import Cure, Draft, Refusal
-from cohorte.reading.extra_areas import are_areas
+from cohorte.reading.extra_areas import add_up_smaller_areas, are_areas
 from cohorte.reading.extra_words import (
     is_summed,
     keep_with_what_it_lacks,
@@ -38,7 +38,6 @@ def _splitting(draft: Draft) -> list[LabelColumn]:
     if not columns or draft.distinct() == draft.is_kept.sum():
         return []
     most = draft.distinct(columns)
-    columns = [column for column in columns if draft.distinct([column]) == most] or columns
     for column in sorted(
         columns,
         key=lambda each: (
@@ -205,6 +204,7 @@ def reduce_extras(draft: Draft) -> None:
     """Afterwards the dimensions and the summed columns tell the kept values apart, doubles aside."""
     for column in draft.extras:
         leave_out_other_quantities(draft, column)
+    add_up_smaller_areas(draft)
     while pending := [column for column in _splitting(draft) if column not in draft.reduced]:
         # One that resists may yield once the others are reduced.
         refusals = []
@@ -214,4 +214,7 @@ def reduce_extras(draft: Draft) -> None:
                 break
             refusals.append(refusal)
         else:
-            raise refusals[0]
+            names = [column.name for column in pending]
+            sums = {"columns": "; ".join(pair(name, SUM) for name in names)}
+            all_at_once = Cure(f"If each person is in one row, under {some_of(list(map(repr, names)))}", sums)
+            raise Refusal(refusals[0].problems, [all_at_once] if len(names) > 2 else refusals[0].cures)

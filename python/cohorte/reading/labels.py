@@ -143,8 +143,10 @@ def _sexes(header: str, texts: Sequence[str]) -> Labels:
 
 
 def _other_spellings(texts: Sequence[str]) -> list[list[str]]:
-    """Without footnotes; and each half of labels that join a code and a name, or two languages."""
+    """Without footnotes or numbering; and each half of labels that join code and name, or two languages."""
     spellings = [[re.sub(FOOTNOTE, "", text) or text for text in texts]]
+    if all(re.match(r"\d\d?[.)] ?\S", text) for text in texts):
+        spellings.append([re.sub(r"^\d+[.)] ?", "", text) for text in texts])
     if all(re.match(r"\w\S*: ?\S", text) for text in texts):
         spellings += [[text.split(":", 1)[side].strip() for text in texts] for side in (1, 0)]
     elif any(halves := [re.fullmatch(r"(.+?)(?: / | - | \| |/(?=\D)| \()(.+?)\)?", text) for text in texts]):

@@ -75,10 +75,8 @@ def parse_month(text: str) -> int | None:
 
 def parse_months(text: str) -> tuple[int, int] | None:
     """The first and last month of a month or a quarter."""
-    if found := re.fullmatch(
-        rf"(?:[qkt]|{words_of('quarter')} )([1-4])|([1-4])(?:st|nd|rd|th)? ?(?:[qkt]|{words_of('quarter')})",
-        fold(text),
-    ):
+    word = f"(?:[qkt]|{words_of('quarter')})"
+    if found := re.fullmatch(rf"{word} ?[1-4]|[1-4](?:st|nd|rd|th|er|[oe])? ?{word}", fold(text)):
         last = 3 * int(re.sub(r"\D", "", found[0]))
         return last - 2, last
     month = parse_month(text)
@@ -195,6 +193,9 @@ def _parse(text: str) -> Period | None:
     words = re.findall(r"[^\W\d]{3,}", text) if 0 < len(numbers) < 3 else []
     if len(words) > 3 or not any(len(number) in (2, 4) for number in numbers):
         return None
+    if (found := re.search(r"\d{4}", text)) and re.search(rf"\b[qkt] ?\d\b|{words_of('quarter')}", text):
+        quarter = parse_months(re.sub(r"\d{4}|\b(de|of)\b", "", text))
+        return Period(int(found[0]), int(found[0]), *quarter) if quarter else None
     months = [month for word in words if (month := parse_month(word))]
     if len(months) == 1 and len(numbers) == 2:
         day, year = numbers if len(numbers[0]) < 4 else numbers[::-1]

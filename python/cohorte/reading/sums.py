@@ -101,11 +101,12 @@ def _in_order(matrix: Array, order: Sequence[int], unit: float, least: float) ->
     """Parents, where each total comes directly after its parts in this order."""
     parents: dict[int, int] = {}
     sizes = np.nansum(matrix, axis=0)
+    nearly = NEARLY / 10 if len(matrix) > 2 else 0  # Parts may be rounded to other units than their totals.
     stack: list[int] = []
     sums = np.zeros(len(order) + 1)  # Of the stack up to each position.
     for label in order:
         top = len(stack)
-        reach = _slack(unit, top) * len(matrix)
+        reach = _slack(unit, top) * len(matrix) + nearly * sizes[label]
         low, high = np.searchsorted(
             sums[:top], [sums[top] - sizes[label] - reach, sums[top] - sizes[label] + reach]
         )
@@ -113,7 +114,7 @@ def _in_order(matrix: Array, order: Sequence[int], unit: float, least: float) ->
         for first in near[:4] if sizes[label] else ():
             parts = stack[first:]
             if abs(sums[top] - sums[first] - sizes[label]) <= reach and adds_up(
-                matrix[:, label], matrix[:, parts], unit, 0, least
+                matrix[:, label], matrix[:, parts], unit, nearly, least
             ):
                 parents |= dict.fromkeys(parts, label)
                 del stack[first:]
