@@ -6,7 +6,7 @@ from cohorte.study.folder_totals import counts_as_read
 from random_layouts import AREAS_CSV, YEARS, Layout
 from support import read, write
 
-SEEDS = range(150)
+SEEDS = [*range(150), 1173, 1296, 1333, 1377, 1569]  # The last ones have tables that must not be left out.
 
 
 def outcome(seed, folder):

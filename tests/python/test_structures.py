@@ -178,3 +178,56 @@ def test_many_unknown_columns_have_one_cure(tmp_path):
 @pytest.mark.parametrize("label", ["Q3 2021", "3rd quarter 2021", "3º trimestre de 2021", "2021, 3. Quartal"])
 def test_a_quarter_in_words(label, tmp_path):
     assert last(write(tmp_path, population=f'period,value\n"{label}",50\n'))[0] == "2021-07-01"
+
+
+def test_a_word_for_the_whole_is_not_believed_beside_a_larger_label(tmp_path):
+    text = "year,kind,value\n2020,NO,1200\n2020,Q,9137\n2020,Z,7937\n"
+    assert last(write(tmp_path, deaths=text), "deaths")[1] == {"all": 9137}
+
+
+def test_namesakes_are_told_apart_by_their_codes_and_none_is_a_total(tmp_path):
+    names = [f"{a}{b}ton" for a in "BCDFG" for b in "aeiu"]
+    names += ["Baton", "Baton"]
+    sizes = [100 + 7 * n for n in range(20)] + [60, 40]
+    rows = [f"{5000 + 13 * n},{name},{size}" for n, (name, size) in enumerate(zip(names, sizes, strict=True))]
+    folder = write(tmp_path, population_2020="\n".join(["kodo,municipality,value", *rows]))
+    assert last(folder)[1] == {"all": sum(sizes)}
+    assert "Baton (5260)" in read(folder).areas.leaves
+
+
+def test_a_column_named_like_an_area_may_be_the_total(tmp_path):
+    text = "Year,State,Coast,Inland\n2020,9137,4011,5126\n2021,9251,4025,5226\n"
+    assert last(write(tmp_path, population=text))[1] == {"all": 9251}
+
+
+def test_a_country_beside_one_of_its_regions_is_the_whole(tmp_path):
+    text = "area,2020\nPortugal,10300000\nAlgarve,467000\n"
+    assert last(write(tmp_path, population=text))[1] == {"all": 10_300_000}
+
+
+def test_at_a_break_in_a_series_the_later_terms_are_used(tmp_path):
+    rows = [
+        "2009,480",
+        "2010,490",
+        "2011,500",
+        "2012,510",
+        "2013 mainland,520",
+        "2013 with islands,560",
+        "2014,570",
+    ]
+    folder = write(tmp_path, births="\n".join(["year,value", *rows]))
+    assert checked(folder).totals["births"]["2013"] == 560
+    write(folder, births="\n".join(["year,value", *rows, "2015 January to June,280"]))
+    assert "unknown period '2015 January to June'" in checked(folder).problems[0]
+
+
+def test_thousands_of_villages_hold_no_chance_totals(tmp_path):
+    random = np.random.default_rng(4)
+    people = random.lognormal(6, 1.2, 5000).astype(int) + 10
+    men = random.binomial(people, 0.5)
+    rows = [
+        f"V{n}x,{total},{male},{total - male}"
+        for n, (total, male) in enumerate(zip(people, men, strict=True))
+    ]
+    folder = write(tmp_path, population_2020="\n".join(["area,total,male,female", *rows]))
+    assert last(folder)[1] == {"female": (people - men).sum(), "male": men.sum()}

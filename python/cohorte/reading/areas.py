@@ -13,6 +13,7 @@ from cohorte.base.file_rows import FileRow
 from cohorte.base.words import fold
 from cohorte.reading.vocabulary import TOTAL, UNKNOWN, general_label
 
+UNNAMED = "The whole area"
 AREA_COLUMNS = ("area", "name", "level", "parent")
 NON_RESIDENTS = r"extranjero|estranxeiro|abroad|no residentes?|non residents?|residentes? en el extranjero"
 
@@ -234,3 +235,8 @@ def make_areas(records: Sequence[FileRow], known: Sequence[FileRow] = ()) -> Are
 
 def is_own_nationality(label: str, areas: Areas) -> bool:
     return label == "national" or (areas.knows(label) and areas.resolve(label) == Place(areas.root))
+
+
+def any_areas() -> Areas:
+    """For a first reading, in which any label is an area."""
+    return Areas([Area(TOTAL, UNNAMED, "country", None)], takes_any=True)

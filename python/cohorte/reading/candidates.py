@@ -28,6 +28,7 @@ from cohorte.reading.vocabulary import (
 CONTRACT_NAMES = ("date", "year", "area", "sex", "age", "mother age", "birthplace", "mother birthplace")
 MOSTLY = 0.6  # Of a column's labels must be of a dimension for it to be one.
 SAMPLE = 400
+LONG_LIST = 30  # So many labels of a population are its areas, whatever their column is called.
 # How sure it is that a column is of its dimension.
 BY_NAME_ALONE, BY_NESTING, BY_VALUES, BY_HINT, BY_NAME = range(5)
 
@@ -126,7 +127,9 @@ class Typing:
             yield from ["birthplace"] * (not header)
         if self._are_ages(column):
             yield "age"
-        if not areas.takes_any and not (is_bare and header):
+        if not areas.takes_any and (
+            not (is_bare and header) or (areas.is_learnt and len(column.texts) >= LONG_LIST)
+        ):
             yield "area"
         if not is_bare or (
             not header
@@ -146,7 +149,8 @@ class Typing:
             if named
             else list(dict.fromkeys(filter(None, [column_hinted(header), *dimensions_mentioned(header)])))
         )
-        for hint in (hint for hint in hints if hint in self.wanted):
+        # Any label fits a nationality.
+        for hint in sorted((hint for hint in hints if hint in self.wanted), key="nationality".__eq__):
             fit = self.fit(hint, column)
             if fit > (MOSTLY if hint not in PLACES else 0) or (named == "area" and "" in column.texts):
                 # Where any label may be an area, that they all fit shows nothing.

@@ -236,6 +236,9 @@ def stock_day(draft: Draft, years: set[int]) -> Day | None:
         and (number := parse_month(month[1]))
     ):
         return number, 1
+    for word in re.findall(r"\bin ([A-Z][a-z]+)\b(?! \d)", " ".join([title, *_subjects(draft)])):
+        if named := meaning_of("month", word):
+            return int(named), 1
     sentences = [sentence for line in long.footer for sentence in re.split(r"(?<=[^\d])\. ", line)]
     told = [(days[0], sentence) for sentence in sentences if (days := _days(sentence, years, is_note=True))]
     of_people = {day for day, sentence in told if mentions("measure", sentence)}

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.numbers import readable
-from cohorte.reading.areas import Areas
+from cohorte.reading.areas import Areas, any_areas
 from cohorte.reading.balance import last_total, widest_gap
 from cohorte.reading.data_file import DataFile
 from cohorte.reading.draft import Cure, Refusal
-from cohorte.reading.learnt_areas import any_areas, learn_areas
+from cohorte.reading.learnt_areas import learn_areas
 from cohorte.reading.subject import Reading
 from cohorte.reading.table_spec import TableSpec, label_cure, parse_spec
 

@@ -75,6 +75,16 @@ def _leave_nobody_out(tables: Sequence[Table], areas: Areas) -> bool:
     return True
 
 
+def _goes_with(failed: Reading, read: Reading) -> bool:
+    """Whether a table that fails belongs with one that is read: as its twin, or as the rest of its sheet."""
+    if not (failed.draft and failed.long and read.table and read.long):
+        return False
+    names = failed.draft.dimensions.keys()
+    sheets = [{part.source for part in long.parts} for long in (failed.long, read.long)]
+    is_rest = bool(sheets[0] & sheets[1]) and len(names) > 1 and names <= read.table.labels.keys()
+    return is_rest or len(failed.long) == len(read.long)
+
+
 @dataclass
 class DataFile:
     """`listed_sheets` have rows of their own in tables.csv. What is read is kept for the next reading."""
@@ -171,6 +181,7 @@ class DataFile:
                 and shape_of(long) not in shapes
                 and len(long) <= LARGER * most
                 and not measure_in_name(long.sheet)
+                and not any(_goes_with(reading, other) for other in readings)
                 and all(column.texts != [VALUE] for column in long.columns)
             ):
                 reading.unused = (

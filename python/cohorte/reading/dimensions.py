@@ -2,17 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cohorte.base.words import fold
-from cohorte.reading.areas import Areas
+from cohorte.reading.areas import Areas, any_areas
 from cohorte.reading.candidates import (
     BY_NAME_ALONE,
     BY_NESTING,
     BY_VALUES,
     CONTRACT_NAMES,
+    MOSTLY,
     SAMPLE,
     Candidate,
     Typing,
@@ -110,7 +112,7 @@ def _may_nest(column: LabelColumn, candidates: Sequence[Candidate], areas: Areas
     )
 
 
-def assign(columns: Sequence[LabelColumn], reader: LabelReader, wanted: Sequence[str]) -> Assigned:
+def _assigned(columns: Sequence[LabelColumn], reader: LabelReader, wanted: Sequence[str]) -> Assigned:
     split = Typing(reader, wanted).split(columns)
     found: dict[str, list[Candidate]] = defaultdict(list)
     for _, candidate in split:
@@ -139,3 +141,12 @@ def assign(columns: Sequence[LabelColumn], reader: LabelReader, wanted: Sequence
             places += [(each.place, name) for each in used]
             taken |= {id(each.codes) for each in used}
     return Assigned(dimensions, [column for column, _ in split if id(column.codes) not in taken], places)
+
+
+def assign(columns: Sequence[LabelColumn], reader: LabelReader, wanted: Sequence[str]) -> Assigned:
+    """Where areas were learnt from a first reading, the columns that gave them are taken again."""
+    if reader.areas.is_learnt:
+        first = _assigned(columns, replace(reader, areas=any_areas()), wanted)
+        if (area := first.dimensions.get("area")) and Typing(reader, wanted).fit("area", area) > MOSTLY:
+            return first
+    return _assigned(columns, reader, wanted)

@@ -1,13 +1,14 @@
 """Areas that a table's structure shows: in a column that nothing names, within others, or of one name."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from cohorte.base.axes import Array
 from cohorte.base.errors import some_of
-from cohorte.reading.candidates import determines, is_numbers
+from cohorte.reading.candidates import LONG_LIST, determines, is_numbers
 from cohorte.reading.draft import Draft
 from cohorte.reading.extra_words import (
     is_summed,
@@ -15,7 +16,7 @@ from cohorte.reading.extra_words import (
 from cohorte.reading.grid import LabelColumn, combined, count_distinct
 from cohorte.reading.languages import country_of
 from cohorte.reading.periods import parse_period
-from cohorte.reading.sums import are_alike, label_matrix, label_sizes, tree_of
+from cohorte.reading.sums import are_alike, digits_beyond_chance, label_matrix, label_sizes, tree_of
 from cohorte.reading.table import LEFT_OUT, STOCKS
 from cohorte.reading.table_spec import pair
 from cohorte.reading.vocabulary import (
@@ -28,6 +29,7 @@ from cohorte.reading.vocabulary import (
 )
 
 NESTED, FEWEST_HOLDERS = 0.75, 3
+SAME_LEVEL = 1.3  # Codes that are no more than this many times the names only tell namesakes apart.
 MANY_AREAS = 8  # So many labels that nothing names are more likely areas than anything else.
 
 
@@ -46,10 +48,17 @@ def _may_name_places(column: LabelColumn, texts: Sequence[str]) -> bool:
     )
 
 
+def lacks_areas(draft: Draft) -> bool:
+    """Whether the folder lists no areas, and the table so far has none but its whole."""
+    area = draft.dimensions.get("area")
+    is_free = area is None or len(area.texts) == 1
+    return draft.reader.areas.takes_any and is_free and draft.table.measure != "internal_migration"
+
+
 def are_areas(draft: Draft, column: LabelColumn, matrix: Array, has_total: bool) -> bool:
     """Whether a column that nothing names holds the areas of a folder that does not list them."""
     texts, measure = draft.texts(column), draft.table.measure
-    if not draft.reader.areas.takes_any or "area" in draft.dimensions or measure == "internal_migration":
+    if not lacks_areas(draft):
         return False
     is_titled = not column.header and "area" in dimensions_mentioned(draft.long.title, 200)
     sizes = np.sort(label_sizes(matrix))
@@ -68,7 +77,9 @@ def are_areas(draft: Draft, column: LabelColumn, matrix: Array, has_total: bool)
     is_whole = bool((np.nan_to_num(matrix) % 1 == 0).all() and not (matrix < 0).any())
     is_list = not column.is_across and is_whole and (is_titled or len(texts) >= MANY_AREAS)
     is_by_person = "age" in draft.dimensions or ("sex" in draft.dimensions and not column.is_across)
-    return not column.header and not are_alike(sizes[-2:], 0.995) and (is_list or is_by_person)
+    if column.header:
+        return is_list and measure in STOCKS and len(texts) >= LONG_LIST
+    return not are_alike(sizes[-2:], 0.995) and (is_list or is_by_person)
 
 
 def tell_namesakes_apart(draft: Draft) -> None:
@@ -78,7 +89,7 @@ def tell_namesakes_apart(draft: Draft) -> None:
         return
     crossed = [extra for extra in draft.extras if len(extra.texts) > 1 and not determines(extra, column)]
     length = len(column.codes)
-    groups = combined([each.codes for each in (*draft.dimensions.values(), *crossed)], length)
+    groups = combined([each.codes for each in (*draft.dimensions.values(), *draft.summed, *crossed)], length)
     if groups.max() + 1 == length:
         return
     order = np.argsort(groups, kind="stable")
@@ -121,15 +132,8 @@ def _lies_within(column: LabelColumn, area: LabelColumn) -> bool:
     return len(area.texts) < len(column.texts) > NESTED * pairs and not is_serial and not is_named
 
 
-def add_up_smaller_areas(draft: Draft) -> None:
-    """Adds up the places that a column lists within each area, less those that are parts of others."""
-    area, count = draft.dimensions.get("area"), int(draft.is_kept.sum())
-    if area is None or len(area.texts) < FEWEST_HOLDERS or draft.distinct() == count:
-        return
-    nested = [each for each in draft.extras if not each.is_across and _lies_within(each, area)]
-    if not nested:
-        return
-    column = max(nested, key=lambda each: (draft.distinct([each]), not is_numbers(each.texts)))
+def _parts_of_others(draft: Draft, area: LabelColumn, column: LabelColumn) -> np.ndarray:
+    """For each value, whether its place is part of another in the same area."""
     pairs = combined([area.codes, column.codes], len(area.codes))
     firsts = np.unique(pairs, return_index=True)[1]
     rest = [
@@ -137,22 +141,48 @@ def add_up_smaller_areas(draft: Draft) -> None:
     ]
     others = draft.keys(but="area") + [draft.kept(each.codes) for each in rest]
     matrix = label_matrix(draft.kept(pairs), len(firsts), others, draft.kept(draft.numbers))
-    is_top = np.ones(len(firsts), bool)
     in_order = np.argsort(firsts)
-    for at in range(len(area.texts)):
-        own = in_order[area.codes[firsts[in_order]] == at]
+    groups = [in_order[area.codes[firsts[in_order]] == at] for at in range(len(area.texts))]
+    groups = [own for own in groups if len(own) > 1]
+    trees = [tree_of(matrix[:, own]) for own in groups]
+    is_usual = 3 * sum(map(bool, trees)) >= len(trees)
+    is_part = np.zeros(len(firsts), bool)
+    for own, tree in zip(groups, trees, strict=True):
         is_total = np.array(
             [general_label(column.texts[code]) == TOTAL for code in column.codes[firsts[own]]]
         )
         if is_total.any():
-            is_top[own] = is_total
-        elif len(own) > 1:
-            is_top[own[list(tree_of(matrix[:, own]))]] = False
-    draft.is_kept = draft.is_kept & is_top[pairs]
-    draft.extras.remove(column)
-    draft.summed.append(column)
-    draft.reduced.append(column)
-    draft.table.assumed.append(
-        f"the labels of {column.name!r} are taken for places within those of {area.name!r}, and added up; "
-        f"`{pair(column.name, 'area')}` under `columns` in tables.csv makes them the areas"
-    )
+            is_part[own] = ~is_total
+        elif tree and (
+            is_usual or digits_beyond_chance(matrix[:, own], tree) > 3 * np.log10(100 * len(trees))
+        ):
+            is_part[own[list(tree)]] = True
+    return is_part[pairs]
+
+
+def use_smaller_areas(draft: Draft) -> None:
+    """A column may list places within each area, which are added up; or codes, which tell namesakes apart."""
+    area, areas = draft.dimensions.get("area"), draft.reader.areas
+    if area is None or len(area.texts) < FEWEST_HOLDERS or draft.distinct() == draft.is_kept.sum():
+        return
+    nested = [each for each in draft.extras if not each.is_across and _lies_within(each, area)]
+    if not nested:
+        return
+    column = max(nested, key=lambda each: (draft.distinct([each]), not is_numbers(each.texts)))
+    if len(column.texts) > SAME_LEVEL * len(area.texts):
+        draft.is_kept = draft.is_kept & ~_parts_of_others(draft, area, column)
+        draft.extras.remove(column)
+        draft.summed.append(column)
+        draft.reduced.append(column)
+        draft.table.assumed.append(
+            f"the labels of {column.name!r} are taken for places within each {area.name!r}, and added up; "
+            f"`{pair(column.name, 'area')}` under `columns` in tables.csv makes them the areas"
+        )
+    elif areas.takes_any or areas.is_learnt:
+        names = [area.texts[at] for at in area.codes[np.unique(column.codes, return_index=True)[1]]]
+        counts = Counter(names)
+        texts = [
+            f"{name} ({code})" if counts[name] > 1 else name
+            for name, code in zip(names, column.texts, strict=True)
+        ]
+        draft.add_dimension("area", column.mapped(texts, area.header))

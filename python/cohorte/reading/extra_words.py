@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cohorte.base.axes import Array
 from cohorte.base.errors import some_of
 from cohorte.base.words import fold
 from cohorte.reading.draft import Draft
 from cohorte.reading.grid import LabelColumn, combined
 from cohorte.reading.periods import parse_day
+from cohorte.reading.sums import ALIKE
 from cohorte.reading.table import STOCKS
 from cohorte.reading.table_spec import SUM
 from cohorte.reading.vocabulary import (
@@ -62,25 +64,38 @@ def leave_out_other_quantities(draft: Draft, column: LabelColumn) -> None:
         draft.table.notes.append(f"it leaves out {some_of(left, 4)}, which are not counts of {measure}")
 
 
-def named_labels(draft: Draft, column: LabelColumn, used: Sequence[int]) -> Iterator[list[int]]:
+def _not_outdone(labels: list[int], matrix: Array) -> list[int]:
+    """A word for the whole is believed only if no other label is larger, in the cells that both have."""
+
+    def is_whole(at: int) -> bool:
+        is_shared = ~np.isnan(matrix) & ~np.isnan(matrix[:, [at]])
+        own, others = (np.where(is_shared, np.abs(each), 0).sum(axis=0) for each in (matrix[:, [at]], matrix))
+        return bool((own >= ALIKE * others).all())
+
+    return labels if any(map(is_whole, labels[:50])) else []
+
+
+def named_labels(draft: Draft, column: LabelColumn, matrix: Array) -> Iterator[list[int]]:
     """The labels that their words show to be the ones wanted, from the surest to the least sure."""
+    used = draft.used(column)
+    if draft.table.use == "rates" or draft.table.measure == "net_migration":
+        matrix = np.ones_like(matrix)
     measure = "population" if draft.table.measure in STOCKS else draft.table.measure
     texts = {at: column.texts[at] for at in used}
     if not any(meaning_of("value", text) == "value" for text in texts.values()):
         yield [at for at, text in texts.items() if meaning_of("measure", text) == measure]
-    yield [at for at, text in texts.items() if general_label(text) == TOTAL]
+    yield _not_outdone([at for at, text in texts.items() if general_label(text) == TOTAL], matrix)
     days = (
         {at: parse_day(text) for at, text in texts.items()}
         if draft.table.measure in STOCKS and len(used) < 30
         else {}
     )
     if not any(days.values()):
-        yield [
-            at
-            for at, text in texts.items()
-            if is_plain(text, measure) and (text or column.is_across or not column.header)
-        ]
-    yield [at for at, text in texts.items() if says_total(text, column.header)]
+        may_be_blank = column.is_across or not column.header
+        yield _not_outdone(
+            [at for at, text in texts.items() if is_plain(text, measure) and (text or may_be_blank)], matrix
+        )
+    yield _not_outdone([at for at, text in texts.items() if says_total(text, column.header)], matrix)
     for day in DAYS_BY_PREFERENCE:
         yield [
             at

@@ -8,7 +8,7 @@ from cohorte.base.axes import Array
 from cohorte.base.errors import some_of
 from cohorte.reading.candidates import is_numbers
 from cohorte.reading.draft import Cure, Draft, Refusal
-from cohorte.reading.extra_areas import add_up_smaller_areas, are_areas
+from cohorte.reading.extra_areas import are_areas, lacks_areas, tell_namesakes_apart, use_smaller_areas
 from cohorte.reading.extra_words import (
     is_summed,
     keep_with_what_it_lacks,
@@ -42,6 +42,7 @@ def _splitting(draft: Draft) -> list[LabelColumn]:
         columns,
         key=lambda each: (
             each.header == SUM,
+            is_summed(each),
             each.place == SHEET,
             -len(each.texts),
             sum(map(len, each.texts)),
@@ -133,11 +134,13 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
         )
     if _sum_to_their_corner(draft, column, others):
         return None
-    named = [labels for labels in named_labels(draft, column, used) if labels]
-    could_be_areas = draft.reader.areas.takes_any and "area" not in draft.dimensions
-    if not could_be_areas and any(keep_with_what_it_lacks(draft, column, labels, others) for labels in named):
+    matrix = draft.matrix(column, others)
+    named = list(filter(None, named_labels(draft, column, matrix)))
+    if not lacks_areas(draft) and any(
+        keep_with_what_it_lacks(draft, column, labels, others) for labels in named
+    ):
         return None
-    matrix = draft.matrix(column, others)[:, used]
+    matrix = matrix[:, used]
     total = total_of(matrix)
     parents = tree_of(matrix) if total is None and len(used) > 3 and column.header != SUM else {}
     roots = [at for at in range(len(used)) if at not in parents]
@@ -204,7 +207,8 @@ def reduce_extras(draft: Draft) -> None:
     """Afterwards the dimensions and the summed columns tell the kept values apart, doubles aside."""
     for column in draft.extras:
         leave_out_other_quantities(draft, column)
-    add_up_smaller_areas(draft)
+    use_smaller_areas(draft)
+    tell_namesakes_apart(draft)
     while pending := [column for column in _splitting(draft) if column not in draft.reduced]:
         # One that resists may yield once the others are reduced.
         refusals = []

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
-from cohorte.reading.areas import Areas, make_areas
+from cohorte.reading.areas import UNNAMED, Areas, any_areas, make_areas
 from cohorte.reading.catalogue import known_table
 from cohorte.reading.countries import countries_in
 from cohorte.reading.data_file import DataFile
 from cohorte.reading.folder import Folder, listed_files, own_files_of, read_tables, statistics_of
 from cohorte.reading.grid import LabelColumn
 from cohorte.reading.labels import PLACES, LabelReader
-from cohorte.reading.learnt_areas import UNNAMED, any_areas, are_of, is_named_in, learn_areas
+from cohorte.reading.learnt_areas import are_of, is_named_in, learn_areas
 from cohorte.reading.own_files import read_own_file
 from cohorte.reading.table_spec import TableSpec
 from cohorte.reading.vocabulary import column_hinted, general_label

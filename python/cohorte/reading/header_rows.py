@@ -45,11 +45,23 @@ def _is_named_above(sheet: Sheet, at: int) -> bool:
     return at > 0 and bool((sheet.ids[at - 1] > 0)[sheet.ids[at] > 0].all())
 
 
+def _labels_counts(sheet: Sheet, at: int, columns: np.ndarray) -> bool:
+    """Whether a row's last label also stands beside numbers that are no years."""
+    stubs = np.flatnonzero(sheet.ids[at, : columns[0]])
+    if not len(stubs):
+        return False
+    near = slice(max(0, at - 2000), at + 2000)
+    alike = sheet.kinds[near][sheet.ids[near, stubs[-1]] == sheet.ids[at, stubs[-1]]]
+    return bool((alike[:, columns] == NUMBER).any())
+
+
 def _is_years(sheet: Sheet, at: int, stop: int, is_first: bool) -> bool:
     """Whether a row whose numbers may all be years is a header, and not counts of about two thousand."""
     kinds = sheet.kinds[at]
     columns = np.flatnonzero(kinds == YEAR)
     stubs = [text for text in sheet.cells(at, slice(columns[0])) if text]
+    if not is_first and _labels_counts(sheet, at, columns):
+        return False
     below = sheet.kinds[at + 1 : min(stop, at + SAMPLE_ROWS)]
     if stubs and (names_dimension(stubs[-1]) or names_dimension(stubs[0])) and not is_label(stubs[-1]):
         return True

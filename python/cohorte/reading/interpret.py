@@ -18,7 +18,7 @@ from cohorte.reading.countries import refuse_many_countries
 from cohorte.reading.dating import check_birth_years, date_periods
 from cohorte.reading.dimensions import assign
 from cohorte.reading.draft import Cure, Draft, Refusal
-from cohorte.reading.extra_areas import leave_out_empty_areas, tell_namesakes_apart
+from cohorte.reading.extra_areas import leave_out_empty_areas
 from cohorte.reading.extras import reduce_extras
 from cohorte.reading.formats.delimited import EUROSTAT
 from cohorte.reading.formats.parquet import frame_grid
@@ -252,7 +252,6 @@ def finish(draft: Draft, kept: Sequence[str] = (), may_date: bool = True) -> Tab
             f"{long.source} has no rows left to read: {'; '.join(table.notes)}. Correct its labels."
         )
     leave_out_empty_areas(draft)
-    tell_namesakes_apart(draft)
     reduce_extras(draft)
     refuse_many_countries(draft)
     explain_by_sums(draft)

@@ -9,12 +9,12 @@ import numpy as np
 
 from cohorte.base.axes import Array
 from cohorte.base.errors import some_of
-from cohorte.reading.areas import Area, Areas, Place
+from cohorte.reading.areas import UNNAMED, Area, Areas, Place
+from cohorte.reading.languages import country_of
 from cohorte.reading.sums import label_matrix, total_of, tree_of
 from cohorte.reading.table import STOCKS, Table
 from cohorte.reading.vocabulary import TOTAL
 
-UNNAMED = "The whole area"
 ALL_OF_IT = 0.02  # Areas are all of a whole if they miss its total by no more than this share.
 SAME_LEVEL = 0.7  # A table with this share of the most areas is as fine, but for mergers.
 REGION = "region"
@@ -23,11 +23,6 @@ REGION = "region"
 class Learnt(NamedTuple):
     areas: Areas
     warning: str = ""
-
-
-def any_areas() -> Areas:
-    """For a first reading, in which any label is an area."""
-    return Areas([Area(TOTAL, UNNAMED, "country", None)], takes_any=True)
 
 
 def _named(table: Table) -> list[int]:
@@ -43,12 +38,14 @@ def _matrix(table: Table, order: list[int]) -> Array:
 
 
 def _whole(codes: list[str], matrix: Array, roots: list[int]) -> int | None:
-    """The label of the whole: a word for a total, the top of the tree, a code of zeros, or the sum."""
+    """The whole: a word for a total, the top of the tree, a code of zeros, a country, or the sum."""
     sizes = np.nansum(matrix, axis=0)
     if TOTAL in codes:
         return codes.index(TOTAL)
     largest = max(roots, key=lambda at: sizes[at])
     if len(roots) == 1 or (len(roots) < len(codes) and re.match(r"\D{0,3}0+(?!\d)", codes[largest])):
+        return largest
+    if country_of(codes[largest]) and sizes[largest] > 2 * (sizes[roots].sum() - sizes[largest]):
         return largest
     if len(roots) > 2 and (top := total_of(matrix[:, roots])) is not None:
         return roots[top]

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from cohorte.reading.grid import LabelColumn, LongTable
+from cohorte.reading.header_rows import is_label
 from cohorte.reading.vocabulary import names_dimension, starts_notes
 
 Lines = Sequence[Sequence[str]]
@@ -101,6 +102,8 @@ def _with_captions(long: LongTable, title: Lines) -> LongTable:
     captions = [[line for line in lines if (_pair(line, keys) or [""])[0] not in named] for lines in captions]
     # The first part also has the sheet's title, and the later ones the notes of the part before.
     depth = min(filter(None, map(len, captions)), default=0)
+    if not any(captions[1:]) and not any(is_label(line[0]) for line in captions[0][-1:]):
+        depth = 0
     own = set()
     for back in range(depth, 0, -1):
         lines = [lines[-back] if lines else () for lines in captions]

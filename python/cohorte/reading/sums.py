@@ -190,9 +190,21 @@ def tree_of(matrix: Array) -> dict[int, int]:
         is_free = roots[whole] not in parents.values()
         if is_free and adds_up(matrix[:, roots[whole]], matrix[:, others], unit, NEARLY, 0.9):
             parents |= dict.fromkeys(others, roots[whole])
-    # Among many labels with one number each, some run adds up to its neighbour by chance.
-    holders = matrix[:, sorted(set(parents.values()))]
-    beyond_chance = _digits(np.nan_to_num(holders), np.zeros(holders.shape), unit) - holders.shape[
-        1
-    ] * np.log10(count)
-    return parents if len(parents) == count - 1 or beyond_chance >= 2 * LEAST_DIGITS else {}
+    return parents if len(parents) == count - 1 else _beyond_chance(matrix, parents)
+
+
+def _beyond_chance(matrix: Array, parents: dict[int, int]) -> dict[int, int]:
+    """In a long list some run adds up to its neighbour by chance, so totals that hold few must be surer."""
+    count = matrix.shape[1]
+    if 2 * len(parents) >= count:
+        return parents if digits_beyond_chance(matrix, parents) >= 2 * LEAST_DIGITS else {}
+    least = LEAST_DIGITS + 2 * np.log10(count)
+    sure = {holder for holder in set(parents.values()) if digits_beyond_chance(matrix, {0: holder}) >= least}
+    return {part: parent for part, parent in parents.items() if parent in sure}
+
+
+def digits_beyond_chance(matrix: Array, parents: dict[int, int]) -> float:
+    """Those of a tree's totals, less the ones that the search for each explains."""
+    totals = np.nan_to_num(matrix[:, sorted(set(parents.values()))])
+    searched = totals.shape[1] * np.log10(matrix.shape[1])
+    return float(_digits(totals, np.zeros(totals.shape), rounding_of(matrix)) - searched)

@@ -13,7 +13,7 @@ from cohorte.reading.balance import finest, is_total
 from cohorte.reading.context import YEAR
 from cohorte.reading.draft import Cure, Draft, Refusal
 from cohorte.reading.labels import PLACES
-from cohorte.reading.periods import Period
+from cohorte.reading.periods import Period, parse_month
 from cohorte.reading.sums import NEARLY, adds_up, rounding_of
 from cohorte.reading.table import LEFT_OUT, STOCKS
 from cohorte.reading.table_spec import IGNORE, pair
@@ -92,18 +92,32 @@ def _explain(draft: Draft, name: str, unknown: list[int]) -> dict[int, Hashable]
     return dict.fromkeys(unknown, LEFT_OUT) if are_totals and is_whole else {}
 
 
-def _explain_headers(draft: Draft) -> None:
-    """Among columns of years, one with other words is of its year if no other is, and else is left out."""
+def _year_with_remark(text: str) -> int | None:
+    """That of a label such as `2014 with the islands`. One that names a part of its year has none."""
+    years, rest = re.findall(YEAR, text), re.sub(YEAR, " ", text)
+    is_part = mentions("quarter", rest) or any(parse_month(word) for word in re.findall(r"[^\W\d]{3,}", rest))
+    is_other = is_part or re.search(r"\d\d", rest) or "projection" in mentions("measure", text)
+    return int(years[0]) if len(set(years)) == 1 and not is_other else None
+
+
+def _explain_years(draft: Draft) -> None:
+    """Among years, a label with other words is of its year if no other is. Other columns are left out."""
     column, meanings = draft.dimensions["period"], list(draft.meanings["period"])
-    known = {period.first_year for period in meanings if isinstance(period, Period)}
+    known = {at: period.first_year for at, period in enumerate(meanings) if isinstance(period, Period)}
     unknown = _unknown(draft, "period")
-    if not column.is_across or not known or not unknown:
+    if len(known) < (1 if column.is_across else 3) or not unknown:
         return
-    for at in unknown:
-        years = set(map(int, re.findall(YEAR, text := column.texts[at])))
-        is_own = len(years) == 1 and not years & known and "projection" not in mentions("measure", text)
-        meanings[at] = Period(min(years), min(years)) if is_own else LEFT_OUT
-        draft.table.notes.append(f"its column {text!r} is {f'of {min(years)}' if is_own else 'left out'}")
+    taken, latest = set(known.values()), max(known, key=known.__getitem__)
+    # At a break in a series, a year comes twice. The one nearer the latest year is on today's terms.
+    for at in sorted(unknown, key=lambda at: abs(at - latest)):
+        year = _year_with_remark(text := column.texts[at])
+        if year and year not in taken:
+            taken.add(year)
+            meanings[at] = Period(year, year)
+            draft.table.assumed.append(f"{text!r} is taken for {year}")
+        elif year or column.is_across:
+            meanings[at] = LEFT_OUT
+            draft.table.notes.append(f"{text!r} is left out")
     draft.add_dimension("period", column, meanings)
 
 
@@ -124,7 +138,7 @@ def explain_by_sums(draft: Draft) -> None:
     if draft.reader.areas.is_learnt and draft.table.measure in STOCKS and "area" in draft.dimensions:
         _keep_the_whole_alone(draft)
     if "period" in draft.dimensions:
-        _explain_headers(draft)
+        _explain_years(draft)
     for name in [name for name in draft.dimensions if name in (*PLACES, "age", "sex", "month")]:
         if (unknown := _unknown(draft, name)) and (found := _explain(draft, name, unknown)):
             column = draft.dimensions[name]

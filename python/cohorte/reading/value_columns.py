@@ -11,6 +11,7 @@ from cohorte.base.words import fold
 from cohorte.reading.grid import WORKBOOK, NotATableError, count_distinct, letter
 from cohorte.reading.header_rows import is_label, is_sequence
 from cohorte.reading.sheet import BLANK, NUMBER, TEXT, Sheet
+from cohorte.reading.sums import NEARLY, adds_up, rounding_of
 from cohorte.reading.table_spec import IGNORE, SUM, VALUE, TableSpec
 from cohorte.reading.vocabulary import meaning_of, mentions, names_dimension
 
@@ -131,6 +132,12 @@ def _is_one_of_a_series(column: int, headers: dict[int, list[str]], numeric: lis
     return all(j in numeric and re.search(r"\d", " ".join(headers[j])) for j in range(column, column + 3))
 
 
+def _is_their_total(sheet: Sheet, sample: np.ndarray, column: int, numeric: list[int]) -> bool:
+    """Whether a column is the sum of those to its right, as `State` or `Country` may be."""
+    numbers = sheet.numbers[sample[:, [j for j in numeric if j >= column]]]
+    return numbers.shape[1] > 2 and adds_up(numbers[:, 0], numbers[:, 1:], rounding_of(numbers), NEARLY)
+
+
 def _values_by_structure(
     sheet: Sheet, sample: np.ndarray, columns: list[int], numeric: list[int], headers: dict[int, list[str]]
 ) -> list[int]:
@@ -147,6 +154,7 @@ def _values_by_structure(
         if not headers[j]
         or not (headers[j][-1] == SUM or names_dimension(headers[j][-1]))
         or is_label(headers[j][-1])
+        or _is_their_total(sheet, sample[:200], j, numeric)
         or ("0" in own and patterns.count(own) > 2)
     ]
     words = [j for j in columns if j not in numeric and sample[:, j].any()]
