@@ -6,7 +6,8 @@ from cohorte.study.folder_totals import counts_as_read
 from random_layouts import AREAS_CSV, YEARS, Layout
 from support import read, write
 
-SEEDS = [*range(150), 1173, 1296, 1333, 1377, 1569]  # The last ones have tables that must not be left out.
+# The last ones have a sheet or a block that is easily lost.
+SEEDS = [*range(150), 1173, 1296, 1333, 1377, 1569, 2340, 3502]
 
 
 def outcome(seed, folder):

@@ -231,3 +231,23 @@ def test_thousands_of_villages_hold_no_chance_totals(tmp_path):
     ]
     folder = write(tmp_path, population_2020="\n".join(["area,total,male,female", *rows]))
     assert last(folder)[1] == {"female": (people - men).sum(), "male": men.sum()}
+
+
+def test_namesakes_in_a_column_that_nothing_names(tmp_path):
+    towns = np.random.default_rng(5).integers(2000, 90_000, (12, 3, 2))
+    rows = ["Loko,2020,2021"]
+    for name, own in zip("BCDFGHJKLMNP", towns, strict=True):
+        names = [f"{name}ora", f"{name}ora", f"{name}ila", f"{name}uma"]
+        rows += [f"{label},{a},{b}" for label, (a, b) in zip(names, [own.sum(0), *own], strict=True)]
+    assert last(write(tmp_path, population="\n".join(rows)))[1] == {"all": towns[..., 1].sum()}
+
+
+def test_a_table_that_goes_on_beside_itself_is_one(tmp_path):
+    text = "Sex,0-14,15-29,,,30-64,65+\nMale,300,400,,Male,600,200\nFemale,290,410,,Female,610,290\n"
+    assert last(write(tmp_path, population_2021=text)) == BOTH
+
+
+def test_a_table_of_another_place_than_the_folders_is_doubted(tmp_path):
+    text = "Geography,Otherland,\nSex,Total,\nAge,2020,2021\n0-49,2030,2250\n50+,830,850\n"
+    found = checked(write(tmp_path, areas="area,level,parent\nLand,country,\n", population=text))
+    assert "is for 'Otherland'" in found.warnings[0]

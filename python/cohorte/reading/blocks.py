@@ -177,7 +177,7 @@ def _has_labels_alone(sheet: Sheet, at: int, is_stub: np.ndarray, start: int) ->
 
 
 def _side_by_side(sheet: Sheet, block: Block) -> Iterator[Block]:
-    """Cuts a block after numbers, where its first header comes again or labels follow an empty column."""
+    """Cuts a block after numbers, where its first header comes again or new labels follow a gap."""
     rows = [*block.header, *range(block.start, min(block.stop, block.start + 50))]
     filled = np.flatnonzero(sheet.ids[rows].any(axis=0) | sheet.ids[block.start : block.stop].any(axis=0))
     first, edges = int(filled[0]), [int(filled[0])]
@@ -193,7 +193,10 @@ def _side_by_side(sheet: Sheet, block: Block) -> Iterator[Block]:
     else:
         is_alike = ~header.any(axis=0) & is_text & is_text[first] & ((body > 0).mean(axis=0) > 0.5)
     is_empty = ~np.vstack([header, body]).any(axis=0)
-    is_alike[1:] |= np.asarray(is_empty)[:-1] & is_text[1:]
+    is_new = is_text & (sheet.ids[rows[len(header) :]] != sheet.ids[rows[len(header) :], first, None]).any(
+        axis=0
+    )
+    is_alike[1:] |= np.asarray(is_empty)[:-1] & is_new[1:]
     for column in np.flatnonzero(is_alike).tolist():
         if (
             has_numbers[edges[-1] + 1 : column][~is_text[edges[-1] + 1 : column]].any()

@@ -82,7 +82,8 @@ def _goes_with(failed: Reading, read: Reading) -> bool:
     names = failed.draft.dimensions.keys()
     sheets = [{part.source for part in long.parts} for long in (failed.long, read.long)]
     is_rest = bool(sheets[0] & sheets[1]) and len(names) > 1 and names <= read.table.labels.keys()
-    return is_rest or len(failed.long) == len(read.long)
+    is_twin = failed.long.spots["row"].n_unique() == read.long.spots["row"].n_unique() and len(names) > 1
+    return is_rest or is_twin
 
 
 @dataclass

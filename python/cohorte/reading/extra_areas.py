@@ -82,7 +82,7 @@ def are_areas(draft: Draft, column: LabelColumn, matrix: Array, has_total: bool)
     return not are_alike(sizes[-2:], 0.995) and (is_list or is_by_person)
 
 
-def tell_namesakes_apart(draft: Draft) -> None:
+def _tell_namesakes_apart(draft: Draft) -> None:
     """Numbers the areas that share a name, as a province and its capital may, where areas are learnt."""
     column, areas = draft.dimensions.get("area"), draft.reader.areas
     if column is None or not (areas.takes_any or areas.is_learnt) or len(column.texts) < MANY_AREAS:
@@ -160,7 +160,7 @@ def _parts_of_others(draft: Draft, area: LabelColumn, column: LabelColumn) -> np
     return is_part[pairs]
 
 
-def use_smaller_areas(draft: Draft) -> None:
+def _use_smaller_areas(draft: Draft) -> None:
     """A column may list places within each area, which are added up; or codes, which tell namesakes apart."""
     area, areas = draft.dimensions.get("area"), draft.reader.areas
     if area is None or len(area.texts) < FEWEST_HOLDERS or draft.distinct() == draft.is_kept.sum():
@@ -186,3 +186,9 @@ def use_smaller_areas(draft: Draft) -> None:
             for name, code in zip(names, column.texts, strict=True)
         ]
         draft.add_dimension("area", column.mapped(texts, area.header))
+
+
+def refine_areas(draft: Draft) -> None:
+    """Where the column of areas does not tell the rows apart."""
+    _use_smaller_areas(draft)
+    _tell_namesakes_apart(draft)

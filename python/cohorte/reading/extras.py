@@ -8,7 +8,7 @@ from cohorte.base.axes import Array
 from cohorte.base.errors import some_of
 from cohorte.reading.candidates import is_numbers
 from cohorte.reading.draft import Cure, Draft, Refusal
-from cohorte.reading.extra_areas import are_areas, lacks_areas, tell_namesakes_apart, use_smaller_areas
+from cohorte.reading.extra_areas import are_areas, lacks_areas, refine_areas
 from cohorte.reading.extra_words import (
     is_summed,
     keep_with_what_it_lacks,
@@ -147,6 +147,7 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
     total = roots[0] if total is None and len(roots) == 1 else total
     if are_areas(draft, column, matrix, total is not None or bool(named)):
         draft.add_dimension("area", column)
+        refine_areas(draft)
         return None
     if any(keep_with_what_it_lacks(draft, column, labels, others) for labels in named):
         return None
@@ -207,8 +208,7 @@ def reduce_extras(draft: Draft) -> None:
     """Afterwards the dimensions and the summed columns tell the kept values apart, doubles aside."""
     for column in draft.extras:
         leave_out_other_quantities(draft, column)
-    use_smaller_areas(draft)
-    tell_namesakes_apart(draft)
+    refine_areas(draft)
     while pending := [column for column in _splitting(draft) if column not in draft.reduced]:
         # One that resists may yield once the others are reduced.
         refusals = []

@@ -127,7 +127,12 @@ def _is_caption(sheet: Sheet, at: int, header: list[int], columns: np.ndarray) -
         return True
     if len(line) == 1:
         return len(line[0].split()) > LONGEST_LABEL or not sheet.ids[header, sheet.ids[at].argmax()].any()
-    return len(line) == 2 and len(columns) > 2 and not names_dimension(line[0])
+    labels = {"period": parse_period(line[1]), "sex": parse_sex(line[1])}
+    is_top = not at or sheet.follows_a_gap(at) or not names_dimension(sheet.line(at - 1)[0])
+    is_pair = (is_top and labels.get(column_named(line[0]) or "")) or (
+        len(columns) > 2 and not names_dimension(line[0])
+    )
+    return len(line) == 2 and bool(is_pair)
 
 
 def header_above(sheet: Sheet, top: int, figures: slice, earlier: list[int]) -> list[int]:

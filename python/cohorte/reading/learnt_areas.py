@@ -151,7 +151,7 @@ def learn_areas(tables: Sequence[Table], built_in: Areas) -> Learnt | None:
             left = [at for at in range(len(codes)) if top(at) != whole]
             root = replace(root, parts=tuple(codes[at].upper() for at in left))
             warning = (
-                f" {len(left)} areas of {table.source} are left out, as no sum shows where they lie: "
+                f" Of {table.source}, no sum shows where these areas lie, so they are left out: "
                 f"{some_of([codes[at] for at in left], 4)}."
             )
             codes = ["" if at in left else code for at, code in enumerate(codes)]
