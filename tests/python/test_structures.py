@@ -67,6 +67,21 @@ POPULATIONS = {
         24001,Alfa,700,900
         24008,Bravo,500,400
         24009,Charlie,300,300""",
+    "the list again under each sex": """
+        Area,2020,2021
+        Land,2860,3100
+        North,2030,2250
+        South,830,850
+        Males,1400,1500
+        North,1010,1100
+        South,390,400
+        Females,1460,1600
+        North,1020,1150
+        South,440,450""",
+    "components beside the stock": """
+        sex,year,estimate,births,deaths
+        male,2021,1500,15,12
+        female,2021,1600,14,11""",
     "ten thousands, and the day in the total's label": """
         指标,2020年,2019年
         年末总人口(万人),0.31,0.28
@@ -251,3 +266,14 @@ def test_a_table_of_another_place_than_the_folders_is_doubted(tmp_path):
     text = "Geography,Otherland,\nSex,Total,\nAge,2020,2021\n0-49,2030,2250\n50+,830,850\n"
     found = checked(write(tmp_path, areas="area,level,parent\nLand,country,\n", population=text))
     assert "is for 'Otherland'" in found.warnings[0]
+
+
+def test_a_years_average_is_not_its_first_day(tmp_path):
+    text = "Average annual population\nSex,2020,2021\nMales,1400,1500\nFemales,1460,1600\n"
+    assert last(write(tmp_path, population=text))[0] == "2021-06-30"
+
+
+def test_years_of_birth_are_no_dates(tmp_path):
+    text = "Any_Naixement,Total\n" + "".join(f"{year},70\n" for year in range(1921, 2021))
+    assert checked(write(tmp_path, population_2021=text)).totals["population"] == {"2021-01-01": 7000}
+    assert "born in 2021 are counted" in read(write(tmp_path, population_2021=f"{text}2021,70")).problems[0]

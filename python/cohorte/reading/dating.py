@@ -30,6 +30,12 @@ def check_birth_years(long: LongTable, table: Table) -> None:
         )
         - born
     )
+    is_new_year = per_row("period", [(p.first_month, p.day) == (1, 1) for p in table.periods]) > 0
+    if len(unborn := np.flatnonzero(is_new_year & (cohort == 0) & (table.frame["value"].to_numpy() > 0))):
+        raise InputError(
+            f"{long.where(table.frame['position'][int(unborn[0])])}: people born in {int(born[unborn[0]])} "
+            "are counted on 1 January of that year. Correct it, or state the stocks' `day` in tables.csv."
+        )
     ages = table.labels.get("age", [])
     spans = [age if isinstance(age, Ages) else Ages(0, None) for age in ages]
     first = per_row("age", [age.first for age in spans]) if ages else 0

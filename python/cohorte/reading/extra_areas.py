@@ -78,7 +78,7 @@ def are_areas(draft: Draft, column: LabelColumn, matrix: Array, has_total: bool)
     is_list = not column.is_across and is_whole and (is_titled or len(texts) >= MANY_AREAS)
     is_by_person = "age" in draft.dimensions or ("sex" in draft.dimensions and not column.is_across)
     if column.header:
-        return is_list and measure in STOCKS and len(texts) >= LONG_LIST
+        return is_list and measure in (*STOCKS, "births") and len(texts) >= LONG_LIST
     return not are_alike(sizes[-2:], 0.995) and (is_list or is_by_person)
 
 

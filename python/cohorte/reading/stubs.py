@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cohorte.base.axes import SEXES
 from cohorte.reading.grid import count_distinct
 from cohorte.reading.sheet import Sheet
 from cohorte.reading.sums import NEARLY, adds_up, rounding_of
-from cohorte.reading.vocabulary import TOTAL, Ages, general_label, mentions, parse_age, says_total
+from cohorte.reading.vocabulary import TOTAL, Ages, general_label, mentions, parse_age, parse_sex, says_total
 
 # Sections with values of their own are looked for in printed tables, not in long lists.
 MOST_STUBS, MOST_ROWS = 4, 300_000
@@ -132,6 +133,17 @@ def _heads_with_values(
     return _carried(heads, is_head | opens), np.where(is_head, ALL, ids)
 
 
+def _sexes_apart(sheet: Sheet, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """Splits a list that comes again under a row for each sex: into the sexes, and the list."""
+    if len(ids) % 3:
+        return None
+    thirds = ids.reshape(3, -1)
+    sexes = {parse_sex(sheet.text(id_)) for id_ in thirds[1:, 0].tolist() if id_ > 0}
+    if sexes != set(SEXES) or (thirds[:, 1:] != thirds[0, 1:]).any():
+        return None
+    return np.repeat([ALL, *thirds[1:, 0]], thirds.shape[1]), np.tile(thirds[0], 3)
+
+
 def _with_heads_apart(
     sheet: Sheet, columns: list[np.ndarray], others: list[np.ndarray], opens: np.ndarray
 ) -> tuple[list[np.ndarray], list[np.ndarray]]:
@@ -144,6 +156,8 @@ def _with_heads_apart(
     ):
         return columns, []
     for at, ids in enumerate(columns):
+        if split := _sexes_apart(sheet, ids):
+            return [*columns[:at], split[1], *columns[at + 1 :]], [split[0]]
         parts = [ids]
         while len(parts) < MOST_STUBS:
             # A head is counted once for all its rows.

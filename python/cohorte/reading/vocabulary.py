@@ -99,12 +99,10 @@ def dimensions_mentioned(header: str, most_words: int = 7) -> list[str]:
     names = [
         name for name in dict.fromkeys(found) if name and name not in ("origin", "destination", "category")
     ]
-    is_of_birth = mentions("not_residence", header) and most_words < 10
-    return (
-        [name for name in names if not (is_of_birth and name in ("area", "period"))]
-        if len(words) <= most_words
-        else []
-    )
+    if most_words < 10 and (others := mentions("not_residence", " ".join(words))):
+        is_cohort = "period" in names and "birth" in others
+        names = [name for name in names if name not in ("area", "period")] + ["birth_year"] * is_cohort
+    return names if len(words) <= most_words else []
 
 
 def names_dimension(text: str) -> bool:
@@ -136,6 +134,8 @@ def is_plain(text: str, measure: str) -> bool:
     """Whether a label only says that these are all the counts, as `Total population (number)` does."""
     if general_label(text) == TOTAL or meaning_of("measure", text) == measure or column_named(text):
         return True
+    if meaning_of("measure", text) in ("births", "deaths"):
+        return False
     text = re.sub(
         rf"\b({patterns('general')[TOTAL].replace('( .*)?', '')}|{MEASURES.get(measure, '$^')})\b",
         " ",
