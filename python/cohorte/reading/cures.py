@@ -83,7 +83,8 @@ class Trial:
         blanks = {step.blank[0]: step.blank[1] for step in steps if step.blank}
         when = "" if "YEAR" in blanks else f" in {period}"
         lead = f"For {blanks['COUNTRY']} that" if "COUNTRY" in blanks else "That"
-        return f"{told} {lead} gives a total of {readable(total, 0)}{when}."
+        where = "" if reading.source == self.file.path.name else f", in {reading.source}"
+        return f"{told} {lead} gives a total of {readable(total, 0)}{when}{where}."
 
     def working(self, failed: Reading, steps: Sequence[Cure] = ()) -> Iterator[str]:
         """Each cure that works, in words. One that leads to another refusal goes on with that one's cures."""

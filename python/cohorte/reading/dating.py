@@ -141,7 +141,31 @@ def _share_out_unknown_months(table: Table) -> None:
         )
 
 
+def _check_months(table: Table) -> None:
+    """Refuses running totals, and drops the total of a year whose last months are still to come."""
+    labels = table.labels["month"]
+    ends = np.array([label[1] if isinstance(label, tuple) else 0 for label in labels])
+    rows = table.frame.drop_nulls("value").with_columns(
+        end=pl.Series(ends[table.frame.drop_nulls("value")["month"]])
+    )
+    sums = rows.filter(pl.col("end") > 0).group_by("period", "end").agg(pl.sum("value")).sort("end")
+    last = table.periods.index(max(table.periods))
+    own = sums.filter(period=last)
+    values = own["value"].to_numpy()
+    if len(values) > 5 and (np.diff(values) > 0).all() and values[-1] > values[0] * len(values) / 2 > 0:
+        raise InputError(
+            f"{table.source} seems to hold running totals, as the months only rise. Give each month's own."
+        )
+    if 0 < own["end"].to_numpy().max(initial=0) < 12 == ends.max() and TOTAL in labels:
+        is_total = (pl.col("period") == last) & (pl.col("month") == labels.index(TOTAL))
+        if table.frame.filter(is_total)["value"].sum() < values.sum() * (1 + 0.5 / len(values)):
+            table.frame = table.frame.filter(~is_total)
+            table.notes.append(f"its total of {table.periods[last]} is of some months only, and is left out")
+
+
 def _join_months(table: Table) -> None:
+    if table.measure not in STOCKS and table.use == "counts":
+        _check_months(table)
     if UNKNOWN in table.labels["month"] and table.measure not in STOCKS:
         _share_out_unknown_months(table)
     periods, months = table.periods, table.labels.pop("month")

@@ -29,7 +29,8 @@ DAYS_BY_PREFERENCE = ((12, 31), (1, 1), (7, 1), (6, 30))
 
 
 def _measures_in(text: str) -> list[str]:
-    return ["population" if name in STOCKS else name for name in mentions("measure", text)]
+    names = mentions("measure", text) or filter(None, [meaning_of("counted", text)])
+    return ["population" if name in STOCKS else name for name in names]
 
 
 def _are_fractions(draft: Draft, column: LabelColumn) -> list[bool]:
@@ -83,7 +84,11 @@ def named_labels(draft: Draft, column: LabelColumn, matrix: Array) -> Iterator[l
     measure = "population" if draft.table.measure in STOCKS else draft.table.measure
     texts = {at: column.texts[at] for at in used}
     if not any(meaning_of("value", text) == "value" for text in texts.values()):
-        yield [at for at, text in texts.items() if meaning_of("measure", text) == measure]
+        yield [
+            at
+            for at, text in texts.items()
+            if measure in (meaning_of("measure", text), meaning_of("counted", text))
+        ]
     yield _not_outdone([at for at, text in texts.items() if general_label(text) == TOTAL], matrix)
     days = (
         {at: parse_day(text) for at, text in texts.items()}

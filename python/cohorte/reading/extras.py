@@ -124,6 +124,23 @@ def _sum_to_their_corner(draft: Draft, column: LabelColumn, others: Sequence[Lab
     return False
 
 
+def _doubt_two_parts(draft: Draft, column: LabelColumn, used: list[int], total: int, sizes: Array) -> None:
+    """Two parts of a total may be the sexes. Among events, births are also the sum of deaths and growth."""
+    parts = [column.texts[at] for at in used if at != total]
+    if len(parts) != 2 or any(meaning_of("summed_label", text) for text in parts):
+        return
+    lead = f"{draft.long.source}: {parts[0]!r} and {parts[1]!r} are not understood"
+    if "sex" not in draft.dimensions and are_alike(np.delete(sizes, used.index(total)), 0.8):
+        draft.table.warnings.append(
+            f"{lead}, so only their total is used. If they are the sexes, say which is which in labels.csv."
+        )
+    elif draft.table.measure not in STOCKS and general_label(column.texts[total]) != TOTAL:
+        draft.table.warnings.append(
+            f"{lead}, and their sum {column.texts[total]!r} is taken for the {draft.table.measure}. "
+            f"If one of them is a balance, pick a label under `rows` in tables.csv: `{column.name}=LABEL`."
+        )
+
+
 def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) -> Refusal | None:
     used = draft.used(column)
     source = draft.long.source
@@ -136,11 +153,17 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
         return None
     matrix = draft.matrix(column, others)
     named = list(filter(None, named_labels(draft, column, matrix)))
-    if not lacks_areas(draft) and any(
-        keep_with_what_it_lacks(draft, column, labels, others) for labels in named
-    ):
-        return None
     matrix = matrix[:, used]
+    sizes = label_sizes(matrix)
+
+    def keeps_named() -> bool:
+        kept = next((own for own in named if keep_with_what_it_lacks(draft, column, own, others)), None)
+        if kept and general_label(column.texts[kept[0]]) == TOTAL:
+            _doubt_two_parts(draft, column, used, kept[0], sizes)
+        return bool(kept)
+
+    if not lacks_areas(draft) and keeps_named():
+        return None
     total = total_of(matrix)
     parents = tree_of(matrix) if total is None and len(used) > 3 and column.header != SUM else {}
     roots = [at for at in range(len(used)) if at not in parents]
@@ -149,9 +172,8 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
         draft.add_dimension("area", column)
         refine_areas(draft)
         return None
-    if any(keep_with_what_it_lacks(draft, column, labels, others) for labels in named):
+    if keeps_named():
         return None
-    sizes = label_sizes(matrix)
     if total is not None and column.header == SUM:
         draft.table.warnings.append(
             f"{source} is summed as tables.csv says, but {column.texts[used[total]]!r} equals the sum "
@@ -161,12 +183,7 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
     if total is not None:
         keep_with_what_it_lacks(draft, column, [used[total]], others)
         draft.table.notes.append(f"{column.texts[used[total]]!r} is the sum of the others")
-        parts = [column.texts[at] for at in used if at != used[total]]
-        if len(parts) == 2 and "sex" not in draft.dimensions and are_alike(np.delete(sizes, total), 0.8):
-            draft.table.warnings.append(
-                f"{source}: {parts[0]!r} and {parts[1]!r} are not understood, so only their total is used. "
-                "If they are the sexes, say which is which in labels.csv."
-            )
+        _doubt_two_parts(draft, column, used, used[total], sizes)
     elif is_summed(column):
         draft.keep(
             column,

@@ -164,6 +164,8 @@ def _take(folder: Folder, reading: Reading) -> None:
     if reading.error:
         folder.problems += reading.error.problems
         folder.unreadable.add(reading.measure)
+        for warning in reading.long.warnings if reading.long else ():
+            folder.warn(warning)
     if reading.unused:
         folder.unused[reading.source] = reading.unused
     if reading.is_doubtful:

@@ -96,6 +96,8 @@ def heads_the_numbers(sheet: Sheet, at: int, stop: int, is_first: bool) -> bool:
         is_whole_row = bool((np.diff(numbers) == 1).all()) and len(numbers) == (kinds != BLANK).sum()
         if is_whole_row or not is_label(first) or len(numbers) > 3 * FEWEST_IN_SEQUENCE:
             return True
+    if is_first and column_named(first) and len(numbers) > 1 and numbers[0] < 2 and is_sequence(numbers, 2):
+        return True
     over = kinds[numeric_columns(sheet, at + 1, stop)]
     if 2 * (over == TEXT).sum() > max(2, (over != BLANK).sum()):
         return not (is_label(first) and _is_named_above(sheet, at))

@@ -13,9 +13,10 @@ from cohorte.base.words import fold, key
 from cohorte.reading.areas import Areas, Place
 from cohorte.reading.balance import add_unlisted, widest_gap
 from cohorte.reading.candidates import determines
-from cohorte.reading.context import is_context, stated_day, stated_period, stated_sex
+from cohorte.reading.context import doubt_the_place, is_context, stated_period, stated_sex
 from cohorte.reading.countries import refuse_many_countries
 from cohorte.reading.dating import check_birth_years, date_periods
+from cohorte.reading.days import refuse_part_years, stated_day
 from cohorte.reading.dimensions import assign
 from cohorte.reading.draft import Cure, Draft, Refusal
 from cohorte.reading.extra_areas import leave_out_empty_areas
@@ -24,9 +25,10 @@ from cohorte.reading.formats.delimited import EUROSTAT
 from cohorte.reading.formats.parquet import frame_grid
 from cohorte.reading.formats.sdmx import standing_rows
 from cohorte.reading.grid import LabelColumn, LongTable, combined
+from cohorte.reading.header_dates import with_header_dates
 from cohorte.reading.labels import PLACES, LabelReader
 from cohorte.reading.stacking import CAPTION, SHEET
-from cohorte.reading.table import LEFT_OUT, REMARKS, Table, recode
+from cohorte.reading.table import LEFT_OUT, REMARKS, STOCKS, Table, recode
 from cohorte.reading.table_spec import IGNORE, TableSpec, pair
 from cohorte.reading.unfolding import unfold
 from cohorte.reading.unknown_labels import explain_by_sums, refuse_unknown
@@ -36,7 +38,6 @@ from cohorte.reading.vocabulary import (
     UNKNOWN,
     column_hinted,
     column_named,
-    general_label,
     parse_nationality,
 )
 
@@ -168,7 +169,7 @@ def _is_listed_twice(place: Place, areas: Areas) -> bool:
 
 def _note_ignored(draft: Draft) -> None:
     """Names the columns that change nothing. A second column of a dimension, such as its codes, is none."""
-    long, areas = draft.long, draft.reader.areas
+    long = draft.long
     draft.table.ignored = long.ignored + [
         column.header
         for column in draft.extras
@@ -181,18 +182,6 @@ def _note_ignored(draft: Draft) -> None:
             if not long.parts
         )
     ]
-    for column in draft.extras if "area" not in draft.dimensions and not areas.takes_any else ():
-        text = column.texts[0]
-        if (
-            len(column.texts) == 1
-            and column_hinted(column.header) == "area"
-            and text[:1].isalpha()
-            and not general_label(text)
-        ):
-            draft.table.warnings.append(
-                f"{long.source} is for {text!r}, which is not among the areas. It is taken for "
-                f"{areas.by_code[areas.root].name}."
-            )
 
 
 def _fill(draft: Draft, values: pl.Series) -> None:
@@ -230,7 +219,7 @@ def draft_of(
         for column in long.columns
     ]
     long = replace(long, columns=columns)
-    long = standing_rows(long)
+    long = standing_rows(with_header_dates(long) if measure in STOCKS else long)
     table = Table(
         long.source, long.format, measure, use, {}, pl.DataFrame(), list(long.notes), list(long.warnings)
     )
@@ -266,6 +255,7 @@ def finish(draft: Draft, kept: Sequence[str] = (), may_date: bool = True) -> Tab
         draft.meanings["period"] = [spec.period]
     if "period" not in draft.dimensions and (period := spec.period or (may_date and stated_period(draft))):
         draft.add_dimension("period", long.constant("", str(period)), [period])
+    refuse_part_years(draft)
     refusal = refuse_unknown(draft)
     if not refusal:
         _drop_doubles(draft)
@@ -277,6 +267,7 @@ def finish(draft: Draft, kept: Sequence[str] = (), may_date: bool = True) -> Tab
         raise refusal
     _fill(draft, values)
     _note_ignored(draft)
+    doubt_the_place(draft)
     if "nationality" in table.labels and "nationality" not in kept:
         table.relabel("nationality", [TOTAL] * len(table.labels["nationality"]))
         table.notes.append("it is summed over nationality, which is not birthplace")

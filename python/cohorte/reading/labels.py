@@ -142,6 +142,17 @@ def _sexes(header: str, texts: Sequence[str]) -> Labels:
     return Labels(found, ["sex 1 is male and 2 is female"] * ({"1", "2"} <= set(texts)))
 
 
+def _are_serial(texts: Sequence[str]) -> bool:
+    """Whether labels only number some groups, from 0 or 1."""
+    numbers = sorted(
+        int(text) for text in texts if not general_label(text) and text.isdecimal() and len(text) < 3
+    )
+    is_all = all(text.isdecimal() or general_label(text) for text in texts)
+    return (
+        is_all and 3 < len(numbers) < 30 and numbers[0] < 2 and numbers[-1] - numbers[0] == len(numbers) - 1
+    )
+
+
 def _other_spellings(texts: Sequence[str]) -> list[list[str]]:
     """Without footnotes or numbering; and each half of labels that join code and name, or two languages."""
     spellings = [[re.sub(FOOTNOTE, "", text) or text for text in texts]]
@@ -170,6 +181,8 @@ class LabelReader:
     is_international: bool = False
 
     def _parse(self, dimension: str, header: str, texts: Sequence[str]) -> Labels:
+        if dimension == "age" and mentions("grouped", header) and _are_serial(texts):
+            return Labels([general_label(text) for text in texts])
         if dimension == "age":
             ages, notes = read_ages(texts, self.measure == "births")
             return Labels(list(ages), notes)

@@ -101,6 +101,9 @@ def days_in(text: str) -> list[tuple[Day, int | None]]:
         text,
     ):
         first, second = map(int, re.split("[./]", at[1]))
+        before = text[: at.start()].split()
+        if second < 12 > first and len(text.split()) > 3 and (not before or meaning_of("table", before[-1])):
+            continue  # A table's number.
         found.append((at.start(), (first, second) if second > 12 else (second, first), None))
     for at in re.finditer(r"(?:(\d{4}) ?[年년] ?)?(\d\d?) ?[月월] ?(\d\d?) ?[日일]", text):
         found.append((at.start(), _day(int(at[2]), at[3]), at[1]))
@@ -113,13 +116,17 @@ def days_in(text: str) -> list[tuple[Day, int | None]]:
     )
     for pattern in (rf"{number} (?:de |d |of )?{word}", rf"{word} {number}"):
         for at in re.finditer(rf"(?=\b{pattern}\b{year})", fold(text)):
-            if is_any_day or int(at["day"]) in (1, 30, 31):
+            if is_any_day or at["year"] or int(at["day"]) in (1, 30, 31):
                 month = (
                     ROMAN.index(at["month"]) + 1
                     if at["month"] in ROMAN and at.start("day") < at.start("month") and len(at["month"]) > 1
                     else parse_month(at["month"])
                 )
                 found.append((at.start(), _day(month, at["day"]), at["year"]))
+    if code := re.fullmatch(r"(?:\d{4})?(1231|0630|0101|0701)", text.strip()):
+        found.append((0, (int(code[1][:2]), int(code[1][2:])), None))
+    if end := re.search(rf"\b{words_of('end')} (?:of |de )?(?P<year>\d{{4}})\b", fold(text)):
+        found.append((len(text), DAYS_IN_WORDS["end_of_year"], end["year"]))
     found += [(len(text), day, None) for kind, day in DAYS_IN_WORDS.items() if mentions(kind, text)]
     return [
         (day, int(year) if year else None) for _, day, year in sorted(found, key=lambda each: each[0]) if day
@@ -186,7 +193,9 @@ def _parse(text: str) -> Period | None:
         low, high = sorted(map(int, found.groups()[:2]))
         if high > 12:
             return _date(found[3], low, high)
-        return _date(found[3], high, low) if low in (1, high) else None
+        if low in (1, high):
+            return _date(found[3], high, low)
+        return _date(found[3], found[2], found[1]) if "." in text else None  # With points, the day is first.
     if found := re.fullmatch(r"([2-5]\d{4})(?:[.,]0+)?", text):
         return Period.on(SPREADSHEET_EPOCH + dt.timedelta(days=int(found[1])))
     numbers = re.findall(r"\d+", text)

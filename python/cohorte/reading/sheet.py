@@ -13,6 +13,7 @@ from cohorte.reading.numbers import FIGURE, MISSING, exact
 
 # A mark stands for a missing or nil value. A year is a number that may be one.
 BLANK, TEXT, MARK, NUMBER, YEAR = range(5)
+TITLE_ROWS = 30
 YEAR_CELL = r"^(1[7-9]|20|21)\d\d(\.0+|[1-9]?\*{0,3}| ?\(?[pre]\)?)$"
 
 
@@ -99,6 +100,11 @@ def sheet_of(grid: Grid) -> Sheet:
         raise InputError(f"{grid.source} is empty. Fill it in or remove it.")
     if (is_comment := texts.str.contains(r"^\s*#\s*\S").to_numpy()).any():
         is_kept &= ~is_comment[ids[:, ids.any(axis=0).argmax()]]
+    # A row with no other cell than `1 000` gives the unit, and is no row of values.
+    is_unit = np.asarray(texts.str.contains(r"^1\s000$").to_numpy() | (kinds == BLANK))
+    if len(unit_rows := np.flatnonzero(is_unit[ids[:TITLE_ROWS]].all(axis=1) & is_kept[:TITLE_ROWS])):
+        ids[unit_rows] = np.where(ids[unit_rows] > 0, len(texts), 0)
+        texts, kinds = texts.append(pl.Series(["(1 000)"])), np.append(kinds, np.uint8(TEXT))
     rows = cells["row"].to_numpy().astype(np.int64)
     return (
         Sheet(grid, rows, ids, texts, kinds)

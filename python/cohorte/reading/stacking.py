@@ -67,22 +67,26 @@ def _text(lines: Lines) -> str:
 def without_shared_ends(texts: Sequence[str]) -> tuple[list[str], str]:
     """The labels less the words that all begin or end with, and those words."""
     words = [text.split() for text in texts]
-    shared = []
+    shared: list[str] = []
     for end in (0, -1):
+        start = len(shared)
         while all(words) and len({own[end] for own in words}) == 1:
-            shared.append(words[0][end])
+            shared.insert(start if end else len(shared), words[0][end])
             words = [own[1:] if end == 0 else own[:-1] for own in words]
-    return [" ".join(own) for own in words], " ".join(sorted(shared, key=texts[0].split().index))
+    return [" ".join(own) for own in words], " ".join(shared)
 
 
-def _differences(captions: Sequence[str]) -> list[str]:
-    """`North` and `South`, of `Table 1. People in North` and `Table 2. People in South`. Dates stay whole."""
+def _differences(captions: Sequence[str]) -> tuple[list[str], str]:
+    """`North` and `South`, of `Table 1. People in North` and `Table 2. People in South`; and what they share.
+
+    Dates stay whole.
+    """
     unnumbered = [re.sub(r"^(\w+\.? )?\d{1,2}[.\w]{0,5}[.:]? ", "", text) for text in captions]
     if len(set(unnumbered)) < len(set(captions)) or any(
         re.search(r"\d", text) for text in without_shared_ends(unnumbered)[0]
     ):
-        return list(captions)
-    return without_shared_ends(unnumbered)[0]
+        return list(captions), ""
+    return without_shared_ends(unnumbered)
 
 
 def _with_captions(long: LongTable, title: Lines) -> LongTable:
@@ -104,18 +108,20 @@ def _with_captions(long: LongTable, title: Lines) -> LongTable:
     depth = min(filter(None, map(len, captions)), default=0)
     if not any(captions[1:]) and not any(is_label(line[0]) for line in captions[0][-1:]):
         depth = 0
-    own = set()
+    own, common = set(), list[tuple[str, ...]]()
     for back in range(depth, 0, -1):
         lines = [lines[-back] if lines else () for lines in captions]
         if len(set(lines)) > 1:
             own.update(lines)
             place = f"{CAPTION} {back}" if depth > 1 else CAPTION
-            columns.append(LabelColumn.of("", _differences([_text([line]) for line in lines]), parts, place))
+            labels, words = _differences([_text([line]) for line in lines])
+            columns.append(LabelColumn.of("", labels, parts, place))
+            common += [(words,)] * bool(words)
     above = dict.fromkeys(tuple(line) for line in (*title, *captions[0]))
     shared = [line for line in above if line not in own and (_pair(line, keys) or [""])[0] not in named]
     return replace(
         long,
-        title=_text(shared),
+        title=_text(shared + common),
         lead=_text([line for line in captions[0] if line in own]),
         columns=columns + long.columns,
     )

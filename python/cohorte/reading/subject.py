@@ -90,13 +90,18 @@ def _scale_rates(table: Table, long: LongTable, is_known: bool) -> None:
     table.notes.append("its rates are per thousand")
 
 
-def _holds_something_else(long: LongTable, measure: str | None) -> str | None:
+def _holds_something_else(long: LongTable, measure: str | None, use: str) -> str | None:
     """What the title says that the table is, if not counts."""
     subject = without_release(long.title).split(". ")[0]
-    if measure in (*STOCKS, None) and "statistic" in mentions(
-        "not_a_count", re.split(r"(?i) by | por | and | with |, ", subject)[0]
-    ):
+    kinds = mentions(
+        "not_a_count", re.split(r"(?i) by | por | and | y | et | und | e | with |, ", subject)[0]
+    )
+    if measure in (*STOCKS, None) and "statistic" in kinds:
         return f"a ratio or an average, not counts ({subject[:160]})"
+    if measure in ("births", "deaths") and not use and "rate" in kinds:
+        return (
+            f"rates, not counts ({subject[:160]}). If it holds counts too, state its `measure` in tables.csv"
+        )
     found = [
         what for what, words in NOT_OBSERVED.items() if not measure and re.search(words, fold(long.title))
     ]
@@ -116,7 +121,7 @@ def named_measure(source: str, spec: TableSpec) -> str | None:
 
 def _read(reading: Reading, long: LongTable, spec: TableSpec, areas: Areas, kept: Sequence[str]) -> None:
     named = named_measure(long.source, spec)
-    if not spec.measure and (what := _holds_something_else(long, named)):
+    if not spec.measure and (what := _holds_something_else(long, named, spec.use)):
         reading.unused = f"it holds {what}"
         return
     measure = named or _measure_in_content(long) or known_table(spec.file)
@@ -126,7 +131,8 @@ def _read(reading: Reading, long: LongTable, spec: TableSpec, areas: Areas, kept
         return
     reading.measure = measure
     titled = mentions("measure", long.title)
-    is_another = measure not in titled and titled[:1] in (["births"], ["deaths"])
+    is_stock = re.match(rf"{MEASURES['population']} (by|on|at|por|nach|par) ", fold(long.title))
+    is_another = measure not in titled and (titled[:1] in (["births"], ["deaths"]) or is_stock)
     is_listed = any(
         measure in mentions("measure", text) for column in long.columns for text in column.texts[:30]
     )

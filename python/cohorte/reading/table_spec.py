@@ -1,12 +1,12 @@
 """What the user says of a file in tables.csv and labels.csv, for any file that does not say it itself."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from cohorte.base.file_rows import FileRow, one_of
 from cohorte.base.words import key
-from cohorte.reading.grid import column_number
+from cohorte.reading.grid import column_number, letter
 from cohorte.reading.periods import Period, parse_day, parse_period
 from cohorte.reading.vocabulary import MEASURES, column_named, mentions
 
@@ -68,6 +68,31 @@ class TableSpec:
         if not found and headers and (synonym := self.synonyms(None).get(headers[-1].casefold(), "")):
             found = synonym if synonym in (IGNORE, SUM, VALUE) or column_named(synonym) else ""
         return found.lower() if found.lower() in (IGNORE, SUM, VALUE) else found
+
+    def stated_names(self, headers: Mapping[int, Sequence[str]]) -> dict[int, str]:
+        """By position. `F` is the column with that very header, or else the same as `column F`."""
+        written = {text for cells in headers.values() for text in cells}
+        letters = {letter(j) for j in headers} & self.columns.keys() - written
+        by_header = replace(
+            self, columns={old: new for old, new in self.columns.items() if old not in letters}
+        )
+        return {
+            j: new
+            for j, cells in headers.items()
+            if (
+                new := self.stated_name([], f"column {letter(j)}")
+                or (self.stated_name([], letter(j)) if letter(j) in letters else by_header.stated_name(cells))
+            )
+        }
+
+    def doubts(self, headers: Mapping[int, Sequence[str]]) -> Iterator[str]:
+        """Of the names in `columns`: those that fit no column, and those that fit two."""
+        for old in self.columns:
+            fitting = replace(self, columns={old: VALUE}, labels=()).stated_names(headers)
+            if not fitting and not re.match(r"(?i)(row|section|caption|sheet)\b", old):
+                yield f"has no column {old!r}, which tables.csv names."
+            elif old in map(letter, headers) and column_number(old) not in fitting:
+                yield f"has the header {old!r}, which tables.csv is taken to mean, and not `column {old}`."
 
     def synonyms(self, dimension: str | None) -> dict[str, str]:
         """The user's meanings by label. With no dimension, as in a header, numeric labels are left out."""

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -136,6 +137,22 @@ def _caption(sheet: Sheet, block: Block) -> list[list[str]]:
     return [*lines, [sheet.text(corner)]] if (corner := _corner(sheet, block)) else lines
 
 
+def _named_by_corner(columns: list[LabelColumn]) -> list[LabelColumn]:
+    """A corner such as `To \\ From` names the labels below it, and then those beside it."""
+    for stub, across in pairwise(columns):
+        names = re.split(r" ?[\\/] ?", stub.header)
+        dimensions = set(map(column_named, names)) - {None}
+        if (
+            across.is_across
+            and not stub.is_across
+            and not across.header
+            and len(dimensions) == len(names) == 2
+        ):
+            renamed = {stub: names[0], across: names[1]}
+            return [replace(column, header=renamed.get(column, column.header)) for column in columns]
+    return columns
+
+
 def _unfold(sheet: Sheet, blocks: Sequence[Block], spec: TableSpec) -> LongTable:
     """One table of blocks that are laid out alike."""
     first, source = blocks[0], sheet.grid.source
@@ -206,18 +223,20 @@ def _unfold(sheet: Sheet, blocks: Sequence[Block], spec: TableSpec) -> LongTable
             "part": parts,
         }
     )
+    captions = [line[0].partition(":")[0] for line in _caption(sheet, first) if line]
     names = [fold("".join(headers[j][-1:])) for j in span]
     return LongTable(
         source,
         sheet.grid.format,
         "",
-        columns,
+        _named_by_corner(columns),
         spots,
         parts=[
             Part(source, sheet.grid.sheet, block.cells(sheet), _caption(sheet, block)) for block in blocks
         ],
         sheet=sheet.grid.sheet,
         is_wide=width > 1,
+        warnings=[f"{source} {doubt}" for doubt in spec.doubts(headers | {-1: captions})],
         groups_thousands=names[-2:] in (["periodo", "total"], ["period", "total"]),  # As INE's are headed.
         decimal="."
         if sheet.grid.format == EUROSTAT
@@ -240,7 +259,8 @@ def _layout(sheet: Sheet, block: Block) -> Hashable:
 
 def _named_columns(grid: Grid, spec: TableSpec) -> LongTable | None:
     """The fast way for a format with types and a header, if it has a column `value`."""
-    names = [spec.stated_name([name], letter(j)) or name for j, name in enumerate(grid.header or [])]
+    stated = spec.stated_names({j: [name] for j, name in enumerate(grid.header or [])})
+    names = [stated.get(j, name) for j, name in enumerate(grid.header or [])]
     if names.count(VALUE) != 1:
         return None
     columns = [
@@ -304,4 +324,4 @@ def unfold(grid: Grid, spec: TableSpec) -> list[LongTable]:
     above = [whole.line(at) for at in range(top) if top < 40 and (whole.kinds[at] == NUMBER).sum() < 2]
     title = [*above, *_caption(sheet, blocks[0])]
     footer = footer_lines(sheet, blocks)
-    return [replace(long, footer=footer, warnings=unread) for long in stacked(tables, title)]
+    return [replace(long, footer=footer, warnings=long.warnings + unread) for long in stacked(tables, title)]

@@ -103,6 +103,10 @@ def _year_with_remark(text: str) -> int | None:
 def _explain_years(draft: Draft) -> None:
     """Among years, a label with other words is of its year if no other is. Other columns are left out."""
     column, meanings = draft.dimensions["period"], list(draft.meanings["period"])
+    spans = [at for at, period in enumerate(meanings) if isinstance(period, Period) and len(period.years) > 1]
+    if draft.table.measure in STOCKS and column.is_across and 2 * len(spans) < len(meanings):
+        meanings = [None if at in spans else meaning for at, meaning in enumerate(meanings)]
+        draft.meanings["period"] = meanings
     known = {at: period.first_year for at, period in enumerate(meanings) if isinstance(period, Period)}
     unknown = _unknown(draft, "period")
     if len(known) < (1 if column.is_across else 3) or not unknown:
@@ -202,8 +206,14 @@ def refuse_unknown(draft: Draft) -> Refusal | None:
             texts = [column.texts[at] for at in unknown]
             more = f" The same for {some_of(list(map(repr, texts[1:])))}." if len(texts) > 1 else ""
             cures = cures if problems else list(_cures(draft, name, texts))
+            is_learnt = name in PLACES and draft.reader.areas.is_learnt
+            spelling = (
+                "Use a name from the table that gave the areas, list them all in areas.csv"
+                if is_learnt
+                else SPELLINGS[name]
+            )
             problems.append(
                 f"{draft.long.where(first, column)}: unknown {name.replace('_', ' ')} {texts[0]!r}. "
-                f"{SPELLINGS[name]}, or give the label's meaning in labels.csv.{more}"
+                f"{spelling}, or give the label's meaning in labels.csv.{more}"
             )
     return Refusal(problems, cures) if problems else None

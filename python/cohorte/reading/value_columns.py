@@ -88,7 +88,7 @@ def find_roles(sheet: Sheet, headers: dict[int, list[str]], rows: np.ndarray, sp
     sample = sample[(sheet.kind_of_text[sample] > TEXT).any(axis=1)] if len(sample) > 1 else sample
     kinds = sheet.kind_of_text[sample]
     figures, texts = (kinds > TEXT).sum(axis=0), (kinds == TEXT).sum(axis=0)
-    stated = {j: new for j, cells in headers.items() if (new := spec.stated_name(cells, letter(j)))}
+    stated = spec.stated_names(headers)
     names = {j: stated.get(j) or (cells[-1] if cells else "") for j, cells in headers.items()}
     last_headed = max((j for j, name in names.items() if name), default=max(headers))
     is_empty = {j for j in headers if not figures[j] + texts[j] and not sheet.ids[rows, j].any()}

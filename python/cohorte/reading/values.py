@@ -4,11 +4,11 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.numbers import readable
-from cohorte.reading.context import units
 from cohorte.reading.draft import Cure, Draft, Refusal
 from cohorte.reading.numbers import DASH, UnclearMarkError, dashes_are_zero, parse_numbers
 from cohorte.reading.sums import rounding_of, total_of
 from cohorte.reading.table import STOCKS
+from cohorte.reading.units import units
 
 
 def _with_dashes_read(draft: Draft, cells: pl.Series) -> pl.Series:

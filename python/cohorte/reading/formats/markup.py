@@ -75,10 +75,10 @@ class _Tables(HTMLParser):
         self.rows: dict[int, list[str]] = {}
         self.row, self.column, self.span = 1, 0, 0
         self.taken_until: dict[int, int] = {}  # By column: the last row of a cell that spans rows.
-        self.is_code = False
+        self.is_skipped = False  # Inside code, or a footnote's mark.
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self.is_code = tag in ("script", "style")
+        self.is_skipped = tag in ("script", "style", "sup")
         if tag in ("tr", "table") or (tag in ("p", "div", "br", "h1", "h2", "h3") and not self.span):
             self.row, self.column, self.span = self.row + (self.row in self.rows or tag == "tr"), 0, 0
         elif tag in ("td", "th"):
@@ -97,12 +97,12 @@ class _Tables(HTMLParser):
             self.handle_data(" ")
 
     def handle_endtag(self, tag: str) -> None:
-        self.is_code = False
+        self.is_skipped = False
         if tag == "table":
             self.row, self.column, self.span = self.row + 2, 0, 0
 
     def handle_data(self, data: str) -> None:
-        if not self.is_code and self.column < WIDEST and (data.strip(" \n\t") or self.row in self.rows):
+        if not self.is_skipped and self.column < WIDEST and (data.strip(" \n\t") or self.row in self.rows):
             cells = self.rows.setdefault(self.row, [])
             cells += [""] * (self.column + 1 - len(cells))
             cells[self.column] += data.replace("\n", " ")

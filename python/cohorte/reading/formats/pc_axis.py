@@ -137,6 +137,11 @@ def read_pc_axis(source: str, text: str) -> LongTable:
         keyword for keyword, header in BY_CONTENT.items() if all(each.header != header for each in columns)
     ]
     title = [" ".join(keywords.strings(keyword)) for keyword in ("TITLE", *general)]
+    columns += [
+        LabelColumn(BY_CONTENT[keyword], [text], np.zeros(len(values), np.int32))
+        for keyword, text in zip(general, title[1:], strict=True)
+        if text and not re.fullmatch(r"\d{4}\D+\d{4}", text)
+    ]
     return LongTable(
         source,
         "PC-Axis",

@@ -9,6 +9,7 @@ from cohorte.base.numbers import readable
 from cohorte.reading.grid import LongTable, column_number, combined
 
 ACTIONS = {"", "I", "A", "M", "R", "D"}  # Information, append, merge, replace and delete.
+MARKED = "-"
 
 
 def standing_rows(long: LongTable) -> LongTable:
@@ -19,12 +20,23 @@ def standing_rows(long: LongTable) -> LongTable:
     if not actions or not long.parts:
         return long
     others = [column for column in long.columns if column is not actions[0]]
-    is_deletion = np.array([text == "D" for text in actions[0].texts])[actions[0].codes]
+    if set(actions[0].texts) <= {"", "I", "A"}:
+        return replace(long, columns=others)
+    action = np.array(actions[0].texts)[actions[0].codes]
     dimensions = [
         column
         for column in others
-        if column.place.isupper() and column_number(column.place) < long.spots["column"][0]
+        if column.header.startswith("TIME_PERIOD")
+        or (column.place.isupper() and column_number(column.place) < long.spots["column"][0])
     ]
+    # With no value, a row merges only its attributes, or deletes only those that it marks.
+    is_blank = (long.spots["value"].str.strip_chars() == "").to_numpy()
+    has_attributes = np.zeros(len(long), bool)
+    for column in (column for column in others if column not in dimensions and not column.is_across):
+        has_attributes |= np.array([text == MARKED for text in column.texts])[column.codes]
+    is_idle = is_blank & np.where(action == "D", has_attributes, action != "R")
+    is_deletion = (action == "D") & ~is_idle
+    is_given = ~is_deletion & ~is_idle
     order = np.arange(len(long))
 
     def last_of(is_counted: np.ndarray, is_used: np.ndarray) -> np.ndarray:
@@ -35,7 +47,8 @@ def standing_rows(long: LongTable) -> LongTable:
         last[groups[is_counted]] = order[is_counted]
         return last[groups]
 
-    is_kept = ~is_deletion & (order == last_of(~is_deletion, np.ones(len(dimensions), bool)))
+    last = last_of(is_given, np.ones(len(dimensions), bool))
+    is_kept = (is_given & (order == last)) | (is_idle & (action != "D") & (last < 0))
     is_named = np.array([np.array(list(map(bool, each.texts)))[each.codes] for each in dimensions]).T
     for pattern in np.unique(is_named[is_deletion], axis=0) if dimensions else ():
         is_kept &= order > last_of(is_deletion & (is_named == pattern).all(axis=1), pattern)
