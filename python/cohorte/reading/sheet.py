@@ -102,7 +102,8 @@ def sheet_of(grid: Grid) -> Sheet:
         is_kept &= ~is_comment[ids[:, ids.any(axis=0).argmax()]]
     # A row with no other cell than `1 000` gives the unit, and is no row of values.
     is_unit = np.asarray(texts.str.contains(r"^1\s000$").to_numpy() | (kinds == BLANK))
-    if len(unit_rows := np.flatnonzero(is_unit[ids[:TITLE_ROWS]].all(axis=1) & is_kept[:TITLE_ROWS])):
+    top = ids[:TITLE_ROWS]
+    if len(unit_rows := np.flatnonzero(is_unit[top].all(axis=1) & top.any(axis=1))):
         ids[unit_rows] = np.where(ids[unit_rows] > 0, len(texts), 0)
         texts, kinds = texts.append(pl.Series(["(1 000)"])), np.append(kinds, np.uint8(TEXT))
     rows = cells["row"].to_numpy().astype(np.int64)
