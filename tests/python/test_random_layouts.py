@@ -7,7 +7,7 @@ from random_layouts import AREAS_CSV, YEARS, Layout
 from support import read, write
 
 # The last ones have a sheet or a block that is easily lost.
-SEEDS = [*range(150), 1173, 1296, 1333, 1377, 1569, 2340, 3502]
+SEEDS = [*range(150), 1173, 1296, 1333, 1377, 1569, 2340, 3502, 5214, 5673, 5742]
 
 
 def outcome(seed, folder):

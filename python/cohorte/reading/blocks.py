@@ -13,6 +13,7 @@ from cohorte.reading.header_rows import (
     header_above,
     heads_the_numbers,
     is_label,
+    labels_counts,
     numeric_columns,
 )
 from cohorte.reading.sheet import MARK, NUMBER, TEXT, YEAR, Sheet
@@ -73,7 +74,8 @@ def _leave_out_short_lines(sheet: Sheet, has_figures: np.ndarray) -> None:
         is_in_line = is_below_the_table and (sheet.kinds[at - 1, column] > TEXT or not has_figures[at - 1])
         is_footnote = column < (sheet.kinds[at] == TEXT).argmax() and len(sheet.text(words[0]).split()) > 2
         is_last = at + 1 == len(widths) or (sheet.kinds[at + 1] != NUMBER).all()
-        has_figures[at] = is_in_line and not (is_last and (is_footnote or sheet.kinds[at, column] == YEAR))
+        is_year = sheet.kinds[at, column] == YEAR and not labels_counts(sheet, at, column)
+        has_figures[at] = is_in_line and not (is_last and (is_footnote or is_year))
 
 
 def _rows_of_figures(sheet: Sheet) -> np.ndarray:

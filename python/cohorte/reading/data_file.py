@@ -24,6 +24,7 @@ COMPARED_CELLS = 2000
 PART_OF_THE_WHOLE = 0.9  # Of two tables in one file, one with a smaller share of the other's total is a part.
 NEAR_YEARS, TINY_PART = 10, 0.2  # The same for tables of different years.
 MOST_COMPARED = 200
+ALIKE_ROWS = 0.95
 LARGER = 3  # A table that fails is no side table if it has this many times the values of any that is read.
 
 
@@ -81,9 +82,9 @@ def _goes_with(failed: Reading, read: Reading) -> bool:
         return False
     names = failed.draft.dimensions.keys()
     sheets = [{part.source for part in long.parts} for long in (failed.long, read.long)]
-    is_rest = bool(sheets[0] & sheets[1]) and len(names) > 1 and names <= read.table.labels.keys()
-    is_twin = failed.long.spots["row"].n_unique() == read.long.spots["row"].n_unique() and len(names) > 1
-    return is_rest or is_twin
+    fewer, more = sorted(long.spots["row"].n_unique() for long in (failed.long, read.long))
+    is_near = bool(sheets[0] & sheets[1]) or fewer > ALIKE_ROWS * more
+    return len(names) > 1 and (fewer == more or (is_near and names <= read.table.labels.keys()))
 
 
 @dataclass

@@ -45,23 +45,23 @@ def _is_named_above(sheet: Sheet, at: int) -> bool:
     return at > 0 and bool((sheet.ids[at - 1] > 0)[sheet.ids[at] > 0].all())
 
 
-def _labels_counts(sheet: Sheet, at: int, columns: np.ndarray) -> bool:
-    """Whether a row's last label also stands beside numbers that are no years."""
-    stubs = np.flatnonzero(sheet.ids[at, : columns[0]])
+def labels_counts(sheet: Sheet, at: int, column: int) -> bool:
+    """Whether a row's last label before a column also stands beside numbers that are no years."""
+    stubs = np.flatnonzero(sheet.kinds[at, :column] == TEXT)
     if not len(stubs):
         return False
     near = slice(max(0, at - 2000), at + 2000)
     alike = sheet.kinds[near][sheet.ids[near, stubs[-1]] == sheet.ids[at, stubs[-1]]]
-    return bool((alike[:, columns] == NUMBER).any())
+    return bool((alike[:, column] == NUMBER).any())
 
 
 def _is_years(sheet: Sheet, at: int, stop: int, is_first: bool) -> bool:
     """Whether a row whose numbers may all be years is a header, and not counts of about two thousand."""
     kinds = sheet.kinds[at]
     columns = np.flatnonzero(kinds == YEAR)
-    stubs = [text for text in sheet.cells(at, slice(columns[0])) if text]
-    if not is_first and _labels_counts(sheet, at, columns):
+    if sheet.ids[:at, columns[-1]].any() and labels_counts(sheet, at, columns[-1]):
         return False
+    stubs = [text for text in sheet.cells(at, slice(columns[0])) if text]
     below = sheet.kinds[at + 1 : min(stop, at + SAMPLE_ROWS)]
     if stubs and (names_dimension(stubs[-1]) or names_dimension(stubs[0])) and not is_label(stubs[-1]):
         return True
@@ -131,8 +131,10 @@ def _is_caption(sheet: Sheet, at: int, header: list[int], columns: np.ndarray) -
         return len(line[0].split()) > LONGEST_LABEL or not sheet.ids[header, sheet.ids[at].argmax()].any()
     labels = {"period": parse_period(line[1]), "sex": parse_sex(line[1])}
     is_top = not at or sheet.follows_a_gap(at) or not names_dimension(sheet.line(at - 1)[0])
-    is_pair = (is_top and labels.get(column_named(line[0]) or "")) or (
-        len(columns) > 2 and not names_dimension(line[0])
+    is_pair = (
+        (is_top and labels.get(column_named(line[0]) or ""))
+        or (len(columns) > 1 and line[1].isdecimal() and not labels["period"])
+        or (len(columns) > 2 and not names_dimension(line[0]))
     )
     return len(line) == 2 and bool(is_pair)
 
