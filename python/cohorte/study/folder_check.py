@@ -96,14 +96,10 @@ def _listed(title: str, items: Sequence[str]) -> list[str]:
 
 
 def _verdict(study: Study, assumed: Sequence[str]) -> str:
-    to_read = " and ".join(["the warnings"] * bool(study.warnings) + ["what is assumed"] * bool(assumed))
-    opening = (
-        f"It can be built, but read {to_read}"
-        if study.warnings
-        else "No problems" + f", but read {to_read}" * bool(assumed)
-    )
+    opening = "It can be built, but read the warnings" if study.warnings else "No problems"
     start = f"{day_name(study.day)} {study.register.base_year}"
-    return f"{opening}. The projection starts on {start}, edition {study.edition}."
+    verdict = f"{opening}. The projection starts on {start}, edition {study.edition}."
+    return verdict + " Before you build, read what is assumed." * bool(assumed)
 
 
 def shown_folder(options: StudyOptions, seeds: Seeds) -> Folder | None:
