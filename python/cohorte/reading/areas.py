@@ -69,6 +69,11 @@ class Areas:
         parents = {area.parent for area in self.by_code.values()}
         self.leaves = tuple(sorted(code for code in self.by_code if code not in parents))
 
+    @property
+    def is_listed(self) -> bool:
+        """Whether a list gave the areas, and not the tables."""
+        return not (self.takes_any or self.is_learnt)
+
     def lineage(self, code: str) -> list[str]:
         """The area, its parent, and so on up to the root."""
         line = [code]

@@ -145,12 +145,10 @@ def _check_months(table: Table) -> None:
     """Refuses running totals, and drops the total of a year whose last months are still to come."""
     labels = table.labels["month"]
     ends = np.array([label[1] if isinstance(label, tuple) else 0 for label in labels])
-    rows = table.frame.drop_nulls("value").with_columns(
-        end=pl.Series(ends[table.frame.drop_nulls("value")["month"]])
-    )
-    sums = rows.filter(pl.col("end") > 0).group_by("period", "end").agg(pl.sum("value")).sort("end")
     last = table.periods.index(max(table.periods))
-    own = sums.filter(period=last)
+    rows = table.frame.filter(period=last).drop_nulls("value")
+    rows = rows.with_columns(end=pl.Series(ends[rows["month"]]))
+    own = rows.filter(pl.col("end") > 0).group_by("end").agg(pl.sum("value")).sort("end")
     values = own["value"].to_numpy()
     if len(values) > 5 and (np.diff(values) > 0).all() and values[-1] > values[0] * len(values) / 2 > 0:
         raise InputError(

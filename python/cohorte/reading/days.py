@@ -89,8 +89,11 @@ def stock_day(draft: Draft, years: set[int]) -> Day | None:
     return _day_of_month(draft, years) or _day_in_notes(draft, years)
 
 
-def _months_in_title(draft: Draft) -> tuple[int, int] | None:
-    title = ". ".join([without_release(draft.long.title), *draft.long.headers, *subjects(draft)])
+def _heading(draft: Draft) -> str:
+    return ". ".join([without_release(draft.long.title), *draft.long.headers, *subjects(draft)])
+
+
+def _months_in(title: str) -> tuple[int, int] | None:
     for words in re.findall(r"(?=\b([^\W\d]+)(?: \w{1,3} | ?[-\u2013] ?)([^\W\d]+))", title):
         first, last = map(parse_month, words)
         if first and last:
@@ -103,7 +106,7 @@ def refuse_part_years(draft: Draft) -> None:
     is_yearly = all(getattr(each, "is_whole_years", False) for each in draft.meanings.get("period", [None]))
     if draft.table.measure in STOCKS or draft.reader.spec.day or "month" in draft.dimensions or not is_yearly:
         return
-    first, last = _months_in_title(draft) or (1, 12)
+    first, last = _months_in(_heading(draft)) or (1, 12)
     if first < last and (first, last) != (1, 12) and draft.table.use == "counts":
         raise InputError(
             f"{draft.long.source} is for months {first} to {last} alone, by its title. Give whole years; "
@@ -113,10 +116,10 @@ def refuse_part_years(draft: Draft) -> None:
 
 def last_day_of_years(draft: Draft) -> Day | None:
     """For events: the day on which the table's years end, if it says that they are not calendar years."""
-    title = ". ".join([without_release(draft.long.title), *draft.long.headers, *subjects(draft)])
+    title = _heading(draft)
     if year_end := re.search(r"(?i)years? (?:ended|ending|to) (?:in )?(\d* ?\w+)", title):
         return parse_day(year_end[1]) or parse_day(f"30 {year_end[1]}")
-    first, last = _months_in_title(draft) or (0, 0)
+    first, last = _months_in(title) or (0, 0)
     return (last, 28) if first == last + 1 else None
 
 

@@ -62,6 +62,10 @@ class Draft:
         self.dimensions[name], self.meanings[name] = column, meanings
         self.keep(column, [meaning != LEFT_OUT for meaning in meanings])
 
+    def add_over(self, column: LabelColumn) -> None:
+        self.extras.remove(column)
+        self.summed.append(column)
+
     def keep(self, column: LabelColumn, is_wanted: Sequence[bool]) -> None:
         if not all(is_wanted):
             self.is_kept = self.is_kept & np.array(is_wanted)[column.codes]

@@ -10,9 +10,7 @@ from cohorte.base.axes import Array
 from cohorte.base.errors import some_of
 from cohorte.reading.candidates import LONG_LIST, determines, is_numbers
 from cohorte.reading.draft import Draft
-from cohorte.reading.extra_words import (
-    is_summed,
-)
+from cohorte.reading.extra_words import is_summed
 from cohorte.reading.grid import LabelColumn, combined, count_distinct
 from cohorte.reading.languages import country_of
 from cohorte.reading.periods import parse_period
@@ -85,7 +83,7 @@ def are_areas(draft: Draft, column: LabelColumn, matrix: Array, has_total: bool)
 def _tell_namesakes_apart(draft: Draft) -> None:
     """Numbers the areas that share a name, as a province and its capital may, where areas are learnt."""
     column, areas = draft.dimensions.get("area"), draft.reader.areas
-    if column is None or not (areas.takes_any or areas.is_learnt) or len(column.texts) < MANY_AREAS:
+    if column is None or areas.is_listed or len(column.texts) < MANY_AREAS:
         return
     crossed = [extra for extra in draft.extras if len(extra.texts) > 1 and not determines(extra, column)]
     length = len(column.codes)
@@ -111,7 +109,7 @@ def _tell_namesakes_apart(draft: Draft) -> None:
 def leave_out_empty_areas(draft: Draft) -> None:
     """Where areas are learnt, one with no number anywhere is none: its people would have to be made up."""
     column, areas = draft.dimensions.get("area"), draft.reader.areas
-    if column is None or not (areas.takes_any or areas.is_learnt):
+    if column is None or areas.is_listed:
         return
     counts = np.bincount(column.codes, ~np.isnan(draft.numbers), len(column.texts))
     meanings = draft.meanings["area"]
@@ -171,14 +169,13 @@ def _use_smaller_areas(draft: Draft) -> None:
     column = max(nested, key=lambda each: (draft.distinct([each]), not is_numbers(each.texts)))
     if len(column.texts) > SAME_LEVEL * len(area.texts):
         draft.is_kept = draft.is_kept & ~_parts_of_others(draft, area, column)
-        draft.extras.remove(column)
-        draft.summed.append(column)
+        draft.add_over(column)
         draft.reduced.append(column)
         draft.table.assumed.append(
             f"the labels of {column.name!r} are taken for places within each {area.name!r}, and added up; "
             f"`{pair(column.name, 'area')}` under `columns` in tables.csv makes them the areas"
         )
-    elif areas.takes_any or areas.is_learnt:
+    elif not areas.is_listed:
         names = [area.texts[at] for at in area.codes[np.unique(column.codes, return_index=True)[1]]]
         counts = Counter(names)
         texts = [

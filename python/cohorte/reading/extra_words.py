@@ -28,9 +28,13 @@ HIGHEST_RATIO = 1000
 DAYS_BY_PREFERENCE = ((12, 31), (1, 1), (7, 1), (6, 30))
 
 
+def _counted_as(measure: str) -> str:
+    return "population" if measure in STOCKS else measure
+
+
 def _measures_in(text: str) -> list[str]:
     names = mentions("measure", text) or filter(None, [meaning_of("counted", text)])
-    return ["population" if name in STOCKS else name for name in names]
+    return list(map(_counted_as, names))
 
 
 def _are_fractions(draft: Draft, column: LabelColumn) -> list[bool]:
@@ -49,7 +53,7 @@ def _are_fractions(draft: Draft, column: LabelColumn) -> list[bool]:
 
 def leave_out_other_quantities(draft: Draft, column: LabelColumn) -> None:
     """Beside the counts that are wanted, a table may have percentages, rates and other measures."""
-    measure = "population" if draft.table.measure in STOCKS else draft.table.measure
+    measure = _counted_as(draft.table.measure)
     is_quantity = column.is_across or not column.header or meaning_of("quantity", column.header)
     if not is_quantity or not 1 < len(column.texts) < 200 or draft.table.use == "rates":
         return
@@ -81,7 +85,7 @@ def named_labels(draft: Draft, column: LabelColumn, matrix: Array) -> Iterator[l
     used = draft.used(column)
     if draft.table.use == "rates" or draft.table.measure == "net_migration":
         matrix = np.ones_like(matrix)
-    measure = "population" if draft.table.measure in STOCKS else draft.table.measure
+    measure = _counted_as(draft.table.measure)
     texts = {at: column.texts[at] for at in used}
     if not any(meaning_of("value", text) == "value" for text in texts.values()):
         yield [
@@ -135,7 +139,7 @@ def keep_with_what_it_lacks(
     if left := [text for text in before if not is_wanted[column.texts.index(text)]][:7]:
         shown = column.texts[chosen[0]] or TOTAL
         draft.table.notes.append(
-            f"of {column.header or some_of(left, 3)!r} only {shown!r} is used"
+            f"of {column.header!r} only {shown!r} is used"
             if column.header
             else f"it uses {shown!r}, and leaves out {some_of(list(map(repr, left)), 4)}"
         )
@@ -147,7 +151,7 @@ def is_summed(column: LabelColumn) -> bool:
     return bool(
         column.header == SUM
         or meaning_of("summed", column.header)
-        or any(mentions("summed", name) for name in [column.header] if len(fold(name).split()) < 5)
+        or (len(fold(column.header).split()) < 5 and mentions("summed", column.header))
         or (column_named(column.header) == "nationality" and len(column.texts) == 2)
         or (len(column.texts) > 1 and all(meaning_of("summed_label", text) for text in column.texts))
     )

@@ -93,8 +93,7 @@ def _cures(draft: Draft, column: LabelColumn, sizes: Array, parents: dict[int, i
 def _add_over(draft: Draft, column: LabelColumn) -> None:
     parts = [text for text in draft.texts(column) if general_label(text) != TOTAL]
     draft.table.notes.append(f"it is summed over {some_of(parts, 4)}")
-    draft.extras.remove(column)
-    draft.summed.append(column)
+    draft.add_over(column)
 
 
 def _sum_to_their_corner(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) -> bool:
@@ -185,12 +184,8 @@ def _reduce(draft: Draft, column: LabelColumn, others: Sequence[LabelColumn]) ->
         draft.table.notes.append(f"{column.texts[used[total]]!r} is the sum of the others")
         _doubt_two_parts(draft, column, used, used[total], sizes)
     elif is_summed(column):
-        draft.keep(
-            column,
-            [at not in used or used.index(at) in roots for at in range(len(column.texts))]
-            if parents
-            else [True],
-        )
+        parts = {used[at] for at in parents}
+        draft.keep(column, [at not in parts for at in range(len(column.texts))])
         _add_over(draft, column)
     elif (
         len(used) == 12

@@ -78,12 +78,12 @@ def fit_period(
         return replace(margin, use=use if use and margin.use != "pattern" else margin.use, years=range(1))
 
     incomplete = [as_used(each.finest) for each in constraints if _has_missing(each, layout)]
+    margins = [margin for each in constraints for margin in each.margins]
     fit = Fit(start[None].copy(), 0, layout.ages)
     fit.run(
-        [*(as_used(margin) for each in constraints for margin in each.margins), *last],
+        [*map(as_used, margins), *last],
         [margin for margin in incomplete if margin.use == "counts"],
     )
-    margins = [margin for each in constraints for margin in each.margins]
     return fit.cubes[0] if fills_missing else fit.cubes[0] * _stated(margins, layout)
 
 
