@@ -24,6 +24,7 @@ def cures(problem):
         ("year,Deaths,Value\n2020,500,70\n", [500, 70]),
         ("year,sex,value\n2020,viroj,400\n2020,inoj,410\n", [810, 810]),
         ("sex,value\nmale,400\nfemale,410\n", [810]),
+        ("Deaths January-June\nyear,value\n2020,810\n", [810]),
         ("year,area,value\n2020,Nortth,400\n2020,South,41\n", [441]),
         ("kind,value\nowners,700\ntenants,210\n", [910, 700, 210]),
     ],

@@ -6,7 +6,6 @@ from calendar import monthrange
 from collections.abc import Sequence
 from itertools import pairwise
 
-from cohorte.base.errors import InputError
 from cohorte.reading.context import (
     YEAR,
     reference_lines,
@@ -16,7 +15,7 @@ from cohorte.reading.context import (
     without_release,
     worded_labels,
 )
-from cohorte.reading.draft import Draft
+from cohorte.reading.draft import Cure, Draft, Refusal
 from cohorte.reading.periods import Day, Period, days_in, parse_day, parse_month
 from cohorte.reading.table import STOCKS
 from cohorte.reading.vocabulary import column_named, meaning_of, mentions
@@ -108,9 +107,9 @@ def refuse_part_years(draft: Draft) -> None:
         return
     first, last = _months_in(_heading(draft)) or (1, 12)
     if first < last and (first, last) != (1, 12) and draft.table.use == "counts":
-        raise InputError(
-            f"{draft.long.source} is for months {first} to {last} alone, by its title. Give whole years; "
-            f"or, if these are whole: {draft.reader.spec.cure({'day': '31 December'})}."
+        raise Refusal(
+            [f"{draft.long.source} is for months {first} to {last} alone, by its title. Give whole years."],
+            [Cure("If these are whole", {"day": "31 December"})],
         )
 
 
