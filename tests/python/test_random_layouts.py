@@ -1,5 +1,9 @@
 """However a known cube is laid out, it is read exactly or refused, and it is seldom refused."""
 
+import sys
+import tempfile
+from pathlib import Path
+
 import pytest
 
 from cohorte.study.folder_totals import counts_as_read
@@ -39,3 +43,9 @@ def outcome(seed, folder):
 def test_a_layout_is_read_exactly_or_refused_and_nine_in_ten_are_read(tmp_path):
     refused = {seed: problems for seed in SEEDS if (problems := outcome(seed, tmp_path / str(seed)))}
     assert len(refused) <= len(SEEDS) / 10, refused
+
+
+if __name__ == "__main__":  # Other seeds, as FIRST STOP. A misread one fails.
+    seeds = range(*map(int, sys.argv[1:]))
+    with tempfile.TemporaryDirectory() as work:
+        print(sum(not outcome(seed, Path(work, str(seed))) for seed in seeds), "of", len(seeds), "are read")
