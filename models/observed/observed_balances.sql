@@ -21,6 +21,7 @@ select
     area,
     is_nation,
     people.population,
+    (lead(people.population) over years - people.population) / (lead(year) over years - year) as growth,
     if(year < {{ setting("base_year") }}, births, null) as births,
     if(
         year < {{ setting("base_year") }}
@@ -34,3 +35,4 @@ inner join {{ source("inputs", "areas") }} using (area)
 left join births using (year, area)
 left join flows using (year, area)
 where (is_nation or is_region) and year <= {{ setting("base_year") }}
+window years as (partition by area order by year)

@@ -1,6 +1,6 @@
-"""Rules for the levels of fertility and migration, where nobody states a hypothesis.
+"""Rules for the levels of fertility, mortality and migration, where nobody states a hypothesis.
 
-docs/validation.md says where each constant comes from.
+docs/validation.md gives each constant's source. A pair of tuples is a broken line, flat beyond its ends.
 """
 
 from collections.abc import Mapping, Sequence
@@ -9,27 +9,34 @@ from typing import NamedTuple
 import numpy as np
 
 from cohorte.base.axes import Array
-from cohorte.demography.arithmetic import moving_average
 
 
 class Reversion(NamedTuple):
     persistence: float  # The share of the gap to the long-run level that is left after a year.
-    kept_of_mean: float  # The long-run level, as a share of the past mean.
+    kept_of_level: float  # The long-run level, as a share of the past one.
+
+    def path(self, start: float, level: float, ahead: Array) -> Array:
+        goal = self.kept_of_level * level
+        return goal + self.persistence**ahead * (start - goal)
 
 
 NATION, REGION = Reversion(0.9, 0.7), Reversion(0.7, 0.5)
 LONG_RUN_YEARS = 20
+TURN_YEARS = 3  # A departure from the long-run level that has lasted this long is followed in full.
+# Limits on the nation's net migration, as shares of its people a year.
+MOST_LONG_RUN_RATE, MOST_STARTING_RATE, MOST_OF_ONE_YEAR = 0.01, 0.02, 0.0075
 TREND_YEARS = 10
-DAMPING = 0.9
 LINEAR_WEIGHT_A_YEAR, MOST_LINEAR_WEIGHT = 0.05, 0.5
-LINEAR_YEARS, MOST_ADDED_RATE = 15, 0.005
-FAST_NATURAL_GROWTH = (0.01, 0.015)
-# The transition is a logistic fall from HIGHEST_TFR to LOWEST_TFR. It phases in over the TFRs of HIGH_FROM.
-HIGHEST_TFR, LOWEST_TFR, PACE = 8.5, 1.75, 0.06
-HIGH_FROM = (2.15, 2.6)
-FASTEST_FALL = 0.15  # Children per woman, a year.
-FASTEST_AGEING, OLDEST_MEAN_AGE = 0.15, 34.0  # Of the mean age at childbearing: years a year, and years.
 CREDIBLE_BIRTHS = 1000  # With this many births, the last year weighs as much as the pooled recent years.
+LONG_RUN_TFR = 1.6
+FALL_PACE, RECOVERY_PACE = 0.052, 0.03  # The share of the gap to LONG_RUN_TFR that usually closes in a year.
+FASTEST_USUAL_FALL, OWN_FALL_LIMITS = 0.08, (-0.03, 0.15)  # Children per woman, a year.
+OWN_FALL_WEIGHT, OWN_FALL_DAMPING = ((1.5, 3), (0.1, 1)), 0.8  # The weight is by TFR.
+FASTEST_AGEING, OLDEST_MEAN_AGE = 0.15, 34.0  # Of the mean age at childbearing: years a year, and years.
+AGEING_DAMPING = 0.9
+USUAL_GAIN = ((55, 70, 80, 90), (0.6, 0.22, 0.25, 0.1))  # Years a year, by the sexes' mean life expectancy.
+OWN_GAIN_WEIGHT = 0.4
+GAINS_FADE = ((88, 100), (1, 0))  # By the higher sex's life expectancy, which so has a ceiling.
 
 
 def _last(history: Mapping[int, float], years: int) -> tuple[Array, Array]:
@@ -43,42 +50,39 @@ def recent_slope(history: Mapping[int, float]) -> float:
     return float(np.polyfit(years, values, 1)[0]) * min((len(years) - 2) / 4, 1) if len(years) > 2 else 0.0
 
 
-def reverting(history: Mapping[int, float], years: Array, rule: Reversion) -> Array:
-    """A rate that moves from its last value towards a part of its long-run mean."""
+def net_migration_rates(history: Mapping[int, float], years: Array, trusts_last: bool = False) -> Array:
+    """The nation's crude rate, from a start that one year cannot move far unless `trusts_last`."""
     if not history:
         return np.zeros(len(years))
     past, rates = _last(history, LONG_RUN_YEARS)
-    goal = rule.kept_of_mean * rates.mean()
-    return goal + rule.persistence ** (years - past[-1]) * (rates[-1] - goal)
+    level = np.median(rates)
+    recent = rates[-TURN_YEARS:]
+    turned = np.clip(level, recent.min(), recent.max())
+    start = np.clip(turned, -MOST_STARTING_RATE, MOST_STARTING_RATE)
+    start += np.clip(rates[-1] - turned, -MOST_OF_ONE_YEAR, MOST_OF_ONE_YEAR)
+    long_run = np.clip(level, -MOST_LONG_RUN_RATE, MOST_LONG_RUN_RATE)
+    return NATION.path(rates[-1] if trusts_last else start, long_run, years - past[-1])
 
 
-def _towards_line(projected: Array, history: Mapping[int, float]) -> Array:
-    """What averaging with the straight line through past totals adds to each projected year's end."""
-    ahead, (years, sizes) = np.arange(1, len(projected) + 1), _last(history, TREND_YEARS + 1)
-    line = np.maximum(sizes[-1] + ahead * (sizes[-1] - sizes[0]) / max(np.ptp(years), 1), 0)
-    return (
-        np.minimum(LINEAR_WEIGHT_A_YEAR * ahead, MOST_LINEAR_WEIGHT) * (line - projected) * (len(years) > 2)
-    )
+def regional_gaps(history: Mapping[int, float], years: Array) -> Array:
+    """A region's crude rate of net migration less the nation's."""
+    if not history:
+        return np.zeros(len(years))
+    past, gaps = _last(history, LONG_RUN_YEARS)
+    return REGION.path(gaps[-1], gaps.mean(), years - past[-1])
 
 
-def with_straight_lines(projected: Array, histories: Sequence[Mapping[int, float]]) -> Array:
-    """Totals (year, region), averaged with each region's straight line and scaled back to their sum."""
-    mixed = projected + np.transpose(list(map(_towards_line, projected.T, histories)))
-    return mixed * (projected.sum(axis=1) / mixed.sum(axis=1))[:, None]
+def with_straight_lines(projected: Array, base: Array, growth: Sequence[Mapping[int, float]]) -> Array:
+    """Totals (year, region), averaged with each region's straight line and scaled back to their sum.
 
-
-def migrants_towards_line(projected: Array, history: Mapping[int, float], net_rate: float) -> Array:
-    """The yearly net migrants that bring the nation's totals to their average with the past linear trend.
-
-    They fade after LINEAR_YEARS, as a straight line says nothing of the long run. They also fade with fast
-    natural growth, which compounds. `net_rate` is the first year's net migration rate.
+    A line starts from `base`, and has the mean of the region's recent yearly `growth`, in persons.
     """
-    added = np.diff(_towards_line(projected[:LINEAR_YEARS], history), prepend=0)
-    added *= np.interp(projected[0] / history[max(history)] - 1 - net_rate, FAST_NATURAL_GROWTH, (1, 0))
-    added = np.append(added, added[-1] * DAMPING ** np.arange(1, len(projected) - len(added) + 1))
-    return np.clip(
-        moving_average(added, 3, passes=2), -MOST_ADDED_RATE * projected, MOST_ADDED_RATE * projected
-    )
+    ahead = np.arange(1, len(projected) + 1)[:, None]
+    recent = [_last(own, TREND_YEARS)[1] for own in growth]
+    lines = np.maximum(base + ahead * np.array([own.sum() / max(len(own), 1) for own in recent]), 0)
+    weight = np.minimum(LINEAR_WEIGHT_A_YEAR * ahead, MOST_LINEAR_WEIGHT) * [len(own) > 1 for own in recent]
+    mixed = projected + weight * (lines - projected)
+    return mixed * (projected.sum(axis=1) / mixed.sum(axis=1))[:, None]
 
 
 def latest_level(history: Mapping[int, float], pooled: float, births: float) -> float:
@@ -87,17 +91,26 @@ def latest_level(history: Mapping[int, float], pooled: float, births: float) -> 
 
 
 def transition(start: float, slope: float, years: int) -> Array:
-    """The TFR path of a fertility transition: the recent `slope` at first, then the usual pace of decline."""
-    path, applies = [start], np.interp(start, HIGH_FROM, (0, 1))
-    for own in DAMPING ** np.arange(1, years + 1):
-        room = max(path[-1] - LOWEST_TFR, 0)
-        usual = PACE * room * max(1 - room / (HIGHEST_TFR - LOWEST_TFR), 0.2)
-        path.append(
-            path[-1] - applies * min(own * np.clip(-slope, 0, FASTEST_FALL) + (1 - own) * usual, room / 5)
-        )
+    """The TFR: at its recent `slope` at first, and then at the usual pace for its level."""
+    own_fall, path = np.clip(-slope, *OWN_FALL_LIMITS), [start]
+    for weight in np.interp(start, *OWN_FALL_WEIGHT) * OWN_FALL_DAMPING ** np.arange(1, years + 1):
+        gap = path[-1] - LONG_RUN_TFR
+        usual_fall = min(FALL_PACE * gap, FASTEST_USUAL_FALL) if gap > 0 else RECOVERY_PACE * gap
+        path.append(path[-1] - weight * own_fall - (1 - weight) * usual_fall)
     return np.array(path[1:])
 
 
 def damped_mean_age(start: float, slope: float, years: int) -> Array:
-    gains = np.clip(slope, -FASTEST_AGEING, FASTEST_AGEING) * np.cumsum(DAMPING ** np.arange(1, years + 1))
+    damping = np.cumsum(AGEING_DAMPING ** np.arange(1, years + 1))
+    gains = np.clip(slope, -FASTEST_AGEING, FASTEST_AGEING) * damping
     return np.minimum(start + gains, max(start, OLDEST_MEAN_AGE))
+
+
+def life_expectancies(own_trend: Array) -> Array:
+    """Axes (year, sex), from the last observed year. The sexes stay as far apart as in `own_trend`."""
+    mean = own_trend.mean(axis=1)
+    leads, path = own_trend - mean[:, None], [mean[0]]
+    for own_gain, lead in zip(np.diff(mean), leads.max(axis=1), strict=False):
+        gain = OWN_GAIN_WEIGHT * own_gain + (1 - OWN_GAIN_WEIGHT) * np.interp(path[-1], *USUAL_GAIN)
+        path.append(path[-1] + gain * np.interp(path[-1] + lead, *GAINS_FADE))
+    return np.array(path)[:, None] + leads

@@ -83,7 +83,7 @@ def _trend(deaths: Array, exposure: Array, time: Array) -> tuple[Array, Array]:
 def fit(deaths: Array, exposure: Array, years_before: Array, standard: Array, has_trend: bool) -> Fit:
     """The starting rates are the last years', leaning on all years' and those on a smooth `standard`."""
     time = -years_before[:, None, None]
-    fall, lead = _trend(deaths, exposure, time) if has_trend else (np.zeros(len(AGES)), np.zeros(2))
+    fall, lead = _trend(deaths, exposure, time) if has_trend else (USUAL_FALL, np.zeros(2))
     rates = np.broadcast_to(standard, deaths.shape[1:])
     prior = CREDIBLE_DEATHS * _dispersion(deaths, exposure, time, fall) + 1e-12
     for count in (len(deaths), BASE_YEARS):

@@ -68,7 +68,6 @@ class NationalGoal(NamedTuple):
 class Solution(NamedTuple):
     inputs: Inputs
     reached: Array  # year, goal
-    population: Array  # year: at its end
 
 
 class _Lever(NamedTuple):
@@ -268,6 +267,6 @@ def meet(nation: Nation, goals: Sequence[NationalGoal]) -> Solution:
         population = step.checked_end(accounts, year)
         if past_immigrants:
             past_immigrants.advance(accounts, population)
-        found.append((*inputs, reached, population.sum()))
-    *columns, all_reached, totals = map(np.stack, zip(*found, strict=True))
-    return Solution(Inputs(*columns), all_reached, totals)
+        found.append((*inputs, reached))
+    *columns, all_reached = map(np.stack, zip(*found, strict=True))
+    return Solution(Inputs(*columns), all_reached)

@@ -56,10 +56,7 @@ def regional_attractiveness(
     rate = pl.col("net_migration_rate")
     balances = balances.with_columns(gap=rate - rate.filter("is_nation").first().over("year"))
     gaps = np.transpose(
-        [
-            forecast.reverting(history, np.array(years), forecast.REGION)
-            for history in _histories(balances, "gap", regions)
-        ]
+        [forecast.regional_gaps(history, np.array(years)) for history in _histories(balances, "gap", regions)]
     )
 
     def short_of_rate(year: int, accounts: Accounts) -> Array:
@@ -74,7 +71,7 @@ def regional_attractiveness(
     axes: Axes = {"year": years, "area": regions}
     with naming_cells({**axes, **groups, **COHORT}):
         _, ends = solve_attractiveness(base, assumptions, whole, short_of_rate, tolerance=1e-4)
-        goal = forecast.with_straight_lines(ends, _histories(balances, "population", regions))
+        goal = forecast.with_straight_lines(ends, totals(base), _histories(balances, "growth", regions))
         factors, _ = solve_attractiveness(
             base, assumptions, whole, lambda year, accounts: goal[year] - totals(accounts.end)
         )

@@ -172,7 +172,7 @@ def edition_net(settings: Settings, rows: Rows, starts: pl.DataFrame) -> tuple[P
         ):
             return None
         history = series_by_group(starts, "observed")["net_migration_rate", ALL, ALL]
-        return central_path(years, 0, []), forecast.reverting(history, years, forecast.NATION)
+        return central_path(years, 0, []), forecast.net_migration_rates(history, years)
     arrivals, departures = (float(recent.filter(hypothesis=flow)["value"].sum()) for flow in FLOWS)
     return central_path(years, arrivals - departures, rows[NET_GROUP]), np.zeros(len(years))
 

@@ -13,7 +13,7 @@ from cohorte.base.errors import FitError, InputError
 from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.base.notes import year_spans
 from cohorte.base.numbers import readable
-from cohorte.demography import lee_carter
+from cohorte.demography import forecast, lee_carter
 from cohorte.demography.life_expectancy import SHORTEST_HISTORY, fit_trend
 from cohorte.demography.life_table import LifeTable, from_death_rates
 from cohorte.demography.mortality import (
@@ -193,14 +193,14 @@ def _lee_carter(
     standard = death_rates(np.array(STANDARD_LEVEL))[: len(AGES)]
     fitted = lee_carter.fit(deaths, exposure, last - np.array(past), standard, has_trend)
     span = np.arange(last, max(years[-1], stated.last_year) + 1)
-    trend = lee_carter.life_expectancies(fitted, span - last, infant)
+    trend = forecast.life_expectancies(lee_carter.life_expectancies(fitted, span - last, infant))
     at, is_ahead, goal = SEXES.index(sex), span[1:] >= years[0], trend[1:].copy()
     goal[:, at] = trend_path(span[1:], goal[:, at], stated.fitted, meets_targets=True).values
     goal[is_ahead, at] += stated.own_change
     how = (
-        "Each age's own trend"
+        "Each age's own trend, mixed with the usual gain at its level"
         if has_trend
-        else f"Held at its recent level, as a trend needs {SHORTEST_HISTORY} observed years"
+        else f"The usual gain at its level, as a trend needs {SHORTEST_HISTORY} observed years"
     )
     how += ", bent by straight lines to meet the targets" * bool(np.abs(goal - trend[1:])[:, at].max() > 1e-6)
     tables = lee_carter.tables_with(fitted, goal[is_ahead], infant)

@@ -13,7 +13,6 @@ import polars as pl
 from cohorte.base.axes import ALL, CENTRAL, FLOWS, SEXES, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.frames import birthplaces_in
-from cohorte.demography import forecast
 from cohorte.editions.changes import EXACT, FREE, ON_THE_WAY, Changed, changed, shocked
 from cohorte.editions.combining import PARAMETERS
 from cohorte.editions.hypotheses import INTENSITY, LIFE_EXPECTANCY, MEAN_AGE, NET, Row
@@ -121,7 +120,7 @@ class _Paths:
                 )
                 for group, path in found.reached.items()
             }
-            return Outcome(paths, reached, found.population)
+            return Outcome(paths, reached)
 
         return meet
 
@@ -284,14 +283,7 @@ class _Paths:
         edition = Scenario(
             CENTRAL, int(self.years[0]), {}, {group: path.values for group, path in self.paths.items()}
         )
-        trial = self._trial(edition)
-        outcome = trial({NET_GROUP: self._goal(NET_GROUP, net)._replace(rate=rate)})
-        if rate.any():
-            added = forecast.migrants_towards_line(
-                outcome.population, self.observed["population", ALL, ALL], rate[0]
-            )
-            outcome = trial({NET_GROUP: self._goal(NET_GROUP, added)._replace(rate=rate)})
-        return outcome
+        return self._trial(edition)({NET_GROUP: self._goal(NET_GROUP, net)._replace(rate=rate)})
 
     def make_central(self, starts: pl.DataFrame, mortality: pl.DataFrame, known: Values) -> None:
         rules = rows_for_the_rules(self.rows[CENTRAL], self.settings, self.birthplaces)
@@ -301,7 +293,7 @@ class _Paths:
         if net := edition_net(self.settings, rules, starts):
             self.net_knots = net[0].knots
             if not known:
-                solved, reached, _ = self._meet_edition_net(net[0].values, net[1])
+                solved, reached = self._meet_edition_net(net[0].values, net[1])
             self.paths |= {
                 group: replace(path, values=solved.get(group, path.values), unsmoothed=None, stays_from=0)
                 for group, path in self.paths.items()

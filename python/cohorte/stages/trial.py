@@ -46,7 +46,6 @@ class Outcome(NamedTuple):
 
     paths: Values  # Only those that were changed to meet the goals.
     reached: Values
-    population: Array  # At each year's end.
 
 
 class Trial:
@@ -109,4 +108,4 @@ class Trial:
             for group, path in self._paths(found.inputs).items()
             if np.abs(path - before[group]).max() > 1e-13 * np.abs(path).max()
         }
-        return Outcome(moved, dict(zip(goals, found.reached.T, strict=True)), found.population)
+        return Outcome(moved, dict(zip(goals, found.reached.T, strict=True)))
