@@ -33,6 +33,9 @@ class Year:
     unstated: np.ndarray  # Cells under no count or rate.
     sources: list[str]
     borrowed_from: int | None = None
+    # The ages at which a group starts in the year's own counts, and in those that are by region too.
+    age_starts: set[int] = field(default_factory=set)
+    regional_age_starts: set[int] = field(default_factory=set)
 
 
 @dataclass
@@ -121,6 +124,11 @@ def _exact(constraint: Constraint, layout: CubeLayout) -> set[str]:
         if all(len(set(positions[grouping.index == label])) <= 1 for label in range(len(grouping.names))):
             found.add(name)
     return found
+
+
+def _age_starts(constraints: Sequence[Constraint], layout: CubeLayout) -> set[int]:
+    indices = (each.finest.groupings[-1].index for each in constraints)
+    return {int(age) for index in indices for age in layout.ages[np.diff(index, prepend=-1) != 0]}
 
 
 def _was_shared_out(constraint: Constraint) -> bool:
@@ -296,8 +304,11 @@ def complete(
                 unstated = unstated & ~_covered(margin)
             exact = max((_exact(s, layout) for s in reversed(own[year])), key=len)
             sources = list(dict.fromkeys(s.finest.source for s in patterns[year] + own[year]))
+            counts = [s for s in own[year] if s.finest.use == "counts" and len(s.finest.years) == 1]
+            regional = [s for s in counts if "area" in _broken_down(s, layout)]
+            edges = (_age_starts(each, layout) for each in (counts, regional))
             result.years[year] = Year(
-                cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year)
+                cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year), *edges
             )
     for constraint in (constraint for constraint in binding if constraint.finest.use == "counts"):
         source, span = constraint.finest.source, constraint.finest.years
