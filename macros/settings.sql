@@ -12,6 +12,17 @@
     (select year from {{ source("inputs", "windows") }} where window_name = '{{ name }}')
 {%- endmacro %}
 
+{# Whether an area's year is left out of `component`, for its own sake or the nation's. #}
+{% macro is_left_out(component, area, year) -%}
+    exists (
+        from {{ source("inputs", "unusual_years") }} as unusual
+        where
+            unusual.is_left_out
+            and (unusual.component, unusual.year) = ({{ component }}, {{ year }})
+            and unusual.area in ({{ area }}, {{ the_nation() }})
+    )
+{%- endmacro %}
+
 {# The nation and the regions: the areas that are projected. The others are sums of regions. #}
 {% macro projected_areas() -%}
     (select area, is_nation from {{ source("inputs", "areas") }} where is_nation or is_region)

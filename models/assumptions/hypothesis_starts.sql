@@ -93,6 +93,10 @@ from observed
 where hypothesis in ('immigration', 'emigration')
 group by all
 union all
+select if(is_left_out, 'left_out', 'kept'), component, 'all', 'all', year, 1
+from {{ source("inputs", "unusual_years") }}
+where area = {{ the_nation() }}
+union all
 select 'trend', *
 from ({{ moments_as_hypotheses("trend_moments") }})
 union all

@@ -29,7 +29,8 @@ select
         {{ ratio("abroad + if(is_nation, 0, coalesce(inside, 0))", "people.population") }},
         null
     ) as net_migration_rate,
-    {{ ratio("abroad", "people.population") }} as net_rate_abroad
+    {{ ratio("abroad", "people.population") }} as net_rate_abroad,
+    {{ is_left_out("'migration'", "people.area", "people.year") }} as is_left_out
 from people
 inner join {{ source("inputs", "areas") }} using (area)
 left join births using (year, area)

@@ -78,6 +78,13 @@ sources:
         columns:
           - { name: window_name, data_type: varchar, description: "The setting that names the window." }
           - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+      - name: unusual_years
+        description: One row per component, area and year that is left out or kept on purpose. The nation's hold for its regions too.
+        columns:
+          - { name: component, data_type: varchar, description: "`fertility`, `mortality` or `migration`." }
+          - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
+          - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+          - { name: is_left_out, data_type: boolean, description: "False for a year that the user keeps." }
       - name: hypotheses
         description: One row per statement on the nation, by scenario, sex and birthplace.
         columns: &statements

@@ -32,7 +32,9 @@ with
             ln(nullif(levels.level, 0) / nullif(coalesce(nation.level, 1), 0)) as log_level
         from levels
         left join (select * from levels where area = {{ the_nation() }}) as nation using (component, year)
-        where year - {{ setting("base_year") }} between -{{ setting("uncertainty_history_years") }} and -1
+        where
+            not {{ is_left_out("if(levels.component in ('fertility', 'mortality'), levels.component, 'migration')", "levels.area", "levels.year") }}
+            and year - {{ setting("base_year") }} between -{{ setting("uncertainty_history_years") }} and -1
     ),
 
     changes as (
@@ -54,7 +56,11 @@ with
             own.net_rate_abroad - nation.net_rate_abroad as gap_abroad
         from {{ ref("observed_balances") }} as own
         inner join {{ ref("observed_balances") }} as nation using (year)
-        where nation.is_nation and not own.is_nation and year >= {{ setting("base_year") }} - 20
+        where
+            nation.is_nation
+            and not own.is_nation
+            and not own.is_left_out
+            and year >= {{ setting("base_year") }} - 20
     ),
 
     gap_changes as (

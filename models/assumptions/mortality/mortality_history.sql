@@ -44,6 +44,12 @@ with
         select year
         from (select year, year - row_number() over (order by year) as run from low_years)
         qualify count(*) over (partition by run) <= 3
+    ),
+
+    kept as (
+        select year
+        from {{ source("inputs", "unusual_years") }}
+        where component = 'mortality' and not is_left_out
     )
 
 select
@@ -55,7 +61,13 @@ select
     death_probability,
     years_lived,
     life_expectancy,
-    year in (select year from crises) as is_crisis,
+    year in (
+        select year
+        from crises
+        except
+        select year
+        from kept
+    ) as is_crisis,
     counts.deaths,
     counts.exposure
 from {{ ref("observed_life_tables") }}

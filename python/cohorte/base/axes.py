@@ -15,6 +15,7 @@ Array = NDArray[np.float64]
 SEXES = ("female", "male")
 FEMALE = SEXES.index("female")
 BIRTHPLACES = ("native", "foreign")
+COMPONENTS = ("fertility", "mortality", "migration")
 FLOWS = ("immigration", "emigration")
 ALL = "all"
 OPEN_AGE = 100

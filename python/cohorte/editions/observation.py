@@ -1,7 +1,7 @@
 """Which observed years each window uses, given those that the register has."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import polars as pl
@@ -136,15 +136,18 @@ def _stale_windows(
 
 
 def choose_windows(
-    register: Register, settings: Settings, part_years: pl.DataFrame
+    register: Register, settings: Settings, part_years: pl.DataFrame, left_out: Mapping[str, set[int]]
 ) -> tuple[dict[str, list[int]], list[Note], list[WarningRow]]:
+    """`left_out` has unusual years by window. A window that has no others keeps them."""
     windows, notes, problems, ends = {}, [], {}, {}
     for name, (measure, existing) in _existing_years(register, settings, part_years).items():
         asked = settings.text(name)
         window = _window(settings, name)
-        years = windows[name] = window.among([year for year in existing if year < register.base_year])[
-            -1 if name.endswith("base_year") else 0 :
-        ]
+        existing = [year for year in existing if year < register.base_year]
+        last = slice(-1 if name.endswith("base_year") else 0, None)
+        usual = window.among(set(existing) - left_out.get(name, set()))[last]
+        with_unusual = window.among(existing)[last]
+        years = windows[name] = usual or with_unusual
         if not years:
             problems[measure] = (
                 f"No year of {measure} can be used for {name} ({asked}). It needs a year before "
@@ -152,11 +155,13 @@ def choose_windows(
                 "in the base year's detail. Add the tables."
             )
         elif name != "death_factor_years":
-            ends[name] = (measure, years[-1])
+            ends[name] = (measure, with_unusual[-1])
         is_substituted = bool(window.named) and not window.named.intersection(years)
         detail = f"Asked for {asked}" + (
             "; none of those exists, so the nearest stand in." if is_substituted else "."
         )
+        if unusual := year_spans(left_out.get(name, set()).intersection(with_unusual)):
+            detail += f" Left out as unusual: {unusual}." if usual else " It has no years but unusual ones."
         notes.append(
             Note("window", name, "substituted" if is_substituted else "observed", year_spans(years), detail)
         )

@@ -6,17 +6,21 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from cohorte.base.axes import ALL, FLOWS, SEXES
+from cohorte.base.axes import ALL, COMPONENTS, FLOWS, SEXES
 from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import key
 from cohorte.editions.rows import for_edition, number
-from cohorte.editions.windows import Window
+from cohorte.editions.windows import Window, named_years
 from cohorte.reading.areas import Areas
 from cohorte.reading.vocabulary import parse_sex
 
 SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)
+YEAR_FORMS = {
+    "years": "`2012-2021`, `2019 2021`, `last 5` or `last 3 except 2020`",
+    "named_years": "`2023`, `2020-2021` or `2015 2022`",
+}
 
 
 @dataclass
@@ -50,6 +54,9 @@ class Settings:
     def integer(self, name: str) -> int:
         return int(self.text(name))
 
+    def years(self, name: str, applies_to: str = ALL) -> frozenset[int]:
+        return named_years(self.text(name, applies_to))
+
     def notes(self) -> list[Note]:
         return [
             Note("setting", name if applies_to == ALL else f"{name}, {applies_to}", "set", value, source)
@@ -71,14 +78,11 @@ def _checked_value(record: FileRow, definition: FileRow) -> str:
         return record["value"]
     if kind == "choice":
         return one_of(record, "value", limits)
-    if kind == "years":
+    if kind in YEAR_FORMS:
         text = re.sub(r" ?[-\u2013] ?", "-", re.sub(r"[,;] ?", " ", text))
-        if not Window.parse(text):
-            record.fail(
-                f"{name} cannot be {text!r}. "
-                "Write `2012-2021`, `2019 2021`, `last 5` or `last 3 except 2020`."
-            )
-    if kind in ("names", "years"):
+        if not Window.parse(text) or (kind == "named_years" and re.search("[a-z]", text)):
+            record.fail(f"{name} cannot be {text!r}. Write {YEAR_FORMS[kind]}.")
+    if kind in ("names", *YEAR_FORMS):
         return text
     values = [number(record, part) for part in text.split()]
     values = values * 2 if kind == "range" and len(values) == 1 else values
@@ -106,7 +110,7 @@ def _applies_to(record: FileRow, definition: FileRow, areas: Areas | None) -> st
         place = areas.resolve(text)
         if place and place.area in areas.leaves and not place.part:
             return place.area or ""
-    allowed: Collection[str] = {"sex": SEXES, "flow": FLOWS}.get(varies_by, ())
+    allowed: Collection[str] = {"sex": SEXES, "flow": FLOWS, "component": COMPONENTS}.get(varies_by, ())
     if (found := parse_sex(text) or key(text)) in allowed:
         return found
     cure = (
@@ -123,9 +127,10 @@ def _layer(records: Sequence[FileRow], definitions: dict[str, FileRow], areas: A
     def add(record: FileRow) -> None:
         definition = definitions[one_of(record, "setting", list(definitions))]
         where = (definition["setting"], _applies_to(record, definition, areas))
-        if where in stated:
+        value = _checked_value(record, definition)
+        if where in stated and definition["type"] != "named_years":
             record.fail(f"{where[0]} is also set in {stated[where][1]}. Remove one.")
-        stated[where] = (_checked_value(record, definition), record.where)
+        stated[where] = (f"{stated[where][0]} {value}" if where in stated else value, record.where)
 
     parse_all(records, add)
     return stated

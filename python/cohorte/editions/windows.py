@@ -7,7 +7,7 @@ from dataclasses import dataclass
 _YEARS = r"\d{4}(?:-\d{4})?(?: \d{4}(?:-\d{4})?)*"
 
 
-def _years(text: str | None) -> frozenset[int]:
+def named_years(text: str | None) -> frozenset[int]:
     spans = [[int(end) for end in span.split("-")] for span in (text or "").split()]
     return frozenset(year for span in spans for year in range(span[0], span[-1] + 1))
 
@@ -23,7 +23,7 @@ class Window:
         found = re.fullmatch(rf"(?:last ([1-9]\d*)|({_YEARS}))(?: except ({_YEARS}))?", text)
         if not found:
             return None
-        window = cls(_years(found[2]) - _years(found[3]), int(found[1] or 0), _years(found[3]))
+        window = cls(named_years(found[2]) - named_years(found[3]), int(found[1] or 0), named_years(found[3]))
         return window if window.named or window.last else None
 
     def among(self, existing: Collection[int]) -> list[int]:

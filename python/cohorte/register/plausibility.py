@@ -1,19 +1,19 @@
 """Plausibility checks on the inputs: impossible values are refused, and doubtful ones give a warning."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cohorte.base.axes import FEMALE, FLOWS, OPEN_AGE, SEXES, Array
-from cohorte.base.errors import InputError, some_of
+from cohorte.base.axes import FLOWS, OPEN_AGE, Array
+from cohorte.base.errors import InputError
 from cohorte.base.notes import WarningRow, year_spans
 from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
+from cohorte.register.findings import IMPOSSIBLE, Finding, recent_years, sources_of
 from cohorte.register.register import Register
 from cohorte.register.residual import net_migration
+from cohorte.register.sexes import sex_warnings
 
-IMPOSSIBLE = "impossible"
-RECENT_YEARS = 20
 # Per 1,000 people: impossible below the first and above the last, and doubtful outside the two between.
 CRUDE_RATES = {
     "births": (0.1, 3, 60, 200),
@@ -28,20 +28,14 @@ WRONG_SCALE = (
 ROUGH_WHIPPLE = 125
 
 
-def _recent(register: Register, measure: str) -> list[int]:
-    return [
-        year
-        for year in register.detail[measure]
-        if register.base_year - RECENT_YEARS <= year <= register.base_year
-    ]
-
-
-def _crude_rates(register: Register) -> Iterator[WarningRow]:
+def _crude_rates(register: Register, explained: set[tuple[str, int]]) -> Iterator[WarningRow]:
     """Warnings for crude rates that are outside CRUDE_RATES by more than Poisson variation explains."""
     codes = [register.areas.root, *register.areas.leaves]
     for measure, (lowest, low, high, highest) in CRUDE_RATES.items():
         found: dict[str, tuple[int, float, bool]] = {}
-        for year in _recent(register, measure):
+        for year in recent_years(register, measure):
+            if not register.measures[measure].years[year].sources and measure in FLOWS:
+                continue  # A residual, which has its own check.
             events, people = (
                 cube.sum(axis=(1, 2, 3))
                 for cube in (register.cube(measure, year), register.mean_population(year))
@@ -57,11 +51,12 @@ def _crude_rates(register: Register) -> Iterator[WarningRow]:
                     at == 0
                     and not lowest * people[0] - chance[0] <= events[0] <= highest * people[0] + chance[0]
                 )
-                found[codes[at]] = (year, float(ratio(events[at], people[at])), bool(is_impossible))
+                if is_impossible or (codes[at], year) not in explained:
+                    found[codes[at]] = (year, float(ratio(events[at], people[at])), bool(is_impossible))
         for code, (year, rate, is_impossible) in [
             item for item in found.items() if item[0] == codes[0] or codes[0] not in found
         ]:
-            sources = some_of(register.measures[measure].years[year].sources) or "the residual"
+            sources = sources_of(register, measure, year)
             name = register.areas.by_code[code].name
             message = (
                 f"{name} has {readable(rate, 1)} {measure} per 1,000 people in {year} ({sources}), where "
@@ -70,55 +65,18 @@ def _crude_rates(register: Register) -> Iterator[WarningRow]:
             yield WarningRow(IMPOSSIBLE if is_impossible else "crude rate", code, year, message)
 
 
-def _sexes(register: Register) -> Iterator[WarningRow]:
-    for measure, (low, high) in {
-        "population": (75, 130),
-        "births": (98, 114),
-        "deaths": (60, 200),
-        **dict.fromkeys(FLOWS, (20, 500)),
-    }.items():
-        for year in reversed(_recent(register, measure)):
-            fitted = register.measures[measure].years[year]
-            by_sex = register.cube(measure, year).sum(axis=(0, 2, 3))
-            women, men, sources = by_sex[FEMALE], by_sex[1 - FEMALE], some_of(fitted.sources)
-            chance = 1 + 8 / np.sqrt(women + men + 1e-9)
-            if (
-                "sex" not in fitted.stated
-                or women + men < 100
-                or low / chance * women <= 100 * men <= high * chance * women
-            ):
-                continue
-            if by_sex.min() == 0:
-                message = (
-                    f"The {measure} of {year} ({sources}) has no {SEXES[by_sex.argmin()]}s. "
-                    "Add their rows or their file. "
-                    "If it is for both sexes, write `sex=total` under `constants` in tables.csv."
-                )
-                yield WarningRow(
-                    "sex ratio" if measure in FLOWS else IMPOSSIBLE, register.areas.root, year, message
-                )
-            else:
-                message = (
-                    f"The {measure} of {year} ({sources}) has {readable(100 * men / women, 0)} males per 100 "
-                    f"females, where {low} to {high} is usual. "
-                    "The sexes may be swapped, or one may hold the total."
-                )
-                yield WarningRow("sex ratio", register.areas.root, year, message)
-            break
-
-
 def _ages(register: Register, measure: str) -> Iterator[WarningRow]:
     if not (
         years := [
             year
-            for year in _recent(register, measure)
+            for year in recent_years(register, measure)
             if "age" in register.measures[measure].years[year].stated
         ]
     ):
         return
     year, root = years[-1], register.areas.root
     by_age: Array = register.cube(measure, year).sum(axis=(0, 1, 2))
-    where = f"The {measure} of {year} ({some_of(register.measures[measure].years[year].sources)})"
+    where = f"The {measure} of {year} ({sources_of(register, measure, year)})"
     last = int(np.flatnonzero(by_age > 1e-3).max(initial=0))
     usual = np.median(by_age[: last + 1][by_age[: last + 1] > 0]) if last else 0
     if (
@@ -170,13 +128,14 @@ def _ages(register: Register, measure: str) -> Iterator[WarningRow]:
         yield WarningRow("age heaping", root, year, message)
 
 
-def _balance(register: Register, is_net: bool) -> Iterator[WarningRow]:
+def _balance(register: Register, is_net: bool, explained: set[int]) -> Iterator[WarningRow]:
     """The nation's change that its events do not explain: in all, and cohort by cohort."""
     flows = [] if is_net else [flow for flow in FLOWS if register.detail[flow]]
     stocks, found = register.detail["population"], []
-    for year in _recent(register, "births"):
+    for year in recent_years(register, "births"):
         if (
             year in stocks
+            and year not in explained
             and year + 1 in stocks
             and all(year in register.detail[measure] for measure in ("deaths", *flows))
         ):
@@ -194,15 +153,15 @@ def _balance(register: Register, is_net: bool) -> Iterator[WarningRow]:
         message = (
             f"{events} leave a change of {readable(100 * share, 1)}% of the population unexplained in "
             f"{year} ({readable(total, 0, signed=True)} net), and much in "
-            f"{year_spans(year for _, year, _ in found)}. {fate} A census, a new boundary or incomplete "
-            "registration may be the cause."
+            f"{year_spans(year for _, year, _ in found)}. {fate} If so many did not move, a census, a new "
+            "boundary or incomplete registration may be the cause."
         )
         yield WarningRow("residual migration", register.areas.root, year, message)
 
 
-def _jumps(register: Register) -> Iterator[WarningRow]:
+def _jumps(register: Register, explained: set[tuple[str, int]]) -> Iterator[WarningRow]:
     years = [
-        year for year in _recent(register, "population") if register.detail["population"][year].by_region
+        year for year in recent_years(register, "population") if register.detail["population"][year].by_region
     ]
     sizes = np.array([register.cube("population", year).sum(axis=(1, 2, 3)) for year in years])
     if len(years) < 2:
@@ -213,13 +172,17 @@ def _jumps(register: Register) -> Iterator[WarningRow]:
     is_jump = np.abs(growth - usual) > np.maximum(
         0.04 if len(growth) > 2 else 0.08, 8 * spread
     ) + 2 / np.sqrt(sizes.min(axis=0) + 1)
+    leaves, root = register.areas.leaves, register.areas.root
+    is_jump &= [
+        [explained.isdisjoint({(code, year), (root, year)}) for code in leaves] for year in years[:-1]
+    ]
     for region in np.flatnonzero(is_jump.any(axis=0)):
-        at, code = int(np.argmax(np.abs(growth - usual)[:, region])), register.areas.leaves[region]
+        at, code = int(np.argmax((is_jump * np.abs(growth - usual))[:, region])), leaves[region]
         message = (
             f"{register.areas.by_code[code].name} goes from {readable(sizes[at, region], 0)} people in "
             f"{years[at]} to {readable(sizes[at + 1, region], 0)} in {years[at + 1]}, far from its usual "
-            "growth. Its boundary or its source may have changed; if so, leave that year out of the "
-            "windows of migration."
+            "growth. Its boundary or its source may have changed; if so, set left_out_years to "
+            f"{year_spans(range(years[at], years[at + 1]))}."
         )
         yield WarningRow("jump in stock", code, years[at + 1], message)
 
@@ -238,15 +201,20 @@ def _disagreements(register: Register) -> Iterator[WarningRow]:
                 yield WarningRow("tables disagree", None, years.start, message)
 
 
-def input_warnings(register: Register, is_net: bool) -> list[WarningRow]:
-    """`is_net` says that migration is a residual, or comes from net counts."""
+def input_warnings(register: Register, is_net: bool, findings: Sequence[Finding]) -> list[WarningRow]:
+    """`is_net` says that migration is a residual, or comes from net counts. `findings` are not repeated."""
     warnings = [
-        *_crude_rates(register),
-        *_sexes(register),
+        *_crude_rates(register, {(found.area, found.year) for found in findings if found.components}),
+        *sex_warnings(register),
         *_ages(register, "population"),
         *_ages(register, "deaths"),
         *_disagreements(register),
     ]
     if refused := [warning.message for warning in warnings if warning.topic == IMPOSSIBLE]:
         raise InputError(*refused)
-    return [*warnings, *_balance(register, is_net), *_jumps(register)]
+    explained = {(found.area, found.year) for found in findings if "migration" in found.components}
+    years = {year for area, year in explained if area == register.areas.root}
+    unexplained = list(_balance(register, is_net, years))
+    # With no regions, a jump in the stock is the same news.
+    is_repeated = unexplained and len(register.areas.leaves) == 1
+    return [*warnings, *unexplained, *(() if is_repeated else _jumps(register, explained))]

@@ -54,7 +54,9 @@ def regional_attractiveness(
     ):
         return _frame({"year": [], "area": []}, np.ones((0, 0)))
     rate = pl.col("net_migration_rate")
-    balances = balances.with_columns(gap=rate - rate.filter("is_nation").first().over("year"))
+    balances = balances.filter(~pl.col("is_left_out")).with_columns(
+        gap=rate - rate.filter("is_nation").first().over("year")
+    )
     gaps = np.transpose(
         [forecast.regional_gaps(history, np.array(years)) for history in _histories(balances, "gap", regions)]
     )

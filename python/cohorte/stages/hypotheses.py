@@ -48,6 +48,21 @@ def series_by_group(starts: pl.DataFrame, kind: str) -> dict[Group, dict[int, fl
     return series
 
 
+def usual_series(starts: pl.DataFrame) -> dict[Group, dict[int, float]]:
+    """The observed series without the years that are left out."""
+    left_out, series = (series_by_group(starts, kind) for kind in ("left_out", "observed"))
+    for group, values in series.items():
+        component = (
+            "migration"
+            if "migra" in group[0]
+            else "mortality"
+            if group[0] == LIFE_EXPECTANCY
+            else "fertility"
+        )
+        series[group] = {year: values[year] for year in values if year not in left_out[component, ALL, ALL]}
+    return series
+
+
 def name_of(group: Group) -> str:
     return ", ".join(label for label in group if label not in (ALL, ""))
 
@@ -103,7 +118,7 @@ def edition_paths(
     known, estimates, trends = (series_by_group(starts, kind) for kind in ("recent", "first_year", "trend"))
     for sex, year, value in life_expectancy.select("sex", "year", "of_edition").sort("year").rows():
         trends[LIFE_EXPECTANCY, sex, ALL][year] = value
-    observed = series_by_group(starts.filter(pl.col("year") < years[0]), "observed")
+    observed = usual_series(starts.filter(pl.col("year") < years[0]))
     is_flow = settings.text("emigration_by") == "flow"
     unused = [INTENSITY] if is_flow else ["emigration", "male_share_of_emigrants"]
     birthplaces = birthplaces_in(starts["birthplace"])
@@ -171,8 +186,9 @@ def edition_net(settings: Settings, rows: Rows, starts: pl.DataFrame) -> tuple[P
             or settings.text("international_migration") == "closed"
         ):
             return None
-        history = series_by_group(starts, "observed")["net_migration_rate", ALL, ALL]
-        return central_path(years, 0, []), forecast.net_migration_rates(history, years)
+        history = usual_series(starts)["net_migration_rate", ALL, ALL]
+        is_kept = max(history, default=0) in series_by_group(starts, "kept")["migration", ALL, ALL]
+        return central_path(years, 0, []), forecast.net_migration_rates(history, years, is_kept)
     arrivals, departures = (float(recent.filter(hypothesis=flow)["value"].sum()) for flow in FLOWS)
     return central_path(years, arrivals - departures, rows[NET_GROUP]), np.zeros(len(years))
 

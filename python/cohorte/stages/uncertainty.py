@@ -30,7 +30,7 @@ from cohorte.engine.trajectories import (
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.fertility import national_fertility
-from cohorte.stages.hypotheses import rows_by_group, series_by_group
+from cohorte.stages.hypotheses import rows_by_group, usual_series
 from cohorte.stages.mortality import tables_for
 from cohorte.stages.national_models import NationalModels, regional_tables
 from cohorte.stages.projection import (
@@ -68,7 +68,7 @@ def uncertainty_processes(setting_rows: pl.DataFrame, starts: pl.DataFrame) -> p
     recent = starts.filter(
         pl.col("year").is_between(base_year - settings.integer("uncertainty_history_years"), base_year - 1)
     )
-    observed = series_by_group(recent, "observed")
+    observed = usual_series(recent)
     # Experts state a spread for each flow. History is a better guide to their balance.
     unused = (
         {NET_RATE}

@@ -28,6 +28,7 @@ from cohorte.reading.periods import parse_day
 from cohorte.reading.small_area_folder import read_small_areas
 from cohorte.reading.table import Table
 from cohorte.register.between_censuses import as_yearly_stocks, nearest_years, register_from_censuses
+from cohorte.register.cross_checks import cross_checks
 from cohorte.register.crosstab import yearly_rows
 from cohorte.register.other_projections import outside_projections
 from cohorte.register.part_years import part_year_flows
@@ -43,11 +44,13 @@ from cohorte.register.reference_day import (
 )
 from cohorte.register.register import Reading, Register, make_register
 from cohorte.register.residual import add_residual_migration
+from cohorte.register.shocks import shocks
 from cohorte.register.small_areas import SmallAreas, complete_small_areas
 from cohorte.sample.comarcas import sample_small_areas
 from cohorte.sample.spain import SAMPLE_EDITION, SAMPLE_WARNING, sample_folder
 from cohorte.study.stated_rates import stated_rates
 from cohorte.study.stated_rows import area_rows_of, check_together, national_rows, own_rows
+from cohorte.study.unusual_years import UnusualYears, unusual_years
 
 # Immigrants per emigrant. Held flows would drain a country with no net inflow. At this ratio even the low
 # scenario has a net inflow.
@@ -71,6 +74,7 @@ class Study:
     area_rows: list[Row]
     stated_rates: pl.DataFrame
     derived_totals: pl.DataFrame
+    unusual_years: pl.DataFrame
 
 
 class StudyError(InputError):
@@ -216,6 +220,14 @@ def _register(
     return register
 
 
+def _checked(folder: Folder, register: Register, settings: Settings) -> tuple[UnusualYears, list[WarningRow]]:
+    is_net = settings.text("international_migration") == "residual"
+    findings = [*cross_checks(register, is_net), *shocks(register)]
+    columns = [name for row in folder.own_rows("settings")[:1] for name in row.cells]
+    unusual = unusual_years(findings, register, settings, columns)
+    return unusual, input_warnings(register, is_net, findings) + unusual.warnings
+
+
 def _choose_emigration_by(
     settings: Settings, register: Register, windows: dict[str, list[int]], rows: list[Row]
 ) -> None:
@@ -301,13 +313,15 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     if not folder.problems:
         with folder.collecting():
             register = _register(folder, tables, settings, rows, day, censuses)
-            warnings = input_warnings(register, settings.text("international_migration") == "residual")
+            unusual, warnings = _checked(folder, register, settings)
             if register.birthplaces != BIRTHPLACES:
                 rows = national_rows(folder, edition, seeds, settings, register.birthplaces)
             part_years = part_year_flows(
                 register, tables if settings.text("first_year_flows") == "half_year" else []
             )
-            windows, window_notes, stale = choose_windows(register, settings, part_years)
+            windows, window_notes, stale = choose_windows(
+                register, settings, part_years, unusual.out_of_windows
+            )
             if settings.text("emigration_by") == "automatic":
                 _choose_emigration_by(settings, register, windows, rows)
             rows = for_emigration_by(rows, settings.text("emigration_by"))
@@ -329,7 +343,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     )
     notes += settings.notes() + row_notes(rows + area_rows) + derived_notes + folder.all_notes()
     readings = reading_notes(rows + area_rows, settings, not windows.keys().isdisjoint(INTERNAL_WINDOWS))
-    notes += readings + register.notes + window_notes + small_areas.notes
+    notes += readings + register.notes + window_notes + unusual.notes + small_areas.notes
     notes = list(dict.fromkeys(notes))
     return Study(
         edition,
@@ -347,4 +361,5 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         area_rows,
         rates,
         totals,
+        unusual.frame(),
     )

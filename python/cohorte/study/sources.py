@@ -29,6 +29,7 @@ def input_tables(options: StudyOptions, seeds: Seeds) -> dict[str, pl.DataFrame]
         "areas": study.register.areas.frame(),
         "settings": study.settings.frame(),
         "windows": pl.DataFrame(windows, schema={"window_name": pl.String, "year": pl.Int32}, orient="row"),
+        "unusual_years": study.unusual_years,
         "hypotheses": rows_frame(study.rows),
         "area_hypotheses": rows_frame(study.area_rows),
         "stated_rates": study.stated_rates,
