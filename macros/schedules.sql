@@ -51,6 +51,64 @@
         {% endif %}
 {%- endmacro %}
 
+{# `relation` with its schedule smoothed as INE does, and `roughness`: what the moving averages took from each age. #}
+{% macro with_smoothing(relation) -%}
+    select * exclude (raw), list_transform(raw, lambda x, i:x - schedule[i]) as roughness
+    from
+        ({{ with_moving_averages("(select *, schedule as raw from (" ~ with_old_age_tail(relation) ~ "))") }})
+{%- endmacro %}
+
+{#
+    From yearly rows of `with_smoothing`: `recurrence`, the share of each age's roughness that is no chance. It is one
+    less three times the variance of the years' mean over its square, both over five ages. No rows unless peaks are kept.
+#}
+{% macro recurrence(relation, by) -%}
+    {%- set keys = by | join(", ") -%}
+    {%- set nearby = "[greatest(i - 2, 1) : i + 2]" -%}
+    select
+        {{ keys }},
+        list_transform(
+            signal,
+            lambda x,
+            i:coalesce(
+                greatest(
+                    1 - 3 * {{ ratio("list_sum(noise" ~ nearby ~ ")", "list_sum(signal" ~ nearby ~ ")") }}, 0
+                ),
+                0
+            )
+        ) as recurrence
+    from
+        (
+            select
+                *,
+                list_transform(sums, lambda x:x * x) as signal,
+                list_transform(
+                    sums, lambda x, i:greatest(years * squares[i] - x * x, 0) / (years - 1)
+                ) as noise
+            from
+                (
+                    select
+                        {{ keys }},
+                        count(*) as years,
+                        {{ sum_of_schedules("roughness") }} as sums,
+                        {{ sum_of_schedules("list_transform(roughness, lambda x: x * x)") }} as squares
+                    from {{ relation }}
+                    where {{ setting("migration_smoothing", "varchar") }} = 'keep_peaks'
+                    group by {{ keys }}
+                )
+            where years > 1
+        )
+{%- endmacro %}
+
+{# A smoothed `schedule` with its recurring roughness put back. #}
+{% macro with_peaks() -%}
+    if(
+        recurrence is null,
+        schedule,
+        list_transform(schedule, lambda x, i:greatest(x + recurrence[i] * roughness[i], 0))
+    )
+{%- endmacro %}
+
 {# Rescaled to sum to one. A schedule with nothing in it becomes null. #}
 {% macro rescaled(relation) -%}
     select
@@ -68,7 +126,13 @@
 {% macro mean_shares(relation, among, by, pool) -%}
     {%- set keys = by | join(", ") -%}
     with
-        smooth as materialized({{ with_moving_averages("(" ~ with_old_age_tail(relation) ~ ")") }}),
+        averaged as materialized({{ with_smoothing(relation) }}),
+
+        smooth as materialized(
+            select year, {{ keys }}, {{ among }}, {{ with_peaks() }} as schedule
+            from averaged
+            left join ({{ recurrence("averaged", by + [among]) }}) using ({{ keys }}, {{ among }})
+        ),
 
         yearly_totals as (
             select year, {{ keys }}, {{ sum_of_schedules("schedule") }} as totals from smooth group by all

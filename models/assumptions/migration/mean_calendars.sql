@@ -1,20 +1,6 @@
--- Immigration's calendar distributes migrants, and the other flows' distribute rates. A group with no
--- migrants takes the mean of all the flow's groups; a flow with none at all is spread evenly.
+-- A group with no migrants takes the mean of all the flow's groups. A flow with none at all is spread evenly.
 with
-    yearly as (
-        select
-            flow,
-            year,
-            area,
-            sex,
-            birthplace,
-            list(if(flow = 'immigration', migrants, rate) order by cohort_age) as schedule
-        from {{ ref("recent_migration_rates") }}
-        where is_nation or flow <> 'immigration'
-        group by flow, year, area, sex, birthplace
-    ),
-
-    calendars as (select * from ({{ rescaled("yearly") }}) where schedule is not null),
+    calendars as (select * from {{ ref("yearly_calendars") }}),
 
     own as (
         select flow, area, sex, birthplace, {{ sum_of_schedules("schedule") }} as schedule

@@ -1,6 +1,11 @@
+{% set by = ["flow", "area", "sex", "birthplace"] %}
 with
-    tailed as ({{ with_old_age_tail(ref("mean_calendars")) }}),
+    yearly as ({{ with_smoothing(ref("yearly_calendars")) }}),
 
-    smooth as ({{ with_moving_averages("tailed") }})
+    smooth as (
+        select * exclude (roughness, recurrence) replace ({{ with_peaks() }} as schedule)
+        from ({{ with_smoothing(ref("mean_calendars")) }})
+        left join ({{ recurrence("yearly", by) }}) using ({{ by | join(", ") }})
+    )
 
     {{ rescaled("smooth") }}

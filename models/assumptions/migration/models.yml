@@ -34,6 +34,10 @@ models:
       One row per international flow, birthplace and sex: the mean of its yearly shares, or half with no
       migrants.
       Method: method.md, International migration (INE 2022, section 5).
+  - name: yearly_calendars
+    description: >-
+      One row per flow, year of its window, projected area, sex and birthplace that has migrants.
+      Method: method.md, International migration.
   - name: recent_migration_rates
     description: >-
       One row per flow, year of its window, projected area, sex, birthplace and cohort: migrants and their

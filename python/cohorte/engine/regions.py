@@ -10,7 +10,7 @@ from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.consistency import consistent, scalable
 from cohorte.engine.moves import MOST_DENSE_REGIONS, Moves, Pairs, rates_by_origin
-from cohorte.engine.step import Accounts
+from cohorte.engine.step import HIGHEST_EXIT_RATE, Accounts
 
 # Habits of moving within a country change slowly. This caps the log of the factor on them, per year ahead.
 INTERNAL_CHANGE_A_YEAR = 0.05
@@ -33,6 +33,7 @@ class RegionalAssumptions(NamedTuple):
     immigration_factor: Array  # year, region: on the shares, which are then rescaled
     internal_factor: Array  # year, origin: on the internal rates, whose level does count
     emigration_factor: Array | None = None  # year, region
+    keeps_peaks: bool = False  # Most of a region's cohort may then leave in one year, as students do.
 
     def with_attractiveness(self, attractiveness: Array, skipped_years: int = 0) -> "RegionalAssumptions":
         """Attractiveness multiplies a region's share of immigrants, and divides its out-migration rates."""
@@ -121,7 +122,8 @@ def one_regional_year(
     leaving = assumptions.emigration_rate
     if assumptions.emigration_factor is not None:
         leaving = leaving * assumptions.emigration_factor[year][:, None, None, None]
-    emigration, no_leavers = scalable(leaving, mean, nation.emigration)
+    room = np.maximum(HIGHEST_EXIT_RATE - out_rate - mortality, 0) if assumptions.keeps_peaks else None
+    emigration, no_leavers = scalable(leaving, mean, nation.emigration, room)
     tolerance = solver.tolerance * national_mean.max()
     for done in range(solver.fixed_point_passes + solver.direct_passes):
         mothers = mean[:, FEMALE]

@@ -16,6 +16,7 @@ from cohorte.base.errors import CellError
 CELL_AXES = ("unit", "sex", "birthplace", "cohort")
 # Persons. Below this, a negative result is floating-point noise in an empty cell.
 NOISE = 1e-7
+HIGHEST_EXIT_RATE = 1.7  # At two, nobody is left.
 
 
 class Accounts(NamedTuple):

@@ -9,10 +9,11 @@ from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio, shares
 from cohorte.engine import Accounts, NationalAssumptions, RegionalAssumptions
 from cohorte.engine.disturbances import BAND, RegionalNoise, by_band, chance_factors
+from cohorte.engine.moves import rates_by_origin
 from cohorte.engine.nation import national_years
 from cohorte.engine.processes import DEFAULT_PERSISTENCE, KINDS, NET_RATE, Processes, accumulate, draw
 from cohorte.engine.regions import Solver, regional_years
-from cohorte.engine.step import stack_years
+from cohorte.engine.step import HIGHEST_EXIT_RATE, stack_years
 
 REGIONAL_COMPONENTS = ("fertility", "mortality", "immigration", "internal_out", "emigration")
 REGIONAL_LIMIT = np.log(3)
@@ -161,9 +162,10 @@ def yearly_assumptions(
             emigration=leaving.reshape(units, min(2, leaving.shape[1]), -1) * central.emigration,
         )
         assumptions = _with_net(assumptions, own[NET_RATE][year, :, 0], accounts, setup.schedule)
-        yield (
-            assumptions if by_year is None else _by_chance(assumptions, accounts, setup.scale * by_year[year])
-        )
+        if by_year is not None:
+            assumptions = _by_chance(assumptions, accounts, setup.scale * by_year[year])
+        most = np.maximum(central.emigration[..., None] * central.emigration_calendar, HIGHEST_EXIT_RATE)
+        yield assumptions._replace(emigration_calendar=np.minimum(assumptions.emigration_calendar, most))
 
 
 def regional_assumptions_of(setup: Setup, trajectory: int) -> RegionalAssumptions:
@@ -177,11 +179,14 @@ def regional_assumptions_of(setup: Setup, trajectory: int) -> RegionalAssumption
         setup.scale * step * accumulate(normals, DEFAULT_PERSISTENCE), -REGIONAL_LIMIT, REGIONAL_LIMIT
     )
     fertility, mortality, immigration, internal, emigration = np.moveaxis(np.exp(deviations), 1, 0)
+    most = ratio(HIGHEST_EXIT_RATE, rates_by_origin(central.internal_rate).max(axis=(1, 2, 3)), np.inf)
     return central._replace(
         fertility_rate=central.fertility_rate * fertility[..., None, None],
         death_rate=central.death_rate * mortality[..., None, None],
         immigration_factor=central.immigration_factor * immigration,
-        internal_factor=central.internal_factor * internal,
+        internal_factor=np.minimum(
+            central.internal_factor * internal, np.maximum(most, central.internal_factor)
+        ),
         emigration_factor=emigration
         * (1 if central.emigration_factor is None else central.emigration_factor),
     )

@@ -26,11 +26,15 @@ def _in_cohorts(by_age: Array, infants_born_that_year: float = 0.5) -> Array:
     return by_age - older + as_cohorts(older)
 
 
-def _by_age(by_cohort: Array) -> Array:
-    by_age = by_cohort / 2
-    by_age[..., :-1] += by_cohort[..., 1:] / 2
-    by_age[..., 0] += by_cohort[..., 0] / 2
-    return by_age
+def _in_triangles(by_cohort: Array) -> Array:
+    """Each age's younger cohort and then its older one, as in a CubeLayout. A cohort is half at each age."""
+    halves = np.stack([by_cohort, np.roll(by_cohort, -1, axis=-1)], axis=-1) / 2
+    halves[..., 0, 0], halves[..., -1, 1] = by_cohort[..., 0], 0
+    return halves.reshape(*by_cohort.shape[:-1], -1)
+
+
+def _by_age(triangles: Array) -> Array:
+    return triangles[..., ::2] + triangles[..., 1::2]
 
 
 def opening_and_deaths(register: Register, start: Array, end: Array, year: int) -> tuple[Array, Array]:
@@ -45,12 +49,16 @@ def opening_and_deaths(register: Register, start: Array, end: Array, year: int) 
 
 def net_migration(register: Register, year: int) -> Array:
     """By region, sex, birthplace and age: what births, deaths and any internal moves leave unexplained."""
+    return _by_age(_net_in_triangles(register, year))
+
+
+def _net_in_triangles(register: Register, year: int) -> Array:
     end = register.cube("population", year + 1)
     opening, deaths = opening_and_deaths(register, register.cube("population", year), end, year)
     net = end - opening + deaths
     if year in register.detail["internal_migration"]:
         net -= _in_cohorts(register.net_of(register.cube("internal_migration", year)))
-    return _by_age(net)
+    return _in_triangles(net)
 
 
 def _met_nets(
@@ -59,7 +67,7 @@ def _met_nets(
     """Net migration in the tables' years: any residual, adjusted to the tables at migrants' usual ages."""
     layout = replace(
         CubeLayout.of("net_migration", tables, register.areas, len(register.birthplaces) > 1),
-        has_triangles=False,
+        has_triangles=True,
     )
     margins = [
         margin
@@ -71,16 +79,22 @@ def _met_nets(
     for year in sorted({year for margin in margins for year in margin.years}):
         weights = standard_events(layout, register.mean_population(year))
         net = np.zeros(layout.shape)
-        net[..., : len(AGES)] = residuals.get(year, 0)
+        net[..., : 2 * len(AGES)] = residuals.get(year, 0)
         for margin in [margin for margin in margins if year in margin.years] * NET_SWEEPS:
             gap = np.nan_to_num(margin.target / len(margin.years) - margin.sums(net))
             net += weights * margin.spread(ratio(gap, margin.sums(weights)), 0)
-        nets[year] = layout.fold_ages(net)[0]
+        by_age, older = layout.fold_ages(net)
+        nets[year] = np.stack([by_age - older, older], axis=-1).reshape(*by_age.shape[:-1], -1)
     return nets
 
 
-def add_residual_migration(register: Register, net_tables: Sequence[Table], last_year: int) -> None:
-    """Fill in a flow that has no year at all. With one flow known, the other is what closes the accounts."""
+def add_residual_migration(
+    register: Register, net_tables: Sequence[Table], last_year: int, by_cohort: bool
+) -> None:
+    """Fill in a flow that has no year at all. With one flow known, the other is what closes the accounts.
+
+    With `by_cohort` the flows keep their Lexis triangles, so that a cohort's gain is not spread to the next.
+    """
     known = [flow for flow in FLOWS if register.detail[flow]]
     if len(known) == len(FLOWS):
         return
@@ -101,14 +115,18 @@ def add_residual_migration(register: Register, net_tables: Sequence[Table], last
         if y + 1 in stocks and all(y in register.detail[measure] for measure in needed)
     ]
     layout = CubeLayout.of("immigration", [], register.areas, len(register.birthplaces) > 1)
+    layout = replace(layout, has_triangles=by_cohort)
     flows: dict[str, dict[int, Year]] = {flow: {} for flow in FLOWS}
-    nets = {year: net_migration(register, year) for year in years}
+    nets = {year: _net_in_triangles(register, year) for year in years}
     if net_tables:
         nets = _met_nets(register, net_tables, nets, last_year)
     years = [year for year in nets if all(year in register.detail[flow] for flow in known)]
     for year in years:
         counts = {flow: register.cube(flow, year) if flow in known else 0 for flow in FLOWS}
-        gap = nets[year] - counts["immigration"] + counts["emigration"]
+        if by_cohort:
+            counts |= {flow: np.repeat(register.cube(flow, year) / 2, 2, axis=-1) for flow in known}
+        net = nets[year] if by_cohort else _by_age(nets[year])
+        gap = net - counts["immigration"] + counts["emigration"]
         for flow, sign in zip(FLOWS, (1, -1), strict=True):
             flows[flow][year] = Year(
                 counts[flow] + np.maximum(sign * gap, 0), set(), set(), set(), np.zeros(1, bool), []
@@ -118,7 +136,9 @@ def add_residual_migration(register: Register, net_tables: Sequence[Table], last
     ]
     for flow in FLOWS:
         register.measures[flow] = Completed(replace(layout, measure=flow), flows[flow])
-        register.detail[flow] = dict.fromkeys(years, Detail(by_region=True, by_birthplace=True))
+        register.detail[flow] = dict.fromkeys(
+            years, Detail(by_region=True, by_birthplace=True, by_triangle=by_cohort)
+        )
         how = "Its tables, plus" if flow in known else "It is not observed, but is"
         source = "net" if net_tables else "residual"
         detail = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from cohorte.base.axes import FEMALE, FLOWS, Array
 from cohorte.base.numbers import readable
-from cohorte.demography.arithmetic import ratio
+from cohorte.demography.arithmetic import ratio, shares
 from cohorte.demography.outliers import Departure, departures, last_departure
 from cohorte.register.findings import (
     Finding,
@@ -121,7 +121,7 @@ def _migration_cause(register: Register, series: Series, area: int, one: Departu
     excess = nets[one.position] - np.median(nets, axis=0)
     people = by_checked_area(register.population_on(year).sum(axis=(1, 2)))[area]
     is_counted = any(register.measures[flow].years[year].sources for flow in FLOWS)
-    relative = ratio(*(np.add.reduceat(each, AGE_BANDS) / (each.sum() or 1) for each in (excess, people)))
+    relative = ratio(np.add.reduceat(shares(excess), AGE_BANDS), np.add.reduceat(shares(people), AGE_BANDS))
     if not is_counted and np.abs(relative - 1).max() < ALIKE:
         return (
             f"All ages change alike, so the stock of {year + 1} may rest on a new census or boundary, unless "

@@ -22,14 +22,15 @@ from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
 
 SOURCES = ("settings", "hypotheses", "area_hypotheses", "small_areas")  # Among the migrated tables.
-# Settings that format 1 lacks, at the values that were then the only rule.
-FIRST_SETTINGS = {
+# Settings that an earlier format may lack, at the values that were then the only rule.
+FORMER_SETTINGS = {
     "tfr_convergence_years": "0",
     "added_migrants": "observed_ages",
     "reference_day": "1 January",
     "area_changes": "add_up",
     "fertility_trend": "held",
     "migration_trend": "held",
+    "migration_smoothing": "all_ages",
 }
 
 
@@ -78,6 +79,7 @@ class SecondFormat(Stored):
     def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
         stored = self.results.stored
         return {
+            "settings": self._settings,
             "hypotheses": lambda: _todays_rows(stored("hypotheses")),
             "area_hypotheses": lambda: _todays_rows(stored("area_hypotheses")),
             "central_mortality": lambda: _as_the_editions(stored("central_mortality")),
@@ -89,6 +91,15 @@ class SecondFormat(Stored):
             "indicator_definitions": lambda: read_seeds()["indicator_definitions"],
             "national_derived_rates": self._national_derived_rates,
         }
+
+    def _settings(self) -> pl.DataFrame:
+        stored = self.results.stored("settings")
+        added = [
+            (name, ALL, value, "default")
+            for name, value in FORMER_SETTINGS.items()
+            if name not in stored["setting"]
+        ]
+        return pl.concat([stored, pl.DataFrame(added, schema=stored.schema, orient="row")])
 
     def _area_paths(self) -> pl.DataFrame:
         paths = self.results.sql(
@@ -121,7 +132,6 @@ class FirstFormat(SecondFormat):
             "area_paths": lambda: pl.DataFrame(schema=PATHS),
             "derived_rates": lambda: pl.DataFrame(schema=RATES),
             "small_areas": lambda: self.results.stored("small_areas").clear(),
-            "settings": self._settings,
             "hypothesis_starts": self._starts,
         }
 
@@ -130,11 +140,6 @@ class FirstFormat(SecondFormat):
 
     def paths_for(self, rows: pl.DataFrame) -> pl.DataFrame:
         return self.models().paths_for(rows, self.national_tables, meets_mean_age=False)
-
-    def _settings(self) -> pl.DataFrame:
-        stored = self.results.stored("settings")
-        added = [(name, ALL, value, "default") for name, value in FIRST_SETTINGS.items()]
-        return pl.concat([stored, pl.DataFrame(added, schema=stored.schema, orient="row")])
 
     def _starts(self) -> pl.DataFrame:
         men = self.results.stored("migration_sex_shares").filter(flow="emigration", sex="male")

@@ -221,6 +221,7 @@ def regional_assumptions(tables: RegionalTables, scenario: str, years: Sequence[
         internal_rate=pairs,
         immigration_factor=np.ones((len(years), len(regions))),
         internal_factor=np.repeat(level[:, None], len(regions), axis=1),
+        keeps_peaks=Settings.from_frame(tables.settings).text("migration_smoothing") == "keep_peaks",
     ).with_attractiveness(
         to_array(tables.attractiveness, "attractiveness", runs)
         if len(tables.attractiveness)

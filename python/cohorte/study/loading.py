@@ -212,9 +212,9 @@ def _register(
             "added_migrants", "standard_ages" if is_net else "observed_ages", "chosen automatically"
         )
     if is_net:
-        add_residual_migration(
-            register, [table for table in tables if table.measure == "net_migration"], reading.last_year - 1
-        )
+        nets = [table for table in tables if table.measure == "net_migration"]
+        by_cohort = settings.text("migration_smoothing") == "keep_peaks"
+        add_residual_migration(register, nets, reading.last_year - 1, by_cohort)
     else:
         fill_internal_windows(register, settings)
     return register
