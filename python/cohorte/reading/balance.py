@@ -178,7 +178,9 @@ def add_unlisted(table: Table, dimension: str, areas: Areas) -> None:
         )
         added.append(cells.filter(is_short.over("period"), rest > 0).select(*others, value="rest"))
     if any(map(len, added)):
-        rows = pl.concat(added).with_columns(pl.lit(len(labels)).alias(dimension))
+        rows = pl.concat(added).with_columns(
+            pl.lit(len(labels)).alias(dimension), least="value", most="value"
+        )
         table.frame = pl.concat([table.frame, rows.select(table.frame.columns).cast(table.frame.schema)])
         table.labels[dimension] = [*labels, UNKNOWN]
         table.notes.append(

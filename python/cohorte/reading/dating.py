@@ -9,7 +9,7 @@ from cohorte.base.errors import InputError
 from cohorte.base.numbers import readable
 from cohorte.reading.grid import LongTable
 from cohorte.reading.periods import Day, Period, twelve_months
-from cohorte.reading.table import STOCKS, Table
+from cohorte.reading.table import AMOUNTS, STOCKS, Table
 from cohorte.reading.vocabulary import TOTAL, UNKNOWN, Ages
 
 
@@ -128,7 +128,7 @@ def _share_out_unknown_months(table: Table) -> None:
         .with_columns(pl.col("weight") / pl.sum("weight").over("period"))
     )
     shared = unknown.join(weights, on="period", how="left", maintain_order="left").with_columns(
-        pl.col("value") * pl.col("weight").fill_null(1), pl.col("month").fill_null(months.index(UNKNOWN))
+        AMOUNTS * pl.col("weight").fill_null(1), pl.col("month").fill_null(months.index(UNKNOWN))
     )
     table.frame = pl.concat(
         [table.frame.filter(pl.col("month") != months.index(UNKNOWN)), shared.select(table.frame.columns)]

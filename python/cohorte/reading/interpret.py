@@ -28,6 +28,7 @@ from cohorte.reading.grid import LabelColumn, LongTable, combined
 from cohorte.reading.header_dates import with_header_dates
 from cohorte.reading.labels import PLACES, LabelReader
 from cohorte.reading.stacking import CAPTION, SHEET
+from cohorte.reading.suppressed import warn_of_withheld
 from cohorte.reading.table import LEFT_OUT, REMARKS, STOCKS, Table, recode
 from cohorte.reading.table_spec import IGNORE, TableSpec, pair
 from cohorte.reading.unfolding import unfold
@@ -184,18 +185,17 @@ def _note_ignored(draft: Draft) -> None:
     ]
 
 
-def _fill(draft: Draft, values: pl.Series) -> None:
+def _fill(draft: Draft, values: pl.DataFrame) -> None:
     """Gives the table its labels and rows, added up over the summed columns."""
     table, codes = draft.table, {}
     for name, column in draft.dimensions.items():
         used = set(draft.used(column))
         meanings = [meaning if at in used else LEFT_OUT for at, meaning in enumerate(draft.meanings[name])]
         table.labels[name], codes[name] = recode(meanings, draft.kept(column.codes))
-    table.frame = pl.DataFrame({**codes, "value": values, "position": np.flatnonzero(draft.is_kept)})
+    table.frame = pl.DataFrame({**codes, **values.to_dict(), "position": np.flatnonzero(draft.is_kept)})
     if draft.summed:
-        is_partial = pl.col("value").is_null() & pl.col("value").is_not_null().any().over(
-            list(codes) or pl.lit(0)
-        )
+        is_known = pl.col(values.columns[-1]).is_not_null()
+        is_partial = ~is_known & is_known.any().over(list(codes) or pl.lit(0))
         if hidden := table.frame.select(is_partial.sum()).item():
             table.frame = table.frame.filter(~is_partial)
             table.warnings.append(
@@ -277,6 +277,7 @@ def finish(draft: Draft, kept: Sequence[str] = (), may_date: bool = True) -> Tab
             check_birth_years(long, table)
     if missing := table.frame["value"].null_count():
         table.notes.append(f"{readable(missing)} values are missing, and do not count as zero")
+    warn_of_withheld(table, {code: area.name for code, area in draft.reader.areas.by_code.items()})
     table.frame = table.frame.drop("position")
     if table.measure != "net_migration":
         for name in ("age", "sex"):

@@ -9,9 +9,10 @@ from cohorte.base.errors import InputError, some_of
 
 DASHES = r"[-\u2013\u2014\u2212\uff0d]"
 DASH = rf"^\s*{DASHES}\s*$"
+WITHHELD = r"(?i)^([x\u00d7\u0445]|\*{1,3}|\[c\]|\(c\)|suppressed|confidential)$"
+UNDER = r"^(?P<sign><=?|\u2264|\uff1c)\s*(?P<limit>\d{1,3}(?:[.,]\d\d?)?)$"
 MISSING = (
-    rf"(?i)^({DASHES}|\.{{0,7}}|…+|:|[x\u00d7\u0445/*]|\[[xcz]\]"
-    r"|suppressed|na|n[/.]a\.?|n\.?d\.?|nan|null|none|#n/a)$"
+    rf"(?i)^({DASHES}|\.{{0,7}}|…+|:|/|\[[xz]\]|na|n[/.]a\.?|n\.?d\.?|nan|null|none|#n/a)$|{WITHHELD}|{UNDER}"
 )
 FLAG = r"\s*(\*+|\([a-z]\)|\[[a-z]\])$|\s+[bepr]{1,2}$"  # After a value, as in `1 234 p`.
 # Any spelling of one number. A date and an age group are none.

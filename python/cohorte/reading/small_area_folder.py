@@ -26,7 +26,7 @@ from cohorte.reading.folder import (
 )
 from cohorte.reading.own_files import SMALL_AREA_FILES, read_own_file
 from cohorte.reading.subject import measure_in_name
-from cohorte.reading.table import Table
+from cohorte.reading.table import AMOUNTS, Table
 from cohorte.reading.vocabulary import OLDEST, TOTAL, Ages
 
 MEMBER_SCHEMA = dict.fromkeys(("area", "name", "level", "parent", "member"), pl.String)
@@ -275,7 +275,7 @@ def split_by_parent(folder: SmallAreaFolder) -> Iterator[tuple[Areas, list[Table
             sizes = rows.drop_nulls("parent").group_by("period", "parent").agg(size=pl.sum("value"))
             sizes = sizes.with_columns(pl.col("size") / pl.sum("size").over("period"))
             unknown = table.frame.filter(area=table.labels["area"].index(NOWHERE)).join(sizes, on="period")
-            rows = pl.concat([rows, unknown.with_columns(pl.col("value") * pl.col("size")).drop("size")])
+            rows = pl.concat([rows, unknown.with_columns(AMOUNTS * pl.col("size")).drop("size")])
         parts.append(rows.partition_by("parent", as_dict=True))
     for parent, areas in sorted(children.items()):
         tables = []

@@ -12,6 +12,8 @@ from cohorte.reading.periods import Period
 STOCKS = ("population", "census", "projection")
 REMARKS = ("note", "notes", "comment")  # Columns for the user's own words, which any file may have.
 LEFT_OUT = "left out"
+AMOUNTS = pl.col("^(value|least|most)$")
+SUMMED_AMOUNTS = pl.when(AMOUNTS.null_count() == 0).then(AMOUNTS.sum())  # With a missing part, missing.
 
 
 def recode(meanings: Sequence[Hashable], codes: np.ndarray) -> tuple[list[Hashable], np.ndarray]:
@@ -23,7 +25,10 @@ def recode(meanings: Sequence[Hashable], codes: np.ndarray) -> tuple[list[Hashab
 
 @dataclass
 class Table:
-    """`frame` has `value` (null if missing) and, for each dimension, positions in its list of `labels`."""
+    """`frame` has `value` (null if missing) and, for each dimension, positions in its list of `labels`.
+
+    If any value is suppressed, it also has every value's bounds, `least` and `most`.
+    """
 
     source: str
     format: str
@@ -35,6 +40,7 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)  # The headers of the columns that change nothing.
     assumed: list[str] = field(default_factory=list)  # What the file does not say, and was taken to be so.
+    infers_bounds: bool = False  # No cell states the limit under which values are suppressed.
 
     @property
     def periods(self) -> list[Period]:
@@ -42,9 +48,8 @@ class Table:
 
     def add_up(self) -> None:
         """Adds up the rows that share their labels. A sum with a missing part is missing."""
-        total = pl.when(~pl.col("value").has_nulls()).then(pl.sum("value"))
-        others = pl.exclude("value", *self.labels).first()
-        self.frame = self.frame.group_by(list(self.labels), maintain_order=True).agg(total, others)
+        others = pl.exclude("value", "least", "most", *self.labels).first()
+        self.frame = self.frame.group_by(list(self.labels), maintain_order=True).agg(SUMMED_AMOUNTS, others)
 
     def relabel(self, dimension: str, meanings: Sequence[Hashable]) -> None:
         """Gives a dimension new labels, adding up the rows that then share theirs."""

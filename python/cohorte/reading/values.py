@@ -7,6 +7,7 @@ from cohorte.base.numbers import readable
 from cohorte.reading.draft import Cure, Draft, Refusal
 from cohorte.reading.numbers import DASH, UnclearMarkError, dashes_are_zero, parse_numbers
 from cohorte.reading.sums import rounding_of, total_of
+from cohorte.reading.suppressed import bounds_of
 from cohorte.reading.table import STOCKS
 from cohorte.reading.units import units
 
@@ -42,7 +43,8 @@ def _are_tenths(values: pl.Series) -> bool:
     return len(sample) > 3 and (sample % 1 > 0).mean() > 0.5 and 0.001 <= rounding_of(sample) < 1
 
 
-def read_values(draft: Draft) -> pl.Series:
+def read_values(draft: Draft) -> pl.DataFrame:
+    """The columns of AMOUNTS."""
     long, spec, table = draft.long, draft.reader.spec, draft.table
     positions = np.flatnonzero(draft.is_kept)
     cells = _with_dashes_read(draft, long.spots["value"].filter(draft.is_kept))
@@ -74,8 +76,10 @@ def read_values(draft: Draft) -> pl.Series:
             f"{long.source} counts people with decimals, and names no unit that is understood. "
             f"If they are thousands: {spec.cure({'unit': 'thousands'})}. If not, write 1 there."
         )
+    amounts = pl.DataFrame({"value": values, **bounds_of(cells, values, table)})
     if is_scaled:
         factors = " or ".join(readable(factor) for factor in np.unique(unit))
         table.notes.append(f"its values are multiplied by {factors}")
-        values = (values * (pl.Series(unit) if isinstance(unit, np.ndarray) else unit)).round(9)
-    return values
+        factor = pl.Series(unit) if isinstance(unit, np.ndarray) else unit
+        amounts = amounts.with_columns((pl.all() * factor).round(9))
+    return amounts

@@ -17,6 +17,7 @@ from cohorte.register.crosstab import Crosstab, make_crosstab, yearly_rows
 from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.fitting import Fit
 from cohorte.register.margin import Margin
+from cohorte.register.suppressed import estimate_suppressed
 
 # The part of the standard shape that is mixed into one borrowed from another year, to fill its zeros.
 STANDARD_PART = 1e-3
@@ -36,6 +37,7 @@ class Year:
     # The ages at which a group starts in the year's own counts, and in those that are by region too.
     age_starts: set[int] = field(default_factory=set)
     regional_age_starts: set[int] = field(default_factory=set)
+    filled: float = 0  # The sum of the missing values that are under no total and have no bounds.
 
 
 @dataclass
@@ -76,6 +78,7 @@ def fit_period(
         make_constraint(crosstab, layout, [other for other in crosstabs if other is not crosstab])
         for crosstab in crosstabs
     ]
+    estimate_suppressed(constraints, lambda _: start, len(layout.places))
 
     def as_used(margin: Margin) -> Margin:
         return replace(margin, use=use if use and margin.use != "pattern" else margin.use, years=range(1))
@@ -91,12 +94,16 @@ def fit_period(
 
 
 def _stated(margins: Sequence[Margin], layout: CubeLayout) -> np.ndarray:
-    return np.any([np.broadcast_to(margin.stated, layout.shape) for margin in margins], axis=0)
+    return np.any(
+        [np.broadcast_to(margin.stated | margin.suppressed, layout.shape) for margin in margins], axis=0
+    )
 
 
 def fitted_alone(crosstab: Crosstab, layout: CubeLayout) -> Array:
     """A cube that meets this crosstab, with zeros in the cells that it does not cover."""
-    margins = [replace(m, use="counts", years=range(1)) for m in make_constraint(crosstab, layout).margins]
+    constraint = make_constraint(crosstab, layout)
+    estimate_suppressed([constraint], lambda _: np.ones(layout.shape), len(layout.places))
+    margins = [replace(m, use="counts", years=range(1)) for m in constraint.margins]
     fit = Fit((_stated(margins, layout) & layout.possible)[None].astype(float), 0, layout.ages)
     fit.run(margins)
     return fit.cubes[0]
@@ -129,6 +136,21 @@ def _exact(constraint: Constraint, layout: CubeLayout) -> set[str]:
 def _age_starts(constraints: Sequence[Constraint], layout: CubeLayout) -> set[int]:
     indices = (each.finest.groupings[-1].index for each in constraints)
     return {int(age) for index in indices for age in layout.ages[np.diff(index, prepend=-1) != 0]}
+
+
+def _with_detail(year: Year, own: Sequence[Constraint], layout: CubeLayout) -> Year:
+    counts = [each for each in own if each.finest.use == "counts" and len(each.finest.years) == 1]
+    is_filled = year.unstated
+    for each in own:
+        is_filled = is_filled & ~each.finest.suppressed
+    return replace(
+        year,
+        age_starts=_age_starts(counts, layout),
+        regional_age_starts=_age_starts(
+            [each for each in counts if "area" in _broken_down(each, layout)], layout
+        ),
+        filled=float((year.cube * is_filled).sum()),
+    )
 
 
 def _was_shared_out(constraint: Constraint) -> bool:
@@ -264,6 +286,7 @@ def complete(
             sum(map(exposure, crosstab.period.years)) if exposure and crosstab.table.use == "rates" else None
         )
         constraints.append(make_constraint(crosstab, layout, others, at_risk))  # type: ignore[arg-type]
+    estimate_suppressed(constraints, standard, len(layout.places))
     runs = _joined_years(constraints)
     binding = [
         s
@@ -304,12 +327,8 @@ def complete(
                 unstated = unstated & ~_covered(margin)
             exact = max((_exact(s, layout) for s in reversed(own[year])), key=len)
             sources = list(dict.fromkeys(s.finest.source for s in patterns[year] + own[year]))
-            counts = [s for s in own[year] if s.finest.use == "counts" and len(s.finest.years) == 1]
-            regional = [s for s in counts if "area" in _broken_down(s, layout)]
-            edges = (_age_starts(each, layout) for each in (counts, regional))
-            result.years[year] = Year(
-                cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year), *edges
-            )
+            found_year = Year(cube, stated[year], shaped[year], exact, unstated, sources, lenders.get(year))
+            result.years[year] = _with_detail(found_year, own[year], layout)
     for constraint in (constraint for constraint in binding if constraint.finest.use == "counts"):
         source, span = constraint.finest.source, constraint.finest.years
         found = [gap for gap in (gaps[source][span], constraint.totals_gap) if gap and gap.is_beyond_rounding]

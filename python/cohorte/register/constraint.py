@@ -93,7 +93,8 @@ def make_constraint(
         [(members, _grouping(crosstab, axis, members, layout)) for members in layers(crosstab, axis, layout)]
         for axis in range(len(layout.shape))
     ]
-    margins, listed = [], np.zeros((1,) * len(layout.shape), bool)
+    margins: list[Margin] = []
+    listed = np.zeros((1,) * len(layout.shape), bool)
     for combination in product(*options):
         at = np.ix_(*(members for members, _ in combination))
         groupings = tuple(grouping for _, grouping in combination)
@@ -101,7 +102,9 @@ def make_constraint(
         listed = listed | margin.spread(crosstab.listed[at], False)
         if exposure is not None:
             margin.target = margin.target * margin.sums(exposure)
-        if not np.isnan(margin.target).all():
+        if not margins and crosstab.bounds is not None and not np.isnan(crosstab.bounds[1][at]).all():
+            margin.bounds = np.array([end[at] for end in crosstab.bounds])
+        if not np.isnan(margin.target).all() or margin.bounds is not None:
             margins.append(margin)
     finest, *coarser = margins
     finest.empty = _empty_cells(crosstab, layout, listed, others)
@@ -134,4 +137,5 @@ def make_constraint(
         if staying := float(np.nansum(finest.target[inside])):
             crosstab.set_aside["moves inside one region are left out"] = staying
         finest.target = np.where(inside, np.nan, finest.target)
+        finest.bounds = None if finest.bounds is None else np.where(inside, np.nan, finest.bounds)
     return constraint

@@ -16,6 +16,8 @@ from cohorte.reading.table import STOCKS, Table
 from cohorte.reading.vocabulary import TOTAL, UNKNOWN, Ages
 from cohorte.register.cube_layout import CubeLayout, Lexis
 
+NO_LIMIT = 1e12  # Persons. It stands for an infinite bound, which sums and shares would turn into NaN.
+
 
 @dataclass
 class Crosstab:
@@ -27,6 +29,7 @@ class Crosstab:
     values: Array
     listed: np.ndarray
     set_aside: dict[str, float] = field(default_factory=dict)
+    bounds: Array | None = None  # The least and the most of each suppressed value, and else NaN.
 
     def drop(self, axis: int, position: int) -> Array:
         removed = np.take(self.values, [position], axis)
@@ -92,7 +95,8 @@ def _dense(table: Table, period: Period, rows: pl.DataFrame, layout: CubeLayout)
 def layers(crosstab: Crosstab, axis: int, layout: CubeLayout) -> list[list[int]]:
     """Split an axis's labels into sets with no overlap. The first has the finest labels that have values."""
     others = tuple(i for i in range(crosstab.values.ndim) if i != axis)
-    is_blank = np.asarray(np.isnan(crosstab.values).all(axis=others))
+    is_missing = np.isnan(crosstab.values) & (crosstab.bounds is None or np.isnan(crosstab.bounds[1]))
+    is_blank = np.asarray(is_missing.all(axis=others))
     labels = crosstab.labels[axis]
     cells = {
         i: layout.cells(axis, label) for i, label in enumerate(labels) if label not in (UNKNOWN, OUTSIDE)
@@ -187,8 +191,7 @@ def _settle_origins(crosstab: Crosstab, axis: int, layout: CubeLayout) -> None:
         labels.append("foreign")
 
 
-def make_crosstab(table: Table, period: Period, rows: pl.DataFrame, layout: CubeLayout) -> Crosstab | None:
-    """None if the rows hold no value for residents."""
+def _settled(table: Table, period: Period, rows: pl.DataFrame, layout: CubeLayout) -> Crosstab:
     crosstab = _dense(table, period, rows, layout)
     for axis, dimension in enumerate(layout.dimensions):
         if OUTSIDE in crosstab.labels[axis]:
@@ -197,7 +200,21 @@ def make_crosstab(table: Table, period: Period, rows: pl.DataFrame, layout: Cube
             _share_out_unknown(crosstab, axis, layout)
         if dimension in ("birthplace", "nationality") and crosstab.labels[axis] != [TOTAL]:
             _settle_origins(crosstab, axis, layout)
-    return None if np.isnan(crosstab.values).all() else crosstab
+    return crosstab
+
+
+def make_crosstab(table: Table, period: Period, rows: pl.DataFrame, layout: CubeLayout) -> Crosstab | None:
+    """None if the rows hold no value for residents. Marks alone, such as `x`, mean that there is none."""
+    crosstab = _settled(table, period, rows, layout)
+    is_missing = np.isnan(crosstab.values)
+    if "most" in rows and is_missing.any() and not (is_missing.all() and table.infers_bounds):
+        bounded = (
+            rows.with_columns(value=pl.col(end).clip(upper_bound=NO_LIMIT)) for end in ("least", "most")
+        )
+        bounds = np.array([_settled(table, period, each, layout).values for each in bounded])
+        if (is_missing & ~np.isnan(bounds[1])).any():
+            crosstab.bounds = np.where(is_missing, np.sort(bounds, axis=0), np.nan)
+    return None if is_missing.all() and crosstab.bounds is None else crosstab
 
 
 def rows_of_months(table: Table, year: int, first: int, last: int) -> pl.DataFrame | None:

@@ -1,7 +1,7 @@
 """Iterative proportional fitting of margins into the cubes of some consecutive years."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Fit:
         return margin.sums(cubes[0] if len(cubes) == 1 else cubes.sum(axis=0))
 
     def _goal(self, margin: Margin, sums: Array) -> Array:
+        if margin.use == "bounds" and margin.bounds is not None:
+            return np.clip(sums, *margin.bounds)
         if margin.use in ("counts", "rates"):
             goal = margin.target
         else:
@@ -117,7 +119,8 @@ class Fit:
         """Patterns shape the start; shares and rates are then fitted with the counts; last, counts alone.
 
         Where margins conflict the sweeps settle into a cycle, and the last margin is the one met.
-        `incomplete` are the margins that have missing values.
+        `incomplete` are the margins that have missing values. A suppressed value starts from its estimate,
+        and leaves its bounds only if a total needs it to.
         """
         for pattern in (margin for margin in margins if margin.use == "pattern"):
             self._sweep_until_converged([pattern], SHAPING_SWEEPS, smoothly=True)
@@ -126,10 +129,14 @@ class Fit:
             self.level_missing(margin)
         binding = [margin for margin in margins if margin.use != "pattern"]
         counts = [margin for margin in binding if margin.use == "counts"]
+        filled = [each if each.estimate is None else replace(each, target=each.estimate) for each in binding]
         if len(counts) < len(binding) or any(self._interpolation(margin) is not None for margin in counts):
-            self._sweep_until_converged(binding, SHAPING_SWEEPS, smoothly=True)
+            self._sweep_until_converged(filled, SHAPING_SWEEPS, smoothly=True)
+        suppressed = [margin for margin in filled if margin.estimate is not None]
+        for margin in suppressed:
+            self.meet(margin)
         counted = {year for margin in counts for year in margin.years}
-        final = [
+        final = [replace(margin, use="bounds", empty=None) for margin in suppressed] + [
             margin for margin in binding if margin.use == "counts" or not counted.issuperset(margin.years)
         ]
         if final:

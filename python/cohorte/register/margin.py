@@ -39,6 +39,7 @@ class Margin:
     """`target` has one axis per grouping, and is NaN where the table says nothing.
 
     If `within` is set, the targets are for those cells of the cube alone. Cells in `empty` are zero.
+    `bounds` has the least and the most of each suppressed target, and `estimate` has them filled.
     """
 
     source: str
@@ -48,6 +49,8 @@ class Margin:
     target: Array
     within: np.ndarray | None = None
     empty: np.ndarray | None = None
+    bounds: Array | None = None
+    estimate: Array | None = None
 
     def sums(self, cube: np.ndarray) -> Array:
         """The cube's sums for each combination of labels."""
@@ -75,6 +78,11 @@ class Margin:
     def stated(self) -> np.ndarray:
         """The cells of the cube that lie under a target."""
         return self.spread(~np.isnan(self.target), False)
+
+    @property
+    def suppressed(self) -> np.ndarray:
+        """The cells of the cube that lie under bounds."""
+        return np.zeros(1, bool) if self.bounds is None else self.spread(~np.isnan(self.bounds[1]), False)
 
     def describe(self, cell: tuple[int, ...]) -> str:
         pairs = zip(self.groupings, cell, strict=True)

@@ -201,6 +201,20 @@ def _disagreements(register: Register) -> Iterator[WarningRow]:
                 yield WarningRow("tables disagree", None, years.start, message)
 
 
+def _filled(register: Register) -> Iterator[WarningRow]:
+    for measure, completed in register.measures.items():
+        filled = {year: completed.years[year].filled for year in recent_years(register, measure)}
+        if years := [year for year, persons in filled.items() if persons >= 0.5]:
+            year = max(years, key=filled.__getitem__)
+            message = (
+                f"The {measure.replace('_', ' ')} of {year_spans(years)} "
+                f"({sources_of(register, measure, year)}) has missing values under no total. They are filled "
+                f"like the cells around them, with {readable(filled[year], 0)} in {year}. Add them or their "
+                "totals, or write 0 if they are zero."
+            )
+            yield WarningRow("filled values", register.areas.root, year, message)
+
+
 def input_warnings(register: Register, is_net: bool, findings: Sequence[Finding]) -> list[WarningRow]:
     """`is_net` says that migration is a residual, or comes from net counts. `findings` are not repeated."""
     warnings = [
@@ -209,6 +223,7 @@ def input_warnings(register: Register, is_net: bool, findings: Sequence[Finding]
         *_ages(register, "population"),
         *_ages(register, "deaths"),
         *_disagreements(register),
+        *_filled(register),
     ]
     if refused := [warning.message for warning in warnings if warning.topic == IMPOSSIBLE]:
         raise InputError(*refused)

@@ -13,7 +13,7 @@ import polars as pl
 from cohorte.base.errors import InputError
 from cohorte.base.notes import year_spans
 from cohorte.reading.periods import Period
-from cohorte.reading.table import STOCKS, Table
+from cohorte.reading.table import AMOUNTS, STOCKS, SUMMED_AMOUNTS, Table
 from cohorte.reading.vocabulary import TOTAL
 
 Day = tuple[int, int]  # Month, day.
@@ -89,9 +89,7 @@ def _without_birth_years(table: Table) -> Table:
 
 
 def _summed(rows: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
-    return rows.group_by(by, maintain_order=True).agg(
-        pl.when(~pl.col("value").has_nulls()).then(pl.sum("value"))
-    )
+    return rows.group_by(by, maintain_order=True).agg(SUMMED_AMOUNTS)
 
 
 def from_day(table: Table, day: Day) -> Table:
@@ -120,7 +118,7 @@ def from_day(table: Table, day: Day) -> Table:
     )
     rows = plain.frame.cast({"period": pl.Int32}).join(shares, on="period", maintain_order="left")
     rows = rows.with_columns(
-        pl.col("value") * pl.col("share"), period=pl.col("year").rank("dense").cast(pl.Int32) - 1
+        AMOUNTS * pl.col("share"), period=pl.col("year").rank("dense").cast(pl.Int32) - 1
     )
     how = "its periods are divided by months into" if any(share < 1 for *_, share in weights) else "it gives"
     table.notes.append(

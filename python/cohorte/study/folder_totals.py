@@ -127,7 +127,7 @@ def totals_as_used(study: Study) -> dict[str, dict[str, float]]:
 
 
 def counts_as_read(folder: Folder) -> dict[str, dict[str, Counts]]:
-    """Each period's tables of counts, fitted together, with nothing estimated."""
+    """Each period's tables of counts, fitted together, with nothing estimated but suppressed values."""
     counts: dict[str, dict[str, Counts]] = {}
     for measure in (*TOTALLED, *FLOWS):
         names = ("population", "census") if measure in STOCKS else (measure,)

@@ -1,0 +1,54 @@
+"""Counts that an office withholds because they are small, and the bounds that the table gives them."""
+
+import numpy as np
+import polars as pl
+
+from cohorte.base.numbers import readable
+from cohorte.reading.numbers import UNDER, WITHHELD
+from cohorte.reading.table import Table
+
+# Offices withhold counts under 3 to 30. A table whose smallest count is larger shows no such limit.
+HIGHEST_LIMIT = 31
+
+
+def bounds_of(cells: pl.Series, values: pl.Series, table: Table) -> dict[str, pl.Series]:
+    """The columns `least` and `most`, if any cell is withheld. A value that is shown is its own bounds.
+
+    `<10` states its limit. A mark such as `x` is under the smallest count shown. Both exclude zero if the
+    table prints zeros.
+    """
+    if table.use != "counts" or table.measure == "net_migration" or not values.has_nulls():
+        return {}
+    texts = cells.cast(pl.String).fill_null("").str.strip_chars()
+    parts = texts.str.extract_groups(UNDER).struct.unnest()
+    limit = parts["limit"].str.replace(",", ".").cast(pl.Float64)
+    stated = limit - ((limit > 1) & parts["sign"].is_in(["<", "\uff1c"])).cast(pl.Float64)
+    is_mark = texts.str.contains(WITHHELD)
+    if not is_mark.any() and not stated.count():
+        return {}
+    smallest = min(values.filter(values > 0).to_numpy(), default=np.inf)
+    inferred = smallest - 1 if 2 <= smallest <= HIGHEST_LIMIT else np.inf
+    table.infers_bounds = not stated.count()
+    most = stated.zip_with(~is_mark, pl.Series([float(inferred)]))
+    least = most.clip(upper_bound=1).floor() * float((values == 0).any())
+    return {"least": values.fill_null(least), "most": values.fill_null(most)}
+
+
+def warn_of_withheld(table: Table, names: dict[str, str]) -> None:
+    """`names` are the areas', by code."""
+    if "most" not in table.frame:
+        return
+    rows = table.frame.filter(pl.col("value").is_null(), pl.col("most").is_not_null())
+    if rows.is_empty():
+        return
+    least, most = rows.select(pl.min("least"), pl.min("most")).row(0)
+    within = f"as {readable(least)} to {readable(most)}" if np.isfinite(most) else "with no known limit"
+    where = ""
+    if len(table.labels.get("area", [])) > 1:
+        at, count = rows["area"].value_counts().sort("count", "area").row(-1)
+        if code := table.labels["area"][at].area:
+            where = f", {readable(count)} of them in {names.get(code, code)}"
+    table.warnings.append(
+        f"{table.source} has {readable(len(rows))} suppressed values{where}. Each is estimated {within}, "
+        "from the table's pooled rates and any totals. Add totals or wider age groups, if they are published."
+    )
