@@ -182,6 +182,14 @@
     )
 {%- endmacro %}
 
+{# The weight of an area's own rates in a year: full from 100 expected events. #}
+{% macro own_weight(expected) -%} least(({{ expected }}) / 100, 1) {%- endmacro %}
+
+{# Events over expected events, shrunk to `prior`, which weighs as 30 events. #}
+{% macro shrunk(events, expected, prior) -%}
+    (({{ events }} + 30 * {{ prior }}) / ({{ expected }} + 30))
+{%- endmacro %}
+
 {# The death rates of the sexes together, by age. #}
 {% macro both_sexes_death_rates(relation, by) -%}
     select

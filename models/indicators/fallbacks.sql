@@ -51,7 +51,7 @@ with
             'observed death rates',
             'estimated',
             area,
-            'Some ages have too few people for a rate, and take the nation''s'
+            'People or deaths are too few for some rates, which lean on the parent''s or on other years'
         from {{ ref("observed_death_rates") }}
         where is_estimated
         union all

@@ -13,9 +13,13 @@ models:
     description: >-
       One row per year, area, child's sex, and mother's birthplace and Lexis triangle.
       Method: method.md, Fertility (INE 2022, section 3).
-  - name: observed_death_rates
+  - name: counted_death_rates
     description: >-
       One row per year, area, sex and age: deaths over mean population.
+      Method: method.md, Mortality (INE 2022, section 4).
+  - name: observed_death_rates
+    description: >-
+      One row per year, area, sex and age: the counted rate, shrunk where deaths are few.
       Method: method.md, Mortality (INE 2022, section 4).
   - name: observed_deaths
     description: >-

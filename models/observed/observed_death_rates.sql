@@ -1,36 +1,72 @@
--- A rate is unusable if nobody was exposed, if it would leave no survivor, or if it is zero in the open
--- group. It is then replaced by the nation's rate; failing that, by the nation's over all years; failing
--- that, by the highest such rate at a younger age.
+-- Where few deaths are expected, the counted rates are mixed with a standard. The nation's standard is its
+-- own
+-- rates over all years. Another area's is the nation's rates at the area's level over all years, which is
+-- itself
+-- shrunk to its parent's. Figures from a model, which are neither whole nor ever zero, have no chance to
+-- remove.
 with
-    deaths as (
-        select year, area, sex, age, sum(deaths) as deaths from {{ ref("observed_deaths") }} group by all
-    ),
+    counted as (select * from {{ ref("counted_death_rates") }}),
 
-    exposure as (select * from {{ ref("observed_exposure") }} where birthplace = 'all'),
-
-    {% set usable_rate = "if(deaths < 2 * exposure and (age < 100 or deaths > 0), deaths / exposure, null)" %}
-    own_rates as (
-        select deaths.*, exposure, {{ usable_rate }} as own_rate
-        from deaths
-        inner join exposure using (year, area, sex, age)
-    ),
-
-    nation as (select * from own_rates where area = {{ the_nation() }}),
-
-    pooled as (
+    national_years as (
         select
+            *,
+            abs(sum(deaths) over years - round(sum(deaths) over years)) < 1e-3 as is_whole,
+            sum(exposure * pooled_rate) over (partition by year, sex) as expected,
+            if(is_whole or bool_or(deaths = 0) over (), {{ own_weight("expected") }}, 1) as weight
+        from counted
+        where area = {{ the_nation() }}
+        window years as (partition by year)
+    ),
+
+    nation as (
+        select year, sex, age, is_whole, weight, weight * death_rate + (1 - weight) * pooled_rate as rate
+        from national_years
+    ),
+
+    totals as (
+        select
+            year,
+            area,
             sex,
-            age,
-            {{ usable_rate }} as rate,
-            max(rate) over (partition by sex order by age) as highest_rate
-        from (select sex, age, sum(deaths) as deaths, sum(exposure) as exposure from nation group by all)
+            sum(deaths) as deaths,
+            sum(exposure * rate) as expected,
+            bool_or(is_whole or deaths = 0) as has_chance
+        from counted
+        inner join nation using (year, sex, age)
+        group by all
+    ),
+
+    pooled as (select area, sum(deaths) as deaths, sum(expected) as expected from totals group by area),
+
+    levels as (
+        select
+            own.area,
+            {{ shrunk("own.deaths", "own.expected", shrunk("parents.deaths", "parents.expected", 1)) }}
+            as level
+        from pooled as own
+        inner join {{ source("inputs", "areas") }} as areas using (area)
+        inner join pooled as parents on parents.area = areas.parent
+    ),
+
+    weighted as (
+        select
+            counted.*,
+            if(level is null, pooled_rate, least(level * rate, greatest(rate, 1))) as standard,
+            case
+                when level is null then weight when has_chance then {{ own_weight("expected") }} else 1
+            end as own
+        from counted
+        inner join nation using (year, sex, age)
+        inner join totals using (year, area, sex)
+        left join levels using (area)
     )
 
 select
-    own_rates.* exclude (own_rate),
-    coalesce(own_rates.own_rate, nation.own_rate, pooled.rate, pooled.highest_rate, 0) as death_rate,
-    if(age = 0, {{ setting("infant_years_lived") }}, 0.5) as years_lived,
-    own_rates.own_rate is null as is_estimated
-from own_rates
-inner join nation using (year, sex, age)
-inner join pooled using (sex, age)
+    * exclude (pooled_rate, standard, own) replace (
+        greatest(
+            own * death_rate + (1 - own) * standard, if(age = 100, least(death_rate, 0.1), 0)
+        ) as death_rate,
+        is_estimated or own < 1 as is_estimated
+    ),
+    if(age = 0, {{ setting("infant_years_lived") }}, 0.5) as years_lived
+from weighted

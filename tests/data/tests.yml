@@ -43,6 +43,12 @@ data_tests:
     description: >-
       Each national hypothesis, recomputed from the events and populations of the marts, is the one that was
       set.
+  - name: indicators_are_possible
+    config:
+      meta:
+        cause: A table is in the wrong unit or covers other people, or a hypothesis is extreme.
+    description: >-
+      Every indicator is finite and within what is humanly possible, such as a life expectancy of 120.
   - name: intercensal_estimates_hold
     config:
       meta:

@@ -8,12 +8,16 @@ unit_tests:
       macros:
         rescaled: select area, list_transform(schedule[:15], lambda x:round(x)) as schedule from smooth
     given:
+      - input: ref('yearly_calendars')
+        rows: []
+      - input: source('inputs', 'settings')
+        rows: []
       - input: ref('mean_calendars')
         format: sql
         rows: |
-          select 'middle' as area, list_transform(range(101), lambda age: if(age = 8, 125, 0)::double) as schedule
+          select 'emigration' as flow, 'male' as sex, 'all' as birthplace, 'middle' as area, list_transform(range(101), lambda age: if(age = 8, 125, 0)::double) as schedule
           union all
-          select 'end', list_transform(range(101), lambda age: if(age = 0, 3375, 0)::double)
+          select 'emigration', 'male', 'all', 'end', list_transform(range(101), lambda age: if(age = 0, 3375, 0)::double)
     expect:
       format: sql
       rows: |
@@ -26,12 +30,16 @@ unit_tests:
     model: migration_calendars
     overrides:
       macros:
-        rescaled: select schedule[84:] as schedule from tailed
+        rescaled: select list_transform(list_zip(schedule, roughness), lambda x:round(x[1] + x[2]))[84:] as schedule from averaged
     given:
+      - input: ref('yearly_calendars')
+        rows: []
+      - input: source('inputs', 'settings')
+        rows: []
       - input: ref('mean_calendars')
         format: sql
         rows: |
-          select list_transform(range(101), lambda age: case when age < 85 then 7 when age = 85 then 30 when age = 100 then 100 else 0 end::double) as schedule
+          select 'emigration' as flow, 'male' as sex, 'all' as birthplace, 'a' as area, list_transform(range(101), lambda age: case when age < 85 then 7 when age = 85 then 30 when age = 100 then 100 else 0 end::double) as schedule
     expect:
       format: sql
       rows: |
@@ -43,6 +51,8 @@ unit_tests:
       reach have no migrants, and share as all ages do.
     model: immigration_coefficients
     given:
+      - input: source('inputs', 'settings')
+        rows: []
       - input: ref('recent_migration_rates')
         format: sql
         rows: |

@@ -166,7 +166,7 @@ models:
       - { name: table_deaths, data_type: double, description: "Deaths at this age of 100,000 born (dx)." }
       - { name: person_years, data_type: double, description: "Years lived at this age by 100,000 born (Lx)." }
       - { name: life_expectancy, data_type: double, description: "Years left to live (ex)." }
-      - { name: is_estimated, data_type: boolean, description: "True where an observed cell had too few people for a rate of its own, and took the nation's." }
+      - { name: is_estimated, data_type: boolean, description: "True where an observed cell had too few people or deaths for a rate of its own, and leans on its parent's or on other years." }
 
   - name: hypotheses
     description: >-
