@@ -15,6 +15,10 @@ models:
     description: >-
       One row per target that its path misses, as smoothing rounds a corner or a series takes its place.
       Method: scenarios.md.
+  - name: outlook_warnings
+    description: >-
+      One row per area and way in which its central path is beyond experience.
+      Method: inputs.md, Warnings.
   - name: population_by_age
     description: >-
       One row per scenario, 1 January, area, sex (and `all`) and age.

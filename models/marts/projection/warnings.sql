@@ -62,6 +62,11 @@ with
         left join first_year as counts on (counts.area, counts.indicator) = (first_year.area, limits.events)
         where
             (first_year.is_nation or is_regional)
+            -- A shock that has changed the population also changes its events.
+            and not (
+                indicator in ('births', 'deaths')
+                and {{ is_left_out("'migration'", "first_year.area", "first_year.year - 1") }}
+            )
             and greatest(first_year.value - highest, lowest - first_year.value)
             > amount + abs(highest) * (share + coalesce(3 / sqrt(part * counts.value + 1), 0))
     ),
@@ -123,6 +128,18 @@ select
         {{ readable("100 * highest", 1, signed=true) }}
     )
 from drifts
+union all
+select *
+from {{ ref("outlook_warnings") }}
+where topic <> 'net migration' or 'net_migration_rate' not in (select indicator from jumps)
+union all
+select distinct
+    'life expectancy assumed',
+    {{ the_nation() }},
+    null,
+    format('Life expectancy has no trend of its own. {} Add earlier deaths, or a target.', method)
+from {{ ref("central_mortality") }}
+where method like 'The usual gain%' and method not like '%bent%'
 union all
 select distinct
     'life expectancy held',
