@@ -93,7 +93,7 @@ def _national_pyramid(figures: Figures, base_year: int) -> Array:
 
 
 def _base_population(figures: Figures, base_year: int) -> Array:
-    """Axes (province, sex, birthplace, age), raked to the provinces' totals and old and foreign shares."""
+    """Axes (province, sex, birthplace, age), raked to the provinces' published figures."""
     pyramid = _national_pyramid(figures, base_year)
     totals = figures.one("population") * shares(figures.column("thousands"))
     foreign = totals * figures.column("percent_foreign_born")
@@ -110,8 +110,11 @@ def _base_population(figures: Figures, base_year: int) -> Array:
         / totals.sum()
     )
     gradient = expit((AGE - 55) / 12) - 0.35
+    childhood = np.interp(AGE, [5, 25], [1, 0])
     for _ in range(40):
         people *= (old / people[..., 65:].sum(axis=(1, 2, 3)))[:, None, None, None] ** (2 * gradient)
+        born = shares(_births(figures, base_year - 1, people, base_year).sum(axis=(1, 2, 3)))
+        people *= (born / shares(people[..., :5].sum(axis=(1, 2, 3))))[:, None, None, None] ** childhood
         people *= (pyramid / people.sum(axis=(0, 2)))[:, None]
         people *= (np.stack([totals - foreign, foreign], axis=1) / people.sum(axis=(1, 3)))[:, None, :, None]
     return people
