@@ -39,7 +39,8 @@ with
                         (stated.hypothesis, stated.sex) = (own.hypothesis, own.sex)
                         or (stated.hypothesis, own.hypothesis) = ('emigration', 'emigration_intensity')
                     )
-            ) as is_stated
+            ) as is_stated,
+            hypothesis in ('tfr', 'life_expectancy_at_birth') as is_by_level
         from {{ ref("uncertainty_processes") }} as own
         where hypothesis not in ('immigration', 'emigration_intensity') or not {{ is_closed() }}
     )
@@ -118,14 +119,16 @@ union all
 select
     'uncertainty',
     concat_ws(', ', hypothesis, nullif(sex, 'all'), nullif(birthplace, 'all')),
-    if(changes > 0 and not is_stated, 'fitted', 'assumed'),
+    if(changes > 0 and not is_stated and not is_by_level, 'fitted', 'assumed'),
     if(is_stated, '', round(step, 4)::varchar),
     format(
         '{}; persistence {}{}. It is kept within {} of the central path{}.',
         if(
             is_stated,
             'Its deviation has the experts'' spread',
-            format('Yearly step of its deviation, from {} observed changes', changes::integer)
+            'Yearly step of its deviation, ' || if(
+                is_by_level, 'as is usual at its level', format('from {} observed changes', changes::integer)
+            )
         ),
         {{ readable("persistence", 2) }},
         if(persistence in (0.5, 0.95), ', which is its bound', ''),

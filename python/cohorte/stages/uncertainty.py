@@ -30,7 +30,7 @@ from cohorte.engine.trajectories import (
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.fertility import national_fertility
-from cohorte.stages.hypotheses import rows_by_group, usual_series
+from cohorte.stages.hypotheses import rows_by_group, series_by_group, usual_series
 from cohorte.stages.mortality import tables_for
 from cohorte.stages.national_models import NationalModels, regional_tables
 from cohorte.stages.projection import (
@@ -68,7 +68,11 @@ def uncertainty_processes(setting_rows: pl.DataFrame, starts: pl.DataFrame) -> p
     recent = starts.filter(
         pl.col("year").is_between(base_year - settings.integer("uncertainty_history_years"), base_year - 1)
     )
+    # An unusual year says nothing of the usual level, but it does show how far migration can stray.
+    counted, net = series_by_group(recent, "observed"), (NET_RATE, ALL, ALL)
     observed = usual_series(recent)
+    observed[net] = counted[net]
+    people = round(max(counted["population", ALL, ALL].items(), default=(0, 1))[1]) or 1
     # Experts state a spread for each flow. History is a better guide to their balance.
     unused = (
         {NET_RATE}
@@ -83,7 +87,7 @@ def uncertainty_processes(setting_rows: pl.DataFrame, starts: pl.DataFrame) -> p
         if name not in unused
         for group in ([(ALL, ALL)] if name == NET_RATE else groups(name, birthplaces))
     ]
-    processes = fit_processes([name for name, _, _ in series], [observed[group] for group in series])
+    processes = fit_processes([name for name, _, _ in series], [observed[group] for group in series], people)
     columns = {name: values.tolist() for name, values in processes._asdict().items()}
     return (
         pl.DataFrame(series, schema=SERIES, orient="row")
