@@ -15,7 +15,7 @@ from cohorte.base.project import BUILT_IN_PROJECT
 from cohorte.building.backtest import run_backtest
 from cohorte.building.dbt_runner import INTERCENSAL_ALONE, run_dbt
 from cohorte.results.database import DEFAULT_DATABASE
-from validation import derived, forecasts, official
+from validation import derived, forecasts, official, world
 from validation.mortality_curves import compare_curves
 from validation.official import Comparison
 from validation.page import markdown_table, replace_table
@@ -120,13 +120,23 @@ def backtest() -> dict[str, str]:
             )
             with open_results(Path(folder) / DEFAULT_DATABASE) as results:
                 errors[country] = results.mart("backtest_errors")
+    return {"backtest": markdown_table(forecasts.HEADER, forecasts.table(errors))}
+
+
+def nations() -> dict[str, str]:
+    runs = world.backtest(DATA / "world")
     return {
-        "backtest": markdown_table(forecasts.HEADER, forecasts.table(errors)),
-        "left_out": markdown_table(
-            ["Country left out", "Factor from the others", "Its nation's 80% held, %"],
-            forecasts.left_out(errors),
-        ),
+        "world_errors": markdown_table(world.ERRORS_HEADER, world.errors_table(runs)),
+        "world_intervals": markdown_table(world.COVERAGE_HEADER, world.coverage_table(runs)),
     }
+
+
+def un_2024() -> dict[str, str]:
+    rows = []
+    for folder in world.folders(DATA / "world"):
+        with built(str(folder)) as results:
+            rows.append(world.beside_the_un(results, folder))
+    return {"un_2024": markdown_table(world.UN_HEADER, rows)}
 
 
 CASES: list[Callable[[], dict[str, str]]] = [
@@ -137,6 +147,8 @@ CASES: list[Callable[[], dict[str, str]]] = [
     intercensal,
     curves,
     backtest,
+    nations,
+    un_2024,
 ]
 for case in CASES:
     if case.__name__ in sys.argv[2:] or not sys.argv[2:]:

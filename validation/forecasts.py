@@ -5,8 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from cohorte.engine.processes import SWING_FACTOR
-
 BASES = {
     "sweden": (1981, 1991, 2001),
     "australia": (1986, 1996, 2006),
@@ -59,28 +57,4 @@ def table(errors: Mapping[str, pl.DataFrame]) -> list[list[str]]:
     return [
         [name, *(f"{value:.{2 if at < 2 else 1 if at == 8 else 0}f}" for at, value in enumerate(row))]
         for name, row in rows.items()
-    ]
-
-
-def left_out(errors: Mapping[str, pl.DataFrame]) -> list[list[str]]:
-    """For each country, the factor at which the others' national 80% intervals hold 80%, and its own coverage
-    then.
-
-    The log of each end of an interval is taken to move from the forecast in proportion to the factor.
-    """
-    factors, held = np.arange(1, 3.01, 0.05), {}
-    for name, frame in errors.items():
-        nation = frame.group_by("level").agg(pl.n_unique("area")).sort("area")["level"][0]
-        end = pl.when(observed > forecast).then("upper").otherwise("lower")
-        rows = frame.filter(method="cohorte", level=nation, age_group="all")
-        needed = rows.select(SWING_FACTOR * (observed / forecast).log() / (end / forecast).log()).to_numpy()
-        held[name.replace("_", " ").title()] = 100 * (needed <= factors).mean(axis=0)
-    chosen = {
-        name: np.abs(np.mean([held[other] for other in held if other != name], axis=0) - 80).argmin()
-        for name in held
-    }
-    mean = np.mean([held[name][at] for name, at in chosen.items()])
-    return [
-        *([name, f"{factors[at]:.2f}", f"{held[name][at]:.0f}"] for name, at in chosen.items()),
-        ["All", "", f"{mean:.0f}"],
     ]
