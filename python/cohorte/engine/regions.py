@@ -8,7 +8,7 @@ import numpy as np
 from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
-from cohorte.engine.consistency import consistent, scalable
+from cohorte.engine.consistency import consistent, scalable, scalable_to
 from cohorte.engine.moves import MOST_DENSE_REGIONS, Moves, Pairs, rates_by_origin
 from cohorte.engine.step import HIGHEST_EXIT_RATE, Accounts
 
@@ -122,8 +122,20 @@ def one_regional_year(
     leaving = assumptions.emigration_rate
     if assumptions.emigration_factor is not None:
         leaving = leaving * assumptions.emigration_factor[year][:, None, None, None]
-    room = np.maximum(HIGHEST_EXIT_RATE - out_rate - mortality, 0) if assumptions.keeps_peaks else None
-    emigration, no_leavers = scalable(leaving, mean, nation.emigration, room)
+    if assumptions.keeps_peaks:
+        other_exits, arrivals = (
+            out_rate + consistent(mortality, mean, nation.deaths),
+            immigration + internal_in,
+        )
+
+        def mean_at(rate: Array) -> Array:
+            own = step.mean_population(opening, arrivals, other_exits + rate)
+            return own * ratio(national_mean, own.sum(axis=0))
+
+        highest = np.maximum(HIGHEST_EXIT_RATE - other_exits, 0)
+        emigration, no_leavers = scalable_to(highest, leaving, mean_at, nation.emigration)
+    else:
+        emigration, no_leavers = scalable(leaving, mean, nation.emigration)
     tolerance = solver.tolerance * national_mean.max()
     for done in range(solver.fixed_point_passes + solver.direct_passes):
         mothers = mean[:, FEMALE]
