@@ -8,12 +8,13 @@ import numpy as np
 from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
-from cohorte.engine.consistency import consistent, scalable, scalable_to
+from cohorte.engine.consistency import HIGHEST_EXCESS_RATE, consistent, scalable, scalable_to
 from cohorte.engine.moves import MOST_DENSE_REGIONS, Moves, Pairs, rates_by_origin
 from cohorte.engine.step import HIGHEST_EXIT_RATE, Accounts
 
 # Habits of moving within a country change slowly. This caps the log of the factor on them, per year ahead.
 INTERNAL_CHANGE_A_YEAR = 0.05
+ABOVE_USUAL_PEAK = 1.25  # How far consistency and attractiveness may raise a peak of emigration.
 
 
 def internal_attractiveness(attractiveness: Array, skipped_years: int = 0) -> Array:
@@ -132,7 +133,10 @@ def one_regional_year(
             own = step.mean_population(opening, arrivals, other_exits + rate)
             return own * ratio(national_mean, own.sum(axis=0))
 
-        highest = np.maximum(HIGHEST_EXIT_RATE - other_exits, 0)
+        national_rate = ratio(nation.emigration, national_mean)
+        usual = assumptions.emigration_rate * national_rate.sum(axis=-1, keepdims=True)
+        highest = np.maximum(ABOVE_USUAL_PEAK * usual, national_rate + HIGHEST_EXCESS_RATE)
+        highest = np.minimum(highest, np.maximum(HIGHEST_EXIT_RATE - other_exits, national_rate))
         emigration, no_leavers = scalable_to(highest, leaving, mean_at, nation.emigration)
     else:
         emigration, no_leavers = scalable(leaving, mean, nation.emigration)
