@@ -12,7 +12,7 @@ from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import key
 from cohorte.editions.rows import for_edition, number
-from cohorte.editions.windows import Window, named_years
+from cohorte.editions.windows import Window
 from cohorte.reading.areas import Areas
 from cohorte.reading.vocabulary import parse_sex
 
@@ -53,9 +53,6 @@ class Settings:
 
     def integer(self, name: str) -> int:
         return int(self.text(name))
-
-    def years(self, name: str, applies_to: str = ALL) -> frozenset[int]:
-        return named_years(self.text(name, applies_to))
 
     def notes(self) -> list[Note]:
         return [

@@ -45,7 +45,10 @@ def warn_of_withheld(table: Table, names: dict[str, str]) -> None:
     within = f"as {readable(least)} to {readable(most)}" if np.isfinite(most) else "with no known limit"
     where = ""
     if len(table.labels.get("area", [])) > 1:
-        at, count = rows["area"].value_counts().sort("count", "area").row(-1)
+        # The area whose figures are most at stake: it shows the least for each cell that it hides.
+        shown = table.frame.group_by("area").agg(pl.sum("value"))
+        hidden = rows["area"].value_counts().join(shown, on="area")
+        at, count, _ = hidden.sort((pl.col("value") + 1) / pl.col("count"), "area").row(0)
         if code := table.labels["area"][at].area:
             where = f", {readable(count)} of them in {names.get(code, code)}"
     table.warnings.append(

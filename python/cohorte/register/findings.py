@@ -45,5 +45,11 @@ def by_checked_area(values: Array) -> Array:
     return values if len(values) == 1 else np.concatenate([values.sum(axis=0, keepdims=True), values])
 
 
+def is_small_part(register: Register, region: str) -> bool:
+    """Under half the nation. What is found in a larger region and in the nation may well be everywhere."""
+    people = register.population_on(register.base_year).sum(axis=(1, 2, 3))
+    return bool(people[register.areas.leaves.index(region)] < people.sum() / 2)
+
+
 def sources_of(register: Register, measure: str, year: int) -> str:
     return some_of(register.measures[measure].years[year].sources) or "the residual"

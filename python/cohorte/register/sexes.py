@@ -12,6 +12,7 @@ from cohorte.register.findings import (
     IMPOSSIBLE,
     by_checked_area,
     checked_areas,
+    is_small_part,
     is_stated,
     recent_years,
     sources_of,
@@ -65,7 +66,7 @@ def _swapped_stocks(register: Register) -> Iterator[WarningRow]:
         is_swapped = (evidence > CLEAR_EVIDENCE) & (young < np.sqrt(young_chance)) & (old > 0)
         for area in np.flatnonzero(is_swapped & _has_detail(register, "population", year)).tolist():
             found.setdefault(area, {})[year] = 100 * np.exp([young[area], old[area]])
-    for area in _widest(found):
+    for area in _widest(register, found):
         code, year = checked_areas(register)[area], max(found[area])
         boys, men = (readable(each, 0) for each in found[area][year])
         message = (
@@ -76,10 +77,11 @@ def _swapped_stocks(register: Register) -> Iterator[WarningRow]:
         yield WarningRow(TOPIC, code, year, message)
 
 
-def _widest(found: dict[int, dict[int, Array]]) -> list[int]:
-    """The nation if most of its regions are found too, and else the regions."""
+def _widest(register: Register, found: dict[int, dict[int, Array]]) -> list[int]:
+    """The nation if it is found, unless one small region is the cause. Else the regions."""
     regions = [area for area in found if area]
-    return [0] if 0 in found and len(regions) != 1 else regions
+    is_local = len(regions) == 1 and is_small_part(register, checked_areas(register)[regions[0]])
+    return [0] if 0 in found and not is_local else regions
 
 
 def _excess_mortality(register: Register, years: list[int]) -> tuple[Array, Array]:
@@ -100,7 +102,7 @@ def _swapped_deaths(register: Register) -> Iterator[WarningRow]:
         is_reversed = excess + 3 * np.sqrt(chance) < np.log(USUAL_EXCESS_MORTALITY[0])
         for area in np.flatnonzero(is_reversed & _has_detail(register, "deaths", pooled[0])).tolist():
             found.setdefault(area, {}).update({pooled[-1]: np.exp(-excess[area])})
-    for area in _widest(found):
+    for area in _widest(register, found):
         code, year = checked_areas(register)[area], max(found[area])
         message = (
             f"In {register.areas.by_code[code].name}, women aged 15 to 74 die "

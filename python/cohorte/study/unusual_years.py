@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from cohorte.base.axes import ALL, COMPONENTS
-from cohorte.base.notes import Note, WarningRow
+from cohorte.base.errors import InputError
+from cohorte.base.notes import Note, WarningRow, year_spans
 from cohorte.editions.settings import Settings
-from cohorte.register.findings import Finding
+from cohorte.editions.windows import named_years
+from cohorte.register.findings import Finding, is_small_part
 from cohorte.register.register import Register
 
 WINDOWS = {
@@ -42,26 +44,46 @@ class UnusualYears:
         return pl.DataFrame([(*key, value) for key, value in self.rows.items()], schema=SCHEMA, orient="row")
 
 
-def _fate(found: Finding, is_left_out: bool, columns: Sequence[str]) -> str:
-    """What becomes of the year, and the row of settings.csv that does the opposite."""
+def _stated(settings: Settings, register: Register) -> dict[tuple[str, str, int], bool]:
+    """Whether the user leaves each year out. A row for one component wins over a row for all."""
+    stated = {}
+    for applies_to in (ALL, *COMPONENTS):
+        kept, left_out = (
+            named_years(settings.values.get((name, applies_to), [""])[0])
+            for name in ("kept_years", "left_out_years")
+        )
+        for year in sorted(kept | left_out):
+            where = settings.values["kept_years" if year in kept else "left_out_years", applies_to][1]
+            if year in kept & left_out:
+                raise InputError(f"{where}: {year} is both in kept_years and in left_out_years. Remove one.")
+            # A backtest has an earlier base, and the same settings.
+            if year >= register.base_year and settings.text("folder_hypotheses") == "yes":
+                raise InputError(f"{where}: {year} is not observed. Name a year before {register.base_year}.")
+            for component in COMPONENTS if applies_to == ALL else [applies_to]:
+                stated[component, register.areas.root, year] = year in left_out
+    return stated
+
+
+def _fate(found: Finding, years: str, is_left_out: bool, columns: Sequence[str]) -> str:
+    """What becomes of the years, and the row of settings.csv that does the opposite."""
     cells = {
         "setting": "kept_years" if is_left_out else "left_out_years",
         "applies_to": found.components[0] if len(found.components) == 1 else "",
-        "value": str(found.year),
+        "value": years,
     }
     row = ",".join(cells.get(name, "") for name in columns or ("setting", "value"))
     cure = f"add the row `{row}` to settings.csv{'' if columns else ', under the header `setting,value`'}"
     subject = f"The projection of {' and '.join(found.components)}"
     if is_left_out:
-        return f"{subject} leaves {found.year} out. To keep it, {cure}."
+        return f"{subject} leaves {years} out. To keep it, {cure}."
     why = ", as the change has lasted two years" * found.is_turn
-    return f"{subject} keeps {found.year}{why}. To leave it out, {cure}."
+    return f"{subject} keeps {years}{why}. To leave it out, {cure}."
 
 
-def _distinct(findings: Sequence[Finding], root: str) -> list[Finding]:
+def _distinct(findings: Sequence[Finding], register: Register) -> list[Finding]:
     """The first that has a message for each year and component, and none for a region if the nation has one.
 
-    The nation's gives way to a single region's that accounts for most of it.
+    The nation's gives way to one small region's that accounts for most of it.
     """
     by_cause = defaultdict(list)
     for found in findings:
@@ -70,11 +92,15 @@ def _distinct(findings: Sequence[Finding], root: str) -> list[Finding]:
     chosen = []
     for own in by_cause.values():
         by_area = {found.area: found for found in reversed(own)}
-        nation = by_area.pop(root, None)
-        is_regional = not nation or (
-            len(by_area) == 1 and all(abs(one.persons) >= abs(nation.persons) / 2 for one in by_area.values())
-        )
-        chosen += list(reversed(by_area.values())) if is_regional or not nation else [nation]
+        nation = by_area.pop(register.areas.root, None)
+        regions = list(reversed(by_area.values()))
+        if nation and not (
+            len(regions) == 1
+            and abs(regions[0].persons) >= abs(nation.persons) / 2
+            and is_small_part(register, regions[0].area)
+        ):
+            regions = [nation]
+        chosen += regions
     return chosen
 
 
@@ -84,12 +110,7 @@ def unusual_years(
     """`columns` are those of the folder's settings.csv, if it has one."""
     root, result = register.areas.root, UnusualYears()
     is_automatic = settings.text("unusual_years") == "left_out"
-    stated = {
-        (component, root, year): name == "left_out_years"
-        for name in ("kept_years", "left_out_years")
-        for component in COMPONENTS
-        for year in settings.years(name, component) | settings.years(name, ALL)
-    }
+    stated = _stated(settings, register)
     regional: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for found in findings:
         for component in found.components if is_automatic and not found.is_turn else ():
@@ -103,23 +124,20 @@ def unusual_years(
         largest = sorted(sizes.keys() - national, key=sizes.__getitem__)[-MOST_FOR_REGIONS:]
         for name in windows:
             result.out_of_windows[name] = national.union(() if name in NATIONAL_WINDOWS else largest)
-    for found in _distinct(findings, root):
+    by_message: dict[str, list[Finding]] = defaultdict(list)  # A copied stock spoils two years' migration.
+    for found in _distinct(findings, register):
         undecided = tuple(each for each in found.components if (each, root, found.year) not in stated)
-        if not found.components:
+        if undecided:
+            by_message[found.message].append(found._replace(components=undecided))
+        elif not found.components:
             result.warnings.append(WarningRow(*found[:4]))
-        elif undecided:
-            is_left_out = is_automatic and not found.is_turn
-            message = f"{found.message} {_fate(found._replace(components=undecided), is_left_out, columns)}"
-            if found.year >= register.base_year - WARNED_YEARS:
-                result.warnings.append(WarningRow(found.topic, found.area, found.year, message))
-            else:
-                result.notes.append(
-                    Note(
-                        "unusual year",
-                        found.area,
-                        "left out" if is_left_out else "kept",
-                        str(found.year),
-                        message,
-                    )
-                )
+    for alike in by_message.values():
+        found, years = alike[-1], year_spans(each.year for each in alike)
+        is_left_out = is_automatic and not found.is_turn
+        message = f"{found.message} {_fate(found, years, is_left_out, columns)}"
+        if found.year >= register.base_year - WARNED_YEARS:
+            result.warnings.append(WarningRow(found.topic, found.area, found.year, message))
+        else:
+            fate = "left out" if is_left_out else "kept"
+            result.notes.append(Note("unusual year", found.area, fate, years, message))
     return result
