@@ -123,7 +123,7 @@ with
             {{ the_nation() }},
             'In '
             || count(distinct(scenario, year, sex, birthplace, cohort_age))
-            || ' cohort-years the regions'' own rates could not supply the nation''s events, and all take the same'
+            || ' cohort-years the regions'' own rates could not supply the nation''s events, and were evened out'
         from {{ ref("regional_accounts") }}
         where has_national_rates
         having count(*) > 0

@@ -99,9 +99,16 @@ with
             deaths,
             exposure * death_rate as expected_deaths,
             emigration,
-            exposure
-            * emigration_differential
-            * emigration_calendar
+            emigration_differential * emigration_calendar as leaving,
+            national_emigration_intensity * leaving as usual_rate,
+            sum(emigration - usual_rate * exposure) over nation
+            / nullif(sum(exposure) over nation, 0) as added_rate,
+            exposure * if(
+                {{ setting("migration_smoothing", "varchar") }} = 'keep_peaks'
+                and {{ setting("added_migrants", "varchar") }} = 'standard_ages',
+                usual_rate + greatest(added_rate, 0),
+                leaving
+            )
             / coalesce(attractiveness, 1) as expected_emigration
         from accounts
         inner join levels using (scenario, year)
@@ -112,6 +119,7 @@ with
         left join {{ ref("regional_attractiveness") }} using (year, area)
         left join fertility using (year, area, sex, birthplace, cohort_age)
         left join mothers using ({{ cell }})
+        window nation as (partition by scenario, year, sex, birthplace, cohort_age)
     ),
 
     -- One factor for all regions brings their rates to the nation's events.

@@ -22,7 +22,8 @@ with
             regions.area,
             sex,
             birthplace,
-            avg({{ ratio("regions.intensity", "nation.intensity") }}) as differential
+            avg({{ ratio("regions.intensity", "nation.intensity") }}) as differential,
+            avg(nation.intensity) as national_intensity
         from by_sex as regions
         inner join by_sex as nation using (flow, year, sex, birthplace)
         where
@@ -56,6 +57,7 @@ with
 select
     cells.*,
     coalesce(emigration.differential, 1) as emigration_differential,
+    coalesce(emigration.national_intensity, 0) as national_emigration_intensity,
     coalesce(internal.intensity, 0) as internal_intensity,
     coalesce(internal_by_sex.differential, 1) as internal_sex_differential
 from cells

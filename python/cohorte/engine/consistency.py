@@ -1,7 +1,5 @@
 """Make the events of some areas add up to those of the area that holds them. The areas are the first axis."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from cohorte.base.axes import Array
@@ -9,7 +7,7 @@ from cohorte.demography.arithmetic import ratio
 
 # Exit rates that sum to two empty a cohort, so scaling may not put an area this far above the whole's rate.
 HIGHEST_EXCESS_RATE = 0.5
-MOST_PASSES, CAP_MARGIN = 40, 0.05
+LEAST_RATE = 1e-12
 
 
 def consistent(rate: Array, mean: Array, events: Array) -> Array:
@@ -30,18 +28,15 @@ def scalable(rate: Array, mean: Array, events: Array) -> tuple[Array, np.ndarray
     return np.where(fails, 1, rate), fails
 
 
-def scalable_to(
-    highest: Array, rate: Array, mean_at: Callable[[Array], Array], events: Array
-) -> tuple[Array, np.ndarray]:
-    """As `scalable`, for rates that may all but empty a cohort. An area stops at its `highest` rate.
+def consistent_up_to(highest: Array, rate: Array, mean: Array, events: Array) -> Array:
+    """As `consistent`, but an area stops at its `highest` rate and the others make up for it.
 
-    `mean_at` gives the mean populations at some rates.
+    If those have no rate, they all take one. `highest` must allow the events.
     """
-    rate = consistent(rate, mean_at(0 * highest), events)
-    for _ in range(MOST_PASSES if (rate > np.minimum(highest, HIGHEST_EXCESS_RATE)).any() else 0):
-        capped = np.minimum(rate, highest)
-        before, rate = rate, consistent(capped, mean_at(capped), events)
-        if np.abs(rate - before).max() < CAP_MARGIN / 100:
-            break
-    fails = (events > 0) & ((rate.max(axis=0) == 0) | (rate > highest + CAP_MARGIN).any(axis=0))
-    return np.where(fails, 1, np.minimum(rate, highest + CAP_MARGIN)), fails
+    rate, is_capped = rate + LEAST_RATE, np.zeros(mean.shape, bool)
+    scaled = consistent(rate, mean, events)
+    while (scaled > highest).any():
+        is_capped |= scaled > highest
+        rest = np.maximum(events - (is_capped * highest * mean).sum(axis=0), 0)
+        scaled = np.where(is_capped, highest, consistent(rate * ~is_capped, mean, rest))
+    return scaled

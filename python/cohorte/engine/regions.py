@@ -8,7 +8,7 @@ import numpy as np
 from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
-from cohorte.engine.consistency import HIGHEST_EXCESS_RATE, consistent, scalable, scalable_to
+from cohorte.engine.consistency import HIGHEST_EXCESS_RATE, consistent, consistent_up_to, scalable
 from cohorte.engine.moves import MOST_DENSE_REGIONS, Moves, Pairs, rates_by_origin
 from cohorte.engine.step import HIGHEST_EXIT_RATE, Accounts
 
@@ -34,7 +34,9 @@ class RegionalAssumptions(NamedTuple):
     immigration_factor: Array  # year, region: on the shares, which are then rescaled
     internal_factor: Array  # year, origin: on the internal rates, whose level does count
     emigration_factor: Array | None = None  # year, region
-    keeps_peaks: bool = False  # Most of a region's cohort may then leave in one year, as students do.
+    # Most of a region's cohort may leave in one year, as students do. `emigration_rate` is then absolute.
+    keeps_peaks: bool = False
+    adds_leavers_evenly: bool = False  # Those beyond the usual leave every region at one rate.
 
     def with_attractiveness(self, attractiveness: Array, skipped_years: int = 0) -> "RegionalAssumptions":
         """Attractiveness multiplies a region's share of immigrants, and divides its out-migration rates."""
@@ -92,6 +94,29 @@ def regional_years(
         yield accounts, population, fallback
 
 
+def _emigration(
+    assumptions: RegionalAssumptions, year: int, nation: Accounts, first_mean: Array, other_exits: Array
+) -> Callable[[Array], tuple[Array, np.ndarray]]:
+    """From mean populations to rates that give the nation's emigrants, and the cells out of scale."""
+    usual, factors, events = assumptions.emigration_rate, assumptions.emigration_factor, nation.emigration
+    factor = 1 if factors is None else factors[year][:, None, None, None]
+    if not assumptions.keeps_peaks:
+        relative, fails = scalable(usual * factor, first_mean, events)
+        return lambda mean: (consistent(relative, mean, events), fails)
+    national_rate = ratio(events, nation.mean_population)
+    highest = np.maximum(ABOVE_USUAL_PEAK * usual, national_rate + HIGHEST_EXCESS_RATE)
+    highest = np.minimum(highest, np.maximum(HIGHEST_EXIT_RATE - other_exits, national_rate))
+
+    def capped(mean: Array) -> tuple[Array, np.ndarray]:
+        # Net flows show no leavers where more arrive. Scaled up, they would empty the few regions with any.
+        added = np.maximum(national_rate - ratio((usual * mean).sum(axis=0), mean.sum(axis=0)), 0)
+        relative = (usual + assumptions.adds_leavers_evenly * added) * factor
+        rate = consistent_up_to(highest, relative, mean, events)
+        return rate, (events > 0) & ((rate == highest).any(axis=0) | ~(relative * mean).any(axis=0))
+
+    return capped
+
+
 def one_regional_year(
     population: Array,
     assumptions: RegionalAssumptions,
@@ -120,33 +145,16 @@ def one_regional_year(
         assumptions.fertility_rate[year], mean[:, FEMALE], nation.children[FEMALE]
     )
     mortality, no_deaths = scalable(assumptions.death_rate[year][:, :, None, :], mean, nation.deaths)
-    leaving = assumptions.emigration_rate
-    if assumptions.emigration_factor is not None:
-        leaving = leaving * assumptions.emigration_factor[year][:, None, None, None]
-    if assumptions.keeps_peaks:
-        other_exits, arrivals = (
-            out_rate + consistent(mortality, mean, nation.deaths),
-            immigration + internal_in,
-        )
-
-        def mean_at(rate: Array) -> Array:
-            own = step.mean_population(opening, arrivals, other_exits + rate)
-            return own * ratio(national_mean, own.sum(axis=0))
-
-        national_rate = ratio(nation.emigration, national_mean)
-        usual = assumptions.emigration_rate * national_rate.sum(axis=-1, keepdims=True)
-        highest = np.maximum(ABOVE_USUAL_PEAK * usual, national_rate + HIGHEST_EXCESS_RATE)
-        highest = np.minimum(highest, np.maximum(HIGHEST_EXIT_RATE - other_exits, national_rate))
-        emigration, no_leavers = scalable_to(highest, leaving, mean_at, nation.emigration)
-    else:
-        emigration, no_leavers = scalable(leaving, mean, nation.emigration)
+    emigration_at = _emigration(
+        assumptions, year, nation, mean, out_rate + consistent(mortality, mean, nation.deaths)
+    )
     tolerance = solver.tolerance * national_mean.max()
     for done in range(solver.fixed_point_passes + solver.direct_passes):
         mothers = mean[:, FEMALE]
         children = consistent(fertility, mothers, nation.children[FEMALE]) * mothers
         step.add_newborns(opening, children, male_share)
         death_rate = consistent(mortality, mean, nation.deaths)
-        emigration_rate = consistent(emigration, mean, nation.emigration)
+        emigration_rate, no_leavers = emigration_at(mean)
         exit_rate = death_rate + emigration_rate + out_rate
         internal_in = moves.arrivals(mean)
         if done < solver.fixed_point_passes or len(mean) > MOST_DENSE_REGIONS:

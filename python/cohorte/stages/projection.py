@@ -213,15 +213,19 @@ def regional_assumptions(tables: RegionalTables, scenario: str, years: Sequence[
         "value",
         {"year": years},
     )
+    settings = Settings.from_frame(tables.settings)
+    keeps_peaks = settings.text("migration_smoothing") == "keep_peaks"
+    intensity = pattern("national_emigration_intensity") if keeps_peaks else 1
     return RegionalAssumptions(
         fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(tables.settings)),
         death_rate=cohort_death_rates(brass_table(nation, *lines).person_years()),
         immigration_share=pattern("immigration_coefficient"),
-        emigration_rate=pattern("emigration_differential") * pattern("emigration_calendar"),
+        emigration_rate=intensity * pattern("emigration_differential") * pattern("emigration_calendar"),
         internal_rate=pairs,
         immigration_factor=np.ones((len(years), len(regions))),
         internal_factor=np.repeat(level[:, None], len(regions), axis=1),
-        keeps_peaks=Settings.from_frame(tables.settings).text("migration_smoothing") == "keep_peaks",
+        keeps_peaks=keeps_peaks,
+        adds_leavers_evenly=keeps_peaks and settings.text("added_migrants") == "standard_ages",
     ).with_attractiveness(
         to_array(tables.attractiveness, "attractiveness", runs)
         if len(tables.attractiveness)
