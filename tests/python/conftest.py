@@ -14,6 +14,7 @@ from hypothesis import settings
 from playwright.sync_api import sync_playwright
 
 import countries
+import districts
 import register_simulation
 import releases
 import valleys
@@ -92,6 +93,14 @@ OWN_BUILDS = {
     "short_history": _command(
         "build", "--inputs", CASES / "short_history_mortality_jump", "--set", "migration_trend=held"
     ),
+    "college": lambda folder: _command("build", "--inputs", districts.college().write(folder / "inputs"))(
+        folder
+    ),
+    **{
+        name: _command("build", "--inputs", CASES / name, "--set", "regional_trajectories=0")
+        for name in ("university_town", "disaster_next_door", "refugee_wave", "suppressed_deaths")
+    },
+    "former_auto": partial(releases.forecast_of_release, "0.2.0", CASES / "university_town"),
     **{name: partial(releases.study_of_release, version) for name, version in releases.BUILDS.items()},
 }
 REAL_BUILDS = {
@@ -117,8 +126,10 @@ BUILDS = OWN_BUILDS | REAL_BUILDS
 
 def _lacks(name):
     """What a build needs that is not here."""
-    if name in releases.BUILDS and not releases.is_available(releases.BUILDS[name]):
-        return f"version {releases.BUILDS[name]} in the repository's history"
+    if (version := (releases.BUILDS | {"former_auto": "0.2.0"}).get(name)) and not releases.is_available(
+        version
+    ):
+        return f"version {version} in the repository's history"
     return f"the real statistics in {DATA}" if name in REAL_BUILDS and not DATA.is_dir() else None
 
 

@@ -98,3 +98,8 @@ class Districts:
                 header, [(*cell, shown(measure, count)) for cell, count in grouped.items()]
             )
         return write(folder, areas=areas({code: f"District {code}" for code in self.sizes}), **files)
+
+
+def college(last_year=BASE_YEAR):
+    """Nine in ten of A's people aged 22 leave each year, and a wave reaches B in the last."""
+    return Districts({"A": 20_000, "B": 400_000}, {("B", BASE_YEAR - 1): 0.05}, 2400, last_year=last_year)

@@ -10,6 +10,7 @@ from support import ROOT, run
 
 COMMITS = {"0.1.0": "7d48bce", "0.2.0": "de99e30"}
 BUILDS = {f"release_{version.replace('.', '_')}": version for version in COMMITS}
+MAIN = "from cohorte.cli import main; main()"
 # From 0.2.0 on, the central scenario may have rows for an area.
 AREA_ROWS = "hypothesis,area,year,kind,value\npopulation,north,2025,shift,500\n"
 OWN_MODEL = "select year, sum(population) as people from {{ ref('population') }} group by year\n"
@@ -33,15 +34,25 @@ def python(folder, code, *arguments):
     return run("-c", code, *arguments, program=sys.executable, env=environment, cwd=folder)
 
 
-def study_of_release(version, folder):
-    """What a user of the release has: a project with an edition and a model of their own, and its results."""
+def _unpack(version, folder):
     archive = subprocess.run(
         ["git", "archive", COMMITS[version]], cwd=ROOT, capture_output=True, check=True
     ).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder / "source", filter="data")
-    main = "from cohorte.cli import main; main()"
-    python(folder, main, "init", "project", "--dbt").check_returncode()
+
+
+def forecast_of_release(version, inputs, folder):
+    """Under the release's `auto`."""
+    _unpack(version, folder)
+    settings = ("--set", "trajectories=0", "--set", "regional_trajectories=0")
+    return python(folder, MAIN, "build", "--inputs", inputs, *settings, "--db", folder / "results.duckdb")
+
+
+def study_of_release(version, folder):
+    """What a user of the release has: a project with an edition and a model of their own, and its results."""
+    _unpack(version, folder)
+    python(folder, MAIN, "init", "project", "--dbt").check_returncode()
     (folder / "project/models/our_totals.sql").write_text(OWN_MODEL)
     (folder / "project/models/our_areas.sql").write_text(OWN_STAGING)
     for file in ("profiles.yml", "dbt_project.yml"):
@@ -52,7 +63,7 @@ def study_of_release(version, folder):
             seed.write(rows)
     if version != "0.1.0":
         (folder / "project/inputs/hypotheses.csv").write_text(AREA_ROWS)
-    return python(folder, main, *build_arguments(folder), "--db", folder / "results.duckdb")
+    return python(folder, MAIN, *build_arguments(folder), "--db", folder / "results.duckdb")
 
 
 def build_arguments(folder):

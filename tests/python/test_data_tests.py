@@ -15,6 +15,16 @@ BREAKS = [
         "insert into marts.area_hypotheses values ('central', 2030, '27', 'tfr', 'all', 1.5, '', 1, null)",
     ),
     ("derived_adds_up", f"update marts.derived set value = value + 1 where {ONE} and area = '1501'"),
+    *(
+        ("indicators_are_possible", f"update marts.{mart} set value = {value} where indicator = '{name}'")
+        for mart, name, value in [
+            ("indicators", "life_expectancy_at_birth", 121),
+            ("indicators", "tfr", 21),
+            ("indicators", "crude_death_rate", -1),
+            ("indicators", "median_age", "'nan'"),
+            ("small_area_indicators", "mean_age", 102),
+        ]
+    ),
     ("derived_adds_up", "update marts.derived_change set by_rates = by_rates + 1 where year = 2030"),
     (
         "accounts_close",
@@ -182,6 +192,10 @@ def test_fails_on_a_broken_table(copy, name, damage):
     [
         ("jump at the base", "value * 1.3 where indicator = 'deaths'"),
         ("regional drift", "value * 1.03 ** (year - 2022) where indicator = 'population' and area = '27'"),
+        ("net migration", "25 where indicator = 'net_migration_rate' and year > 2040"),
+        ("net migration", "-2 where indicator = 'net_migration_rate' and year > 2040"),
+        ("population size", "value / 3 where indicator = 'population' and year = 2072"),
+        ("life expectancy", "105 where indicator = 'life_expectancy_at_birth' and year = 2060"),
     ],
 )
 def test_doubtful_results_are_warnings(copy, topic, change):

@@ -84,6 +84,31 @@ def test_regions_add_up_to_the_nation(seed):
     assert not regions.opening[..., 1, 0].any()
 
 
+@given(st.integers(0, 10**6), st.booleans())
+def test_a_peak_of_leavers_never_empties_a_cohort(seed, adds_evenly):
+    base, _, regional, nation = world(seed)
+    random = np.random.default_rng(seed)
+    peaks = regional._replace(
+        emigration_rate=random.choice([0, 0, 0.01, 1.6], base.shape),
+        emigration_factor=np.exp(random.uniform(-1.5, 1.5, (YEARS, REGIONS))),
+        keeps_peaks=True,
+        adds_leavers_evenly=adds_evenly,
+    )
+    regions = project_regions(base, peaks, nation).accounts
+    assert regions.end.min() > 0
+    assert_allclose(regions.emigration.sum(axis=1), nation.emigration, atol=1e-7)
+
+
+def test_leavers_beyond_the_usual_come_from_every_region():
+    base, _, regional, nation = world(0)
+    usual = np.zeros(base.shape)
+    usual[0] = 0.001
+    net = regional._replace(emigration_rate=usual, keeps_peaks=True, adds_leavers_evenly=True)
+    regions = project_regions(base, net, nation).accounts
+    rates = regions.emigration / np.maximum(regions.mean_population, 1e-9)
+    assert_allclose(rates[0, 0, ..., 1:] - rates[0, 1, ..., 1:], 0.001, atol=1e-9)
+
+
 def test_the_multiregional_step_equals_a_dense_solve_of_the_printed_equations():
     base, _, regional, nation = world(1)
     regions = project_regions(base, regional, nation).accounts

@@ -3,9 +3,13 @@
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from polars.testing import assert_frame_equal
 
 import countries
+import releases
 from cohorte import Change
 from cohorte.demography import forecast, lee_carter
 from cohorte.engine.processes import NET_RATE, draw, fit_processes
@@ -15,17 +19,54 @@ AGES = np.arange(101)
 RATES = 0.0003 + 2e-5 * np.exp(0.1 * AGES)
 
 
-def test_a_rate_reverts_as_worked_by_hand():
-    # The mean is 0.02, so the goal is 0.014.
-    assert forecast.reverting(
-        {2000: 0.01, 2001: 0.03}, np.array([2002, 2003]), forecast.NATION
-    ) == pytest.approx([0.0284, 0.02696])
+@pytest.mark.parametrize(
+    ("last", "trusts_last", "start", "goal"),
+    [
+        ([4], False, 4, 1.4),
+        ([50], False, 2 + 7.5, 1.4),
+        ([-50], False, 2 - 7.5, 1.4),
+        ([50], True, 50, 1.4),
+        ([15, 16, 18], False, 18, 1.4),  # A turn of three years is followed.
+        ([60] * 20, False, 20, 7),
+    ],
+)
+def test_net_migration_as_worked_by_hand(last, trusts_last, start, goal):
+    history = {2000 + at: rate / 1000 for at, rate in enumerate([2] * 9 + last)}
+    path = forecast.net_migration_rates(history, max(history) + np.array([1, 2]), trusts_last)
+    assert 1000 * path == pytest.approx([goal + 0.9 * (start - goal), goal + 0.81 * (start - goal)])
 
 
-def test_only_high_fertility_falls():
-    assert set(forecast.transition(1.4, -0.05, 50)) == {1.4}
-    path = forecast.transition(5, 0, 80)
-    assert (np.diff(path) < 0).all() and 3 < path[24] < 4 and path[-1] > 1.75
+def test_fertility_as_worked_by_hand():
+    # Its own fall of 0.1 weighs 0.8, and the usual one is capped at 0.08.
+    assert forecast.transition(5, -0.1, 1) == pytest.approx([5 - 0.08 - 0.016])
+    # Its own pace weighs 0.08, and 0.03 of the gap to 1.6 usually closes.
+    assert forecast.transition(0.8, -0.05, 1) == pytest.approx([0.8 - 0.004 + 0.92 * 0.024])
+
+
+@given(st.floats(0.6, 8), st.floats(-0.3, 0.3))
+def test_fertility_has_no_seam_and_nears_one_level(start, slope):
+    lower, higher = (forecast.transition(each, slope, 200) for each in (start, start + 0.01))
+    assert (higher > lower).all() and (higher - lower).max() < 0.012
+    assert lower.min() > 0.5 and lower[-1] == pytest.approx(1.6, abs=0.01)
+
+
+@given(st.floats(35, 92), st.floats(0, 1))
+def test_life_expectancy_rises_and_has_a_ceiling(start, own_gain):
+    path = forecast.life_expectancies(start + own_gain * np.arange(300)[:, None] + [2, -2])
+    assert (np.diff(path, axis=0) >= 0).all() and path.max() < 100
+    assert_allclose(path[:, 0] - path[:, 1], 4)
+
+
+def test_life_expectancy_as_worked_by_hand():
+    path = forecast.life_expectancies(np.array([[57.0, 53], [57.1, 53.1]]))
+    assert path[1] == pytest.approx([57.4, 53.4])
+
+
+def test_straight_lines_move_people_between_regions_alone():
+    growth = [dict.fromkeys(range(2010, 2020), each) for each in (30.0, 0.0)]
+    totals = forecast.with_straight_lines(np.full((10, 2), 1000.0), np.full(2, 1000.0), growth)
+    assert_allclose(totals.sum(axis=1), 2000)
+    assert totals[-1] == pytest.approx(np.array([1150, 1000]) * 2000 / 2150)
 
 
 def fitted(people, fall, seed=0):
@@ -105,6 +146,14 @@ def test_a_scenario_stays_at_its_target_while_the_forecast_falls(gambia):
     assert set(paths.filter(pl.col("year") >= 2038, hypothesis="tfr")["value"].round(9)) == {2.1}
 
 
-def test_growth_by_births_invents_no_emigrants():
-    history = {year: 1e6 * 1.03 ** (year - 2020) for year in range(2010, 2021)}
-    assert not forecast.migrants_towards_line(1e6 * 1.03 ** np.arange(1, 51), history, 0.0).any()
+def test_a_what_if_on_an_earlier_forecast_keeps_its_rules(former_auto):
+    change = ("emigration", "factor", 1.2, 2030)
+    code = (
+        "from cohorte import *; results = open_results('results.duckdb'); "
+        f"results.what_if(Change(*{change}), regions=True).population.write_parquet('what_if.parquet')"
+    )
+    releases.python(former_auto.folder, code).check_returncode()
+    theirs = pl.read_parquet(former_auto.folder / "what_if.parquet")
+    ours = former_auto.what_if(Change(*change), regions=True).population.select(theirs.columns)
+    keys = ["year", "area", "sex", "age"]
+    assert_frame_equal(ours.sort(keys), theirs.sort(keys), rel_tol=1e-7, abs_tol=1e-4)

@@ -76,6 +76,6 @@ def test_spain_raises_none(results):
     assert results.warnings["message"].to_list() == []
 
 
-def test_stale_windows_and_a_held_life_expectancy_reach_every_output(usa):
-    assert {"stale window", "life expectancy held"} <= set(usa.warnings["topic"])
+def test_stale_windows_and_an_assumed_life_expectancy_reach_every_output(usa):
+    assert {"stale window", "life expectancy assumed"} <= set(usa.warnings["topic"])
     assert all(message in usa.output for message in usa.warnings["message"])

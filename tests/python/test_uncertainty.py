@@ -13,7 +13,7 @@ from cohorte.base.errors import InputError
 from cohorte.engine import Accounts, project_regions
 from cohorte.engine.disturbances import RegionalNoise
 from cohorte.engine.nation import national_years
-from cohorte.engine.processes import accumulate, draw, fit_processes
+from cohorte.engine.processes import draw, fit_processes
 from cohorte.engine.step import stack_years
 from cohorte.engine.trajectories import regional_assumptions_of, yearly_assumptions
 from cohorte.stages import execution
@@ -46,44 +46,41 @@ def indicator_intervals(results, table):
     return models.select(models.query("indicator_intervals")).sort(pl.all())
 
 
-def tfr(random):
-    """A walk in the log, whose changes have momentum.
-
-    Each process returns its history and future, and the central path's last value.
-    """
-    values = 1.5 * np.exp(np.cumsum(accumulate(random.normal(0, 0.035, HISTORY + AHEAD), 0.25)))
-    return values, values[HISTORY - 1]
-
-
-def life_expectancy_at_birth(random):
-    values = (
-        70 + np.cumsum(random.normal(0.2, 0.2, HISTORY + AHEAD)) + random.normal(0, 0.15, HISTORY + AHEAD)
-    )
-    return values, values[HISTORY - 1] + AHEAD * (values[HISTORY - 1] - values[0]) / (HISTORY - 1)
-
-
 def immigration(random):
+    """Its history and future, and the central path's last value."""
     logs = [random.normal(0, 0.15 / np.sqrt(1 - 0.7**2))]
     for _ in range(HISTORY + AHEAD - 1):
         logs.append(0.7 * logs[-1] + random.normal(0, 0.15))
     return 1e5 * np.exp(logs), 1e5 * np.exp(0.7**AHEAD * logs[HISTORY - 1] + 0.15**2 / (1 - 0.7**2) / 2)
 
 
-@pytest.mark.parametrize("process", [tfr, life_expectancy_at_birth, immigration])
-def test_the_80_per_cent_interval_covers_a_known_process(process):
+def test_the_80_per_cent_interval_covers_a_known_process():
     random, held = np.random.default_rng(0), []
     for number in range(600):
-        values, central = process(random)
-        fitted = fit_processes([process.__name__], [dict(enumerate(values[:HISTORY]))])
+        values, central = immigration(random)
+        fitted = fit_processes(["immigration"], [dict(enumerate(values[:HISTORY]))])
         low, high = np.quantile(
             draw(fitted, AHEAD, number, range(100))[-1], [0.1, 0.9], method="median_unbiased"
         )
-        held.append(
-            low
-            <= (values[-1] - central if process is life_expectancy_at_birth else np.log(values[-1] / central))
-            <= high
-        )
+        held.append(low <= np.log(values[-1] / central) <= high)
     assert 0.75 <= np.mean(held) <= 0.85
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "least", "most"),
+    [
+        ("tfr", 6, 0.2, 0.4),
+        ("life_expectancy_at_birth", 66, 2.5, 6),
+        ("life_expectancy_at_birth", 82, 1.5, 3.5),
+    ],
+)
+def test_neither_a_smooth_past_nor_a_crisis_sets_an_interval(name, level, least, most):
+    smooth = dict.fromkeys(range(HISTORY), level)
+    calm, rough = (
+        np.quantile(draw(fit_processes([name], [history]), 26, 0, range(500))[-1], 0.9)
+        for history in (smooth, smooth | {10: 0.6 * level, 27: 0.9 * level})
+    )
+    assert least < calm == rough < most
 
 
 def test_correlations_are_recovered_and_drawn():
