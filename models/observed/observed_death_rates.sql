@@ -1,9 +1,6 @@
--- Where few deaths are expected, the counted rates are mixed with a standard. The nation's standard is its
--- own
--- rates over all years. Another area's is the nation's rates at the area's level over all years, which is
--- itself
--- shrunk to its parent's. Figures from a model, which are neither whole nor ever zero, have no chance to
--- remove.
+-- Where few deaths are expected, the counted rates are mixed with a standard. The nation's is its own rates
+-- over all years. Another area's is the nation's rates at the area's level over all years, itself shrunk to
+-- its parent's. Figures from a model, which are neither whole nor ever zero, have no chance to remove.
 with
     counted as (select * from {{ ref("counted_death_rates") }}),
 

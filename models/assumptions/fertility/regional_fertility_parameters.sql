@@ -1,6 +1,5 @@
 -- The rows for the pooled base years have a null year. Under the automatic forecast, a region with few
--- births leans
--- on its level over all years, itself shrunk to the nation's, and on the nation's ages.
+-- births leans on its level over all years, itself shrunk to the nation's, and on the nation's ages.
 with
     rates as (
         select year, area, birthplace, age, fertility_rate
