@@ -46,6 +46,24 @@ def test_each_areas_total_is_recovered(measure, mark, least, most, tmp_path):
     assert f"as {least} to {most}," in warning.message and "District A" in warning.message
 
 
+@pytest.mark.parametrize("measure", ["births", "deaths"])
+@pytest.mark.parametrize("hides", ["single ages under 10", "a whole district"])
+def test_an_area_that_shows_nothing_takes_the_pooled_rates(hides, measure, tmp_path):
+    country = Districts(SIZES | {"C": 100_000})
+    counts = getattr(country, measure)
+    truth = sum(n for cell, n in counts.items() if cell[1] == "B")
+    if hides == "a whole district":
+        counts.update({cell: 1e6 for cell in counts if cell[1] == "B"})
+        folder = country.write(
+            tmp_path, 5, lambda name, n: "x" if name == measure and not 5 <= n < 1e6 and n else n
+        )
+    else:
+        folder = country.write(tmp_path, 1, lambda name, n: "<10" if name == measure and n < 10 else n)
+    cube = study(folder).register.cube
+    filled = sum(cube(measure, year)[1].sum() for year in range(FIRST_YEAR, BASE_YEAR))
+    assert filled == pytest.approx(truth, rel=0.15)
+
+
 def deaths(folder, *cells, total=None):
     rows = [
         *zip(("0-29", "30-59", "60-79", "80+"), cells, strict=True),

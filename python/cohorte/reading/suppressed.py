@@ -43,6 +43,7 @@ def warn_of_withheld(table: Table, names: dict[str, str]) -> None:
         return
     least, most = rows.select(pl.min("least"), pl.min("most")).row(0)
     within = f"as {readable(least)} to {readable(most)}" if np.isfinite(most) else "with no known limit"
+    within += ", where that is plausible" * (table.infers_bounds and bool(np.isfinite(most)))
     where = ""
     if len(table.labels.get("area", [])) > 1:
         # The area whose figures are most at stake: it shows the least for each cell that it hides.

@@ -4,64 +4,91 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.special import pdtr
+from scipy.optimize import minimize
+from scipy.special import gammaln, pdtr, xlogy
 
 from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.register.constraint import Constraint
 from cohorte.register.margin import Margin
 
-SWEEPS = 30
+SMALLEST_CHANCE = 1e-12
 CREDIBLE_COUNT = 5  # A factor that rests on this many is shrunk halfway to one.
 # A cell is withheld for another reason than its size if it is expected this far above an inferred bound.
 FAR_TIMES, FAR_PLUS = 3, 10
 
 
+def _chance(expected: Array, least: Array, most: Array) -> Array:
+    above, below = (np.where(end < 0, 0, pdtr(np.clip(end, 0, 1e15), expected)) for end in (most, least - 1))
+    return above - below
+
+
 def truncated_mean(expected: Array, least: Array, most: Array) -> Array:
     """The mean of a Poisson count that is known to lie within the bounds."""
+    chance, one_less = _chance(expected, least, most), _chance(expected, least - 1, most - 1)
+    return np.clip(
+        np.where(chance > SMALLEST_CHANCE, expected * ratio(one_less, chance), expected), least, most
+    )
 
-    def between(low: Array, high: Array) -> Array:
-        above, below = (
-            np.where(end < 0, 0, pdtr(np.clip(end, 0, 1e15), expected)) for end in (high, low - 1)
+
+def _expected(shapes: Array, least: Array, most: Array, effects: Sequence[set[int]]) -> Array:
+    """`shapes` times a level and a factor on each effect's axes: the likeliest, given the counts' bounds."""
+    summed = [tuple(set(range(shapes.ndim)) - kept) for kept in (set(), *effects)]
+    is_open = (least < most) & (shapes > 0)
+    shapes = shapes * ratio(least.sum() + 1, shapes.sum())
+    priors = [0, *[CREDIBLE_COUNT] * len(effects)]
+    # Each log factor is searched in units of its standard error.
+    units = [1 / np.sqrt(shapes.sum(axis=axes, keepdims=True) + CREDIBLE_COUNT) for axes in summed]
+    edges = np.cumsum([unit.size for unit in units])
+
+    def model(flat: Array) -> tuple[list[Array], Array]:
+        parts = zip(np.split(flat, edges[:-1]), units, strict=True)
+        logs = [part.reshape(unit.shape) * unit for part, unit in parts]
+        return logs, shapes * np.exp(np.minimum(sum(logs), 50))
+
+    def loss(flat: Array) -> tuple[float, Array]:
+        logs, expected = model(flat)
+        counts = np.clip(expected, least, most) * (shapes > 0)
+        likely = xlogy(counts, expected) - expected - gammaln(counts + 1)
+        bounded = expected[is_open], least[is_open], most[is_open]
+        likely[is_open] = np.where(
+            (chance := _chance(*bounded)) > SMALLEST_CHANCE,
+            np.log(chance.clip(SMALLEST_CHANCE)),
+            likely[is_open],
         )
-        return above - below
+        counts[is_open] = truncated_mean(*bounded)
+        slopes = [
+            unit * ((expected - counts).sum(axis=axes, keepdims=True) + prior * np.expm1(log))
+            for unit, axes, prior, log in zip(units, summed, priors, logs, strict=True)
+        ]
+        penalty = sum(prior * (np.exp(log) - log).sum() for prior, log in zip(priors, logs, strict=True))
+        return penalty - likely.sum(), np.concatenate([slope.ravel() for slope in slopes])
 
-    chance = between(least, most)
-    mean = np.where(chance > 1e-12, expected * ratio(between(least - 1, most - 1), chance), expected)
-    return np.clip(mean, least, most)
+    return model(minimize(loss, np.zeros(edges[-1]), jac=True, method="L-BFGS-B").x)[1]
 
 
 def _estimate(margins: Sequence[Margin], shapes: Array, places: int, is_inferred: bool) -> None:
-    """Expectation-maximisation of a Poisson model, with factors for each place, period, and sex and age.
+    """From a Poisson model, with factors for each place, period, and sex and age.
 
     The margins have the same labels, and `shapes` their sums of exposure times a standard schedule.
     """
     counts = np.array([margin.target for margin in margins])
     unbounded = np.full((2, *counts.shape[1:]), np.nan)
     least, most = np.stack([unbounded if each.bounds is None else each.bounds for each in margins], axis=1)
-    is_hidden = ~np.isnan(most)
-    is_used, axes = is_hidden | ~np.isnan(counts), range(counts.ndim)
-    counts = np.nan_to_num(counts)
-    counts[is_hidden] = np.minimum(least + 1, most)[is_hidden]
-    shapes = shapes * is_used
+    is_hidden, is_shown, axes = ~np.isnan(most), ~np.isnan(counts), range(counts.ndim)
     effects = [set(axes[1 : 1 + places]), set(axes[1 + places :]), {0}]
-    factors: list[Array] = [np.ones(1) for _ in effects]
-    level, upper = ratio(counts.sum(), shapes.sum()), most[is_hidden]
-    for _ in range(SWEEPS):
-        for at, kept in enumerate(effects):
-            others = tuple(axis for axis in axes if axis not in kept)
-            rest = level * shapes * factors[at - 1] * factors[at - 2]
-            observed, expected = (each.sum(axis=others, keepdims=True) for each in (counts, rest))
-            factors[at] = (observed + CREDIBLE_COUNT) / (expected + CREDIBLE_COUNT)
-        fitted = shapes * factors[0] * factors[1] * factors[2]
-        level = ratio(counts.sum(), fitted.sum())
-        expected = level * fitted[is_hidden]
-        upper = np.where(is_inferred & (expected > FAR_TIMES * upper + FAR_PLUS), np.inf, upper)
-        counts[is_hidden] = truncated_mean(expected, least[is_hidden], upper)
-    most[is_hidden] = upper
-    for margin, estimate, bounds in zip(margins, counts, np.stack([least, most], axis=1), strict=True):
+    shown = np.nan_to_num(counts)
+    if is_inferred:
+        # A mark may hide a large cell, or all of a place.
+        is_blank = is_hidden & ~is_shown.any(axis=tuple(set(axes) - effects[0]), keepdims=True)
+        by_the_shown = _expected(shapes, shown, np.where(is_shown, shown, np.inf), effects)
+        least[is_blank] = 0
+        most[is_blank | (by_the_shown > FAR_TIMES * most + FAR_PLUS)] = np.inf
+    low, high = np.where(is_hidden, [least, most], [shown, np.where(is_shown, shown, np.inf)])
+    counts = truncated_mean(_expected(shapes, low, high, effects), low, high)
+    for margin, estimate, own in zip(margins, counts, np.stack([least, most], axis=1), strict=True):
         if margin.bounds is not None:
-            margin.bounds, margin.estimate = bounds, np.where(np.isnan(bounds[1]), margin.target, estimate)
+            margin.bounds, margin.estimate = own, np.where(np.isnan(own[1]), margin.target, estimate)
 
 
 def estimate_suppressed(
