@@ -118,6 +118,11 @@ with
             and (component <> 'internal_out' or {{ has_internal_moves() }})
         union all
         select
+            'rate of moving out', 'adjusted', area, 'At its peak, it is cut so that the cohort is not emptied'
+        from {{ ref("regional_migration_patterns") }}
+        where internal_rate < internal_intensity * internal_sex_differential * internal_calendar - 1e-9
+        union all
+        select
             'regional rates',
             'estimated',
             {{ the_nation() }},

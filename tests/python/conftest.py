@@ -96,6 +96,11 @@ OWN_BUILDS = {
     "college": lambda folder: _command("build", "--inputs", districts.college().write(folder / "inputs"))(
         folder
     ),
+    "college_with_moves": lambda folder: _command(
+        "build",
+        "--inputs",
+        districts.college().write(folder / "inputs", internal_migration=districts.moves_of_students(2400)),
+    )(folder),
     **{
         name: _command("build", "--inputs", CASES / name, "--set", "regional_trajectories=0")
         for name in ("university_town", "disaster_next_door", "refugee_wave", "suppressed_deaths")

@@ -100,6 +100,17 @@ class Districts:
         return write(folder, areas=areas({code: f"District {code}" for code in self.sizes}), **files)
 
 
+def moves_of_students(students):
+    """A table of their moves, by their age as they move, which puts half of them in each of two ages."""
+    arriving, leaving = STUDENT_AGES
+    rows = [
+        (year, *ends, sex, age - younger, students / 4)
+        for year, sex, younger in product(range(FIRST_YEAR, BASE_YEAR), SEXES, (0, 1))
+        for ends, age in ((("B", "A"), arriving), (("A", "B"), leaving))
+    ]
+    return table("year origin destination sex age value", rows)
+
+
 def college(last_year=BASE_YEAR):
     """Nine in ten of A's people aged 22 leave each year, and a wave reaches B in the last."""
     return Districts({"A": 20_000, "B": 400_000}, {("B", BASE_YEAR - 1): 0.05}, 2400, last_year=last_year)

@@ -41,9 +41,10 @@ def test_suppressed_deaths_give_the_shared_life_expectancy(suppressed_deaths):
 
 
 @pytest.mark.parametrize("ages", [range(5, 18), range(19, 23), range(101)])
-def test_a_town_that_nearly_all_students_leave_keeps_its_ages(ages, college):
+@pytest.mark.parametrize("build", ["college", "college_with_moves"])
+def test_a_town_that_nearly_all_students_leave_keeps_its_ages(ages, results):
     truth = districts.college(BASE_YEAR + 10).total(BASE_YEAR + 10, "A", ages)
-    assert people(college, "A", BASE_YEAR + 10, ages) == pytest.approx(truth, rel=0.1)
+    assert people(results, "A", BASE_YEAR + 10, ages) == pytest.approx(truth, rel=0.1)
 
 
 def test_as_many_students_leave_as_came(college):

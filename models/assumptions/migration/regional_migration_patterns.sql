@@ -23,5 +23,6 @@ select
             immigration_coefficient, 1 / count(*) over (partition by sex, birthplace, cohort_age)
         ) as immigration_coefficient
     ),
-    internal_intensity * internal_sex_differential * internal_calendar as internal_rate
+    -- Moves by age are split evenly between two cohorts, which at a peak can be more than one of them holds.
+    least(internal_intensity * internal_sex_differential * internal_calendar, 1.5) as internal_rate
 from by_cohort
