@@ -1,8 +1,9 @@
 """Backtest `auto` on whole nations, and set its forecasts beside the UN's."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
 
@@ -16,13 +17,7 @@ from cohorte.results.database import DEFAULT_DATABASE
 
 BASES, HORIZONS, LAST_YEAR = range(1989, 2020, 5), (5, 15, 30), 2024
 LIFE = "life_expectancy_at_birth"
-# An indicator and sex, and its column in the UN's series.
-SERIES = {
-    ("population", "all"): "population",
-    ("tfr", "all"): "tfr",
-    (LIFE, "female"): "e0_female",
-    (LIFE, "male"): "e0_male",
-}
+SERIES = (("population", "all"), ("tfr", "all"), (LIFE, "female"), (LIFE, "male"))
 NAMES = {"population": "Population, %", "tfr": "TFR, %", LIFE: "Life expectancy, years"}
 METHODS = ("auto", "held", "line")
 LINE_YEARS, MIGRATION_YEARS = 10, 5
@@ -53,7 +48,7 @@ def _held_populations(results: Results, base: int) -> dict[int, float]:
     sizes = _path(results, "central", "population")
     changes = [
         Change(name, "series", _path(results, "observed", name, sex)[base - 1], sex=sex)
-        for name, sex in list(SERIES)[1:]
+        for name, sex in SERIES[1:]
     ]
     for _ in range(3):  # The rate is held, and so the migrants follow the population.
         nets_ahead = [
@@ -73,7 +68,7 @@ def _rows(results: Results, base: int, horizons: list[int]) -> Iterator[dict]:
         ends = results.mart("indicator_intervals", indicator=name, sex=sex, year=year, quantile=[0.1, 0.9])
         yield {
             "indicator": name,
-            "series": SERIES[name, sex],
+            "sex": sex,
             "base": base,
             "ahead": ahead,
             "year": year,
@@ -85,33 +80,33 @@ def _rows(results: Results, base: int, horizons: list[int]) -> Iterator[dict]:
         }
 
 
-def from_base(folder: Path, base: int) -> pl.DataFrame:
-    horizons = [ahead for ahead in HORIZONS if base + ahead <= LAST_YEAR]
+@contextmanager
+def _built(folder: Path, **settings: int) -> Iterator[Results]:
     options = StudyOptions(
-        str(folder), settings=(("base_year", str(base)), ("horizon_years", str(horizons[-1])))
+        str(folder), settings=tuple((name, str(value)) for name, value in settings.items())
     )
     with tempfile.TemporaryDirectory() as workspace:
         run_dbt(BUILT_IN_PROJECT, Path(workspace), options.as_vars(), RESULTS_ALONE, progress=False)
         with open_results(Path(workspace) / DEFAULT_DATABASE) as results:
-            rows = pl.DataFrame(_rows(results, base, horizons))
-    return rows.with_columns(code=pl.read_csv(folder.with_suffix(".un_2024.csv"))["code"][0])
+            yield results
 
 
-def with_truth(runs: pl.DataFrame, world: Path) -> pl.DataFrame:
-    """The series end with 2023, and the UN's projection starts from the population of 2024."""
-    series = pl.read_csv(world / "series.csv")
-    growth = pl.col("births") - pl.col("deaths") + pl.col("net_migration")
-    last = series.filter(year=LAST_YEAR - 1).select("code", pl.col("year") + 1, pl.col("population") + growth)
-    truth = pl.concat([series, last], how="diagonal_relaxed").unpivot(
-        list(SERIES.values()), index=["code", "year"], variable_name="series", value_name="observed"
-    )
-    return runs.cast({"code": pl.Int64}).join(truth, on=["code", "year", "series"])
+def backtest_of(folder: Path, bases: Sequence[int] = BASES) -> pl.DataFrame:
+    """The truth is the folder's own later years."""
+    rows: list[dict] = []
+    for base in bases:
+        horizons = [ahead for ahead in HORIZONS if base + ahead <= LAST_YEAR]
+        with _built(folder, base_year=base, horizon_years=horizons[-1]) as results:
+            rows += _rows(results, base, horizons)
+    with _built(folder, horizon_years=1, trajectories=0) as results:
+        truth = {series: _path(results, "observed", *series) for series in SERIES}
+    observed = [truth[row["indicator"], row["sex"]][row["year"]] for row in rows]
+    return pl.DataFrame(rows).with_columns(observed=pl.Series(observed), country=pl.lit(folder.name))
 
 
 def backtest(world: Path) -> pl.DataFrame:
     with ThreadPoolExecutor(2) as pool:
-        runs = pool.map(lambda pair: from_base(*pair), product(folders(world), BASES))
-        return with_truth(pl.concat(runs), world)
+        return pl.concat(pool.map(backtest_of, folders(world)))
 
 
 def errors_table(runs: pl.DataFrame) -> list[list[str]]:
