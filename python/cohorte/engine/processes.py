@@ -36,7 +36,7 @@ KINDS = {
 }
 # Broken lines, by the last TFR or life expectancy. The TFR's are in logs. Its pace errs for DRIFT_YEARS.
 TFR_STEP, TFR_DRIFT, TFR_PERSISTENCE = ((2.5, 5), (0.05, 0.015)), ((2.5, 5), (0.002, 0.009)), 0.96
-LIFE_STEP, LIFE_PERSISTENCE = ((50, 62, 75), (1.4, 0.8, 0.38)), 0.98
+LIFE_STEP, LIFE_PERSISTENCE = ((50, 62, 75), (1.4, 0.8, 0.38)), 0.99
 DRIFT_YEARS = 30
 LEVEL_DEGREES, NET_DEGREES = 10, 5
 # Chance puts a sex's life expectancy this many years off, over the root of the whole population.
