@@ -185,6 +185,9 @@
 {# The weight of an area's own rates in a year: full from 100 expected events. #}
 {% macro own_weight(expected) -%} least(({{ expected }}) / 100, 1) {%- endmacro %}
 
+{# The death rate at 100 and over at which people would live ten years more. #}
+{% macro lowest_open_rate() -%} 0.1 {%- endmacro %}
+
 {# Events over expected events, shrunk to `prior`, which weighs as 30 events. #}
 {% macro shrunk(events, expected, prior) -%}
     (({{ events }} + 30 * {{ prior }}) / ({{ expected }} + 30))

@@ -1,8 +1,6 @@
 -- A rate is unusable if nobody was exposed, if it would leave no survivor, or if the open group would live
--- ten
--- years more. It is then replaced by the nation's rate; failing that, by the nation's over all years; failing
--- that, by the highest such rate at a younger age.
-{% set lowest_open_rate = 0.1 %}
+-- ten years more. It is then replaced by the nation's rate; failing that, by the nation's over all years;
+-- failing that, by the highest such rate at a younger age.
 with
     deaths as (
         select year, area, sex, age, sum(deaths) as deaths from {{ ref("observed_deaths") }} group by all
@@ -10,7 +8,7 @@ with
 
     exposure as (select * from {{ ref("observed_exposure") }} where birthplace = 'all'),
 
-    {% set usable_rate = "if(deaths < 2 * exposure and (age < 100 or deaths >= " ~ lowest_open_rate ~ " * exposure), deaths / exposure, null)" %}
+    {% set usable_rate = "if(deaths < 2 * exposure and (age < 100 or deaths >= " ~ lowest_open_rate() ~ " * exposure), deaths / exposure, null)" %}
     own_rates as (
         select deaths.*, exposure, {{ usable_rate }} as own_rate
         from deaths
@@ -25,7 +23,7 @@ with
             age,
             {{ usable_rate }} as rate,
             greatest(
-                max(rate) over (partition by sex order by age), if(age = 100, {{ lowest_open_rate }}, 0)
+                max(rate) over (partition by sex order by age), if(age = 100, {{ lowest_open_rate() }}, 0)
             ) as highest_rate
         from (select sex, age, sum(deaths) as deaths, sum(exposure) as exposure from nation group by all)
     )

@@ -61,7 +61,8 @@ with
 select
     * exclude (pooled_rate, standard, own) replace (
         greatest(
-            own * death_rate + (1 - own) * standard, if(age = 100, least(death_rate, 0.1), 0)
+            own * death_rate + (1 - own) * standard,
+            if(age = 100, least(death_rate, {{ lowest_open_rate() }}), 0)
         ) as death_rate,
         is_estimated or own < 1 as is_estimated
     ),
