@@ -35,7 +35,7 @@ with
             if(
                 hypothesis <> 'male_share_of_births' and exists {{ window_years("flow_level_years") }},
                 'flow_level_years',
-                own
+                own_window
             ) as window_name
         from
             (
@@ -44,15 +44,23 @@ with
                     ('immigration', 'immigration_years'),
                     ('emigration', 'emigration_years'),
                     ('emigration_intensity', 'emigration_years')
-            ) as windows(hypothesis, own)
+            ) as windows(hypothesis, own_window)
+    ),
+
+    -- A small population's share of boys is mostly chance. Its own has full weight from 2,500 births.
+    boys as (
+        select 'male_share_of_births' as hypothesis, {{ own_weight("sum(births) / 25") }} as own
+        from whole_fertility
+        where year in {{ window_years("sex_ratio_years") }}
     ),
 
     recent as (
         {{ moments_as_hypotheses("base_moments") }}
         union all
-        select hypothesis, sex, birthplace, null, avg(value)
+        select hypothesis, sex, birthplace, null, avg(coalesce(own * value + (1 - own) * 0.515, value))
         from observed
         inner join windows using (hypothesis)
+        left join boys using (hypothesis)
         inner join {{ source("inputs", "windows") }} using (window_name, year)
         group by all
         union all
@@ -95,7 +103,11 @@ group by all
 union all
 select if(is_left_out, 'left_out', 'kept'), component, 'all', 'all', year, 1
 from {{ source("inputs", "unusual_years") }}
-where area = {{ the_nation() }}
+where area = {{ the_nation() }} and is_left_out is not null
+union all
+select 'regional_shock', component, 'all', 'all', year, regional_rate
+from {{ source("inputs", "unusual_years") }}
+where regional_rate is not null
 union all
 select 'trend', *
 from ({{ moments_as_hypotheses("trend_moments") }})

@@ -84,7 +84,8 @@ sources:
           - { name: component, data_type: varchar, description: "`fertility`, `mortality` or `migration`." }
           - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
           - { name: year, data_type: integer, description: '{{ doc("year") }}' }
-          - { name: is_left_out, data_type: boolean, description: "False for a year that the user keeps." }
+          - { name: is_left_out, data_type: boolean, description: "False for a year that the user keeps. Null in a row of `regional_rate`." }
+          - { name: regional_rate, data_type: double, description: "The part of the nation's net migration rate that is a region's shock, and is kept." }
       - name: hypotheses
         description: One row per statement on the nation, by scenario, sex and birthplace.
         columns: &statements

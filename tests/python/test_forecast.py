@@ -36,6 +36,12 @@ def test_net_migration_as_worked_by_hand(last, trusts_last, start, goal):
     assert 1000 * path == pytest.approx([goal + 0.9 * (start - goal), goal + 0.81 * (start - goal)])
 
 
+def test_a_regions_shock_leaves_the_nation_as_fast_as_it_leaves_the_region():
+    usual, years = dict.fromkeys(range(2010, 2020), 0.002), np.array([2020, 2021])
+    path = forecast.net_migration_rates(usual | {2019: 0.012}, years, True, {2019: 0.01})
+    assert path - forecast.net_migration_rates(usual, years) == pytest.approx([0.007, 0.0049])
+
+
 def test_fertility_as_worked_by_hand():
     # Its own fall of 0.1 weighs 0.8, and the usual one is capped at 0.08.
     assert forecast.transition(5, -0.1, 1) == pytest.approx([5 - 0.08 - 0.016])

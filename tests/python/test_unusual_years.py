@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from cohorte.base.errors import InputError
 from cohorte.demography.outliers import departures
+from cohorte.register.shocks import COMPONENT_OF
 from districts import BASE_YEAR, FIRST_YEAR, Districts
 from support import CASES, copy_of, study
 
@@ -26,7 +27,7 @@ def warned(found):
 
 
 def left_out(found):
-    return set(found.unusual_years.filter("is_left_out").drop("is_left_out").rows())
+    return set(found.unusual_years.filter("is_left_out").select("component", "area", "year").rows())
 
 
 @given(
@@ -39,11 +40,18 @@ def test_one_far_year_is_found_wherever_it_is(seed, years, at, size, sign):
     assert found_in(values) == [(at, False)]
 
 
+def test_three_years_can_show_that_the_last_is_odd():
+    assert (found_in([0, 0.2, 9]), found_in([0, 9])) == ([(2, False)], [])
+
+
 @pytest.mark.parametrize(
     ("last", "expected"),
     [
         ([20, 20, 20], []),
         ([3, 6, 9, 12, 15], []),
+        ([10, 20, 30], []),
+        ([10, 10, 40], [(10, False)]),
+        ([-20, 20, -60], [(8, False), (9, False), (10, False)]),
         ([20, 22], [(8, True), (9, True)]),
         ([90, 8], [(8, False), (9, False)]),
         ([20, 20, 0], [(8, False), (9, False)]),
@@ -105,6 +113,37 @@ def test_a_year_of_too_few_or_too_many_events(measure, component, factor, year, 
 
 @widths
 @pytest.mark.parametrize("measure", ["births", "deaths"])
+def test_missing_events_become_neither_migrants_nor_the_nations_level(measure, width, tmp_path):
+    found = study(Districts({"A": 2e5, "B": 8e5}).scale(measure, 0.6, [LAST], "A").write(tmp_path, width))
+    assert {("migration", "A", LAST), (COMPONENT_OF[measure], "X", LAST)} <= left_out(found)
+
+
+def test_a_late_flaw_is_left_out_before_larger_early_ones(tmp_path):
+    country = Districts({"A": 3e4, "B": 2e5, "C": 2e5, "D": 1e7})
+    for area, year in (("A", LAST), ("B", LAST - 7), ("C", LAST - 5)):
+        country.scale("births", 0.55, [year], area)
+    assert LAST not in study(country.write(tmp_path, 5)).windows["fertility_base_years"]
+
+
+def test_each_year_of_a_flaw_that_lasts_is_named(tmp_path):
+    years = [LAST - 2, LAST - 1, LAST]
+    found = study(Districts({"A": 1e6}).scale("deaths", 0.7, years).write(tmp_path))
+    assert {("mortality", "X", year) for year in years} <= left_out(found)
+
+
+def test_a_regions_shock_that_is_kept_is_known_as_its_own(tmp_path):
+    country = Districts({"A": 3e4, "B": 4e5}, {("A", LAST - 1): -0.1, ("A", LAST): -0.1})
+    shocks = study(country.write(tmp_path, 5)).unusual_years.drop_nulls("regional_rate")
+    assert shocks["regional_rate"].to_list() == pytest.approx([-0.007, -0.0063], rel=0.1)
+
+
+def test_a_small_places_births_show_swapped_sexes_over_the_years(tmp_path):
+    (warning,) = study(Districts({"A": 2e5}).swap_sexes("births").write(tmp_path, 5)).warnings
+    assert "births of 2012-2023" in warning.message and "swapped" in warning.message
+
+
+@widths
+@pytest.mark.parametrize("measure", ["births", "deaths"])
 @pytest.mark.parametrize(("factor", "area"), [(0.55, None), (0.7, None), (0.55, "A"), (2, "A")])
 def test_registration_that_is_always_incomplete(measure, factor, area, width, tmp_path):
     found = study(Districts().scale(measure, factor, area=area).write(tmp_path, width))
@@ -154,7 +193,14 @@ def test_rows_of_years_add_up_and_may_not_contradict(tmp_path):
     found = study(copy_of(CASES / "refugee_wave", tmp_path, settings=rows))
     assert found.windows["fertility_base_years"] == [2021, 2022, 2023]
     assert found.windows["life_expectancy_years"][-3:] == [2019, 2022, 2023]
-    for row, message in (("kept_years,,2021", "2021 is both"), ("left_out_years,,2032", "2032.*before")):
+    for row, message in (
+        ("kept_years,,2021", "2021 is both"),
+        ("left_out_years,,2032", "2032.*2012-2023"),
+        ("left_out_years,,1923", "1923.*2012-2023"),
+        ("left_out_years,,2015 2019-2017", "cannot be"),
+        ("left_out_years,mortality,2012-2023", "no year of mortality"),
+        ("left_out_years,births,2015", "fertility, mortality, migration"),
+    ):
         with pytest.raises(InputError, match=rf"settings\.csv.*{message}"):
             study(copy_of(CASES / "refugee_wave", tmp_path, settings=f"{rows}{row}\n"))
 

@@ -50,18 +50,31 @@ def recent_slope(history: Mapping[int, float]) -> float:
     return float(np.polyfit(years, values, 1)[0]) * min((len(years) - 2) / 4, 1) if len(years) > 2 else 0.0
 
 
-def net_migration_rates(history: Mapping[int, float], years: Array, trusts_last: bool = False) -> Array:
-    """The nation's crude rate, from a start that one year cannot move far unless `trusts_last`."""
+def net_migration_rates(
+    history: Mapping[int, float],
+    years: Array,
+    trusts_last: bool = False,
+    regional: Mapping[int, float] | None = None,
+) -> Array:
+    """The nation's crude rate, from a start that one year cannot move far unless `trusts_last`.
+
+    The `regional` part of a year is a region's shock. It fades as the region's gap does, or the other regions
+    would be left with it.
+    """
     if not history:
         return np.zeros(len(years))
     past, rates = _last(history, LONG_RUN_YEARS)
+    shocks = np.array([(regional or {}).get(int(year), 0) for year in past])
+    rates, ahead = rates - shocks, years - past[-1]
     level = np.median(rates)
     recent = rates[-TURN_YEARS:]
     turned = np.clip(level, recent.min(), recent.max())
     start = np.clip(turned, -MOST_STARTING_RATE, MOST_STARTING_RATE)
     start += np.clip(rates[-1] - turned, -MOST_OF_ONE_YEAR, MOST_OF_ONE_YEAR)
     long_run = np.clip(level, -MOST_LONG_RUN_RATE, MOST_LONG_RUN_RATE)
-    return NATION.path(rates[-1] if trusts_last else start, long_run, years - past[-1])
+    return NATION.path(rates[-1] if trusts_last else start, long_run, ahead) + REGION.path(
+        shocks[-1], 0, ahead
+    )
 
 
 def regional_gaps(history: Mapping[int, float], years: Array) -> Array:

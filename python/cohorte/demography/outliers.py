@@ -7,10 +7,11 @@ import numpy as np
 from cohorte.base.axes import Array
 from cohorte.demography.forecast import TURN_YEARS
 
-FEWEST_YEARS = 4
+FEWEST_YEARS = 3
 COMPARED_YEARS = 5  # A year is compared with the range of this many usual years before it.
 FAR_STEPS = 4  # How far outside that range is far, in standard deviations of the yearly change.
 MAD_TO_DEVIATION = 1.48
+LASTING_SHARE = 0.5  # A departure lasts while this much of it is left.
 
 
 class Departure(NamedTuple):
@@ -40,20 +41,31 @@ def departures(values: Array, least_fall: Array, least_rise: Array) -> list[Depa
     # One odd year makes two odd steps, which must not set the scale of a short series.
     typical = np.sort(np.abs(steps))[: max(len(steps) - 2, 1)]
     far = FAR_STEPS * MAD_TO_DEVIATION * np.median(np.abs(steps) if len(steps) > 6 else typical)
-    usual, found, at = [float(values[0])], [], 1
-    while at < len(values):
-        run: list[Departure] = []
-        for position in range(at, min(at + TURN_YEARS, len(values))):
-            one = _beyond(values, position, usual)
-            limit = max(far, (least_rise if one.size > 0 else least_fall)[position])
-            if abs(one.size) <= limit / (2 if run and one.size * run[0].size > 0 else 1):
-                break
-            run.append(one)
-        is_level = len(run) > 1 and all(one.size / run[0].size >= 0.5 for one in run)
-        is_last = at + len(run) == len(values)
-        if not run or len(run) == TURN_YEARS or (is_level and is_last):
-            usual += values[at : at + max(len(run), 1)].tolist()
-        if len(run) < TURN_YEARS:
-            found += [one._replace(is_turn=is_level and is_last) for one in run]
-        at += max(len(run), 1)
-    return found
+    limits = np.maximum(far, [least_fall, least_rise])
+
+    def is_far(one: Departure, usual: list[float], share: float = 1) -> bool:
+        # A turn may go on at its pace.
+        pace = (
+            max(np.sign(one.size) * last_departure(np.array(usual)), 0) if one.position - 1 in turned else 0
+        )
+        return bool(abs(one.size) > share * limits[int(one.size > 0), one.position] + pace)
+
+    usual, turned = [float(values[0])], set[int]()
+    found: dict[int, Departure] = {}
+    for at in range(1, len(values)):
+        one, before = _beyond(values, at, usual), found.get(at - 1)
+        goes_on = before is not None and not before.is_turn and before.size * one.size > 0
+        if is_far(one, usual, LASTING_SHARE if goes_on else 1):
+            later = [
+                _beyond(values, each, usual) for each in range(at + 1, min(at + TURN_YEARS, len(values)))
+            ]
+            if not later or any(each.size / one.size < LASTING_SHARE for each in later):
+                found[at] = one
+                continue
+            turned.add(at)
+            if len(later) < TURN_YEARS - 1:
+                found |= {each.position: each._replace(is_turn=True) for each in (one, *later)}
+        elif at - 1 in turned:
+            turned.add(at)
+        usual.append(float(values[at]))
+    return list(found.values())

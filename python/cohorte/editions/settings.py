@@ -77,7 +77,8 @@ def _checked_value(record: FileRow, definition: FileRow) -> str:
         return one_of(record, "value", limits)
     if kind in YEAR_FORMS:
         text = re.sub(r" ?[-\u2013] ?", "-", re.sub(r"[,;] ?", " ", text))
-        if not Window.parse(text) or (kind == "named_years" and re.search("[a-z]", text)):
+        is_reversed = any(first > last for first, last in re.findall(r"(\d{4})-(\d{4})", text))
+        if not Window.parse(text) or is_reversed or (kind == "named_years" and re.search("[a-z]", text)):
             record.fail(f"{name} cannot be {text!r}. Write {YEAR_FORMS[kind]}.")
     if kind in ("names", *YEAR_FORMS):
         return text
@@ -110,11 +111,9 @@ def _applies_to(record: FileRow, definition: FileRow, areas: Areas | None) -> st
     allowed: Collection[str] = {"sex": SEXES, "flow": FLOWS, "component": COMPONENTS}.get(varies_by, ())
     if (found := parse_sex(text) or key(text)) in allowed:
         return found
-    cure = (
-        f"Name a {varies_by.replace('area', 'region')}, or leave it empty."
-        if varies_by
-        else "Leave it empty."
-    )
+    choices = f" ({', '.join(allowed)})" if allowed else ""
+    cure = f"Name a {varies_by.replace('area', 'region')}{choices}, or leave it empty."
+    cure = cure if varies_by else "Leave it empty."
     record.fail(f"{definition['setting']} cannot apply to {text!r}. {cure}")
 
 

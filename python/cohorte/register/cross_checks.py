@@ -26,7 +26,6 @@ BIRTHS_OF_A_YEAR, BIRTHS_OF_ALL_YEARS = (0.05, 0.2), (0.12, 0.3)
 DEATHS_OF_A_YEAR, DEATHS_OF_ALL_YEARS = (0.15, 0.3), (0.2, 0.35)
 CHANCE_DEVIATIONS = 4
 POOLED_YEARS = 5
-NEARBY_YEARS = 3
 # The next ten ages show how far migration has changed the youngest, and the middle ages the old.
 CHILD_AGES, MIDDLE_AGES, MOST_MOBILITY = 10, slice(40, 65), 1.5
 SPLIT_ERROR = 0.08  # Of one age that is estimated from its group.
@@ -154,7 +153,9 @@ def _completeness(
         for area in areas[:1] if 0 in areas else areas:
             yield Finding(topic, codes[area], years[-1], _described(register, area, years, summed, old_age))
     for year, balance in yearly.items():
-        if not (nearby := [each for other, each in yearly.items() if 0 < abs(other - year) <= NEARBY_YEARS]):
+        # The years before, as a flaw may last up to the end. The first years have only later ones.
+        others = sorted(yearly.keys() - {year}, key=lambda other: (other > year, abs(other - year)))
+        if not (nearby := [yearly[other] for other in others[:POOLED_YEARS]]):
             continue
         usual_gap = _median([each.shortfall() for each in nearby])
         gap = balance.shortfall() - usual_gap
@@ -185,7 +186,8 @@ def _copies(register: Register, measure: str, component: str) -> Iterator[Findin
         )
         is_same[at] = np.isclose(old, new, rtol=0, atol=0.01).all(axis=(1, 2, 3))
         is_same[at] &= new.sum(axis=(1, 2, 3)) > FEWEST_COPIED
-    for at, area in np.argwhere(is_same & (is_same.mean(axis=0) <= 0.5)) if pairs else ():
+    is_odd = is_same & (is_same.sum(axis=0) <= max(len(pairs) / 2, measure == "population"))
+    for at, area in np.argwhere(is_odd)[::-1]:
         before, year = pairs[at]
         message = (
             f"{register.areas.by_code[codes[area]].name} has the same {measure} in {year} as in {before}, "
@@ -195,7 +197,10 @@ def _copies(register: Register, measure: str, component: str) -> Iterator[Findin
             yield Finding("copied year", codes[area], year, message, (component,))
             continue
         if year == register.base_year:
-            message += f" The projection starts from it: replace it, or set base_year to {before}."
+            first = max(
+                (pairs[each][1] for each in range(at) if not is_same[each, area]), default=pairs[0][0]
+            )
+            message += f" The projection starts from it: replace it, or set base_year to {first}."
         for moved in range(before, min(year + 1, register.base_year)):
             yield Finding("copied year", codes[area], moved, message, (component,))
 

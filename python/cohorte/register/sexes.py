@@ -173,7 +173,23 @@ def _ratios(register: Register) -> Iterator[WarningRow]:
             break
 
 
+def _swapped_births(register: Register) -> Iterator[WarningRow]:
+    """A small place's single years cannot show it."""
+    years = [year for year in recent_years(register, "births") if is_stated(register, "births", year, "sex")]
+    born = sum((register.cube("births", year).sum(axis=(0, 2, 3)) for year in years), np.zeros(2))
+    (boys,), (chance,) = _log_ratio(born[None])
+    if boys > -0.1 and -2 * AMONG_CHILDREN[0] * boys / (chance + AMONG_CHILDREN[1] ** 2) > CLEAR_EVIDENCE:
+        message = (
+            f"The births of {year_spans(years)} ({sources_of(register, 'births', years[-1])}) have "
+            f"{readable(100 * np.exp(boys), 0)} boys per 100 girls, the reverse of the usual. The sexes "
+            "may be swapped in that table: correct its labels."
+        )
+        yield WarningRow(TOPIC, register.areas.root, years[-1], message)
+
+
 def sex_warnings(register: Register) -> list[WarningRow]:
     """Swapped stocks also reverse the death rates, which are then not blamed."""
     stocks = list(_swapped_stocks(register))
-    return [*_ratios(register), *(stocks or _swapped_deaths(register))]
+    ratios = list(_ratios(register))
+    is_named = any(warning.message.startswith("The births") for warning in ratios)
+    return [*ratios, *(() if is_named else _swapped_births(register)), *(stocks or _swapped_deaths(register))]

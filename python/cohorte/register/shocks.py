@@ -1,6 +1,7 @@
 """Years in which an area's fertility, mortality or net migration is far outside its own series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from cohorte.base.axes import FEMALE, FLOWS, Array
 from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio, shares
-from cohorte.demography.outliers import Departure, departures, last_departure
+from cohorte.demography.outliers import COMPARED_YEARS, Departure, departures, last_departure
 from cohorte.register.findings import (
     Finding,
     by_checked_area,
@@ -20,13 +21,15 @@ from cohorte.register.findings import (
 from cohorte.register.register import Register
 
 TOPIC = "unusual year"
+COMPONENT_OF = {"births": "fertility", "deaths": "mortality"}
 # The least departure that counts, for the nation and for a region. Births and deaths are in logs.
 # Most pandemics' deaths stay under these, and the trend of mortality leaves them out by itself.
 LEAST_FALL = {"births": (0.08, 0.2), "deaths": (0.1, 0.2), "migration": (0.004, 0.012)}
 LEAST_RISE = LEAST_FALL | {"deaths": (0.2, 0.45)}
 CHANCE_DEVIATIONS = 4
 USUAL_MOVES = 0.05  # Arrivals and departures per person, for the chance in a balance.
-FELT_BY_THE_NATION = 0.001  # A region's shock that moves the nation's net rate this far is the nation's too.
+# A region's shock is the nation's too if it moves its net rate, or its births or deaths, this far.
+FELT_MIGRATION, FELT_EVENTS = 0.001, 0.01
 AGE_BANDS, ALIKE = (0, 20, 40, 60), 0.4  # Bands change alike if each is within this share of everyone's rate.
 
 
@@ -95,7 +98,17 @@ def _departures(series: Series, name: str) -> Iterator[tuple[int, Departure]]:
             yield area, one._replace(position=int(known[one.position]))
 
 
-def _vital_shocks(register: Register, measure: str, component: str) -> Iterator[Finding]:
+def _is_in_the_residual(net: Series, year: int, area: int, gain: float) -> bool:
+    """Whether that year's net migration stands out by most of this `gain`, in persons."""
+    if year not in net.years:
+        return False
+    at = net.years.index(year)
+    excess = net.values[at, area] - np.median(net.values[max(at - COMPARED_YEARS, 0) : at + 1, area])
+    return bool(abs(excess) > FELT_MIGRATION and excess * net.size[at, area] / gain > 0.5)
+
+
+def _vital_shocks(register: Register, measure: str, net: Series | None) -> Iterator[Finding]:
+    """With `net`, migration is a residual, and takes up the events that a table lacks."""
     series, codes = _vital_series(register, measure), checked_areas(register)
     for area, one in _departures(series, measure):
         year, share = series.years[one.position], np.expm1(one.size)
@@ -111,7 +124,10 @@ def _vital_shocks(register: Register, measure: str, component: str) -> Iterator[
             f"than the rates of any recent year would give. {cause}."
         )
         persons = share * series.size[one.position, area]
-        yield Finding(TOPIC, codes[area], year, message, (component,), persons, one.is_turn)
+        components: tuple[str, ...] = (COMPONENT_OF[measure],)
+        if net and _is_in_the_residual(net, year, area, -persons if measure == "births" else persons):
+            components += ("migration",)
+        yield Finding(TOPIC, codes[area], year, message, components, persons, one.is_turn)
 
 
 def _migration_cause(register: Register, series: Series, area: int, one: Departure) -> str:
@@ -132,9 +148,9 @@ def _migration_cause(register: Register, series: Series, area: int, one: Departu
     return "It looks like a wave of " + ("arrivals" if one.size > 0 else "departures")
 
 
-def _migration_shocks(register: Register) -> Iterator[Finding]:
-    series, codes = _migration_series(register), checked_areas(register)
-    for area, one in _departures(series, "migration"):
+def _migration_shocks(register: Register, series: Series) -> Iterator[Finding]:
+    codes, all_found = checked_areas(register), list(_departures(series, "migration"))
+    for area, one in all_found:
         year, rate = series.years[one.position], series.values[one.position, area]
         people = series.size[one.position]
         message = (
@@ -147,15 +163,29 @@ def _migration_shocks(register: Register) -> Iterator[Finding]:
             TOPIC, codes[area], year, message, ("migration",), one.size * people[area], one.is_turn
         )
         yield found
-        felt = np.sign(one.size) * last_departure(series.values[: one.position + 1, 0])
-        if area and min(felt, abs(found.persons) / people[0]) > FELT_BY_THE_NATION:
-            yield found._replace(area=codes[0], message="")
+        earlier = [each.position for at, each in all_found if at == area and each.position < one.position]
+        felt = np.sign(one.size) * last_departure(np.delete(series.values[: one.position + 1, 0], earlier))
+        if area and (rate := min(felt, abs(found.persons) / people[0])) > FELT_MIGRATION:
+            yield found._replace(area=codes[0], message="", persons=np.sign(one.size) * rate * people[0])
 
 
-def shocks(register: Register) -> list[Finding]:
+def shocks(register: Register, is_net: bool) -> list[Finding]:
     """A finding with no message is a region's, repeated for the nation that it moves."""
+    net = _migration_series(register)
     return [
-        *_vital_shocks(register, "births", "fertility"),
-        *_vital_shocks(register, "deaths", "mortality"),
-        *_migration_shocks(register),
+        *(
+            found
+            for measure in COMPONENT_OF
+            for found in _vital_shocks(register, measure, net if is_net else None)
+        ),
+        *_migration_shocks(register, net),
     ]
+
+
+def felt_by_the_nation(register: Register, findings: Sequence[Finding]) -> Iterator[Finding]:
+    """The regions' findings on births and deaths that move the nation's, repeated for it with no message."""
+    root = register.areas.root
+    for found, (measure, component) in product(findings, COMPONENT_OF.items()):
+        is_regional = found.area != root and found.components[:1] == (component,)
+        if is_regional and abs(found.persons) > FELT_EVENTS * register.cube(measure, found.year).sum():
+            yield found._replace(area=root, message="", components=(component,))

@@ -48,18 +48,19 @@ def series_by_group(starts: pl.DataFrame, kind: str) -> dict[Group, dict[int, fl
     return series
 
 
+COMPONENT_OF = {
+    **dict.fromkeys(("tfr", MEAN_AGE, "variance_of_age_at_childbearing", "births"), "fertility"),
+    LIFE_EXPECTANCY: "mortality",
+    **dict.fromkeys((*FLOWS, INTENSITY, "net_migration_rate"), "migration"),
+}
+
+
 def usual_series(starts: pl.DataFrame) -> dict[Group, dict[int, float]]:
     """The observed series without the years that are left out."""
     left_out, series = (series_by_group(starts, kind) for kind in ("left_out", "observed"))
     for group, values in series.items():
-        component = (
-            "migration"
-            if "migra" in group[0]
-            else "mortality"
-            if group[0] == LIFE_EXPECTANCY
-            else "fertility"
-        )
-        series[group] = {year: values[year] for year in values if year not in left_out[component, ALL, ALL]}
+        unusual = left_out[COMPONENT_OF.get(group[0], ""), ALL, ALL]
+        series[group] = {year: values[year] for year in values if year not in unusual}
     return series
 
 
@@ -187,8 +188,11 @@ def edition_net(settings: Settings, rows: Rows, starts: pl.DataFrame) -> tuple[P
         ):
             return None
         history = usual_series(starts)["net_migration_rate", ALL, ALL]
-        is_kept = max(history, default=0) in series_by_group(starts, "kept")["migration", ALL, ALL]
-        return central_path(years, 0, []), forecast.net_migration_rates(history, years, is_kept)
+        kept, regional = (
+            series_by_group(starts, kind)["migration", ALL, ALL] for kind in ("kept", "regional_shock")
+        )
+        rates = forecast.net_migration_rates(history, years, max(history, default=0) in kept, regional)
+        return central_path(years, 0, []), rates
     arrivals, departures = (float(recent.filter(hypothesis=flow)["value"].sum()) for flow in FLOWS)
     return central_path(years, arrivals - departures, rows[NET_GROUP]), np.zeros(len(years))
 

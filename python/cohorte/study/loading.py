@@ -44,7 +44,7 @@ from cohorte.register.reference_day import (
 )
 from cohorte.register.register import Reading, Register, make_register
 from cohorte.register.residual import add_residual_migration
-from cohorte.register.shocks import shocks
+from cohorte.register.shocks import felt_by_the_nation, shocks
 from cohorte.register.small_areas import SmallAreas, complete_small_areas
 from cohorte.sample.comarcas import sample_small_areas
 from cohorte.sample.spain import SAMPLE_EDITION, SAMPLE_WARNING, sample_folder
@@ -222,7 +222,8 @@ def _register(
 
 def _checked(folder: Folder, register: Register, settings: Settings) -> tuple[UnusualYears, list[WarningRow]]:
     is_net = settings.text("international_migration") == "residual"
-    findings = [*cross_checks(register, is_net), *shocks(register)]
+    findings = [*cross_checks(register, is_net), *shocks(register, is_net)]
+    findings += list(felt_by_the_nation(register, findings))
     columns = [name for row in folder.own_rows("settings")[:1] for name in row.cells]
     unusual = unusual_years(findings, register, settings, columns)
     return unusual, input_warnings(register, is_net, findings) + unusual.warnings
@@ -361,5 +362,5 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         area_rows,
         rates,
         totals,
-        unusual.frame(),
+        unusual.frame(register.areas.root),
     )

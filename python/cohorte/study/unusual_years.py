@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from cohorte.base.axes import ALL, COMPONENTS
+from cohorte.base.axes import ALL, COMPONENTS, FLOWS
 from cohorte.base.errors import InputError
 from cohorte.base.notes import Note, WarningRow, year_spans
 from cohorte.editions.settings import Settings
@@ -26,9 +26,17 @@ WINDOWS = {
     ),
 }
 NATIONAL_WINDOWS = ("life_expectancy_years", "mortality_base_year", "first_year_mortality_base_year")
-MOST_FOR_REGIONS = 2  # All regions share the windows, so only their largest shocks cost them a year.
+# All regions share the windows, so only this many of their shocks cost a year: the largest of the latest.
+MOST_FOR_REGIONS, LATEST_YEARS = 2, 3
+MIGRATION = ("migration",)
 WARNED_YEARS = 5  # An earlier year that is left out is only in the provenance.
-SCHEMA = {"component": pl.String, "area": pl.String, "year": pl.Int32, "is_left_out": pl.Boolean}
+SCHEMA = {
+    "component": pl.String,
+    "area": pl.String,
+    "year": pl.Int32,
+    "is_left_out": pl.Boolean,
+    "regional_rate": pl.Float64,
+}
 
 
 @dataclass
@@ -36,17 +44,24 @@ class UnusualYears:
     """The nation's rows hold for its regions too. A row that is not left out is one that the user keeps."""
 
     rows: dict[tuple[str, str, int], bool] = field(default_factory=dict)
+    # By year, the part of the nation's net migration rate that is a region's shock, and is kept.
+    regional_rates: dict[int, float] = field(default_factory=lambda: defaultdict(float))
     out_of_windows: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
     warnings: list[WarningRow] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
-    def frame(self) -> pl.DataFrame:
-        return pl.DataFrame([(*key, value) for key, value in self.rows.items()], schema=SCHEMA, orient="row")
+    def frame(self, root: str) -> pl.DataFrame:
+        rows: list[tuple] = [(*key, is_left_out, None) for key, is_left_out in self.rows.items()]
+        rows += [("migration", root, year, None, rate) for year, rate in self.regional_rates.items()]
+        return pl.DataFrame(rows, schema=SCHEMA, orient="row")
 
 
 def _stated(settings: Settings, register: Register) -> dict[tuple[str, str, int], bool]:
     """Whether the user leaves each year out. A row for one component wins over a row for all."""
     stated = {}
+    observed = range(
+        min(min(years, default=register.base_year) for years in register.detail.values()), register.base_year
+    )
     for applies_to in (ALL, *COMPONENTS):
         kept, left_out = (
             named_years(settings.values.get((name, applies_to), [""])[0])
@@ -57,10 +72,14 @@ def _stated(settings: Settings, register: Register) -> dict[tuple[str, str, int]
             if year in kept & left_out:
                 raise InputError(f"{where}: {year} is both in kept_years and in left_out_years. Remove one.")
             # A backtest has an earlier base, and the same settings.
-            if year >= register.base_year and settings.text("folder_hypotheses") == "yes":
-                raise InputError(f"{where}: {year} is not observed. Name a year before {register.base_year}.")
+            if year not in observed and settings.text("folder_hypotheses") == "yes":
+                raise InputError(f"{where}: {year} is not observed. Name one of {year_spans(observed)}.")
             for component in COMPONENTS if applies_to == ALL else [applies_to]:
                 stated[component, register.areas.root, year] = year in left_out
+    for component, measure in zip(COMPONENTS, ("births", "deaths", FLOWS[0]), strict=True):
+        years = [year for year in register.detail[measure] if year in observed]
+        if years and all(stated.get((component, register.areas.root, year)) for year in years):
+            raise InputError(f"{where}: left_out_years leaves no year of {component}. Keep at least one.")
     return stated
 
 
@@ -120,12 +139,22 @@ def unusual_years(
     result.rows |= stated
     for component, windows in WINDOWS.items():
         national = {key[2] for key, is_out in result.rows.items() if is_out and key[:2] == (component, root)}
-        sizes = {year: size for year, size in regional[component].items() if year >= register.base_year - 10}
-        largest = sorted(sizes.keys() - national, key=sizes.__getitem__)[-MOST_FOR_REGIONS:]
+        ranked = sorted(
+            (year >= register.base_year - LATEST_YEARS, size, year)
+            for year, size in regional[component].items()
+            if year >= register.base_year - 10 and year not in national
+        )
+        largest = [year for *_, year in ranked[-MOST_FOR_REGIONS:]]
         for name in windows:
             result.out_of_windows[name] = national.union(() if name in NATIONAL_WINDOWS else largest)
     by_message: dict[str, list[Finding]] = defaultdict(list)  # A copied stock spoils two years' migration.
-    for found in _distinct(findings, register):
+    distinct = _distinct(findings, register)
+    national_years = {found.year for found in distinct if (found.area, found.components) == (root, MIGRATION)}
+    for found in findings:
+        is_echo = not found.message and found.components == MIGRATION and found.year not in national_years
+        if is_echo and not result.rows.get(("migration", root, found.year)):
+            result.regional_rates[found.year] += found.persons / register.population_on(found.year).sum()
+    for found in distinct:
         undecided = tuple(each for each in found.components if (each, root, found.year) not in stated)
         if undecided:
             by_message[found.message].append(found._replace(components=undecided))
@@ -133,7 +162,10 @@ def unusual_years(
             result.warnings.append(WarningRow(*found[:4]))
     for alike in by_message.values():
         found, years = alike[-1], year_spans(each.year for each in alike)
-        is_left_out = is_automatic and not found.is_turn
+        # A region's own trend of migration can always spare a year. Its other trends have only the windows.
+        component = found.components[0]
+        is_spared = component == "migration" or found.year in result.out_of_windows[WINDOWS[component][-1]]
+        is_left_out = is_automatic and not found.is_turn and is_spared
         message = f"{found.message} {_fate(found, years, is_left_out, columns)}"
         if found.year >= register.base_year - WARNED_YEARS:
             result.warnings.append(WarningRow(found.topic, found.area, found.year, message))
