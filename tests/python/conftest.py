@@ -84,9 +84,9 @@ OWN_BUILDS = {
     "toy": _toy,
     "net_toy": _net_toy,
     "trends": _trends,
-    "stationary": lambda folder: _command("build", "--inputs", countries.write_stationary(folder / "inputs"))(
-        folder
-    ),
+    "stationary": lambda folder: _command(
+        "build", "--inputs", countries.write_stationary(folder / "inputs"), "--edition", "held"
+    )(folder),
     "simulated": _simulated,
     "valleys": _valleys,
     "plan": _plan,

@@ -212,7 +212,16 @@ def test_the_marts_show_every_stated_level_all_at_once(toy, tmp_path):
         stated["nation", Subject(name), 2024] = round(own.path(Subject(name))[2024] * 1.02, 4)
     for (scenario, (name, area, sex, _), year), value in stated.items():
         rows.append(
-            (scenario, name, area or "", sex or "", "", year, scenario.replace("nation", "target"), value)
+            (
+                scenario,
+                name,
+                area or "",
+                sex or "",
+                "",
+                year,
+                scenario.replace("nation", "target"),
+                f"{value:.4f}",
+            )
         )
     rows.append(("nation", "tfr", "", "", "", 2027, "hold", 2.5))
     rows.append(("nation", "male_share_of_births", "", "", "", 2024, "target", 0.52))

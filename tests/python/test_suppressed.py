@@ -77,6 +77,11 @@ def test_a_total_is_met_and_without_one_the_sum_is_within_the_bounds(tmp_path):
     assert 62 <= totals(deaths(tmp_path, 0, "<5", "<5", 60))["2020"] <= 68
 
 
+def test_a_suppressed_count_of_unknown_age_is_not_lost(tmp_path):
+    text = "year,age,value\n2020,0-59,0\n2020,60+,40\n2020,unknown,<5\n"
+    assert totals(write(tmp_path, deaths=text)) == {"2020": 41}
+
+
 def test_a_total_wins_over_a_bound_that_was_only_inferred(tmp_path):
     assert totals(deaths(tmp_path, 5, "x", "x", 40, total=100)) == {"2020": pytest.approx(100)}
 

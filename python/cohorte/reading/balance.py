@@ -234,4 +234,4 @@ def last_total(table: Table, areas: Areas) -> tuple[Period | None, float]:
         rows = rows.filter(
             pl.col(name).is_in(totals or finest(name, labels, areas, table.measure == "births")[0])
         )
-    return period, float(rows["value"].sum())
+    return period, float(rows["least" if "least" in rows else "value"].sum())

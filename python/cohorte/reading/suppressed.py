@@ -31,6 +31,7 @@ def bounds_of(cells: pl.Series, values: pl.Series, table: Table) -> dict[str, pl
     table.infers_bounds = not stated.count()
     most = stated.zip_with(~is_mark, pl.Series([float(inferred)]))
     least = most.clip(upper_bound=1).floor() * float((values == 0).any())
+    table.usual_bounds = pl.select(least=least.min(), most=most.min()).row(0)
     return {"least": values.fill_null(least), "most": values.fill_null(most)}
 
 
@@ -41,7 +42,7 @@ def warn_of_withheld(table: Table, names: dict[str, str]) -> None:
     rows = table.frame.filter(pl.col("value").is_null(), pl.col("most").is_not_null())
     if rows.is_empty():
         return
-    least, most = rows.select(pl.min("least"), pl.min("most")).row(0)
+    least, most = table.usual_bounds
     within = f"as {readable(least)} to {readable(most)}" if np.isfinite(most) else "with no known limit"
     within += ", where that is plausible" * (table.infers_bounds and bool(np.isfinite(most)))
     where = ""

@@ -41,6 +41,7 @@ class Table:
     ignored: list[str] = field(default_factory=list)  # The headers of the columns that change nothing.
     assumed: list[str] = field(default_factory=list)  # What the file does not say, and was taken to be so.
     infers_bounds: bool = False  # No cell states the limit under which values are suppressed.
+    usual_bounds: tuple[float, float] = (0, 0)  # Of one suppressed cell, before any rows are summed.
 
     @property
     def periods(self) -> list[Period]:

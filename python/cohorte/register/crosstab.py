@@ -203,8 +203,21 @@ def _settled(table: Table, period: Period, rows: pl.DataFrame, layout: CubeLayou
     return crosstab
 
 
+def _with_unknowns_at_least(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """A suppressed count of an unknown category has no rate to estimate it from, and takes its least."""
+    is_unknown = pl.any_horizontal(
+        pl.col(name).is_in([at for at, label in enumerate(labels) if label in (UNKNOWN, NOWHERE, OUTSIDE)])
+        for name, labels in table.labels.items()
+    )
+    return rows.with_columns(
+        pl.when(is_unknown).then(pl.coalesce("value", "least")).otherwise(name).alias(name)
+        for name in ("value", "most")
+    )
+
+
 def make_crosstab(table: Table, period: Period, rows: pl.DataFrame, layout: CubeLayout) -> Crosstab | None:
     """None if the rows hold no value for residents. Marks alone, such as `x`, mean that there is none."""
+    rows = _with_unknowns_at_least(table, rows) if "most" in rows else rows
     crosstab = _settled(table, period, rows, layout)
     is_missing = np.isnan(crosstab.values)
     if "most" in rows and is_missing.any() and not (is_missing.all() and table.infers_bounds):
