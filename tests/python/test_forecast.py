@@ -95,6 +95,16 @@ def test_each_age_keeps_its_own_trend_and_a_stated_life_expectancy_is_met():
     assert_allclose(lee_carter.tables_with(found, goal, 0.1).life_expectancy(), goal, atol=1e-8)
 
 
+def test_the_oldest_never_gain_fast():
+    assert fitted(1e6, np.full(101, 0.03)).fall[[50, 100]] == pytest.approx([0.03, 0.005], abs=0.002)
+
+
+def test_a_very_large_nations_migration_strays_less():
+    history = [dict.fromkeys(range(2000, 2020), 0.0)]
+    steps = [fit_processes([NET_RATE], history, people).step[0] for people in (1e5, 3e7, 3e9)]
+    assert steps == pytest.approx([0.001, 0.001, 0.0001])
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_village_gets_smooth_rates_that_fall(seed):
     found = fitted(10, 0.015, seed)

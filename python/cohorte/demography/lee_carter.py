@@ -14,7 +14,9 @@ from cohorte.demography.life_table import LifeTable, evenly_spread
 
 # The usual yearly fall of the log rates, and how far a country's is from it.
 USUAL_FALL = np.interp(AGES, [0, 15, 70, 100], [0.03, 0.02, 0.018, 0.002])
-FALL_SPREAD, FASTEST_FALL = 0.006, 0.05
+FALL_SPREAD = 0.006
+# Faster falls among the oldest come from overstated ages, and would fill the future with centenarians.
+FASTEST_FALL = np.interp(AGES, [75, 90, 100], [0.05, 0.02, 0.005])
 ULTIMATE_PATTERN = shares(np.interp(AGES, [65, 105], [1, 0]))
 ROTATION = (80, 102)  # The life expectancies at which it begins and ends.
 BANDWIDTH = 4  # Years of age.

@@ -43,6 +43,7 @@ LEVEL_DEGREES, NET_DEGREES = 10, 5
 LIFE_CHANCE, MOST_LIFE_CHANCE = 110, 2.5
 # Net migration's step is the least one, plus a share of its mean distance from its median.
 LEAST_NET_STEP, NET_STEP_SHARE, MOST_NET_STEP = 0.001, 0.5, 0.007
+LARGE_NATION = 3e7  # Beyond this many people, the least step falls with the root of their number.
 USUAL_NET_DISTANCE, FEWEST_NET_YEARS = 0.004, 10  # The years that a history lacks count at that distance.
 PRIOR_CHANGES = 5
 FEWEST_CHANGES = 3
@@ -119,7 +120,8 @@ def _process(name: str, values: Array, changes: Array, people: float) -> Process
         rates = values[-LONG_RUN_YEARS:]
         distances = [*np.abs(rates - np.median(rates))] if len(rates) else []
         distance = np.mean(distances + [USUAL_NET_DISTANCE] * (FEWEST_NET_YEARS - len(rates)))
-        step = min(LEAST_NET_STEP + NET_STEP_SHARE * float(distance), MOST_NET_STEP)
+        least = LEAST_NET_STEP * min(LARGE_NATION / people, 1) ** 0.5
+        step = min(least + NET_STEP_SHARE * float(distance), MOST_NET_STEP)
         return Process(step, NATION.persistence, NET_DEGREES)
     return _fitted(KINDS[name], values, changes)
 
@@ -143,7 +145,7 @@ def _correlation(hypotheses: Sequence[str], changes: Sequence[Mapping[int, float
 
 
 def fit_processes(
-    hypotheses: Sequence[str], histories: Sequence[Mapping[int, float]], people: float = np.inf
+    hypotheses: Sequence[str], histories: Sequence[Mapping[int, float]], people: float = LARGE_NATION
 ) -> Processes:
     """One process for each history, which maps years to observed values of the hypothesis beside it."""
     rows, all_changes = [], []
