@@ -32,7 +32,7 @@ models:
   - name: migration_sex_shares
     description: >-
       One row per international flow, birthplace and sex: the mean of its yearly shares, or half with no
-      migrants.
+      migrants. Net flows that revert are pooled over the years.
       Method: method.md, International migration (INE 2022, section 5).
   - name: yearly_calendars
     description: >-

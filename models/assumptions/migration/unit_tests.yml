@@ -65,3 +65,28 @@ unit_tests:
       rows: |
         select 'male' as sex, 'all' as birthplace, area, list_transform(range(101), lambda age: share::double) as coefficients
         from (values ('a', 0.75), ('b', 0.25)) as areas(area, share)
+
+  - name: a_tiny_net_flow_takes_the_sexes_of_the_other
+    description: 10 women leave, and 60 men and 40 women arrive. The 90 leavers who are lacking are 54 men and 36 women.
+    model: migration_sex_shares
+    overrides:
+      macros:
+        flows_are_net: "true"
+        setting: "'reverting'"
+    given:
+      - input: source('inputs', 'settings')
+        rows: []
+      - input: ref('base_population')
+        format: sql
+        rows: select 'all' as birthplace, unnest(['female', 'male']) as sex
+      - input: ref('recent_migration_rates')
+        format: sql
+        rows: |
+          select true as is_nation, 2020 as year, 'all' as birthplace, flow, sex, migrants::double as migrants
+          from (values ('emigration', 'female', 10), ('immigration', 'female', 40), ('immigration', 'male', 60)) as rows(flow, sex, migrants)
+    expect:
+      rows:
+        - { flow: emigration, sex: female, share: 0.46 }
+        - { flow: emigration, sex: male, share: 0.54 }
+        - { flow: immigration, sex: female, share: 0.4 }
+        - { flow: immigration, sex: male, share: 0.6 }
