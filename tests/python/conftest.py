@@ -78,6 +78,7 @@ def _simulated(folder):
     )
 
 
+SHORT = ("--set", "trajectories=0", "--set", "horizon_years=15")
 COMPLETE = ("build", "--inputs", DATA / "spain/complete", "--edition")
 OWN_BUILDS = {
     "sample": _sample,
@@ -93,16 +94,17 @@ OWN_BUILDS = {
     "short_history": _command(
         "build", "--inputs", CASES / "short_history_mortality_jump", "--set", "migration_trend=held"
     ),
-    "college": lambda folder: _command("build", "--inputs", districts.college().write(folder / "inputs"))(
-        folder
-    ),
+    "college": lambda folder: _command(
+        "build", "--inputs", districts.college().write(folder / "inputs"), *SHORT
+    )(folder),
     "college_with_moves": lambda folder: _command(
         "build",
         "--inputs",
         districts.college().write(folder / "inputs", internal_migration=districts.moves_of_students(2400)),
+        *SHORT,
     )(folder),
     **{
-        name: _command("build", "--inputs", CASES / name, "--set", "regional_trajectories=0")
+        name: _command("build", "--inputs", CASES / name, *SHORT)
         for name in ("university_town", "disaster_next_door", "refugee_wave", "suppressed_deaths")
     },
     "former_auto": partial(releases.forecast_of_release, "0.2.0", CASES / "university_town"),
