@@ -226,12 +226,15 @@ def _last_rows(table: Table) -> tuple[Period | None, pl.DataFrame]:
 
 
 def last_total(table: Table, areas: Areas) -> tuple[Period | None, float]:
-    """The last period, and everyone in it once."""
+    """The last period, and everyone in it once. A suppressed count is at its least."""
     period, rows = _last_rows(table)
+    if "least" in rows:
+        alike = table.frame.join(rows, on="period", how="semi") if period else table.frame
+        rows = alike.with_columns(value="least")
     for name in table.labels.keys() - {"period"}:
         labels = _present(table, rows, name)
         totals = [at for at, label in enumerate(labels) if is_total(label, areas)]
         rows = rows.filter(
             pl.col(name).is_in(totals or finest(name, labels, areas, table.measure == "births")[0])
         )
-    return period, float(rows["least" if "least" in rows else "value"].sum())
+    return period, float(rows["value"].sum())
