@@ -56,6 +56,7 @@ def test_three_years_can_show_that_the_last_is_odd():
         ([90, 8], [(8, False), (9, False)]),
         ([20, 20, 0], [(8, False), (9, False)]),
         ([-20, 20, 0], [(8, False), (9, False)]),
+        ([20, 20, 20, 20, 23, 29], [(13, False)]),  # The turn has ended, and its allowance with it.
     ],
 )
 def test_a_turn_is_told_from_a_shock(last, expected):

@@ -43,29 +43,27 @@ def departures(values: Array, least_fall: Array, least_rise: Array) -> list[Depa
     far = FAR_STEPS * MAD_TO_DEVIATION * np.median(np.abs(steps) if len(steps) > 6 else typical)
     limits = np.maximum(far, [least_fall, least_rise])
 
-    def is_far(one: Departure, usual: list[float], share: float = 1) -> bool:
-        # A turn may go on at its pace.
-        pace = (
-            max(np.sign(one.size) * last_departure(np.array(usual)), 0) if one.position - 1 in turned else 0
-        )
-        return bool(abs(one.size) > share * limits[int(one.size > 0), one.position] + pace)
+    def is_far(one: Departure, share: float) -> bool:
+        allowed = share * limits[int(one.size > 0), one.position] + max(np.sign(one.size) * pace, 0)
+        return bool(abs(one.size) > allowed)
 
-    usual, turned = [float(values[0])], set[int]()
+    usual = [float(values[0])]
+    pace = 0.0  # The last step of a turn that is under way, and may go on so.
     found: dict[int, Departure] = {}
     for at in range(1, len(values)):
         one, before = _beyond(values, at, usual), found.get(at - 1)
         goes_on = before is not None and not before.is_turn and before.size * one.size > 0
-        if is_far(one, usual, LASTING_SHARE if goes_on else 1):
+        if is_far(one, LASTING_SHARE if goes_on else 1):
             later = [
                 _beyond(values, each, usual) for each in range(at + 1, min(at + TURN_YEARS, len(values)))
             ]
             if not later or any(each.size / one.size < LASTING_SHARE for each in later):
-                found[at] = one
+                found[at], pace = one, 0.0
                 continue
-            turned.add(at)
+            pace = one.size
             if len(later) < TURN_YEARS - 1:
                 found |= {each.position: each._replace(is_turn=True) for each in (one, *later)}
-        elif at - 1 in turned:
-            turned.add(at)
+        else:
+            pace = one.size if one.size * pace > 0 else 0.0
         usual.append(float(values[at]))
     return list(found.values())
