@@ -1,8 +1,8 @@
 """The years that the projection leaves out: those that the checks find, and those that the user names."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -27,7 +27,7 @@ WINDOWS = {
 }
 NATIONAL_WINDOWS = ("life_expectancy_years", "mortality_base_year", "first_year_mortality_base_year")
 # All regions share the windows, so only this many of their shocks cost a year: the largest of the latest.
-MOST_FOR_REGIONS, LATEST_YEARS = 2, 3
+MOST_FOR_REGIONS, LATEST_YEARS, RANKED_YEARS = 2, 3, 10
 MIGRATION = ("migration",)
 WARNED_YEARS = 5  # An earlier year that is left out is only in the provenance.
 SCHEMA = {
@@ -37,18 +37,19 @@ SCHEMA = {
     "is_left_out": pl.Boolean,
     "regional_rate": pl.Float64,
 }
+Decisions = dict[tuple[str, str, int], bool]  # Whether a component, area and year is left out.
 
 
 @dataclass
 class UnusualYears:
     """The nation's rows hold for its regions too. A row that is not left out is one that the user keeps."""
 
-    rows: dict[tuple[str, str, int], bool] = field(default_factory=dict)
+    rows: Decisions
     # By year, the part of the nation's net migration rate that is a region's shock, and is kept.
-    regional_rates: dict[int, float] = field(default_factory=lambda: defaultdict(float))
-    out_of_windows: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
-    warnings: list[WarningRow] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    regional_rates: dict[int, float]
+    out_of_windows: dict[str, set[int]]
+    warnings: list[WarningRow]
+    notes: list[Note]
 
     def frame(self, root: str) -> pl.DataFrame:
         rows: list[tuple] = [(*key, is_left_out, None) for key, is_left_out in self.rows.items()]
@@ -56,7 +57,7 @@ class UnusualYears:
         return pl.DataFrame(rows, schema=SCHEMA, orient="row")
 
 
-def _stated(settings: Settings, register: Register) -> dict[tuple[str, str, int], bool]:
+def _stated(settings: Settings, register: Register) -> Decisions:
     """Whether the user leaves each year out. A row for one component wins over a row for all."""
     stated = {}
     observed = range(
@@ -123,53 +124,88 @@ def _distinct(findings: Sequence[Finding], register: Register) -> list[Finding]:
     return chosen
 
 
-def unusual_years(
-    findings: Sequence[Finding], register: Register, settings: Settings, columns: Sequence[str]
-) -> UnusualYears:
-    """`columns` are those of the folder's settings.csv, if it has one."""
-    root, result = register.areas.root, UnusualYears()
-    is_automatic = settings.text("unusual_years") == "left_out"
-    stated = _stated(settings, register)
-    regional: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-    for found in findings:
-        for component in found.components if is_automatic and not found.is_turn else ():
-            if (component, root, found.year) not in stated:
-                result.rows[component, found.area, found.year] = True
-                regional[component][found.year] += abs(found.persons)
-    result.rows |= stated
+def _out_of_windows(rows: Decisions, found: Sequence[Finding], register: Register) -> dict[str, set[int]]:
+    """By window: the nation's years, and those of the regions' largest shocks that were `found`."""
+    out: dict[str, set[int]] = {}
     for component, windows in WINDOWS.items():
-        national = {key[2] for key, is_out in result.rows.items() if is_out and key[:2] == (component, root)}
+        national = {
+            key[2] for key, is_out in rows.items() if is_out and key[:2] == (component, register.areas.root)
+        }
+        sizes: dict[int, float] = defaultdict(float)
+        for each in found:
+            if component in each.components:
+                sizes[each.year] += abs(each.persons)
         ranked = sorted(
             (year >= register.base_year - LATEST_YEARS, size, year)
-            for year, size in regional[component].items()
-            if year >= register.base_year - 10 and year not in national
+            for year, size in sizes.items()
+            if year >= register.base_year - RANKED_YEARS and year not in national
         )
         largest = [year for *_, year in ranked[-MOST_FOR_REGIONS:]]
-        for name in windows:
-            result.out_of_windows[name] = national.union(() if name in NATIONAL_WINDOWS else largest)
-    by_message: dict[str, list[Finding]] = defaultdict(list)  # A copied stock spoils two years' migration.
-    distinct = _distinct(findings, register)
-    national_years = {found.year for found in distinct if (found.area, found.components) == (root, MIGRATION)}
+        out |= {name: national.union(() if name in NATIONAL_WINDOWS else largest) for name in windows}
+    return out
+
+
+def _regional_rates(rows: Decisions, findings: Sequence[Finding], register: Register) -> dict[int, float]:
+    root = register.areas.root
+    national_years = {
+        found.year
+        for found in _distinct(findings, register)
+        if (found.area, found.components) == (root, MIGRATION)
+    }
+    rates: dict[int, float] = defaultdict(float)
     for found in findings:
         is_echo = not found.message and found.components == MIGRATION and found.year not in national_years
-        if is_echo and not result.rows.get(("migration", root, found.year)):
-            result.regional_rates[found.year] += found.persons / register.population_on(found.year).sum()
-    for found in distinct:
-        undecided = tuple(each for each in found.components if (each, root, found.year) not in stated)
-        if undecided:
-            by_message[found.message].append(found._replace(components=undecided))
-        elif not found.components:
-            result.warnings.append(WarningRow(*found[:4]))
+        if is_echo and not rows.get(("migration", root, found.year)):
+            rates[found.year] += found.persons / register.population_on(found.year).sum()
+    return rates
+
+
+def _undecided(findings: Sequence[Finding], stated: Decisions, root: str) -> list[Finding]:
+    """Each for the components of which the user says nothing, if there are any."""
+    narrowed = (
+        found._replace(
+            components=tuple(each for each in found.components if (each, root, found.year) not in stated)
+        )
+        for found in findings
+    )
+    return [found for found in narrowed if found.components]
+
+
+def _explained(
+    findings: Sequence[Finding], windows: dict[str, set[int]], is_automatic: bool, columns: Sequence[str]
+) -> Iterator[tuple[Finding, str, bool]]:
+    """One finding for each message, which gains its fate; with its years, and whether they are left out."""
+    by_message: dict[str, list[Finding]] = defaultdict(list)  # A copied stock spoils two years' migration.
+    for found in findings:
+        by_message[found.message].append(found)
     for alike in by_message.values():
         found, years = alike[-1], year_spans(each.year for each in alike)
         # A region's own trend of migration can always spare a year. Its other trends have only the windows.
         component = found.components[0]
-        is_spared = component == "migration" or found.year in result.out_of_windows[WINDOWS[component][-1]]
+        is_spared = component == "migration" or found.year in windows[WINDOWS[component][-1]]
         is_left_out = is_automatic and not found.is_turn and is_spared
         message = f"{found.message} {_fate(found, years, is_left_out, columns)}"
+        yield found._replace(message=message), years, is_left_out
+
+
+def unusual_years(
+    findings: Sequence[Finding], register: Register, settings: Settings, columns: Sequence[str]
+) -> UnusualYears:
+    """`columns` are those of the folder's settings.csv, if it has one."""
+    root, is_automatic = register.areas.root, settings.text("unusual_years") == "left_out"
+    stated = _stated(settings, register)
+    shocks = [found for found in _undecided(findings, stated, root) if is_automatic and not found.is_turn]
+    rows = {(each, found.area, found.year): True for found in shocks for each in found.components} | stated
+    windows = _out_of_windows(rows, shocks, register)
+    distinct = _distinct(findings, register)
+    warnings, notes = [WarningRow(*found[:4]) for found in distinct if not found.components], []
+    for found, years, is_out in _explained(
+        _undecided(distinct, stated, root), windows, is_automatic, columns
+    ):
         if found.year >= register.base_year - WARNED_YEARS:
-            result.warnings.append(WarningRow(found.topic, found.area, found.year, message))
+            warnings.append(WarningRow(*found[:4]))
         else:
-            fate = "left out" if is_left_out else "kept"
-            result.notes.append(Note("unusual year", found.area, fate, years, message))
-    return result
+            notes.append(
+                Note("unusual year", found.area, "left out" if is_out else "kept", years, found.message)
+            )
+    return UnusualYears(rows, _regional_rates(rows, findings, register), windows, warnings, notes)
