@@ -1,4 +1,8 @@
 models:
+  - name: central_indicators
+    description: >-
+      One row per year, area, sex and indicator: the observed past, and then the central scenario.
+      Method: inputs.md, Warnings.
   - name: event_indicators
     description: >-
       One row per scenario, year, area and sex (and `all`).

@@ -2,16 +2,9 @@
 {{ config(materialized="ephemeral") }}
 with
     central as (
-        select
-            indicators.*,
-            name,
-            parent is null as is_nation,
-            year - {{ setting("base_year", "integer") }} as ahead
-        from {{ ref("indicators") }} as indicators
-        inner join {{ ref("areas") }} using (area)
-        where
-            indicator in ('net_migration_rate', 'population', 'life_expectancy_at_birth')
-            and (scenario = 'central' or scenario = 'observed' and ahead < 0)
+        select *
+        from {{ ref("central_indicators") }}
+        where indicator in ('net_migration_rate', 'population', 'life_expectancy_at_birth')
     ),
 
     nets as (select * from central where is_nation and sex = 'all' and indicator = 'net_migration_rate'),

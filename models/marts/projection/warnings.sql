@@ -1,14 +1,5 @@
 with
-    central as (
-        select
-            indicators.*,
-            name,
-            parent is null as is_nation,
-            year - {{ setting("base_year", "integer") }} as ahead
-        from {{ ref("indicators") }} as indicators
-        inner join {{ ref("areas") }} using (area)
-        where sex = 'all' and (scenario = 'central' or scenario = 'observed' and ahead < 0)
-    ),
+    central as (select * from {{ ref("central_indicators") }} where sex = 'all'),
 
     -- How far outside the range of its last five years an indicator may start, as a `share` or an `amount`.
     -- The share is widened for chance, by the count of `events` that the indicator rests on, times `part`.
