@@ -39,7 +39,7 @@ def _existing_years(
     births = ("births", _years_with_rates(register, "births", in_full))
     deaths = ("deaths", _years_with_rates(register, "deaths", lambda _: True))
     regional_deaths = ("deaths", _years_with_rates(register, "deaths", lambda detail: detail.by_region))
-    has_regions = len(register.areas.leaves) > 1
+    has_regions = register.areas.has_regions
     found = {"fertility_base_years": births, "sex_ratio_years": ("births", list(register.detail["births"]))}
     found |= {"life_expectancy_years": deaths, "mortality_base_year": deaths}
     if settings.text("first_year_mortality_base_year"):
@@ -153,6 +153,11 @@ def choose_windows(
                 f"No year of {measure} can be used for {name} ({asked}). It needs a year before "
                 f"{register.base_year} with {measure} and with the population at that year's start and end, "
                 "in the base year's detail. Add the tables."
+            )
+        elif name == "fertility_base_years" and not any(register.cube(measure, year).any() for year in years):
+            problems[measure] = (
+                f"The tables have no births in {year_spans(years)}, so fertility has nothing to start from. "
+                f"Add the births, or set {name} to years that have some."
             )
         elif name != "death_factor_years":
             ends[name] = (measure, with_unusual[-1])

@@ -74,6 +74,11 @@ class Areas:
         """Whether a list gave the areas, and not the tables."""
         return not (self.takes_any or self.is_learnt)
 
+    @property
+    def has_regions(self) -> bool:
+        """Even one, which is then the whole nation."""
+        return self.leaves != (self.root,)
+
     def lineage(self, code: str) -> list[str]:
         """The area, its parent, and so on up to the root."""
         line = [code]

@@ -252,7 +252,7 @@ def _small_areas(
     options: StudyOptions, register: Register, settings: Settings, seeds: Seeds, day: Day
 ) -> SmallAreas:
     """The folder that `small_areas` names; the sample's own if there are no inputs; else none."""
-    if len(register.areas.leaves) > 1 and not settings.integer("regional_horizon_years"):
+    if register.areas.has_regions and not settings.integer("regional_horizon_years"):
         if options.small_areas:
             raise InputError("Small areas need their parents projected. Set regional_horizon_years above 0.")
         return SmallAreas()
