@@ -52,8 +52,8 @@ with
             sum({{ ratio("children", "exposure") }}) as result,
             min(exposure) as people
         from accounts
-        inner join mothers using (scenario, year, birthplace, birth_year)
-        where sex = 'female'
+        left join mothers using (scenario, year, birthplace, birth_year)
+        where sex = 'female' and cohort_age between 15 and 50
         group by scenario, year, birthplace
         union all
         select scenario, year, 'life_expectancy_at_birth', sex, 'all', sum(person_years), min(people)

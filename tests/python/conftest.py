@@ -97,6 +97,9 @@ OWN_BUILDS = {
     "college": lambda folder: _command(
         "build", "--inputs", districts.college().write(folder / "inputs"), *SHORT
     )(folder),
+    "hamlet": lambda folder: _command(
+        "build", "--inputs", districts.Districts({"A": 300}).write(folder / "inputs"), *SHORT
+    )(folder),
     "college_with_moves": lambda folder: _command(
         "build",
         "--inputs",

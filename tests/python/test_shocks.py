@@ -4,8 +4,9 @@ import polars as pl
 import pytest
 
 import districts
+from cohorte.base.errors import InputError
 from districts import BASE_YEAR
-from support import indicator
+from support import indicator, study
 
 
 def people(results, area, year, ages=range(101)):
@@ -53,3 +54,18 @@ def test_as_many_students_leave_as_came(college):
     ).filter(pl.col("year") - pl.col("birth_year") == districts.STUDENT_AGES[1])
     net = leaving.group_by("year").agg((pl.col("emigration") - pl.col("immigration")).sum())
     assert net["emigration"].to_list() == pytest.approx([2400] * len(net), rel=0.05)
+
+
+def test_a_hamlet_that_is_its_nations_one_region_builds_with_empty_cohorts(hamlet):
+    assert hamlet.mart("fertility_rates", scenario="zero_migration", area="X")["exposure"].min() == 0
+    assert indicator(hamlet, "tfr", "X", "zero_migration") == pytest.approx(
+        indicator(hamlet, "tfr", "X"), abs=1e-5
+    )
+    assert indicator(hamlet, "population", "A") == pytest.approx(indicator(hamlet, "population", "X"))
+    assert hamlet.mart("warnings").is_empty()
+
+
+def test_base_years_with_no_births_are_refused(tmp_path):
+    country = districts.Districts({"A": 300}).scale("births", 0, range(BASE_YEAR - 3, BASE_YEAR))
+    with pytest.raises(InputError, match=r"no births in 2021-2023.*set fertility_base_years"):
+        study(country.write(tmp_path))

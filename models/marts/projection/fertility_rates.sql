@@ -1,3 +1,4 @@
+-- A projected age that has no women shows the nation's rate, which any woman there would have had.
 with
     projected as (select * from {{ ref("projected_births") }}),
 
@@ -24,5 +25,7 @@ select
     birthplace as mother_birthplace,
     age as mother_age,
     {{ rounded("exposure") }} as exposure,
-    {{ rounded("coalesce(" ~ ratio("births", "all_years.exposure") ~ ", 0)", 10) }} as fertility_rate
+    {{ rounded("coalesce(" ~ ratio("births", "all_years.exposure") ~ ", assumed.fertility_rate, 0)", 10) }}
+    as fertility_rate
 from all_years
+left join {{ ref("national_fertility") }} as assumed using (scenario, year, birthplace, age)

@@ -145,7 +145,7 @@ models:
       - { name: mother_birthplace, data_type: varchar, description: "`native`, `foreign`, or `all` for all women." }
       - { name: mother_age, data_type: integer, description: "Completed years, 15 to 49." }
       - { name: exposure, data_type: double, description: "Mean number of women." }
-      - { name: fertility_rate, data_type: double, description: "Births per woman and year. Summed over the ages it is the TFR." }
+      - { name: fertility_rate, data_type: double, description: "Births per woman and year. Summed over the ages it is the TFR. A projected age with no women has the nation's." }
 
   - name: life_tables
     description: >-

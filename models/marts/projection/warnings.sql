@@ -59,7 +59,9 @@ with
                 and {{ is_left_out("'migration'", "first_year.area", "first_year.year - 1") }}
             )
             and greatest(first_year.value - highest, lowest - first_year.value)
-            > amount + abs(highest) * (share + coalesce(3 / sqrt(part * counts.value + 1), 0))
+            > amount
+            + abs(highest) * share
+            + greatest(highest, first_year.value) * coalesce(3 / sqrt(part * counts.value + 1), 0)
     ),
 
     -- Yearly growth against the nation's: projected, and over each run of up to five of the last 20 years.
