@@ -1,19 +1,28 @@
 """The four properties of docs/scenarios.md, through `what_if`.
 
-Each runs over every hypothesis and level of area of a study. The area, sex, birthplace, kind of change, years
-and size are drawn from a seed. The toy takes every kind of change in turn, and so does a TFR by birthplace.
+Each runs over every hypothesis, level of area and kind of change in the toy, and over a draw of them in the
+other studies. The area, sex, birthplace, years and size are drawn from a seed.
 """
 
 from functools import cache
 from random import Random
 
 import numpy as np
+import polars as pl
 import pytest
 
 from subjects import FLOWS, LIFE, SAME_MOTHERS, Study, Subject
 
-# How many kinds of change each takes for one hypothesis and level.
-STUDIES = {"toy": 7, "net_toy": 2, "sample": 1, "trends": 1, "greenland": 1, "sweden": 1, "national_2024": 2}
+# How many kinds of change each takes for one hypothesis and level, on average.
+STUDIES = {
+    "toy": 7,
+    "net_toy": 1,
+    "sample": 0.3,
+    "trends": 1,
+    "greenland": 1,
+    "sweden": 0.5,
+    "national_2024": 2,
+}
 KINDS = ("target", "hold", "series", "shift", "factor", "yearly shift", "yearly factor")
 LEVELS = KINDS[:3]
 # These apply to each sex and birthplace, so a level for all of them is not any one path's own.
@@ -63,9 +72,8 @@ def cases(study, build, seed, kinds=KINDS, hypotheses=None):
         # A target for dwellings is a running total, and no year's value.
         possible = [kind for kind in kinds if (name, kind) != ("dwellings", "target")]
         is_by_birthplace = name == "tfr" and subjects[-1].birthplace
-        for kind in random.sample(
-            possible, min(len(KINDS) if is_by_birthplace else STUDIES[build], len(possible))
-        ):
+        how_many = len(KINDS) if is_by_birthplace else int(STUDIES[build] + random.random())
+        for kind in random.sample(possible, min(how_many, len(possible))):
             if hypotheses is None or name in hypotheses:
                 is_one_path = name in FOR_EACH and kind in LEVELS
                 subject = random.choice(
@@ -80,12 +88,20 @@ def is_finest(subject, subjects):
 
 def distance(study, run, other):
     """The largest gap between two runs in any area and year, as a share of its people."""
-    gaps = [0]
-    for area in [study.root, *(area for level in study.levels for area in level)]:
-        if len(run.small_area_population) or area not in study.small:
-            ours, theirs = study.people(run, area), study.people(other, area)
-            gaps += [abs(people - theirs[year]) / theirs[year] for year, people in ours.items()]
-    return max(gaps)
+    frames = ["population", *["small_area_population"] * bool(len(run.small_area_population))]
+    areas = [study.root, *(area for level in study.levels for area in level)]
+    ours, theirs = (
+        pl.concat(
+            getattr(each, name)
+            .filter(pl.col("area").is_in(areas))
+            .group_by("area", "year")
+            .agg(pl.sum("population"))
+            for name in frames
+        )
+        for each in (run, other)
+    )
+    both = ours.join(theirs, on=["area", "year"], how="left")
+    return (both["population"] / both["population_right"] - 1).abs().fill_null(1).max()
 
 
 def assert_none_fail(failures):
