@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
+from cohorte.base.errors import InputError
 from cohorte.register.suppressed import truncated_mean
+from countries import table
 from districts import BASE_YEAR, FIRST_YEAR, Districts
 from support import study, totals, write
 
@@ -62,6 +64,21 @@ def test_an_area_that_shows_nothing_takes_the_pooled_rates(hides, measure, tmp_p
     cube = study(folder).register.cube
     filled = sum(cube(measure, year)[1].sum() for year in range(FIRST_YEAR, BASE_YEAR))
     assert filled == pytest.approx(truth, rel=0.15)
+
+
+@pytest.mark.parametrize("measure", ["births", "deaths"])
+def test_a_table_that_shows_no_count_needs_its_totals(measure, tmp_path):
+    country = Districts({"A": 1000})
+    country.write(tmp_path, 5, lambda name, n: "<10" if name == measure else n)
+    with pytest.raises(InputError, match=f"show no {measure}.*their totals if the cells are suppressed"):
+        study(tmp_path)
+    counts = getattr(country, measure)
+    truth = {
+        year: sum(counts[cell] for cell in counts if cell[0] == year) for year in range(FIRST_YEAR, BASE_YEAR)
+    }
+    write(tmp_path, **{f"{measure}_totals": table("year value", truth.items())})
+    cube = study(tmp_path).register.cube
+    assert {year: cube(measure, year).sum() for year in truth} == pytest.approx(truth, abs=0.01)
 
 
 def deaths(folder, *cells, total=None):

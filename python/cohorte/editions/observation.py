@@ -15,6 +15,7 @@ from cohorte.register.internal_balance import add_moves_from_balance, years_with
 from cohorte.register.register import Detail, Register
 
 INTERNAL_WINDOWS = ("internal_intensity_years", "internal_pattern_years")
+LEVEL_WINDOWS = ("fertility_base_years", "life_expectancy_years")
 STALE_YEARS = 2  # One year's delay is usual.
 
 
@@ -154,10 +155,10 @@ def choose_windows(
                 f"{register.base_year} with {measure} and with the population at that year's start and end, "
                 "in the base year's detail. Add the tables."
             )
-        elif name == "fertility_base_years" and not any(register.cube(measure, year).any() for year in years):
+        elif name in LEVEL_WINDOWS and sum(register.cube(measure, year).sum() for year in years) < 0.5:
             problems[measure] = (
-                f"The tables have no births in {year_spans(years)}, so fertility has nothing to start from. "
-                f"Add the births, or set {name} to years that have some."
+                f"The tables show no {measure} in {year_spans(years)}, so their rates have no level. Add the "
+                f"{measure}, or their totals if the cells are suppressed, or set {name} to other years."
             )
         elif name != "death_factor_years":
             ends[name] = (measure, with_unusual[-1])

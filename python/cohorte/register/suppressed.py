@@ -13,6 +13,7 @@ from cohorte.register.constraint import Constraint
 from cohorte.register.margin import Margin
 
 SMALLEST_CHANCE = 1e-12
+NO_LEVEL = 1e-3  # Persons in the whole table.
 CREDIBLE_COUNT = 5  # A factor that rests on this many is shrunk halfway to one.
 # A cell is withheld for another reason than its size if it is expected this far above an inferred bound.
 FAR_TIMES, FAR_PLUS = 3, 10
@@ -36,6 +37,8 @@ def _expected(shapes: Array, least: Array, most: Array, effects: Sequence[set[in
     summed = [tuple(set(range(shapes.ndim)) - kept) for kept in (set(), *effects)]
     is_open = (least < most) & (shapes > 0)
     shapes = shapes * ratio(least.sum() + 1, shapes.sum())
+    if not least.any():
+        return shapes * NO_LEVEL  # Limits alone give no level. A total may, from this shape.
     priors = [0, *[CREDIBLE_COUNT] * len(effects)]
     # Each log factor is searched in units of its standard error.
     units = [1 / np.sqrt(shapes.sum(axis=axes, keepdims=True) + CREDIBLE_COUNT) for axes in summed]
