@@ -77,6 +77,11 @@ class Districts:
                 counts[year, place, other[sex], age] = count
         return self
 
+    def forget_before(self, year):
+        for counts in (self.population, self.births, self.deaths):
+            for cell in [cell for cell in counts if cell[0] < year]:
+                del counts[cell]
+
     def copy_year(self, measure, year, area=None):
         counts = getattr(self, measure)
         for cell in counts:

@@ -19,7 +19,7 @@ widths = pytest.mark.parametrize("width", [1, 5])
 
 def found_in(values):
     least = np.full(len(values), 4.0)
-    return [(one.position, one.is_turn) for one in departures(np.array(values, float), least, least)]
+    return [(one.position, one.lasted) for one in departures(np.array(values, float), least, least)]
 
 
 def warned(found):
@@ -31,32 +31,41 @@ def left_out(found):
 
 
 @given(
-    st.integers(0, 99), st.integers(5, 20), st.integers(1, 19), st.floats(8, 500), st.sampled_from([1, -1])
+    st.integers(0, 99), st.integers(5, 20), st.integers(0, 19), st.floats(8, 500), st.sampled_from([1, -1])
 )
 def test_one_far_year_is_found_wherever_it_is(seed, years, at, size, sign):
     values = np.random.default_rng(seed).uniform(-0.4, 0.4, years) + 0.1 * np.arange(years)
     assert found_in(values) == []
     values[at := min(at, years - 1)] += sign * size
-    assert found_in(values) == [(at, False)]
+    assert found_in(values) == [(at, 0)]
 
 
-def test_three_years_can_show_that_the_last_is_odd():
-    assert (found_in([0, 0.2, 9]), found_in([0, 9])) == ([(2, False)], [])
+def test_three_years_can_show_which_is_odd_and_two_only_that_they_differ():
+    assert (found_in([0, 0.2, 9]), found_in([9, 0.2, 0])) == ([(2, 0)], [(0, 0)])
+    assert (found_in([0, 9]), found_in([0, 13]), found_in([13])) == ([], [(1, 1)], [])
+
+
+def test_less_is_needed_of_a_departure_that_lasts():
+    assert (found_in([0, 2] * 5 + [11]), found_in([0, 2] * 5 + [11, 12, 11])) == ([], [(10, 3)])
+
+
+def test_a_series_may_open_with_two_odd_years():
+    assert found_in([20, 30, 0, 0.1, 0, 0.2]) == [(0, 0), (1, 0)]
 
 
 @pytest.mark.parametrize(
     ("last", "expected"),
     [
-        ([20, 20, 20], []),
+        ([20, 20, 20], [(8, 3)]),
         ([3, 6, 9, 12, 15], []),
-        ([10, 20, 30], []),
-        ([10, 10, 40], [(10, False)]),
-        ([-20, 20, -60], [(8, False), (9, False), (10, False)]),
-        ([20, 22], [(8, True), (9, True)]),
-        ([90, 8], [(8, False), (9, False)]),
-        ([20, 20, 0], [(8, False), (9, False)]),
-        ([-20, 20, 0], [(8, False), (9, False)]),
-        ([20, 20, 20, 20, 23, 29], [(13, False)]),  # The turn has ended, and its allowance with it.
+        ([10, 20, 30], [(8, 3)]),
+        ([10, 10, 40], [(8, 3), (10, 0)]),
+        ([-20, 20, -60], [(8, 0), (9, 0), (10, 0)]),
+        ([20, 22], [(8, 2)]),
+        ([90, 8], [(8, 0), (9, 0)]),
+        ([20, 20, 0], [(8, 0), (9, 0)]),
+        ([-20, 20, 0], [(8, 0), (9, 0)]),
+        ([20, 20, 20, 20, 23, 29], [(8, 6), (13, 0)]),  # The turn has ended, and its allowance with it.
     ],
 )
 def test_a_turn_is_told_from_a_shock(last, expected):
@@ -130,6 +139,44 @@ def test_each_year_of_a_flaw_that_lasts_is_named(tmp_path):
     years = [LAST - 2, LAST - 1, LAST]
     found = study(Districts({"A": 1e6}).scale("deaths", 0.7, years).write(tmp_path))
     assert {("mortality", "X", year) for year in years} <= left_out(found)
+
+
+@pytest.mark.parametrize("years", [[FIRST_YEAR + 2], [LAST - 1, LAST], [LAST - 2, LAST - 1, LAST]])
+@pytest.mark.parametrize("others", [4e5, 2e7])
+def test_a_districts_crisis_of_up_to_three_years_is_no_trend(years, others, tmp_path):
+    country = Districts({"A": 3e4, "B": others}).scale("deaths", 3, years, "A")
+    country.forget_before(FIRST_YEAR + 2)
+    found = study(country.write(tmp_path, 5))
+    assert set(years).isdisjoint(found.windows["mortality_trend_years"])
+    assert {("mortality", "A", year) for year in years} <= left_out(found)
+
+
+def test_a_step_in_births_is_named_although_it_is_kept(tmp_path):
+    years = [LAST - 2, LAST - 1, LAST]
+    found = study(Districts({"A": 1e5, "B": 4e6}).scale("births", 0.7, years, "A").write(tmp_path, 5))
+    steps = [each for each in found.warnings if "has lasted 3 years" in each.message]
+    assert [each[1:3] for each in steps] == [("A", year) for year in years]
+
+
+def test_a_wave_is_named_with_two_years_of_history(tmp_path):
+    country = Districts({"A": 1e6}, {("A", LAST): 0.025})
+    country.forget_before(LAST - 1)
+    (warning,) = study(country.write(tmp_path, 5)).warnings
+    assert warning.year == LAST and "two years cannot show which is usual" in warning.message
+
+
+@pytest.mark.parametrize("sizes", [(-0.15, -0.09), (-0.15, -0.05), (0.1, 0.1), (-0.03, -0.03)])
+def test_a_warning_says_what_becomes_of_its_year(sizes, tmp_path):
+    waves = {("A", year): size for year, size in zip((LAST - 1, LAST), sizes, strict=True)}
+    found = study(Districts({"A": 3e4, "B": 5e5}, waves).write(tmp_path, 5))
+    said = {each.year: f"leaves {each.year} out" in each.message for each in found.warnings}
+    assert said == {year: year in {key[2] for key in left_out(found)} for year in (LAST - 1, LAST)}
+    assert said[LAST] == (sizes[1] / sizes[0] < 0.5)
+
+
+def test_missing_deaths_are_not_also_called_a_wave(tmp_path):
+    found = study(Districts({"A": 1e6}).scale("deaths", 0.6, [LAST - 1, LAST]).write(tmp_path, 5))
+    assert warned(found) == [("missing deaths", "X", year) for year in (LAST - 1, LAST)]
 
 
 def test_a_regions_shock_that_is_kept_is_known_as_its_own(tmp_path):

@@ -1,5 +1,6 @@
 """Years that lie far outside their series, told apart from a turn in it."""
 
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from cohorte.base.axes import Array
 from cohorte.demography.forecast import TURN_YEARS
 
 FEWEST_YEARS = 3
+PAIR_TIMES = 3  # Two years have no usual change, and differ if they are this many least sizes apart.
+MOST_LEADING_YEARS = 2
 COMPARED_YEARS = 5  # A year is compared with the range of this many usual years before it.
 FAR_STEPS = 4  # How far outside that range is far, in standard deviations of the yearly change.
 MAD_TO_DEVIATION = 1.48
@@ -19,7 +22,8 @@ class Departure(NamedTuple):
     size: float  # Beyond the range of the usual years.
     lowest: float
     highest: float
-    is_turn: bool = False  # It has lasted two years, up to the last, and may go on.
+    lasted: int = 0  # For a turn, its years so far. With one, the series is too short to say.
+    is_leading: bool = False  # It opens the series, so its usual years come after it.
 
 
 def _beyond(values: Array, position: int, usual: list[float]) -> Departure:
@@ -33,37 +37,61 @@ def last_departure(values: Array) -> float:
     return _beyond(values, -1, values[:-1].tolist()).size if len(values) > 1 else 0.0
 
 
-def departures(values: Array, least_fall: Array, least_rise: Array) -> list[Departure]:
-    """Those of under TURN_YEARS years, each larger than its year's `least_fall` or `least_rise`."""
+def _leading(values: Array, limits: Array) -> list[Departure]:
+    """The first years, if they are all far to one side of the more numerous years after them."""
+    for count in range(min(MOST_LEADING_YEARS, (len(values) - 1) // 2), 0, -1):
+        found = [_beyond(values, at, values[count:][::-1].tolist()) for at in range(count)]
+        if all(one.size * found[0].size > 0 and _is_far(one, limits) for one in found):
+            return [one._replace(is_leading=True) for one in found]
+    return []
+
+
+def _is_far(one: Departure, limits: Array, share: float = 1, pace: float = 0) -> bool:
+    """A turn may go on at the `pace` of its last step."""
+    return bool(
+        abs(one.size) > share * limits[int(one.size > 0), one.position] + max(np.sign(one.size) * pace, 0)
+    )
+
+
+def _years_lasted(values: Array, one: Departure, usual: list[float]) -> int:
+    later = (_beyond(values, at, usual).size / one.size for at in range(one.position, len(values)))
+    return len(list(takewhile(lambda share: share >= LASTING_SHARE, later)))
+
+
+def departures(values: Array, least_fall: Array, least_rise: Array, crisis_years: int = 0) -> list[Departure]:
+    """Shocks, and the first year of each turn. Each is larger than its year's `least_fall` or `least_rise`.
+
+    A departure is a turn if it lasts TURN_YEARS, or two up to the last. A rise must outlast `crisis_years`.
+    """
     if len(values) < FEWEST_YEARS:
-        return []
+        limits = PAIR_TIMES * np.array([least_fall, least_rise])
+        pair = [_beyond(values, at, [values[0]]) for at in range(1, len(values))]
+        return [one._replace(lasted=1) for one in pair if _is_far(one, limits)]
     steps = np.diff(values)
     # One odd year makes two odd steps, which must not set the scale of a short series.
     typical = np.sort(np.abs(steps))[: max(len(steps) - 2, 1)]
     far = FAR_STEPS * MAD_TO_DEVIATION * np.median(np.abs(steps) if len(steps) > 6 else typical)
     limits = np.maximum(far, [least_fall, least_rise])
-
-    def is_far(one: Departure, share: float) -> bool:
-        allowed = share * limits[int(one.size > 0), one.position] + max(np.sign(one.size) * pace, 0)
-        return bool(abs(one.size) > allowed)
-
-    usual = [float(values[0])]
-    pace = 0.0  # The last step of a turn that is under way, and may go on so.
-    found: dict[int, Departure] = {}
-    for at in range(1, len(values)):
-        one, before = _beyond(values, at, usual), found.get(at - 1)
-        goes_on = before is not None and not before.is_turn and before.size * one.size > 0
-        if is_far(one, LASTING_SHARE if goes_on else 1):
-            later = [
-                _beyond(values, each, usual) for each in range(at + 1, min(at + TURN_YEARS, len(values)))
-            ]
-            if not later or any(each.size / one.size < LASTING_SHARE for each in later):
-                found[at], pace = one, 0.0
+    lasting_limits = np.maximum(far / TURN_YEARS**0.5, [least_fall, least_rise])
+    found = _leading(values, limits)
+    usual, pace = [float(values[len(found)])], 0.0
+    for at in range(len(found) + 1, len(values)):
+        one = _beyond(values, at, usual)
+        goes_on = any(
+            last.position == at - 1 and not last.lasted and last.size * one.size > 0 for last in found
+        )
+        years = _years_lasted(values, one, usual) if one.size else 0
+        # Chance seldom lasts, so less is needed of a departure that does.
+        own_limits = lasting_limits if years >= TURN_YEARS else limits
+        if _is_far(one, own_limits, LASTING_SHARE if goes_on else 1, pace):
+            is_turn = years >= TURN_YEARS or (years > 1 and at + years == len(values))
+            if not is_turn or (one.size > 0 and years <= crisis_years):
+                found.append(one)
+                pace = 0.0
                 continue
+            found.append(one._replace(lasted=years))
             pace = one.size
-            if len(later) < TURN_YEARS - 1:
-                found |= {each.position: each._replace(is_turn=True) for each in (one, *later)}
         else:
             pace = one.size if one.size * pace > 0 else 0.0
         usual.append(float(values[at]))
-    return list(found.values())
+    return found

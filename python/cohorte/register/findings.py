@@ -21,7 +21,7 @@ class Finding(NamedTuple):
     message: str
     components: tuple[str, ...] = ()
     persons: float = 0  # How many events too many or too few.
-    is_turn: bool = False
+    lasted: int = 0  # The years of a turn so far. A shock has none.
 
 
 def recent_years(register: Register, measure: str) -> list[int]:

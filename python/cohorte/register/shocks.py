@@ -9,6 +9,7 @@ import numpy as np
 from cohorte.base.axes import FEMALE, FLOWS, Array
 from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio, shares
+from cohorte.demography.forecast import TURN_YEARS
 from cohorte.demography.outliers import COMPARED_YEARS, Departure, departures, last_departure
 from cohorte.register.findings import (
     Finding,
@@ -26,6 +27,7 @@ COMPONENT_OF = {"births": "fertility", "deaths": "mortality"}
 # Most pandemics' deaths stay under these, and the trend of mortality leaves them out by itself.
 LEAST_FALL = {"births": (0.08, 0.2), "deaths": (0.1, 0.2), "migration": (0.004, 0.012)}
 LEAST_RISE = LEAST_FALL | {"deaths": (0.2, 0.45)}
+CRISIS_YEARS = 3  # A rise of deaths is a crisis up to this long, as in mortality_history.sql.
 CHANCE_DEVIATIONS = 4
 USUAL_MOVES = 0.05  # Arrivals and departures per person, for the chance in a balance.
 # A region's shock is the nation's too if it moves its net rate, or its births or deaths, this far.
@@ -89,13 +91,25 @@ def _migration_series(register: Register) -> Series:
 
 
 def _departures(series: Series, name: str) -> Iterator[tuple[int, Departure]]:
-    """With the area's position. A departure's own is among all the series' years."""
+    """With the area's position. A departure's own is among all the series' years.
+
+    A turn has one for each of its first years. One of migration that is under way is usual, and has none.
+    """
     for area in range(series.values.shape[1]):
         known = np.flatnonzero(~np.isnan(series.values[:, area]))
         chance = CHANCE_DEVIATIONS * series.chance[known, area]
         limits = (np.hypot(least[name][area > 0], chance) for least in (LEAST_FALL, LEAST_RISE))
-        for one in departures(series.values[known, area], *limits):
-            yield area, one._replace(position=int(known[one.position]))
+        values = series.values[known, area]
+        least_fall, least_rise = limits
+        for one in departures(values, least_fall, least_rise, CRISIS_YEARS * (name == "deaths")):
+            if name != "migration" or one.lasted < TURN_YEARS:
+                for at in range(one.position, one.position + np.clip(one.lasted, 1, TURN_YEARS)):
+                    size = values[at] - np.clip(values[at], one.lowest, one.highest)
+                    yield area, one._replace(position=int(known[at]), size=float(size))
+
+
+def _usual_years(one: Departure) -> str:
+    return "years after" if one.is_leading else "years before"
 
 
 def _is_in_the_residual(net: Series, year: int, area: int, gain: float) -> bool:
@@ -103,7 +117,8 @@ def _is_in_the_residual(net: Series, year: int, area: int, gain: float) -> bool:
     if year not in net.years:
         return False
     at = net.years.index(year)
-    excess = net.values[at, area] - np.median(net.values[max(at - COMPARED_YEARS, 0) : at + 1, area])
+    first = max(at - COMPARED_YEARS, 0)
+    excess = net.values[at, area] - np.median(net.values[first : first + COMPARED_YEARS + 1, area])
     return bool(abs(excess) > FELT_MIGRATION and excess * net.size[at, area] / gain > 0.5)
 
 
@@ -121,13 +136,13 @@ def _vital_shocks(register: Register, measure: str, net: Series | None) -> Itera
         message = (
             f"{register.areas.by_code[codes[area]].name} has {readable(100 * abs(share), 0)}% "
             f"{'more' if share > 0 else 'fewer'} {measure} in {year} ({sources_of(register, measure, year)}) "
-            f"than the rates of any recent year would give. {cause}."
+            f"than the rates of the {_usual_years(one)} would give. {cause}."
         )
         persons = share * series.size[one.position, area]
         components: tuple[str, ...] = (COMPONENT_OF[measure],)
         if net and _is_in_the_residual(net, year, area, -persons if measure == "births" else persons):
             components += ("migration",)
-        yield Finding(TOPIC, codes[area], year, message, components, persons, one.is_turn)
+        yield Finding(TOPIC, codes[area], year, message, components, persons, one.lasted)
 
 
 def _migration_cause(register: Register, series: Series, area: int, one: Departure) -> str:
@@ -156,11 +171,11 @@ def _migration_shocks(register: Register, series: Series) -> Iterator[Finding]:
         message = (
             f"{register.areas.by_code[codes[area]].name} has a net migration of "
             f"{readable(rate * people[area], 0, signed=True)} in {year}: {readable(1000 * rate, 1)} per "
-            f"1,000 people, after {readable(1000 * one.lowest, 1)} to {readable(1000 * one.highest, 1)} in "
-            f"the years before. {_migration_cause(register, series, area, one)}."
+            f"1,000 people, against {readable(1000 * one.lowest, 1)} to {readable(1000 * one.highest, 1)} in "
+            f"the {_usual_years(one)}. {_migration_cause(register, series, area, one)}."
         )
         found = Finding(
-            TOPIC, codes[area], year, message, ("migration",), one.size * people[area], one.is_turn
+            TOPIC, codes[area], year, message, ("migration",), one.size * people[area], one.lasted
         )
         yield found
         earlier = [each.position for at, each in all_found if at == area and each.position < one.position]

@@ -13,6 +13,7 @@ from cohorte.editions.settings import Settings
 from cohorte.editions.windows import named_years
 from cohorte.register.findings import Finding, is_small_part
 from cohorte.register.register import Register
+from cohorte.register.shocks import CRISIS_YEARS
 
 WINDOWS = {
     "fertility": ("fertility_base_years", "fertility_trend_years"),
@@ -27,7 +28,8 @@ WINDOWS = {
 }
 NATIONAL_WINDOWS = ("life_expectancy_years", "mortality_base_year", "first_year_mortality_base_year")
 # All regions share the windows, so only this many of their shocks cost a year: the largest of the latest.
-MOST_FOR_REGIONS, LATEST_YEARS, RANKED_YEARS = 2, 3, 10
+MOST_FOR_REGIONS = {"fertility": 2, "mortality": CRISIS_YEARS, "migration": 2}
+LATEST_YEARS, RANKED_YEARS = 3, 10
 MIGRATION = ("migration",)
 WARNED_YEARS = 5  # An earlier year that is left out is only in the provenance.
 SCHEMA = {
@@ -96,8 +98,24 @@ def _fate(found: Finding, years: str, is_left_out: bool, columns: Sequence[str])
     subject = f"The projection of {' and '.join(found.components)}"
     if is_left_out:
         return f"{subject} leaves {years} out. To keep it, {cure}."
-    why = ", as the change has lasted two years" * found.is_turn
+    reasons = {0: "", 1: ", as two years cannot show which is usual"}
+    why = reasons.get(found.lasted, f", as the change has lasted {found.lasted} years")
     return f"{subject} keeps {years}{why}. To leave it out, {cure}."
+
+
+def _without_artefacts(findings: Sequence[Finding]) -> list[Finding]:
+    """Less the waves of migration that are mostly the year's missing births or deaths."""
+    missing: dict[tuple[str, int], float] = defaultdict(float)
+    for found in findings:
+        if "migration" in found.components[1:]:
+            missing[found.area, found.year] = max(missing[found.area, found.year], abs(found.persons))
+    return [
+        found
+        for found in findings
+        if found.components != MIGRATION
+        or not found.message
+        or missing[found.area, found.year] <= abs(found.persons) / 2
+    ]
 
 
 def _distinct(findings: Sequence[Finding], register: Register) -> list[Finding]:
@@ -124,6 +142,17 @@ def _distinct(findings: Sequence[Finding], register: Register) -> list[Finding]:
     return chosen
 
 
+def _shocks(findings: Sequence[Finding], distinct: Sequence[Finding], root: str) -> list[Finding]:
+    """The findings that are no turn. The nation's is one if a region's turn accounts for it."""
+    turns = {(found.components[:1], found.year) for found in distinct if found.lasted}
+    return [
+        found
+        for found in findings
+        if not found.lasted
+        and (found.area != root or found in distinct or (found.components[:1], found.year) not in turns)
+    ]
+
+
 def _out_of_windows(rows: Decisions, found: Sequence[Finding], register: Register) -> dict[str, set[int]]:
     """By window: the nation's years, and those of the regions' largest shocks that were `found`."""
     out: dict[str, set[int]] = {}
@@ -140,18 +169,16 @@ def _out_of_windows(rows: Decisions, found: Sequence[Finding], register: Registe
             for year, size in sizes.items()
             if year >= register.base_year - RANKED_YEARS and year not in national
         )
-        largest = [year for *_, year in ranked[-MOST_FOR_REGIONS:]]
+        largest = [year for *_, year in ranked[-MOST_FOR_REGIONS[component] :]]
         out |= {name: national.union(() if name in NATIONAL_WINDOWS else largest) for name in windows}
     return out
 
 
-def _regional_rates(rows: Decisions, findings: Sequence[Finding], register: Register) -> dict[int, float]:
+def _regional_rates(
+    rows: Decisions, findings: Sequence[Finding], distinct: Sequence[Finding], register: Register
+) -> dict[int, float]:
     root = register.areas.root
-    national_years = {
-        found.year
-        for found in _distinct(findings, register)
-        if (found.area, found.components) == (root, MIGRATION)
-    }
+    national_years = {found.year for found in distinct if (found.area, found.components) == (root, MIGRATION)}
     rates: dict[int, float] = defaultdict(float)
     for found in findings:
         is_echo = not found.message and found.components == MIGRATION and found.year not in national_years
@@ -172,7 +199,11 @@ def _undecided(findings: Sequence[Finding], stated: Decisions, root: str) -> lis
 
 
 def _explained(
-    findings: Sequence[Finding], windows: dict[str, set[int]], is_automatic: bool, columns: Sequence[str]
+    findings: Sequence[Finding],
+    rows: Decisions,
+    windows: dict[str, set[int]],
+    root: str,
+    columns: Sequence[str],
 ) -> Iterator[tuple[Finding, str, bool]]:
     """One finding for each message, which gains its fate; with its years, and whether they are left out."""
     by_message: dict[str, list[Finding]] = defaultdict(list)  # A copied stock spoils two years' migration.
@@ -183,7 +214,9 @@ def _explained(
         # A region's own trend of migration can always spare a year. Its other trends have only the windows.
         component = found.components[0]
         is_spared = component == "migration" or found.year in windows[WINDOWS[component][-1]]
-        is_left_out = is_automatic and not found.is_turn and is_spared
+        is_left_out = is_spared and any(
+            rows.get((component, area, found.year)) for area in (found.area, root)
+        )
         message = f"{found.message} {_fate(found, years, is_left_out, columns)}"
         yield found._replace(message=message), years, is_left_out
 
@@ -194,18 +227,16 @@ def unusual_years(
     """`columns` are those of the folder's settings.csv, if it has one."""
     root, is_automatic = register.areas.root, settings.text("unusual_years") == "left_out"
     stated = _stated(settings, register)
-    shocks = [found for found in _undecided(findings, stated, root) if is_automatic and not found.is_turn]
+    distinct = _distinct(_without_artefacts(findings), register)
+    shocks = _undecided(_shocks(findings, distinct, root), stated, root) if is_automatic else []
     rows = {(each, found.area, found.year): True for found in shocks for each in found.components} | stated
     windows = _out_of_windows(rows, shocks, register)
-    distinct = _distinct(findings, register)
     warnings, notes = [WarningRow(*found[:4]) for found in distinct if not found.components], []
-    for found, years, is_out in _explained(
-        _undecided(distinct, stated, root), windows, is_automatic, columns
-    ):
+    for found, years, is_out in _explained(_undecided(distinct, stated, root), rows, windows, root, columns):
         if found.year >= register.base_year - WARNED_YEARS:
             warnings.append(WarningRow(*found[:4]))
         else:
             notes.append(
                 Note("unusual year", found.area, "left out" if is_out else "kept", years, found.message)
             )
-    return UnusualYears(rows, _regional_rates(rows, findings, register), windows, warnings, notes)
+    return UnusualYears(rows, _regional_rates(rows, findings, distinct, register), windows, warnings, notes)
