@@ -47,6 +47,7 @@ def test_three_years_can_show_which_is_odd_and_two_only_that_they_differ():
 
 def test_less_is_needed_of_a_departure_that_lasts():
     assert (found_in([0, 2] * 5 + [11]), found_in([0, 2] * 5 + [11, 12, 11])) == ([], [(10, 3)])
+    assert found_in([0, 2] * 5 + [11, 26, 11]) == [(10, 3), (11, 0)]
 
 
 def test_a_series_may_open_with_two_odd_years():

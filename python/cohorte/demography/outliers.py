@@ -81,17 +81,15 @@ def departures(values: Array, least_fall: Array, least_rise: Array, crisis_years
             last.position == at - 1 and not last.lasted and last.size * one.size > 0 for last in found
         )
         years = _years_lasted(values, one, usual) if one.size else 0
-        # Chance seldom lasts, so less is needed of a departure that does.
-        own_limits = lasting_limits if years >= TURN_YEARS else limits
-        if _is_far(one, own_limits, LASTING_SHARE if goes_on else 1, pace):
+        is_far = _is_far(one, limits, LASTING_SHARE if goes_on else 1, pace)
+        # Chance seldom lasts, so a smaller departure is named if it does. It excuses no later year.
+        if is_far or (years >= TURN_YEARS and _is_far(one, lasting_limits, pace=pace)):
             is_turn = years >= TURN_YEARS or (years > 1 and at + years == len(values))
             if not is_turn or (one.size > 0 and years <= crisis_years):
                 found.append(one)
                 pace = 0.0
                 continue
             found.append(one._replace(lasted=years))
-            pace = one.size
-        else:
-            pace = one.size if one.size * pace > 0 else 0.0
+        pace = one.size if is_far or one.size * pace > 0 else 0.0
         usual.append(float(values[at]))
     return found
