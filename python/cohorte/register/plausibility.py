@@ -217,6 +217,7 @@ def _filled(register: Register) -> Iterator[WarningRow]:
 
 def input_warnings(register: Register, is_net: bool, findings: Sequence[Finding]) -> list[WarningRow]:
     """`is_net` says that migration is a residual, or comes from net counts. `findings` are not repeated."""
+    findings = [found for found in findings if found.lasted != 1]  # Two years cannot say which is to blame.
     warnings = [
         *_crude_rates(register, {(found.area, found.year) for found in findings if found.components}),
         *sex_warnings(register),
