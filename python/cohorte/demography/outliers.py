@@ -25,11 +25,15 @@ class Departure(NamedTuple):
     lasted: int = 0  # For a turn, its years so far. With one, the series is too short to say.
     is_leading: bool = False  # It opens the series, so its usual years come after it.
 
+    def at(self, values: Array, position: int) -> "Departure":
+        """That of another year from the same range."""
+        size = values[position] - np.clip(values[position], self.lowest, self.highest)
+        return self._replace(position=position, size=float(size))
+
 
 def _beyond(values: Array, position: int, usual: list[float]) -> Departure:
-    lowest, highest = min(usual[-COMPARED_YEARS:]), max(usual[-COMPARED_YEARS:])
-    size = values[position] - np.clip(values[position], lowest, highest)
-    return Departure(position, float(size), lowest, highest)
+    compared = usual[-COMPARED_YEARS:]
+    return Departure(position, 0, min(compared), max(compared)).at(values, position)
 
 
 def last_departure(values: Array) -> float:
@@ -53,8 +57,8 @@ def _is_far(one: Departure, limits: Array, share: float = 1, pace: float = 0) ->
     )
 
 
-def _years_lasted(values: Array, one: Departure, usual: list[float]) -> int:
-    later = (_beyond(values, at, usual).size / one.size for at in range(one.position, len(values)))
+def _years_lasted(values: Array, one: Departure) -> int:
+    later = (one.at(values, at).size / one.size for at in range(one.position, len(values)))
     return len(list(takewhile(lambda share: share >= LASTING_SHARE, later)))
 
 
@@ -80,7 +84,7 @@ def departures(values: Array, least_fall: Array, least_rise: Array, crisis_years
         goes_on = any(
             last.position == at - 1 and not last.lasted and last.size * one.size > 0 for last in found
         )
-        years = _years_lasted(values, one, usual) if one.size else 0
+        years = _years_lasted(values, one) if one.size else 0
         is_far = _is_far(one, limits, LASTING_SHARE if goes_on else 1, pace)
         # Chance seldom lasts, so a smaller departure is named if it does. It excuses no later year.
         if is_far or (years >= TURN_YEARS and _is_far(one, lasting_limits, pace=pace)):

@@ -98,14 +98,14 @@ def _departures(series: Series, name: str) -> Iterator[tuple[int, Departure]]:
     for area in range(series.values.shape[1]):
         known = np.flatnonzero(~np.isnan(series.values[:, area]))
         chance = CHANCE_DEVIATIONS * series.chance[known, area]
-        limits = (np.hypot(least[name][area > 0], chance) for least in (LEAST_FALL, LEAST_RISE))
+        least_fall, least_rise = (
+            np.hypot(least[name][area > 0], chance) for least in (LEAST_FALL, LEAST_RISE)
+        )
         values = series.values[known, area]
-        least_fall, least_rise = limits
         for one in departures(values, least_fall, least_rise, CRISIS_YEARS * (name == "deaths")):
             if name != "migration" or one.lasted < TURN_YEARS:
                 for at in range(one.position, one.position + np.clip(one.lasted, 1, TURN_YEARS)):
-                    size = values[at] - np.clip(values[at], one.lowest, one.highest)
-                    yield area, one._replace(position=int(known[at]), size=float(size))
+                    yield area, one.at(values, at)._replace(position=int(known[at]))
 
 
 def _usual_years(one: Departure) -> str:
