@@ -51,7 +51,7 @@ def _spellings(name: str) -> set[str]:
 
 
 class Areas:
-    """One root, the nation. The leaves below it are the *regions* of the multiregional projection."""
+    """One root, the nation. In a register's tree, the leaves below it are the *regions*."""
 
     def __init__(
         self,
@@ -103,6 +103,18 @@ class Areas:
             for above in self.lineage(code)
         ]
         return pl.DataFrame(rows, schema=["area", "name", "level", "member"], orient="row")
+
+    def with_areas(self, areas: Iterable[Area]) -> "Areas":
+        """Another tree, whose labels are read in the same way."""
+        return Areas(areas, self.prefer_leaves, self.takes_any, self.is_learnt)
+
+    def down_to(self, level: str) -> "Areas":
+        """The tree without the areas inside those of a level."""
+        return self.with_areas(
+            area
+            for code, area in self.by_code.items()
+            if all(self.by_code[above].level != level for above in self.lineage(code)[1:])
+        )
 
     def nation_alone(self) -> "Areas":
         return Areas([self.by_code[self.root]])

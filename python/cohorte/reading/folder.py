@@ -7,26 +7,28 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte.base.errors import InputError
+from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow
 from cohorte.base.files import checksum
 from cohorte.base.limits import FILE_BYTES
 from cohorte.base.notes import Note, WarningRow
 from cohorte.base.words import key
 from cohorte.reading import derived_tables, model_tables
-from cohorte.reading.areas import Areas
+from cohorte.reading.areas import Areas, Place, any_areas
+from cohorte.reading.boundary_changes import area_sizes, boundary_changes
 from cohorte.reading.cures import with_cures
 from cohorte.reading.data_file import DataFile
-from cohorte.reading.own_files import MAIN_FILES, OWN_FILES, Columns, OwnTable, read_own_file, read_own_table
+from cohorte.reading.former_areas import FormerAreas
+from cohorte.reading.own_files import OWN_FILES, Columns, OwnTable, read_own_file, read_own_table
 from cohorte.reading.subject import Reading, measure_in_name
-from cohorte.reading.table import Table
+from cohorte.reading.table import STOCKS, Table
 from cohorte.reading.table_spec import IGNORE, TableSpec, parse_spec
 
 USUAL_GUESS = "cp1252"  # Any other encoding that is guessed is a warning.
+BOUNDARY_CHANGE = "boundary change"
 NOT_USED = "Not used: "
 DOCUMENTS = (".md", ".html", ".pdf", ".docx", ".png", ".geojson", ".topojson")
 IN_THE_MAIN_FOLDER = "it belongs in the main folder"
-IN_THE_SMALL_AREAS_FOLDER = "it belongs in the small areas' folder"
 
 
 def unused_note(source: str, what: str) -> Note:
@@ -43,7 +45,7 @@ class Folder:
     areas: Areas
     own_files: dict[str, Path] = field(default_factory=dict)
     kept: Sequence[str] = ()
-    own_columns: Mapping[str, Columns] = field(default_factory=lambda: MAIN_FILES)
+    own_columns: Mapping[str, Columns] = field(default_factory=lambda: OWN_FILES)
     tables: list[Table] = field(default_factory=list)
     model_life_tables: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=model_tables.SCHEMA))
     model_life_tables_file: str = ""
@@ -227,7 +229,7 @@ def _note_own_files(folder: Folder) -> None:
             with suppress(InputError):
                 folder.own_table(path, folder.own_columns[name])
         else:
-            folder.unused[path.name] = IN_THE_MAIN_FOLDER if name in MAIN_FILES else IN_THE_SMALL_AREAS_FOLDER
+            folder.unused[path.name] = IN_THE_MAIN_FOLDER
 
 
 def listed_files(directory: Path, folder: Folder) -> list[DataFile]:
@@ -275,6 +277,37 @@ def read_tables(directory: Path, folder: Folder, opened: Sequence[DataFile] = ()
     for path in data_files(directory):
         if path.stat().st_size <= FILE_BYTES.most:
             folder.notes.append(Note("file", path.name, "sha256", checksum(path), remarks.get(path.name, "")))
+    return folder
+
+
+def _propose_former_areas(directory: Path, folder: Folder) -> None:
+    """Warns of areas that appear or vanish. One that is not listed has failed its table, so that is read again."""
+    areas, sizes = folder.areas, area_sizes(folder.tables)
+    if folder.unreadable & set(STOCKS) and any("unknown area" in problem for problem in folder.problems):
+        sizes = area_sizes(read_tables(directory, Folder(any_areas(), folder.own_files, folder.kept)).tables)
+        codes = {text: (areas.resolve(text) or Place(text)).area for text in sizes["area"].unique()}
+        sizes = sizes.group_by(pl.col("area").replace(codes), "date").agg(pl.sum("people")).drop_nulls()
+    holders = [area.parent for area in areas.by_code.values() if area.parent]
+    names = {code: area.name for code, area in areas.by_code.items()}
+    finest = sizes.filter(~pl.col("area").is_in([*holders, areas.root]))
+    for message in boundary_changes(finest, lambda code: names.get(code, code)) if len(finest) else ():
+        folder.warnings.append(WarningRow(BOUNDARY_CHANGE, None, None, message))
+
+
+def read_on_todays_areas(directory: Path, folder: Folder, opened: Sequence[DataFile] = ()) -> Folder:
+    """`read_tables`, with former_areas.csv applied."""
+    if not (records := folder.own_rows("former_areas")):
+        read_tables(directory, folder, opened)
+    else:
+        former = FormerAreas(records, folder.areas)
+        folder.areas = former.as_read
+        read_tables(directory, folder, opened)
+        with folder.collecting():
+            folder.areas = former.carry(folder.tables)
+            how = "Their earlier rows are carried onto today's areas, alike at every sex and age."
+            names = list(dict.fromkeys(each.former for each in former.transfers))
+            folder.notes.append(Note("input", "former areas", "adjusted", some_of(names), how))
+    _propose_former_areas(directory, folder)
     return folder
 
 

@@ -11,7 +11,14 @@ from cohorte.reading.areas import UNNAMED, Areas, any_areas, make_areas
 from cohorte.reading.catalogue import known_table
 from cohorte.reading.countries import countries_in
 from cohorte.reading.data_file import DataFile
-from cohorte.reading.folder import Folder, listed_files, own_files_of, read_tables, statistics_of
+from cohorte.reading.folder import (
+    Folder,
+    listed_files,
+    own_files_of,
+    read_on_todays_areas,
+    read_tables,
+    statistics_of,
+)
 from cohorte.reading.grid import LabelColumn
 from cohorte.reading.labels import PLACES, LabelReader
 from cohorte.reading.learnt_areas import are_of, is_named_in, learn_areas
@@ -69,9 +76,8 @@ def read_folder(
     own_files = own_files_of(directory)
 
     def read(areas: Areas, files: Sequence[DataFile] = ()) -> Folder:
-        return read_tables(
-            directory, Folder(areas, own_files, kept, readings=[] if is_shown else None), files
-        )
+        folder = Folder(areas, own_files, kept, readings=[] if is_shown else None)
+        return (read_tables if areas.takes_any else read_on_todays_areas)(directory, folder, files)
 
     if "areas" in own_files:
         return read(make_areas(read_own_file(own_files["areas"], "areas"), built_in))

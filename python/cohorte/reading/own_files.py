@@ -1,5 +1,6 @@
 """Small files with named columns: areas, settings, hypotheses, scenarios and the list of tables."""
 
+import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -52,18 +53,21 @@ OWN_FILES = {
         ["edition", "area", "sex", "birthplace", "year", "towards", "status"],
     ),
     "periods": Columns(["closing_date"], ["opening_date", "step_months", "breakdowns", "centenarians_from"]),
-    "groups": Columns(["level", "group", "area"]),
+    "groups": Columns(["level", "group", "area"], ["share"]),
+    "former_areas": Columns(["former", "area"], ["share", "until"]),
     "downloads": Columns(
         ["publisher", "table", "measure"], ["fetch", "use", "columns", "query", "megabytes", "layout_seen"]
     ),
     "checksums": Columns(["file"], ["sha256", "address"]),
 }
 OWN_FILES["scenarios_explored"] = OWN_FILES["scenarios"]
-# The files that each kind of folder uses.
-MAIN_FILES = {name: columns for name, columns in OWN_FILES.items() if name != "groups"}
+# Those that a folder of added small areas uses.
 SMALL_AREA_FILES = {
     "areas": Columns(["area", "level"], ["name", "parent"]),
-    **{name: OWN_FILES[name] for name in ("tables", "labels", "groups", "downloads", "checksums")},
+    **{
+        name: OWN_FILES[name]
+        for name in ("tables", "labels", "groups", "former_areas", "downloads", "checksums")
+    },
 }
 
 
@@ -145,3 +149,11 @@ def read_own_table(path: Path, known: Columns) -> OwnTable:
 def read_own_file(path: Path, name: str) -> list[FileRow]:
     """The rows of one of OWN_FILES."""
     return read_own_table(path, OWN_FILES[name]).rows()
+
+
+def share_in(record: FileRow) -> float:
+    """Its `share`, which is 1 if it is empty."""
+    text = (record["share"] or "1").replace(",", ".")
+    if not re.fullmatch(r"\d*\.?\d+([eE]-\d+)?", text) or not 0 < float(text) <= 1:
+        record.fail(f"the share {record['share']!r} must be above 0 and at most 1. Write 40% as 0.4.")
+    return float(text)

@@ -133,7 +133,7 @@ def _keep_the_whole_alone(draft: Draft) -> None:
         names = some_of([repr(column.texts[at]) for at in unknown], 3)
         draft.table.assumed.append(
             "it has other areas than the latest population, so only its whole is used; "
-            "labels.csv can give each former area to today's"
+            "former_areas.csv can give each former area to today's"
         )
         draft.table.notes.append(f"its areas {names} are not among today's")
 
