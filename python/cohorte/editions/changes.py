@@ -181,8 +181,8 @@ def changed(
     levelled, is_changed = _with_levels(path, rows, share, is_central)
     moves = _moves(levelled, rows, deviations, share)
     values = levelled.values + _shaped(replace(levelled, is_parabolic=False), moves, is_exact=is_own)
-    if moves and not is_own and np.any(path.own_change):
-        # An edition's scenario is sized for its own path, and the user may have brought that to nothing.
+    if moves and not is_own:
+        # An edition's scenario is sized for a later year of its path, which may be nil before that.
         values = np.maximum(values, QUANTITIES[rows[0].hypothesis].lowest)
     return Changed(
         _with_yearly_changes(values, rows, path.years, share),
