@@ -19,7 +19,7 @@ _MORTALITY = np.array([[-6.0, -8.6, -8.4, -3.3, 0.125], [-0.6, -0.6, -0.8, -1.0,
 _LIFE_EXPECTANCY = np.array([85.0, 80.0])
 # The same curve for an e0 of about 45. The `severity` of mortality is 0 for _MORTALITY and 1 for this.
 _HIGH_MORTALITY = np.array([-1.95, -3.1, -5.0, -1.75, 0.085])
-_SEVERITIES = np.linspace(-0.3, 1.3, 33)
+SEVERITIES = np.linspace(-0.3, 1.3, 33)
 # Rows of TFR, and mean and variance of age at childbearing. Assumed, after the transition's usual course.
 _CHILDBEARING = np.array(
     [[1.5, 30.5, 34.0], [2.0, 29.0, 37.0], [2.7, 28.2, 43.0], [4.0, 29.0, 51.0], [7.0, 29.5, 58.0]]
@@ -38,7 +38,7 @@ def migration_rates(ages: np.ndarray) -> Array:
     )
 
 
-def _standard_death_rates(severity: float) -> Array:
+def standard_death_rates(severity: float) -> Array:
     """Axes (sex, age)."""
     high = parametric_death_rates(_HIGH_MORTALITY, np.zeros(5), np.array(85.0)) * np.array([[0.93], [1.07]])
     return np.minimum(death_rates(_LIFE_EXPECTANCY) ** (1 - severity) * high**severity, 1.5)
@@ -56,8 +56,8 @@ def level_of(layout: CubeLayout, population: Array, events: float) -> float:
     if layout.measure == "births":
         return float(ratio(events, standard_events(layout, population, 3.0).sum()))
     whole = replace(layout, areas=layout.areas.nation_alone()), population.sum(axis=0, keepdims=True)
-    expected = np.maximum.accumulate([standard_events(*whole, severity).sum() for severity in _SEVERITIES])
-    return float(np.interp(events, expected, _SEVERITIES))
+    expected = np.maximum.accumulate([standard_events(*whole, severity).sum() for severity in SEVERITIES])
+    return float(np.interp(events, expected, SEVERITIES))
 
 
 def severity_of(population: Array) -> float:
@@ -67,7 +67,7 @@ def severity_of(population: Array) -> float:
 
 def standard_population(layout: CubeLayout, severity: float = 0) -> Array:
     """The stationary population of the standard death rates."""
-    rates = _standard_death_rates(severity)
+    rates = standard_death_rates(severity)
     living = np.exp(rates / 2 - np.cumsum(rates, axis=-1))
     by_age = living[:, layout.ages]
     by_age[:, -1] = living[:, layout.ages[-1] :].sum(axis=-1)
@@ -104,4 +104,4 @@ def standard_events(layout: CubeLayout, population: Array, level: float = 0) -> 
         return exposure * migration_rates(layout.ages)
     infant_split = 2 * np.where(layout.is_older, 1 - INFANTS_BORN_THAT_YEAR, INFANTS_BORN_THAT_YEAR)
     split = np.where((layout.ages == 0) & layout.has_triangles, infant_split, 1)
-    return exposure * _standard_death_rates(level)[:, None, layout.ages] * split
+    return exposure * standard_death_rates(level)[:, None, layout.ages] * split
