@@ -10,8 +10,8 @@ from cohorte.base.words import key
 from cohorte.editions.combining import refuse_contradictions, refuse_duplicates
 from cohorte.editions.hypotheses import AREA_HYPOTHESES, EVERY_YEAR, HYPOTHESES, LEVELS, Row, parse_area_row
 from cohorte.editions.settings import Settings
-from cohorte.reading.areas import Area, Areas, Place
-from cohorte.reading.small_area_folder import with_small_areas
+from cohorte.reading.area_tree import AreaTree
+from cohorte.reading.areas import Areas, Place
 
 
 def is_for_an_area(record: FileRow, areas: Areas) -> bool:
@@ -56,12 +56,11 @@ def _by_sex(rows: Sequence[Row]) -> list[Row]:
 def make_area_rows(
     records: Sequence[FileRow],
     is_scenario: bool,
-    large: Areas,
-    small: Sequence[Area],
+    tree: AreaTree,
     settings: Settings,
     has_households: bool,
 ) -> list[Row]:
-    areas = with_small_areas(large, small)
+    areas, large = tree.whole, tree.large
     horizon = settings.integer("horizon_years")
     horizon = min(horizon, settings.integer("regional_horizon_years")) if len(areas.by_code) > 1 else horizon
     years = range(settings.integer("base_year"), settings.integer("base_year") + horizon)

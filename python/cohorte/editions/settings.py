@@ -54,6 +54,11 @@ class Settings:
     def integer(self, name: str) -> int:
         return int(self.text(name))
 
+    def is_users(self, name: str) -> bool:
+        """Whether the folder or an option set it, and not the edition or its default."""
+        source = self.values[name, ALL][1]
+        return source != "default" and not source.startswith("seed ")
+
     def notes(self) -> list[Note]:
         return [
             Note("setting", name if applies_to == ALL else f"{name}, {applies_to}", "set", value, source)
@@ -133,7 +138,10 @@ def _layer(records: Sequence[FileRow], definitions: dict[str, FileRow], areas: A
 
 
 def make_settings(
-    definitions: Sequence[FileRow], edition: Sequence[FileRow], own: Sequence[Sequence[FileRow]], areas: Areas
+    definitions: Sequence[FileRow],
+    edition: Sequence[FileRow],
+    own: Sequence[Sequence[FileRow]],
+    areas: Areas | None,
 ) -> Settings:
     """Later lists of `own` rows win. A row for all sexes, areas or flows replaces earlier rows for one."""
     by_name = {definition["setting"]: definition for definition in definitions}
@@ -143,6 +151,8 @@ def make_settings(
     return Settings(dict(sorted(values.items())))
 
 
-def edition_settings(seeds: Seeds, edition: str, own: Sequence[Sequence[FileRow]], areas: Areas) -> Settings:
+def edition_settings(
+    seeds: Seeds, edition: str, own: Sequence[Sequence[FileRow]], areas: Areas | None
+) -> Settings:
     built_in = for_edition(seed_rows(seeds, "edition_settings"), edition)
     return make_settings(seed_rows(seeds, "setting_definitions"), built_in, own, areas)

@@ -105,10 +105,14 @@ def boundary_changes(sizes: pl.DataFrame, name_of: Callable[[str], str]) -> list
             )
             cure = "add its rows to"
             if not np.isnan(rows[0][2]):
-                lines = (f"`{_cell(codes[a])},{_cell(codes[b])},{share:.3g},{date}`" for a, b, share in rows)
+                lines = (
+                    f"`{_cell(codes[a])},{_cell(codes[b])},{readable(share, 3)},{date}`"
+                    for a, b, share in rows
+                )
                 cure = f"add {' and '.join(lines)} to"
             found.append(
-                f"On {date}, {changes}. If borders or codes changed, {cure} former_areas.csv, under the header "
+                f"On {date}, {changes}. If borders or codes changed, {cure} former_areas.csv, under the "
+                "header "
                 "`former,area,share,until`. Otherwise the change is taken for migration."
             )
     more = [f"Borders or codes may have changed in {len(found) - MOST_SHOWN} more places."]

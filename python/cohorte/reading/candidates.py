@@ -155,7 +155,10 @@ class Typing:
             if fit > (MOSTLY if hint not in PLACES else 0) or (named == "area" and "" in column.texts):
                 # Where any label may be an area, that they all fit shows nothing.
                 other = self._guess(column) if hint == "area" and self.reader.areas.takes_any else None
-                if other and not (named and (is_numbers(column.texts) or fold(header) == "area")):
+                is_coded = is_numbers(column.texts) or any(
+                    re.match(r"0\d\d+ ", text) for text in column.texts[:SAMPLE]
+                )
+                if other and not (named and (is_coded or fold(header) == "area")):
                     return other
                 return Candidate(column, hint, BY_NAME if named else BY_HINT, fit)
         if (

@@ -281,7 +281,7 @@ def read_tables(directory: Path, folder: Folder, opened: Sequence[DataFile] = ()
 
 
 def _propose_former_areas(directory: Path, folder: Folder) -> None:
-    """Warns of areas that appear or vanish. One that is not listed has failed its table, so that is read again."""
+    """Warns of areas that appear or vanish. A table that has failed for an unknown area is read again."""
     areas, sizes = folder.areas, area_sizes(folder.tables)
     if folder.unreadable & set(STOCKS) and any("unknown area" in problem for problem in folder.problems):
         sizes = area_sizes(read_tables(directory, Folder(any_areas(), folder.own_files, folder.kept)).tables)

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import polars as pl
@@ -13,11 +13,9 @@ from cohorte.base.file_rows import FileRow, parse_all
 from cohorte.base.numbers import readable
 from cohorte.reading.areas import Area, Areas, Place
 from cohorte.reading.labels import PLACES
-from cohorte.reading.own_files import share_in
+from cohorte.reading.own_files import ROUNDED_SHARES, share_in
 from cohorte.reading.periods import parse_period
 from cohorte.reading.table import AMOUNTS, STOCKS, Table
-
-ROUNDED_SHARES = 0.011  # Shares that miss one by no more, as thirds of 0.33 do, are scaled to it.
 
 
 class Transfer(NamedTuple):
@@ -140,7 +138,8 @@ class FormerAreas:
             last = [each for each in self.transfers if each.former == former][-1]
             last.record.fail(
                 f"{table.source} still counts {readable(row['value'])} in {former} in "
-                f"{table.periods[row['period']]}, and they would be lost. Give the row a later `until`, or none."
+                f"{table.periods[row['period']]}, and they would be lost. Give the row a later `until`, or "
+                "none."
             )
         table.frame = table.frame.filter(~is_gone)
         used = set(table.frame[dimension].unique())

@@ -18,6 +18,7 @@ from cohorte.reading.table_spec import TABLES_COLUMNS
 from cohorte.reading.vocabulary import starts_notes
 
 HEAD_ROWS, TAIL_ROWS = 100, 400
+ROUNDED_SHARES = 0.011  # Shares that miss one by no more, as thirds of 0.33 do, are scaled to it.
 SPANISH = {
     "ano": "year",
     "cambio": "change",
