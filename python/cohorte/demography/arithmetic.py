@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cohorte.base.axes import Array
+from cohorte.base.axes import GROUP_OF_AGE, GROUP_STARTS, Array
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) -> Array:
@@ -15,6 +15,17 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) 
 def shares(values: Array) -> Array:
     """Values rescaled to sum to one along the last axis."""
     return ratio(values, values.sum(axis=-1, keepdims=True))
+
+
+def grouped(by_age: Array) -> Array:
+    """From single ages on the last axis to the groups 0, 1-4, 5-9 ... 100+."""
+    return np.add.reduceat(by_age, GROUP_STARTS, axis=-1)
+
+
+def for_cohorts(by_group: Array) -> Array:
+    """From a value for each age group to one for each cohort: the mean of its two ages'."""
+    by_age = by_group[..., GROUP_OF_AGE]
+    return (by_age + by_age[..., [0, *range(len(GROUP_OF_AGE) - 1)]]) / 2
 
 
 def moving_average(values: Array, order: int, passes: int = 1) -> Array:
