@@ -1,12 +1,14 @@
-"""Each small area's net migration relative to its parent, estimated from the change between its stocks."""
+"""For IGE's method: each small area's net migration against its parent's, from the change in its stocks."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from cohorte.base.axes import FEMALE, Array
-from cohorte.demography.arithmetic import ratio
-from cohorte.engine.small_areas import GROUP_STARTS, aged
+from cohorte.base.axes import FEMALE, GROUP_STARTS, Array
+from cohorte.demography.arithmetic import grouped, ratio
+from cohorte.engine.ige import aged
+from cohorte.register.small_area_cubes import Block, ParentCubes
 from cohorte.register.standard_schedules import migration_rates
 
 # A group's own factor counts as much as its area's once it has this many person-years.
@@ -38,9 +40,7 @@ def migration_factors(
     """
     counted = expected = np.zeros(mortality.shape)
     for year in years:
-        start, end = (
-            _on(shares, at) * np.add.reduceat(parent(at), GROUP_STARTS, axis=-1) for at in (year, year + 1)
-        )
+        start, end = (_on(shares, at) * grouped(parent(at)) for at in (year, year + 1))
         births = (fertility * start)[:, FEMALE].sum(axis=-1)
         newborns = ratio(births, births.sum())[:, None] * end[..., 0].sum(axis=0)
         survivors = start * np.exp(-mortality)
@@ -61,3 +61,44 @@ def migration_factors(
     if by_age:
         factor = with_total((counted + CREDIBLE_EXPOSURE * factor) / (expected + CREDIBLE_EXPOSURE))
     return np.clip(factor, *FACTOR_RANGE)
+
+
+def calibration(parent: ParentCubes, events: Sequence[Block], span: int, fewest_events: float) -> list[Block]:
+    """Migration factors over the window up to the last count. `exposure` is 1 if by age, and else 0."""
+    shares = {date: ratio(groups, groups.sum(axis=0)) for date, groups in sorted(parent.counted.items())}
+    last = math.ceil(max(shares, default=0))
+    years = range(max(math.floor(min(shares, default=0)), last - span), last)
+    if len(shares) < 2 or not years:
+        how = "It cannot be calibrated with the stocks of one date, so it follows the flows alone."
+        parent.used["net migration", how].add(last)
+        return []
+
+    def rates(measure: str) -> Array:
+        blocks = [block for block in events if block.measure == measure and block.is_used]
+        counts = np.sum([block.value for block in blocks], axis=0)
+        people = np.sum([block.exposure for block in blocks], axis=0)
+        is_too_small = counts.sum(axis=(1, 2), keepdims=True) < fewest_events
+        return np.where(is_too_small, ratio(counts.sum(axis=0), people.sum(axis=0)), ratio(counts, people))
+
+    by_age = parent.dates_with_ages > 1
+    factor = migration_factors(
+        shares,
+        lambda year: parent.own("population", year)[0, :, 0],
+        years,
+        rates("births"),
+        rates("deaths"),
+        by_age,
+    )
+    detail = "by age" if by_age else "in total, as fewer than two tables have ages"
+    parent.used["net migration", f"Calibrated to the change between each area's stocks, {detail}."].update(
+        years
+    )
+    return [
+        Block(
+            "migration_factor",
+            last,
+            factor,
+            np.full(factor.shape, float(by_age)),
+            np.zeros(len(factor), bool),
+        )
+    ]
