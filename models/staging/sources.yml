@@ -150,13 +150,50 @@ sources:
           - { name: sex, data_type: varchar, description: "A sex, or `all`." }
           - { name: population, data_type: double, description: "Persons." }
       - name: small_areas
-        description: One row per small area or grouping, and small area in it.
+        description: One row per small area or group, and finest area in it.
         columns:
           - { name: area, data_type: varchar, description: "Code of the small area or grouping." }
           - { name: name, data_type: varchar, description: "Its name." }
           - { name: level, data_type: varchar, description: "Its level." }
-          - { name: parent, data_type: varchar, description: "The area that holds it, if one holds it whole." }
-          - { name: member, data_type: varchar, description: "A small area in it. A small area is its own member." }
+          - { name: parent, data_type: varchar, description: "The area that holds it." }
+          - { name: member, data_type: varchar, description: "An area in it that holds no other. Such a small area is its own member." }
+          - { name: projected_parent, data_type: varchar, description: "The large area whose projection the member shares out, or the member if it is a region." }
+          - { name: share, data_type: double, description: "The part of the member that is in it." }
+          - { name: is_group, data_type: boolean, description: "Whether it is a group, and not an area of the tree." }
+      - name: levels
+        description: One row per level of the areas and groups.
+        columns:
+          - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
+          - { name: adds_up, data_type: boolean, description: "Whether its areas hold everybody." }
+      - name: small_area_stocks
+        description: One row per year with counts, small area or group, and sex.
+        columns:
+          - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+          - { name: area, data_type: varchar, description: "Code of the small area or group." }
+          - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
+          - { name: people, data_type: "double[]", description: "Persons, by age from 0." }
+          - { name: estimated_from, data_type: integer, description: "The first age that is split from coarser counts." }
+      - name: small_area_shares
+        description: One row per finest small area and sex. Empty unless the method is cohort_shares.
+        columns:
+          - { name: area, data_type: varchar, description: "Code of the small area." }
+          - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
+          - { name: staying, data_type: "double[]", description: "By age: the part of its share of a cohort that it has a year later." }
+          - { name: arriving, data_type: "double[]", description: "By age: the share of the cohort that it gains." }
+          - { name: excess, data_type: double, description: "The part of its arrivals that is a net gain, and fades." }
+          - { name: usual_share, data_type: double, description: "Its share of the parent while those arrived." }
+          - { name: children, data_type: "double[]", description: "By age group: its fertility over the parent's." }
+          - { name: deaths, data_type: "double[]", description: "The same for mortality." }
+          - { name: immigration, data_type: "double[]", description: "The same for arrivals from abroad." }
+          - { name: emigration, data_type: "double[]", description: "The same for departures abroad." }
+      - name: small_area_rates
+        description: One row per year with events, small area or group, sex and indicator.
+        columns:
+          - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+          - { name: area, data_type: varchar, description: "Code of the small area or group." }
+          - { name: sex, data_type: varchar, description: "A sex, or `all`." }
+          - { name: indicator, data_type: varchar, description: "`tfr`, `mean_age_at_childbearing` or `life_expectancy_at_birth`." }
+          - { name: value, data_type: double, description: "Its value." }
       - name: small_area_history
         description: One row per measure, year, small area, sex and age group.
         columns:
@@ -239,7 +276,7 @@ sources:
     description: What `cohorte backtest` collects from its builds of past bases.
     tables:
       - name: populations
-        description: One row per method, base year, year, region and age.
+        description: One row per method, base year, year, region or finest small area, and age.
         columns:
           - { name: method, data_type: varchar, description: "`cohorte`, a baseline, or `observed` for the truth." }
           - { name: base_year, data_type: integer, description: "The year that the forecast starts from." }
@@ -257,11 +294,12 @@ sources:
           - { name: quantile, data_type: double, description: "The probability." }
           - { name: population, data_type: double, description: "Persons." }
       - name: area_members
-        description: One row per area and region in it.
+        description: One row per area and member.
         columns:
           - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
           - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
-          - { name: member, data_type: varchar, description: "A region in it." }
+          - { name: member, data_type: varchar, description: "A region in it, or for a small area or group a finest area." }
+          - { name: share, data_type: double, description: "The part of the member that is in it." }
       - name: notes
         description: One row per statement on the inputs, and on each base's windows.
         columns: *notes

@@ -7,9 +7,9 @@ from cohorte.base.axes import SEXES, Array
 from cohorte.base.frames import Axes, to_frame
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.demography.arithmetic import shares
+from cohorte.reading.area_tree import AreaTree
 from cohorte.reading.folder import Folder
 from cohorte.reading.interpret import generated_table
-from cohorte.reading.small_area_folder import SmallAreaFolder, assemble, small_areas_of, with_small_areas
 from cohorte.register.register import Register
 
 CITIES = ("A Coruña", "Ferrol", "Santiago", "Lugo", "Ourense", "Pontevedra", "Vigo")
@@ -28,9 +28,10 @@ MOVES_BETWEEN_COMARCAS = 0.013
 SAME_PARENT_PULL = 6.0
 
 
-def sample_small_areas(register: Register, seeds: Seeds) -> SmallAreaFolder:
+def sample_small_areas(register: Register, seeds: Seeds) -> tuple[AreaTree, Folder]:
     """Tables as coarse as real ones: ages for the population alone. Towns are younger, and grow."""
-    small = small_areas_of(seed_rows(seeds, "galicia_comarcas"), register.areas)
+    tree = AreaTree(register.areas).with_added(seed_rows(seeds, "galicia_comarcas"))
+    small = tree.small
     codes, parents = [area.code for area in small], np.array([area.parent for area in small])
     is_sibling = parents[:, None] == parents
     region = [register.areas.leaves.index(parent) for parent in parents]
@@ -87,11 +88,10 @@ def sample_small_areas(register: Register, seeds: Seeds) -> SmallAreaFolder:
         {"origin": codes, "destination": codes},
         MOVES_BETWEEN_COMARCAS * totals[:, None] * shares(pull),
     )
-    areas = with_small_areas(register.areas, small)
     tables = [
         generated_table(
-            name, name, pl.concat(parts).rename({"ages": "age"}, strict=False), areas, ["counterpart"]
+            name, name, pl.concat(parts).rename({"ages": "age"}, strict=False), tree.whole, ["counterpart"]
         )
         for name, parts in frames.items()
     ]
-    return assemble(small, Folder(areas, tables=tables), seeds)
+    return tree, Folder(tree.whole, tables=tables)

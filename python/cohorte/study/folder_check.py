@@ -13,6 +13,7 @@ from cohorte.reading.areas import Areas
 from cohorte.reading.folder import NOT_USED, Folder
 from cohorte.reading.folder_areas import read_folder
 from cohorte.reading.table import Table
+from cohorte.register.estimated_events import TOPIC as ESTIMATED
 from cohorte.register.reference_day import day_name
 from cohorte.study.folder_totals import TOTALLED, counts_as_read, table_totals, totals_as_used
 from cohorte.study.loading import Study, StudyError, load_study
@@ -140,7 +141,10 @@ def check_folder(options: StudyOptions, seeds: Seeds, as_data: bool = False) -> 
             for measure, periods in counts.items()
             if periods
         }
-        return Checked([], totals_as_used(study) if study else as_read, warnings, problems, assumed, split)
+        totals = totals_as_used(study) if study else as_read
+        if study and any(warning.topic == ESTIMATED for warning in study.warnings):
+            totals["population"] = as_read["population"]
+        return Checked([], totals, warnings, problems, assumed, split)
     lines = [
         *_folder_lines(folder, notes),
         *_note_lines(notes if study else []),

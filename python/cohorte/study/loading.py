@@ -1,6 +1,7 @@
 """A study: an input folder and an edition, read, checked and completed."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,15 +22,15 @@ from cohorte.editions.overrides import give_way
 from cohorte.editions.row_notes import as_warnings, reading_notes, row_notes
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import Settings, edition_settings
-from cohorte.reading.areas import make_areas
+from cohorte.reading.areas import Areas, make_areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.folder_areas import read_folder
 from cohorte.reading.periods import parse_day
-from cohorte.reading.small_area_folder import read_small_areas
 from cohorte.reading.table import Table
 from cohorte.register.between_censuses import as_yearly_stocks, nearest_years, register_from_censuses
 from cohorte.register.cross_checks import cross_checks
 from cohorte.register.crosstab import yearly_rows
+from cohorte.register.estimated_events import VITAL_EVENTS, estimated_events, has_gaps_to_fill
 from cohorte.register.other_projections import outside_projections
 from cohorte.register.part_years import part_year_flows
 from cohorte.register.plausibility import input_warnings
@@ -45,9 +46,10 @@ from cohorte.register.reference_day import (
 from cohorte.register.register import Reading, Register, make_register
 from cohorte.register.residual import add_residual_migration
 from cohorte.register.shocks import felt_by_the_nation, shocks
-from cohorte.register.small_areas import SmallAreas, complete_small_areas
-from cohorte.sample.comarcas import sample_small_areas
 from cohorte.sample.spain import SAMPLE_EDITION, SAMPLE_WARNING, sample_folder
+from cohorte.study.area_tree import area_tree, reach_small_areas
+from cohorte.study.region_level import choose_regions
+from cohorte.study.small_areas import SmallAreas, complete_small_areas
 from cohorte.study.stated_rates import stated_rates
 from cohorte.study.stated_rows import area_rows_of, check_together, national_rows, own_rows
 from cohorte.study.unusual_years import UnusualYears, unusual_years
@@ -55,6 +57,7 @@ from cohorte.study.unusual_years import UnusualYears, unusual_years
 # Immigrants per emigrant. Held flows would drain a country with no net inflow. At this ratio even the low
 # scenario has a net inflow.
 SAFE_INFLOW_RATIO = 1.25
+LEVEL = "base_life_expectancy"
 
 
 @dataclass
@@ -75,6 +78,7 @@ class Study:
     stated_rates: pl.DataFrame
     derived_totals: pl.DataFrame
     unusual_years: pl.DataFrame
+    counted_years: list[int]  # Those up to the base in which a table counts the regions.
 
 
 class StudyError(InputError):
@@ -85,13 +89,16 @@ class StudyError(InputError):
         self.folder = folder
 
 
-def _settings(options: StudyOptions, edition: str, folder: Folder, seeds: Seeds) -> Settings:
+def _settings(
+    options: StudyOptions, edition: str, folder: Folder, seeds: Seeds, areas: Areas | None
+) -> Settings:
+    """Rows that apply to a region are checked against `areas`, if there are any."""
     asked = [
         FileRow(f"the option {name}", {"setting": name, "value": value}) for name, value in options.settings
     ]
-    with folder.collecting():
-        return edition_settings(seeds, edition, [own_rows(folder, "settings", edition), asked], folder.areas)
-    return edition_settings(seeds, edition, [], folder.areas)
+    with folder.collecting() if areas else suppress(InputError):
+        return edition_settings(seeds, edition, [own_rows(folder, "settings", edition), asked], areas)
+    return edition_settings(seeds, edition, [], areas)
 
 
 def _in_years_of_the_stocks(
@@ -166,28 +173,29 @@ def _choose_migration(folder: Folder, tables: list[Table], settings: Settings) -
 
 
 def _require_measures(folder: Folder, tables: list[Table], settings: Settings) -> None:
+    """Births and deaths can be estimated from the population on two dates."""
     measures = folder.unreadable | {table.measure for table in tables if table.use in ("counts", "rates")}
     flows = FLOWS if settings.text("international_migration") == "open" else ()
-    for measure in ("population", "births", "deaths", *flows):
+    events = VITAL_EVENTS if len(counted_dates(tables)) < 2 and "population" not in folder.unreadable else ()
+    for measure in ("population", *events, *flows):
         if measure not in measures:
             folder.problems.append(
                 f"Missing table: {measure}. Add a file of counts whose name starts with `{measure}`."
-                + (
-                    " Or set international_migration to residual or closed in settings.csv."
-                    if measure in FLOWS
-                    else ""
-                )
+                + " Or set international_migration to residual or closed in settings.csv."
+                * (measure in FLOWS)
+                + " Or add the population on a second date."
+                * (measure in events and "population" in measures)
             )
 
 
 def _register(
-    folder: Folder,
+    areas: Areas,
     tables: list[Table],
     settings: Settings,
     rows: list[Row],
     day: Day,
     censuses: dict[int, dt.date],
-) -> Register:
+) -> tuple[Register, list[WarningRow]]:
     """Nothing after the base date is read, but for the years that a scenario or `observed_until` names."""
     named = [row.first_year + (row.kind == "observed") for row in rows if row.kind in ("start", "observed")]
     base_year = settings.integer("base_year")
@@ -199,7 +207,22 @@ def _register(
             flow: share for flow in FLOWS for share in settings.numbers("native_share_of_flow", flow)
         },
     )
-    register = make_register(tables, folder.areas, reading)
+    register, warnings = make_register(tables, areas, reading), []
+    if lacking := [measure for measure in VITAL_EVENTS if not register.detail[measure]]:
+        stated = {
+            sex: float(text) for (name, sex), (text, _) in settings.values.items() if name == LEVEL and text
+        }
+        estimated, warning = estimated_events(register, lacking, stated)
+        tables, warnings = tables + estimated, [warning]
+        register = make_register(tables, areas, reading)
+        if not censuses and has_gaps_to_fill(register):
+            censuses = {year: dt.date(year, *day) for year in register.detail["population"]}
+    if "deaths" not in lacking and any(
+        name == LEVEL and text for (name, _), (text, _) in settings.values.items()
+    ):
+        register.notes.append(
+            Note("input", LEVEL, "unused", "", "The deaths have a table, which gives their level.")
+        )
     if censuses:
         register = register_from_censuses(register, tables, censuses, day, reading)
     if settings.text("international_migration") == "residual" and all(
@@ -217,7 +240,7 @@ def _register(
         add_residual_migration(register, nets, reading.last_year - 1, by_cohort)
     else:
         fill_internal_windows(register, settings)
-    return register
+    return register, warnings
 
 
 def _checked(folder: Folder, register: Register, settings: Settings) -> tuple[UnusualYears, list[WarningRow]]:
@@ -248,34 +271,6 @@ def _choose_emigration_by(
     settings.resolve("emigration_by", "flow" if is_flow else "intensity", "chosen automatically")
 
 
-def _small_areas(
-    options: StudyOptions, register: Register, settings: Settings, seeds: Seeds, day: Day
-) -> SmallAreas:
-    """The folder that `small_areas` names; the sample's own if there are no inputs; else none."""
-    if register.areas.has_regions and not settings.integer("regional_horizon_years"):
-        if options.small_areas:
-            raise InputError("Small areas need their parents projected. Set regional_horizon_years above 0.")
-        return SmallAreas()
-    if options.small_areas:
-        folder = read_small_areas(Path(options.small_areas).expanduser(), register.areas, seeds)
-    elif not options.inputs:
-        folder = sample_small_areas(register, seeds)
-    else:
-        return SmallAreas()
-    folder.tables = [from_day(table, day) for table in folder.tables]
-    spans = {
-        name: settings.integer(f"small_area_{name}_years") for name in ("fertility", "mortality", "migration")
-    }
-    return complete_small_areas(
-        folder,
-        register,
-        spans,
-        settings.text("small_area_later_ages") == "yes",
-        settings.text("small_area_migration") == "calibrated",
-        settings.number("small_area_fewest_events"),
-    )
-
-
 def build_notes(edition: FileRow, options: StudyOptions, is_sample: bool) -> list[Note]:
     return [
         Note("build", "version", "set", __version__),
@@ -298,10 +293,14 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         if options.inputs
         else sample_folder(seeds)
     )
-    settings = _settings(options, edition, folder, seeds)
-    if folder.is_unnamed and settings.text("country") == folder.areas.root:
+    first = _settings(options, edition, folder, seeds, None)
+    if folder.is_unnamed and first.text("country") == folder.areas.root:
         folder.areas = make_areas(known_areas).nation_alone()
-    tables, day, censuses = _in_years_of_the_stocks(folder, settings)
+    regions = choose_regions(folder, first.text("region_level"))
+    settings = _settings(options, edition, folder, seeds, regions.areas)
+    regions.record(settings)
+    in_full, day, censuses = _in_years_of_the_stocks(folder, settings)
+    tables = regions.tables(in_full)
     _choose_migration(folder, tables, settings)
     _require_measures(folder, tables, settings)
     _base_year(folder, tables, settings, bool(censuses))
@@ -313,7 +312,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         )
     if not folder.problems:
         with folder.collecting():
-            register = _register(folder, tables, settings, rows, day, censuses)
+            register, estimated = _register(regions.areas, tables, settings, rows, day, censuses)
             unusual, warnings = _checked(folder, register, settings)
             if register.birthplaces != BIRTHPLACES:
                 rows = national_rows(folder, edition, seeds, settings, register.birthplaces)
@@ -326,15 +325,20 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             if settings.text("emigration_by") == "automatic":
                 _choose_emigration_by(settings, register, windows, rows)
             rows = for_emigration_by(rows, settings.text("emigration_by"))
-            small_areas = _small_areas(options, register, settings, seeds, day)
-            area_rows = area_rows_of(folder, edition, settings, small_areas.folder.small)
+            tree, of_areas = area_tree(options, folder, register, settings, seeds)
+            of_areas = in_full + [from_day(table, day) for table in of_areas if table.periods]
+            small_areas = complete_small_areas(
+                tree, of_areas, register, settings, unusual.left_out("migration", tree.large.root)
+            )
+            area_rows = area_rows_of(folder, edition, settings, tree)
+            reach_small_areas(settings, tree, rows, register.base_year)
             rows = with_their_scenarios(rows, area_rows, register.base_year)
             check_together(settings, rows, register)
             rates, totals, derived_notes = stated_rates(folder.derived, register, settings)
     if folder.problems:
         raise StudyError(folder)
     outside = outside_projections(
-        tables, folder.areas, for_edition(seed_rows(seeds, "edition_comparisons"), edition)
+        in_full, folder.areas, for_edition(seed_rows(seeds, "edition_comparisons"), edition)
     )
     notes = build_notes(editions[edition], options, not options.inputs or settings.text("is_sample") == "yes")
     notes.append(
@@ -357,10 +361,17 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         outside,
         small_areas,
         notes,
-        folder.warnings + warnings + stale + as_warnings(readings),
+        folder.warnings + estimated + warnings + stale + small_areas.warnings + as_warnings(readings),
         day,
         area_rows,
         rates,
         totals,
         unusual.frame(register.areas.root),
+        [
+            year
+            for year in years_on(counted_dates(tables), JANUARY)
+            if year <= register.base_year
+            and (detail := register.detail["population"].get(year))
+            and detail.by_region
+        ],
     )

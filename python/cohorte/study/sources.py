@@ -39,9 +39,7 @@ def input_tables(options: StudyOptions, seeds: Seeds) -> dict[str, pl.DataFrame]
         "model_life_tables": study.folder.model_life_tables,
         "part_year_flows": study.part_year_flows,
         "outside_projections": study.outside_projections,
-        "small_areas": study.small_areas.folder.members,
-        "small_area_history": study.small_areas.history,
-        "small_area_moves": study.small_areas.folder.moves,
+        **study.small_areas.sources,
     }
 
 

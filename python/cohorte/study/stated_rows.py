@@ -1,7 +1,5 @@
 """A study's hypotheses and scenarios: the edition's rows, and the folder's own."""
 
-from collections.abc import Sequence
-
 from cohorte.base.axes import CENTRAL, FLOWS
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
@@ -11,7 +9,7 @@ from cohorte.editions.combining import make_rows
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import Settings
-from cohorte.reading.areas import Area
+from cohorte.reading.area_tree import AreaTree
 from cohorte.reading.folder import Folder, unused_note
 from cohorte.register.register import Register
 
@@ -47,7 +45,7 @@ def national_rows(
     return rows
 
 
-def area_rows_of(folder: Folder, edition: str, settings: Settings, small: Sequence[Area]) -> list[Row]:
+def area_rows_of(folder: Folder, edition: str, settings: Settings, tree: AreaTree) -> list[Row]:
     return [
         row
         for name in ("hypotheses", "scenarios")
@@ -55,8 +53,7 @@ def area_rows_of(folder: Folder, edition: str, settings: Settings, small: Sequen
         for row in make_area_rows(
             [record for record in own_rows(folder, name, edition) if is_for_an_area(record, folder.areas)],
             name == "scenarios",
-            folder.areas,
-            small,
+            tree,
             settings,
             "households" in folder.derived,
         )

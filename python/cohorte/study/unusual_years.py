@@ -53,6 +53,9 @@ class UnusualYears:
     warnings: list[WarningRow]
     notes: list[Note]
 
+    def left_out(self, component: str, area: str) -> list[int]:
+        return [year for (*where, year), is_out in self.rows.items() if is_out and where == [component, area]]
+
     def frame(self, root: str) -> pl.DataFrame:
         rows: list[tuple] = [(*key, is_left_out, None) for key, is_left_out in self.rows.items()]
         rows += [("migration", root, year, None, rate) for year, rate in self.regional_rates.items()]
