@@ -13,7 +13,6 @@ from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.consistency import consistent, scalable
 
-GROUP_STARTS = np.array([0, 1, *range(5, 101, 5)])
 MOTHER_GROUPS = slice(4, 11)
 # Between an area and abroad, the rest of the country, and the other parents that have small areas.
 KINDS = ("abroad", "rest_of_country", "other_parents")
@@ -36,7 +35,7 @@ class ParentYear(NamedTuple):
     passing: Array  # sex, group: R, the share of a group's survivors who are in the next group by 31 December
 
 
-class AreaYear(NamedTuple):
+class Assumptions(NamedTuple):
     """The small areas' assumptions for one year. Rates are relative: the parent's events set their scale."""
 
     fertility_rate: Array  # area, mother's group
@@ -104,7 +103,7 @@ def _keeping_shares(rate: Array, share: Array, mean: Array, events: Array) -> tu
     return rate * factor[:, None, None], factor == MOST_RATE_GROWTH
 
 
-def project_year(population: Array, assumptions: AreaYear, parent: ParentYear, year: int) -> AreaAccounts:
+def project_year(population: Array, assumptions: Assumptions, parent: ParentYear, year: int) -> AreaAccounts:
     """One year's accounts, iterating populations, flows and consistency factors until they converge."""
     women = population[:, FEMALE, MOTHER_GROUPS]
     women = (
