@@ -10,7 +10,8 @@ models:
       Method: small-areas.md, Method.
   - name: small_area_accounts
     description: >-
-      One row per scenario, year, small area, sex and age group: its stocks and events.
+      One row per scenario, year, small area or group, and sex: its stocks and events, as lists by cohort and by
+      age group.
       Method: small-areas.md, Method.
   - name: small_area_brass_lines
     description: >-

@@ -15,7 +15,7 @@ with
                 where is_regional and not has_area_rows and start_year = {{ setting("base_year") }}
             ) using (scenario)
         where
-            area in (select parent from {{ source("inputs", "small_areas") }})
+            area in (select projected_parent from {{ source("inputs", "small_areas") }})
             and year < {{ setting("base_year") }} + {{ setting("regional_horizon_years") }}
         group by scenario, year, area, sex, cohort_age
     )

@@ -1,8 +1,6 @@
 with
     members as (
-        select *
-        from {{ ref("area_members") }}
-        where area in (select parent from {{ source("inputs", "small_areas") }})
+        select * from {{ ref("area_members") }} where area in (select parent from {{ finest_small_areas() }})
     ),
 
     leavers as (

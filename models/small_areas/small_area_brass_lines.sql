@@ -3,8 +3,8 @@ with
     history as (
         select year, area, parent, sex, age, value as deaths, exposure, {{ age_group_width("age") }} as width
         from {{ source("inputs", "small_area_history") }}
-        inner join (select area, parent from {{ source("inputs", "small_areas") }}) using (area)
-        where is_used and measure = 'deaths' and age < 100
+        inner join {{ finest_small_areas() }} using (area)
+        where {{ is_ige() }} and is_used and measure = 'deaths' and age < 100
     ),
 
     rates as (

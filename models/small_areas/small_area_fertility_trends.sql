@@ -4,8 +4,8 @@ with
     history as (
         select year, area, parent, age, value as births, exposure
         from {{ source("inputs", "small_area_history") }}
-        inner join (select area, parent from {{ source("inputs", "small_areas") }}) using (area)
-        where is_used and measure = 'births' and sex = 'female' and age between 15 and 45
+        inner join {{ finest_small_areas() }} using (area)
+        where {{ is_ige() }} and is_used and measure = 'births' and sex = 'female' and age between 15 and 45
     ),
 
     group_rates as (

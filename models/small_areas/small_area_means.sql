@@ -2,7 +2,10 @@ with
     means as (
         select measure, area, sex, age, avg(value) as value, avg(exposure) as exposure
         from {{ source("inputs", "small_area_history") }}
-        where is_used and (measure <> 'population' or year = {{ setting("base_year", "integer") }})
+        where
+            {{ is_ige() }}
+            and is_used
+            and (measure <> 'population' or year = {{ setting("base_year", "integer") }})
         group by all
     )
 

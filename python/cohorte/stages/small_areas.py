@@ -1,357 +1,228 @@
-"""Lay out the small areas and their parents for the engine, and its accounts as a table."""
+"""Project the small areas a year at a time, by either method, and lay out their accounts as a table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
-from scipy.sparse import csr_array
+import pyarrow as pa
 
-from cohorte.base.axes import AGES, FEMALE, OPEN_AGE, SEXES, Array
-from cohorte.base.frames import Axes, labels, to_array, to_frame
-from cohorte.demography.arithmetic import ratio, shares, steady_rates
-from cohorte.demography.fertility import gompertz_calendars
-from cohorte.demography.life_table import LifeTable, abridged_death_rates
-from cohorte.demography.mortality import brass_survivors
-from cohorte.demography.smoothing import smooth_4253h_twice
-from cohorte.engine import Accounts
-from cohorte.engine.small_areas import (
-    GROUP_STARTS,
-    HIGHEST_WITHIN_RATE,
-    KINDS,
-    MOTHER_GROUPS,
-    AreaAccounts,
-    AreaYear,
-    Calibration,
-    ParentYear,
-    project_year,
-)
-from cohorte.reading.vocabulary import OLDEST
-from cohorte.register.small_area_balance import MIDDLE_AGES
-from cohorte.register.small_areas import CELL
-from cohorte.register.standard_schedules import migration_rates
-from cohorte.stages.fertility import TREND_PARAMETERS
+from cohorte.base.axes import FEMALE, MOTHER_AGES, SEXES, Array
+from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
+from cohorte.demography.arithmetic import for_cohorts
+from cohorte.demography.fertility import pooled_rates
+from cohorte.demography.life_table import LifeTable, area_life_table, pooled_table
+from cohorte.editions.settings import Settings
+from cohorte.engine.age_groups import SUMMARY, Groups, from_ige, shared_moves, summary
+from cohorte.engine.cohort_shares import AreaYear, RelativeRates, share_out
+from cohorte.engine.goals import StandardRates
+from cohorte.engine.ige import AreaAccounts
+from cohorte.engine.share_rates import ShareRates
+from cohorte.register.members import Members
+from cohorte.register.small_area_rates import fertility_indicators
+from cohorte.stages.ige import IgeTables, ige_years
 from cohorte.stages.mortality import read_life_tables
-from cohorte.stages.projection import COHORT, naming_cells
+from cohorte.stages.parents import ParentPath, read_parents
+from cohorte.stages.projection import older_cohort_weight
 
-COUNTS = (*Accounts._fields, "population_end")
-ACCOUNTS = (
-    *("population_start", "births", "births_to_mothers", "deaths", "within_parent_in", "within_parent_out"),
-    *("immigration", "rest_of_country_in", "other_parents_in", "emigration", "rest_of_country_out"),
-    *("other_parents_out", "ageing_in", "ageing_out", "population_end"),
-)
-LEAST_SHARE = 1e-6  # Of a TFR in a group: smoothing can overshoot below zero.
-
-
-class SmallAreaTables(NamedTuple):
-    areas: pl.DataFrame
-    means: pl.DataFrame
-    moves: pl.DataFrame
-    fertility_trends: pl.DataFrame
-    brass_lines: pl.DataFrame
-    parent_accounts: pl.DataFrame
-    parent_moves: pl.DataFrame
+BY_COHORT = ("opening", "deaths", "immigration", "emigration", "population_end")
+LIVES = {"life_expectancy_at_birth": 0, "life_expectancy_at_65": 65}
+OF_BOTH_SEXES = ("tfr", "mean_age_at_childbearing", *LIVES)
+ACCOUNTS: dict[str, Any] = {
+    "scenario": pl.String,
+    "year": pl.Int32,
+    **dict.fromkeys(("area", "sex"), pl.String),
+    **dict.fromkeys((*BY_COHORT, *(f"{name}_by_group" for name in SUMMARY)), pl.List(pl.Float64)),
+    **dict.fromkeys((*LIVES, *(f"all_{name}" for name in OF_BOTH_SEXES)), pl.Float64),
+    "has_fallback": pl.Boolean,
+}
+BATCH_AREAS = 1024
 
 
-def _cohorts(by_cohort: Array, share_aged_99: Array) -> Array:
-    """The parent's cohorts as newborns and groups of 1 January. Its open cohort is in the last two groups."""
-    open_cohort = by_cohort[..., -1:]
-    by_age = np.concatenate(
-        [by_cohort[..., :-1], open_cohort * share_aged_99, open_cohort * (1 - share_aged_99)], axis=-1
-    )
-    return np.add.reduceat(by_age, [0, *(GROUP_STARTS + 1)], axis=-1)
+class Finest(NamedTuple):
+    """One year of the areas that hold no other."""
 
-
-def _with_newborns(by_group: Array) -> Array:
-    """Newborns take the value of age 0."""
-    return np.concatenate([by_group[..., :1], by_group], axis=-1)
-
-
-def _by_january_age(rates: Array) -> Array:
-    """The women of a group on 1 January are half a year older, a tenth of the group, when they give birth."""
-    edges = np.sqrt(rates[..., :-1] * rates[..., 1:])
-    return np.maximum(rates + np.diff(edges, prepend=0, append=0) / 10, 0)
-
-
-def _by_cell(rows: pl.DataFrame, usual: Array) -> Array:
-    """Each row's moves, split over its cells in proportion to `usual`. Axes (row, sex, cohort)."""
-    first, last = (rows[name].to_numpy()[:, None] for name in ("first_age", "last_age"))
-    ends = np.append(GROUP_STARTS[1:], OLDEST + 1)
-    part = np.maximum(np.minimum(last + 1, ends) - np.maximum(first, GROUP_STARTS), 0) / (ends - GROUP_STARTS)
-    sexes = np.stack([(rows["sex"] == sex).fill_null(True).to_numpy() for sex in SEXES], axis=1)
-    weights = (usual + 1e-12) * sexes[:, :, None] * _with_newborns(part)[:, None]
-    return rows["moves"].to_numpy()[:, None, None] * ratio(
-        weights, weights[..., 1:].sum(axis=(1, 2), keepdims=True)
-    )
+    accounts: AreaYear
+    groups: Groups
+    has_fallback: np.ndarray
 
 
 @dataclass
-class _Parent:
-    """One parent's small areas, and what is constant about them."""
+class SmallAreaTables:
+    """Models and sources, by their names."""
 
-    code: str
-    areas: list[str]
-    means: pl.DataFrame
-    moves: pl.DataFrame  # Yearly means, with both ends' parents.
-    others: list[str]  # All parents.
+    settings: pl.DataFrame
+    small_areas: pl.DataFrame
+    small_area_stocks: pl.DataFrame
+    small_area_shares: pl.DataFrame
+    ige: IgeTables
 
-    def observed(self, measure: str, column: str = "value") -> Array:
-        return to_array(self.means.filter(measure=measure), column, {"area": self.areas, "sex": SEXES})
-
-    def _at(self, codes: pl.Series) -> np.ndarray:
-        return codes.cast(pl.Enum(self.areas)).to_physical().to_numpy().astype(int)
-
-    def by_other_parent(self, end: str, other_end: str, size: Array, usual: Array) -> Array:
-        """Axes (other parent, area, sex, cohort): each area's share of the moves with that parent.
-
-        A cell with no observed moves takes the shares of all cells; failing that, of the moves with all
-        parents; failing that, of the population.
-        """
-        rows = self.moves.filter(
-            pl.col(f"{end}_parent") == self.code, pl.col(f"{other_end}_parent") != self.code
+    @classmethod
+    def read(cls, table: Callable[[str], pl.DataFrame]) -> "SmallAreaTables":
+        settings, areas, stocks, shares = map(
+            table, ("settings", "small_areas", "small_area_stocks", "small_area_shares")
         )
-        moves = np.zeros((len(self.others), len(self.areas), *usual.shape))
-        others = rows[f"{other_end}_parent"].cast(pl.Enum(self.others)).to_physical().to_numpy()
-        np.add.at(moves, (others, self._at(rows[end])), _by_cell(rows, usual))
-        totals = moves.sum(axis=(2, 3))
-        totals = np.where(
-            totals.any(axis=1, keepdims=True), totals, totals.sum(axis=0) if totals.any() else size
-        )
-        moves = np.where(moves.any(axis=1, keepdims=True), moves, totals[..., None, None])
-        return ratio(moves, moves.sum(axis=1, keepdims=True))
-
-    def within(self, base: Array, schedule: Array) -> tuple[Array, csr_array]:
-        """Rates that give each area its observed moves on its base population, and where the movers go."""
-        rows = self.moves.filter(pl.col("moves") > 0, origin_parent=self.code, destination_parent=self.code)
-        origin, destination, size = self._at(rows["origin"]), self._at(rows["destination"]), len(self.areas)
-        people = _with_newborns(base)
-        if rows.filter(
-            pl.col("sex").is_not_null() | (pl.col("last_age") - pl.col("first_age") < OPEN_AGE)
-        ).is_empty():
-            moves = rows["moves"].to_numpy()
-            total = np.bincount(origin, moves, size)
-            rate = ratio(total, (base * schedule[:, 1:]).sum(axis=(1, 2)))[:, None, None] * schedule
-            matrix = csr_array((moves / total[origin], (destination, origin)), shape=(size, size))
-            return np.minimum(rate, HIGHEST_WITHIN_RATE), matrix
-        cells = np.arange(people.size).reshape(people.shape)
-        moves = _by_cell(rows, people[origin] * (schedule + 1e-9))
-        leaving = np.zeros(people.shape)
-        np.add.at(leaving, origin, moves)
-        rate = ratio(leaving, np.maximum(people, 1))
-        # Newborns share the moves of age 0 with the infants, and are at risk half the year.
-        rate[..., 0] /= 2
-        used = moves > 0
-        shared = (ratio(moves, leaving[origin])[used], (cells[destination][used], cells[origin][used]))
-        return np.minimum(rate, HIGHEST_WITHIN_RATE), csr_array(shared, shape=(people.size,) * 2)
-
-    def calibration(self, base: Array, people: Array, schedule: Array) -> Calibration | None:
-        """Migration factors, damped where an area has grown so that its gain in persons does not compound."""
-        if "migration_factor" not in self.means["measure"]:
-            return None
-        factor, by_age = self._factors
-        growth = np.maximum(ratio(shares(people.sum(axis=(1, 2))), shares(base.sum(axis=(1, 2))), 1), 1)
-        return Calibration(1 + (factor - 1) / growth[:, None, None], None if by_age else schedule[:, 1:])
+        return cls(settings, areas, stocks, shares, IgeTables(*map(table, IgeTables._fields)))
 
     @cached_property
-    def _factors(self) -> tuple[Array, bool]:
-        return self.observed("migration_factor"), bool(self.observed("migration_factor", "exposure").any())
+    def finest(self) -> dict[str, list[str]]:
+        """By large area, in the order of the codes. One that is a group's member stands for itself."""
+        rows = self.small_areas.group_by("projected_parent").agg(pl.col("member").unique().sort())
+        return dict(rows.sort("projected_parent").rows())
 
-    def fertility(self, trends: pl.DataFrame, years: Sequence[int]) -> Array:
-        """The mean schedule times the relational Gompertz change in its smoothed form: (year, area, group).
+    @cached_property
+    def parents(self) -> list[str]:
+        """The large areas that have small areas."""
+        return [code for code, inside in self.finest.items() if inside != [code]]
 
-        Smoothing flattens a schedule of seven groups, so it gives only the change and not the level.
-        """
-        births, women = (
-            self.observed("births", column)[:, FEMALE, MOTHER_GROUPS] for column in ("value", "exposure")
-        )
-        parent = ratio(births.sum(axis=0), women.sum(axis=0))
-        own = (women > 1) & ~to_array(
-            trends.group_by("area").agg(pl.any("is_too_small")), "is_too_small", {"area": self.areas}
-        ).astype(bool)[:, None]
-        observed = np.where(own, ratio(births, women), parent)
-        smooth = shares(smooth_4253h_twice(observed))
-        axes: Axes = {"year": [years[0] - 1, *years], "area": self.areas}
-        differential, *shape = (
-            to_array(trends.filter(parameter=name), "value", axes) for name in TREND_PARAMETERS
-        )
-        # The first step gives the smoothed schedule the last observed year's median and range.
-        steps = (np.concatenate([values[:1], values]) for values in shape)
-        calendars = gompertz_calendars(np.maximum(smooth, LEAST_SHARE), *steps)[1:]
-        return _by_january_age(
-            differential[1:, :, None] * shares(observed * ratio(calendars[1:], calendars[0], 1))
-        )
+    def _base(self, parent: ParentPath) -> Array:
+        if parent.code in self.parents:
+            axes: Axes = {"area": self.finest[parent.code], "sex": SEXES}
+            return to_array(self.small_area_stocks.filter(year=parent.years[0]), "people", axes)
+        start = np.roll(parent.accounts.opening[0], -1, axis=-1)
+        # The accounts do not say which of the open cohort are 99. About a third are.
+        start[:, -2:] = start[:, -2:-1] * [1 / 3, 2 / 3]
+        return start[None]
 
+    def _share_rates(self, code: str) -> tuple[ShareRates, RelativeRates]:
+        if code not in self.parents:
+            return ShareRates(*np.ones((2, 1, 1, 1)), *np.ones((2, 1))), RelativeRates(*np.ones((4, 1, 1, 1)))
+        rows = self.small_area_shares.filter(pl.col("area").is_in(self.finest[code]))
+        axes: Axes = {"area": self.finest[code], "sex": SEXES}
+        staying, arriving, *levels = (to_array(rows, name, axes) for name in ShareRates._fields)
+        relative = (for_cohorts(to_array(rows, name, axes)) for name in RelativeRates._fields)
+        return ShareRates(staying, arriving, *(level[:, 0] for level in levels)), RelativeRates(*relative)
 
-def _mortality(lines: pl.DataFrame, areas: Sequence[str], parent: LifeTable) -> Array:
-    """Axes (year, area, sex, cohort). The open group differs from the parent as the group below it does."""
-    level, slope = (
-        to_array(lines.filter(parameter=name), "value", {"area": areas, "sex": SEXES})
-        for name in ("brass_level", "brass_slope")
-    )
-    rates = abridged_death_rates(
-        brass_survivors(parent.survivors()[:, None, :, GROUP_STARTS], level, slope), np.diff(GROUP_STARTS)
-    )
-    return _with_newborns(np.concatenate([rates, rates[..., -1:]], axis=-1))
+    def _by_shares(self, parent: ParentPath) -> Iterator[Finest]:
+        start, (rates, relative) = self._base(parent), self._share_rates(parent.code)
+        for at in range(len(parent.years)):
+            year = share_out(start, rates, relative, parent.year(at, start.sum(axis=0)), at + 1)
+            others = np.stack([parent.coming[at].sum(axis=0), parent.leaving[at].sum(axis=0)])
+            moves = np.stack([parent.accounts.internal_in[at], parent.accounts.internal_out[at]])
+            groups = shared_moves(year, np.concatenate([np.maximum(moves - others, 0), others]))
+            yield Finest(year, groups, np.zeros(len(start), bool))
+            start = year.end
 
+    def _by_ige(self, parent: ParentPath, years: Iterator[AreaAccounts]) -> Iterator[Finest]:
+        start = self._base(parent)
+        for at, accounts in enumerate(years):
+            year, groups = from_ige(accounts, start, parent.year(at, start.sum(axis=0)))
+            yield Finest(year, groups, accounts.has_fallback)
+            start = year.end
 
-def _project(
-    parent: _Parent, tables: SmallAreaTables, accounts: pl.DataFrame, moves: pl.DataFrame
-) -> Iterator[AreaAccounts]:
-    years = labels(accounts, "year")
-    yearly: Axes = {"year": years, "sex": SEXES}
-    totals = {name: to_array(accounts, name, {**yearly, **COHORT}) for name in COUNTS}
-    leaving, coming = (
-        to_array(
-            moves.filter(pl.col(end) == parent.code),
-            "moves",
-            {"year": years, other: parent.others, "sex": SEXES},
-            fill=0,
-        )
-        if len(moves.filter(pl.col(end) == parent.code))
-        else np.zeros((len(years), len(parent.others), len(SEXES), len(AGES)))
-        for end, other in (("origin", "destination"), ("destination", "origin"))
-    )
-    population = parent.observed("population")
-    size = population.sum(axis=(1, 2))
-    fertility = parent.fertility(tables.fertility_trends, years)
-    mortality = _mortality(
-        tables.brass_lines, parent.areas, read_life_tables(accounts.rename({"cohort_age": "age"}), yearly)
-    )
-    arrival_shares, rates, departure_shares = [], [], []
-    for kind in KINDS[:2]:
-        arrived, left = parent.observed(f"{kind}_in"), parent.observed(f"{kind}_out")
-        pooled = shares(arrived.sum(axis=(1, 2)) if arrived.any() else size)[:, None, None]
-        arrival_shares.append(
-            _with_newborns(np.where(arrived.any(axis=0), ratio(arrived, arrived.sum(axis=0)), pooled))
-        )
-        rates.append(_with_newborns(steady_rates(left, parent.observed(f"{kind}_out", "exposure"))))
-        departure_shares.append(shares(left.sum(axis=(1, 2))))
-    mobile = _cohorts(totals["internal_out"][0], np.array(0.5))
-    schedule = (
-        ratio(mobile, _cohorts(totals["opening"][0], np.array(0.5)))
-        if mobile.any()
-        else np.stack([migration_rates(np.append(0, MIDDLE_AGES))] * 2)
-    )
-    within_rate, within_destinations = parent.within(population, schedule)
-    base, usual = population, _with_newborns(population.sum(axis=0)) * schedule
-    destinations = parent.by_other_parent("destination", "origin", size, usual)
-    origins = parent.by_other_parent("origin", "destination", size, usual)
-    for at in range(len(years)):
-        year = {name: values[at] for name, values in totals.items()}
-        aged_99 = 1 - np.clip(ratio(population[..., -1].sum(axis=0), year["opening"][:, -1]), 0, 1)[:, None]
-        grouped = {name: _cohorts(values, aged_99) for name, values in year.items()}
-        to_others, from_others = _cohorts(leaving[at], aged_99), _cohorts(coming[at], aged_99)
-        rest_in, rest_out = (
-            np.maximum(grouped[f"internal_{way}"] - zone.sum(axis=0), 0)
-            for way, zone in (("in", from_others), ("out", to_others))
-        )
-        children = grouped["children"][FEMALE, 1:]
-        passing = np.zeros((len(SEXES), len(GROUP_STARTS)))
-        passing[:, :-1] = year["population_end"][:, GROUP_STARTS[1:]]
-        passing[:, -2] *= aged_99[:, 0]
-        leavers = np.einsum("pasc,psc->asc", origins, to_others)
-        zone_share, zone_rate = shares(leavers.sum(axis=(1, 2))), ratio(leavers, size[:, None, None])
-        result = project_year(
-            population,
-            AreaYear(
-                fertility[at],
-                mortality[at],
-                arrivals=np.stack(
-                    [
-                        arrival_shares[0] * grouped["immigration"],
-                        arrival_shares[1] * rest_in,
-                        np.einsum("pasc,psc->asc", destinations, from_others),
-                    ]
-                ),
-                departure_rate=np.stack([*rates, zone_rate]),
-                departure_share=np.stack([*departure_shares, zone_share]),
-                within_rate=within_rate,
-                destinations=within_destinations,
-                calibration=parent.calibration(base, population, schedule),
-            ),
-            ParentYear(
-                grouped["opening"],
-                children=np.add.reduceat(children, [0, *range(MOTHER_GROUPS.start + 1, MOTHER_GROUPS.stop)]),
-                deaths=grouped["deaths"],
-                departures=np.stack([grouped["emigration"], rest_out, to_others.sum(axis=0)]),
-                end=grouped["population_end"],
-                passing=np.minimum(ratio(passing, grouped["population_end"][:, 1:]), 1),
-            ),
-            at,
-        )
-        population = result.population
-        yield result
-
-
-def _columns(year: AreaAccounts) -> dict[str, Array]:
-    """By age group on 1 January. Those born in the year count in group 0."""
-
-    def by_group(by_cohort: Array) -> Array:
-        return np.add.reduceat(by_cohort, [0, *range(2, by_cohort.shape[-1])], axis=-1)
-
-    births, children, entering = (np.zeros_like(year.population) for _ in range(3))
-    births[..., 0] = year.opening[..., 0]
-    children[:, FEMALE, MOTHER_GROUPS] = year.children
-    entering[..., 1:] = year.passed[..., :-1]
-    flows = {"deaths": year.deaths}
-    for way, values, abroad in (("in", year.arrivals, "immigration"), ("out", year.departures, "emigration")):
-        flows |= {
-            abroad if kind == "abroad" else f"{kind}_{way}": flow
-            for kind, flow in zip(KINDS, values, strict=True)
-        }
-    return {
-        "population_start": year.opening[..., 1:],
-        "births": births,
-        "births_to_mothers": children,
-        **{name: by_group(flow) for name, flow in flows.items()},
-        "within_parent_in": by_group(year.within_in) + np.maximum(year.calibrated, 0),
-        "within_parent_out": by_group(year.within_out) + np.maximum(-year.calibrated, 0),
-        "ageing_in": entering,
-        "ageing_out": year.passed,
-        "population_end": year.population,
-        "has_fallback": year.has_fallback[:, None, None],
-    }
-
-
-def small_area_accounts(tables: SmallAreaTables) -> pl.DataFrame:
-    """Every scenario of `parent_accounts`, one parent at a time."""
-    parent_of = tables.areas.filter(pl.col("area") == pl.col("member")).select("area", "parent")
-    moves = (
-        tables.moves.group_by(pl.exclude("year", "moves"))
-        .agg(pl.sum("moves") / max(1, tables.moves["year"].n_unique()))
-        .sort(pl.all())
-    )
-    for end in ("origin", "destination"):
-        moves = moves.join(
-            parent_of.rename({"area": end, "parent": f"{end}_parent"}), on=end, maintain_order="left"
-        )
-    means, trends, lines = (
-        frame.join(parent_of, on="area").partition_by("parent", as_dict=True)
-        for frame in (tables.means, tables.fertility_trends, tables.brass_lines)
-    )
-    frames = []
-    for (scenario, code), accounts in tables.parent_accounts.sort("scenario", "area").group_by(
-        "scenario", "area", maintain_order=True
-    ):
-        areas, years = labels(parent_of.filter(parent=code), "area"), labels(accounts, "year")
-        parent = _Parent(str(code), areas, means[code,], moves, labels(parent_of, "parent"))
-        own = tables._replace(fertility_trends=trends[code,], brass_lines=lines[code,])
-        cells: Axes = {"year": years, "area": areas, "sex": SEXES, "age group from": ["birth", *GROUP_STARTS]}
-        with naming_cells(cells, f"scenario {scenario}, "):
-            results = [
-                _columns(year)
-                for year in _project(parent, own, accounts, tables.parent_moves.filter(scenario=scenario))
-            ]
-        columns = {name: np.stack([year[name] for year in results]) for name in results[0]}
-        frames.append(to_frame({"scenario": [scenario], "year": years, "area": areas, **CELL}, **columns))
-    counts = dict.fromkeys(ACCOUNTS, np.zeros(1))
-    return pl.concat(
-        frames
-        or [
-            to_frame(
-                {"scenario": [], "year": [], "area": [], **CELL}, **counts, has_fallback=np.zeros(1, bool)
+    def years(self, paths: Sequence[ParentPath], codes: Iterable[str]) -> Iterator[Finest]:
+        """Of the finest areas in the large areas of these `codes`, side by side."""
+        by_code = {path.code: path for path in paths}
+        found = {code: self._by_shares(by_code[code]) for code in codes}
+        if Settings.from_frame(self.settings).text("small_area_method") == "ige":
+            parent_of = self.small_areas.filter(pl.col("area") == pl.col("member"))
+            wanted = [by_code[code] for code in found if code in self.parents]
+            all_parents = [by_code[code] for code in self.parents]
+            own = ige_years(
+                self.ige, parent_of.select("area", parent="projected_parent"), all_parents, wanted
             )
-        ]
+            found |= {path.code: self._by_ige(path, years) for path, years in zip(wanted, own, strict=True)}
+        for parts in zip(*found.values(), strict=True):
+            accounts, groups, fallbacks = zip(*parts, strict=True)
+            yield (
+                parts[0]
+                if len(parts) == 1
+                else Finest(
+                    AreaYear(*map(np.concatenate, zip(*accounts, strict=True))),
+                    Groups(*map(np.concatenate, zip(*groups, strict=True))),
+                    np.concatenate(fallbacks),
+                )
+            )
+
+
+def _vital_rates(year: AreaYear, standard: StandardRates, at: int) -> dict[str, Array]:
+    """By the functions that goals are measured with. They are NaN for an area with no people."""
+    mean = (year.opening + year.end) / 2
+    nation = LifeTable(*(each[at] for each in standard.life_tables))
+    by_sex = area_life_table(year.deaths, mean, nation)
+    both = pooled_table(LifeTable(*(np.moveaxis(each, 1, 0) for each in by_sex)), np.moveaxis(mean, 1, 0))
+    fertility = pooled_rates(
+        year.children[:, FEMALE, None],
+        mean[:, FEMALE, None],
+        standard.fertility[at, :1],
+        standard.older_weight,
+    )
+    rates = {f"all_{name}": own[:, None] for name, own in fertility_indicators(fertility).items()}
+    for prefix, table in (("", by_sex), ("all_", LifeTable(*(each[:, None] for each in both)))):
+        person_years, survivors = table.person_years(), table.survivors()
+        rates |= {
+            prefix + name: person_years[..., age:].sum(axis=-1) / survivors[..., age]
+            for name, age in LIVES.items()
+        }
+    return {name: np.where(mean.sum(axis=(1, 2))[:, None] > 0, own, np.nan) for name, own in rates.items()}
+
+
+def account_frames(
+    tables: SmallAreaTables, years: Iterable[Finest], first: ParentPath, standard: StandardRates
+) -> Iterator[pl.DataFrame]:
+    """The rows of every small area and group, in parts. `years` are those of all the finest areas."""
+    members = Members(tables.small_areas, [code for inside in tables.finest.values() for code in inside])
+    for at, (accounts, groups, has_fallback) in enumerate(years):
+        by_group = summary(accounts, groups)
+        for part in members.parts(BATCH_AREAS):
+            own = AreaYear(*map(part.summed, accounts))
+            counts = dict(
+                zip(
+                    BY_COHORT,
+                    (own.opening, own.deaths, own.immigration, own.emigration, own.end),
+                    strict=True,
+                )
+            )
+            counts |= {f"{name}_by_group": part.summed(values) for name, values in by_group.items()}
+            columns = {name: np.maximum(values, 0).round(6) for name, values in counts.items()}
+            columns |= _vital_rates(own, standard, at) | {
+                "has_fallback": part.summed(has_fallback)[:, None] > 0
+            }
+            rows = to_frame({"area": part.areas, "sex": SEXES}, **columns)
+            yield rows.with_columns(
+                scenario=pl.lit(first.scenario), year=pl.lit(first.years[at], pl.Int32)
+            ).select(*ACCOUNTS)
+
+
+def national_rates(
+    settings: pl.DataFrame, life_tables: pl.DataFrame, fertility: pl.DataFrame, years: Sequence[int]
+) -> StandardRates:
+    """From one scenario's `national_life_tables` and `national_fertility`."""
+    mothers: Axes = {
+        "year": years,
+        "birthplace": birthplaces_in(fertility["birthplace"].unique()),
+        "age": MOTHER_AGES,
+    }
+    return StandardRates(
+        read_life_tables(life_tables, {"year": years, "sex": SEXES}),
+        to_array(fertility, "fertility_rate", mothers),
+        older_cohort_weight(settings),
+        None,
+    )
+
+
+def small_area_accounts(
+    tables: SmallAreaTables,
+    accounts: pl.DataFrame,
+    moves: pl.DataFrame,
+    life_tables: pl.DataFrame,
+    fertility: pl.DataFrame,
+) -> Iterator[pl.DataFrame]:
+    """Every scenario of `parent_accounts`, with `parent_moves` and the nation's rates."""
+    for scenario in labels(accounts, "scenario"):
+        own, own_moves, *rates = (
+            frame.filter(scenario=scenario) for frame in (accounts, moves, life_tables, fertility)
+        )
+        paths = list(read_parents(scenario, own, own_moves, tables.parents))
+        standard = national_rates(tables.settings, rates[0], rates[1], paths[0].years)
+        yield from account_frames(tables, tables.years(paths, tables.finest), paths[0], standard)
+
+
+def streamed(frames: Iterable[pl.DataFrame]) -> pa.RecordBatchReader:
+    """Thousands of areas' accounts do not fit in memory, so the database takes them as they are made."""
+    schema = pl.DataFrame(schema=ACCOUNTS).to_arrow().schema
+    return pa.RecordBatchReader.from_batches(
+        schema, (part for frame in frames for part in frame.to_arrow().to_batches())
     )
