@@ -22,6 +22,8 @@ def model(dbt, session):
         regional_accounts=dbt.ref("regional_accounts"),
         derived_rates=dbt.ref("derived_rates"),
         small_areas=dbt.source("inputs", "small_areas"),
+        small_area_stocks=dbt.source("inputs", "small_area_stocks"),
+        small_area_shares=dbt.source("inputs", "small_area_shares"),
         small_area_means=dbt.ref("small_area_means"),
         small_area_moves=dbt.source("inputs", "small_area_moves"),
         small_area_fertility_trends=dbt.ref("small_area_fertility_trends"),

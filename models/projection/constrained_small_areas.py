@@ -1,10 +1,10 @@
-from cohorte.stages.areas import constrained_table
+from cohorte.stages.areas import constrained_small_areas
+from cohorte.stages.small_areas import streamed
 
 
 def model(dbt, session):
     dbt.config(materialized="work_table")
-    return constrained_table(
-        "constrained_small_areas",
+    frames = constrained_small_areas(
         scenario_starts=dbt.ref("scenario_starts"),
         settings=dbt.source("inputs", "settings"),
         area_hypotheses=dbt.source("inputs", "area_hypotheses"),
@@ -22,8 +22,11 @@ def model(dbt, session):
         regional_accounts=dbt.ref("regional_accounts"),
         derived_rates=dbt.ref("derived_rates"),
         small_areas=dbt.source("inputs", "small_areas"),
+        small_area_stocks=dbt.source("inputs", "small_area_stocks"),
+        small_area_shares=dbt.source("inputs", "small_area_shares"),
         small_area_means=dbt.ref("small_area_means"),
         small_area_moves=dbt.source("inputs", "small_area_moves"),
         small_area_fertility_trends=dbt.ref("small_area_fertility_trends"),
         small_area_brass_lines=dbt.ref("small_area_brass_lines"),
     )
+    return streamed(frames)

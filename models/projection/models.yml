@@ -40,7 +40,7 @@ models:
       Method: areas.md, Method.
   - name: constrained_small_areas
     description: >-
-      One row per such scenario, year, small area, sex and age group: its stocks and events.
+      One row per such scenario, year, small area or group, and sex: its stocks and events, as lists.
       Method: areas.md, Method.
   - name: area_paths
     description: >-

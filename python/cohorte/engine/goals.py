@@ -66,10 +66,14 @@ def _new_households(goal: Goal, accounts: Accounts, headship: Array) -> float:
 
 
 def total_fertility(area: Accounts, schedule: Array, older_weight: float) -> float:
-    """An area's TFR, from one year's accounts with no unit axis and the nation's `schedule`."""
-    return float(
-        pooled_rates(area.children[FEMALE], area.mean_population[FEMALE], schedule, older_weight).sum()
-    )
+    """An area's TFR, from one year's accounts with no unit axis and the nation's `schedule`.
+
+    With a schedule for one birthplace alone, all women are taken together, as a small area's are.
+    """
+    children, women = area.children[FEMALE], area.mean_population[FEMALE]
+    if len(schedule) == 1:
+        children, women = children.sum(axis=0, keepdims=True), women.sum(axis=0, keepdims=True)
+    return float(pooled_rates(children, women, schedule, older_weight).sum())
 
 
 def life_expectancies(area: Accounts, nation: LifeTable) -> Array:

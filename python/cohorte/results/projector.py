@@ -17,7 +17,8 @@ from cohorte.editions.area_rows import is_for_an_area, make_area_rows, with_thei
 from cohorte.editions.combining import for_emigration_by, make_rows
 from cohorte.editions.hypotheses import Row, rows_frame
 from cohorte.editions.settings import Settings
-from cohorte.reading.areas import Area, Areas
+from cohorte.reading.area_tree import AreaTree
+from cohorte.reading.areas import AREA_COLUMNS, Area, Areas
 from cohorte.reading.numbers import exact
 from cohorte.results.model_sql import Models
 from cohorte.results.stored import open_stored
@@ -81,14 +82,12 @@ class Projector:
         self.table, self.models = self.stored.table, self.stored.models()
         self.settings = Settings.from_frame(self.models.settings)
         self.root = self.table("areas").filter("is_nation")["area"].item()
-        large, self._small_areas = (
-            [Area(*row) for row in rows.select("area", "name", "level", "parent").rows()]
-            for rows in (
-                self.table("areas"),
-                self.table("small_areas").filter(pl.col("area") == pl.col("member")),
-            )
+        large, small = (
+            [Area(*row) for row in rows.select(AREA_COLUMNS).unique(maintain_order=True).rows()]
+            for rows in (self.table("areas"), self.table("small_areas").filter(~pl.col("is_group")))
         )
-        self._areas = Areas(large)
+        self._tree = AreaTree(Areas(large), small)
+        self._areas = self._tree.large
         self._nation, self._regions = lru_cache(1)(self._project_nation), lru_cache(1)(self._project_regions)
 
     def code_of(self, area: str | None) -> str:
@@ -108,7 +107,7 @@ class Projector:
         records, base_year = _records(changes), self.settings.integer("base_year")
         own = [record for record in records if is_for_an_area(record, self._areas)]
         has_households = "households" in self.table("derived_rates")["quantity"]
-        of_areas = make_area_rows(own, True, self._areas, self._small_areas, self.settings, has_households)
+        of_areas = make_area_rows(own, True, self._tree, self.settings, has_households)
         birthplaces = birthplaces_in(self.models.hypothesis_paths["birthplace"].unique())
         others = [record for record in records if record not in own]
         national = make_rows([], others, base_year, birthplaces, is_scenario=True)
@@ -172,10 +171,18 @@ class Projector:
         tables["small_area_accounts"] = no_small_areas
         if area:
             tables["constrained_small_areas"] = no_small_areas
-        elif regions and self._small_areas and not has_area_rows:
-            small = self._regions(key).small
-            tables["small_area_accounts"] = lambda: small_area_accounts(
-                small._replace(**{name: made.frame(name) for name in ("parent_accounts", "parent_moves")})
+        elif regions and len(self.table("small_areas")) and not has_area_rows:
+            small, rates = (
+                self._regions(key).small,
+                (frames["national_life_tables"], frames["national_fertility"]),
+            )
+            tables["small_area_accounts"] = lambda: pl.concat(
+                [
+                    no_small_areas(),
+                    *small_area_accounts(
+                        small, made.frame("parent_accounts"), made.frame("parent_moves"), *rates
+                    ),
+                ]
             )
         models = self.stored.sql_models(tables, NAME)
         made: Models = weakref.proxy(models)  # A cycle would keep its temporary tables in memory.

@@ -12,6 +12,8 @@ from cohorte.base.notes import STORED_FORMAT
 from cohorte.base.project import read_seeds
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.register.small_area_rates import RATES as PAST_RATES
+from cohorte.results import former_small_areas
 from cohorte.results.model_sql import Frames, Models, built_in_sql
 from cohorte.results.tables import Tables
 from cohorte.stages.area_paths import SCHEMA as PATHS
@@ -20,8 +22,18 @@ from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
+from cohorte.study.small_areas import SHARES
 
-SOURCES = ("settings", "hypotheses", "area_hypotheses", "small_areas")  # Among the migrated tables.
+# Among the migrated tables.
+SOURCES = (
+    "settings",
+    "hypotheses",
+    "area_hypotheses",
+    "small_areas",
+    "small_area_stocks",
+    "small_area_rates",
+    "small_area_history",
+)
 # Settings that an earlier format may lack, at the values that were then the only rule.
 FORMER_SETTINGS = {
     "tfr_convergence_years": "0",
@@ -31,6 +43,7 @@ FORMER_SETTINGS = {
     "fertility_trend": "held",
     "migration_trend": "held",
     "migration_smoothing": "all_ages",
+    "small_area_method": "ige",
 }
 
 
@@ -55,9 +68,8 @@ class Stored:
         return self._queries.get(model) or built_in_sql(model)
 
     def sql_models(self, tables: Frames, scenario: str | None = None) -> Models:
-        migrated = {
-            f"inputs.{name}" if name in SOURCES else name: each for name, each in self.migrations.items()
-        }
+        names = {name: f"inputs.{name}" for name in SOURCES} | {"all_areas": "areas"}  # The last is the mart.
+        migrated = {names.get(name, name): each for name, each in self.migrations.items()}
         return Models(self.results, {**migrated, **tables}, self.sql, scenario)
 
     def offers(self, mart: str) -> bool:
@@ -90,6 +102,11 @@ class SecondFormat(Stored):
             "area_paths": self._area_paths,
             "indicator_definitions": lambda: read_seeds()["indicator_definitions"],
             "national_derived_rates": self._national_derived_rates,
+            "small_areas": lambda: former_small_areas.members(stored("small_areas")),
+            "small_area_stocks": lambda: former_small_areas.stocks(self.table, self.results),
+            "small_area_shares": lambda: pl.DataFrame(schema=SHARES),
+            "small_area_rates": lambda: pl.DataFrame(schema=PAST_RATES),
+            "all_areas": lambda: former_small_areas.all_areas(self.table),
         }
 
     def _settings(self) -> pl.DataFrame:
@@ -131,7 +148,10 @@ class FirstFormat(SecondFormat):
             "area_hypotheses": lambda: rows_frame([]),
             "area_paths": lambda: pl.DataFrame(schema=PATHS),
             "derived_rates": lambda: pl.DataFrame(schema=RATES),
-            "small_areas": lambda: self.results.stored("small_areas").clear(),
+            "small_areas": lambda: former_small_areas.members(self.results.stored("small_areas").clear()),
+            "small_area_history": lambda: self.results.stored("small_area_history").with_columns(
+                is_observed=False
+            ),
             "hypothesis_starts": self._starts,
         }
 

@@ -26,7 +26,8 @@ MARTS = (
 class WhatIf:
     """The marts of the same names, for the nation and any regions. `mart` has every level, and more marts.
 
-    With a hypothesis for an area, they have every area and any small areas. `warnings` are about the changes.
+    With a hypothesis for an area, or with `regions` where there are small areas, they have every area.
+    `warnings` are about the changes.
     """
 
     hypotheses: pl.DataFrame
@@ -72,13 +73,12 @@ def what_if(projector: Projector, changes: Sequence[Change], regions: bool) -> W
         return source.select(f"{source.query(name)} order by {order}")
 
     of_areas, shown = {}, models
+    leaves = projector.table("small_areas").filter(pl.col("area") == pl.col("member"))["area"].to_list()
+    if leaves and (has_area_rows or regions):
+        of_areas["small_area_population"] = mart("small_area_population").filter(pl.col("area").is_in(leaves))
     if has_area_rows:
         of_areas["area_hypotheses"] = mart("area_hypotheses")
-        if leaves := projector.table("small_areas")["member"].to_list():
-            of_areas["small_area_population"] = mart("small_area_population").filter(
-                pl.col("area").is_in(leaves)
-            )
-    elif regions:
+    elif regions and not leaves:
         shown = models.for_areas(
             projector.table("areas").filter(pl.col("is_nation") | pl.col("is_region"))["area"].to_list()
         )

@@ -1,6 +1,6 @@
 """Meet one scenario's goals for regions, for the areas above them and for small areas, all at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -8,17 +8,18 @@ import numpy as np
 import polars as pl
 from scipy.optimize import NoConvergence, anderson
 
-from cohorte.base.axes import Array
+from cohorte.base.axes import FLOWS, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.demography.arithmetic import shares
 from cohorte.engine import Accounts
+from cohorte.engine.cohort_shares import AreaYear
 from cohorte.engine.constraining import Constrained
-from cohorte.engine.goals import RATES, Goal
+from cohorte.engine.goals import Goal
 from cohorte.engine.national_goals import unmet
+from cohorte.register.members import Members
 from cohorte.stages.area_layout import Layout, Units, total_of
 from cohorte.stages.area_paths import AreaPaths, Goals, Key
-from cohorte.stages.small_area_changes import added_by, with_changes
-from cohorte.stages.small_area_rates import shown_rate
+from cohorte.stages.small_area_changes import AreaChange, added_by, as_area_years, reaches
 
 MOST_ROUNDS = 30
 TOLERANCE = 3e-9  # Of a goal, or of a hundred times its unit size.
@@ -28,7 +29,7 @@ ALONE = np.ones(1, bool)
 class Met(NamedTuple):
     constrained: Constrained
     accounts: Accounts  # Including what the small areas' hypotheses add.
-    small: pl.DataFrame  # The small areas' accounts. Empty if none has a hypothesis.
+    changes: list[AreaChange]
     goals: Goals  # NaN in the years in which a goal was dropped.
 
 
@@ -46,7 +47,8 @@ def _met(goals: Goals, constrained: Constrained) -> Goals:
 class AreaGoals:
     def __init__(self, layout: Layout, paths: AreaPaths) -> None:
         self.layout, self.paths = layout, paths
-        self.small_areas = sorted(paths.areas & layout.parent_of.keys())
+        self.small_areas = reaches(layout.tables.small.small_areas, paths.areas, layout.holds_totals)
+        self._last: tuple[Accounts, dict[str, AreaYear]] | None = None
         self.inherited = paths.inherited(layout.inside, layout.measure_reference)
 
     @cached_property
@@ -62,36 +64,33 @@ class AreaGoals:
             self._measure(goal, self._before) if len(self.paths.central) else self.layout.units.measure(goal)
         )
 
-    def _shown(self, area: str, goal: Goal, small: pl.DataFrame, accounts: Accounts) -> Array:
-        """A small area's TFR or life expectancy, as the marts show it."""
-        layout, parent = self.layout, self.layout.parent_of[area]
-        of_parent = layout.units.measure(goal._replace(inside=layout.inside[parent]), accounts)
-        return shown_rate(goal, small, [area, *layout.siblings(area)], layout.years, of_parent)
-
-    def _meet_small(
-        self,
-        area: str,
-        units: Units,
-        bias: Callable[[Goal], Array],
-        offsets: Mapping[Key, Array],
-        with_own: bool,
-    ) -> tuple[Constrained, Goals]:
-        """Meets a small area's goals. `bias` is an indicator by age group less the same by single age."""
-
+    def _meet_small(self, area: str, units: Units, with_own: bool) -> tuple[Constrained, Goals]:
         def constrain(goals: Goals, before: Accounts | None = None) -> Constrained:
-            biased = [goal._replace(offset=bias(goal) + offsets.get(key, 0)) for key, goal in goals.items()]
-            return units.constrain(
-                [*biased, *self.paths.implied(goals, partial(units.measure, accounts=before))]
-            )
+            implied = self.paths.implied(goals, partial(units.measure, accounts=before))
+            return units.constrain([*goals.values(), *implied])
 
-        goals = self.paths.inherited({area: ALONE}, lambda goal: units.measure(goal) + bias(goal))
+        goals = self.paths.inherited({area: ALONE}, units.measure)
         before = constrain(goals).accounts if goals and with_own else None
         if with_own:
-            goals |= self.paths.own(
-                {area: ALONE}, lambda goal: units.measure(goal, before) + bias(goal), goals
-            )
+            goals |= self.paths.own({area: ALONE}, partial(units.measure, accounts=before), goals)
         constrained = constrain(goals, before)
         return constrained, _met(goals, constrained)
+
+    def _unchanged(self, constrained: Constrained) -> dict[str, AreaYear]:
+        """The years of each small area that has rows, as its parent's projection gives them."""
+        if not self._last or not all(map(np.array_equal, self._last[0], constrained.accounts)):
+            layout, small = self.layout, self.layout.tables.small
+            parents = sorted({layout.parent_of[area] for area in self.small_areas})
+            finest = [code for parent in parents for code in small.finest[parent]]
+            sums = Members(small.small_areas.filter(pl.col("area").is_in(list(self.small_areas))), finest)
+            years = small.years(layout.parent_paths(constrained, constrained.accounts), parents)
+            columns = zip(*([sums.summed(column) for column in year.accounts] for year in years), strict=True)
+            by_area = zip(*(np.stack(column, axis=1) for column in columns), strict=True)
+            self._last = (
+                constrained.accounts,
+                dict(zip(sums.areas, map(AreaYear._make, by_area), strict=True)),
+            )
+        return self._last[1]
 
     def _project(self, goals: Goals, offsets: Mapping[Key, Array], with_own: bool) -> Met:
         """Meets the goals once. Each small area is projected alone, and its change added to its parents."""
@@ -104,45 +103,32 @@ class AreaGoals:
             ],
             layout.holds_totals,
         )
-        accounts, met = constrained.accounts, _met(goals, constrained)
-        small = unchanged = layout.small_areas(constrained) if self.small_areas else pl.DataFrame()
-        for area in self.small_areas:
-            inside = layout.inside[layout.parent_of[area]]
-            units = layout.alone(area, unchanged, total_of(constrained.accounts, inside))
-
-            def bias(goal: Goal, area: str = area, units: Units = units) -> Array:
-                if goal.hypothesis not in RATES:
-                    return goal.offset
-                return self._shown(area, goal, unchanged, constrained.accounts) - units.measure(goal)
-
-            own, its_goals = self._meet_small(area, units, bias, offsets, with_own)
+        accounts, met, changes = constrained.accounts, _met(goals, constrained), list[AreaChange]()
+        for area, (inner, receiving, making_room) in self.small_areas.items():
+            inside, years = layout.inside[layout.parent_of[area]], self._unchanged(constrained)[area]
+            for change in (change for change in changes if change.area in inner and not change.making_room):
+                years = AreaYear(*map(np.add, years, change.added))
+            units = layout.alone(area, years, total_of(constrained.accounts, inside))
+            own, its_goals = self._meet_small(area, units, with_own)
             added, met = added_by(own.accounts, units.reference.accounts), met | its_goals
-            making_room = [code for code in layout.siblings(area) if code not in self.small_areas]
-            is_flow = any(
-                key.hypothesis in ("immigration", "emigration", "net_migration") for key in its_goals
+            is_flow = any(key.hypothesis in (*FLOWS, "net_migration") for key in its_goals)
+            changes.append(
+                AreaChange(area, as_area_years(added, is_flow or not making_room), receiving, making_room)
             )
-            small = with_changes(
-                small, area, added, layout.years, making_room if layout.holds_totals else None, is_flow
-            )
-            if not layout.holds_totals:
+            if not making_room:
                 part = shares(layout.units.base.sum(axis=(1, 2, 3)) * inside)[:, None, None, None]
                 accounts = Accounts(
                     *(column + part * more for column, more in zip(accounts, added, strict=True))
                 )
-        return Met(constrained, accounts, small, met)
+        return Met(constrained, accounts, changes, met)
 
     def _gaps(self, found: Met) -> dict[Key, Array]:
-        """The value in the marts less the goal, by year. Only small areas' hypotheses leave a gap."""
-        gaps, years = {}, len(self.layout.years)
-        for key, goal in found.goals.items():
-            if key.area not in self.small_areas:
-                shown = self._measure(goal, found)
-            elif key.hypothesis in RATES:
-                shown = self._shown(key.area, goal, found.small, found.accounts)
-            else:
-                continue
-            gaps[key] = np.nan_to_num(shown - goal.values[:years])
-        return gaps
+        """A large area's value less its goal, by year. Only small areas' hypotheses leave a gap."""
+        return {
+            key: np.nan_to_num(self._measure(goal, found) - goal.values[: len(self.layout.years)])
+            for key, goal in found.goals.items()
+            if key.area not in self.small_areas
+        }
 
     def _meet(self, goals: Goals, with_own: bool) -> Met:
         """Meets the goals, with offsets for what small areas' rows add, found by Anderson's method."""

@@ -3,35 +3,35 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, MOTHER_AGES, SEXES, Array
-from cohorte.base.frames import Axes, labels, to_array, to_frame
+from cohorte.base.axes import AGES, SEXES, Array
+from cohorte.base.frames import Axes, labels, to_array
 from cohorte.demography.arithmetic import shares
 from cohorte.demography.life_table import LifeTable, area_life_table
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
+from cohorte.engine.cohort_shares import AreaYear
 from cohorte.engine.constraining import Constrained, Reference, constrain
 from cohorte.engine.goals import Goal, StandardRates, measure, moves_between
 from cohorte.engine.moves import Pairs
 from cohorte.register.standard_schedules import migration_rates
-from cohorte.stages.mortality import read_life_tables
+from cohorte.stages.parents import ParentPath
 from cohorte.stages.projection import (
     COHORT,
     RegionalTables,
-    accounts_frame,
     base_array,
     groups_of,
     naming_cells,
-    older_cohort_weight,
     read_accounts,
     regional_assumptions,
 )
-from cohorte.stages.small_area_changes import single_ages
-from cohorte.stages.small_areas import SmallAreaTables, small_area_accounts
+from cohorte.stages.small_area_changes import by_birthplace
+from cohorte.stages.small_areas import SmallAreaTables, national_rates
 
 HOUSEHOLDS = "households"
 
@@ -106,8 +106,8 @@ class Layout:
             str(area): np.isin(self.codes, rows["member"].to_list())
             for (area,), rows in self.tables.members.partition_by("area", as_dict=True).items()
         }
-        small = self.tables.small.areas.filter(pl.col("area") == pl.col("member"))
-        self.parent_of: dict[str, str] = dict(small.select("area", "parent").rows())
+        small = self.tables.small.small_areas.filter(~pl.col("is_group"))
+        self.parent_of: dict[str, str] = dict(small.select("area", "projected_parent").rows())
 
     def _reference(self) -> Reference:
         rates = migration_rates(np.array(AGES))
@@ -137,14 +137,12 @@ class Layout:
 
     @cached_property
     def _national_rates(self) -> StandardRates:
-        regional, years = self.tables.regional, {"year": self.all_years}
-        mothers: Axes = {**years, "birthplace": self.groups["birthplace"], "age": MOTHER_AGES}
-        return StandardRates(
-            read_life_tables(regional.life_tables.filter(scenario=self.name), {**years, "sex": SEXES}),
-            to_array(self.tables.national_fertility.filter(scenario=self.name), "fertility_rate", mothers),
-            older_cohort_weight(regional.settings),
-            None,
+        regional = self.tables.regional
+        life_tables, fertility = (
+            frame.filter(scenario=self.name)
+            for frame in (regional.life_tables, self.tables.national_fertility)
         )
+        return national_rates(regional.settings, life_tables, fertility, self.all_years)
 
     def _standard(self, years: slice, headship: Array | None = None) -> StandardRates:
         life_tables, fertility, older_weight, _ = self._national_rates
@@ -194,17 +192,15 @@ class Layout:
             return self.units.measure(goal)
         return self.nation_from(0, self.units.base).measure(goal._replace(inside=np.ones(1, bool)))
 
-    def siblings(self, area: str) -> list[str]:
-        return [
-            code for code, parent in self.parent_of.items() if parent == self.parent_of[area] and code != area
-        ]
-
-    def alone(self, area: str, small: pl.DataFrame, parent: Accounts) -> Units:
-        """A small area in single ages."""
+    def alone(self, area: str, years: AreaYear, parent: Accounts) -> Units:
+        """A small area, from its `years`."""
         inside, (base, reference, standard, _, _) = self.inside[self.parent_of[area]], self.units
-        start, own = single_ages(small.filter(area=area), base[inside].sum(axis=0), parent, self.years)
+        start, own = by_birthplace(years, base[inside].sum(axis=0), parent)
+        standard = standard._replace(fertility=standard.fertility[:, :1])
         if standard.headship is not None:
-            standard = standard._replace(headship=standard.headship[:, inside].mean(axis=1, keepdims=True))
+            people = np.concatenate([base[None], reference.accounts.end])[:, inside].sum(axis=3) + 1e-9
+            headship = np.average(standard.headship[:, inside], axis=1, weights=people, keepdims=True)
+            standard = standard._replace(headship=headship)
         reference = reference._replace(accounts=own, pairs=None, around=parent)
         return Units(start, reference, standard, self._cells(self.years, [area]), self.name)
 
@@ -223,31 +219,17 @@ class Layout:
         inner = self._between(constrained, area, area) if self.inside[area].sum() > 1 else 0
         return total._replace(internal_in=total.internal_in - inner, internal_out=total.internal_out - inner)
 
-    def small_areas(self, constrained: Constrained) -> pl.DataFrame:
-        """As their parents' projection gives them, before their own rows."""
-        parents, frames, moves = labels(self.tables.small.areas.drop_nulls("parent"), "parent"), [], []
-        for parent in parents:
-            total = Accounts(
-                *(column.sum(axis=2) for column in self.of_area(constrained.accounts, constrained, parent))
-            )
+    def parent_paths(self, constrained: Constrained, changed: Accounts) -> list[ParentPath]:
+        """The parents of small areas, before those areas' own rows; and groups' regions, as `changed`."""
+        parents, paths = self.tables.small.parents, []
+        between = {ends: self._between(constrained, *ends).sum(axis=2) for ends in permutations(parents, 2)}
+        for code in self.tables.small.finest:
+            accounts = self.of_area(constrained.accounts if code in parents else changed, constrained, code)
+            total = Accounts(*(column.sum(axis=2) for column in accounts))
             table = area_life_table(total.deaths, total.mean_population, self.units.standard.life_tables)
-            yearly: Axes = {"scenario": [self.name], "area": [parent], "year": self.years, "sex": SEXES}
-            frames.append(accounts_frame(total, {**yearly, **COHORT}, **table._asdict()))
-            for other in set(parents) - {parent}:
-                ends: Axes = {
-                    "scenario": [self.name],
-                    "origin": [parent],
-                    "destination": [other],
-                    "year": self.years,
-                    "sex": SEXES,
-                }
-                moves.append(
-                    to_frame(
-                        ends, moves=self._between(constrained, parent, other).sum(axis=2)[None, None, None]
-                    )
-                )
-        none = pl.DataFrame(schema=dict.fromkeys(("scenario", "origin", "destination"), pl.String))
-        tables = self.tables.small._replace(
-            parent_accounts=pl.concat(frames), parent_moves=pl.concat(moves or [none])
-        )
-        return small_area_accounts(tables)
+            leaving, coming = np.zeros((2, len(self.years), len(parents), *total.opening.shape[1:]))
+            for at, other in enumerate(parents):
+                leaving[:, at], coming[:, at] = between.get((code, other), 0), between.get((other, code), 0)
+            end = np.maximum(total.end, 0)
+            paths.append(ParentPath(self.name, code, self.years, total, end, table, leaving, coming))
+        return paths

@@ -1,7 +1,7 @@
 """The scenarios in which areas have hypotheses of their own: the nation, the regions and the small areas."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import Protocol
 
 import numpy as np
@@ -18,7 +18,8 @@ from cohorte.stages.area_layout import AreaTables, Layout
 from cohorte.stages.area_paths import SCHEMA, AreaPaths
 from cohorte.stages.national_models import regional_tables
 from cohorte.stages.projection import COHORT, accounts_frame
-from cohorte.stages.small_areas import ACCOUNTS, SmallAreaTables
+from cohorte.stages.small_area_changes import with_changes
+from cohorte.stages.small_areas import ACCOUNTS, SmallAreaTables, account_frames
 
 _KEYS = {"scenario": pl.String, "year": pl.Int32, "area": pl.String, "sex": pl.String}
 EMPTY = {
@@ -31,9 +32,7 @@ EMPTY = {
             **dict.fromkeys((*Accounts._fields, "population_end", "leavers", "pull"), pl.Float64),
         }
     ),
-    "constrained_small_areas": pl.DataFrame(
-        schema={**_KEYS, "age": pl.Int32, **dict.fromkeys(ACCOUNTS, pl.Float64), "has_fallback": pl.Boolean}
-    ),
+    "constrained_small_areas": pl.DataFrame(schema=ACCOUNTS),
 }
 _SOLVING = threading.Lock()
 _LAST: list[tuple[dict[str, pl.DataFrame], list["AreaProjection"]]] = []
@@ -69,7 +68,7 @@ class AreaProjection:
 
     def __init__(self, name: str, tables: AreaTables, central_paths: pl.DataFrame) -> None:
         settings, years = Settings.from_frame(tables.regional.settings), labels(tables.nation, "year")
-        if len(tables.regional.brass_trends) or len(tables.small.areas):
+        if len(tables.regional.brass_trends) or len(tables.small.small_areas):
             years = years[: settings.integer("regional_horizon_years")]
         self.layout = layout = Layout(name, tables, years)
         self.paths = AreaPaths(
@@ -112,16 +111,19 @@ class AreaProjection:
         rows = pl.concat([EMPTY["constrained_accounts"], *frames], how="diagonal")
         return rows.with_columns(scenario=pl.lit(layout.name))
 
+    def small_area_frames(self) -> Iterator[pl.DataFrame]:
+        layout, small = self.layout, self.layout.tables.small
+        if paths := layout.parent_paths(self.met.constrained, self.met.accounts):
+            finest = [code for inside in small.finest.values() for code in inside]
+            years = with_changes(small.years(paths, small.finest), finest, self.met.changes)
+            yield from account_frames(small, years, paths[0], layout.units.standard)
+
     def constrained_small_areas(self) -> pl.DataFrame:
-        if not self.layout.parent_of:
-            return EMPTY["constrained_small_areas"]
-        return self.met.small if len(self.met.small) else self.layout.small_areas(self.met.constrained)
+        return pl.concat([EMPTY["constrained_small_areas"], *self.small_area_frames()])
 
 
 def area_tables(table: Callable[[str], pl.DataFrame]) -> AreaTables:
     """`table` gives a model or a source by its name."""
-    names = ("small_area_means", "small_area_moves", "small_area_fertility_trends", "small_area_brass_lines")
-    means, moves, trends, lines = map(table, names)
     return AreaTables(
         rows=table("area_hypotheses"),
         members=table("area_members"),
@@ -129,9 +131,7 @@ def area_tables(table: Callable[[str], pl.DataFrame]) -> AreaTables:
         national_fertility=table("national_fertility"),
         nation=table("national_accounts"),
         regions=table("regional_accounts"),
-        small=SmallAreaTables(
-            table("small_areas"), means, moves, trends, lines, pl.DataFrame(), pl.DataFrame()
-        ),
+        small=SmallAreaTables.read(table),
         derived_rates=table("derived_rates"),
         references={},
     )
@@ -149,9 +149,22 @@ def _solved(frames: dict[str, pl.DataFrame], scenarios: list[str]) -> list[AreaP
         return _LAST[0][1]
 
 
+def _projections(relations: Mapping[str, Relation]) -> list[AreaProjection]:
+    """One for every scenario in which areas have hypotheses."""
+    scenarios = labels(relations["scenario_starts"].pl().filter("has_area_rows"), "scenario")
+    return (
+        _solved({table: relation.pl() for table, relation in relations.items()}, scenarios)
+        if scenarios
+        else []
+    )
+
+
 def constrained_table(name: str, **relations: Relation) -> pl.DataFrame:
-    """One of the tables of AreaProjection, for every scenario in which areas have hypotheses."""
-    if not (scenarios := labels(relations["scenario_starts"].pl().filter("has_area_rows"), "scenario")):
-        return EMPTY[name]
-    solved = _solved({table: relation.pl() for table, relation in relations.items()}, scenarios)
-    return pl.concat([EMPTY[name], *(getattr(each, name)() for each in solved)], how="diagonal")
+    """One of the tables of AreaProjection."""
+    return pl.concat(
+        [EMPTY[name], *(getattr(each, name)() for each in _projections(relations))], how="diagonal"
+    )
+
+
+def constrained_small_areas(**relations: Relation) -> Iterator[pl.DataFrame]:
+    return (frame for each in _projections(relations) for frame in each.small_area_frames())
