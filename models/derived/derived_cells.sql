@@ -1,5 +1,5 @@
 -- Where the regions are projected, every area is their sum. Elsewhere the nation has its own rates.
--- A small area has its parent's rate in each age group.
+-- A small area has its parent's rate at each age.
 {% set cell = "quantity, category, sex, age" %}
 with
     rates as ({{ derived_rates_by_age() }}),
@@ -41,44 +41,32 @@ with
         where area = {{ the_nation() }} and (scenario, year) not in (select (scenario, year) from regions)
     ),
 
-    parents as (select area as member, parent from {{ source("inputs", "small_areas") }} where area = member),
-
-    parent_groups as (
+    parent_rates as (
         select
             scenario,
             year,
-            area as parent,
-            quantity,
-            category,
-            sex,
-            if(age < 5, least(age, 1), age - age % 5) as age,
-            sum(value) as value
+            area as projected_parent,
+            {{ cell }},
+            coalesce({{ ratio("value", "population") }}, 0) as rate
         from large
-        where area in (select parent from parents)
-        group by all
+        where area in (select projected_parent from {{ source("inputs", "small_areas") }})
     ),
 
-    small_people as (
-        select
-            scenario,
-            year,
-            member,
-            parent,
-            sex,
-            first_age as age,
-            population,
-            {{ ratio("population", "sum(population) over (partition by scenario, year, parent, sex, first_age)") }}
-            as share
-        from (select * rename(area as member) from {{ ref("small_area_population") }})
-        inner join parents using (member)
-        where exists (from {{ ref("derived_rates") }})
+    -- A group's member may be a region, which has a population of its own.
+    member_people as (
+        select scenario, year, area as member, sex, age, population
+        from {{ ref("population") }}
+        where
+            area in (select member from {{ source("inputs", "small_areas") }})
+            and exists (from {{ ref("derived_rates") }})
     )
 
 select *
 from large
 union all
-select scenario, year, area, {{ cell }}, sum(population), coalesce(sum(share * value), 0)
-from small_people
-inner join parent_groups using (scenario, year, parent, sex, age)
-inner join (select area, member from {{ source("inputs", "small_areas") }}) using (member)
+select scenario, year, area, {{ cell }}, sum(share * population), sum(share * population * rate)
+from member_people
+inner join {{ source("inputs", "small_areas") }} using (member)
+inner join parent_rates using (scenario, year, projected_parent, sex, age)
+where (scenario, year, area) in (select (scenario, year, area) from {{ small_area_stocks() }})
 group by all

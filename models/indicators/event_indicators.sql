@@ -113,19 +113,20 @@ with
     ),
 
     counts as (
-        select
-            *,
-            births - deaths as natural_increase,
-            immigration - emigration as net_migration,
-            if(area = {{ the_nation() }}, 0, internal_in - internal_out) as net_internal_migration
+        select *, if(area = {{ the_nation() }}, 0, internal_in - internal_out) as net_internal_migration
         from stocks
         full join births using (scenario, year, area, sex)
         full join deaths using (scenario, year, area, sex)
         full join migration using (scenario, year, area, sex)
+        union all by name
+        select *
+        from {{ ref("small_area_counts") }}
     )
 
 select
     * exclude (people, infant_deaths),
+    births - deaths as natural_increase,
+    immigration - emigration as net_migration,
     1000 * {{ ratio("births", "people") }} as crude_birth_rate,
     1000 * {{ ratio("deaths", "people") }} as crude_death_rate,
     1000 * {{ ratio("infant_deaths", "births") }} as infant_mortality_rate,

@@ -98,7 +98,7 @@ with
             area,
             'Its share would need over twice its observed rates, or half of an age group a year'
         from {{ ref("small_area_accounts") }}
-        where has_fallback
+        where has_fallback and area in (select area from {{ finest_small_areas() }})
         union all
         select
             'trend of mortality',

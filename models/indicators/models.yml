@@ -27,9 +27,9 @@ models:
     description: >-
       One row per scenario, 1 January, area, sex (and `all`) and age.
       Method: method.md, Indicators.
-  - name: small_area_structure
+  - name: small_area_counts
     description: >-
-      One row per scenario, 1 January, small area or grouping, and sex (and `all`).
+      One row per scenario, year, small area or group, and sex: its events and its mean population.
       Method: small-areas.md, Results.
   - name: structure_indicators
     description: >-

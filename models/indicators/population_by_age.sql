@@ -7,5 +7,5 @@ select
     sum(population) as population,
     sum(population) filter (where birthplace = 'foreign') as foreign_born,
     sum(population) filter (where population.sex = 'male') as men
-from {{ ref("population") }} as population
+from {{ of_large_areas(ref("population")) }} as population
 group by scenario, year, area, age, rollup (population.sex)

@@ -5,7 +5,9 @@ with
             from
                 (
                     unpivot {{ ref(topic ~ "_indicators") }}
-                    on columns(* exclude (scenario, year, area, sex)) into name indicator value value
+                    on columns(
+                        lambda name:name not in ('scenario', 'year', 'area', 'sex') and name not like '%_15'
+                    ) into name indicator value value
                 )
             union all by name
         {% endfor %}
@@ -18,6 +20,24 @@ with
             life_expectancy as value
         from {{ ref("life_tables") }}
         where age in (0, 65)
+        union all by name
+        select 'observed' as scenario, *
+        from {{ source("inputs", "small_area_rates") }}
+        union all by name
+        select
+            * replace (
+                if(indicator like 'all_%', 'all', sex) as sex,
+                regexp_replace(indicator, '^all_', '') as indicator
+            )
+        from
+            (
+                unpivot (
+                    select scenario, year, area, sex, columns('^(all_|life_)')
+                    from {{ small_area_accounts() }}
+                )
+                on columns('^(all_|life_)') into name indicator value value
+            )
+        where sex = 'female' or indicator not like 'all_%'
     )
 
 select
@@ -32,5 +52,5 @@ select
     topic,
     {{ flows_are_net() }} and topic = 'external migration' and indicator not like 'net%' as is_net
 from all_topics
-inner join {{ source("inputs", "areas") }} using (area)
+inner join {{ ref("areas") }} using (area)
 left join {{ ref("indicator_definitions") }} using (indicator)

@@ -2,13 +2,15 @@ models:
   - name: areas
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
-      One row per area.
+      One row per area, small area and group.
       Method: inputs.md.
     columns:
       - { name: area, data_type: varchar, description: "Code of the area. It is text, such as `08`." }
       - { name: name, data_type: varchar, description: "Name of the area." }
       - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
-      - { name: parent, data_type: varchar, description: "Code of the area that holds it; null for the country." }
+      - { name: parent, data_type: varchar, description: "Code of the area that holds it; null for the country. A group's is the smallest region or sum of regions that holds all of it." }
+      - { name: kind, data_type: varchar, description: "`nation`, `sum of regions`, `region`, `small area` or `group`." }
+      - { name: level_adds_up, data_type: boolean, description: "Whether the areas of its level hold everybody, and so add up to the nation." }
 
   - name: population
     description: >-
@@ -26,6 +28,7 @@ models:
       - { name: birth_year, data_type: integer, description: '{{ doc("birth_year") }}' }
       - { name: population, data_type: double, description: "Persons." }
       - { name: date, data_type: date, description: '{{ doc("date") }}' }
+      - { name: is_estimated, data_type: boolean, description: "For a small area or group: whether the age or sex is split from coarser counts. Null for larger areas, whose estimates are in `provenance`." }
 
   - name: components
     description: >-
@@ -49,6 +52,7 @@ models:
       - { name: internal_out, data_type: double, description: "Departures to the rest of the country. Moves inside the area do not count." }
       - { name: population_end, data_type: double, description: "Persons at the year's end." }
       - { name: is_net, data_type: boolean, description: '{{ doc("is_net") }}' }
+      - { name: is_estimated, data_type: boolean, description: "True for a small area or group: its events are shares of its parent's, and its internal moves only the gain or loss of their balance." }
 
   - name: births
     description: >-

@@ -27,6 +27,17 @@ with
             cohort_age as age,
             population_end as population
         from accounts
+        union all by name
+        select * exclude (estimated_from), age >= estimated_from as is_estimated
+        from
+            (
+                select
+                    * exclude (people),
+                    'all' as birthplace,
+                    {{ schedule_ages("people") }} as age,
+                    unnest(people) as population
+                from {{ small_area_stocks() }}
+            )
     )
 
 select
@@ -39,5 +50,6 @@ select
     age,
     year - age - 1 as birth_year,
     population,
-    {{ stock_date() }} as date
+    {{ stock_date() }} as date,
+    is_estimated
 from all_years

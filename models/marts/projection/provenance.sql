@@ -73,9 +73,26 @@ from {{ ref("moved_targets") }}
         '{{ bound }}',
         'estimated',
         {{ setting(bound, "varchar") }},
-        'This age is inside an age group, which is split as the parent''s single ages are.'
-    where {{ splits_a_group(bound) }} and exists (from {{ source("inputs", "small_areas") }})
+        'This age is inside an age group, whose single ages are estimated.'
+    where
+        {{ splits_a_group(bound) }}
+        and exists (
+            from {{ source("inputs", "small_area_stocks") }} where estimated_from = 0 or {{ is_ige() }}
+        )
 {% endfor %}
+union all
+select
+    'small areas', 'single ages', 'estimated', '', 'The method projects age groups, which are split smoothly.'
+where {{ is_ige() }} and exists (from {{ source("inputs", "small_areas") }})
+union all
+select
+    'input',
+    'level',
+    'partial',
+    level,
+    'Its areas do not hold everybody, so they need not add up to the nation.'
+from {{ source("inputs", "levels") }}
+where not adds_up
 union all
 select
     'method',

@@ -5,12 +5,12 @@ with
             hypothesis,
             change,
             year,
-            age,
-            population,
+            list(population order by age) as people,
             null::double as foreign_born,
             null::double as men,
             'all' as sex
         from {{ ref("sensitivity_populations") }}
+        group by all
     ),
 
     moved as ({{ age_structure("people", by=["scenario", "hypothesis", "change", "year", "sex"]) }}),

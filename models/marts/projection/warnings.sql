@@ -144,3 +144,29 @@ select distinct
     )
 from {{ ref("central_mortality") }}
 where method like 'Held%' and method not like '%bent%'
+union all
+select
+    'small areas',
+    null,
+    max(year),
+    format(
+        'By {}, {} small area(s) of over 100 people more than double or halve: {}. Their past change is carried on. Check it, and their borders, or give them a population.',
+        max(year),
+        count(*),
+        array_to_string(list(name order by abs(ln(times + 1e-9)) desc, name)[:8], ', ')
+        || if(count(*) > 8, ' and more', '')
+    )
+from
+    (
+        select
+            area,
+            max(year) as year,
+            arg_min(population, year) as first,
+            arg_max(population, year) / first as times
+        from {{ ref("structure_indicators") }}
+        where (scenario, sex) = ('central', 'all') and area in (select area from {{ finest_small_areas() }})
+        group by area
+    )
+inner join {{ ref("areas") }} using (area)
+where first > 100 and times not between 0.5 and 2
+having count(*) > 0
