@@ -8,7 +8,7 @@ models:
       - { name: area, data_type: varchar, description: "Its code." }
       - { name: name, data_type: varchar, description: "Its name." }
       - { name: level, data_type: varchar, description: "Level of the small area or grouping. Levels overlap, so filter on one before you sum." }
-      - { name: parent, data_type: varchar, description: "The projected area that holds it; null for a grouping across parents." }
+      - { name: parent, data_type: varchar, description: "The area that holds it; null for a group across regions." }
 
   - name: small_area_population
     description: >-
@@ -69,7 +69,7 @@ models:
       - { name: indicator, data_type: varchar, description: "Name of the indicator. The age bands follow the settings `working_age_start` and `old_age_start`, but for a 15 in a name." }
       - { name: value, data_type: double, description: "The value, in `unit`." }
       - { name: unit, data_type: varchar, description: "Unit of the value." }
-      - { name: is_estimated, data_type: boolean, description: "True where a bound of the indicator's ages falls inside an age group, which is then split as the parent's single ages are." }
+      - { name: is_estimated, data_type: boolean, description: "True where a bound of the indicator's ages falls inside an age group, whose single ages are estimated." }
 
   - name: small_area_events
     description: >-

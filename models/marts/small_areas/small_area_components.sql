@@ -4,42 +4,17 @@
     "other_parents_out", "ageing_in", "ageing_out", "population_end"
 ] %}
 with
-    accounts as (
-        select * rename(area as member)
-        from {{ ref("small_area_accounts") }}
-        union all by name
-        select * rename(area as member)
-        from {{ ref("constrained_small_areas") }}
-    ),
-
-    members as (select area, level, member from {{ source("inputs", "small_areas") }}),
-
-    all_areas as (
+    by_group as (
         select
             scenario,
             year,
             area,
             level,
             sex,
-            age,
-            {% for count in counts %} {{ rounded(count) }} as {{ count }}, {% endfor %}
-        from accounts
-        inner join members using (member)
-        where area = member
-        union all
-        select
-            scenario,
-            year,
-            area,
-            level,
-            sex,
-            age,
-            {% for count in counts %} {{ rounded("sum(round(" ~ count ~ ", 6))") }}, {% endfor %}
-        from accounts
-        inner join members using (member)
-        where area <> member
-        group by scenario, year, area, level, sex, age
+            {% for count in counts %} unnest({{ count }}_by_group) as {{ count }}, {% endfor %}
+            unnest({{ first_ages() }}) as age
+        from {{ small_area_accounts() }}
     )
 
 select * exclude (age), {{ age_group_name("age") }} as age_group, age as first_age
-from all_areas
+from by_group

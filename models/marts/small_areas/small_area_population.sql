@@ -1,39 +1,19 @@
-with
-    components as (select * from {{ ref("small_area_components") }}),
+with by_group as (select *, unnest({{ first_ages() }}) as first_age from {{ small_area_stocks() }})
 
-    observed as (
-        select
-            year,
-            members.area,
-            level,
-            sex,
-            age as first_age,
-            {{ rounded("sum(round(value, 6))") }} as population
-        from {{ source("inputs", "small_area_history") }} as history
-        inner join {{ source("inputs", "small_areas") }} as members on members.member = history.area
-        where measure = 'population'
-        group by all
-    ),
-
-    all_years as (
-        select
-            'observed' as scenario,
-            year,
-            area,
-            level,
-            sex,
-            {{ age_group_name("first_age") }} as age_group,
-            population,
-            first_age
-        from observed
-        union all
-        select scenario, year, area, level, sex, age_group, population_start, first_age
-        from components
-        where year = {{ setting("base_year", "integer") }}
-        union all
-        select scenario, year + 1, area, level, sex, age_group, population_end, first_age
-        from components
-    )
-
-select *, {{ stock_date() }} as date
-from all_years
+select
+    scenario,
+    year,
+    area,
+    level,
+    sex,
+    {{ age_group_name("first_age") }} as age_group,
+    {% set ages %}
+        {% for step in range(5) %}
+            if({{ step }} < {{ age_group_width("first_age") }}, coalesce(people[first_age + {{ step + 1 }}], 0), 0)
+            {{ "+" if not loop.last }}
+        {% endfor %}
+    {% endset %}
+    {{ rounded(ages) }} as population,
+    first_age,
+    {{ stock_date() }} as date
+from by_group
