@@ -8,17 +8,42 @@
     list_sum(people[bands[{{ first }} + 1]:bands[{{ last }} + 1]])
 {%- endmacro %}
 
+{% macro quantile_levels() -%}[0.025, 0.1, 0.5, 0.9, 0.975]::double[] {%- endmacro %}
+
+{#
+    The relative standard deviation of an area's share, `ahead` years from the base, from its row of `share_spreads`.
+    An age group, which has a `first_age`, strays more where people move most, and by chance where its `people` are few.
+#}
+{% macro share_spread() -%}
+    {#- By five-year group from 0, and then the same for all older ones. -#}
+    {%- set times_total = [2.4, 2.0, 1.5, 1.4, 2.5, 2.4, 2.0, 1.8, 1.5, 1.2, 1.1, 1.0] -%}
+    {%- set variance_a_person = [2.6, 1.5, 0.6, 0.5, 0.6, 1.6, 1.8, 1.2, 0.7, 0.5, 0.4, 0.4] -%}
+    {%- set group = "least(first_age // 5 + 1, 12)" -%}
+    sqrt(
+        pow(
+            spread
+            * pow(ahead / 10, 0.85)
+            * if(first_age is null, 1, ({{ times_total }}::double[])[{{ group }}]),
+            2
+        )
+        + if(first_age is null, 0, ({{ variance_a_person }}::double[])[{{ group }}])
+        * (1 - base_share)
+        * least(ahead, 10)
+        / 10
+        / greatest(people, 1)
+    )
+{%- endmacro %}
+
 {# From one row per trajectory and `by`, one row per `by`, other column (its name is `measure`) and quantile. #}
 {% macro quantiles(relation, by) -%}
     {%- set keys = by | join(", ") -%}
-    {%- set levels = "[0.025, 0.1, 0.5, 0.9, 0.975]" -%}
-    select {{ keys }}, measure, unnest({{ levels }}::double[]) as quantile, unnest(quantiles) as value
+    select {{ keys }}, measure, unnest({{ quantile_levels() }}) as quantile, unnest(quantiles) as value
     from
         (
             unpivot (
                 select
                     {{ keys }},
-                    quantile_cont(columns(* exclude (trajectory, {{ keys }})), {{ levels }}::double[])
+                    quantile_cont(columns(* exclude (trajectory, {{ keys }})), {{ quantile_levels() }})
                 from {{ relation }}
                 group by {{ keys }}
             )
@@ -34,4 +59,12 @@
     select trajectory, year, area, 'all' as sex, sum(columns(* exclude (trajectory, year, area, sex)))
     from {{ relation }}
     group by trajectory, year, area
+{%- endmacro %}
+
+{% macro areas_with_trajectories() -%}
+    (
+        select distinct area
+        from {{ ref("area_members") }}
+        where member in (select area from {{ ref("trajectories") }} where trajectory = 1)
+    )
 {%- endmacro %}

@@ -22,3 +22,7 @@ models:
     description: >-
       One row per hypothesis, sex and birthplace: the fitted process of its deviation.
       Method: uncertainty.md, Intervals.
+  - name: share_spreads
+    description: >-
+      One row per area that has no trajectories: the area whose error it takes, and the spread of its share.
+      Method: uncertainty.md, Areas with no trajectories.

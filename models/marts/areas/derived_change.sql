@@ -26,10 +26,6 @@ with
         select scenario, year, area, level, value as people
         from {{ ref("indicators") }}
         where indicator = 'population' and sex = 'all'
-        union all
-        select scenario, year, area, level, value
-        from {{ ref("small_area_indicators") }}
-        where indicator = 'population' and sex = 'all'
     ),
 
     steps as (

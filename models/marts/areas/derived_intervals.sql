@@ -2,11 +2,7 @@
 with
     bands as (select * from {{ ref("trajectory_bands") }}),
 
-    areas as (
-        select distinct area
-        from {{ ref("area_members") }}
-        where member in (select area from {{ ref("trajectories") }} where trajectory = 1)
-    ),
+    areas as {{ areas_with_trajectories() }},
 
     counts as (
         select year, area, quantity, sex, band, sum(value) as value
@@ -42,8 +38,55 @@ with
         from {{ ref("area_trajectories") }}
         inner join rates using (year, area, sex)
         group by all
+    ),
+
+    by_group as (
+        select
+            year, area, quantity, {{ five_year_group("(age - age % 5)") }} as age_group, sum(value) as value
+        from {{ ref("derived_cells") }}
+        where scenario = 'central' and area not in (from areas)
+        group by all
+    ),
+
+    factors as (
+        select
+            year,
+            area,
+            age_group,
+            quantile,
+            coalesce(
+                {{ ratio("population", "median(population) over (partition by year, area, age_group)") }}, 1
+            ) as factor
+        from {{ ref("population_intervals") }}
+        where area in (select area from by_group)
+    ),
+
+    -- An area with no trajectories strays like its total, or like its age groups the fewer of them count.
+    from_groups as (
+        select
+            year,
+            area,
+            quantity,
+            quantile,
+            coalesce({{ ratio("sum(value * value)", "pow(sum(value), 2)") }}, 0) as concentration,
+            sqrt(concentration) * sum(value * own.factor)
+            + (1 - sqrt(concentration)) * sum(value * whole.factor) as estimate
+        from by_group
+        inner join factors as own using (year, area, age_group)
+        inner join
+            (select * exclude (age_group) from factors where age_group = 'all') as whole using (
+                year, area, quantile
+            )
+        group by year, area, quantity, quantile
     )
 
 select year, area, level, quantity, quantile, {{ rounded("value") }} as value
-from ({{ quantiles("totals", by=["year", "area", "quantity"]) }})
-inner join {{ source("inputs", "areas") }} using (area)
+from
+    (
+        select year, area, quantity, quantile, value
+        from ({{ quantiles("totals", by=["year", "area", "quantity"]) }})
+        union all
+        select year, area, quantity, quantile, estimate
+        from from_groups
+    )
+inner join {{ ref("areas") }} using (area)

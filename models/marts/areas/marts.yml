@@ -28,7 +28,7 @@ models:
       - { name: quantity, data_type: varchar, description: "The NAME of its table derived_NAME." }
       - { name: category, data_type: varchar, description: "Yours, or `all` if it has none." }
       - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
-      - { name: age, data_type: integer, description: "Completed years. For a small area, its group's first." }
+      - { name: age, data_type: integer, description: "Completed years." }
       - { name: value, data_type: double, description: "The quantity." }
 
   - name: derived_change

@@ -44,3 +44,8 @@ select year, area, level, sex, indicator, quantile, {{ rounded("value") }} as va
 from ({{ quantiles("indicators", by=["year", "area", "sex"]) }})
 inner join {{ ref("indicator_definitions") }} on indicator = measure
 inner join {{ source("inputs", "areas") }} using (area)
+union all
+select year, area, level, sex, indicator, quantile, population, unit
+from {{ ref("population_intervals") }}
+inner join {{ ref("indicator_definitions") }} on indicator = 'population'
+where age_group = 'all' and area not in (select area from {{ areas_with_trajectories() }})
