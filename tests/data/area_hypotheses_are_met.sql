@@ -9,18 +9,7 @@ with
         where birthplace = 'all'
     ),
 
-    indicators as (
-        select scenario, year, area, sex, indicator, value
-        from {{ ref("indicators") }}
-        union all
-        select scenario, year, area, sex, indicator, value
-        from {{ ref("small_area_indicators") }}
-        union all
-        select scenario, year, area, 'all', name, sum(value)
-        from (unpivot {{ ref("small_area_components") }} on immigration, emigration)
-        where {{ has_area_rows() }}
-        group by all
-    ),
+    indicators as (select * from {{ ref("indicators") }}),
 
     households as (
         select

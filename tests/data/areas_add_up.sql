@@ -15,12 +15,12 @@
                 parent as area,
                 {{ cell }},
                 {% for column in columns %} sum({{ column }}) as parts_{{ column }}, {% endfor %}
-            from {{ ref(mart) }}
+            from {{ of_large_areas(ref(mart)) }}
             inner join {{ ref("areas") }} using (area)
             where parent is not null
             group by all
         )
-    left join {{ ref(mart) }} using (scenario, year, area, {{ cell }})
+    left join {{ of_large_areas(ref(mart)) }} using (scenario, year, area, {{ cell }})
     where
         area is null
         {% for column in columns %}

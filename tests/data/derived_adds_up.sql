@@ -5,28 +5,32 @@ with
         group by all
     ),
 
+    -- An area's small areas and its regions each make up all of it.
     parents as (
-        select area, parent, 'areas' as tree
+        select area as part, parent as area, 1 as share, kind = 'small area' as is_small
         from {{ ref("areas") }}
+        where parent is not null and kind <> 'group'
         union all
-        select area, parent, 'small areas'
+        select member, area, share, true
         from {{ source("inputs", "small_areas") }}
-        where area = member
+        where is_group
     ),
 
     parts as (
         select
-            scenario, year, parent as area, quantity, category, tree, sum(value) as parts, count(*) as terms
-        from totals
-        inner join parents using (area)
-        where parent is not null
+            scenario, year, area, quantity, category, is_small, sum(share * value) as parts, count(*) as terms
+        from (select * rename(area as part) from totals)
+        inner join parents using (part)
         group by all
     )
 
-select tree as what, scenario, year, area, quantity
+select if(is_small, 'small areas', 'areas') as what, scenario, year, area, quantity
 from parts
 left join totals using (scenario, year, area, quantity, category)
-where {{ differ("parts", "value", "0.01 + " ~ rounding_error("202 * terms")) }}
+where
+    {{ differ("parts", "value", "0.01 + " ~ rounding_error("202 * terms")) }}
+    -- A group has a year only if all its members do.
+    and (value is not null or area not in (select area from {{ ref("areas") }} where kind = 'group'))
 union all
 select 'negative', scenario, year, area, quantity
 from totals

@@ -23,11 +23,13 @@ with
     ),
 
     newborns as (
-        select scenario, year, area, sex, sum(births) as births from {{ ref("components") }} group by all
+        select scenario, year, area, sex, sum(births) as births
+        from {{ of_large_areas(ref("components")) }}
+        group by all
     )
 
 select scenario, year, area, sex, birth_year
-from {{ ref("components") }}
+from {{ of_large_areas(ref("components")) }}
 full join deaths using ({{ cohort }})
 full join migration using ({{ cohort }})
 where

@@ -1,5 +1,9 @@
 with
-    accounts as (select * from {{ ref("components") }} inner join {{ ref("areas") }} using (area, level)),
+    accounts as (
+        select *
+        from {{ of_large_areas(ref("components")) }}
+        inner join {{ ref("areas") }} using (area, level)
+    ),
 
     parts as (
         select

@@ -1,8 +1,16 @@
+{% set levels = [0.025, 0.1, 0.5, 0.9, 0.975] %}
 with
     intervals as (
         select
-            *, lag(population, 1, 0) over (partition by year, area, sex, age_group order by quantile) as below
+            year,
+            area,
+            sex,
+            age_group,
+            {% for level in levels %}
+                max(if(quantile = {{ level }}, population, null)) as at_{{ loop.index }},
+            {% endfor %}
         from {{ ref("population_intervals") }}
+        group by all
     ),
 
     base as (
@@ -12,9 +20,9 @@ with
         group by all
     )
 
-select *
+select year, area, sex, age_group
 from intervals
 left join base using (year, area)
 where
-    not coalesce(population >= below, false)
-    or (sex = 'all' and age_group = 'all' and abs(population - total) > 0.01)
+    not coalesce(0 <= at_1 and at_1 <= at_2 and at_2 <= at_3 and at_3 <= at_4 and at_4 <= at_5, false)
+    or (sex = 'all' and age_group = 'all' and greatest(at_5 - total, total - at_1) > 0.01)

@@ -14,23 +14,33 @@
 } %}
 with
     cells as (
-        select scenario, year, area, count(*) as found, 202 * count(distinct birthplace) as expected
+        select
+            scenario,
+            year,
+            area,
+            count(*) as found,
+            202 * (1 + (min(birthplace) <> max(birthplace))::integer) as expected
         from {{ ref("population") }}
         group by all
     ),
 
     -- The nation has every year of every scenario, and the other areas every regional year of theirs.
     wanted as (
-        select distinct scenario, year + 1 as year, area
-        from {{ ref("hypotheses") }}
+        select scenario, year + 1 as year, area
+        from (select distinct scenario, year from {{ ref("hypotheses") }})
         inner join {{ ref("projection_years") }} using (year)
-        cross join {{ source("inputs", "areas") }}
+        cross join {{ ref("areas") }}
         where
-            is_nation
+            parent is null
             or (
-                is_regional
-                and scenario
-                in (select scenario from {{ ref("scenario_starts") }} as starts where starts.is_regional)
+                year < {{ setting("base_year") }} + {{ setting("regional_horizon_years") }}
+                and scenario in (
+                    select scenario
+                    from {{ ref("scenario_starts") }} as starts
+                    where
+                        starts.is_regional
+                        and (start_year = {{ setting("base_year") }} or kind not in ('small area', 'group'))
+                )
             )
     )
 

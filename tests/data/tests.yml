@@ -116,8 +116,8 @@ data_tests:
         optional_mart: small_area_population
         cause: The small areas of a parent have nobody in a group where the parent has events.
     description: >-
-      Small areas sum to their parent within 0.001 persons: stocks by sex and age group, and each kind of
-      event by sex.
+      In every sex and cohort, small areas sum to the areas and groups that hold them, within 0.001 persons or their
+      rounding; and so do their summaries by age group.
   - name: years_join_up
     config:
       meta:

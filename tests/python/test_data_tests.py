@@ -127,6 +127,27 @@ BREAKS = [
         "small_areas_add_up",
         f"update marts.small_area_components set other_parents_in = 0 where {ONE} and area = '1501'",
     ),
+    # One cell of one comarca, and of a group. Some breaks keep every total.
+    *(
+        (test, f"update marts.{mart} set {change} where {cell} and area = '{area}'")
+        for area in ("1501", "dissemination_area:area_de_vigo")
+        for test, mart, change, cell in [
+            ("years_join_up", "population", "population = population + 0.01", f"{ONE} and age = 7"),
+            ("years_join_up", "population", "age = 15 - age", f"{ONE} and age in (7, 8)"),
+            ("years_join_up", "components", "population_start = 1", f"{ONE} and birth_year = 1930"),
+            (
+                "accounts_close",
+                "components",
+                "internal_in = internal_in + 0.01",
+                f"{ONE} and birth_year = 2000",
+            ),
+            ("small_areas_add_up", "components", "deaths = deaths + 0.01", f"{ONE} and birth_year = 1950"),
+            ("small_areas_add_up", "population", "age = 15 - age", "scenario = 'observed' and age in (7, 8)"),
+            ("nothing_negative_or_missing", "population", "population = -1", f"{ONE} and age = 7"),
+            ("intervals_are_ordered", "population_intervals", "population = 0", "quantile = 0.9"),
+        ]
+    ),
+    ("nothing_negative_or_missing", "delete from marts.population where area = '1501' and year = 2030"),
     (
         "small_area_accounts_close",
         f"update marts.small_area_components set ageing_in = ageing_in + 0.002 where {ONE}",
