@@ -12,6 +12,23 @@
     as interval_score
 {%- endmacro %}
 
+{# The rows of `backtest_errors` at the level that has most areas. #}
+{% macro errors_of_the_finest_areas() -%}
+    {%- set errors = ref("backtest_errors") -%}
+    (
+        select *
+        from {{ errors }}
+        where
+            level = (
+                select level
+                from {{ errors }}
+                group by level
+                order by count(distinct area) desc, level
+                limit 1
+            )
+    )
+{%- endmacro %}
+
 {# Creates the backtest's sources empty, so that its models can be selected before any backtest has run. #}
 {% macro empty_backtest_sources() -%}
     {{ "create" }} schema if

@@ -8,18 +8,58 @@ import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 
+import boroughs
 import countries
 from cohorte import open_results
-from cohorte.engine.baselines import cohort_change_ratios, linear_growth
+from cohorte.engine.baselines import cohort_change_ratios, constant_share, linear_growth, wilson_grossman
 from support import ROOT, run, write
 
 
 def test_baselines_worked_by_hand():
     history = np.stack([np.full((1, 2, 101), size) for size in (100.0, 110, 120)])
-    assert_allclose(linear_growth(history, 2)[:, 0, 0, 50], [130, 140])
+    whole = np.zeros((2, 2, 101))
+    assert_allclose(linear_growth(history, whole)[:, 0, 0, 50], [130, 140])
     assert_allclose(
-        cohort_change_ratios(history, 2)[:, 0, 1, [0, 50]],
+        cohort_change_ratios(history, whole)[:, 0, 1, [0, 50]],
         120 * np.array([[230 / 210] * 2, [(230 / 210) ** 2] * 2]),
+    )
+
+
+def test_baselines_that_share_out_a_forecast_worked_by_hand():
+    """Alone the two would go to 140 and 40.5. The other 20.5 are shared as 20 to 4.5."""
+    history = np.array([[100.0, 50], [120, 45]])[..., None, None] * np.ones((2, 101))
+    whole, constant = np.full((1, 2, 101), 201.0), 201 * np.array([120, 45]) / 165
+    variable = np.array([140, 40.5]) + 20.5 * np.array([20, 4.5]) / 24.5
+    assert_allclose(constant_share(history, whole)[0].mean(axis=(1, 2)), constant)
+    assert_allclose(wilson_grossman(history, whole)[0].mean(axis=(1, 2)), (constant + variable) / 2)
+
+
+@pytest.mark.long
+def test_small_areas_are_scored_by_size_in_the_years_that_count_them(tmp_path):
+    def backtest(name, last):
+        counts = (
+            boroughs.population((2005, 2010, 2015), 5) + boroughs.population([last], 5).partition("\n")[2]
+        )
+        folder = boroughs.write_study(tmp_path / name)
+        write(folder, population=re.sub(f"(?m)^{last},", "2020,", counts), derived_pupils="year,rate\n")
+        (folder / "derived_households.csv").unlink()
+        done = run("backtest", "--inputs", folder, "--base-years", "2015", "--db", folder / "results.duckdb")
+        assert done.returncode == 0, done.stderr
+        assert "under 500" in done.stdout
+        with open_results(folder / "results.duckdb") as results:
+            return results.mart("backtest_errors"), results.mart("backtest_by_size")
+
+    with ThreadPoolExecutor(2) as pool:
+        (errors, sizes), (other, _) = pool.map(backtest, ["same", "changed"], [2020, 2035])
+    assert_frame_equal(errors.drop("observed"), other.drop("observed"), rel_tol=0, abs_tol=1e-4)
+    assert (set(errors["year"]), set(errors["level"])) == ({2020}, {"country", "county", "borough", "school"})
+    assert errors.filter(method="cohorte")["lower"].null_count() == 0
+    village = errors.filter(method="no_change", area="village", age_group="all")
+    before, after = (boroughs.simulate()[0][year][-1].sum() for year in (2015, 2020))
+    assert village.select("forecast", "observed").row(0) == pytest.approx((before, after), abs=0.01)
+    score = sizes.filter(method="no_change", size="under 500", of_what="totals")
+    assert score["mean_absolute_percent_error"].item() == pytest.approx(
+        100 * abs(before / after - 1), abs=0.01
     )
 
 

@@ -1,12 +1,26 @@
-{% set age_group = "coalesce(if(first_age = 100, '100+', first_age || '-' || (first_age + 4)), 'all') as age_group" %}
 with
     members as (select * from {{ source("backtest", "area_members") }}),
 
     by_group as (
-        select method, base_year, year, members.area, level, {{ age_group }}, sum(population) as population
+        select
+            method,
+            base_year,
+            year,
+            members.area,
+            level,
+            {{ five_year_group("first_age") }} as age_group,
+            sum(share * population) as population
         from (select *, age - age % 5 as first_age from {{ source("backtest", "populations") }}) as people
         inner join members on members.member = people.area
         group by method, base_year, year, members.area, level, rollup (first_age)
+        having
+            count(distinct member) = (select count(*) from members as every where every.area = members.area)
+    ),
+
+    sizes as (
+        select year as base_year, area, population as base_population
+        from by_group
+        where (method, age_group) = ('observed', 'all')
     ),
 
     intervals as (
@@ -37,7 +51,9 @@ select
     lower,
     upper,
     lower_95,
-    upper_95
+    upper_95,
+    {{ rounded("base_population") }} as base_population
 from (select * from by_group where method <> 'observed') as forecasts
+left join sizes using (base_year, area)
 left join intervals using (method, base_year, year, area, age_group)
 inner join (select * from by_group where method = 'observed') as truth using (year, area, age_group)

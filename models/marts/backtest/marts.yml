@@ -16,6 +16,7 @@ models:
       - { name: upper, data_type: double, description: "Its upper end." }
       - { name: lower_95, data_type: double, description: "The lower end of the 95% interval." }
       - { name: upper_95, data_type: double, description: "Its upper end." }
+      - { name: base_population, data_type: double, description: "The area's people in the base year." }
 
   - name: backtest_scores
     description: >-
@@ -38,6 +39,22 @@ models:
       The errors of the finest areas over all horizons. One row per method, for totals and for age groups. Method: uncertainty.md, Backtests.
     columns:
       - { name: of_what, data_type: varchar, description: "`totals` or `age groups`." }
+      - { name: method, data_type: varchar, description: "`cohorte` (the edition that was run), or a baseline." }
+      - { name: cases, data_type: bigint, description: "Forecasts scored." }
+      - { name: mean_absolute_percent_error, data_type: double, description: "Mean of each forecast's error as a percentage of what was observed." }
+      - { name: weighted_absolute_percent_error, data_type: double, description: "All errors as a percentage of all that was observed." }
+      - { name: percent_bias, data_type: double, description: "The same with signs: positive if the forecasts were too high." }
+      - { name: coverage, data_type: double, description: "Percentage of the 80% intervals that held." }
+      - { name: coverage_95, data_type: double, description: "The same for the 95% intervals." }
+      - { name: interval_score, data_type: double, description: "The 80% intervals' width plus ten times their misses, as a percentage of all that was observed. Lower is better." }
+
+  - name: backtest_by_size
+    description: >-
+      The errors of the finest areas over all horizons. One row per size of area and method, for totals and for age groups. Method: uncertainty.md, Backtests.
+    columns:
+      - { name: of_what, data_type: varchar, description: "`totals` or `age groups`." }
+      - { name: size, data_type: varchar, description: "The areas' people in the base year, as a range." }
+      - { name: smallest, data_type: integer, description: "The start of that range, to sort by." }
       - { name: method, data_type: varchar, description: "`cohorte` (the edition that was run), or a baseline." }
       - { name: cases, data_type: bigint, description: "Forecasts scored." }
       - { name: mean_absolute_percent_error, data_type: double, description: "Mean of each forecast's error as a percentage of what was observed." }
