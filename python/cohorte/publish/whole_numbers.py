@@ -1,9 +1,11 @@
 """The marts of counts in whole persons that still add up.
 
-The finest areas' cells are rounded along a running total, so that each is within one person of its value and
-so is each area's total. Larger areas are sums of those.
+The regions' cells are rounded along a running total, so that each is within one person of its value and
+so is each area's total. Larger areas are sums of those, and small areas share them out.
 """
 
+from cohorte.publish.large_areas import LARGE_AREAS, of_large_areas
+from cohorte.publish.whole_small_areas import whole_small_areas
 from cohorte.results.database import Results
 
 CELLS = {
@@ -39,9 +41,10 @@ def _counts(mart: str) -> str:
             sums[column] = f"case when parent is null then 0 when mart.{column} is not null then {value} end"
     return f"""
         with finest as (
-            from marts.{mart} as mart
+            from {of_large_areas(mart)} as mart
             anti join (
-                select distinct scenario, year, parent as area from marts.{mart} join marts.areas using (area)
+                select distinct scenario, year, parent as area
+                from marts.{mart} join {LARGE_AREAS} using (area)
             ) using (scenario, year, area)
         ),
         rounded as (
@@ -62,7 +65,7 @@ def _counts(mart: str) -> str:
 
 
 _MOVES = f"""
-    with regions as (select area from marts.areas except select parent from marts.areas),
+    with regions as (select area from {LARGE_AREAS} except select parent from {LARGE_AREAS}),
     rounded as (
         select * replace ({_running("moves", "origin, destination, sex, birthplace")})
         from marts.internal_migration where origin in (from regions) and destination in (from regions)
@@ -81,8 +84,13 @@ _MOVES = f"""
 """
 
 _COHORT = "scenario, year, area, sex, birthplace, birth_year"
-_COMPONENTS = f"""
-    with starts as (
+_LEVELS = "(select area, level from marts.areas)"
+_ROUNDING = """
+    population_end - population_start - births + deaths - immigration + emigration
+    - internal_in + internal_out as rounding
+"""
+_STOCKS = """
+    starts as (
         select * replace (sum(population)::bigint as population) from (
             select scenario, year, area, sex, birthplace, greatest(birth_year, year - 100) as birth_year,
                 population
@@ -91,7 +99,10 @@ _COMPONENTS = f"""
     ),
     ends as (
         select scenario, year - 1 as year, area, sex, birthplace, birth_year, population from whole_population
-    ),
+    )
+"""
+_COMPONENTS = f"""
+    with {_STOCKS},
     born as (select scenario, year, area, sex, sum(births)::bigint as births from whole_births group by all),
     died as (select {_COHORT}, sum(deaths)::bigint as deaths from whole_deaths group by all),
     moved as (select {_COHORT}, sum(columns('migration|internal'))::bigint from whole_migration group by all),
@@ -101,15 +112,42 @@ _COMPONENTS = f"""
             if(birth_year = year and birthplace <> 'foreign', born.births, 0) as births,
             died.deaths, moved.immigration, moved.emigration, moved.internal_in, moved.internal_out,
             ends.population as population_end
-        from marts.components
+        from {of_large_areas("components")}
         left join starts using ({_COHORT}) join ends using ({_COHORT})
         join died using ({_COHORT}) join moved using ({_COHORT}) join born using (scenario, year, area, sex)
     )
-    select *,
-        population_end - population_start - births + deaths - immigration + emigration
-            - internal_in + internal_out as rounding
-    from accounts
+    select *, {_ROUNDING} from accounts
 """
+
+
+def _add_small_areas(results: Results) -> None:
+    people = whole_small_areas(results, "population", "whole_population", "age", {"population": "population"})
+    counts = {name: name for name in ("births", "deaths", "immigration", "emigration")}
+    events = whole_small_areas(
+        results,
+        "components",
+        "whole_components",
+        "birth_year",
+        counts | {"net": "internal_in - internal_out"},
+    )
+    results.connection.execute(
+        f"""
+        insert into whole_population by name
+        select mart.* replace (whole.population as population)
+        from marts.population as mart join ({people}) as whole using (scenario, year, area, sex, age);
+        insert into whole_components by name
+        with {_STOCKS}, accounts as (
+            select * exclude (net, population), population as population_end,
+                greatest(net, 0) as internal_in, greatest(-net, 0) as internal_out
+            from (select *, 'all' as birthplace from ({events}) join {_LEVELS} using (area))
+            join ends using ({_COHORT})
+        )
+        select *, {_ROUNDING} from (
+            select accounts.*, coalesce(population, 0) as population_start
+            from accounts left join starts using ({_COHORT})
+        )
+        """
+    )
 
 
 def whole_number_tables(results: Results) -> dict[str, str]:
@@ -129,4 +167,6 @@ def whole_number_tables(results: Results) -> dict[str, str]:
         )
     for mart, query in queries.items():
         results.connection.execute(f"create or replace temporary table whole_{mart} as {query}")
+    if len(results.sql("from marts.areas semi join marts.small_areas using (area) limit 1")):
+        _add_small_areas(results)
     return {mart: f"whole_{mart}" for mart in queries}

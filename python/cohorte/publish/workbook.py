@@ -9,6 +9,7 @@ import polars as pl
 import xlsxwriter
 
 from cohorte.base.errors import CohorteError
+from cohorte.publish.large_areas import LARGE_AREAS
 from cohorte.publish.texts import translator
 from cohorte.results.database import Results
 
@@ -33,6 +34,8 @@ TRANSLATED = (
 )
 _AREA = "area, name, level"
 _NATION = "area = (select area from marts.areas where parent is null)"
+# Earlier versions list their small areas apart.
+_ALL_AREAS = f"(select {_AREA} from marts.areas union select {_AREA} from marts.small_areas)"
 _SEXES = "coalesce(people.sex, 'all') as sex"
 
 
@@ -51,7 +54,7 @@ def _queries(tables: Mapping[str, str]) -> dict[str, str]:
         f"value from {people} where {central} group by {_AREA}, age_group, year, rollup (people.sex)",
         "sheet_birthplaces": (
             f"select {_AREA}, birthplace, year, sum(population) as value from {people} where {central} "
-            "group by all"
+            f"and area in (select area from {LARGE_AREAS}) group by all"
         ),
         "sheet_components": f"""
             select {_AREA}, component, year, value,
@@ -69,7 +72,7 @@ def _queries(tables: Mapping[str, str]) -> dict[str, str]:
             "select scenario, hypothesis, sex, birthplace, unit, year, value from marts.hypotheses"
         ),
         "sheet_derived": f"select scenario, {_AREA}, quantity, category, year, sum(value) as value "
-        "from marts.derived join (from marts.areas union all from marts.small_areas) using (area, level) "
+        f"from marts.derived join {_ALL_AREAS} using (area, level) "
         "where scenario <> 'observed' group by all",
         "sheet_area_hypotheses": "select scenario, area, hypothesis, sex, unit, year, value "
         "from marts.area_hypotheses",

@@ -16,6 +16,7 @@ from cohorte.editions.hypotheses import LIFE_EXPECTANCY, NET
 from cohorte.publish.explorer.requests import Backwards, Move, Question, Side
 from cohorte.publish.explorer.views import area_view, region_sizes, totals
 from cohorte.publish.export import write_csv
+from cohorte.publish.large_areas import LARGE_AREAS, of_large_areas
 from cohorte.results.database import Results
 from cohorte.results.model_sql import Models
 from cohorte.results.projector import NAME, Change
@@ -25,8 +26,8 @@ SCENARIO_NAME = "explored"
 SCENARIOS = (
     "select scenario, is_regional from staging.scenario_starts order by scenario <> 'central', scenario"
 )
-CENTRAL_LEVELS = """
-    select area, indicator, list(value order by year) from marts.indicators
+CENTRAL_LEVELS = f"""
+    select area, indicator, list(value order by year) from {of_large_areas("indicators")}
     where scenario = 'central' and sex = 'all' and indicator in ('tfr', 'immigration', 'net_migration',
         'population')
     group by all
@@ -53,7 +54,7 @@ class Answers:
             levels.setdefault(area, {})[indicator] = np.round(values, 3).tolist()
         return {
             "about": {subject: self.results.about(subject) for subject in ("edition", "is_sample")},
-            "areas": self.results.mart("areas").to_dicts(),
+            "areas": self.results.sql(f"from {LARGE_AREAS} order by all").to_dicts(),
             "base_year": self.projector.settings.integer("base_year"),
             "levels": levels,
             "quantities": self.quantities,

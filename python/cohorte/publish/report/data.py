@@ -5,6 +5,7 @@ from typing import Any
 import polars as pl
 
 from cohorte.base.errors import CohorteError
+from cohorte.publish.large_areas import LARGE_AREAS, of_large_areas
 from cohorte.publish.texts import small_areas_follow_age_settings
 from cohorte.results.database import Results
 
@@ -53,7 +54,7 @@ def _compact(values: list) -> list:
 def _series(results: Results, mart: str, by: str, condition: str = "true") -> dict:
     query = f"""
         select area, {_KEY}, {by}, list(year order by year), list({_VALUE} order by year)
-        from marts.{mart} where {_WANTED} and {condition} group by all order by all
+        from {mart} where {_WANTED} and {condition} group by all order by all
     """
     return _nested(results.sql(query, INDICATORS))
 
@@ -62,11 +63,11 @@ def _pyramids(results: Results) -> dict:
     """By area and scenario: years, and for each the five-year groups by sex and birthplace."""
     return _nested(
         results.sql(
-            """
+            f"""
             with cells as (
                 select area, scenario, year, sex, birthplace, age // 5 as age_group,
                     round(sum(population)) as people
-                from marts.population where scenario <> 'observed' group by all
+                from {of_large_areas("population")} where scenario <> 'observed' group by all
             ),
             years as (
                 select area, scenario, year, list(people order by sex, birthplace desc, age_group) as people
@@ -130,26 +131,26 @@ def _small_areas(results: Results) -> dict[str, Any]:
         "small_old_label": "small_share_old_estimated" if is_estimated else "small_share_old",
         "small_years": years,
         "small_areas": areas.to_dicts(),
-        "small_series": _series(results, "small_area_indicators", "scenario", condition),
+        "small_series": _series(results, "marts.small_area_indicators", "scenario", condition),
     }
 
 
 def _derived(results: Results) -> dict[str, Any]:
     if "derived" not in results.marts:
         return {"derived": {}, "derived_intervals": {}, "derived_change": []}
-    series = """
+    series = f"""
         select area, quantity, scenario, list(year order by year), list(round(value) order by year)
         from (select area, quantity, scenario, year, sum(value) as value
-            from marts.derived semi join marts.areas using (area) group by all)
+            from {of_large_areas("derived")} group by all)
         group by all order by all
     """
-    intervals = """
+    intervals = f"""
         select area, quantity, quantile, list(year order by year), list(round(value) order by year)
-        from marts.derived_intervals group by all order by all
+        from {of_large_areas("derived_intervals")} group by all order by all
     """
-    change = """
-        select area, year, quantity, category, round(columns('value|change|by_')) from marts.derived_change
-            semi join marts.areas using (area)
+    change = f"""
+        select area, year, quantity, category, round(columns('value|change|by_'))
+        from {of_large_areas("derived_change")}
         where scenario = 'central' qualify year = max(year) over (partition by area) order by all
     """
     return {
@@ -219,9 +220,9 @@ def report_data(results: Results) -> dict[str, Any]:
         "about": {subject: results.about(subject) for subject in ("edition", "version", "is_sample")},
         "warnings": results.warnings["message"].to_list(),
         "has_net_flows": results.has_net_flows,
-        "areas": results.mart("areas").to_dicts(),
-        "series": _series(results, "indicators", "scenario"),
-        "intervals": _series(results, "indicator_intervals", "quantile", "quantile <> 0.5"),
+        "areas": results.sql(f"from {LARGE_AREAS} order by all").to_dicts(),
+        "series": _series(results, of_large_areas("indicators"), "scenario"),
+        "intervals": _series(results, of_large_areas("indicator_intervals"), "quantile", "quantile <> 0.5"),
         "pyramids": _pyramids(results),
         "remarks": results.sql(remarks).to_dicts(),
         **_flows(results),

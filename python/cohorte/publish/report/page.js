@@ -134,7 +134,8 @@ function flowsSection() {
 }
 
 function smallAreasSection() {
-  const isInside = (code) => code !== null && code !== undefined && (code === state.area || isInside(AREAS.get(code)?.parent));
+  const parents = new Map([...DATA.areas, ...DATA.small_areas].map((area) => [area.area, area.parent]));
+  const isInside = (code) => code !== null && code !== undefined && (code === state.area || isInside(parents.get(code)));
   const inside = DATA.small_areas.filter((area) => state.area === NATION || isInside(area.parent));
   if (!inside.length) return false;
   const levels = [...new Set(inside.map((area) => area.level))];
