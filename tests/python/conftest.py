@@ -13,6 +13,7 @@ from filelock import FileLock
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
 
+import boroughs
 import countries
 import districts
 import register_simulation
@@ -43,7 +44,9 @@ def _command(*arguments):
 
 def _toy(folder):
     inputs = countries.write_toy(folder / countries.ODD_FOLDER)
-    return _command("build", "--inputs", inputs, "--small-areas", inputs / "villages")(folder)
+    return _command(
+        "build", "--inputs", inputs, "--small-areas", inputs / "villages", "--set", "small_area_method=ige"
+    )(folder)
 
 
 def _net_toy(folder):
@@ -90,6 +93,7 @@ OWN_BUILDS = {
     )(folder),
     "simulated": _simulated,
     "valleys": _valleys,
+    "boroughs": lambda folder: _command("build", "--inputs", boroughs.write_study(folder / "inputs"))(folder),
     "plan": _plan,
     "short_history": _command(
         "build", "--inputs", CASES / "short_history_mortality_jump", "--set", "migration_trend=held"
@@ -125,6 +129,10 @@ REAL_BUILDS = {
     )(folder),
     "sweden": _command(
         "build", "--inputs", DATA / "countries/sweden", "--set", "base_year=2001", "--set", "horizon_years=15"
+    ),
+    "norway": _command(
+        *("build", "--inputs", DATA / "municipal/norway"),
+        *("--set", "horizon_years=30", "--set", "regional_horizon_years=30", "--set", "trajectories=0"),
     ),
     "gambia": _command("build", "--inputs", DATA / "publishers/gambia_wpp/as-downloaded"),
     "iceland": _command("build", "--inputs", DATA / "publishers/iceland/working"),
