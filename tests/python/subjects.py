@@ -50,7 +50,6 @@ class Run(NamedTuple):
     hypotheses: pl.DataFrame
     population: pl.DataFrame
     components: pl.DataFrame
-    small_area_population: pl.DataFrame
     area_hypotheses: pl.DataFrame
 
 
@@ -84,16 +83,14 @@ class Study:
         self.horizon = int(settings["regional_horizon_years"])
         self.birthplaces = sorted(set(self.central.population["birthplace"]) - {"all"})
         self.has_households = "households" in results.mart("derived", scenario="central")["quantity"]
-        self.small = set(self.central.small_area_population["area"])
+        self.small = set(areas.filter(kind="small area")["area"])
         self.levels = self._two_of_each_level(areas)
 
     def _two_of_each_level(self, areas):
         """The largest areas below the nation."""
-        small = self.results.stored("small_areas").filter(pl.col("area") == pl.col("member"))
-        sizes = pl.concat(
-            frame.group_by("area", "level").agg(pl.sum("population"))
-            for frame in (self.central.population, self.central.small_area_population)
-        ).filter(pl.col("area").is_in([*areas["area"], *small["area"]]), pl.col("area") != self.root)
+        below = areas.filter(pl.col("kind") != "group", pl.col("area") != self.root)["area"].to_list()
+        sizes = self.central.population.filter(pl.col("area").is_in(below))
+        sizes = sizes.group_by("area", "level").agg(pl.sum("population"))
         by_level = sizes.sort("population", descending=True).partition_by("level")
         return sorted(
             each["area"].to_list()[-2:] if len(each) == 3 else each["area"].to_list()[:2] for each in by_level
@@ -126,13 +123,12 @@ class Study:
 
     def indicator(self, subject, scenario="central"):
         """As the marts have it. Empty if they do not."""
-        name, area, is_small = subject.hypothesis, subject.area or self.root, subject.area in self.small
-        if is_small and name in FLOWS:
-            return _by_year(
-                self.results.mart("small_area_components", scenario=scenario, area=area), pl.sum(name)
-            )
-        mart = "small_area_indicators" if is_small else "indicators"
-        rows = self.results.mart(mart, scenario=scenario, area=area, indicator=name, sex=subject.sex or "all")
+        cell = {
+            "area": subject.area or self.root,
+            "indicator": subject.hypothesis,
+            "sex": subject.sex or "all",
+        }
+        rows = self.results.mart("indicators", scenario=scenario, **cell)
         return {} if subject.birthplace else _by_year(rows, pl.sum("value"))
 
     def _rows(self, frame, subject):
@@ -142,15 +138,10 @@ class Study:
         )
 
     def people(self, run, area=None):
-        frame = run.small_area_population if area in self.small else run.population
-        return _by_year(self._rows(frame, Subject("", area)), pl.sum("population"))
+        return _by_year(self._rows(run.population, Subject("", area)), pl.sum("population"))
 
     def births(self, run, area=None):
-        """A small area's are its infants at the end of the year."""
-        if area not in self.small:
-            return _by_year(self._rows(run.components, Subject("", area)), pl.sum("births"))
-        infants = run.small_area_population.filter(area=area, first_age=0)
-        return _by_year(infants.with_columns(pl.col("year") - 1), pl.sum("population"))
+        return _by_year(self._rows(run.components, Subject("", area)), pl.sum("births"))
 
     def _path(self, subject):
         """The central scenario's."""
@@ -170,7 +161,7 @@ class Study:
         name, rows = subject.hypothesis, self._rows(run.components, subject)
         if name == "population":
             return self.people(run, subject.area)
-        if name == "dwellings" or subject.area in self.small:
+        if name == "dwellings" or (name == "tfr" and subject.area in self.small):
             return _by_year(
                 self._rows(run.area_hypotheses.filter(hypothesis=name), subject), pl.mean("value")
             )

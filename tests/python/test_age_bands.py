@@ -21,6 +21,7 @@ def pensions(tmp_path_factory):
     folder = write_valleys(tmp_path_factory.mktemp("pensions"))
     write(folder / "valleys", groups="level,group,area\nside,Rural,hills\nside,Rural,coast\n")
     settings = ["--set", f"working_age_start={WORKING}", "--set", f"old_age_start={OLD}"]
+    settings += ["--set", "small_area_method=cohort_shares"]
     path = folder / "results.duckdb"
     done = run("build", "--inputs", folder, "--small-areas", folder / "valleys", *settings, "--db", path)
     assert done.returncode == 0, done.stderr
@@ -60,8 +61,15 @@ def test_the_small_areas_bands_add_up_to_their_parents(pensions, name, ages):
         pensions.mart("small_area_indicators", level="valley", sex="all", indicator=each, **cell)["value"]
         for each in (name, "population")
     )
-    whole = pensions.mart("population", age=ages, **cell)["population"].sum()
+    whole = pensions.mart("population", area="X", age=ages, **cell)["population"].sum()
     assert (shares * people / 100).sum() == pytest.approx(whole, rel=1e-6)
+
+
+@pytest.mark.parametrize(("indicator", "tolerance"), [("tfr", 0.04), ("mean_age_at_childbearing", 0.2)])
+def test_by_cohort_shares_an_area_with_births_keeps_its_fertility(pensions, indicator, tolerance):
+    rows = pensions.mart("indicators", indicator=indicator, area="hills")
+    observed, projected = (rows.filter(year=year)["value"][0] for year in (2019, 2020))
+    assert projected == pytest.approx(observed, abs=tolerance)
 
 
 def test_only_what_splits_a_group_is_marked_as_estimated(pensions, valleys):

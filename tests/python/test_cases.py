@@ -93,7 +93,8 @@ def test_every_structure_gives_the_same_people_by_sex_and_age(case):
 def test_a_format_is_read_by_its_specification_and_has_totals_beside_missing_tables(case, date, people):
     found = checked(CASES / case)
     assert list(found.totals["population"].items())[-1] == (date, people)
-    assert [problem[:13] for problem in found.problems] == ["Missing table"] * 2
+    lacks_events = len(found.totals["population"]) < 2  # With two dates, they are estimated.
+    assert [problem[:13] for problem in found.problems] == ["Missing table"] * 2 * lacks_events
 
 
 def test_a_guessed_encoding_is_named():

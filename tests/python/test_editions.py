@@ -206,9 +206,10 @@ def test_residual_migration_closes_the_accounts(tmp_path):
 
 
 def test_check_tells_of_every_problem_at_once(folder):
-    (folder / "births.csv").unlink()
     write(
         folder,
+        settings="setting,value\ninternational_migration,open\n",
+        immigration="year,value\n2019,5\n",
         deaths="year,sex,value\n2019,mael,1\n2019,female,-2\n",
         hypotheses="hypothesis,year,value\ntfr,2030,99\n",
     )
@@ -218,7 +219,7 @@ def test_check_tells_of_every_problem_at_once(folder):
         "4 problems",
         "unknown sex 'mael'",
         "'-2' is negative",
-        "Missing table: births",
+        "Missing table: emigration",
         "tfr of 99",
         "population.csv: population as counts",
     ):

@@ -117,7 +117,9 @@ def test_nobody_is_lost(tmp_path, seed):
     sums = Counter()
     for _, date, count in area_sizes(read(folder(tmp_path, counts, "ABCD", "".join(rows))).tables).rows():
         sums[date.year] += count
-    assert [sums[year] for year in YEARS] == pytest.approx([sum(each) for each in zip(*counts.values())])
+    assert [sums[year] for year in YEARS] == pytest.approx(
+        [sum(each) for each in zip(*counts.values(), strict=True)]
+    )
 
 
 @pytest.mark.parametrize(

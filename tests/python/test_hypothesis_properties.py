@@ -17,6 +17,7 @@ from subjects import FLOWS, LIFE, SAME_MOTHERS, Study, Subject
 STUDIES = {
     "toy": 7,
     "net_toy": 1,
+    "boroughs": 0.7,
     "sample": 0.3,
     "trends": 1,
     "greenland": 1,
@@ -88,16 +89,10 @@ def is_finest(subject, subjects):
 
 def distance(study, run, other):
     """The largest gap between two runs in any area and year, as a share of its people."""
-    frames = ["population", *["small_area_population"] * bool(len(run.small_area_population))]
+
     areas = [study.root, *(area for level in study.levels for area in level)]
     ours, theirs = (
-        pl.concat(
-            getattr(each, name)
-            .filter(pl.col("area").is_in(areas))
-            .group_by("area", "year")
-            .agg(pl.sum("population"))
-            for name in frames
-        )
+        each.population.filter(pl.col("area").is_in(areas)).group_by("area", "year").agg(pl.sum("population"))
         for each in (run, other)
     )
     both = ours.join(theirs, on=["area", "year"], how="left")

@@ -31,7 +31,10 @@ MAIN = SHARED | {
         ],
     ),
 }
-SMALL = SHARED | {"groups": "level,group,area\nside,Rural,hills\n"}
+SMALL = SHARED | {
+    "groups": "level,group,area,share\nside,Rural,hills,0.5\n",
+    "former_areas": "former,area,share\nmoors,hills,1\n",
+}
 
 
 def add_column(path, name):
@@ -56,26 +59,26 @@ def folder(tmp_path):
     return tmp_path / "inputs"
 
 
-def with_shares(folder):
-    """Gives every file a column `share`, and returns the names that its notes must have."""
+def with_weights(folder):
+    """Gives every file a column `weight`, and returns the names that its notes must have."""
     paths = sorted(folder.rglob("*.csv"))
     for path in paths:
-        add_column(path, "share")
+        add_column(path, "weight")
     return {path.name if path.parent == folder else f"small areas: {path.name}" for path in paths}
 
 
 def test_check_names_the_column_in_every_file(folder):
     assert not_used(folder, folder / "valleys") == set()
-    names = with_shares(folder)
-    assert not_used(folder, folder / "valleys") == {f"{name}: its column 'share'." for name in names}
+    names = with_weights(folder)
+    assert not_used(folder, folder / "valleys") == {f"{name}: its column 'weight'." for name in names}
 
 
 def test_a_build_names_it_too(folder, tmp_path):
-    names, path = with_shares(folder), tmp_path / "results.duckdb"
+    names, path = with_weights(folder), tmp_path / "results.duckdb"
     done = run("build", "--inputs", folder, "--small-areas", folder / "valleys", "--db", path)
     assert done.returncode == 0, done.stderr
-    assert sorted(line for line in done.stdout.splitlines() if "'share'" in line) == sorted(
-        f"Note: {name}: Not used: its column 'share'." for name in names
+    assert sorted(line for line in done.stdout.splitlines() if "'weight'" in line) == sorted(
+        f"Note: {name}: Not used: its column 'weight'." for name in names
     )
     with open_results(path) as results:
         assert set(results.mart("provenance", status="unused")["subject"]) == names
@@ -114,10 +117,8 @@ def test_model_life_tables_are_not_used_under_lee_carter(folder):
 
 
 def test_a_file_in_the_wrong_folder_is_named(folder):
-    write(folder, groups=SMALL["groups"])
     write(folder / "valleys", hypotheses=MAIN["hypotheses"], derived_pupils="year,age,rate\n2019,6-15,1\n")
     assert not_used(folder, folder / "valleys") == {
-        "groups.csv: it belongs in the small areas' folder.",
         "small areas: hypotheses.csv: it belongs in the main folder.",
         "small areas: derived_pupils.csv: it belongs in the main folder.",
     }

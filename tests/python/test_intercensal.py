@@ -127,7 +127,11 @@ def test_unknown_ages_and_areas_are_shared_out_in_every_stage(tmp_path):
     write(
         toy / "villages", births="year,area,value\n2019,B1,500\n2019,C1,300\n2019,C2,200\n2019,unknown,100\n"
     )
-    history = study(toy, small_areas=toy / "villages").small_areas.history.filter(measure="births")
+    history = (
+        study(toy, small_areas=toy / "villages")
+        .small_areas.sources["small_area_history"]
+        .filter(measure="births")
+    )
     assert history.filter(area="C1")["value"].sum() == pytest.approx(330)
 
 

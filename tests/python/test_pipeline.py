@@ -48,9 +48,11 @@ def test_the_sample_resembles_spain_and_says_what_it_is(sample):
 
 def test_a_first_sum_gives_the_right_answer_at_every_level(sample):
     totals = sample.sql(
-        "select sum(population) from population where scenario = 'central' and year = 2037 group by level"
+        "select sum(population) from population join areas using (area, level) "
+        "where scenario = 'central' and year = 2037 group by level, level_adds_up order by level_adds_up"
     )
-    assert_allclose(totals.to_series(), [indicator(sample, "population", "ES")[2037]] * 3, atol=0.01)
+    galicia, spain = (indicator(sample, "population", area)[2037] for area in ("CA12", "ES"))
+    assert_allclose(totals.to_series(), [galicia] * 2 + [spain] * 3, atol=0.01)
 
 
 def test_a_target_that_smoothing_moves_and_a_fit_on_its_bound_are_in_the_provenance(sample):

@@ -72,7 +72,7 @@ def build_areas(project):
 
 def test_a_mart_that_breaks_its_contract_stops_the_build(project):
     (project / "models/marts/projection/areas.sql").write_text(
-        "select 1 as area, '' as name, '' as level, '' as parent"
+        "select 1 as area, '' as name, '' as level, '' as parent, '' as kind, true as level_adds_up"
     )
     with pytest.raises(
         CohorteError, match=r"has the columns \[area INTEGER\] where its contract has \[area VARCHAR\]"

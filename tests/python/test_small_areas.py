@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from cohorte.stages.small_areas import _Parent
+from cohorte.stages.ige import _Parent
 from support import study, write
 from valleys import LEAVING, simulate, write_valleys
 
@@ -42,7 +42,7 @@ def test_moves_keep_their_sex_and_age(tmp_path):
         write_valleys(tmp_path) / "valleys",
         internal_migration="year,origin,destination,sex,age,value\n" + rows,
     )
-    moves = study(tmp_path, small_areas=tmp_path / "valleys").small_areas.folder.moves
+    moves = study(tmp_path, small_areas=tmp_path / "valleys").small_areas.sources["small_area_moves"]
     moves = moves.with_columns(origin_parent=pl.lit("X"), destination_parent=pl.lit("X"))
     parent = _Parent("X", ["coast", "hills", "town"], pl.DataFrame(), moves, ["X"])
     rate, destinations = parent.within(np.full((3, 2, 22), 1000.0), np.ones((2, 23)))

@@ -85,7 +85,7 @@ def test_the_package_renders_the_sql_that_dbt_does(toy):
 
 def test_a_projects_own_sql_holds_in_a_what_if(toy, tmp_path):
     with duckdb.connect(path := shutil.copyfile(toy.path, tmp_path / "own.duckdb")) as connection:
-        connection.execute("update staging.model_sql set query = replace(query, 'age >= 85', 'age >= 0')")
+        connection.execute("update staging.model_sql set query = replace(query, 'people[85 + 1', 'people[1')")
     with open_results(path) as results:
         shares = results.what_if(NIL).mart("indicators", indicator="share_85_and_over")["value"]
     assert set(shares) == {100}

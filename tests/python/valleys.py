@@ -54,6 +54,7 @@ def write_valleys(folder):
         "deaths": ("sex age", deaths),
     }
     settings = "setting,value\ninternational_migration,closed\nhorizon_years,15\ntrajectories,0\n"
+    settings += "small_area_method,ige\n"
     write(
         folder,
         areas="area,level\nX,country\n",
