@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from bench.inputs import SMALL_AREAS, country, many_small_areas
+from bench.inputs import SMALL_AREAS, country, many_small_areas, municipalities
 from bench.measure import Figure, Usage, usage
 from cohorte.base.project import BUILT_IN_PROJECT
 
@@ -61,16 +61,27 @@ def build_figures(work: Path, data: Path | None, repeats: int) -> Iterator[Figur
     times, _, against = paired("sample")
     yield Figure("The sample, with every stage, and no parse kept", times, "times", None, against)
     if data:
-        one, many = (
-            _one_model(work),
-            _build(work, "many", *spain, "--small-areas", many_small_areas(work / "villages")),
-        )
-        more = many.processor_seconds - spain_build.processor_seconds
+        times, build, against = paired("germany", "--inputs", data / "municipal/germany_bw", times=repeats)
+        yield Figure("Baden-Württemberg's 1,101 municipalities", times, "times", 8, against)
+        yield Figure("Its peak memory", build.gigabytes, "GB", 2)
+    _, fewer, _ = paired("towns", "--inputs", municipalities(work / "fewer", SMALL_AREAS // 4))
+    times, many, against = paired("towns", "--inputs", municipalities(work / "towns", SMALL_AREAS))
+    yield Figure(f"{SMALL_AREAS:,} municipalities, from their population", times, "times", 25, against)
+    yield Figure("Its peak memory", many.gigabytes, "GB", 4)
+    yield Figure(
+        "Its processor time over that of a quarter as many",
+        many.processor_seconds / fewer.processor_seconds,
+        "times",
+        4,
+        f"{many.processor_seconds:.0f} s against {fewer.processor_seconds:.0f} s",
+    )
+    if data:
+        times, build, against = paired("towns", *spain, "--small-areas", many_small_areas(work / "villages"))
         yield Figure(
-            f"More for {SMALL_AREAS:,} small areas under Spain",
-            more / one.processor_seconds,
+            f"Spain, with {SMALL_AREAS:,} villages and their events, by IGE's method",
+            times,
             "times",
-            6,
-            f"{more:.1f} s against {one.processor_seconds:.1f} s of processor time",
+            25,
+            against,
         )
-        yield Figure("Its peak memory", many.gigabytes, "GB")
+        yield Figure("Its peak memory", build.gigabytes, "GB", 4)

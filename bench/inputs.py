@@ -5,11 +5,14 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from cohorte.base.axes import SEXES
 from cohorte.base.frames import to_frame
 
 SMALL_AREAS = 8000
 DESTINATIONS = 20
 REGION_DESTINATIONS = 10
+AGES, MIDDLE = [*(f"{age}-{age + 4}" for age in range(0, 90, 5)), "90+"], np.arange(2.5, 95, 5)
+PEOPLE = np.exp(-((MIDDLE / 86) ** 9)) / 33  # Each sex's share of the population, by group.
 
 
 def many_small_areas(folder: Path) -> Path:
@@ -58,29 +61,41 @@ def many_small_areas(folder: Path) -> Path:
     return folder
 
 
+def municipalities(folder: Path, areas: int) -> Path:
+    """Only a population, in five-year groups on four dates, for towns of all sizes in 50 counties."""
+    random, years = np.random.default_rng(0), range(2006, 2022, 5)
+    folder.mkdir()
+    codes, counties = [f"m{i}" for i in range(areas)], [f"c{i}" for i in range(50)]
+    rows = [("nation", "country", None), *((code, "county", "nation") for code in counties)]
+    rows += [(code, "municipality", counties[at % 50]) for at, code in enumerate(codes)]
+    pl.DataFrame(rows, ["area", "level", "parent"], orient="row").write_csv(folder / "areas.csv")
+    size = random.lognormal(7, 1.4, areas) * np.exp(
+        np.cumsum(random.normal(0.01, 0.04, (len(years), areas)), 0)
+    )
+    counts = random.poisson(size[..., None, None] * np.stack([PEOPLE] * 2)).astype(float)
+    frame = to_frame({"year": years, "area": codes, "sex": SEXES, "ages": AGES}, value=counts)
+    frame.rename({"ages": "age"}).write_csv(folder / "population.csv")
+    return folder
+
+
 def country(folder: Path, regions: int) -> Path:
     """Five years in five-year age groups.
 
     With one region it is a town; with more, each has ten destinations.
     """
-    random, years, sexes = np.random.default_rng(0), range(2017, 2022), ["female", "male"]
+    random, years = np.random.default_rng(0), range(2017, 2022)
     folder.mkdir()
     codes, size = [f"r{i}" for i in range(regions)], random.lognormal(11, 0.5, regions)
     parent = "nation" if regions > 1 else None
     areas = [(code, "region", parent) for code in codes] + [("nation", "country", None)] * (regions > 1)
     pl.DataFrame(areas, ["area", "level", "parent"], orient="row").write_csv(folder / "areas.csv")
-    middle = np.arange(2.5, 95, 5)
-    ages, people = (
-        [*(f"{age}-{age + 4}" for age in range(0, 90, 5)), "90+"],
-        np.exp(-((middle / 86) ** 9)) / 33,
-    )
     for name, span, rates in (
         ("population", range(2017, 2023), 1),
-        ("deaths", years, 2e-4 + 2e-5 * np.exp(0.1 * middle)),
+        ("deaths", years, 2e-4 + 2e-5 * np.exp(0.1 * MIDDLE)),
     ):
-        counts = np.broadcast_to(size[:, None, None] * people * rates, (len(span), regions, 2, len(ages)))
+        counts = np.broadcast_to(size[:, None, None] * PEOPLE * rates, (len(span), regions, 2, len(AGES)))
         counts = counts.round() if name == "population" else random.poisson(counts).astype(float)
-        to_frame({"year": span, "area": codes, "sex": sexes, "ages": ages}, value=counts).rename(
+        to_frame({"year": span, "area": codes, "sex": SEXES, "ages": AGES}, value=counts).rename(
             {"ages": "age"}
         ).write_csv(folder / f"{name}.csv")
     for name, rate in (("births", 0.012), ("immigration", 0.008), ("emigration", 0.007)):

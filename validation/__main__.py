@@ -15,7 +15,7 @@ from cohorte.base.project import BUILT_IN_PROJECT
 from cohorte.building.backtest import run_backtest
 from cohorte.building.dbt_runner import INTERCENSAL_ALONE, run_dbt
 from cohorte.results.database import DEFAULT_DATABASE
-from validation import derived, forecasts, official, world
+from validation import derived, forecasts, municipal, official, world
 from validation.mortality_curves import compare_curves
 from validation.official import Comparison
 from validation.page import markdown_table, replace_table
@@ -63,14 +63,18 @@ def ine_2022() -> dict[str, str]:
     with (
         built("spain/complete", "ine_2022", "galicia") as complete,
         built("spain/published", "ine_2022") as published,
+        built("spain/complete", "ine_2022", "galicia", small_area_method="cohort_shares") as by_shares,
     ):
         columns = {
             "Complete cubes": official.compare_2022(complete, DATA),
             "Published tables": official.compare_2022(published, DATA),
         }
+        methods = {"IGE's method": complete, "Cohort shares": by_shares}
         return {
             "ine_2022": _table(**columns),
-            "comarcas": _table(Error=official.compare_comarcas(complete, DATA)),
+            "comarcas": _table(
+                **{name: official.compare_comarcas(own, DATA) for name, own in methods.items()}
+            ),
         }
 
 
@@ -111,16 +115,41 @@ def curves() -> dict[str, str]:
     return {"curves": _table(Error=compare_curves(DATA / "spain/complete/model_life_tables.csv"))}
 
 
+@contextmanager
+def backtested(inputs: str, bases: Sequence[int], **settings: str) -> Iterator[Results]:
+    with tempfile.TemporaryDirectory() as folder:
+        options = StudyOptions(str(DATA / inputs), settings=tuple(settings.items()))
+        run_backtest(options, BUILT_IN_PROJECT, Path(folder), bases)
+        with open_results(Path(folder) / DEFAULT_DATABASE) as results:
+            yield results
+
+
 def backtest() -> dict[str, str]:
-    errors = {}
+    errors, held = {}, []
     for country, bases in forecasts.BASES.items():
-        with tempfile.TemporaryDirectory() as folder:
-            run_backtest(
-                StudyOptions(str(DATA / "countries" / country)), BUILT_IN_PROJECT, Path(folder), bases
-            )
-            with open_results(Path(folder) / DEFAULT_DATABASE) as results:
-                errors[country] = results.mart("backtest_errors")
-    return {"backtest": markdown_table(forecasts.HEADER, forecasts.table(errors))}
+        with backtested(f"countries/{country}", bases) as results:
+            errors[country] = results.mart("backtest_errors")
+        with backtested(f"countries/{country}", bases, regional_trajectories="0") as results:
+            held.append(forecasts.scores(results.mart("backtest_errors")))
+    table = [
+        *forecasts.table(errors),
+        forecasts.row("All, with no regional trajectories", forecasts.mean(held)),
+    ]
+    return {"backtest": markdown_table(forecasts.HEADER, table)}
+
+
+def municipalities() -> dict[str, str]:
+    tables = {}
+    for name, corner, cases, column in (
+        ("municipalities", "Totals / ages", municipal.SETS, municipal.column),
+        ("municipal_totals", "Median / mean", municipal.TOTALS_ALONE, municipal.totals_column),
+    ):
+        columns = {}
+        for folder, case in cases.items():
+            with backtested(f"municipal/{folder}", [case.base_year]) as results:
+                columns[case.title] = column(results, case)
+        tables[name] = markdown_table([corner, *columns], municipal.rows(columns))
+    return tables
 
 
 def nations() -> dict[str, str]:
@@ -147,6 +176,7 @@ CASES: list[Callable[[], dict[str, str]]] = [
     intercensal,
     curves,
     backtest,
+    municipalities,
     nations,
     un_2024,
 ]

@@ -1,6 +1,6 @@
 """Score `cohorte backtest` on the regions of six countries."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,7 @@ BASES = {
     "iceland": (2003, 2008, 2013),
     "norway": (2010, 2015),
 }
+SHARING_OUT = ("constant_share", "wilson_grossman")  # These baselines start from cohorte's own nation.
 HEADER = [
     "Country",
     "Totals",
@@ -31,6 +32,7 @@ forecast, observed = pl.col("forecast"), pl.col("observed")
 def scores(errors: pl.DataFrame) -> list[float]:
     """One country's row, from its `backtest_errors`. An error is divided by the best baseline's."""
     finest = errors.group_by("level").agg(pl.n_unique("area")).sort("area")["level"]
+    errors = errors.filter(~pl.col("method").is_in(SHARING_OUT))
     regions, is_total = errors.filter(level=finest[-1]), pl.col("age_group") == "all"
     parts = [regions.filter(is_total), regions.filter(~is_total), errors.filter(is_total, level=finest[0])]
     row = []
@@ -49,12 +51,16 @@ def scores(errors: pl.DataFrame) -> list[float]:
     ]
 
 
+def mean(rows: Sequence[Sequence[float]]) -> list[float]:
+    """The geometric mean of the errors, and the plain mean of the rest."""
+    values = np.array(rows)
+    return [*np.exp(np.log(values[:, :2]).mean(axis=0)), *values[:, 2:].mean(axis=0)]
+
+
+def row(name: str, values: Sequence[float]) -> list[str]:
+    return [name, *(f"{value:.{2 if at < 2 else 1 if at == 8 else 0}f}" for at, value in enumerate(values))]
+
+
 def table(errors: Mapping[str, pl.DataFrame]) -> list[list[str]]:
-    """The last row has the geometric mean of the errors, and the plain mean of the rest."""
     rows = {name.replace("_", " ").title(): scores(frame) for name, frame in errors.items()}
-    values = np.array(list(rows.values()))
-    rows["All"] = [*np.exp(np.log(values[:, :2]).mean(axis=0)), *values[:, 2:].mean(axis=0)]
-    return [
-        [name, *(f"{value:.{2 if at < 2 else 1 if at == 8 else 0}f}" for at, value in enumerate(row))]
-        for name, row in rows.items()
-    ]
+    return [row(name, values) for name, values in (rows | {"All": mean(list(rows.values()))}).items()]
