@@ -6,9 +6,10 @@ import pytest
 from boroughs import AREAS, BASE, COUNTIES, FIRST, events, population, simulate, write_boroughs
 from cohorte.base.errors import InputError
 from cohorte.base.frames import to_array
+from cohorte.editions.settings import edition_settings
 from cohorte.study import region_level
 from countries import SEXES, table
-from support import study, write
+from support import seeds, study, write
 
 EVENTS = {name: events(name) for name in ("births", "deaths")}
 
@@ -136,11 +137,16 @@ def test_small_areas_that_are_not_all_of_their_parent_are_a_warning(tmp_path):
         ("held", {}, "cohort_shares"),
         ("auto", {"small_area_migration": "calibrated"}, "ige"),
         ("auto", {"small_area_migration": "flows", "small_area_method": "cohort_shares"}, "cohort_shares"),
-        ("ige_2012", {"international_migration": "closed"}, "ige"),
     ],
 )
 def test_the_method_follows_the_edition_and_the_folder(tmp_path, edition, settings, method):
     assert study(write_boroughs(tmp_path), edition, **settings).settings.text("small_area_method") == method
+
+
+def test_the_other_editions_keep_iges_method():
+    editions = seeds()["editions"]["edition"]
+    methods = {name: edition_settings(seeds(), name, [], None).text("small_area_method") for name in editions}
+    assert {name for name, method in methods.items() if method != "ige"} == {"auto", "held"}
 
 
 def test_a_second_folder_adds_leaves_under_the_firsts(tmp_path):

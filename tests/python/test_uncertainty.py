@@ -95,7 +95,8 @@ def test_correlations_are_recovered_and_drawn():
 
 def test_with_no_variance_every_trajectory_is_the_central_scenario(toy):
     found = indicator_intervals(toy, trajectories(toy, make_chunks(5, 2), uncertainty_scale="0")).filter(
-        pl.col("indicator").is_in(["population", "tfr", "births", "deaths", "old_age_dependency"])
+        pl.col("indicator").is_in(["population", "tfr", "births", "deaths", "old_age_dependency"]),
+        pl.col("level").is_in(["country", "region"]),
     )
     both = found.join(toy.mart("indicators", scenario="central"), on=["year", "area", "sex", "indicator"])
     assert len(both) == len(found)

@@ -44,3 +44,9 @@ def stocks(table: Callable[[str], pl.DataFrame], results: Tables) -> pl.DataFram
     sums = Members(areas, codes)
     axes: Axes = {"year": [base_year], "area": sums.areas, "sex": SEXES}
     return to_frame(axes, people=sums.summed(np.array(people))[None].round(6)).with_columns(estimated_from=0)
+
+
+def no_events() -> pl.DataFrame:
+    """Version 0.1.0 has no such mart, and a what-if has no use for its rows."""
+    texts = dict.fromkeys(("area", "sex", "event"), pl.String)
+    return pl.DataFrame(schema={"year": pl.Int32, **texts, "events": pl.Float64, "exposure": pl.Float64})

@@ -32,7 +32,6 @@ SOURCES = (
     "small_areas",
     "small_area_stocks",
     "small_area_rates",
-    "small_area_history",
 )
 # Settings that an earlier format may lack, at the values that were then the only rule.
 FORMER_SETTINGS = {
@@ -149,9 +148,7 @@ class FirstFormat(SecondFormat):
             "area_paths": lambda: pl.DataFrame(schema=PATHS),
             "derived_rates": lambda: pl.DataFrame(schema=RATES),
             "small_areas": lambda: former_small_areas.members(self.results.stored("small_areas").clear()),
-            "small_area_history": lambda: self.results.stored("small_area_history").with_columns(
-                is_observed=False
-            ),
+            "small_area_events": former_small_areas.no_events,
             "hypothesis_starts": self._starts,
         }
 
