@@ -60,6 +60,24 @@ def growing(rates):
     }
 
 
+@pytest.mark.parametrize("gap", [1, 5, 10])
+def test_students_stay_young_however_far_apart_the_counts_are(gap):
+    people = np.array([1000.0, 9000])[:, None, None] * np.ones((2, 101))
+    people[:, :, 19:23] += [[[3000]], [[-3000]]]
+    assert_allclose(project({0: people, gap: people}, 10).end[0, 0, 17:26], people[0, 0, 17:26], rtol=0.03)
+
+
+def test_the_step_from_estimated_ages_to_counted_ones_is_no_move():
+    counted = np.full((3, 2, 101), 1000.0)
+    counted[0, :, 40:50] = 2000
+    stocks = {year: np.roll(counted, year - 2, axis=-1) for year in (1, 2)}
+    stocks[0] = np.roll(counted, -2, axis=-1)
+    stocks[0][:2] = stocks[0][:2].mean(axis=0)
+    rates = fit_share_rates(stocks, np.ones(1), (), {0: np.array([False, False, True])})
+    del stocks[0]
+    assert_allclose(rates.arriving[0], fit_share_rates(stocks, np.ones(1)).arriving[0], atol=1e-9)
+
+
 def test_a_gain_goes_on_and_fades():
     stocks = growing([0.02] * 10)
     sizes = [stocks[10][0].sum(), *(project(stocks, years).end[0].sum() for years in (1, 19, 20))]
@@ -79,6 +97,12 @@ def test_an_area_that_did_not_exist_has_no_trend_from_that():
     for year in range(6):
         stocks[year][0] = 0
     assert project(stocks, 10).end[0].sum() == pytest.approx(stocks[10][0].sum(), rel=0.01)
+
+
+def test_a_group_beside_an_empty_one_has_people_at_all_its_ages():
+    groups = grouped(np.ones((2, 2, 101)))
+    groups[0, :, -1] = 0
+    assert split(groups, np.append(np.full((2, 100), 2.0), np.ones((2, 1)), axis=1))[0, 0, 99] > 0.4
 
 
 def test_split_ages_meet_both_margins_and_have_no_steps():

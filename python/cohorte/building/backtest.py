@@ -31,6 +31,7 @@ SETTINGS = {
     "international_migration": "residual",
     "regional_trajectories": "200",
     "folder_hypotheses": "no",
+    "derived_rates": "none",
     "small_area_later_ages": "no",
 }
 FORECAST = ["--select", "+population", "+population_intervals", "--indirect-selection", "empty"]
@@ -68,7 +69,7 @@ class Scored(NamedTuple):
     history_years: int
 
     def history(self, base_year: int, observed: pl.DataFrame) -> Array:
-        """Yearly. Between counts, each cohort's share of the parents' `observed` people moves in a line."""
+        """Yearly. Between counts, the areas have interpolated shares of the parents' `observed` people."""
         years = [year for year in self.counted if year <= base_year]
         years = [year for year in years if year >= min(base_year - self.history_years, years[-2])]
         wholes = (

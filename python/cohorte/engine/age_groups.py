@@ -32,7 +32,7 @@ class Groups(NamedTuple):
 def split(groups: Array, parent: Array) -> Array:
     """Single ages that add up to both: an area's share of the parent runs smoothly from group to group."""
     groups = np.maximum(groups, 0)
-    people = parent * np.exp(np.log(cohort_shares(groups) + 1e-9) @ _SMOOTH)
+    people = parent * (cohort_shares(groups) @ _SMOOTH + 1e-12)
     for _ in range(MOST_SWEEPS):
         people *= ratio(groups, grouped(people))[..., GROUP_OF_AGE]
         whole = people.sum(axis=0)

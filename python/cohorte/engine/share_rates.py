@@ -18,7 +18,7 @@ from cohorte.demography.arithmetic import ratio
 AGE = np.array(AGES)
 POOLED_FROM = 90
 RECENCY = 0.8  # A year weighs this much of the one after it.
-STUDENT_AGES = range(16, 25)
+STUDENT_AGES, YOUNG_MOVERS = range(16, 25), range(16, 31)
 STUDENT_WIDTH, WIDTH = 0.3, 3.0  # Of the kernel that smooths over ages, in years.
 CREDIBLE_YEARS = 1000  # With so many person-years, an area's own moves weigh as much as similar areas'.
 MOST_SIMILAR, GROWTH_WEIGHT = 100, 0.5
@@ -52,14 +52,29 @@ def _pooled(people: Array) -> Array:
 
 
 def between_counts(first: Array, last: Array, years: int) -> Iterator[Array]:
-    """Shares in each year after `first`. A cohort's moves in a line; one born since has its later share."""
-    for since in range(1, years + 1):
-        later = last[..., np.minimum(AGE + years - since, OPEN_AGE)]
-        earlier = np.where(since <= AGE, first[..., np.maximum(AGE - since, 0)], later)
-        yield earlier + since / years * (later - earlier)
+    """Shares in each year after `first`.
+
+    The young come and go at set ages, so their steps from age to age stay where the two counts show them.
+    Beyond those a cohort's share moves in a line, and one born since has its later share.
+    """
+    fixed = np.cumsum(np.diff((first + last) / 2, prepend=0) * np.isin(AGE, YOUNG_MOVERS), axis=-1)
+    for since in range(1, years):
+        later = (last - fixed)[..., np.minimum(AGE + years - since, OPEN_AGE)]
+        earlier = np.where(since <= AGE, (first - fixed)[..., np.maximum(AGE - since, 0)], later)
+        yield cohort_shares(np.maximum(fixed + earlier + since / years * (later - earlier), 0))
+    yield last
 
 
-def _past_moves(stocks: Mapping[int, Array], survival: Array, left_out: Collection[int]) -> tuple[Array, ...]:
+def _usable(stocks: Mapping[int, Array], is_own: Mapping[int, np.ndarray]) -> np.ndarray:
+    """Axes (pair of counts, area). Two counts of its own; failing those, two that are estimated alike."""
+    own = np.array([is_own.get(year, np.ones(len(stocks[year]), bool)) for year in sorted(stocks)])
+    both = own[:-1] & own[1:]
+    return np.where(both.any(axis=0), both, own[:-1] == own[1:])
+
+
+def _past_moves(
+    stocks: Mapping[int, Array], survival: Array, left_out: Collection[int], usable: np.ndarray
+) -> tuple[Array, ...]:
     """The mean share that was about to reach each age, its mean change, and each area's years of them.
 
     An area's years count only if it had people at both counts: an empty one may not have existed.
@@ -68,14 +83,14 @@ def _past_moves(stocks: Mapping[int, Array], survival: Array, left_out: Collecti
     left_out = () if set(range(min(stocks), base)) <= set(left_out) else left_out
     reaching, change = np.zeros((2, *stocks[base].shape))
     weights, years = np.zeros((2, len(stocks[base]), 1, 1))
-    for first, last in pairwise(sorted(stocks)):
+    for (first, last), is_usable in zip(pairwise(sorted(stocks)), usable[..., None, None], strict=True):
         counts = np.all([stocks[end].sum(axis=(1, 2), keepdims=True) > 0 for end in (first, last)], axis=0)
         before = _pooled(stocks[first] * counts)
         for year, after in enumerate(
             between_counts(before, _pooled(stocks[last] * counts), last - first), first
         ):
             aged = cohort_shares(before[..., np.maximum(AGE - 1, 0)] * survival)
-            weight = RECENCY ** (base - year) * counts * (year not in left_out)
+            weight = RECENCY ** (base - year) * counts * is_usable * (year not in left_out)
             reaching += weight * aged
             change += weight * (after - aged)
             weights, years, before = weights + weight, years + (weight > 0), after
@@ -122,15 +137,19 @@ def _lasting_gain(gain: Array, sizes: Array) -> Array:
 
 
 def fit_share_rates(
-    stocks: Mapping[int, Array], survival: Array, left_out: Collection[int] = ()
+    stocks: Mapping[int, Array],
+    survival: Array,
+    left_out: Collection[int] = (),
+    is_own: Mapping[int, np.ndarray] | None = None,
 ) -> ShareRates:
     """`stocks` are the counts of the window, by year. `survival` is relative to the parent's.
 
+    `is_own` says, by year, which areas were counted and not estimated.
     With one count, each area keeps its share of each age.
     """
     base = stocks[max(stocks)]
     stocks = stocks if len(stocks) > 1 else {0: base, 1: base}
-    reaching, change, years = _past_moves(stocks, survival, left_out)
+    reaching, change, years = _past_moves(stocks, survival, left_out, _usable(stocks, is_own or {}))
     parent, kernel = base.sum(axis=0) + 1e-9, _kernel()
     people = parent @ kernel
     moves, exposure = ((each * parent) @ kernel for each in (change, np.maximum(reaching + change / 2, 0)))

@@ -73,7 +73,7 @@ def _note_lines(notes: list[Note]) -> Iterator[str]:
         if chosen:
             yield from ("", title)
         for note in chosen:
-            value = "" if note.topic == "table" or not note.value else f" {note.value}"
+            value = "" if note.topic in ("table", "census") or not note.value else f" {note.value}"
             yield f"  {note.subject}{value}: {note.detail}"
 
 
