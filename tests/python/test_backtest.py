@@ -41,8 +41,7 @@ def test_small_areas_are_scored_by_size_in_the_years_that_count_them(tmp_path):
             boroughs.population((2005, 2010, 2015), 5) + boroughs.population([last], 5).partition("\n")[2]
         )
         folder = boroughs.write_study(tmp_path / name)
-        write(folder, population=re.sub(f"(?m)^{last},", "2020,", counts), derived_pupils="year,rate\n")
-        (folder / "derived_households.csv").unlink()
+        write(folder, population=re.sub(f"(?m)^{last},", "2020,", counts))
         done = run("backtest", "--inputs", folder, "--base-years", "2015", "--db", folder / "results.duckdb")
         assert done.returncode == 0, done.stderr
         assert "under 500" in done.stdout

@@ -37,7 +37,9 @@ def area_sizes(tables: Sequence[Table]) -> pl.DataFrame:
                 for name in others
                 if TOTAL in table.labels[name]
             ]
-            sums = table.frame.group_by("area", "period", *totals).agg(people=pl.sum("value"))
+            sums = table.frame.group_by("area", "period", *totals).agg(
+                people=pl.when(pl.col("value").is_not_null().any()).then(pl.sum("value"))
+            )
             codes = pl.Series([place.area for place in table.labels["area"]], dtype=pl.String)
             dates = pl.Series([period.start for period in table.periods])
             frames.append(
@@ -63,14 +65,18 @@ def _matches(jumps: Array, spread: Array, wholes: np.ndarray, sizes: Array) -> I
             yield match
 
 
-def _proposals(before: Array, after: Array, years: float) -> Iterator[list[tuple[int, int, float]]]:
-    """Sets of rows (former, area, share). An area that nothing explains has a share of NaN."""
+def jumps_between(before: Array, after: Array, years: float) -> tuple[Array, Array]:
+    """Each area's change beyond the usual one, and its standard deviation."""
     stays = (before > 0) & (after > 0)
     expected = before * np.median([1, after.sum() / before.sum(), *(after[stays] / before[stays])])
     larger = np.maximum(before, after)
-    spread = USUAL_SPREAD * larger * years**0.8 + np.sqrt(larger * years) / 2 + 1
-    jumps = after - expected
-    vanished, new = expected * (after == 0), after * (before == 0)
+    return after - expected, USUAL_SPREAD * larger * years**0.8 + np.sqrt(larger * years) / 2 + 1
+
+
+def _proposals(before: Array, after: Array, years: float) -> Iterator[list[tuple[int, int, float]]]:
+    """Sets of rows (former, area, share). An area that nothing explains has a share of NaN."""
+    jumps, spread = jumps_between(before, after, years)
+    vanished, new = -jumps * (after == 0), after * (before == 0)
     for _, whole, parts in _matches(jumps, spread, jumps > CLEAR * spread, vanished.copy()):
         vanished[list(parts)], new[whole], jumps[list(parts)] = 0, 0, 0
         yield [(part, whole, 1) for part in parts]
@@ -89,11 +95,14 @@ def _cell(text: str) -> str:
 def boundary_changes(sizes: pl.DataFrame, name_of: Callable[[str], str]) -> list[str]:
     """A sentence for each change. `sizes` are the `area_sizes` of the areas that hold no other."""
     codes, dates = (sizes[name].unique().sort().to_list() for name in ("area", "date"))
-    people = np.zeros((len(dates), len(codes)))
+    people = np.full((len(dates), len(codes)), np.nan)
     at = [sizes[name].rank("dense").to_numpy() - 1 for name in ("date", "area")]
     people[at[0], at[1]] = sizes["people"].to_numpy()
     # A date on which most people are not counted is from a table of some areas alone.
-    whole = [at for at, total in enumerate(people.sum(axis=1)) if total > people.sum(axis=1).max() / 4]
+    totals = np.nansum(people, axis=1)
+    whole = np.flatnonzero(totals > totals.max() / 4).tolist()
+    # An area that lacks a count between two others has not vanished.
+    people = pl.DataFrame(people, nan_to_null=True).interpolate().fill_null(0).to_numpy()
     found = []
     for first, last in pairwise(whole):
         date: dt.date = dates[last]

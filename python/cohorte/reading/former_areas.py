@@ -74,9 +74,15 @@ def _moved(table: Table, dimension: str, transfers: Sequence[Transfer]) -> None:
     )
     earlier = [at for at, period in enumerate(table.periods) if period.start < transfers[0].until]
     is_moved = pl.col(dimension).is_in(moves[dimension].implode()) & pl.col("period").is_in(earlier)
-    moved = rows.filter(is_moved).join(moves, on=dimension, maintain_order="left")
-    if moved.is_empty():
+    if rows.filter(is_moved).is_empty():
         return
+    is_split = table.measure == "population" and any(each.share < 1 for each in transfers)
+    rows = rows.with_columns(guessed=0.0) if is_split and "guessed" not in rows else rows
+    moved = rows.filter(is_moved).join(moves, on=dimension, maintain_order="left")
+    if is_split:
+        # The smaller a part, the less its people need be like those of the whole.
+        unlike = pl.col("value").fill_null(0) * (1 - pl.col("share"))
+        moved = moved.with_columns(guessed=pl.max_horizontal("guessed", unlike))
     amounts = AMOUNTS * (1 if table.use == "rates" else pl.col("share"))
     moved = moved.with_columns(amounts, pl.col("today").alias(dimension)).select(rows.columns)
     # An area that did not exist yet often has a mark for "no value", which must not blank what it is given.

@@ -158,7 +158,7 @@ def learn_areas(tables: Sequence[Table], built_in: Areas) -> Learnt | None:
     areas = Areas(_as_built_in(_tree(codes, parents, whole, root), built_in), is_learnt=True)
     regions, name = areas.leaves, areas.by_code[areas.root].name
     if len(regions) > 1:
-        how = "are added up as regions" if whole is None else "are regions, as the sums show"
+        how = "are added up" if whole is None else "make up the whole, as the sums show"
         warning = (
             f"The folder has no areas.csv, so its {len(regions)} areas {how}: {some_of(regions)}. "
             f"The whole {'has no name' if name == UNNAMED else f'is {name}'}.{warning} "

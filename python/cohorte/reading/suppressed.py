@@ -11,6 +11,12 @@ from cohorte.reading.table import Table
 HIGHEST_LIMIT = 31
 
 
+def inferred_bounds(values: pl.Series) -> tuple[float, float]:
+    """Of a count that is withheld for being under the smallest shown. Zero is excluded if zeros are shown."""
+    smallest = min(values.filter(values > 0).to_numpy(), default=np.inf)
+    return float((values == 0).any()), smallest - 1 if 2 <= smallest <= HIGHEST_LIMIT else np.inf
+
+
 def bounds_of(cells: pl.Series, values: pl.Series, table: Table) -> dict[str, pl.Series]:
     """The columns `least` and `most`, if any cell is withheld. A value that is shown is its own bounds.
 
@@ -26,11 +32,10 @@ def bounds_of(cells: pl.Series, values: pl.Series, table: Table) -> dict[str, pl
     is_mark = texts.str.contains(WITHHELD)
     if not is_mark.any() and not stated.count():
         return {}
-    smallest = min(values.filter(values > 0).to_numpy(), default=np.inf)
-    inferred = smallest - 1 if 2 <= smallest <= HIGHEST_LIMIT else np.inf
+    shows_zeros, inferred = inferred_bounds(values)
     table.infers_bounds = not stated.count()
     most = stated.zip_with(~is_mark, pl.Series([float(inferred)]))
-    least = most.clip(upper_bound=1).floor() * float((values == 0).any())
+    least = most.clip(upper_bound=1).floor() * shows_zeros
     table.usual_bounds = pl.select(least=least.min(), most=most.min()).row(0)
     return {"least": values.fill_null(least), "most": values.fill_null(most)}
 

@@ -12,8 +12,10 @@ from cohorte.reading.periods import Period
 STOCKS = ("population", "census", "projection")
 REMARKS = ("note", "notes", "comment")  # Columns for the user's own words, which any file may have.
 LEFT_OUT = "left out"
-AMOUNTS = pl.col("^(value|least|most)$")
+_AMOUNTS = "^(value|least|most|guessed)$"
+AMOUNTS = pl.col(_AMOUNTS)
 SUMMED_AMOUNTS = pl.when(AMOUNTS.null_count() == 0).then(AMOUNTS.sum())  # With a missing part, missing.
+HAS_VALUE = pl.any_horizontal(pl.col("^(value|most)$").is_not_null())
 
 
 def recode(meanings: Sequence[Hashable], codes: np.ndarray) -> tuple[list[Hashable], np.ndarray]:
@@ -27,7 +29,8 @@ def recode(meanings: Sequence[Hashable], codes: np.ndarray) -> tuple[list[Hashab
 class Table:
     """`frame` has `value` (null if missing) and, for each dimension, positions in its list of `labels`.
 
-    If any value is suppressed, it also has every value's bounds, `least` and `most`.
+    If any value is suppressed, it also has every value's bounds, `least` and `most`. If any is
+    estimated, `guessed` has the part of each value that no table counts.
     """
 
     source: str
@@ -49,7 +52,7 @@ class Table:
 
     def add_up(self) -> None:
         """Adds up the rows that share their labels. A sum with a missing part is missing."""
-        others = pl.exclude("value", "least", "most", *self.labels).first()
+        others = pl.exclude(_AMOUNTS, *self.labels).first()
         self.frame = self.frame.group_by(list(self.labels), maintain_order=True).agg(SUMMED_AMOUNTS, others)
 
     def relabel(self, dimension: str, meanings: Sequence[Hashable]) -> None:

@@ -54,14 +54,24 @@ class _Mortality:
         return people
 
 
-def _estimated_level(register: Register, mortality: _Mortality, counted: Sequence[int]) -> Array:
-    """The level at which the old cohorts shrink as they did, for each sex if the tables have sexes."""
+def _counts_of_the_old(register: Register, past: Sequence[int]) -> dict[int, int]:
+    """The first age of the open group, in the recent years that count the old: two or more, or none."""
     years = register.measures["population"].years
-    stocks = {year: register.cube("population", year).sum(axis=(0, 2)) for year in counted}
-    standard = mortality.level_at(severity_of(stocks[counted[-1]]))
-    open_age = min(max(years[year].age_starts, default=0) for year in counted)
-    if open_age < FEW_MOVE_FROM:
+    ages = {year: age for year in past if (age := max(years[year].age_starts, default=0)) >= FEW_MOVE_FROM}
+    first = min([register.base_year - LEVEL_YEARS, *list(ages)[-2:]])
+    return {year: age for year, age in ages.items() if year >= first and len(ages) > 1}
+
+
+def _estimated_level(
+    register: Register, mortality: _Mortality, open_ages: Mapping[int, int], latest: int
+) -> Array:
+    """The level at which the old cohorts shrink as they did, for each sex if the tables have sexes."""
+    years, counted = register.measures["population"].years, list(open_ages)
+    stocks = {year: register.cube("population", year).sum(axis=(0, 2)) for year in [*counted, latest]}
+    standard = mortality.level_at(severity_of(stocks[latest]))
+    if not counted:
         return standard
+    open_age = min(open_ages.values())
 
     def old_deaths(severity: float | None) -> Array:
         """By sex: those that the level would give, or with None those that the counts show."""
@@ -117,15 +127,13 @@ def _births(register: Register, mortality: _Mortality, level: Array, counted: Se
     return np.stack(births)
 
 
-def _warning(register: Register, lacking: Sequence[str], level: Array, is_stated: bool) -> WarningRow:
+def _warning(register: Register, lacking: Sequence[str], level: Array, whose: str) -> WarningRow:
     lives = " and ".join(
         f"{readable(own, 1)} for {name}" for own, name in zip(level, ("women", "men"), strict=True)
     )
     how = {
         "births": "births come from the youngest ages",
-        "deaths": "deaths come from a standard life table, with "
-        f"{'the stated' if is_stated else 'an estimated'} "
-        f"life expectancy of {lives}",
+        "deaths": f"deaths come from a standard life table, with {whose} life expectancy of {lives}",
     }
     best = "deaths by sex and age" if "deaths" in lacking else "births by the mother's age"
     message = (
@@ -152,9 +160,8 @@ def estimated_events(
             f"a second date: up to {base_year} it is counted only in {year_spans(past) or 'no year'}."
         )
     mortality = _Mortality(base_year)
-    level = _estimated_level(
-        register, mortality, [y for y in past if y >= min(base_year - LEVEL_YEARS, past[-2])]
-    )
+    open_ages = _counts_of_the_old(register, past)
+    level = _estimated_level(register, mortality, open_ages, past[-1])
     level = _stated_level(life_expectancy, mortality, level) if life_expectancy else level
     counted = [year for year in known if year >= min(base_year - HISTORY_YEARS, past[-2])]
     years, tables = range(counted[0], counted[-1]), []
@@ -169,7 +176,12 @@ def estimated_events(
         frame = to_frame({"year": years, "sex": SEXES, "age": AGES}, value=rates)
         table = generated_table("", "deaths", frame, register.areas)
         tables.append(replace(table, source="a standard life table", use="rates"))
-    return tables, _warning(register, lacking, level, bool(life_expectancy))
+    return tables, _warning(
+        register,
+        lacking,
+        level,
+        "the stated" if life_expectancy else "an estimated" if open_ages else "an assumed",
+    )
 
 
 def has_gaps_to_fill(register: Register) -> bool:

@@ -1,7 +1,7 @@
 """Tables that name small areas, summed up to the regions."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -12,13 +12,14 @@ from cohorte.base.errors import InputError
 from cohorte.reading.areas import Areas, Place
 from cohorte.reading.boundary_changes import area_sizes
 from cohorte.reading.labels import PLACES
-from cohorte.reading.table import STOCKS, SUMMED_AMOUNTS, Table
+from cohorte.reading.periods import Period
+from cohorte.reading.table import HAS_VALUE, STOCKS, SUMMED_AMOUNTS, Table
 from cohorte.reading.vocabulary import TOTAL
+from cohorte.register.missing_parts import MissingParts
 
 # Shares of an area's people. An absent row is zero, but the parts that a table names must hold nearly all of
 # them for their sum to be the area's; and those that it names in one period and detail, most.
 NEARLY_ALL, MOST = 0.98, 0.5
-HAS_VALUE = pl.any_horizontal(pl.col("^(value|most)$").is_not_null())
 
 
 def named_areas(table: Table, dimension: str = "area") -> set[str]:
@@ -28,7 +29,18 @@ def named_areas(table: Table, dimension: str = "area") -> set[str]:
     return {place.area for place in places if place.area}
 
 
+def _in_periods(table: Table, periods: set[Period]) -> Table:
+    if periods.issuperset(table.periods):
+        return table
+    kept = pl.col("period").is_in([at for at, period in enumerate(table.periods) if period in periods])
+    table = replace(table, labels=dict(table.labels), frame=table.frame.filter(kept))
+    table.relabel("period", [period if period in periods else None for period in table.periods])
+    return table
+
+
 def _stacked(tables: Sequence[Table]) -> Table:
+    if not tables[1:]:
+        return tables[0]
     labels = {
         name: list(dict.fromkeys(label for table in tables for label in table.labels[name]))
         for name in tables[0].labels
@@ -55,9 +67,13 @@ class RegionTables:
     population: Sequence[Table]
 
     @cached_property
+    def _people(self) -> pl.DataFrame:
+        return area_sizes(self.population)
+
+    @cached_property
     def sizes(self) -> dict[str, float]:
         """An area that no table counts has the sum of its parts, or else one person."""
-        counted = dict(area_sizes(self.population).group_by("area").agg(pl.max("people")).rows())
+        counted = dict(self._people.group_by("area").agg(pl.max("people")).rows())
         leaves = [max(counted.get(leaf, 1), 1) for leaf in self.tree.leaves]
         return {code: sum(leaves[at] for at in inside) for code, inside in self.tree.leaves_in.items()}
 
@@ -75,19 +91,29 @@ class RegionTables:
         return self._held(set().union(*named))[self.tree.root]
 
     def _side_by_side(self, tables: Sequence[Table], large: Areas) -> list[Table]:
-        """Joins the tables that are alike but for their small areas, such as a file for each county."""
-        sets: list[tuple[Hashable, set[str], list[Table]]] = []
-        for table in tables:
+        """Joins, in each period, the tables that differ only in their small areas: a file for each county."""
+        sets: dict[tuple[Period, str, str, frozenset[str]], list[tuple[set[str], list[int]]]] = defaultdict(
+            list
+        )
+        joined: dict[tuple[int, ...], set[Period]] = defaultdict(set)
+        for at, table in enumerate(tables):
             small = named_areas(table) - large.by_code.keys() if "area" in table.labels else set()
-            kind = (table.measure, table.use, frozenset(table.labels), frozenset(table.periods))
-            for other_kind, others, alike in sets:
-                if small and others and kind == other_kind and small.isdisjoint(others):
-                    others |= small
-                    alike.append(table)
-                    break
-            else:
-                sets.append((kind, small, [table]))
-        return [_stacked(alike) if alike[1:] else alike[0] for _, _, alike in sets]
+            for period in table.periods:
+                known = sets[period, table.measure, table.use, frozenset(table.labels)]
+                for others, alike in known:
+                    if small and others and small.isdisjoint(others):
+                        others |= small
+                        alike.append(at)
+                        break
+                else:
+                    known.append((set(small), [at]))
+        for (period, *_), known in sets.items():
+            for _, alike in known:
+                joined[tuple(alike)].add(period)
+        return [
+            _stacked([_in_periods(tables[at], periods) for at in alike])
+            for alike, periods in sorted(joined.items())
+        ]
 
     def _into_parents(self, rows: pl.DataFrame, table: Table, parents: Mapping[int, int]) -> pl.DataFrame:
         """Replaces the rows of some areas by their parents' sums, where those have no row of their own.
@@ -159,6 +185,11 @@ class RegionTables:
             )
             table.relabel(end, meanings)
         return table
+
+    def filled(self, tables: Sequence[Table], large: Areas, warn: Callable[[str], None]) -> list[Table]:
+        """With estimates of what the small areas lack."""
+        gaps = (MissingParts(table, self.tree, large.by_code, self._people, self.sizes) for table in tables)
+        return [each.filled(warn) if each.has_any() else each.table for each in gaps]
 
     def for_regions(self, tables: Sequence[Table], large: Areas) -> list[Table]:
         """The tables for `large`, a tree that ends at the regions."""

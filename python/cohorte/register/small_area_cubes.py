@@ -1,5 +1,6 @@
 """The cubes of one parent's small areas, fitted from the parent's own ages and rates."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,6 +23,7 @@ from cohorte.register.completion import crosstabs_of, fit_period, nearest
 from cohorte.register.crosstab import Crosstab, make_crosstab
 from cohorte.register.cube_layout import CubeLayout
 from cohorte.register.margin import Grouping, Margin
+from cohorte.register.missing_parts import FEWEST_MISSED
 from cohorte.register.region_tables import named_areas, with_areas
 from cohorte.register.register import Register
 from cohorte.register.standard_schedules import LEAST_EXPOSURE, exposure_on, migration_rates
@@ -36,13 +38,13 @@ EVENTS = {
     "rest_of_country_out": ("emigration", "rest_of_country", "migration"),
 }
 OBSERVED = "From its tables."
-FEWEST_MISSED = 10  # An area with no row at all is taken to have had no events if fewer were expected.
 
 
 class Stock(NamedTuple):
     people: Array  # area, sex, age
     has_ages: bool
     estimated_from: int  # The first age whose cells are split from coarser counts.
+    guessed: Array  # area: the part of its people that stands for missing values, or for a former area's.
 
 
 class Block(NamedTuple):
@@ -146,6 +148,15 @@ class ParentCubes:
                 exact.append(min([OPEN_AGE + 1, *(age for age in wide if age < OPEN_AGE)]) if ages else 0)
         return max(exact)
 
+    def _guessed(self, tables: Sequence[Table], year: int) -> Array:
+        guessed = np.zeros(len(self.areas.leaves))
+        for table in (table for table in tables if "guessed" in table.frame):
+            dates = [at for at, period in enumerate(table.periods) if period.start == dt.date(year, 1, 1)]
+            parts = table.frame.filter(pl.col("period").is_in(dates)).group_by("area")
+            for at, own, people in parts.agg(pl.sum("guessed", "value")).filter(pl.col("guessed") > 0).rows():
+                guessed[self.areas.leaves_in.get(table.labels["area"][at].area, [])] = own / people
+        return guessed
+
     @cached_property
     def stocks(self) -> dict[int, Stock]:
         """The areas' tables give their shares, and the parent's counts the level of each sex and age."""
@@ -178,7 +189,9 @@ class ParentCubes:
                 self.counted[year] = grouped(people)
             if (detail := self.register.detail["population"].get(year)) and detail.by_region:
                 has_ages = year in crosstabs and _has_ages(source)
-                found[year] = Stock(people, has_ages, self._estimated_from(source) * has_ages)
+                found[year] = Stock(
+                    people, has_ages, self._estimated_from(source) * has_ages, self._guessed(tables, year)
+                )
                 lent = (
                     f"the age pattern of {year_spans(map(int, patterns))}"
                     if patterns

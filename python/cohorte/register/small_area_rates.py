@@ -18,6 +18,7 @@ from cohorte.register.small_area_cubes import Block, ParentCubes
 from cohorte.register.standard_schedules import standard_death_rates
 
 WINDOW_YEARS, INFANT_YEARS = 10, 5
+MOST_GUESSED = 0.05  # Of a count that is still the area's own.
 # So many expected events weigh as much as an area's own: for its level, and for each age group.
 CREDIBLE_INFANTS, CREDIBLE_IN_A_GROUP = 1000, 30
 CREDIBLE = {"births": 200, "deaths": 30, "abroad_in": 3, "abroad_out": 3}
@@ -89,7 +90,8 @@ def share_rates(parent: ParentCubes, events: Sequence[Block], left_out: Collecti
         )
     dying = ratio(parent.own("deaths", max(stocks)), parent.own("population", max(stocks)))[0, :, 0]
     survival = relative_survival(for_cohorts(relative["deaths"]), np.minimum(dying, 1))
-    rates = fit_share_rates(stocks, survival, left_out)
+    is_own = {year: parent.stocks[year].guessed < MOST_GUESSED for year in stocks}
+    rates = fit_share_rates(stocks, survival, left_out, is_own)
     how = "From the change in each area's share of each cohort."
     if skipped := [year for year in left_out if min(stocks) <= year < max(stocks)]:
         how += f" Left out: {year_spans(skipped)}."

@@ -299,7 +299,11 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     regions = choose_regions(folder, first.text("region_level"))
     settings = _settings(options, edition, folder, seeds, regions.areas)
     regions.record(settings)
+    folder.derived = {
+        name: rows for name, rows in folder.derived.items() if settings.text("derived_rates", name) != "none"
+    }
     in_full, day, censuses = _in_years_of_the_stocks(folder, settings)
+    in_full = regions.filled(in_full)
     tables = regions.tables(in_full)
     _choose_migration(folder, tables, settings)
     _require_measures(folder, tables, settings)

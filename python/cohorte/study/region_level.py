@@ -38,6 +38,9 @@ class Regions:
         if self.why:
             settings.resolve("region_level", self.level, self.why)
 
+    def filled(self, tables: list[Table]) -> list[Table]:
+        return self.sums.filled(tables, self.areas, self.folder.warn)
+
     def tables(self, tables: list[Table]) -> list[Table]:
         """For the regions. Births or deaths of some small areas alone serve those, and not their parents."""
         if len(self.areas.by_code) == len(self.folder.areas.by_code):

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from cohorte.base.axes import COMPONENTS, GROUP_STARTS, OPEN_AGE, SEXES
+from cohorte.base.errors import some_of
 from cohorte.base.frames import Axes, to_frame
 from cohorte.base.notes import Note, WarningRow, year_spans
 from cohorte.base.numbers import readable
@@ -16,7 +18,7 @@ from cohorte.demography.arithmetic import grouped
 from cohorte.editions.settings import Settings
 from cohorte.engine.cohort_shares import RelativeRates
 from cohorte.reading.area_tree import AreaTree
-from cohorte.reading.boundary_changes import area_sizes
+from cohorte.reading.boundary_changes import area_sizes, jumps_between
 from cohorte.reading.table import Table
 from cohorte.register.members import Members
 from cohorte.register.region_tables import named_areas
@@ -31,11 +33,12 @@ from cohorte.register.small_area_cubes import (
     tables_by_parent,
 )
 from cohorte.register.small_area_moves import recent_moves
-from cohorte.register.small_area_rates import RATES, past_rates, share_rates
+from cohorte.register.small_area_rates import MOST_GUESSED, RATES, WINDOW_YEARS, past_rates, share_rates
 
 TOPIC = "small areas"
 CELL: Axes = {"sex": SEXES, "age": GROUP_STARTS.tolist()}
 WIDEST_GAP = 0.03  # Between the sum of a parent's small areas and its own count.
+FAR_SPREADS, FAR_PART = 8, 0.15  # A jump is beyond both: standard deviations, and a part of the area.
 _KEYS, _LIST = dict.fromkeys(("area", "sex"), pl.String), pl.List(pl.Float64)
 STOCKS: dict[str, Any] = {"year": pl.Int32, **_KEYS, "people": _LIST, "estimated_from": pl.Int32}
 SHARES: dict[str, Any] = {
@@ -82,7 +85,11 @@ def _stocks(
     for year in sorted({year for _, stocks in parts for year in stocks}):
         own = [(codes, stocks[year]) for codes, stocks in parts if year in stocks]
         sums = Members(members, [code for codes, _ in own for code in codes])
-        first_ages = {code: stock.estimated_from for codes, stock in own for code in codes}
+        first_ages = {
+            code: 0 if guessed else stock.estimated_from
+            for codes, stock in own
+            for code, guessed in zip(codes, stock.guessed, strict=True)
+        }
         estimated = members.group_by("area").agg(
             estimated_from=pl.when(pl.col("share") < 1)
             .then(0)
@@ -100,7 +107,12 @@ def _regions_in_groups(tree: AreaTree, register: Register) -> list[tuple[Sequenc
     )
     at = [register.areas.leaves.index(code) for code in codes]
     stocks = {
-        year: Stock(register.cube("population", year)[at].sum(axis=2), True, (OPEN_AGE + 1) * is_exact)
+        year: Stock(
+            register.cube("population", year)[at].sum(axis=2),
+            True,
+            (OPEN_AGE + 1) * is_exact,
+            np.zeros(len(at)),
+        )
         for year, detail in register.detail["population"].items()
         if codes and detail.by_region and year <= register.base_year
         for is_exact in [{"sex", "age"} <= register.measures["population"].years[year].is_exact]
@@ -128,6 +140,27 @@ def _past_rates(
             measure, year, sums.summed(value), sums.summed(exposure), sums.summed(1.0 - is_observed) == 0
         )
         yield past_rates(register, whole, sums.areas, settings.number("infant_years_lived"))
+
+
+def _jumps(parent: ParentCubes) -> Iterator[WarningRow]:
+    """Areas that appear or vanish have a warning of their own."""
+    found = []
+    for first, last in pairwise(year for year in parent.stocks if year in parent.counted):
+        before, after = (parent.stocks[year].people.sum(axis=(1, 2)) for year in (first, last))
+        jumps, spread = jumps_between(before, after, last - first)
+        far = np.maximum(FAR_SPREADS * spread, FAR_PART * np.maximum(before, after))
+        is_counted = np.maximum(*(parent.stocks[year].guessed for year in (first, last))) < MOST_GUESSED
+        for at in np.flatnonzero((np.abs(jumps) > far) & (before > 0) & (after > 0) & is_counted):
+            name = parent.areas.by_code[parent.areas.leaves[at]].name
+            text = f"{name} from {readable(before[at], 0)} to {readable(after[at], 0)} in {last}"
+            found.append((-last, -abs(jumps[at]), text))
+    if found := [each for each in sorted(found) if -each[0] > parent.register.base_year - WINDOW_YEARS]:
+        message = (
+            f"Small areas change more than people usually move: {some_of([text for *_, text in found])}. "
+            "It is taken for migration, which partly goes on. Check for missing rows and for changes of "
+            "borders."
+        )
+        yield WarningRow(TOPIC, parent.areas.root, -found[0][0], message)
 
 
 def _doubts(parent: ParentCubes) -> Iterator[WarningRow]:
@@ -169,7 +202,7 @@ def complete_small_areas(
         parent = ParentCubes(register, areas, own, settings.text("small_area_later_ages") == "yes", used)
         stocks.append((areas.leaves, parent.stocks))
         counted.append({year for year in parent.stocks if year in parent.counted})
-        warnings += _doubts(parent)
+        warnings += [*_doubts(parent), *_jumps(parent)]
         events = [
             block
             for name, (_, _, component) in EVENTS.items()
