@@ -84,15 +84,31 @@ with
             / (count(gap) + 3) as usual_gap
         from unexplained
         group by level
+    ),
+
+    by_size as (
+        select
+            area,
+            anchor,
+            people,
+            base_share,
+            0.19
+            * sqrt(usual_gap)
+            * pow(greatest(people, 1) / usual_size, -0.26)
+            * sqrt(greatest(1 - base_share, 0) / (1 - usual_share)) as spread
+        from changes
+        inner join levels using (level)
+    ),
+
+    -- A sum strays no more than its parts would if they all strayed together.
+    together as (
+        select members.area, weighted_avg(spread * pow(share, -0.26), share * people) as spread
+        from {{ source("inputs", "small_areas") }} as members
+        left join by_size on by_size.area = members.member
+        group by members.area
+        having count(spread) = count(*)
     )
 
-select
-    area,
-    anchor,
-    0.19
-    * sqrt(usual_gap)
-    * pow(greatest(people, 1) / usual_size, -0.26)
-    * sqrt(greatest(1 - base_share, 0) / (1 - usual_share)) as spread,
-    base_share
-from changes
-inner join levels using (level)
+select area, anchor, least(by_size.spread, together.spread) as spread, base_share
+from by_size
+left join together using (area)

@@ -75,6 +75,7 @@ def test_an_interval_has_its_parents_error_and_is_wider_where_people_are_fewer(b
     totals = [width[area, "all"] for area in ("X", "city", "suburb", "farms", "village")]
     assert totals == sorted(totals)
     assert width["farms", "0-4"] > width["farms", "60-64"] > width["X", "60-64"]
+    assert width["west", "all"] == pytest.approx(width["farms", "all"], rel=0.01), "It is 98% of its county"
 
 
 def test_the_folders_scenarios_reach_its_areas_as_a_what_if_does(boroughs):
@@ -98,6 +99,27 @@ def test_a_county_whose_boroughs_all_have_targets_is_refused(boroughs):
         boroughs.what_if(
             *(Change("population", "shift", 10, 2030, area=area) for area in ("west", "farms", "village"))
         )
+
+
+@pytest.mark.parametrize(
+    ("area", "hypothesis", "value"),
+    [("campus", "population", 3000), ("west", "life_expectancy_at_birth", 72)],
+)
+def test_an_area_can_lose_the_people_who_would_have_moved_on(boroughs, area, hypothesis, value):
+    found = boroughs.what_if(Change(hypothesis, "target", value, year=2030, area=area))
+    assert indicator(found, hypothesis, area, "what_if")[2030] == pytest.approx(value, abs=0.2)
+
+
+def test_a_group_takes_no_hypotheses(boroughs):
+    with pytest.raises(InputError, match="Hill is a group"):
+        boroughs.what_if(Change("population", "target", 9000, year=2030, area="Hill"))
+
+
+def test_a_catchments_whole_numbers_are_its_share(boroughs):
+    whole_number_tables(boroughs)
+    query = "select sum(deaths), sum(immigration) from {} where area = 'school:vale' and scenario = 'central'"
+    whole, exact = (boroughs.sql(query.format(name)).row(0) for name in ("whole_components", "components"))
+    assert list(map(float, whole)) == pytest.approx(exact, abs=12)
 
 
 def test_an_only_child_has_its_parents_indicators(toy):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from cohorte.base.axes import ALL, CENTRAL, SEXES
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow, parse_all
-from cohorte.base.words import key
+from cohorte.base.words import fold, key
 from cohorte.editions.combining import refuse_contradictions, refuse_duplicates
 from cohorte.editions.hypotheses import AREA_HYPOTHESES, EVERY_YEAR, HYPOTHESES, LEVELS, Row, parse_area_row
 from cohorte.editions.settings import Settings
@@ -65,8 +65,12 @@ def make_area_rows(
     horizon = min(horizon, settings.integer("regional_horizon_years")) if len(areas.by_code) > 1 else horizon
     years = range(settings.integer("base_year"), settings.integer("base_year") + horizon)
 
+    groups = {fold(text) for group in tree.groups for text in (group.code, group.name)}
+
     def parse(record: FileRow) -> Row:
         place = areas.resolve(record["area"]) if record["area"] else Place(areas.root)
+        if not place and fold(record["area"]) in groups:
+            record.fail(f"{record['area']} is a group, which takes no hypotheses. Give them to its areas.")
         if not place or not place.area or place.part:
             record.fail(
                 f"unknown area {record['area']!r}. Use a code or a name from areas.csv, or of a small area."

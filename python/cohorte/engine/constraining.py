@@ -148,6 +148,10 @@ class _Year:
         children, newborns = rates["children"] * mean, unchanged.opening[:, :, 0, 0].sum(axis=0)
         step.add_newborns(self.opening, children[:, FEMALE], ratio(newborns[1 - FEMALE], newborns.sum(), 0.5))
         internal_in, out_rate = self._moves(factors)
+        if self.reference.around:
+            # A lone area's net moves are fixed. Where a cohort is too few for them, migrants pass through.
+            least = -self.opening * (1 - (rates["deaths"] + rates["emigration"]) / 2)
+            immigration = np.maximum(immigration, np.minimum(least, 0) - internal_in)
         self.mean = step.mean_population(
             self.opening, immigration + internal_in, rates["deaths"] + rates["emigration"] + out_rate
         )

@@ -50,10 +50,21 @@ def whole_small_areas(results: Results, mart: str, large: str, cell: str, counts
         }
         frames.append(own.with_columns(**{name: values.ravel() for name, values in rounded.items()}))
     results.connection.register(f"finest_{mart}", pl.concat(frames).drop("parent").to_arrow())
-    shared = ", ".join(f"round(sum(share * {name}))::bigint as {name}" for name in counts)
+    shared = ", ".join(f"sum(share * {name}) as {name}" for name in counts)
+    # Shares of whole persons are rounded in their running sum, or 0.6 of one would always be one.
+    running = ", ".join(
+        f"(round(sum({name}) over so_far) - round(coalesce(sum({name}) over before, 0)))::bigint as {name}"
+        for name in counts
+    )
     return f"""
-        select members.area, {keys}, {shared}
-        from (from finest_{mart} union all by name from {wholes}) as own
-        join inputs.small_areas as members on member = own.area
-        group by all
+        select area, {keys}, {running}
+        from (
+            select members.area, {keys}, {shared}
+            from (from finest_{mart} union all by name from {wholes}) as own
+            join inputs.small_areas as members on member = own.area
+            group by all
+        )
+        window cells as (partition by area, scenario, sex order by year, {cell}),
+            so_far as (cells rows unbounded preceding),
+            before as (cells rows between unbounded preceding and 1 preceding)
     """

@@ -82,11 +82,14 @@ class Projector:
         self.table, self.models = self.stored.table, self.stored.models()
         self.settings = Settings.from_frame(self.models.settings)
         self.root = self.table("areas").filter("is_nation")["area"].item()
-        large, small = (
+        large, small, groups = (
             [Area(*row) for row in rows.select(AREA_COLUMNS).unique(maintain_order=True).rows()]
-            for rows in (self.table("areas"), self.table("small_areas").filter(~pl.col("is_group")))
+            for rows in (
+                self.table("areas"),
+                *(self.table("small_areas").filter(is_group=each) for each in (False, True)),
+            )
         )
-        self._tree = AreaTree(Areas(large), small)
+        self._tree = AreaTree(Areas(large), small, {group: {} for group in groups})
         self._areas = self._tree.large
         self._nation, self._regions = lru_cache(1)(self._project_nation), lru_cache(1)(self._project_regions)
 

@@ -115,7 +115,7 @@ class AreaProjection:
         layout, small = self.layout, self.layout.tables.small
         if paths := layout.parent_paths(self.met.constrained, self.met.accounts):
             finest = [code for inside in small.finest.values() for code in inside]
-            years = with_changes(small.years(paths, small.finest), finest, self.met.changes)
+            years = with_changes(small.years(paths, small.finest), finest, self.met.changes, paths[0])
             yield from account_frames(small, years, paths[0], layout.units.standard)
 
     def constrained_small_areas(self) -> pl.DataFrame:

@@ -13,9 +13,18 @@ from cohorte.engine import Accounts
 from cohorte.engine.cohort_shares import AreaYear
 from cohorte.engine.share_rates import cohort_shares
 from cohorte.engine.step import as_cohorts
+from cohorte.stages.parents import ParentPath
 from cohorte.stages.small_areas import Finest
 
 NO_ROOM = "its parent's other areas have. Lower them, or let the parent change: unset area_changes."
+COUNTS = {
+    "end": "people",
+    "births": "births",
+    "children": "births",
+    "deaths": "deaths",
+    "immigration": "immigrants",
+    "emigration": "emigrants",
+}
 
 
 class AreaChange(NamedTuple):
@@ -92,7 +101,7 @@ def as_area_years(added: Accounts, has_migrants: bool) -> AreaYear:
 
 
 def with_changes(
-    years: Iterable[Finest], codes: Sequence[str], changes: Sequence[AreaChange]
+    years: Iterable[Finest], codes: Sequence[str], changes: Sequence[AreaChange], parent: ParentPath
 ) -> Iterator[Finest]:
     """Each change is shared among its areas pro rata. `codes` are those of the finest areas."""
     position, start = {code: at for at, code in enumerate(codes)}, None
@@ -110,9 +119,11 @@ def with_changes(
                             * more[at]
                             * cohort_shares(np.maximum(column[rows], 0), unchanged.start[rows])
                         )
-                    if min(column[rows].min() for column in own[1:]) < -1e-3:
+                    for name in (name for name in COUNTS if getattr(own, name)[rows].min() < -1e-3):
                         raise InputError(
-                            f"The hypotheses of {change.area} take more people than "
+                            f"In scenario {parent.scenario}, {parent.years[at]}, the hypotheses of "
+                            f"{change.area} "
+                            f"take more {COUNTS[name]} of some age than "
                             + (NO_ROOM if sign < 0 else "the areas in it have. Lower them.")
                         )
         start = own.end
