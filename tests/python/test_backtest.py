@@ -25,6 +25,12 @@ def test_baselines_worked_by_hand():
     )
 
 
+def test_a_cohort_of_almost_nobody_does_not_explode():
+    history = np.full((2, 2, 2, 101), 100.0)
+    history[0, 0, :, 49] = 1e-4
+    assert cohort_change_ratios(history, np.zeros((1, 2, 101))).max() < 201
+
+
 def test_baselines_that_share_out_a_forecast_worked_by_hand():
     """Alone the two would go to 140 and 40.5. The other 20.5 are shared as 20 to 4.5."""
     history = np.array([[100.0, 50], [120, 45]])[..., None, None] * np.ones((2, 101))

@@ -27,12 +27,17 @@ def linear_growth(history: Array, whole: Array) -> Array:
 
 
 def cohort_change_ratios(history: Array, whole: Array) -> Array:
-    """Hamilton-Perry: cohorts change by their age's recent ratio, and infants keep their ratio to women."""
+    """Hamilton-Perry: cohorts change by their age's recent ratio, and infants keep their ratio to women.
+
+    A cohort of under one person has the ratio of all the areas: its own could be any size.
+    """
 
     def women(population: Array) -> Array:
         return population[..., FEMALE, None, MOTHER_AGES.start : MOTHER_AGES.stop].sum(axis=-1)
 
-    growth = ratio(history[1:].sum(axis=0), as_cohorts(history[:-1]).sum(axis=0), 1)
+    after, before = history[1:].sum(axis=0), as_cohorts(history[:-1]).sum(axis=0)
+    pooled = ratio(after.sum(axis=0), before.sum(axis=0), 1)
+    growth = np.where(before >= len(history) - 1, ratio(after, before), pooled)
     infants = ratio(history[-1, ..., 0], women(history[-1]))
     years = [history[-1]]
     for _ in whole:
