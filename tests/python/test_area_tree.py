@@ -130,6 +130,30 @@ def test_small_areas_that_are_not_all_of_their_parent_are_a_warning(tmp_path):
     assert "and are scaled to its" in messages(study(tmp_path))
 
 
+@pytest.mark.parametrize("in_two_tables", [False, True])
+def test_people_who_are_scaled_up_keep_their_own_rates(tmp_path, in_two_tables):
+    def rates(part):
+        def wards(counts):
+            rows = [
+                (year, ward, part * counts[year][0].sum() / 2) for year in counts for ward in ("w1", "w2")
+            ]
+            return table("year area value", rows)
+
+        people, births, deaths = simulate()
+        files = {"population": wards(people), "births": wards(births), "deaths": wards(deaths)}
+        if in_two_tables:
+            files["population_first"] = wards({FIRST: people[FIRST]})
+        folder = write(tmp_path / str(part), areas="area,level,parent\nw1,ward,city\nw2,ward,city\n", **files)
+        found = study(write_boroughs(tmp_path / "main", **EVENTS), small_areas=folder)
+        assert ("and are scaled to its" in messages(found)) == (part < 1)
+        own = found.small_areas.sources["small_area_rates"].filter(area="w1", sex="all", year=2018)
+        return dict(own.select("indicator", "value").rows())
+
+    whole, fifth = rates(1), rates(0.2)
+    assert fifth["tfr"] == pytest.approx(whole["tfr"], rel=0.01)
+    assert fifth["life_expectancy_at_birth"] == pytest.approx(whole["life_expectancy_at_birth"], abs=1)
+
+
 @pytest.mark.parametrize(
     ("edition", "settings", "method"),
     [

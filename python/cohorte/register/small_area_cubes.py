@@ -16,6 +16,7 @@ from cohorte.base.notes import year_spans
 from cohorte.demography.arithmetic import grouped, ratio
 from cohorte.reading.area_tree import AreaTree
 from cohorte.reading.areas import NOWHERE, Areas, Place
+from cohorte.reading.boundary_changes import area_sizes
 from cohorte.reading.periods import Period
 from cohorte.reading.table import AMOUNTS, Table
 from cohorte.reading.vocabulary import Ages
@@ -204,6 +205,26 @@ class ParentCubes:
                 )
                 self.used["population", f"{how}, scaled to the parent's counts by sex and age."].add(year)
         return found
+
+    @cached_property
+    def _sizes(self) -> pl.DataFrame:
+        """The least and the most that the finest areas' tables count: several may overlap, or be parts."""
+        tables = [table for table in self.tables if table.measure == "population"]
+        sizes = pl.concat([area_sizes([]), *(area_sizes([table]) for table in tables)])
+        sizes = sizes.filter(pl.col("area").is_in(self.areas.leaves) & all(t.use == "counts" for t in tables))
+        by_area = sizes.group_by("date", "area").agg(least=pl.max("people"), most=pl.sum("people"))
+        return by_area.group_by("date").agg(pl.sum("least", "most")).sort("date")
+
+    def as_counted(self, year: int) -> tuple[int, float, float]:
+        """The nearest year with a count, the areas' people before they were scaled, and the parent's."""
+        year = nearest(
+            [each for each in self.stocks if each in self.counted] or [int(max(self.counted))], year
+        )
+        whole, sizes = (
+            self.own("population", year).sum(),
+            self._sizes.filter(pl.col("date").dt.year() == year),
+        )
+        return year, np.clip(whole, *sizes.row(0)[1:]) if len(sizes) else whole, whole
 
     def _expected(self, measure: str, year: int, exposure: Array, layout: CubeLayout) -> Array:
         """Indirect standardisation: the areas' exposure at the parent's rates (for arrivals, its ages)."""

@@ -18,7 +18,7 @@ from cohorte.demography.arithmetic import grouped
 from cohorte.editions.settings import Settings
 from cohorte.engine.cohort_shares import RelativeRates
 from cohorte.reading.area_tree import AreaTree
-from cohorte.reading.boundary_changes import area_sizes, jumps_between
+from cohorte.reading.boundary_changes import jumps_between
 from cohorte.reading.table import Table
 from cohorte.register.members import Members
 from cohorte.register.region_tables import named_areas
@@ -120,6 +120,12 @@ def _regions_in_groups(tree: AreaTree, register: Register) -> list[tuple[Sequenc
     return [(codes, stocks)]
 
 
+def _among_the_counted(parent: ParentCubes, block: Block) -> Block:
+    """People are scaled to the parent's and events are not, so rates need the people as they were counted."""
+    _, parts, whole = parent.as_counted(block.year)
+    return block._replace(exposure=block.exposure * parts / whole) if whole else block
+
+
 def _past_rates(
     members: pl.DataFrame,
     parts: Sequence[tuple[Sequence[str], Block]],
@@ -165,21 +171,13 @@ def _jumps(parent: ParentCubes) -> Iterator[WarningRow]:
 
 def _doubts(parent: ParentCubes) -> Iterator[WarningRow]:
     code, name = parent.areas.root, parent.register.areas.by_code[parent.areas.root].name
-    counted = [year for year in parent.stocks if year in parent.counted] or [int(max(parent.counted))]
-    sizes = area_sizes(parent.tables).filter(pl.col("area").is_in(parent.areas.leaves))
-    parts = sizes.filter(date=sizes.filter(pl.col("date").dt.year() == counted[-1])["date"].min())[
-        "people"
-    ].sum()
-    whole = parent.own("population", counted[-1]).sum()
-    is_counts = all(table.use == "counts" for table in parent.tables if table.measure == "population")
-    is_one_table = sum(table.measure == "population" for table in parent.tables) == 1
-    if is_counts and (parts / whole - 1 > WIDEST_GAP or (is_one_table and 1 - parts / whole > WIDEST_GAP)):
+    year, parts, whole = parent.as_counted(parent.register.base_year)
+    if abs(parts - whole) > WIDEST_GAP * whole:
         message = (
-            f"The small areas of {name} add up to {readable(parts, 0)} in {counted[-1]}, and are scaled to "
-            "its "
+            f"The small areas of {name} add up to {readable(parts, 0)} in {year}, and are scaled to its "
             f"{readable(whole, 0)}. If they are not all of it, add one area for the rest."
         )
-        yield WarningRow(TOPIC, code, counted[-1], message)
+        yield WarningRow(TOPIC, code, year, message)
     if len(parent.counted) < 2:
         message = (
             f"The small areas of {name} are counted on one date alone, so nothing shows which grow and which "
@@ -209,7 +207,7 @@ def complete_small_areas(
             if is_ige or parent.tables_of(name)
             for block in parent.events(name, max(spans.values()), spans[component])
         ]
-        blocks += [(areas.leaves, block) for block in events]
+        blocks += [(areas.leaves, _among_the_counted(parent, block)) for block in events]
         if not is_ige:
             shares.append(share_rates(parent, events, left_out))
         else:
