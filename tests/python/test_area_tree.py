@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from boroughs import AREAS, BASE, COUNTIES, FIRST, events, population, simulate, write_boroughs
+from cohorte.base.axes import FEMALE, GROUP_OF_AGE
 from cohorte.base.errors import InputError
 from cohorte.base.frames import to_array
 from cohorte.editions.settings import edition_settings
+from cohorte.register.small_area_cubes import Block
+from cohorte.register.small_area_rates import past_rates
 from cohorte.study import region_level
 from countries import SEXES, table
 from support import seeds, study, write
@@ -152,6 +155,14 @@ def test_people_who_are_scaled_up_keep_their_own_rates(tmp_path, in_two_tables):
     whole, fifth = rates(1), rates(0.2)
     assert fifth["tfr"] == pytest.approx(whole["tfr"], rel=0.01)
     assert fifth["life_expectancy_at_birth"] == pytest.approx(whole["life_expectancy_at_birth"], abs=1)
+
+
+def test_one_birth_among_a_few_older_women_is_no_record_of_fertility(tmp_path):
+    exposure, births = np.zeros((2, 1, len(SEXES), GROUP_OF_AGE[-1] + 1))
+    exposure[0, FEMALE, GROUP_OF_AGE[47]], births[0, FEMALE, GROUP_OF_AGE[47]] = 7, 1
+    block = Block("births", 2019, births, exposure, np.ones(1, bool))
+    rates = past_rates(study(write_boroughs(tmp_path, **EVENTS)).register, block, ["hamlet"], 0.1)
+    assert 1 < rates.filter(indicator="tfr")["value"].item() < 5
 
 
 @pytest.mark.parametrize(

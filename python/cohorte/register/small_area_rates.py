@@ -22,7 +22,7 @@ MOST_GUESSED = 0.05  # Of a count that is still the area's own.
 # So many expected events weigh as much as an area's own: for its level, and for each age group.
 CREDIBLE_INFANTS, CREDIBLE_IN_A_GROUP = 1000, 30
 CREDIBLE = {"births": 200, "deaths": 30, "abroad_in": 3, "abroad_out": 3}
-CREDIBLE_IN_A_YEAR = {"births": (1e-6, 1), "deaths": (5, 5)}
+CREDIBLE_IN_A_YEAR = {"births": (1, 1), "deaths": (5, 5)}
 BLOCK_OF = dict(zip(RelativeRates._fields, ("births", "deaths", "abroad_in", "abroad_out"), strict=True))
 MOTHERS = slice(MOTHER_AGES.start, MOTHER_AGES.stop)
 RATES = pl.Schema(
