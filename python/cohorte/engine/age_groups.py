@@ -33,11 +33,13 @@ def split(groups: Array, parent: Array) -> Array:
     """Single ages that add up to both: an area's share of the parent runs smoothly from group to group."""
     groups = np.maximum(groups, 0)
     people = parent * (cohort_shares(groups) @ _SMOOTH + 1e-12)
+    # Margins that differ by their rounding would never be met.
+    groups = ratio(groups, groups.sum(axis=0)) * grouped(parent)
     for _ in range(MOST_SWEEPS):
         people *= ratio(groups, grouped(people))[..., GROUP_OF_AGE]
         whole = people.sum(axis=0)
         people *= ratio(parent, whole)
-        if np.abs(whole - parent).max() < CONVERGED:
+        if np.abs(whole - parent).max(where=whole > 0, initial=0) < CONVERGED:
             break
     return people
 
