@@ -45,6 +45,12 @@ def test_a_nil_change_equals_every_mart_that_is_offered(results):
         assert_same(answer.mart(name), results.mart(name, scenario="central"))
 
 
+def test_the_frames_have_the_nation_and_its_regions_and_the_marts_every_level(sample):
+    answer = sample.what_if(NIL, regions=True)
+    assert set(answer.population["level"]) == set(answer.components["level"]) == {"country", "province"}
+    assert len(answer.mart("population", level="comarca"))
+
+
 def test_the_sample_has_rows_in_all_but_one_of_them(sample):
     assert [name for name in MARTS if sample.mart(name, scenario="central").is_empty()] == ["area_hypotheses"]
 

@@ -14,6 +14,7 @@ import polars as pl
 from cohorte.base.errors import CohorteError
 from cohorte.base.project import BUILT_IN_PROJECT
 from cohorte.results.tables import STEP_SCHEMAS, Tables, identifier, literal, rows_where
+from cohorte.stages.areas import EMPTY
 
 # As dbt writes a relation: database, schema and name.
 RELATION = re.compile(r'"(?:[^"\n]|"")+"\."(\w+)"\."(\w+)"')
@@ -68,8 +69,13 @@ class Models:
         self._made: dict[str, str] = {}
 
     def for_areas(self, areas: list[str]) -> "Models":
-        """The same with these areas' accounts alone, which is quicker."""
-        limited = Models(self._results, self._tables, self._sql, self._scenario)
+        """The same with these large areas' accounts alone, which is quicker."""
+        no_small_areas = EMPTY["constrained_small_areas"].clone
+        tables = {
+            **self._tables,
+            **dict.fromkeys(("small_area_accounts", "constrained_small_areas"), no_small_areas),
+        }
+        limited = Models(self._results, tables, self._sql, self._scenario)
         limited._areas = areas
         return limited
 

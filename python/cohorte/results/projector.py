@@ -172,9 +172,7 @@ class Projector:
             tables |= {name: getattr(solved, name) for name in EMPTY}
         no_small_areas = EMPTY["constrained_small_areas"].clone
         tables["small_area_accounts"] = no_small_areas
-        if area:
-            tables["constrained_small_areas"] = no_small_areas
-        elif regions and len(self.table("small_areas")) and not has_area_rows:
+        if regions and len(self.table("small_areas")) and not has_area_rows:
             small, rates = (
                 self._regions(key).small,
                 (frames["national_life_tables"], frames["national_fertility"]),

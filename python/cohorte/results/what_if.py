@@ -26,7 +26,7 @@ MARTS = (
 class WhatIf:
     """The marts of the same names, for the nation and any regions. `mart` has every level, and more marts.
 
-    With a hypothesis for an area, or with `regions` where there are small areas, they have every area.
+    With a hypothesis for an area, or with `regions` where the nation has none, they have every area.
     `warnings` are about the changes.
     """
 
@@ -74,11 +74,12 @@ def what_if(projector: Projector, changes: Sequence[Change], regions: bool) -> W
 
     of_areas, shown = {}, models
     leaves = projector.table("small_areas").filter(pl.col("area") == pl.col("member"))["area"].to_list()
-    if leaves and (has_area_rows or regions):
+    has_every_area = has_area_rows or (regions and len(projector.table("areas")) == 1)
+    if leaves and has_every_area:
         of_areas["small_area_population"] = mart("small_area_population").filter(pl.col("area").is_in(leaves))
     if has_area_rows:
         of_areas["area_hypotheses"] = mart("area_hypotheses")
-    elif regions and not leaves:
+    elif regions and not has_every_area:
         shown = models.for_areas(
             projector.table("areas").filter(pl.col("is_nation") | pl.col("is_region"))["area"].to_list()
         )
