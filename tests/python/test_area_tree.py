@@ -11,7 +11,7 @@ from cohorte.editions.settings import edition_settings
 from cohorte.register.small_area_cubes import Block
 from cohorte.register.small_area_rates import past_rates
 from cohorte.study import region_level
-from countries import SEXES, table
+from countries import SEXES, label, table
 from support import seeds, study, write
 
 EVENTS = {name: events(name) for name in ("births", "deaths")}
@@ -73,13 +73,34 @@ def test_births_and_deaths_come_from_the_population(tmp_path, years, width, by_s
     assert set(found.small_areas.sources["small_area_stocks"]["estimated_from"]) == {0}
 
 
-def test_a_stated_life_expectancy_gives_the_level(tmp_path):
-    found = study(write_boroughs(tmp_path), base_life_expectancy=70)
+def life_expectancy(found):
     rates = found.register.cube("deaths", 2019).sum(axis=(0, 2)) / found.register.mean_population(2019).sum(
         axis=(0, 2)
     )
-    assert np.exp(rates / 2 - rates.cumsum(axis=1)).sum(axis=1).mean() == pytest.approx(70, abs=0.2)
+    return np.exp(rates / 2 - rates.cumsum(axis=1)).sum(axis=1).mean()
+
+
+def test_a_stated_life_expectancy_gives_the_level(tmp_path):
+    found = study(write_boroughs(tmp_path), base_life_expectancy=70)
+    assert life_expectancy(found) == pytest.approx(70, abs=0.2)
     assert "the stated life expectancy" in messages(found)
+    assert "set base_life_expectancy" not in messages(found)
+
+
+def test_those_who_retire_abroad_are_not_taken_for_dead(tmp_path):
+    staying = 0.98 ** np.clip(np.arange(101) - 60, 0, 4)
+    rows = [
+        (year, area, sex, label(age), count)
+        for year in range(FIRST, BASE + 1)
+        for area, own in zip(AREAS, simulate()[0][year], strict=True)
+        for sex, counts in zip(SEXES, own * staying, strict=True)
+        for age, count in enumerate(counts)
+    ]
+    found = study(write_boroughs(tmp_path / "leave", population=table("year area sex age value", rows)))
+    assert life_expectancy(found) == pytest.approx(
+        life_expectancy(study(write_boroughs(tmp_path / "stay"))), abs=0.3
+    )
+    assert "set base_life_expectancy" in messages(found)
 
 
 def test_boroughs_may_have_only_totals_under_counties_with_ages(tmp_path):

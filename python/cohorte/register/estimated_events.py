@@ -23,7 +23,8 @@ from cohorte.register.standard_schedules import SEVERITIES, severity_of, standar
 TOPIC = "events estimated"
 VITAL_EVENTS = ("births", "deaths")
 HISTORY_YEARS, LEVEL_YEARS = 25, 10  # The years that get events, and those that give the level of mortality.
-FEW_MOVE_FROM = 60  # From this age, a cohort's change is taken for deaths.
+FEW_MOVE_FROM = 65  # From this age, past most moves of retirement, a cohort's change is taken for deaths.
+LOWEST_OPEN_AGE = 60  # An open group that starts earlier says too little of mortality.
 CREDIBLE_DEATHS = 200  # With so many, the estimated level weighs as much as the standard's.
 INFANT_YEARS_LIVED = 0.15
 
@@ -57,7 +58,7 @@ class _Mortality:
 def _counts_of_the_old(register: Register, past: Sequence[int]) -> dict[int, int]:
     """The first age of the open group, in the recent years that count the old: two or more, or none."""
     years = register.measures["population"].years
-    ages = {year: age for year in past if (age := max(years[year].age_starts, default=0)) >= FEW_MOVE_FROM}
+    ages = {year: age for year in past if (age := max(years[year].age_starts, default=0)) >= LOWEST_OPEN_AGE}
     first = min([register.base_year - LEVEL_YEARS, *list(ages)[-2:]])
     return {year: age for year, age in ages.items() if year >= first and len(ages) > 1}
 
@@ -140,6 +141,11 @@ def _warning(register: Register, lacking: Sequence[str], level: Array, whose: st
         f"No table counts all the {' or '.join(lacking)}, so they are estimated from the population: "
         f"{'; '.join(how[measure] for measure in lacking)}; and what is left is taken for migration. "
     )
+    if "deaths" in lacking and whose == "an estimated":
+        message += (
+            "The estimate takes the old who leave for dead, and those who arrive for survivors, so it can be "
+            "years off: if you know the life expectancy, set base_life_expectancy. "
+        )
     if not any("age" in year.shaped for year in register.measures["population"].years.values()):
         best = "the population by age"
         message += "No table has ages either, so they are a standard structure: only totals mean anything. "
