@@ -235,11 +235,14 @@ def test_sensitivity_equals_the_what_if_of_the_same_change(sample):
 )
 def test_a_what_if_equals_the_same_scenario_in_the_pipeline(toy, scenario, change, regions):
     what_if = toy.what_if(change, regions=regions)
+    small = toy.mart("small_area_population")["area"].unique().to_list()
     for name in ("population", "components", "hypotheses"):
-        built = toy.mart(name, scenario=scenario).drop("scenario")
-        ours = getattr(what_if, name).select(built.columns).sort(built.columns)
-        assert ours.select(pl.exclude(pl.Float64)).equals(built.select(pl.exclude(pl.Float64)))
-        assert_allclose(ours.select(pl.col(pl.Float64)), built.select(pl.col(pl.Float64)), atol=1e-6)
+        every_area = toy.mart(name, scenario=scenario).drop("scenario")
+        large = every_area.filter(~pl.col("area").is_in(small)) if "area" in every_area else every_area
+        for answer, built in ((what_if.mart(name), every_area), (getattr(what_if, name), large)):
+            ours = answer.select(built.columns).sort(built.columns)
+            assert ours.select(pl.exclude(pl.Float64)).equals(built.select(pl.exclude(pl.Float64)))
+            assert_allclose(ours.select(pl.col(pl.Float64)), built.select(pl.col(pl.Float64)), atol=1e-6)
 
 
 @pytest.mark.parametrize(
