@@ -28,6 +28,14 @@ def for_cohorts(by_group: Array) -> Array:
     return (by_age + by_age[..., [0, *range(len(GROUP_OF_AGE) - 1)]]) / 2
 
 
+def in_cohorts(by_age: Array, infants_born_that_year: float = 0.5) -> Array:
+    """From events by age to events by cohort: half of each age goes to each of its two."""
+    older = by_age / 2
+    older[..., 0] = by_age[..., 0] * (1 - infants_born_that_year)
+    older[..., -1] = 0
+    return by_age - older + np.roll(older, 1, axis=-1)
+
+
 def moving_average(values: Array, order: int, passes: int = 1) -> Array:
     """Centred moving average along the last axis. The window shrinks on both sides near an end."""
     index = np.arange(values.shape[-1])

@@ -15,6 +15,8 @@ TAIL_GUARD = 1e-4
 # The Gompertz transform is infinite at 0 and 1, where a median outside last year's ages would put it.
 GOMPERTZ_LIMITS = (0.01, 0.99)
 TILTING_STEPS = 8
+# The weight on a schedule's fourth differences. Cohorts cannot show a zigzag over ages, so this removes it.
+ROUGHNESS = 0.05
 
 
 def beta_parameters(mean_age: Array, variance: Array) -> tuple[Array, Array]:
@@ -103,6 +105,21 @@ def cohort_fertility_rates(rates: Array, older_weight: float = 0.5) -> Array:
     by_cohort[..., MOTHER_AGES.start : MOTHER_AGES.stop] += rates * (1 - older_weight)
     by_cohort[..., MOTHER_AGES.start + 1 : MOTHER_AGES.stop + 1] += rates * older_weight
     return by_cohort
+
+
+def rates_by_age(by_cohort: Array, older_weight: float, near: Array) -> Array:
+    """The rates whose `cohort_fertility_rates` are closest to these. They differ smoothly from `near`."""
+    spreading = cohort_fertility_rates(np.eye(len(MOTHER_AGES)), older_weight).T
+    bends = np.diff(np.eye(len(MOTHER_AGES)), 4, axis=0) * ROUGHNESS
+    solving = np.linalg.pinv(np.vstack([spreading, bends]))[:, : len(AGES)]
+    return np.maximum(near + (by_cohort - near @ spreading.T) @ solving.T, 0)
+
+
+def moments(rates: Array) -> tuple[Array, Array]:
+    """The mean and the variance of the age at childbearing, as the macro `fertility_moments` has them."""
+    ages = EXACT_AGES[:-1] + 0.5
+    mean = shares(rates) @ ages
+    return mean, np.maximum(shares(rates) @ ages**2 - mean**2, 1)
 
 
 def pooled_rates(children: Array, women: Array, schedule: Array, older_weight: float) -> Array:

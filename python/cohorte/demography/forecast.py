@@ -119,6 +119,14 @@ def damped_mean_age(start: float, slope: float, years: int) -> Array:
     return np.minimum(start + gains, max(start, OLDEST_MEAN_AGE))
 
 
+def usual_gains(start: float, years: int) -> Array:
+    """Life expectancy in each year after that of `start`, if it gains what is usual at its level."""
+    path = [start]
+    for _ in range(years):
+        path.append(path[-1] + float(np.interp(path[-1], *USUAL_GAIN) * np.interp(path[-1], *GAINS_FADE)))
+    return np.array(path[1:])
+
+
 def life_expectancies(own_trend: Array) -> Array:
     """Axes (year, sex), from the last observed year. The sexes stay as far apart as in `own_trend`."""
     mean = own_trend.mean(axis=1)

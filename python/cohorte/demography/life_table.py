@@ -22,7 +22,7 @@ class LifeTable(NamedTuple):
     def survivors(self) -> Array:
         """lx."""
         surviving = np.cumprod(1 - self.death_probability[..., :-1], axis=-1)
-        return np.concatenate([np.ones_like(surviving[..., :1]), surviving], axis=-1)
+        return np.concatenate([np.ones_like(self.death_probability[..., :1]), surviving], axis=-1)
 
     def person_years(self) -> Array:
         """Lx."""
@@ -56,6 +56,32 @@ def cohort_death_rates(person_years: Array) -> Array:
     return 2 * (start - person_years) / (start + person_years)
 
 
+def with_cohort_rates(table: LifeTable, rates: Array) -> LifeTable:
+    """The table with these `cohort_death_rates`. A cohort's deaths fall on its two ages as in `table`."""
+    surviving = np.maximum((2 - rates) / (2 + rates), 1e-6)
+    surviving[..., -1] = 1 / np.clip(rates[..., -1], 1e-3, 1.999) - 0.5
+    person_years, former = np.cumprod(surviving, axis=-1), table.person_years()
+    # Of those who die between the middles of two ages, the share that does so before the birthday.
+    before = table.survivors()[..., 1:]
+    share = ratio(former[..., :-1] - before, former[..., :-1] - former[..., 1:], 0.5)
+    survivors = np.ones(rates.shape)
+    survivors[..., 1:] = person_years[..., :-1] + share * np.diff(person_years)
+    former_rate = cohort_death_rates(former)[..., -1]
+    survivors[..., -1] = person_years[..., -2] * (before[..., -1] / former[..., -2]) ** (
+        rates[..., -1] / former_rate
+    )
+    deaths = -np.diff(survivors, append=0)
+    return LifeTable(deaths / survivors, ratio(person_years - survivors + deaths, deaths, 0.5))
+
+
+def closed_at_open_age(table: LifeTable) -> LifeTable:
+    """A table that reaches 100 or beyond, with those ages as one group."""
+    probability, years_lived = (column[..., : OPEN_AGE + 1].copy() for column in table)
+    years_lived[..., -1] = LifeTable(*(column[..., OPEN_AGE:] for column in table)).life_expectancy()
+    probability[..., -1] = 1
+    return LifeTable(probability, years_lived)
+
+
 def from_death_rates(death_rate: Array, infant_years_lived: float) -> LifeTable:
     """A table closed at 100 from rates (mx) that reach 100 or beyond, constant within each year of age."""
     years_lived = 1 / 2 - death_rate / 12 + death_rate**3 / 720  # The series of 1/m - 1/(exp(m) - 1).
@@ -63,11 +89,7 @@ def from_death_rates(death_rate: Array, infant_years_lived: float) -> LifeTable:
     probability = death_rate / (1 + (1 - years_lived) * death_rate)
     probability[..., -1] = 1
     years_lived[..., -1] = 1 / death_rate[..., -1]
-    if death_rate.shape[-1] > OPEN_AGE + 1:
-        oldest = LifeTable(probability[..., OPEN_AGE:], years_lived[..., OPEN_AGE:])
-        years_lived[..., OPEN_AGE] = oldest.life_expectancy()
-        probability[..., OPEN_AGE] = 1
-    return LifeTable(probability[..., : OPEN_AGE + 1], years_lived[..., : OPEN_AGE + 1])
+    return closed_at_open_age(LifeTable(probability, years_lived))
 
 
 def with_years_lived(death_rate: Array, years_lived: Array) -> LifeTable:
