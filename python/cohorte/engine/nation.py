@@ -23,15 +23,18 @@ class NationalAssumptions(NamedTuple):
     immigration: Array  # sex, birthplace, cohort
     emigration: Array  # sex, birthplace: the flow to be met, or else the sum of the rates
     emigration_calendar: Array  # sex, birthplace, cohort
+    may_empty: bool = False  # Tables may empty a cohort. Emigration then stops there, and is no error.
+
+    def by_year(self) -> Iterator["NationalAssumptions"]:
+        return (NationalAssumptions._make((*year, self.may_empty)) for year in zip(*self[:-1], strict=True))
 
 
 def project_nation(
     base: Array, assumptions: NationalAssumptions, emigration_is_intensity: bool = False
 ) -> Accounts:
     """Project `base` (sex, birthplace, age) under each unit's assumptions."""
-    years = (NationalAssumptions(*values) for values in zip(*assumptions, strict=True))
     return step.stack_years(
-        [accounts for accounts, _ in national_years(base, years, emigration_is_intensity)]
+        [accounts for accounts, _ in national_years(base, assumptions.by_year(), emigration_is_intensity)]
     )
 
 
@@ -59,21 +62,32 @@ def one_year(population: Array, assumptions: NationalAssumptions, year: int, is_
     opening = step.as_cohorts(population)
     death_rate = assumptions.death_rate[:, :, None, :]
     intensity = np.where(is_intensity, assumptions.emigration, 0.0)
+
+    def leaving() -> Array:
+        rate = intensity[..., None] * assumptions.emigration_calendar
+        if not assumptions.may_empty:
+            return rate
+        return np.minimum(rate, 2 + 2 * ratio(assumptions.immigration, opening, np.inf) - death_rate)
+
     for _ in range(MOST_ITERATIONS):
-        emigration_rate = intensity[..., None] * assumptions.emigration_calendar
+        emigration_rate = leaving()
         exit_rate = death_rate + emigration_rate
         mothers = step.mean_population(
             opening[:, FEMALE], assumptions.immigration[:, FEMALE], exit_rate[:, FEMALE]
         )
         children = assumptions.fertility_rate * mothers
         step.add_newborns(opening, children, assumptions.male_share)
+        calendar = assumptions.emigration_calendar
+        if assumptions.may_empty:
+            exit_rate = death_rate + (emigration_rate := leaving())
+            calendar = calendar * (emigration_rate >= intensity[..., None] * calendar)
         mean = step.mean_population(opening, assumptions.immigration, exit_rate)
         emigration = emigration_rate * mean
         gap = np.zeros_like(intensity) if is_intensity else assumptions.emigration - emigration.sum(axis=-1)
-        unmet = ~(np.abs(gap) <= TOLERANCE * assumptions.emigration)
+        unmet = ~(np.abs(gap) <= TOLERANCE * assumptions.emigration + assumptions.may_empty * step.NOISE)
         if not unmet.any() or intensity.max() > 1 / TOLERANCE:
             break
-        slope = (assumptions.emigration_calendar * mean * (2 + death_rate) / (2 + exit_rate)).sum(axis=-1)
+        slope = (calendar * mean * (2 + death_rate) / (2 + exit_rate)).sum(axis=-1)
         intensity += ratio(gap, slope)
     if unmet.any():
         shortfall = ratio(np.abs(gap), assumptions.emigration)

@@ -92,7 +92,8 @@ class _Year:
         self.population, self.past_immigrants = population, past_immigrants
         self.stated = Inputs(*(each[year] for each in nation.inputs))
         self.table = LifeTable(*(column[year] for column in nation.life_tables))
-        self.at_risk = (nation.profiles.emigration * population[0]).sum(axis=-1)
+        self.profiles = nation.profiles.in_year(year)
+        self.at_risk = (self.profiles.emigration * population[0]).sum(axis=-1)
         self.persons_each = self.at_risk if nation.is_intensity else np.ones(self.at_risk.shape)
 
     def _arriving(self, movable: np.ndarray) -> Array:
@@ -125,7 +126,7 @@ class _Year:
         arrivers, leavers = np.where(movable.any(axis=(1, 2), keepdims=True), movable, reserve)
         arriving, leaving = self._arriving(arrivers), self._leaving(leavers)
         present, emigration = (self.stated.immigration * arrivers).sum(), self._emigration(-leaving)
-        is_net = np.isfinite(self.nation.profiles.usual.immigration).all()
+        is_net = np.isfinite(self.profiles.usual.immigration).all()
         fewest = -present if not (may_leave and leaving.any()) else 0 if is_net else -present / 2
 
         def change(amount: float) -> dict[str, Array]:
@@ -171,7 +172,7 @@ class _Year:
             )
         self.schedule = inputs.tfr[:, None] * calendar
         self.changed_table = self.table.with_hazard_times(np.exp(inputs.log_hazard))
-        flows = nation.profiles.applied(Levels(inputs.immigration[None], inputs.emigration[None]))
+        flows = self.profiles.applied(Levels(inputs.immigration[None], inputs.emigration[None]))
         if self.past_immigrants:
             flows["emigration_calendar"] = self.past_immigrants.calendar(flows["emigration_calendar"])
         assumptions = NationalAssumptions(

@@ -87,7 +87,7 @@ def ageing_calendars(
     calendars = []
 
     def years() -> Iterator[NationalAssumptions]:
-        for year in map(NationalAssumptions._make, zip(*assumptions, strict=True)):
+        for year in assumptions.by_year():
             calendars.append(following.calendar(year.emigration_calendar))
             yield year._replace(emigration_calendar=calendars[-1])
 

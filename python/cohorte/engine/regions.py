@@ -15,6 +15,7 @@ from cohorte.engine.step import HIGHEST_EXIT_RATE, Accounts
 # Habits of moving within a country change slowly. This caps the log of the factor on them, per year ahead.
 INTERNAL_CHANGE_A_YEAR = 0.05
 ABOVE_USUAL_PEAK = 1.25  # How far consistency and attractiveness may raise a peak of emigration.
+ASSUMED_REACH = 2  # Up to this many times the assumed migrants are shared as those are, and more as usual.
 
 
 def internal_attractiveness(attractiveness: Array, skipped_years: int = 0) -> Array:
@@ -37,6 +38,10 @@ class RegionalAssumptions(NamedTuple):
     # Most of a region's cohort may leave in one year, as students do. `emigration_rate` is then absolute.
     keeps_peaks: bool = False
     adds_leavers_evenly: bool = False  # Those beyond the usual leave every region at one rate.
+    may_empty: bool = False  # As the nation's.
+    # From tables, by year, region, sex, birthplace and cohort: persons, and parts of those present.
+    assumed_immigration: Array | None = None
+    assumed_emigration: Array | None = None
 
     def with_attractiveness(self, attractiveness: Array, skipped_years: int = 0) -> "RegionalAssumptions":
         """Attractiveness multiplies a region's share of immigrants, and divides its out-migration rates."""
@@ -117,6 +122,43 @@ def _emigration(
     return capped
 
 
+def _counted_emigrants(
+    assumptions: RegionalAssumptions,
+    year: int,
+    events: Array,
+    by_rates: Array,
+    present: Array,
+    other_exits: Array,
+) -> tuple[Array, np.ndarray]:
+    """Emigrants as parts of those `present`, and the cohorts for which they are: a rate cannot empty one.
+
+    They are the assumed ones, or else those `by_rates` where some region has too few people for them.
+    """
+    left = np.maximum(present - other_exits, 0)
+    part, is_counted = ratio(by_rates, present), np.asarray((by_rates > left).any(axis=0))
+    if assumptions.assumed_emigration is not None:
+        factor = (
+            1
+            if assumptions.emigration_factor is None
+            else assumptions.emigration_factor[year][:, None, None, None]
+        )
+        part, is_counted = assumptions.assumed_emigration[year] * factor, np.ones(events.shape, bool)
+        part += ratio(
+            np.maximum(events - ASSUMED_REACH * (part * present).sum(axis=0), 0), present.sum(axis=0)
+        )
+    return consistent_up_to(ratio(left, present), part, present, events) * present * is_counted, is_counted
+
+
+def _immigration(assumptions: RegionalAssumptions, year: int, arrivals: Array) -> Array:
+    """The nation's `arrivals`, by region."""
+    factor = assumptions.immigration_factor[year][:, None, None, None]
+    attraction, assumed = assumptions.immigration_share * factor, np.zeros(1)
+    if assumptions.assumed_immigration is not None:
+        own = assumptions.assumed_immigration[year] * factor
+        assumed = own * np.minimum(ratio(arrivals, own.sum(axis=0)), ASSUMED_REACH)
+    return assumed + attraction * ratio(np.maximum(arrivals - assumed.sum(axis=0), 0), attraction.sum(axis=0))
+
+
 def one_regional_year(
     population: Array,
     assumptions: RegionalAssumptions,
@@ -131,8 +173,7 @@ def one_regional_year(
     `internal_in` is a first guess.
     """
     opening = step.as_cohorts(population)
-    attraction = assumptions.immigration_share * assumptions.immigration_factor[year][:, None, None, None]
-    immigration = attraction * ratio(nation.immigration, attraction.sum(axis=0))
+    immigration = _immigration(assumptions, year, nation.immigration)
     male_share = ratio(nation.opening[1 - FEMALE, 0, 0], nation.opening[:, 0, 0].sum())
     national_mean, out_rate = nation.mean_population, moves.out_rate
     opening[:, :, 0, 0] = (
@@ -148,19 +189,30 @@ def one_regional_year(
     emigration_at = _emigration(
         assumptions, year, nation, mean, out_rate + consistent(mortality, mean, nation.deaths)
     )
-    tolerance = solver.tolerance * national_mean.max()
+    tolerance, counted = solver.tolerance * national_mean.max(), np.zeros(1)
     for done in range(solver.fixed_point_passes + solver.direct_passes):
         mothers = mean[:, FEMALE]
         children = consistent(fertility, mothers, nation.children[FEMALE]) * mothers
         step.add_newborns(opening, children, male_share)
         death_rate = consistent(mortality, mean, nation.deaths)
         emigration_rate, no_leavers = emigration_at(mean)
-        exit_rate = death_rate + emigration_rate + out_rate
         internal_in = moves.arrivals(mean)
+        if assumptions.may_empty:
+            present = opening + immigration + internal_in
+            counted, is_counted = _counted_emigrants(
+                assumptions,
+                year,
+                nation.emigration,
+                emigration_rate * mean,
+                present,
+                (death_rate + out_rate) * mean,
+            )
+            emigration_rate, no_leavers = emigration_rate * ~is_counted, no_leavers | is_counted
+        exit_rate = death_rate + emigration_rate + out_rate
         if done < solver.fixed_point_passes or len(mean) > MOST_DENSE_REGIONS:
-            updated = step.mean_population(opening, immigration + internal_in, exit_rate)
+            updated = step.mean_population(opening, immigration + internal_in - counted, exit_rate)
         else:
-            updated = moves.solve(opening, immigration, exit_rate)
+            updated = moves.solve(opening, immigration - counted, exit_rate)
         change = np.abs(updated - mean)
         if change.max() <= tolerance:
             break
@@ -173,7 +225,7 @@ def one_regional_year(
         children=step.for_women(children),
         deaths=death_rate * mean,
         immigration=immigration,
-        emigration=emigration_rate * mean,
+        emigration=emigration_rate * mean + counted,
         internal_in=internal_in,
         internal_out=out_rate * mean,
     )

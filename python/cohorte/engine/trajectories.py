@@ -148,11 +148,8 @@ def yearly_assumptions(
         if has_chance
     ]
     by_year = np.stack(normals, axis=1) if normals else None
-    for year, values in enumerate(zip(*setup.central, strict=True)):
-        central, accounts = (
-            NationalAssumptions(*values),
-            Accounts(*(column[year] for column in setup.accounts)),
-        )
+    for year, central in enumerate(setup.central.by_year()):
+        accounts = Accounts(*(column[year] for column in setup.accounts))
         leaving = np.exp(own["emigration_intensity"][year])
         assumptions = central._replace(
             fertility_rate=np.exp(own["tfr"][year])[..., None]
