@@ -77,7 +77,7 @@ class Trial:
             [steps[0].condition, *(step.condition[0].lower() + step.condition[1:] for step in steps[1:])]
         )
         told = f"{conditions}: {'. '.join(actions)}."
-        if not reading.table or reading.table.use == "rates":
+        if not reading.table or reading.table.use == "rates" or reading.table.component:
             return told
         period, total = last_total(reading.table, areas)
         blanks = {step.blank[0]: step.blank[1] for step in steps if step.blank}

@@ -47,6 +47,7 @@ class Folder:
     kept: Sequence[str] = ()
     own_columns: Mapping[str, Columns] = field(default_factory=lambda: OWN_FILES)
     tables: list[Table] = field(default_factory=list)
+    assumptions: list[Table] = field(default_factory=list)
     model_life_tables: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=model_tables.SCHEMA))
     model_life_tables_file: str = ""
     unused: dict[str, str] = field(default_factory=dict)
@@ -83,9 +84,12 @@ class Folder:
     def all_notes(self) -> list[Note]:
         notes = self.notes + [unused_note(name, why) for name, why in self.unused.items()]
         notes += self.column_notes()
-        for table in self.tables:
+        for table in self.tables + self.assumptions:
             detail = "; ".join(
-                [f"Read as {table.format}, holding {table.measure} as {table.use}", *table.notes]
+                [
+                    f"Read as {table.format}, holding {table.component or table.measure} as {table.use}",
+                    *table.notes,
+                ]
             )
             notes.append(Note("table", table.source, "read", str(len(table.frame)), f"{detail}."))
             notes += [
@@ -173,7 +177,7 @@ def _take(folder: Folder, reading: Reading) -> None:
     if reading.is_doubtful:
         folder.warn(f"{reading.source} is left out: {reading.unused}.")
     if table := reading.table:
-        folder.tables.append(table)
+        (folder.assumptions if table.component else folder.tables).append(table)
         folder.ignored[table.source] = table.ignored
         for warning in table.warnings:
             folder.warn(warning)

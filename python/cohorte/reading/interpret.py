@@ -278,6 +278,8 @@ def finish(draft: Draft, kept: Sequence[str] = (), may_date: bool = True) -> Tab
     if missing := table.frame["value"].null_count():
         table.notes.append(f"{readable(missing)} values are missing, and do not count as zero")
     warn_of_withheld(table, {code: area.name for code, area in draft.reader.areas.by_code.items()})
+    if table.component:
+        return table
     table.frame = table.frame.drop("position")
     if table.measure != "net_migration":
         for name in ("age", "sex"):

@@ -9,6 +9,8 @@ import polars as pl
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.words import fold
 from cohorte.reading.areas import Areas
+from cohorte.reading.assumed_names import ASSUMED, component_in
+from cohorte.reading.assumed_tables import assumed_draft, finish_assumed
 from cohorte.reading.catalogue import known_table
 from cohorte.reading.context import without_release
 from cohorte.reading.draft import Cure, Draft, Refusal
@@ -47,6 +49,8 @@ class Reading:
 
 
 def measure_in_name(name: str) -> str | None:
+    if component := component_in(name):
+        return f"assumed_{component}"
     return next(
         (measure for measure, words in MEASURES.items() if re.match(rf"({words})(?![a-z])", fold(name))), None
     )
@@ -111,9 +115,12 @@ def _holds_something_else(long: LongTable, measure: str | None, use: str) -> str
 def named_measure(source: str, spec: TableSpec) -> str | None:
     """That of tables.csv, or of the name of the sheet, the archive's member or the file."""
     inner_name = source.removeprefix(spec.file).strip(" ()")
+    is_assumed = spec.holds_assumptions()
     return (
         (spec.measure if spec.sheet else "")
-        or measure_in_name(inner_name)
+        or measure_in_name(
+            f"assumed {inner_name}" if is_assumed and not component_in(inner_name) else inner_name
+        )
         or spec.measure
         or measure_in_name(spec.file)
     )
@@ -121,6 +128,14 @@ def named_measure(source: str, spec: TableSpec) -> str | None:
 
 def _read(reading: Reading, long: LongTable, spec: TableSpec, areas: Areas, kept: Sequence[str]) -> None:
     named = named_measure(long.source, spec)
+    if component := component_in(named or ""):
+        reading.measure, reading.draft = str(named), assumed_draft(long, component, spec, areas)
+        reading.table = finish_assumed(reading.draft, component)
+        return
+    if spec.holds_assumptions():
+        raise InputError(f"{long.source} does not say what it assumes. Name it {', '.join(ASSUMED)}.")
+    if spec.use == "probabilities":
+        raise InputError(f"{long.source}: only assumptions may be probabilities. Change its `use`.")
     if not spec.measure and (what := _holds_something_else(long, named, spec.use)):
         reading.unused = f"it holds {what}"
         return

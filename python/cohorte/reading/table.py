@@ -1,6 +1,6 @@
 """A tidy table: checked labels and values of one measure."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -45,6 +45,8 @@ class Table:
     assumed: list[str] = field(default_factory=list)  # What the file does not say, and was taken to be so.
     infers_bounds: bool = False  # No cell states the limit under which values are suppressed.
     usual_bounds: tuple[float, float] = (0, 0)  # Of one suppressed cell, before any rows are summed.
+    component: str = ""  # If it states the future. Its frame then has each value's `position`.
+    where: Callable[[int], str] = str  # The file and row of a position.
 
     @property
     def periods(self) -> list[Period]:

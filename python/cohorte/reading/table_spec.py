@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from cohorte.base.file_rows import FileRow, one_of
 from cohorte.base.words import key
+from cohorte.reading.assumed_names import ASSUMED, component_in
 from cohorte.reading.grid import column_number, letter
 from cohorte.reading.periods import Period, parse_day, parse_period
 from cohorte.reading.vocabulary import MEASURES, column_named, mentions
@@ -59,6 +60,9 @@ class TableSpec:
     rows: dict[str, str] = field(default_factory=dict)
     labels: Sequence[FileRow] = ()
     cells: Mapping[str, str] = field(default_factory=dict)
+
+    def holds_assumptions(self, sheet: str = "") -> bool:
+        return bool(component_in(sheet)) or key(self.measure or self.file).startswith("assum")
 
     def stated_name(self, headers: Sequence[str], place: str = "") -> str:
         """What the user calls a column: by a header, by what that would be taken for, or by its place."""
@@ -199,7 +203,11 @@ def parse_spec(row: FileRow, labels: Sequence[FileRow]) -> TableSpec:
     ):
         if is_wrong:
             row.fail(f"unknown {column} {row[column]!r}. {cure}.")
-    choices = {"use": (*USES, IGNORE), "measure": tuple(MEASURES), "dash": ("zero", "missing")}
+    choices = {
+        "use": (*USES, "probabilities", IGNORE),
+        "measure": (*MEASURES, *ASSUMED),
+        "dash": ("zero", "missing"),
+    }
     chosen = {
         column: one_of(row, column, allowed) if row[column] else "" for column, allowed in choices.items()
     }

@@ -11,6 +11,7 @@ import polars as pl
 
 from cohorte.base.errors import InputError
 from cohorte.base.words import fold
+from cohorte.reading.assumed_names import unit_named
 from cohorte.reading.blocks import Block, find_blocks, footer_lines
 from cohorte.reading.formats.delimited import EUROSTAT
 from cohorte.reading.grid import Grid, LabelColumn, LongTable, NotATableError, Part, letter, renumbered
@@ -18,7 +19,7 @@ from cohorte.reading.header_rows import is_sequence
 from cohorte.reading.periods import parse_period
 from cohorte.reading.sheet import NUMBER, TEXT, Sheet, sheet_of
 from cohorte.reading.stacking import stacked
-from cohorte.reading.stubs import ALL, read_stubs
+from cohorte.reading.stubs import ALL, Stubs, read_stubs
 from cohorte.reading.table_spec import IGNORE, VALUE, TableSpec
 from cohorte.reading.value_columns import Roles, find_roles
 from cohorte.reading.vocabulary import TOTAL, column_named, names_dimension, parse_sex
@@ -186,6 +187,11 @@ def _unfold(sheet: Sheet, blocks: Sequence[Block], spec: TableSpec) -> LongTable
             f"`year,area,sex,age,value`. {STATE_IT}."
         )
     stubs = read_stubs(sheet, cells[:, roles.labels], values, has_values, parts)
+    if spec.holds_assumptions(sheet.grid.sheet) and all(
+        unit_named("".join(headers[j][-1:])) for j in roles.values
+    ):
+        # In a list of assumptions a blank label means all, and never the one above.
+        stubs = Stubs(np.ones(len(rows), bool), list(cells[:, roles.labels].T), [])
     if not stubs.is_kept.all():
         rows, parts, values = rows[stubs.is_kept], parts[stubs.is_kept], values[stubs.is_kept]
     # The corner may be the first of the labels that head sections.
@@ -261,7 +267,7 @@ def _named_columns(grid: Grid, spec: TableSpec) -> LongTable | None:
     """The fast way for a format with types and a header, if it has a column `value`."""
     stated = spec.stated_names({j: [name] for j, name in enumerate(grid.header or [])})
     names = [stated.get(j, name) for j, name in enumerate(grid.header or [])]
-    if names.count(VALUE) != 1:
+    if names.count(VALUE) != 1 or spec.holds_assumptions():
         return None
     columns = [
         LabelColumn.from_series(name, grid.cells[f"c{j}"], letter(j))

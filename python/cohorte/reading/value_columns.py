@@ -8,6 +8,7 @@ import numpy as np
 
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.words import fold
+from cohorte.reading.assumed_names import unit_named
 from cohorte.reading.grid import WORKBOOK, NotATableError, count_distinct, letter
 from cohorte.reading.header_rows import is_label, is_sequence
 from cohorte.reading.sheet import BLANK, NUMBER, TEXT, Sheet
@@ -102,6 +103,8 @@ def find_roles(sheet: Sheet, headers: dict[int, list[str]], rows: np.ndarray, sp
     columns = [j for j in headers if j not in ignored]
     numeric = [j for j in columns if figures[j] > texts[j] / 2 or (j in is_empty and is_label(names[j]))]
     values = [j for j in columns if stated.get(j) == VALUE]
+    if not values and spec.holds_assumptions(sheet.grid.sheet):
+        values = [j for j in columns if unit_named(names[j]) and (j in numeric or j not in is_empty)]
     if not values and len(named := [j for j in columns if meaning_of("value", names[j]) == VALUE]) == 1:
         values = [j for j in columns if j in named or (j in numeric and meaning_of("measure", names[j]))]
     if values:
