@@ -1,7 +1,7 @@
 """Which observed years each window uses, given those that the register has."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import polars as pl
@@ -11,6 +11,7 @@ from cohorte.base.errors import InputError
 from cohorte.base.notes import Note, WarningRow, year_spans
 from cohorte.editions.settings import Settings
 from cohorte.editions.windows import Window
+from cohorte.reading.assumed_names import COMPONENT_OF
 from cohorte.register.internal_balance import add_moves_from_balance, years_with_balance
 from cohorte.register.register import Detail, Register
 
@@ -137,9 +138,16 @@ def _stale_windows(
 
 
 def choose_windows(
-    register: Register, settings: Settings, part_years: pl.DataFrame, left_out: Mapping[str, set[int]]
+    register: Register,
+    settings: Settings,
+    part_years: pl.DataFrame,
+    left_out: Mapping[str, set[int]],
+    spared: Collection[str] = (),
 ) -> tuple[dict[str, list[int]], list[Note], list[WarningRow]]:
-    """`left_out` has unusual years by window. A window that has no others keeps them."""
+    """`left_out` has unusual years by window. A window that has no others keeps them.
+
+    The `spared` measures need no years.
+    """
     windows, notes, problems, ends = {}, [], {}, {}
     for name, (measure, existing) in _existing_years(register, settings, part_years).items():
         asked = settings.text(name)
@@ -149,11 +157,18 @@ def choose_windows(
         usual = window.among(set(existing) - left_out.get(name, set()))[last]
         with_unusual = window.among(existing)[last]
         years = windows[name] = usual or with_unusual
+        if not years and measure in spared:
+            continue
         if not years:
             problems[measure] = (
                 f"No year of {measure} can be used for {name} ({asked}). It needs a year before "
                 f"{register.base_year} with {measure} and with the population at that year's start and end, "
-                "in the base year's detail. Add the tables."
+                "in the base year's detail. Add the tables"
+                + (
+                    f", or state its future in assumed_{COMPONENT_OF[measure]}."
+                    if measure in COMPONENT_OF
+                    else "."
+                )
             )
         elif name in LEVEL_WINDOWS and sum(register.cube(measure, year).sum() for year in years) < 0.5:
             problems[measure] = (

@@ -42,7 +42,7 @@ def _reading(
         return "unused", "the inputs have no moves between regions. Add a table internal_migration."
     if row.hypothesis == "internal_migration_level" and row.scenario.lower() not in regional:
         return "unused", f"{row.scenario} is not projected by region. Add it to regional_scenarios."
-    if row.hypothesis in FLOWS and settings.text("international_migration") == "residual":
+    if row.hypothesis in FLOWS and settings.flows_are_net:
         return "substituted", (
             f"the inputs give only net migration, so their {row.hypothesis} is just one side of a balance. "
             "Net migration moves by as many people as the row moves that. To set it, state net_migration."

@@ -17,6 +17,7 @@ from cohorte.reading.areas import Areas
 from cohorte.reading.vocabulary import parse_sex
 
 SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)
+GROSS_FLOWS = "assumed_flows"  # A build sets it where tables of assumptions give both flows.
 YEAR_FORMS = {
     "years": "`2012-2021`, `2019 2021`, `last 5` or `last 3 except 2020`",
     "named_years": "`2023`, `2020-2021` or `2015 2022`",
@@ -51,8 +52,17 @@ class Settings:
     def number(self, name: str, applies_to: str = ALL) -> float:
         return float(self.text(name, applies_to))
 
+    def by_group(self, name: str) -> dict[str, float]:
+        """The numbers that are set, by what they apply to."""
+        return {group: float(text) for (own, group), (text, _) in self.values.items() if own == name and text}
+
     def integer(self, name: str) -> int:
         return int(self.text(name))
+
+    @property
+    def flows_are_net(self) -> bool:
+        """Whether the projected flows are only the two sides of a balance."""
+        return self.text("international_migration") == "residual" and (GROSS_FLOWS, ALL) not in self.values
 
     def is_users(self, name: str) -> bool:
         """Whether the folder or an option set it, and not the edition or its default."""

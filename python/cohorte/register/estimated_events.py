@@ -5,28 +5,32 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+import polars as pl
 from scipy.optimize import brentq
 
-from cohorte.base.axes import AGES, ALL, OPEN_AGE, SEXES, Array
+from cohorte.base.axes import AGES, ALL, FEMALE, MOTHER_AGES, OPEN_AGE, SEXES, Array
 from cohorte.base.errors import InputError
 from cohorte.base.frames import Axes, to_frame
 from cohorte.base.notes import WarningRow, year_spans
 from cohorte.base.numbers import readable
+from cohorte.demography.arithmetic import ratio
 from cohorte.demography.forecast import USUAL_GAIN
 from cohorte.demography.life_table import LifeTable, cohort_death_rates, from_death_rates
 from cohorte.engine.step import as_cohorts
 from cohorte.reading.interpret import generated_table
 from cohorte.reading.table import Table
 from cohorte.register.register import Register
-from cohorte.register.standard_schedules import SEVERITIES, severity_of, standard_death_rates
+from cohorte.register.standard_schedules import SEVERITIES, fertility_rates, severity_of, standard_death_rates
 
 TOPIC = "events estimated"
+LEVEL = "base_life_expectancy"  # The setting.
 VITAL_EVENTS = ("births", "deaths")
 HISTORY_YEARS, LEVEL_YEARS = 25, 10  # The years that get events, and those that give the level of mortality.
 FEW_MOVE_FROM = 65  # From this age, past most moves of retirement, a cohort's change is taken for deaths.
 LOWEST_OPEN_AGE = 60  # An open group that starts earlier says too little of mortality.
 CREDIBLE_DEATHS = 200  # With so many, the estimated level weighs as much as the standard's.
 INFANT_YEARS_LIVED = 0.15
+CHILD_YEARS, STANDARD_TFR = 5, (0.5, 8)  # With one count: the ages that show fertility, and its bounds.
 
 
 @dataclass
@@ -188,6 +192,35 @@ def estimated_events(
         level,
         "the stated" if life_expectancy else "an estimated" if open_ages else "an assumed",
     )
+
+
+def standard_rates(
+    register: Register, lacking: Sequence[str], life_expectancy: Mapping[str, float]
+) -> pl.DataFrame:
+    """The source `standard_schedules`: rates for the `lacking` measures, from the base population alone."""
+    people, mortality = (
+        register.cube("population", register.base_year).sum(axis=(0, 2)),
+        _Mortality(register.base_year),
+    )
+    level = mortality.level_at(severity_of(people))
+    table = mortality.table(_stated_level(life_expectancy, mortality, level), register.base_year - 1)
+    births, mothers = (
+        (people / table.person_years())[:, :CHILD_YEARS].sum() / CHILD_YEARS,
+        np.array(MOTHER_AGES),
+    )
+    shape = fertility_rates(
+        mothers, float(ratio(births, people[FEMALE, mothers] @ fertility_rates(mothers, 3)))
+    )
+    tfr = np.clip(ratio(births, people[FEMALE, mothers] @ shape), *STANDARD_TFR)
+    frames = {
+        "births": to_frame(
+            {"schedule": ["fertility_rate"], "sex": [SEXES[FEMALE]], "age": MOTHER_AGES}, value=tfr * shape
+        ),
+        "deaths": to_frame(
+            {"schedule": ["death_rate"], "sex": SEXES, "age": AGES}, value=table.death_rates()
+        ),
+    }
+    return pl.concat(frame if measure in lacking else frame.clear() for measure, frame in frames.items())
 
 
 def has_gaps_to_fill(register: Register) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from cohorte.base.axes import AGES, FLOWS, Array
 from cohorte.base.errors import some_of
 from cohorte.base.notes import Note, year_spans
-from cohorte.demography.arithmetic import ratio
+from cohorte.demography.arithmetic import in_cohorts, ratio
 from cohorte.engine.step import as_cohorts
 from cohorte.reading.table import Table
 from cohorte.register.completion import Completed, Year, crosstabs_of
@@ -18,12 +18,6 @@ from cohorte.register.register import Detail, Register
 from cohorte.register.standard_schedules import INFANTS_BORN_THAT_YEAR, standard_events
 
 NET_SWEEPS = 10
-
-
-def _in_cohorts(by_age: Array, infants_born_that_year: float = 0.5) -> Array:
-    older = by_age / 2
-    older[..., 0] = by_age[..., 0] * (1 - infants_born_that_year)
-    return by_age - older + as_cohorts(older)
 
 
 def _in_triangles(by_cohort: Array) -> Array:
@@ -41,7 +35,7 @@ def opening_and_deaths(register: Register, start: Array, end: Array, year: int) 
     """By cohort, with the year's births. Deaths that have no birthplace follow the population's."""
     opening = as_cohorts(start)
     opening[:, :, 0, 0] = register.cube("births", year).sum(axis=(2, 3))
-    deaths = _in_cohorts(register.cube("deaths", year), INFANTS_BORN_THAT_YEAR)
+    deaths = in_cohorts(register.cube("deaths", year), INFANTS_BORN_THAT_YEAR)
     if deaths.shape != end.shape:
         deaths = deaths * ratio(opening + end, (opening + end).sum(axis=2, keepdims=True))
     return opening, deaths
@@ -57,7 +51,7 @@ def _net_in_triangles(register: Register, year: int) -> Array:
     opening, deaths = opening_and_deaths(register, register.cube("population", year), end, year)
     net = end - opening + deaths
     if year in register.detail["internal_migration"]:
-        net -= _in_cohorts(register.net_of(register.cube("internal_migration", year)))
+        net -= in_cohorts(register.net_of(register.cube("internal_migration", year)))
     return _in_triangles(net)
 
 

@@ -27,7 +27,7 @@ from cohorte.register.margin import Grouping, Margin
 from cohorte.register.missing_parts import FEWEST_MISSED
 from cohorte.register.region_tables import named_areas, with_areas
 from cohorte.register.register import Register
-from cohorte.register.standard_schedules import LEAST_EXPOSURE, exposure_on, migration_rates
+from cohorte.register.standard_schedules import LEAST_EXPOSURE, exposure_on, migration_rates, standard_events
 
 # Column name: the measure, its counterpart, and the component whose number of years is used.
 EVENTS = {
@@ -80,7 +80,13 @@ class ParentCubes:
     dates_with_ages: int = 0
 
     def own(self, measure: str, year: int) -> Array:
-        """The parent's cube with axes (1, sex, 1, age), in that year or the nearest that has it."""
+        """The parent's cube with axes (1, sex, 1, age), in that year or the nearest that has it.
+
+        A measure with no history has the standard schedule.
+        """
+        if not self.register.detail[measure]:
+            layout = CubeLayout.of(measure, [], self.areas.nation_alone(), by_birthplace=False)
+            return standard_events(layout, self.own("population", year))
         known = [each for each, detail in self.register.detail[measure].items() if detail.by_region]
         last = self.register.base_year - (measure != "population")
         year = nearest([each for each in known if each <= last] or self.register.detail[measure], year)
