@@ -109,6 +109,35 @@ sources:
       - name: area_hypotheses
         description: One row per statement on an area.
         columns: *statements
+      - name: assumptions
+        description: One row per schedule of ages in the tables `assumed_*`, by scenario, area, year, sex and birthplace.
+        columns:
+          - { name: component, data_type: varchar, description: "The end of its table's name, or `male_share_of_births`." }
+          - { name: scenario, data_type: varchar, description: "`central` or another scenario." }
+          - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
+          - { name: sex, data_type: varchar, description: "A sex, or `all`." }
+          - { name: birthplace, data_type: varchar, description: "A birthplace, or `all`." }
+          - { name: unit, data_type: varchar, description: "`rate`, `probability`, `value` or `share`." }
+          - { name: source, data_type: varchar, description: "The file." }
+          - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+          - { name: by_cohort, data_type: boolean, description: "Whether its ages are those on the year's last day." }
+          - { name: first_ages, data_type: "integer[]", description: "Of each group of ages." }
+          - { name: last_ages, data_type: "integer[]", description: "Of each group; 130 for an open one." }
+          - { name: values, data_type: "double[]", description: "Of each group." }
+      - name: assumed_components
+        description: One row per scenario and component that has a table of assumptions.
+        columns:
+          - { name: scenario, data_type: varchar, description: "`central` or another scenario." }
+          - { name: component, data_type: varchar, description: "The end of its table's name." }
+          - { name: replaces_forecast, data_type: boolean, description: "Whether its tables are for everyone." }
+          - { name: has_forecast, data_type: boolean, description: "Whether it could be projected without them." }
+      - name: standard_schedules
+        description: One row per schedule, sex and age. Empty unless fertility or mortality has no history.
+        columns:
+          - { name: schedule, data_type: varchar, description: "`fertility_rate` or `death_rate`." }
+          - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
+          - { name: age, data_type: integer, description: '{{ doc("age") }}' }
+          - { name: value, data_type: double, description: "Events per person-year." }
       - name: stated_rates
         description: One row per derived quantity, year that its tables name, category, region and sex.
         columns:

@@ -9,6 +9,7 @@ import duckdb
 import polars as pl
 
 from cohorte.base.errors import CohorteError
+from cohorte.editions.settings import GROSS_FLOWS
 from cohorte.results.tables import Tables, literal
 
 if TYPE_CHECKING:
@@ -44,8 +45,8 @@ class Results(Tables):
     @property
     def has_net_flows(self) -> bool:
         """Whether immigration and emigration are only the two signs of a balance."""
-        method = self.mart("provenance", topic="setting", subject="international_migration")["value"]
-        return "residual" in method
+        rows = self.mart("provenance", topic="setting", subject=["international_migration", GROSS_FLOWS])
+        return rows["value"].to_list() == ["residual"]
 
     def what_if(self, *changes: "Change", regions: bool = False) -> "WhatIf":
         """Project the central scenario with these changes, from the stored assumptions and without dbt."""

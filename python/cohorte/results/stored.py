@@ -1,7 +1,7 @@
 """The tables and the SQL that a what-if reads, in today's format whichever version stored them."""
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import polars as pl
 
@@ -17,6 +17,7 @@ from cohorte.results import former_small_areas
 from cohorte.results.model_sql import Frames, Models, built_in_sql
 from cohorte.results.tables import Tables
 from cohorte.stages.area_paths import SCHEMA as PATHS
+from cohorte.stages.assumed import ROWS, SCHEDULES
 from cohorte.stages.derived_rates import SCHEMA as RATES
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables
@@ -32,6 +33,7 @@ SOURCES = (
     "small_areas",
     "small_area_stocks",
     "small_area_rates",
+    "assumptions",
 )
 # Settings that an earlier format may lack, at the values that were then the only rule.
 FORMER_SETTINGS = {
@@ -53,7 +55,12 @@ class Stored:
 
     def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
         """The tables that this format lacks or stores otherwise, by today's names."""
-        return {}
+        absent = {"assumptions": ROWS, "assumed_schedules": SCHEDULES}
+        return {
+            name: partial(pl.DataFrame, schema=schema)
+            for name, schema in absent.items()
+            if not self.results.locate(name)
+        }
 
     def table(self, name: str) -> pl.DataFrame:
         return self.migrations[name]() if name in self.migrations else self.results.stored(name)
@@ -89,7 +96,7 @@ class SecondFormat(Stored):
 
     def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
         stored = self.results.stored
-        return {
+        return super()._migrations() | {
             "settings": self._settings,
             "hypotheses": lambda: _todays_rows(stored("hypotheses")),
             "area_hypotheses": lambda: _todays_rows(stored("area_hypotheses")),
@@ -185,12 +192,14 @@ class FirstFormat(SecondFormat):
                 models.hypothesis_starts,
                 models.base_fertility_rates,
                 models.fertility_age_trends,
+                models.assumed_schedules,
                 meets_mean_age=False,
             ),
             life_tables=to_frame({**axes, "age": AGES}, **tables._asdict()),
             calendars=models.migration_calendars,
             past_immigrants=models.past_immigrants,
             starts=models.hypothesis_starts,
+            schedules=models.assumed_schedules,
         )
 
 

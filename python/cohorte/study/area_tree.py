@@ -32,7 +32,7 @@ def _read_added(directory: Path, tree: AreaTree, seeds: Seeds) -> tuple[AreaTree
     for path in data_files(directory):
         if quantity_of(path) or measure_in_name(path.name) == "model_life_tables":
             folder.unused.setdefault(path.name, IN_THE_MAIN_FOLDER)
-    for table in (table for table in folder.tables if table.periods):
+    for table in (table for table in folder.tables + folder.assumptions if table.periods):
         if table.measure != "internal_migration" and "area" not in table.labels:
             folder.problems.append(
                 f"{table.source} has no column `area`, so it says nothing of small areas. Add it, or remove "
@@ -61,13 +61,14 @@ def _own_tree(folder: Folder, register: Register) -> AreaTree:
 
 def area_tree(
     options: StudyOptions, folder: Folder, register: Register, settings: Settings, seeds: Seeds
-) -> tuple[AreaTree, list[Table]]:
-    """With the tables of the folder that `small_areas` names, or of the sample's if there are no inputs."""
+) -> tuple[AreaTree, list[Table], list[Table]]:
+    """With the statistics of the folder that `small_areas` names, or the sample's, and all assumptions."""
+    assumptions = list(folder.assumptions)
     tree, groups, tables = _own_tree(folder, register), folder.own_rows("groups"), []
     if not settings.integer("regional_horizon_years"):
         if options.small_areas:
             raise InputError("Small areas need their parents projected. Set regional_horizon_years above 0.")
-        return AreaTree(register.areas), []
+        return AreaTree(register.areas), [], assumptions
     if options.small_areas:
         tree, added = _read_added(Path(options.small_areas).expanduser(), tree, seeds)
     elif not options.inputs:
@@ -76,10 +77,11 @@ def area_tree(
         groups, tables = groups + added.own_rows("groups"), added.tables
         folder.notes += [note._replace(subject=f"small areas: {note.subject}") for note in added.all_notes()]
         folder.warnings += added.warnings
+        assumptions += added.assumptions
     tree.add_groups(groups, seed_rows(seeds, "small_area_groups"))
     if settings.is_users("small_area_migration") and not settings.is_users("small_area_method"):
         settings.resolve("small_area_method", "ige", "small_area_migration is set")
-    return tree, tables
+    return tree, tables, assumptions
 
 
 def reach_small_areas(settings: Settings, tree: AreaTree, rows: Sequence[Row], base_year: int) -> None:

@@ -28,14 +28,15 @@ SECTIONS = {
 
 def _describe(table: Table, areas: Areas) -> Iterator[str]:
     dimensions = [
-        name.replace("_", " ")
+        name.replace("born", "birth_year").replace("_", " ")
         for name, labels in table.labels.items()
         if name != "period" and len(labels) > 1
     ]
-    yield f"{table.source}: {table.measure} as {table.use}, by {', '.join(dimensions) or 'period alone'}"
+    measure = table.component or table.measure
+    yield f"{table.source}: {measure} as {table.use}, by {', '.join(dimensions) or 'period alone'}"
     years = year_spans(year for period in table.periods for year in period.years)
     yield f"    {table.format}; {readable(len(table.frame))} values; years {years or 'not stated'}"
-    if table.use != "rates":
+    if table.use != "rates" and not table.component:
         try:
             totals = table_totals(table, areas, ends_only=True)
         except InputError:
@@ -51,7 +52,7 @@ def _folder_lines(folder: Folder, notes: Sequence[Note]) -> Iterator[str]:
     areas = folder.areas
     yield f"Areas: {areas.by_code[areas.root].name}, with {len(areas.leaves)} at the finest level"
     yield from ("", "Tables")
-    for table in folder.tables:
+    for table in folder.tables + folder.assumptions:
         yield from (f"  {line}" for line in _describe(table, areas))
     if len(folder.model_life_tables):
         yield (
@@ -67,7 +68,8 @@ def _note_lines(notes: list[Note]) -> Iterator[str]:
         chosen = [
             n
             for n in notes
-            if n.status in statuses and n.topic in ("measure", "table", "input", "census", "small areas")
+            if n.status in statuses
+            and n.topic in ("measure", "table", "input", "census", "small areas", "assumptions")
         ]
         chosen += [n for n in notes if n.status in statuses & {"substituted"}]
         if chosen:

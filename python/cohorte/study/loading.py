@@ -23,6 +23,7 @@ from cohorte.editions.row_notes import as_warnings, reading_notes, row_notes
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import Settings, edition_settings
 from cohorte.reading.areas import Areas, make_areas
+from cohorte.reading.assumed_names import ASSUMED, COMPONENT_OF
 from cohorte.reading.folder import Folder
 from cohorte.reading.folder_areas import read_folder
 from cohorte.reading.periods import parse_day
@@ -30,7 +31,12 @@ from cohorte.reading.table import Table
 from cohorte.register.between_censuses import as_yearly_stocks, nearest_years, register_from_censuses
 from cohorte.register.cross_checks import cross_checks
 from cohorte.register.crosstab import yearly_rows
-from cohorte.register.estimated_events import VITAL_EVENTS, estimated_events, has_gaps_to_fill
+from cohorte.register.estimated_events import (
+    LEVEL,
+    VITAL_EVENTS,
+    estimated_events,
+    has_gaps_to_fill,
+)
 from cohorte.register.other_projections import outside_projections
 from cohorte.register.part_years import part_year_flows
 from cohorte.register.plausibility import input_warnings
@@ -48,6 +54,13 @@ from cohorte.register.residual import add_residual_migration
 from cohorte.register.shocks import felt_by_the_nation, shocks
 from cohorte.sample.spain import SAMPLE_EDITION, SAMPLE_WARNING, sample_folder
 from cohorte.study.area_tree import area_tree, reach_small_areas
+from cohorte.study.assumed_cells import assumed_cells
+from cohorte.study.assumptions import (
+    choose_settings,
+    complete_assumptions,
+    spared_measures,
+    with_assumed_scenarios,
+)
 from cohorte.study.region_level import choose_regions
 from cohorte.study.small_areas import SmallAreas, complete_small_areas
 from cohorte.study.stated_rates import stated_rates
@@ -57,7 +70,6 @@ from cohorte.study.unusual_years import UnusualYears, unusual_years
 # Immigrants per emigrant. Held flows would drain a country with no net inflow. At this ratio even the low
 # scenario has a net inflow.
 SAFE_INFLOW_RATIO = 1.25
-LEVEL = "base_life_expectancy"
 
 
 @dataclass
@@ -79,6 +91,7 @@ class Study:
     derived_totals: pl.DataFrame
     unusual_years: pl.DataFrame
     counted_years: list[int]  # Those up to the base in which a table counts the regions.
+    assumptions: dict[str, pl.DataFrame]  # The sources of these names.
 
 
 class StudyError(InputError):
@@ -172,19 +185,21 @@ def _choose_migration(folder: Folder, tables: list[Table], settings: Settings) -
         }
 
 
-def _require_measures(folder: Folder, tables: list[Table], settings: Settings) -> None:
+def _require_measures(folder: Folder, tables: list[Table], settings: Settings, spared: set[str]) -> None:
     """Births and deaths can be estimated from the population on two dates."""
     measures = folder.unreadable | {table.measure for table in tables if table.use in ("counts", "rates")}
     flows = FLOWS if settings.text("international_migration") == "open" else ()
     events = VITAL_EVENTS if len(counted_dates(tables)) < 2 and "population" not in folder.unreadable else ()
     for measure in ("population", *events, *flows):
-        if measure not in measures:
+        if measure not in measures | spared and not folder.unreadable & set(ASSUMED):
             folder.problems.append(
                 f"Missing table: {measure}. Add a file of counts whose name starts with `{measure}`."
                 + " Or set international_migration to residual or closed in settings.csv."
                 * (measure in FLOWS)
                 + " Or add the population on a second date."
                 * (measure in events and "population" in measures)
+                + f" Or state its future in assumed_{COMPONENT_OF[measure]}."
+                * (measure != "population" and bool(folder.assumptions))
             )
 
 
@@ -195,6 +210,7 @@ def _register(
     rows: list[Row],
     day: Day,
     censuses: dict[int, dt.date],
+    spared: set[str],
 ) -> tuple[Register, list[WarningRow]]:
     """Nothing after the base date is read, but for the years that a scenario or `observed_until` names."""
     named = [row.first_year + (row.kind == "observed") for row in rows if row.kind in ("start", "observed")]
@@ -208,18 +224,19 @@ def _register(
         },
     )
     register, warnings = make_register(tables, areas, reading), []
-    if lacking := [measure for measure in VITAL_EVENTS if not register.detail[measure]]:
-        stated = {
-            sex: float(text) for (name, sex), (text, _) in settings.values.items() if name == LEVEL and text
-        }
-        estimated, warning = estimated_events(register, lacking, stated)
+    lacking = [measure for measure in VITAL_EVENTS if not register.detail[measure]]
+    counts = [
+        year
+        for year, detail in register.detail["population"].items()
+        if detail.by_region and year <= base_year
+    ]
+    if lacking and (counts[1:] or not spared.issuperset(lacking)):
+        estimated, warning = estimated_events(register, lacking, settings.by_group(LEVEL))
         tables, warnings = tables + estimated, [warning]
         register = make_register(tables, areas, reading)
         if not censuses and has_gaps_to_fill(register):
             censuses = {year: dt.date(year, *day) for year in register.detail["population"]}
-    if "deaths" not in lacking and any(
-        name == LEVEL and text for (name, _), (text, _) in settings.values.items()
-    ):
+    if "deaths" not in lacking and settings.by_group(LEVEL):
         register.notes.append(
             Note("input", LEVEL, "unused", "", "The deaths have a table, which gives their level.")
         )
@@ -240,6 +257,15 @@ def _register(
         add_residual_migration(register, nets, reading.last_year - 1, by_cohort)
     else:
         fill_internal_windows(register, settings)
+    absent = {measure for measure in spared & register.measures.keys() if not register.detail[measure]}
+    register.notes = [
+        note._replace(
+            status="assumed", detail="It has no history, and needs none beside the tables of assumptions."
+        )
+        if note.topic == "measure" and note.subject in absent
+        else note
+        for note in register.notes
+    ]
     return register, warnings
 
 
@@ -306,7 +332,17 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     in_full = regions.filled(in_full)
     tables = regions.tables(in_full)
     _choose_migration(folder, tables, settings)
-    _require_measures(folder, tables, settings)
+    cells = assumed_cells([], folder.areas, day)
+    if settings.text("folder_hypotheses") == "no":
+        folder.unused |= {table.source: "folder_hypotheses is no" for table in folder.assumptions}
+        folder.assumptions = []
+    try:
+        cells = assumed_cells(folder.assumptions, folder.areas, day)
+    except InputError as error:
+        folder.problems += error.problems
+        folder.unreadable |= set(ASSUMED)
+    spared = spared_measures(cells, folder.areas)
+    _require_measures(folder, tables, settings, spared)
     _base_year(folder, tables, settings, bool(censuses))
     rows = national_rows(folder, edition, seeds, settings, BIRTHPLACES)
     give_way(settings)
@@ -316,7 +352,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         )
     if not folder.problems:
         with folder.collecting():
-            register, estimated = _register(regions.areas, tables, settings, rows, day, censuses)
+            register, estimated = _register(regions.areas, tables, settings, rows, day, censuses, spared)
             unusual, warnings = _checked(folder, register, settings)
             if register.birthplaces != BIRTHPLACES:
                 rows = national_rows(folder, edition, seeds, settings, register.birthplaces)
@@ -324,20 +360,33 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
                 register, tables if settings.text("first_year_flows") == "half_year" else []
             )
             windows, window_notes, stale = choose_windows(
-                register, settings, part_years, unusual.out_of_windows
+                register, settings, part_years, unusual.out_of_windows, spared
             )
+            tree, of_areas, assumed = area_tree(options, folder, register, settings, seeds)
+            if assumed[len(folder.assumptions) :] and settings.text("folder_hypotheses") == "yes":
+                cells = assumed_cells(assumed, tree.whole, day)
+            choose_settings(cells, tree.whole, settings, bool(windows.get("emigration_years")))
+            rows = with_assumed_scenarios(rows, cells, register.base_year)
             if settings.text("emigration_by") == "automatic":
                 _choose_emigration_by(settings, register, windows, rows)
             rows = for_emigration_by(rows, settings.text("emigration_by"))
-            tree, of_areas = area_tree(options, folder, register, settings, seeds)
             of_areas = in_full + [from_day(table, day) for table in of_areas if table.periods]
             small_areas = complete_small_areas(
-                tree, of_areas, register, settings, unusual.left_out("migration", tree.large.root)
+                tree,
+                of_areas,
+                register,
+                settings,
+                unusual.left_out("migration", tree.large.root),
+                cells.areas_of("population"),
             )
             area_rows = area_rows_of(folder, edition, settings, tree)
             reach_small_areas(settings, tree, rows, register.base_year)
             rows = with_their_scenarios(rows, area_rows, register.base_year)
             check_together(settings, rows, register)
+            stocks = small_areas.sources["small_area_stocks"]
+            assumptions = complete_assumptions(
+                cells, tree, register, settings, rows + area_rows, windows, stocks
+            )
             rates, totals, derived_notes = stated_rates(folder.derived, register, settings)
     if folder.problems:
         raise StudyError(folder)
@@ -352,7 +401,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     )
     notes += settings.notes() + row_notes(rows + area_rows) + derived_notes + folder.all_notes()
     readings = reading_notes(rows + area_rows, settings, not windows.keys().isdisjoint(INTERNAL_WINDOWS))
-    notes += readings + register.notes + window_notes + unusual.notes + small_areas.notes
+    notes += readings + register.notes + window_notes + unusual.notes + small_areas.notes + assumptions.notes
     notes = list(dict.fromkeys(notes))
     return Study(
         edition,
@@ -365,7 +414,15 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
         outside,
         small_areas,
         notes,
-        folder.warnings + estimated + warnings + stale + small_areas.warnings + as_warnings(readings),
+        [
+            *folder.warnings,
+            *estimated,
+            *warnings,
+            *stale,
+            *small_areas.warnings,
+            *assumptions.warnings,
+            *as_warnings(readings),
+        ],
         day,
         area_rows,
         rates,
@@ -378,4 +435,5 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             and (detail := register.detail["population"].get(year))
             and detail.by_region
         ],
+        assumptions.sources,
     )

@@ -10,7 +10,7 @@ from cohorte.reading.areas import Areas
 from cohorte.reading.folder import Folder
 from cohorte.reading.table import Table
 from cohorte.register.estimated_events import VITAL_EVENTS
-from cohorte.register.region_tables import NEARLY_ALL, RegionTables
+from cohorte.register.region_tables import NEARLY_ALL, RegionTables, named_areas
 
 AUTOMATIC = "automatic"
 MOST_REGIONS = 2000  # Beyond this, their build needs more than 10 GB.
@@ -79,6 +79,22 @@ def _automatic(folder: Folder, sums: RegionTables) -> tuple[Areas, str, str]:
     return tree.down_to(level), level, f"over {MOST_REGIONS} areas are too many to be regions"
 
 
+def _with_own_rates(folder: Folder, found: tuple[Areas, str, str]) -> tuple[Areas, str, str]:
+    """A finer level, if tables of assumptions give rates or flows to all its areas."""
+    tree = folder.areas
+    named = {
+        code
+        for table in folder.assumptions
+        if table.component != "population" and "area" in table.labels
+        for code in named_areas(table) & tree.by_code.keys()
+    }
+    for level in sorted({tree.by_code[code].level for code in named}):
+        finer = tree.down_to(level)
+        if len(found[0].leaves) < len(finer.leaves) <= MOST_REGIONS and named.issuperset(finer.leaves):
+            found = finer, level, "its areas have assumptions of their own"
+    return found
+
+
 def choose_regions(folder: Folder, asked: str) -> Regions:
     tree, sums = folder.areas, RegionTables(folder.areas, folder.tables)
     levels = list(dict.fromkeys(area.level for area in tree.by_code.values()))
@@ -90,4 +106,4 @@ def choose_regions(folder: Folder, asked: str) -> Regions:
             f"region_level cannot be {asked!r}. Write {AUTOMATIC}, or a level of the areas: "
             f"{', '.join(levels)}."
         )
-    return Regions(folder, *_automatic(folder, sums), sums)
+    return Regions(folder, *_with_own_rates(folder, _automatic(folder, sums)), sums)

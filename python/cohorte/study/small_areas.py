@@ -134,7 +134,11 @@ def _past_rates(
 ) -> Iterator[pl.DataFrame]:
     alike = defaultdict(list)
     for codes, block in parts:
-        if block.measure in ("births", "deaths") and block.is_observed.any():
+        if (
+            block.measure in ("births", "deaths")
+            and block.is_observed.any()
+            and register.detail[block.measure]
+        ):
             alike[block.measure, block.year].append((codes, block))
     for (measure, year), own in alike.items():
         sums = Members(members, [code for codes, _ in own for code in codes])
@@ -169,7 +173,7 @@ def _jumps(parent: ParentCubes) -> Iterator[WarningRow]:
         yield WarningRow(TOPIC, parent.areas.root, -found[0][0], message)
 
 
-def _doubts(parent: ParentCubes) -> Iterator[WarningRow]:
+def _doubts(parent: ParentCubes, stated: Collection[str]) -> Iterator[WarningRow]:
     code, name = parent.areas.root, parent.register.areas.by_code[parent.areas.root].name
     year, parts, whole = parent.as_counted(parent.register.base_year)
     if abs(parts - whole) > WIDEST_GAP * whole:
@@ -178,7 +182,7 @@ def _doubts(parent: ParentCubes) -> Iterator[WarningRow]:
             f"{readable(whole, 0)}. If they are not all of it, add one area for the rest."
         )
         yield WarningRow(TOPIC, code, year, message)
-    if len(parent.counted) < 2:
+    if len(parent.counted) < 2 and not all(code in stated for code in parent.areas.leaves):
         message = (
             f"The small areas of {name} are counted on one date alone, so nothing shows which grow and which "
             "shrink. Add their population of five or ten years before."
@@ -187,9 +191,17 @@ def _doubts(parent: ParentCubes) -> Iterator[WarningRow]:
 
 
 def complete_small_areas(
-    tree: AreaTree, tables: Sequence[Table], register: Register, settings: Settings, left_out: Collection[int]
+    tree: AreaTree,
+    tables: Sequence[Table],
+    register: Register,
+    settings: Settings,
+    left_out: Collection[int],
+    stated: Collection[str] = (),
 ) -> SmallAreas:
-    """`tables` may have rows of any areas. `left_out` are the years whose migration is not to be used."""
+    """`tables` may have rows of any areas. `left_out` are the years whose migration is not to be used.
+
+    The `stated` areas have an assumed population.
+    """
     spans = {name: settings.integer(f"small_area_{name}_years") for name in COMPONENTS}
     is_ige, members = settings.text("small_area_method") == "ige", tree.members()
     used: dict[tuple[str, str], set[int]] = defaultdict(set)
@@ -200,7 +212,7 @@ def complete_small_areas(
         parent = ParentCubes(register, areas, own, settings.text("small_area_later_ages") == "yes", used)
         stocks.append((areas.leaves, parent.stocks))
         counted.append({year for year in parent.stocks if year in parent.counted})
-        warnings += [*_doubts(parent), *_jumps(parent)]
+        warnings += [*_doubts(parent, stated), *_jumps(parent)]
         events = [
             block
             for name, (_, _, component) in EVENTS.items()

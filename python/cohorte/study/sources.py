@@ -39,6 +39,7 @@ def input_tables(options: StudyOptions, seeds: Seeds) -> dict[str, pl.DataFrame]
         "model_life_tables": study.folder.model_life_tables,
         "part_year_flows": study.part_year_flows,
         "outside_projections": study.outside_projections,
+        **study.assumptions,
         **study.small_areas.sources,
     }
 

@@ -69,7 +69,7 @@ def _labels(draft: Draft) -> dict[str, list[tuple[str, str]]]:
 def _table(reading: Reading, areas: Areas) -> dict[str, Any]:
     table = reading.table
     counts: dict[str, Counts] = {}
-    if table and table.use != "rates":
+    if table and table.use != "rates" and not table.component:
         with suppress(InputError):  # The same error is among the folder's problems.
             counts = table_counts(table, areas, ends_only=True)
     return {
