@@ -79,7 +79,7 @@ class AreaProjection:
             np.array(layout.all_years),
             layout.groups["birthplace"],
             is_closed=not layout.nation.immigration.any(),
-            flows_are_net=settings.text("international_migration") == "residual",
+            flows_are_net=settings.flows_are_net,
         )
         if layout.holds_totals and layout.root in self.paths.areas:
             raise InputError(

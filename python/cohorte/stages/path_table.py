@@ -13,6 +13,7 @@ from cohorte.base.notes import year_spans
 from cohorte.base.numbers import readable
 from cohorte.editions.changes import Changed
 from cohorte.editions.hypotheses import HYPOTHESES, INTENSITY, LEVELS
+from cohorte.stages.assumed import BASIS
 from cohorte.stages.hypotheses import NET_GROUP, Group, Rows, Values
 
 
@@ -26,6 +27,8 @@ class Scenario:
     values: Values
     reached: Values = field(default_factory=dict)
     changes: dict[Group, Changed] = field(default_factory=dict)
+    before: Values = field(default_factory=dict)  # The direct inputs without its rows.
+    basis: str = CENTRAL  # The scenario whose tables of assumptions it has. Empty for the forecast alone.
 
 
 def _squeezed_flows(scenario: Scenario, years: Array) -> dict[int, list[str]]:
@@ -89,10 +92,17 @@ def paths_frame(scenarios: Iterable[Scenario], years: Array) -> pl.DataFrame:
     ]
     frame = pl.DataFrame(
         [
-            (scenario.name, scenario.start, *group, HYPOTHESES[group[0]].unit, _source(scenario, group))
+            (
+                scenario.name,
+                scenario.basis,
+                scenario.start,
+                *group,
+                HYPOTHESES[group[0]].unit,
+                _source(scenario, group),
+            )
             for scenario, group, _ in paths
         ],
-        schema=["scenario", "start_year", "hypothesis", "sex", "birthplace", "unit", "source"],
+        schema=["scenario", BASIS, "start_year", "hypothesis", "sex", "birthplace", "unit", "source"],
         orient="row",
     ).join(pl.DataFrame({"year": years}), how="cross", maintain_order="left_right")
     warnings = [each for scenario, group, _ in paths for each in _warnings(scenario, group, years)]

@@ -19,6 +19,8 @@ from cohorte.editions.hypotheses import INTENSITY, LIFE_EXPECTANCY, MEAN_AGE, NE
 from cohorte.editions.paths import Path
 from cohorte.editions.settings import Settings
 from cohorte.engine.national_goals import NationalGoal
+from cohorte.stages.assumed import Assumed
+from cohorte.stages.assumed_paths import with_assumed
 from cohorte.stages.hypotheses import (
     NET_GROUP,
     Group,
@@ -65,8 +67,9 @@ class _Paths:
         rows: dict[str, Rows],
         starts: pl.DataFrame,
         lay_out: Callable[[pl.DataFrame], Trial],
+        schedules: pl.DataFrame,
     ) -> None:
-        self.settings, self.rows, self.lay_out = settings, rows, lay_out
+        self.settings, self.rows, self.lay_out, self.schedules = settings, rows, lay_out, schedules
         self.years, self.birthplaces = projection_years(settings), birthplaces_in(starts["birthplace"])
         self.observed = series_by_group(starts, "observed") | series_by_group(starts, "observed_together")
         for year, arrivals in self.observed["immigration", ALL, ALL].items():
@@ -224,13 +227,13 @@ class _Paths:
         """Whether emigrants are held: where flows are net, added immigrants must all add to the net."""
         own = {group[0] for group, rows in scenario.rows.items() if any(row.is_own for row in rows)}
         return (
-            self.settings.text("international_migration") == "residual"
+            self.settings.flows_are_net
             and self.settings.text("emigration_by") == "intensity"
             and "immigration" in own
             and INTENSITY not in own
         )
 
-    def _solve(self, scenario: Scenario, before: Values, chain: tuple[str, ...]) -> None:
+    def _solve(self, scenario: Scenario, chain: tuple[str, ...]) -> None:
         """Solves for the stated results, narrowest first, as each changes the path the next starts from."""
         stated = [group for group in scenario.rows if group not in scenario.values]
         narrow = [group for group in stated if group[0] in (*LEAVING, "male_share_of_emigrants")]
@@ -245,7 +248,9 @@ class _Paths:
             trial = self._trial(scenario)
             now = trial({group: self._goal(group) for group in (*groups, *leaving)}).reached
             if held and held[0] in groups:
-                arriving = {group: path for group, path in before.items() if group[0] == "immigration"}
+                arriving = {
+                    group: path for group, path in scenario.before.items() if group[0] == "immigration"
+                }
                 now |= self.measured(replace(scenario, values=scenario.values | arriving), held)
             for group in groups:
                 path = self._path_of_result(group, now[group], scenario.name == CENTRAL)
@@ -258,14 +263,19 @@ class _Paths:
             scenario.values |= outcome.paths
             scenario.reached = {group: outcome.reached[group] for group in goals if group in stated}
 
+    def _as_assumed(self, assumed: Assumed) -> dict[Group, Path]:
+        return with_assumed(self.paths, assumed, self.birthplaces)
+
     def _apply(self, name: str, rows: Rows, chain: tuple[str, ...]) -> Scenario:
         start = max((row.first_year for row in rows.get(START, [])), default=int(self.years[0]))
         rows = {group: stated for group, stated in rows.items() if stated and group != START}
-        before = {group: path.values for group, path in self.paths.items()}
-        scenario = Scenario(name, start, rows, dict(before))
-        for group in (group for group in self.paths if group in rows):
+        assumed = Assumed.of(self.schedules, name)
+        paths = self.paths if assumed.basis == CENTRAL else self._as_assumed(assumed.own())
+        before = {group: path.values for group, path in paths.items()}
+        scenario = Scenario(name, start, rows, dict(before), basis=assumed.basis, before=before)
+        for group in (group for group in paths if group in rows):
             scenario.changes[group] = self._change(
-                scenario, group, self.paths[group], share_of(before, group), chain
+                scenario, group, paths[group], share_of(before, group), chain
             )
             scenario.values[group] = scenario.changes[group].values
         return scenario
@@ -274,14 +284,18 @@ class _Paths:
         """The solved scenario. `chain` has the scenarios that fade towards it, to detect a cycle."""
         if name not in self.made:
             scenario = self._apply(name, self.rows[name], chain)
-            self._solve(scenario, self.made[CENTRAL].values, chain)
+            self._solve(scenario, chain)
             check_paths(name, scenario.values, scenario.rows, self.settings)
             self.made[name] = scenario
         return self.made[name]
 
     def _meet_edition_net(self, net: Array, rate: Array) -> Outcome:
         edition = Scenario(
-            CENTRAL, int(self.years[0]), {}, {group: path.values for group, path in self.paths.items()}
+            CENTRAL,
+            int(self.years[0]),
+            {},
+            {group: path.values for group, path in self.paths.items()},
+            basis="",
         )
         return self._trial(edition)({NET_GROUP: self._goal(NET_GROUP, net)._replace(rate=rate)})
 
@@ -299,6 +313,12 @@ class _Paths:
                 for group, path in self.paths.items()
                 if group[0] in (*FLOWS, INTENSITY)
             }
+        assumed = Assumed.of(self.schedules, CENTRAL)
+        self.paths = self._as_assumed(assumed)
+        if any(assumed.is_marked(flow, "replaces_forecast") for flow in FLOWS):
+            self.net_knots = frozenset([int(self.years[0]) - 1])
+        if any(flow in assumed for flow in FLOWS):
+            reached = {}
         own = {
             group: [row for row in rows if row.is_own and row.kind not in PARAMETERS]
             for group, rows in self.rows[CENTRAL].items()
@@ -308,11 +328,14 @@ class _Paths:
         central.values |= {
             (LIFE_EXPECTANCY, sex, ALL): mortality.filter(sex=sex).sort("year")["life_expectancy"].to_numpy()
             for sex in SEXES
+            if "death_probability" not in assumed
         }
         central.values |= {group: path for group, path in known.items() if group in central.values}
-        self._solve(central, {group: path.values for group, path in self.paths.items()}, ())
+        self._solve(central, ())
         if reached and NET_GROUP not in central.reached:
-            central.reached |= self.measured(central, [NET_GROUP]) if central.rows else reached
+            central.reached |= (
+                self.measured(central, [NET_GROUP]) if central.rows or len(self.schedules) else reached
+            )
         check_paths(CENTRAL, central.values, central.rows, self.settings)
         self.made[CENTRAL] = central
         for group, path in self.paths.items():
@@ -339,13 +362,14 @@ def hypothesis_paths(
     mortality: pl.DataFrame,
     lay_out: Callable[[pl.DataFrame], Trial],
     known: pl.DataFrame,
+    schedules: pl.DataFrame,
 ) -> pl.DataFrame:
     """`starts` has what is observed of the hypotheses, and `mortality` the central life expectancy.
 
     Every scenario has every year, even before its `start_year`.
     `known` has the central paths, if a build has made them. The scenarios then list all that it lists.
     """
-    paths = _Paths(Settings.from_frame(settings), rows_by_group(rows), starts, lay_out)
+    paths = _Paths(Settings.from_frame(settings), rows_by_group(rows), starts, lay_out, schedules)
     central = known.filter(scenario=CENTRAL).sort("year") if len(known) else known
     parts = central.partition_by("hypothesis", "sex", "birthplace", as_dict=True) if len(known) else {}
     paths.make_central(starts, mortality, {group: part["value"].to_numpy() for group, part in parts.items()})

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from cohorte.base.axes import FEMALE, MOTHER_AGES, SEXES, Array
+from cohorte.base.axes import CENTRAL, FEMALE, MOTHER_AGES, SEXES, Array
 from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import for_cohorts
 from cohorte.demography.fertility import pooled_rates
@@ -22,6 +22,7 @@ from cohorte.engine.ige import AreaAccounts
 from cohorte.engine.share_rates import ShareRates
 from cohorte.register.members import Members
 from cohorte.register.small_area_rates import fertility_indicators
+from cohorte.stages.assumed_small_areas import small_areas_as_assumed
 from cohorte.stages.ige import IgeTables, ige_years
 from cohorte.stages.mortality import read_life_tables
 from cohorte.stages.parents import ParentPath, read_parents
@@ -58,13 +59,23 @@ class SmallAreaTables:
     small_area_stocks: pl.DataFrame
     small_area_shares: pl.DataFrame
     ige: IgeTables
+    assumptions: pl.DataFrame
+    assumed_schedules: pl.DataFrame
 
     @classmethod
     def read(cls, table: Callable[[str], pl.DataFrame]) -> "SmallAreaTables":
         settings, areas, stocks, shares = map(
             table, ("settings", "small_areas", "small_area_stocks", "small_area_shares")
         )
-        return cls(settings, areas, stocks, shares, IgeTables(*map(table, IgeTables._fields)))
+        return cls(
+            settings,
+            areas,
+            stocks,
+            shares,
+            IgeTables(*map(table, IgeTables._fields)),
+            table("assumptions"),
+            table("assumed_schedules"),
+        )
 
     @cached_property
     def finest(self) -> dict[str, list[str]]:
@@ -112,6 +123,20 @@ class SmallAreaTables:
             yield Finest(year, groups, accounts.has_fallback)
             start = year.end
 
+    def _as_assumed(self, parent: ParentPath, years: Iterator[Finest]) -> Iterator[Finest]:
+        areas = self.small_areas.filter(~pl.col("is_group"), projected_parent=parent.code)
+        rows = self.assumptions.filter(
+            pl.col("area").is_in(areas["area"].to_list()),
+            pl.col("scenario").is_in([CENTRAL, parent.scenario]),
+        )
+        if rows.is_empty():
+            return years
+        forecast = list(years)
+        met = small_areas_as_assumed(
+            [year.accounts for year in forecast], parent, areas, rows, self.assumed_schedules, self.settings
+        )
+        return (year._replace(accounts=own) for year, own in zip(forecast, met, strict=True))
+
     def years(self, paths: Sequence[ParentPath], codes: Iterable[str]) -> Iterator[Finest]:
         """Of the finest areas in the large areas of these `codes`, side by side."""
         by_code = {path.code: path for path in paths}
@@ -124,6 +149,7 @@ class SmallAreaTables:
                 self.ige, parent_of.select("area", parent="projected_parent"), all_parents, wanted
             )
             found |= {path.code: self._by_ige(path, years) for path, years in zip(wanted, own, strict=True)}
+        found = {code: self._as_assumed(by_code[code], years) for code, years in found.items()}
         for parts in zip(*found.values(), strict=True):
             accounts, groups, fallbacks = zip(*parts, strict=True)
             yield (
