@@ -20,6 +20,8 @@ def model(dbt, session):
         destination_coefficients=dbt.ref("destination_coefficients"),
         regional_attractiveness=dbt.ref("regional_attractiveness"),
         regional_accounts=dbt.ref("regional_accounts"),
+        assumptions=dbt.source("inputs", "assumptions"),
+        assumed_schedules=dbt.ref("assumed_schedules"),
         derived_rates=dbt.ref("derived_rates"),
         small_areas=dbt.source("inputs", "small_areas"),
         small_area_stocks=dbt.source("inputs", "small_area_stocks"),

@@ -13,5 +13,6 @@ def model(dbt, session):
             calendars=dbt.ref("migration_calendars").pl(),
             past_immigrants=dbt.ref("past_immigrants").pl(),
             starts=dbt.ref("hypothesis_starts").pl(),
+            schedules=dbt.ref("assumed_schedules").pl(),
         )
     )

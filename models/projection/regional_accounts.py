@@ -13,6 +13,7 @@ def model(dbt, session):
         patterns=dbt.ref("regional_migration_patterns").pl(),
         destinations=dbt.ref("destination_coefficients").pl(),
         attractiveness=dbt.ref("regional_attractiveness").pl(),
+        schedules=dbt.ref("assumed_schedules").pl(),
     )
     starts = dbt.ref("scenario_starts").pl()
     scenarios = sorted(starts.filter("is_regional")["scenario"])

@@ -13,6 +13,7 @@ def model(dbt, session):
         brass_trends=dbt.ref("brass_trends").pl(),
         patterns=dbt.ref("regional_migration_patterns").pl(),
         destinations=dbt.ref("destination_coefficients").pl(),
+        schedules=dbt.ref("assumed_schedules").pl(),
     )
     return regional_attractiveness(
         assumptions, dbt.ref("national_accounts").pl(), dbt.ref("observed_balances").pl()

@@ -14,5 +14,6 @@ def model(dbt, session):
         central_mortality=dbt.ref("central_mortality").pl(),
         migration_calendars=dbt.ref("migration_calendars").pl(),
         past_immigrants=dbt.ref("past_immigrants").pl(),
+        assumed_schedules=dbt.ref("assumed_schedules").pl(),
     )
     return sensitivity_populations(models)

@@ -15,6 +15,8 @@ def model(dbt, session):
             small_area_fertility_trends=dbt.ref("small_area_fertility_trends").pl(),
             small_area_brass_lines=dbt.ref("small_area_brass_lines").pl(),
         ),
+        assumptions=dbt.source("inputs", "assumptions").pl(),
+        assumed_schedules=dbt.ref("assumed_schedules").pl(),
     )
     frames = small_area_accounts(
         tables,

@@ -8,4 +8,5 @@ def model(dbt, session):
         starts=dbt.ref("hypothesis_starts").pl(),
         base_rates=dbt.ref("base_fertility_rates").pl(),
         age_trends=dbt.ref("fertility_age_trends").pl(),
+        schedules=dbt.ref("assumed_schedules").pl(),
     )

@@ -9,6 +9,7 @@ def model(dbt, session):
         base=dbt.ref("base_life_tables").pl(),
         model_tables=dbt.source("inputs", "model_life_tables").pl(),
         curves=dbt.ref("mortality_curves").pl(),
+        standards=dbt.source("inputs", "standard_schedules").pl(),
     )
     return central_mortality(
         dbt.source("inputs", "settings").pl(), dbt.source("inputs", "hypotheses").pl(), tables

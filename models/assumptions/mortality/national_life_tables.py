@@ -6,4 +6,5 @@ def model(dbt, session):
     return national_life_tables(
         paths=dbt.ref("hypothesis_paths").pl(),
         central=dbt.ref("central_mortality").pl(),
+        schedules=dbt.ref("assumed_schedules").pl(),
     )

@@ -10,6 +10,7 @@ from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
 from cohorte.engine.attractiveness import LOG_BOUND, net_migration, solve_attractiveness, totals
 from cohorte.engine.regions import internal_attractiveness
+from cohorte.stages.assumed import Assumed
 from cohorte.stages.projection import (
     COHORT,
     RegionalTables,
@@ -46,7 +47,10 @@ def regional_attractiveness(
     migration, so that they do not undo a hypothesis for that level.
     """
     regions, years = labels(tables.brass_trends, "area"), labels(tables.brass_trends, "year")
-    settings = Settings.from_frame(tables.settings)
+    settings, assumed = Settings.from_frame(tables.settings), Assumed.of(tables.schedules, CENTRAL)
+    if "attractiveness" in assumed:  # The areas' tables were met with these factors.
+        stated: Axes = {"year": years, "area": regions}
+        return _frame(stated, assumed.array("attractiveness", stated)[..., 0])
     if (
         settings.text("migration_trend") == "held"
         or settings.text("international_migration") == "closed"

@@ -1,9 +1,12 @@
 """Projected fertility rates by age, for the nation and the regions."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import MOTHER_AGES
+from cohorte.base.axes import MOTHER_AGES, Array
 from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import moving_average
 from cohorte.demography.fertility import (
@@ -12,17 +15,31 @@ from cohorte.demography.fertility import (
     follow_growth_profile,
     gompertz_calendars,
     is_out_of_reach,
+    moments,
 )
+from cohorte.register.standard_schedules import fertility_rates
+from cohorte.stages.assumed import Assumed, by_basis
 
 SMOOTHING_ORDER = 5
 MOMENTS = ("mean_age_at_childbearing", "variance_of_age_at_childbearing")
 TREND_PARAMETERS = ("fertility_differential", "median_age", "interquartile_range")
 
 
+def assumed_calendars(rates: Array) -> Array:
+    """A schedule of zeros takes the standard's shape, so that a scenario can raise it."""
+    return np.where(rates.any(axis=-1, keepdims=True), rates, fertility_rates(np.array(MOTHER_AGES)))
+
+
 def fertility_model(
-    starts: pl.DataFrame, base_rates: pl.DataFrame, age_trends: pl.DataFrame, yearly: Axes
+    starts: pl.DataFrame, base_rates: pl.DataFrame, age_trends: pl.DataFrame, assumed: Assumed, yearly: Axes
 ) -> FertilityModel:
-    """The model on the base rates, or on `age_trends` if any. `yearly` has the years and birthplaces."""
+    """The model on the assumed rates, else on `age_trends`, else on the base rates.
+
+    `yearly` has the years and birthplaces.
+    """
+    if "fertility" in assumed:
+        rates = assumed_calendars(assumed.array("fertility", yearly))
+        return FertilityModel(rates, beta_calendar(*moments(rates)))
     source, kind, own = (
         (age_trends, "trend", yearly)
         if len(age_trends)
@@ -41,11 +58,21 @@ def national_fertility(
     starts: pl.DataFrame,
     base_rates: pl.DataFrame,
     age_trends: pl.DataFrame,
+    schedules: pl.DataFrame,
     meets_mean_age: bool = True,
+) -> pl.DataFrame:
+    return pl.concat(
+        _rates(own, partial(fertility_model, starts, base_rates, age_trends, assumed), meets_mean_age)
+        for own, assumed in by_basis(paths, schedules)
+    )
+
+
+def _rates(
+    paths: pl.DataFrame, model_on: Callable[[Axes], FertilityModel], meets_mean_age: bool
 ) -> pl.DataFrame:
     yearly: Axes = {"year": labels(paths, "year"), "birthplace": birthplaces_in(paths["birthplace"])}
     axes: Axes = {"scenario": labels(paths, "scenario"), **yearly}
-    model = fertility_model(starts, base_rates, age_trends, yearly)._replace(meets_mean_age=meets_mean_age)
+    model = model_on(yearly)._replace(meets_mean_age=meets_mean_age)
     rates = model.rates(
         *(to_array(paths.filter(hypothesis=name), "value", axes) for name in ("tfr", *MOMENTS))
     )

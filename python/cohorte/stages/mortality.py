@@ -28,6 +28,7 @@ from cohorte.editions.hypotheses import LIFE_EXPECTANCY, Row
 from cohorte.editions.paths import Path, trend_path, with_series
 from cohorte.editions.settings import Settings
 from cohorte.register.standard_schedules import death_rates
+from cohorte.stages.assumed import Assumed, by_basis
 from cohorte.stages.hypotheses import Group, projection_years, rows_by_group
 
 CURVE_LEVELS = np.arange(55, 116, 0.5)
@@ -44,6 +45,7 @@ class MortalityTables(NamedTuple):
     base: pl.DataFrame
     model_tables: pl.DataFrame
     curves: pl.DataFrame
+    standards: pl.DataFrame  # They stand in for a history that is missing.
 
 
 class Trend(NamedTuple):
@@ -213,6 +215,13 @@ def _project(
     sex: str, stated: Stated, settings: Settings, inputs: MortalityTables
 ) -> tuple[LifeTable, Trend]:
     years = labels(inputs.runs, "year")
+    if inputs.history.is_empty():
+        rows = inputs.standards.filter(schedule="death_rate", sex=sex)
+        base = from_death_rates(rows.sort("age")["value"].to_numpy(), settings.number("infant_years_lived"))
+        levels = forecast.usual_gains(float(base.life_expectancy()), len(years)) + stated.own_change
+        return with_life_expectancy(base, levels), Trend(
+            np.array(years), levels, "A standard life table, with the usual gain.", []
+        )
     tables = read_life_tables(inputs.base.filter(sex=sex), {"year": years})
     if settings.text("mortality_method") == "logistic":
         return _towards_model(LifeTable(*(column[0] for column in tables)), sex, stated, settings, inputs)
@@ -250,12 +259,11 @@ def central_mortality(settings_: pl.DataFrame, rows: pl.DataFrame, inputs: Morta
     return pl.concat(frames)
 
 
-def tables_for(goal: Array, years: Sequence[int], central: pl.DataFrame) -> LifeTable:
-    """The tables with the central age pattern and the life expectancies in `goal` (any, year, sex)."""
+def central_tables(years: Sequence[int], central: pl.DataFrame, assumed: Assumed) -> LifeTable:
     axes: Axes = {"year": years, "sex": SEXES}
-    return with_life_expectancy(
-        LifeTable(*(to_array(central, name, axes) for name in LifeTable._fields)), goal
-    )
+    if "death_probability" in assumed:
+        return LifeTable(*(assumed.array(name, axes) for name in LifeTable._fields))
+    return LifeTable(*(to_array(central, name, axes) for name in LifeTable._fields))
 
 
 def life_expectancies(paths: pl.DataFrame) -> tuple[Array, Axes]:
@@ -263,10 +271,13 @@ def life_expectancies(paths: pl.DataFrame) -> tuple[Array, Axes]:
     return to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", axes), axes
 
 
-def national_life_tables(paths: pl.DataFrame, central: pl.DataFrame) -> pl.DataFrame:
-    goal, axes = life_expectancies(paths)
-    distinct, positions = np.unique(goal, axis=0, return_inverse=True)
-    tables = tables_for(distinct, axes["year"], central)
-    return to_frame(
-        {**axes, "age": AGES}, **{name: column[positions] for name, column in tables._asdict().items()}
-    )
+def national_life_tables(paths: pl.DataFrame, central: pl.DataFrame, schedules: pl.DataFrame) -> pl.DataFrame:
+    """The tables with the central or the assumed age pattern, and each scenario's life expectancies."""
+    frames = []
+    for own, assumed in by_basis(paths, schedules):
+        goal, axes = life_expectancies(own)
+        distinct, positions = np.unique(goal, axis=0, return_inverse=True)
+        tables = with_life_expectancy(central_tables(axes["year"], central, assumed), distinct)
+        columns = {name: column[positions] for name, column in tables._asdict().items()}
+        frames.append(to_frame({**axes, "age": AGES}, **columns))
+    return pl.concat(frames)

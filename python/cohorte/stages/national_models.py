@@ -6,6 +6,7 @@ from typing import Self
 
 import polars as pl
 
+from cohorte.stages.assumed import by_basis
 from cohorte.stages.fertility import fertility_model, national_fertility
 from cohorte.stages.mortality import national_life_tables
 from cohorte.stages.projection import NationalTables, RegionalTables
@@ -25,6 +26,7 @@ def regional_tables(table: Callable[[str], pl.DataFrame]) -> RegionalTables:
         patterns=table("regional_migration_patterns"),
         destinations=table("destination_coefficients"),
         attractiveness=table("regional_attractiveness"),
+        schedules=table("assumed_schedules"),
     )
 
 
@@ -33,7 +35,6 @@ class NationalModels:
     """The models that every national projection rests on, by their names."""
 
     settings: pl.DataFrame
-    hypothesis_paths: pl.DataFrame = field(default_factory=pl.DataFrame)  # Empty while they are being made.
     hypothesis_starts: pl.DataFrame
     base_population: pl.DataFrame
     base_fertility_rates: pl.DataFrame
@@ -41,6 +42,9 @@ class NationalModels:
     central_mortality: pl.DataFrame
     migration_calendars: pl.DataFrame
     past_immigrants: pl.DataFrame
+    # These two are empty while they are being made.
+    assumed_schedules: pl.DataFrame = field(default_factory=pl.DataFrame)
+    hypothesis_paths: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @classmethod
     def read(cls, table: Callable[[str], pl.DataFrame]) -> Self:
@@ -52,12 +56,17 @@ class NationalModels:
             self.base_population,
             paths,
             national_fertility(
-                paths, self.hypothesis_starts, self.base_fertility_rates, self.fertility_age_trends
+                paths,
+                self.hypothesis_starts,
+                self.base_fertility_rates,
+                self.fertility_age_trends,
+                self.assumed_schedules,
             ),
-            national_life_tables(paths, self.central_mortality),
+            national_life_tables(paths, self.central_mortality, self.assumed_schedules),
             self.migration_calendars,
             self.past_immigrants,
             self.hypothesis_starts,
+            self.assumed_schedules,
         )
 
     def paths_for(
@@ -71,7 +80,11 @@ class NationalModels:
         def lay_out(paths: pl.DataFrame) -> Trial:
             axes = trial_axes(paths)
             fertility = fertility_model(
-                self.hypothesis_starts, self.base_fertility_rates, self.fertility_age_trends, axes
+                self.hypothesis_starts,
+                self.base_fertility_rates,
+                self.fertility_age_trends,
+                by_basis(paths, self.assumed_schedules)[0][1],
+                axes,
             )
             tables = (tables_for or self.tables_for)(paths)
             return Trial(tables, fertility._replace(meets_mean_age=meets_mean_age), axes)
@@ -83,4 +96,5 @@ class NationalModels:
             self.central_mortality,
             lay_out,
             self.hypothesis_paths,
+            self.assumed_schedules,
         )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 from cohorte.base.axes import AGES, FLOWS, MOTHER_AGES, OPEN_AGE, SEXES, Array
 from cohorte.base.errors import CellError, InputError
@@ -20,6 +21,7 @@ from cohorte.engine.flows import Levels, Profiles
 from cohorte.engine.moves import Pairs
 from cohorte.engine.past_immigrants import PastImmigrants, ageing_calendars
 from cohorte.register.standard_schedules import migration_rates
+from cohorte.stages.assumed import BASIS, Assumed, by_basis
 from cohorte.stages.mortality import read_life_tables
 
 COHORT: Axes = {"cohort_age": AGES}
@@ -34,6 +36,7 @@ class NationalTables(NamedTuple):
     calendars: pl.DataFrame
     past_immigrants: pl.DataFrame
     starts: pl.DataFrame
+    schedules: pl.DataFrame
 
 
 class RegionalTables(NamedTuple):
@@ -46,6 +49,7 @@ class RegionalTables(NamedTuple):
     patterns: pl.DataFrame
     destinations: pl.DataFrame
     attractiveness: pl.DataFrame = pl.DataFrame()
+    schedules: pl.DataFrame = pl.DataFrame()
 
 
 @contextmanager
@@ -106,7 +110,13 @@ def flow_levels(paths: pl.DataFrame, runs: Axes, groups: Axes, is_intensity: boo
     return Levels(by_sex("immigration", "immigrants"), leaving)
 
 
-def flow_profiles(tables: NationalTables, base: Array) -> Profiles:
+def assumed_of(tables: NationalTables) -> Assumed:
+    """The tables' paths must have one basis."""
+    ((_, assumed),) = by_basis(tables.paths, tables.schedules)
+    return assumed
+
+
+def flow_profiles(tables: NationalTables, base: Array, years: Sequence[int]) -> Profiles:
     groups = groups_of(tables.base_population)
     standard = shares(migration_rates(np.array(AGES)) * (np.array(AGES) < OPEN_AGE))
     usual = Levels(np.array(np.inf), np.array(np.inf))
@@ -115,7 +125,22 @@ def flow_profiles(tables: NationalTables, base: Array) -> Profiles:
     arriving, leaving = (
         to_array(tables.calendars.filter("is_nation", flow=flow), "schedule", groups) for flow in FLOWS
     )
-    return Profiles(arriving, leaving, usual, shares(standard * base.sum(axis=1, keepdims=True)), standard)
+    assumed, ages = assumed_of(tables), [arriving, leaving]
+    standards, usual_levels = [shares(standard * base.sum(axis=1, keepdims=True)), standard], list(usual)
+    for at, name in enumerate(("immigration", "emigration_rate")):
+        if name in assumed:
+            own = assumed.array(name, {"year": years, **groups})[:, None]
+            counts = (
+                own
+                if is_by_intensity(tables.settings)
+                else assumed.array(FLOWS[at], {"year": years, **groups})[:, None]
+            )
+            ages[at] = np.where(own.any(axis=-1, keepdims=True), shares(own), standards[at])
+            is_net = np.isfinite(usual[at]).all() and not assumed.is_marked(name, "has_own_ages")
+            usual_levels[at] = counts.sum(axis=-1) if is_net else np.array(np.inf)
+    return Profiles(
+        ages[0], ages[1], Levels(*usual_levels), standards[0], standards[1], "emigration" in assumed
+    )
 
 
 def national_assumptions(tables: NationalTables, runs: Axes) -> NationalAssumptions:
@@ -133,17 +158,19 @@ def national_assumptions(tables: NationalTables, runs: Axes) -> NationalAssumpti
         death_rate=cohort_death_rates(
             read_life_tables(tables.life_tables, {**runs, "sex": SEXES}).person_years()
         ),
-        **flow_profiles(tables, base).applied(flow_levels(tables.paths, runs, groups, is_intensity)),
+        **flow_profiles(tables, base, runs["year"]).applied(
+            flow_levels(tables.paths, runs, groups, is_intensity)
+        ),
     )
-    if not (past_immigrants := read_past_immigrants(tables.past_immigrants)):
+    if not (past_immigrants := read_past_immigrants(tables)):
         return assumptions
     return assumptions._replace(
         emigration_calendar=ageing_calendars(base, assumptions, past_immigrants, is_intensity)
     )
 
 
-def read_past_immigrants(frame: pl.DataFrame) -> PastImmigrants | None:
-    if frame.is_empty():
+def read_past_immigrants(tables: NationalTables) -> PastImmigrants | None:
+    if (frame := tables.past_immigrants).is_empty() or "emigration" in assumed_of(tables):
         return None
     share, recent_share = (
         to_array(frame, name, {"sex": SEXES, "age": AGES})[:, None] for name in ("share", "recent_share")
@@ -156,10 +183,13 @@ def is_by_intensity(settings: pl.DataFrame) -> bool:
 
 
 def national_accounts(tables: NationalTables) -> pl.DataFrame:
-    """Scenarios that start in the same year are projected together."""
+    """Scenarios that start in the same year and share their schedules are projected together."""
     frames = []
-    for start in labels(tables.paths, "start_year"):
-        paths = tables.paths.filter(pl.col("year") >= start, start_year=start)
+    for alike in tables.paths.sort("start_year", maintain_order=True).partition_by(
+        cs.matches(f"^(start_year|{BASIS})$")
+    ):
+        start = alike["start_year"][0]
+        paths = alike.filter(pl.col("year") >= start)
         runs: Axes = {"year": labels(paths, "year"), "scenario": labels(paths, "scenario")}
         axes: Axes = {**runs, **groups_of(tables.base_population), **COHORT}
         with naming_cells(axes):
@@ -167,7 +197,9 @@ def national_accounts(tables: NationalTables) -> pl.DataFrame:
             frames.append(
                 accounts_frame(
                     project_nation(
-                        base, national_assumptions(tables, runs), is_by_intensity(tables.settings)
+                        base,
+                        national_assumptions(tables._replace(paths=paths), runs),
+                        is_by_intensity(tables.settings),
                     ),
                     axes,
                 )
@@ -188,6 +220,27 @@ def _pairs(destinations: pl.DataFrame, regions: list[str], groups: Axes, leaving
         *ends,
         leaving[ends[0]] * to_array(rows, "coefficients", {"pair": pairs, **groups}, fill=0),
     )
+
+
+def _as_assumed(
+    forecast: RegionalAssumptions, assumed: Assumed, runs: Axes, groups: Axes
+) -> RegionalAssumptions:
+    """With the regions' schedules from tables of assumptions, on which attractiveness does not act."""
+    forecast = forecast._replace(may_empty="emigration" in assumed)
+    if "regional_fertility" in assumed:
+        mothers = {**runs, "birthplace": groups["birthplace"]}
+        forecast = forecast._replace(fertility_rate=assumed.array("regional_fertility", mothers))
+    if "regional_mortality" in assumed:
+        forecast = forecast._replace(death_rate=assumed.array("regional_mortality", {**runs, "sex": SEXES}))
+    if "regional_immigration" in assumed:
+        forecast = forecast._replace(
+            assumed_immigration=assumed.array("regional_immigration", {**runs, **groups}),
+            immigration_factor=np.ones(forecast.immigration_factor.shape),
+        )
+    if "regional_emigration" in assumed:
+        rates = assumed.array("regional_emigration", {**runs, **groups})
+        forecast = forecast._replace(assumed_emigration=rates, emigration_factor=None)
+    return forecast
 
 
 def regional_assumptions(tables: RegionalTables, scenario: str, years: Sequence[int]) -> RegionalAssumptions:
@@ -216,7 +269,7 @@ def regional_assumptions(tables: RegionalTables, scenario: str, years: Sequence[
     settings = Settings.from_frame(tables.settings)
     keeps_peaks = settings.text("migration_smoothing") == "keep_peaks"
     intensity = pattern("national_emigration_intensity") if keeps_peaks else 1
-    return RegionalAssumptions(
+    forecast = RegionalAssumptions(
         fertility_rate=cohort_fertility_rates(fertility, older_cohort_weight(tables.settings)),
         death_rate=cohort_death_rates(brass_table(nation, *lines).person_years()),
         immigration_share=pattern("immigration_coefficient"),
@@ -232,6 +285,7 @@ def regional_assumptions(tables: RegionalTables, scenario: str, years: Sequence[
         else np.ones((len(years), len(regions))),
         skipped_years=years[0] - labels(tables.brass_trends, "year")[0],
     )
+    return _as_assumed(forecast, Assumed.of(tables.schedules, scenario), runs, groups)
 
 
 def regional_accounts(tables: RegionalTables, nation: pl.DataFrame, scenarios: Sequence[str]) -> pl.DataFrame:

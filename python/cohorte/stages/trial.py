@@ -70,9 +70,9 @@ class Trial:
             male_share=path("male_share_of_births", yearly),
             life_tables=read_life_tables(tables.life_tables, {**yearly, "sex": SEXES}),
             sex_shares=flow_levels(of_one, yearly, groups, is_intensity),
-            profiles=flow_profiles(tables, base),
+            profiles=flow_profiles(tables, base, years),
             is_intensity=is_intensity,
-            past_immigrants=read_past_immigrants(tables.past_immigrants),
+            past_immigrants=read_past_immigrants(tables),
         )
 
     def _paths(self, inputs: Inputs) -> Values:

@@ -12,6 +12,7 @@ from cohorte.base.frames import Axes, birthplaces_in, labels, to_array, to_frame
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import cohort_fertility_rates
 from cohorte.demography.life_table import cohort_death_rates
+from cohorte.demography.mortality import with_life_expectancy
 from cohorte.demography.paths import through
 from cohorte.editions.hypotheses import LIFE_EXPECTANCY, groups
 from cohorte.editions.settings import Settings
@@ -28,10 +29,11 @@ from cohorte.engine.trajectories import (
     run_chunk,
 )
 from cohorte.register.standard_schedules import migration_rates
+from cohorte.stages.assumed import Assumed
 from cohorte.stages.execution import make_chunks, run_chunks
 from cohorte.stages.fertility import national_fertility
 from cohorte.stages.hypotheses import rows_by_group, series_by_group, usual_series
-from cohorte.stages.mortality import tables_for
+from cohorte.stages.mortality import central_tables
 from cohorte.stages.national_models import NationalModels, regional_tables
 from cohorte.stages.projection import (
     base_array,
@@ -61,18 +63,21 @@ class UncertaintyTables(NamedTuple):
     regional_attractiveness: pl.DataFrame
 
 
-def uncertainty_processes(setting_rows: pl.DataFrame, starts: pl.DataFrame) -> pl.DataFrame:
+def uncertainty_processes(
+    setting_rows: pl.DataFrame, starts: pl.DataFrame, paths: pl.DataFrame
+) -> pl.DataFrame:
     """One row per series, in the order of its `correlation` list."""
     settings = Settings.from_frame(setting_rows)
     base_year = settings.integer("base_year")
     recent = starts.filter(
         pl.col("year").is_between(base_year - settings.integer("uncertainty_history_years"), base_year - 1)
     )
+    stocks = series_by_group(starts, "observed")["population", ALL, ALL]
     # An unusual year says nothing of the usual level, but it does show how far migration can stray.
     counted, net = series_by_group(recent, "observed"), (NET_RATE, ALL, ALL)
     observed = usual_series(recent)
     observed[net] = counted[net]
-    people = round(max(counted["population", ALL, ALL].items(), default=(0, 1))[1]) or 1
+    people = round(max((counted["population", ALL, ALL] or stocks).items(), default=(0, 1))[1]) or 1
     # Experts state a spread for each flow. History is a better guide to their balance.
     unused = (
         {NET_RATE}
@@ -87,6 +92,9 @@ def uncertainty_processes(setting_rows: pl.DataFrame, starts: pl.DataFrame) -> p
         if name not in unused
         for group in ([(ALL, ALL)] if name == NET_RATE else groups(name, birthplaces))
     ]
+    # With no history, the steps are those usual at the first projected year's level.
+    for *group, value in paths.filter(scenario=CENTRAL, year=base_year).select(*SERIES, "value").rows():
+        observed[tuple(group)] = observed[tuple(group)] or {base_year: value}
     processes = fit_processes([name for name, _, _ in series], [observed[group] for group in series], people)
     columns = {name: values.tolist() for name, values in processes._asdict().items()}
     return (
@@ -129,7 +137,11 @@ def _grids(models: NationalModels, paths: pl.DataFrame, years: list[int]) -> tup
         value=pl.when(is_age).then((pl.col("value") + pl.col("offset")).clip(18, 46)).otherwise("value")
     )
     rates = national_fertility(
-        moved, models.hypothesis_starts, models.base_fertility_rates, models.fertility_age_trends
+        moved,
+        models.hypothesis_starts,
+        models.base_fertility_rates,
+        models.fertility_age_trends,
+        models.assumed_schedules,
     )
     axes: Axes = {
         "year": years,
@@ -144,7 +156,8 @@ def _grids(models: NationalModels, paths: pl.DataFrame, years: list[int]) -> tup
         to_array(paths.filter(hypothesis=LIFE_EXPECTANCY), "value", {"year": years, "sex": SEXES})
         + levels[:, None, None]
     )
-    mortality = cohort_death_rates(tables_for(goal, years, models.central_mortality).person_years())
+    central = central_tables(years, models.central_mortality, Assumed.of(models.assumed_schedules, CENTRAL))
+    mortality = cohort_death_rates(with_life_expectancy(central, goal).person_years())
     return Grid(ages, fertility), Grid(levels, np.swapaxes(mortality, 0, 1).copy())
 
 
