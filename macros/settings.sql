@@ -48,5 +48,21 @@
     ({{ setting("regional_trajectories") }} > 0 and {{ projects_regions() }})
 {%- endmacro %}
 
-{# Whether immigration and emigration are the gains and losses of a balance, and so not observed. #}
-{% macro flows_are_net() -%}({{ setting("international_migration", "varchar") }} = 'residual') {%- endmacro %}
+{# Whether immigration and emigration are the gains and losses of a balance. Tables may state projected ones. #}
+{% macro flows_are_net(is_projected="false") -%}
+    (
+        {{ setting("international_migration", "varchar") }} = 'residual'
+        and not ({{ is_projected }} and {{ setting("assumed_flows", "varchar") }} is not null)
+    )
+{%- endmacro %}
+
+{# Whether the central scenario's tables of assumptions replace the forecast of a component for everyone. #}
+{% macro is_assumed(component) -%}
+    exists (
+        from {{ source("inputs", "assumed_components") }} as assumed
+        where
+            assumed.scenario = 'central'
+            and assumed.replaces_forecast
+            and assumed.component in ({{ component }})
+    )
+{%- endmacro %}

@@ -64,7 +64,10 @@ with
         inner join {{ source("inputs", "windows") }} using (window_name, year)
         group by all
         union all
-        select 'tfr', 'all', 'all', null, sum(rate)
+        select 'male_share_of_births', 'all', 'all', null, 105 / 205
+        where not exists {{ window_years("sex_ratio_years") }}
+        union all
+        select 'tfr', 'all', 'all', null, coalesce(sum(rate), (select avg(tfr) from base_moments))
         from all_women
         having exists (select * from base_rates where birthplace <> 'all')
         union all
@@ -73,6 +76,14 @@ with
         where sex = 'male'
         union all
         select 'internal_migration_level', 'all', 'all', null, 1
+        union all
+        -- A flow with no history starts from nobody.
+        select distinct hypothesis, if(hypothesis = 'emigration_intensity', sex, 'all'), birthplace, null, 0
+        from windows
+        cross join {{ ref("base_population") }}
+        where
+            hypothesis <> 'male_share_of_births'
+            and window_name not in (select window_name from {{ source("inputs", "windows") }})
     )
 
 select 'recent' as kind, *

@@ -1,4 +1,9 @@
 models:
+  - name: assumed_schedules
+    description: >-
+      One row per scenario that has tables of assumptions, schedule, area, year, sex and birthplace: the rates or
+      counts by age that replace the forecast's.
+      Method: assumptions.md, Method.
   - name: hypothesis_paths
     description: >-
       One row per scenario, hypothesis, sex, birthplace and year. Each scenario's changes are applied here, by

@@ -1,4 +1,8 @@
 models:
+  - name: implied_migration_warnings
+    description: >-
+      One row per table of an assumed population that needs more migration than is believable.
+      Method: assumptions.md, A projection to stay within.
   - name: central_indicators
     description: >-
       One row per year, area, sex and indicator: the observed past, and then the central scenario.

@@ -1,5 +1,20 @@
+{% set component %}
+    case
+        when hypothesis like 'life%' then 'mortality'
+        when hypothesis like '%immigra%' then 'immigration'
+        when hypothesis like '%emigra%' then 'emigration'
+        else 'fertility'
+    end,
+    if(hypothesis like '%migra%', 'net_migration', null),
+    if(hypothesis like '%migra%', 'population', null)
+{% endset %}
+
 with
-    targets as (select * from {{ source("inputs", "hypotheses") }} where kind = 'target'),
+    targets as (
+        select *
+        from {{ source("inputs", "hypotheses") }}
+        where kind = 'target' and (is_own or not {{ is_assumed(component) }})
+    ),
 
     reached as (
         select

@@ -26,6 +26,7 @@ with
         cross join past
         where
             ahead >= 0
+            and lowest is not null
             and (
                 is_beyond
                 or len(recent) >= 3

@@ -14,7 +14,16 @@ from
             coalesce(
                 max(first_year) filter (where kind = 'start'), {{ setting("base_year", "integer") }}
             ) as start_year,
-            lower(scenario) in string_split({{ setting("regional_scenarios", "varchar") }}, ' ') as is_asked,
+            lower(scenario) in string_split({{ setting("regional_scenarios", "varchar") }}, ' ')
+            or exists (
+                from {{ source("inputs", "assumptions") }} as own
+                where
+                    own.scenario = rows.scenario
+                    and own.scenario <> 'central'
+                    and (
+                        own.area <> {{ the_nation() }} or exists (from {{ source("inputs", "small_areas") }})
+                    )
+            ) as is_asked,
             coalesce(
                 max(first_year) filter (where kind = 'start') = {{ setting("base_year", "integer") }}, true
             )

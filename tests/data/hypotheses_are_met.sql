@@ -78,7 +78,7 @@ with
             sex,
             birthplace,
             sum({{ ratio("emigration", "exposure") }}),
-            min(exposure) filter (where cohort_age < 100)
+            min(least(exposure, population_end)) filter (where cohort_age < 100 or exposure > 0)
         from accounts
         group by scenario, year, sex, birthplace
         {% for flow, migrants in [("immigration", "immigrants"), ("emigration", "emigrants")] %}

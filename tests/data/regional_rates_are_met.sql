@@ -8,6 +8,10 @@ with
         where
             area in (select area from {{ source("inputs", "areas") }} where is_region)
             and not {{ has_area_rows() }}
+            and not exists (
+                from {{ ref("assumed_schedules") }} as own
+                where own.basis in ('central', scenario) and own.schedule like 'regional%'
+            )
     ),
 
     mothers as (

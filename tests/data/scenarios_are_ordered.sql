@@ -11,7 +11,10 @@ with
             end as direction
         from {{ ref("hypotheses") }}
         inner join {{ ref("scenario_starts") }} using (scenario)
-        where not has_area_rows
+        where
+            not has_area_rows
+            and scenario
+            not in (select scenario from {{ source("inputs", "assumptions") }} where scenario <> 'central')
     ),
 
     pairs as (

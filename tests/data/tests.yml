@@ -5,6 +5,12 @@ data_tests:
         cause: A model that was added or edited changes an event or a stock alone.
     description: >-
       Start plus events equals end, in every cohort.
+  - name: assumed_population_is_met
+    config:
+      meta:
+        cause: A hypothesis or a model that was added changes the population after its migration is solved.
+    description: >-
+      The population is that of the tables assumed_population, in every year that they state.
   - name: area_hypotheses_are_met
     config:
       meta:

@@ -11,6 +11,11 @@ from support import ROOT
 ONE = "scenario = 'central' and year = 2030 and sex = 'male'"
 BREAKS = [
     (
+        "assumed_population_is_met",
+        "insert into inputs.assumptions values "
+        "('population', 'central', '27', 'male', 'all', 'value', 'a.csv', 2030, false, [0], [14], [9000])",
+    ),
+    (
         "area_hypotheses_are_met",
         "insert into marts.area_hypotheses values ('central', 2030, '27', 'tfr', 'all', 1.5, '', 1, null)",
     ),

@@ -1,10 +1,23 @@
--- A group with no births in the base years takes the nation's rates, or those of all its women.
+-- A group with no births in the base years takes the nation's rates, or those of all its women. With no
+-- history, every group has the standard rates.
 with
     pooled as (
         select area, birthplace, age, coalesce({{ ratio("sum(births)", "sum(exposure)") }}, 0) as rate
         from {{ ref("observed_fertility_rates") }}
         where year in {{ window_years("fertility_base_years") }}
         group by all
+        union all
+        select area, birthplace, age, value
+        from {{ source("inputs", "standard_schedules") }}
+        cross join {{ projected_areas() }}
+        cross join
+            (
+                select birthplace
+                from {{ ref("base_population") }}
+                union
+                select 'all'
+            )
+        where schedule = 'fertility_rate'
     ),
 
     usable as (

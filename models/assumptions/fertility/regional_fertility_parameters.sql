@@ -36,6 +36,10 @@ with
         from births
         where year in {{ window_years("fertility_base_years") }}
         group by all
+        union all
+        select distinct null, area, birthplace, 1
+        from {{ ref("base_fertility_rates") }}
+        where not exists {{ window_years("fertility_base_years") }}
     ),
 
     levels as (
@@ -52,7 +56,7 @@ with
             regions.area,
             regions.birthplace,
             own * coalesce({{ ratio("regions.tfr", "nation.tfr") }}, 1)
-            + (1 - own) * level as fertility_differential,
+            + (1 - own) * coalesce(level, 1) as fertility_differential,
             {% for name in ["median_age", "interquartile_range"] %}
                 own * coalesce(regions.{{ name }}, nation.{{ name }}, all_women.{{ name }})
                 + (1 - own)
@@ -61,7 +65,7 @@ with
         from moments as regions
         inner join
             nation on nation.year is not distinct from regions.year and nation.birthplace = regions.birthplace
-        inner join levels on (levels.area, levels.birthplace) = (regions.area, regions.birthplace)
+        left join levels on (levels.area, levels.birthplace) = (regions.area, regions.birthplace)
         inner join
             weights
             on weights.year is not distinct from regions.year

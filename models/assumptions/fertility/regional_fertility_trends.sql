@@ -27,10 +27,10 @@ with
 
     trends as (
         select {{ series }}, year, start * if(base_trend > 0, trend / base_trend, 1) as trend
-        from lines
-        inner join projected_years using (year)
-        inner join at_base using ({{ series }})
-        inner join starts using ({{ series }})
+        from starts
+        cross join projected_years
+        left join lines using ({{ series }}, year)
+        left join at_base using ({{ series }})
         union all
         select {{ series }}, year, start
         from starts

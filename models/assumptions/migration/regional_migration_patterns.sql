@@ -1,6 +1,13 @@
 with
     calendars as (select * from {{ ref("migration_calendars") }}),
 
+    sizes as (
+        select area, sum(population) / sum(sum(population)) over () as share
+        from {{ ref("base_population") }}
+        where not is_nation and year = {{ setting("base_year") }}
+        group by area
+    ),
+
     by_cohort as (
         select
             intensities.*,
@@ -18,9 +25,9 @@ with
 
 select
     * replace (
-        -- A closed population has no coefficients, and no immigrants to share.
+        -- Where no immigrants were observed, any that are assumed are shared by size.
         coalesce(
-            immigration_coefficient, 1 / count(*) over (partition by sex, birthplace, cohort_age)
+            immigration_coefficient, (select share from sizes where sizes.area = by_cohort.area)
         ) as immigration_coefficient
     ),
     -- Moves by age are split evenly between two cohorts, which at a peak can be more than one of them holds.

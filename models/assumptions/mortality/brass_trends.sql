@@ -39,8 +39,22 @@ with
 
     future as (select run, year from {{ ref("projection_years") }} where is_regional),
 
-    trends as (
+    lines as (
         {{ log_trend("history", by=["run", "area", "sex", "parameter"], future="future", shared=["run"]) }}
+    ),
+
+    -- With no history, every region has the nation's table.
+    trends as (
+        select *
+        from lines
+        union all by name
+        select run, year, area, sex, parameter, trend
+        from
+            future,
+            regions,
+            (values ('female'), ('male')) as sexes(sex),
+            (values ('brass_level', 0), ('brass_slope', 1)) as same(parameter, trend)
+        where not exists (from windows)
     )
 
     {{ within_range("trends") }}

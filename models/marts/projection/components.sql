@@ -43,6 +43,6 @@ select
     internal_in,
     internal_out,
     population_end,
-    {{ flows_are_net() }} as is_net,
+    {{ flows_are_net("true") }} as is_net,
     is_estimated
 from all_areas

@@ -50,7 +50,9 @@ select
     {{ rounded("value") }} as value,
     unit,
     topic,
-    {{ flows_are_net() }} and topic = 'external migration' and indicator not like 'net%' as is_net
+    {{ flows_are_net("scenario <> 'observed'") }}
+    and topic = 'external migration'
+    and indicator not like 'net%' as is_net
 from all_topics
 inner join {{ ref("areas") }} using (area)
 left join {{ ref("indicator_definitions") }} using (indicator)

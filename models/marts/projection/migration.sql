@@ -39,5 +39,5 @@ select
     age,
     year - cohort_age as birth_year,
     {% for flow in flows %} {{ rounded(flow) }} as {{ flow }}, {% endfor %}
-    {{ flows_are_net() }} as is_net
+    {{ flows_are_net("scenario <> 'observed'") }} as is_net
 from all_years

@@ -8,7 +8,7 @@ with
             {{ schedule_ages("schedule") }} as cohort_age,
             unnest(schedule) as share
         from {{ ref("migration_calendars") }}
-        where is_nation
+        where is_nation and not {{ is_assumed("flow, 'net_migration', 'population'") }}
     ),
 
     patterns as (

@@ -15,10 +15,12 @@ with
             end
     ),
 
+    mortality as (select * from {{ ref("central_mortality") }} where not {{ is_assumed("'mortality'") }}),
+
     -- Only the logistic method moves towards a model table, and only if life expectancy rises.
     towards_model_table as (
         select year
-        from {{ ref("central_mortality") }} as central
+        from mortality as central
         inner join {{ ref("base_life_tables") }} as base using (year, sex)
         where
             {{ setting("mortality_method", "varchar") }} = 'logistic'
@@ -58,10 +60,10 @@ from {{ ref("fallbacks") }}
 group by subject, status, what
 union all
 select distinct 'method', 'life_expectancy_at_birth, ' || sex, 'fitted', run, method
-from {{ ref("central_mortality") }}
+from mortality
 union all
 select distinct 'method', 'life_expectancy_at_birth, ' || sex, 'bounded', run, bounds
-from {{ ref("central_mortality") }}
+from mortality
 where bounds <> ''
 union all
 select 'hypothesis', subject, 'moved', reached::varchar, detail
@@ -135,6 +137,16 @@ having
 union all
 select
     'uncertainty',
+    'assumptions',
+    'assumed',
+    '',
+    'The tables of assumptions give the central path alone. The intervals spread around it by the usual steps, fitted to any history that there is.'
+where
+    {{ setting("trajectories") }} > 0
+    and exists (from {{ source("inputs", "assumptions") }} where scenario = 'central')
+union all
+select
+    'uncertainty',
     concat_ws(', ', hypothesis, nullif(sex, 'all'), nullif(birthplace, 'all')),
     if(changes > 0 and not is_stated and not is_by_level, 'fitted', 'assumed'),
     if(is_stated, '', round(step, 4)::varchar),
@@ -144,7 +156,9 @@ select
             is_stated,
             'Its deviation has the experts'' spread',
             'Yearly step of its deviation, ' || if(
-                is_by_level, 'as is usual at its level', format('from {} observed changes', changes::integer)
+                is_by_level or changes = 0,
+                'as is usual at its level',
+                format('from {} observed changes', changes::integer)
             )
         ),
         {{ readable("persistence", 2) }},

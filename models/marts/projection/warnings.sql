@@ -126,13 +126,19 @@ select *
 from {{ ref("outlook_warnings") }}
 where topic <> 'net migration' or 'net_migration_rate' not in (select indicator from jumps)
 union all
+select *
+from {{ ref("implied_migration_warnings") }}
+union all
 select distinct
     'life expectancy assumed',
     {{ the_nation() }},
     null,
     format('Life expectancy has no trend of its own. {} Add earlier deaths, or a target.', method)
 from {{ ref("central_mortality") }}
-where method like 'The usual gain%' and method not like '%bent%'
+where
+    method like 'The usual gain%'
+    and method not like '%bent%'
+    and not {{ is_assumed("'mortality', 'population'") }}
 union all
 select distinct
     'life expectancy held',
@@ -143,7 +149,7 @@ select distinct
         method
     )
 from {{ ref("central_mortality") }}
-where method like 'Held%' and method not like '%bent%'
+where method like 'Held%' and method not like '%bent%' and not {{ is_assumed("'mortality', 'population'") }}
 union all
 select
     'small areas',
