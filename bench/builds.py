@@ -51,6 +51,9 @@ def build_figures(work: Path, data: Path | None, repeats: int) -> Iterator[Figur
     times, _, against = paired("town", *town, times=repeats)
     yield Figure("A town of one area", times, "times", 4, against)
     if data:
+        aargau = ("--inputs", data / "assumed/aargau/inputs", "--set", "horizon_years=31")
+        times, _, against = paired("aargau", *aargau, times=repeats)
+        yield Figure("Aargau's 31 years, from the Swiss office's assumptions", times, "times", None, against)
         spain = ("--inputs", data / "spain/complete", "--edition", "ine_2022")
         times, spain_build, against = paired("spain", *spain, times=repeats)
         yield Figure("Spain's complete cubes", times, "times", 6.5, against)

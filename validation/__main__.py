@@ -15,11 +15,10 @@ from cohorte.base.project import BUILT_IN_PROJECT
 from cohorte.building.backtest import run_backtest
 from cohorte.building.dbt_runner import INTERCENSAL_ALONE, run_dbt
 from cohorte.results.database import DEFAULT_DATABASE
-from validation import derived, forecasts, municipal, official, world
+from validation import assumed, derived, forecasts, municipal, official, world
 from validation.mortality_curves import compare_curves
 from validation.official import Comparison
 from validation.page import markdown_table, replace_table
-from validation.replay import replay
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
 DATA = Path(sys.argv[1]).resolve()
@@ -79,12 +78,18 @@ def ine_2022() -> dict[str, str]:
 
 
 def ine_2024() -> dict[str, str]:
-    with built("spain/national_2024", "ine_2024") as results:
-        return {
-            "ine_2024": _table(
-                Error=[*official.compare_populations(results, official.POPULATION_2024), replay(DATA)]
-            )
-        }
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        built("spain/national_2024", "ine_2024") as results,
+        built(str(assumed.write_ine_2024(DATA, Path(folder)))) as replayed,
+    ):
+        own = official.compare_populations(results, official.POPULATION_2024)
+        return {"ine_2024": _table(Error=[*own, assumed.compare_ine_2024(replayed, DATA)])}
+
+
+def aargau() -> dict[str, str]:
+    with built("assumed/aargau/inputs") as results:
+        return {"aargau": _table(Error=assumed.compare_aargau(results, DATA))}
 
 
 def ine_2026() -> dict[str, str]:
@@ -172,6 +177,7 @@ CASES: list[Callable[[], dict[str, str]]] = [
     ine_2022,
     ine_2024,
     ine_2026,
+    aargau,
     covid,
     intercensal,
     curves,

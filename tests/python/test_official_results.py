@@ -7,9 +7,8 @@ from cohorte.reading.areas import Place
 from cohorte.reading.vocabulary import TOTAL
 from cohorte.study.folder_totals import table_totals
 from support import indicator, read, run
-from validation import official
+from validation import assumed, official
 from validation.mortality_curves import compare_curves
-from validation.replay import replay
 
 
 def assert_met(comparisons):
@@ -37,8 +36,13 @@ def test_ine_2026(national_2026, data):
     assert abs(next(each.error for each in comparisons if each.what == "Aged 65 and over, 2076")) < 6.5 / 2
 
 
-def test_replay_of_ine_2024(data):
-    assert_met([replay(data)])
+def test_ine_2024_from_its_own_assumptions(replay_2024, data):
+    assert_met([assumed.compare_ine_2024(replay_2024, data)])
+
+
+def test_aargau_from_the_swiss_assumptions(aargau, data):
+    assert_met(assumed.compare_aargau(aargau, data))
+    assert aargau.warnings.is_empty()
 
 
 def test_covid_study(covid):
