@@ -16,11 +16,13 @@ from playwright.sync_api import sync_playwright
 import boroughs
 import countries
 import districts
+import offices
 import register_simulation
 import releases
 import valleys
 from cohorte import open_results
 from support import BIN, CASES, DATA, ROOT, run
+from validation.assumed import write_ine_2024
 from validation.derived import write_inputs
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
@@ -74,6 +76,10 @@ def _plan(folder):
     return _command("build", "--inputs", folder / "study")(folder)
 
 
+def _written(write, folder):
+    return _command("build", "--inputs", write(folder / "inputs"))(folder)
+
+
 def _simulated(folder):
     register_simulation.simulation().write(folder / "inputs")
     return _command("intercensal", "--inputs", folder / "inputs", "--population", folder / "population.csv")(
@@ -95,6 +101,7 @@ OWN_BUILDS = {
     "valleys": _valleys,
     "boroughs": lambda folder: _command("build", "--inputs", boroughs.write_study(folder / "inputs"))(folder),
     "plan": _plan,
+    **{name: partial(_written, write) for name, write in offices.STUDIES.items()},
     "short_history": _command(
         "build", "--inputs", CASES / "short_history_mortality_jump", "--set", "migration_trend=held"
     ),
@@ -127,6 +134,18 @@ REAL_BUILDS = {
     "national_2026": lambda folder: _command(
         "build", "--inputs", write_inputs(DATA, folder / "inputs"), "--edition", "ine_2026"
     )(folder),
+    "replay_2024": partial(_written, partial(write_ine_2024, DATA)),
+    "stated_galicia": lambda folder: _command(
+        *(
+            "build",
+            "--inputs",
+            offices.write_stated_galicia(DATA, folder / "inputs"),
+            "--edition",
+            "ine_2022",
+        ),
+        *("--small-areas", DATA / "galicia", "--set", "regional_horizon_years=8", *SHORT),
+    )(folder),
+    "aargau": _command("build", "--inputs", DATA / "assumed/aargau/inputs"),
     "sweden": _command(
         "build", "--inputs", DATA / "countries/sweden", "--set", "base_year=2001", "--set", "horizon_years=15"
     ),

@@ -23,6 +23,10 @@ STUDIES = {
     "greenland": 1,
     "sweden": 0.5,
     "national_2024": 2,
+    "office": 4,
+    "cantons": 0.7,
+    "council": 0.7,
+    "toy_with_tables": 0.5,
 }
 KINDS = ("target", "hold", "series", "shift", "factor", "yearly shift", "yearly factor")
 LEVELS = KINDS[:3]
