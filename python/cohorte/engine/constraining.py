@@ -152,15 +152,19 @@ class _Year:
             # A lone area's net moves are fixed. Where a cohort is too few for them, migrants pass through.
             least = -self.opening * (1 - (rates["deaths"] + rates["emigration"]) / 2)
             immigration = np.maximum(immigration, np.minimum(least, 0) - internal_in)
-        self.mean = step.mean_population(
-            self.opening, immigration + internal_in, rates["deaths"] + rates["emigration"] + out_rate
-        )
+        arrivals, other_exits = immigration + internal_in, rates["deaths"] + out_rate
+        # A stated population may empty a cohort of the reference. Emigration then stops at nobody.
+        is_emptied = self.rates["emigration"] + other_exits > step.HIGHEST_EXIT_RATE
+        most = np.where(is_emptied, step.emptying_rate(self.opening, arrivals) - other_exits, np.inf)
+        emigration_rate = np.minimum(rates["emigration"], np.maximum(most, 0))
+        left = np.where(is_emptied, np.maximum(self.opening + arrivals - other_exits * mean, 0), np.inf)
+        self.mean = step.mean_population(self.opening, arrivals, other_exits + emigration_rate)
         accounts = Accounts(
             self.opening,
             children,
             rates["deaths"] * mean,
             immigration,
-            rates["emigration"] * mean,
+            np.minimum(emigration_rate * mean, left),
             internal_in,
             out_rate * mean,
         )

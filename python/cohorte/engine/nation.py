@@ -67,7 +67,7 @@ def one_year(population: Array, assumptions: NationalAssumptions, year: int, is_
         rate = intensity[..., None] * assumptions.emigration_calendar
         if not assumptions.may_empty:
             return rate
-        return np.minimum(rate, 2 + 2 * ratio(assumptions.immigration, opening, np.inf) - death_rate)
+        return np.minimum(rate, step.emptying_rate(opening, assumptions.immigration) - death_rate)
 
     for _ in range(MOST_ITERATIONS):
         emigration_rate = leaving()

@@ -12,6 +12,7 @@ import numpy as np
 
 from cohorte.base.axes import FEMALE, Array
 from cohorte.base.errors import CellError
+from cohorte.demography.arithmetic import ratio
 
 CELL_AXES = ("unit", "sex", "birthplace", "cohort")
 # Persons. Below this, a negative result is floating-point noise in an empty cell.
@@ -63,6 +64,11 @@ def as_cohorts(population: Array) -> Array:
 
 def mean_population(opening: Array, arrivals: Array, exit_rate: Array) -> Array:
     return (2 * opening + arrivals) / (2 + exit_rate)
+
+
+def emptying_rate(opening: Array, arrivals: Array) -> Array:
+    """The sum of exit rates that leaves nobody."""
+    return 2 + 2 * ratio(arrivals, opening, np.inf)
 
 
 def add_newborns(opening: Array, children: Array, male_share: Array) -> None:
