@@ -5,6 +5,8 @@ import pytest
 
 import offices
 from cohorte import Change, open_results
+from cohorte.publish.report.data import report_data
+from cohorte.publish.texts import texts
 from countries import SEXES, death_probability
 from offices import BASE, CANTONS, YEARS, plain_loop
 from support import copy_of, indicator, run
@@ -61,6 +63,12 @@ def test_intervals_with_no_history_have_the_usual_steps(office):
     assert (
         bounds["population"].min() < indicator(office, "population", "X")[2030] < bounds["population"].max()
     )
+
+
+def test_the_report_has_a_heading_for_each_topic_that_it_shows(council):
+    topics = {f"topic_{row['topic']}" for row in report_data(council)["remarks"]}
+    assert "topic_assumptions" in topics
+    assert topics <= texts("es", council).keys()
 
 
 def test_more_immigration_keeps_the_stated_ages(office):

@@ -224,7 +224,7 @@ models:
       Where the results come from: files and checksums, what was observed, estimated and assumed, the windows, the edition and the version. One row per statement.
       Method: inputs.md.
     columns:
-      - { name: topic, data_type: varchar, description: "`build`, `file`, `input`, `table`, `measure`, `window`, `setting`, `hypothesis`, `scenario`, `method`, `small areas` or `uncertainty`." }
+      - { name: topic, data_type: varchar, description: "`build`, `file`, `input`, `table`, `measure`, `window`, `setting`, `hypothesis`, `scenario`, `assumptions`, `method`, `small areas` or `uncertainty`." }
       - { name: subject, data_type: varchar, description: "The file, measure, setting or hypothesis concerned." }
       - { name: status, data_type: varchar, description: "Such as `observed`, `estimated`, `assumed`, `published`, `met`, `disagrees`, `moved` or `bounded`." }
       - { name: value, data_type: varchar, description: "The checksum, years, gap or value." }

@@ -340,7 +340,7 @@ def _add_measure_notes(register: Register) -> None:
             years[_describe(completed, completed.years[number], detail)].append(number)
         for (status, how), numbers in years.items():
             register.notes.append(Note("measure", measure, status, year_spans(numbers), how))
-        if not years:
+        if not years and (measure != "internal_migration" or len(register.areas.leaves) > 1):
             register.notes.append(
                 Note("measure", measure, "absent", "", "No table gives it, so it is taken as none.")
             )
