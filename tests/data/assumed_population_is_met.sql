@@ -12,7 +12,7 @@ with
             unnest(last_ages) as last_age,
             unnest("values") as value
         from {{ source("inputs", "assumptions") }}
-        where (component, unit) = ('population', 'value')
+        where (component, unit) = ('population', 'value') and year > {{ setting("base_year") }}
     ),
 
     -- The groups that reach 100 are one.

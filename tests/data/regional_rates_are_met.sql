@@ -8,10 +8,6 @@ with
         where
             area in (select area from {{ source("inputs", "areas") }} where is_region)
             and not {{ has_area_rows() }}
-            and not exists (
-                from {{ ref("assumed_schedules") }} as own
-                where own.basis in ('central', scenario) and own.schedule like 'regional%'
-            )
     ),
 
     mothers as (
@@ -146,6 +142,13 @@ select *
 from scaled
 where
     {{ differ("internal_out", "expected_internal_out", "1e-4") }}
-    {% for event in ["children", "deaths", "emigration"] %}
-        or (not has_national_rates and {{ differ(event, "expected_" ~ event, "1e-3 + 1e-4 * " ~ event) }})
+    {% for event, schedule in [("children", "fertility"), ("deaths", "mortality"), ("emigration", "emigration")] %}
+        or (
+            not has_national_rates
+            and {{ differ(event, "expected_" ~ event, "1e-3 + 1e-4 * " ~ event) }}
+            and not exists (
+                from {{ ref("assumed_schedules") }} as own
+                where own.basis in ('central', scenario) and own.schedule = 'regional_{{ schedule }}'
+            )
+        )
     {% endfor %}

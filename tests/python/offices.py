@@ -142,7 +142,8 @@ def grouped(people, years):
 TOWNS = {"t1": 0.5, "t2": 0.3, "t3": 0.19, "t4": 0.01}
 COUNCIL_YEARS = (BASE, 2025, 2030)
 T3_FERTILITY = {15: 0.01, 20: 0.06, 25: 0.14, 30: 0.14, 35: 0.06, 40: 0.01}
-T2_IN_2025 = 520_000
+T2_IN_2025, T4_NET = 520_000, 150
+COUNCIL_DEATHS = {2020: 17_550, 2029: 16_570}
 
 
 def write_council(folder):
@@ -165,6 +166,8 @@ def write_council(folder):
             "year sex age value",
             [(*cell, count) for cell, count in grouped(plain_loop(10), COUNCIL_YEARS).items()],
         ),
+        assumed_mortality=table("year value", COUNCIL_DEATHS.items()),
+        assumed_net_migration=table("year area value", [(2021, "t4", T4_NET)]),
         assumed_population_town=table("year area value", [(2025, "t2", T2_IN_2025)]),
         assumed_fertility=table(
             "year area mother_age rate",

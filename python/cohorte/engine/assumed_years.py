@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cohorte.base.axes import FEMALE, Array
+from cohorte.base.axes import FEMALE, FLOWS, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import step
 from cohorte.engine.layers import Layer, Target, fit, target_of
@@ -18,6 +18,7 @@ TRACE = 1e-12  # Persons in an empty cell, so that its events still show its rat
 SEED = 1e-9  # The part of the usual schedule that fills a forecast's zeros, so that they can grow.
 HELD_YEARS = 5  # The last stated years of a population, whose adjustment of migration is held.
 NET, POPULATION = "net_migration", "population"
+MIGRATION = (*FLOWS, NET)
 
 
 class Forecast(NamedTuple):
@@ -50,6 +51,13 @@ class AssumedYear(NamedTuple):
     misses: list[Miss]
 
 
+class Held(NamedTuple):
+    """The added migration that goes on after a stated population: gains in persons, and losses as rates."""
+
+    gains: Array
+    losses: Array
+
+
 def _with_net(
     gap: Array, immigration: Array, emigration: Array, end: Array, is_stated: Sequence[np.ndarray]
 ) -> tuple[Array, Array]:
@@ -66,21 +74,23 @@ def _with_net(
 
 
 class _Step:
-    def __init__(self, forecast: Forecast, layers: Sequence[Layer], year: int) -> None:
+    def __init__(
+        self, forecast: Forecast, layers: Sequence[Layer], year: int, held: Held | None = None
+    ) -> None:
         self.forecast, self.year = forecast, year
+        self.held = held or Held(*np.zeros((2, *forecast.mortality.shape[1:])))
         self.layers = [layer for layer in layers if not np.isnan(layer.values[year]).all()]
-        nowhere = np.zeros(forecast.mortality.shape[1:], bool)
-        self.is_stated = [
-            np.any(
-                [nowhere, *(nowhere | (own.place >= 0)[..., None] for own in self._of(flow) if own.source)],
-                axis=0,
-            )
-            for flow in ("immigration", "emigration")
-        ]
+        self.is_stated = [self._stated(flow)[..., None] for flow in FLOWS]
+        # Where a population decides the migration, and tables of flows give way.
+        self.is_decided = self._stated(POPULATION) | np.any(self.held, axis=(0, -1))
         self.reached: list[tuple[Target, Array]] = []
 
     def _of(self, component: str) -> list[Layer]:
         return [layer for layer in self.layers if layer.component == component]
+
+    def _stated(self, component: str) -> np.ndarray:
+        nowhere = np.zeros(self.forecast.mortality.shape[1:-1], bool)
+        return np.any([nowhere, *(own.place >= 0 for own in self._of(component) if own.source)], axis=0)
 
     def _targets(self, component: str, cells: Array, mean: Array, opening: Array) -> list[Target]:
         return [target_of(layer, self.year, cells, mean, opening) for layer in self._of(component)]
@@ -101,8 +111,8 @@ class _Step:
         least = SEED * self.forecast.mobility
         return fit(np.maximum(end, 0), targets, self.forecast.mobility, least) - end
 
-    def once(self, opening: Array, mean: Array, held: Array | float) -> AssumedYear:
-        """The accounts if `mean` were the mean population. `held` is a rate of added net migration."""
+    def once(self, opening: Array, mean: Array) -> AssumedYear:
+        """The accounts if `mean` were the mean population."""
         forecast, year, exposure = self.forecast, self.year, mean + TRACE
         usual = {
             "fertility": step.for_women(forecast.childbearing * exposure[:, FEMALE]),
@@ -127,16 +137,18 @@ class _Step:
         def end() -> Array:
             return closed + flows[0] - flows[1]
 
-        if nets := self._targets(NET, flows[0] - flows[1], exposure, opening + TRACE):
-            ends = [replace(each, values=each.values + each.layer.sums(closed)) for each in nets]
+        targets[NET] = self._targets(NET, flows[0] - flows[1], exposure, opening + TRACE)
+        if ends := [replace(each, values=each.values + each.layer.sums(closed)) for each in targets[NET]]:
             flows = _with_net(self._meeting(ends, end()), *flows, end(), self.is_stated)
-        adjustment = np.maximum(held * mean, -end())
+        adjustment = np.maximum(self.held.gains - self.held.losses * mean, -end())
         stocks = self._targets(POPULATION, end() + adjustment, exposure, opening)
         if any(each.layer.basis == "share" for each in stocks):  # They share out what the counts leave.
             counts = [each for each in stocks if each.layer.basis != "share"]
             adjustment = adjustment + self._meeting(counts, end() + adjustment)
             stocks = self._targets(POPULATION, end() + adjustment, exposure, opening)
-        adjustment = adjustment + self._meeting(stocks, end() + adjustment)
+        # Where a parent's people are held, the areas with no net migration of their own make room.
+        kept = [each.outside(self.is_decided) for each in ends if any(not own.layer.source for own in stocks)]
+        adjustment = adjustment + self._meeting(stocks + kept, end() + adjustment)
         # An empty cell keeps its rate of emigration.
         adjustment = np.where((mean < 1e3 * TRACE) & (np.abs(adjustment) < 1e3 * TRACE), 0, adjustment)
         flows = _with_net(adjustment, *flows, end(), self.is_stated)
@@ -147,8 +159,8 @@ class _Step:
             POPULATION: end(),
         }
         self.reached = [
-            (each, events[name])
-            for name, own in (targets | {NET: nets, POPULATION: stocks}).items()
+            (each.outside(self.is_decided) if name in MIGRATION else each, events[name])
+            for name, own in (targets | {POPULATION: stocks}).items()
             for each in own
         ]
         accounts = Accounts(opening, events["fertility"], events["mortality"], *flows, coming, leaving)
@@ -161,14 +173,14 @@ class _Step:
                 place = int((gaps / (sizes + 100)).argmax())
                 yield Miss(target.layer, self.year, place, float(gaps[place]), float(sizes[place]))
 
-    def solve(self, population: Array, held: Array | float) -> AssumedYear:
+    def solve(self, population: Array) -> AssumedYear:
         opening = step.as_cohorts(population)
         mean = opening.copy()
         damping = 2 / (
             2 + self.forecast.mortality[self.year] + np.minimum(self.forecast.emigration[self.year], 2)
         )
         for _ in range(MOST_PASSES):
-            found = self.once(opening, mean, held)
+            found = self.once(opening, mean)
             change = np.maximum(found.accounts.mean_population, 0) - mean
             if np.abs(change).max() <= TOLERANCE * mean.max():
                 break
@@ -179,10 +191,11 @@ class _Step:
 def _on_the_way(population: Array, forecast: Forecast, layers: Sequence[Layer], years: range) -> list[Array]:
     """End populations that lead to those of the last of `years`: each cohort closes its gap evenly."""
     others, ends = [layer for layer in layers if layer.component != POPULATION], []
+    if not years.start:
+        bases = [Target(layer, layer.start, 0) for layer in layers if layer.start is not None]
+        population = fit(population, bases, least=SEED * forecast.mobility)
     for year in years:
-        ends.append(
-            population := np.maximum(_Step(forecast, others, year).solve(population, 0).accounts.end, 0)
-        )
+        ends.append(population := np.maximum(_Step(forecast, others, year).solve(population).accounts.end, 0))
     last = _Step(forecast, [layer for layer in layers if layer.component == POPULATION], years[-1])
     targets = [target_of(layer, years[-1], population, population, population) for layer in last.layers]
     gap = fit(population, targets, forecast.mobility, SEED * forecast.mobility) - population
@@ -213,23 +226,29 @@ def _filled(layers: Sequence[Layer], population: Array, forecast: Forecast, year
             layer.inferred[year:stop] = stop - np.arange(year, stop)
 
 
-def assumed_years(base: Array, forecast: Forecast, layers: Sequence[Layer]) -> Iterator[AssumedYear]:
-    """After its last stated population, a place keeps the rates of added migration of its last years."""
+def assumed_years(
+    base: Array, forecast: Forecast, layers: Sequence[Layer], own_migration: Sequence[int] = ()
+) -> Iterator[AssumedYear]:
+    """After its last stated population, a place keeps the added migration of its last years.
+
+    The units with their `own_migration` stated go back to that.
+    """
     layers = [replace(layer, values=layer.values.copy(), inferred=layer.inferred.copy()) for layer in layers]
-    stated_until = np.full(base.shape[:-1], -1)
+    stated_until = np.full((*base.shape[:-1], 1), -1)
     for layer in (layer for layer in layers if layer.component == POPULATION and layer.source):
         last = np.flatnonzero(~np.isnan(layer.values).all(axis=(1, 2))).max(initial=-1)
-        stated_until = np.where(layer.place >= 0, np.maximum(stated_until, last), stated_until)
-    population, added, exposure = base, np.zeros(base.shape), np.zeros(base.shape)
+        stated_until = np.where(layer.place[..., None] >= 0, np.maximum(stated_until, last), stated_until)
+    stated_until[list(own_migration)] = -1
+    population, (added, exposure, years) = base, np.zeros((3, *base.shape))
     for year in range(len(forecast.male_share)):
         _filled(layers, population, forecast, year)
-        held = ratio(added, exposure + 1) * (year > stated_until)[..., None]
-        found = _Step(forecast, layers, year).solve(population, held)
+        going_on = added * (year > stated_until)
+        held = Held(ratio(np.maximum(going_on, 0), years), np.maximum(-going_on, 0) / (exposure + 1))
+        found = _Step(forecast, layers, year, held).solve(population)
         # The first year also makes up for any difference in the base.
-        is_recent = (
-            (year <= stated_until) & (year > stated_until - HELD_YEARS) & ((year > 0) | (stated_until == 0))
-        )
-        added += found.adjustment * is_recent[..., None]
-        exposure += found.exposure * is_recent[..., None]
+        is_recent = (year <= stated_until) & (year > stated_until - HELD_YEARS) & (year > 0)
+        added += found.adjustment * is_recent
+        exposure += found.exposure * is_recent
+        years += is_recent
         population = np.maximum(step.checked_end(found.accounts, year), 0)
         yield found

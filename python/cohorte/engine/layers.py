@@ -33,6 +33,7 @@ class Layer:
     depth: int = 0  # Of its areas in the tree.
     source: str = ""
     names: Sequence[str] = field(default_factory=list)  # Of the places.
+    start: Array | None = None  # place, group: a population's own base
 
     @cached_property
     def _summing(self) -> csr_array:
@@ -72,6 +73,11 @@ class Target:
 
     def gap(self, cells: Array) -> Array:
         return np.nan_to_num(self.values - self.layer.sums(cells))
+
+    def outside(self, mask: np.ndarray) -> "Target":
+        """Without the places that have any cell of the `mask` (unit, sex, birthplace)."""
+        is_under = np.isin(np.arange(len(self.values)), self.layer.place[mask])
+        return replace(self, values=np.where(is_under[:, None], np.nan, self.values))
 
 
 def holding(component: str, values: Array, units: int, basis: str = "count") -> Layer:

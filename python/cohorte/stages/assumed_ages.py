@@ -49,7 +49,7 @@ def _ones(mask: np.ndarray) -> Array:
     return mask.astype(float)
 
 
-def _members(row: Mapping[str, Any]) -> Array:
+def members_of(row: Mapping[str, Any]) -> Array:
     return _ones(
         (np.array(row["first_ages"])[:, None] <= LIFE) & (np.array(row["last_ages"])[:, None] >= LIFE)
     )
@@ -75,12 +75,12 @@ def _by_cohort(basis: str, values: Array, by_age: Array | None = None) -> Conver
 
 def _fertility(row: Mapping[str, Any], values: Array, conventions: Conventions) -> Converted:
     first, last = MOTHER_AGES[0], MOTHER_AGES[-1] + row["by_cohort"]
-    members, is_inside = _members(row), (first <= LIFE) & (last >= LIFE)
+    members, is_inside = members_of(row), (first <= LIFE) & (last >= LIFE)
     is_near = (first - OUTER_YEARS <= LIFE) & (last + OUTER_YEARS >= LIFE)
     is_wide = members.sum(axis=1, keepdims=True) > 1
     members *= np.where((members * is_inside).any(axis=1, keepdims=True), is_inside, is_near | ~is_wide)
     if row["unit"] == COUNT:
-        ages = _ones(_folded(_members(row), first, last) > 0)
+        ages = _ones(_folded(members_of(row), first, last) > 0)
         return Converted(
             "count",
             ages
@@ -101,7 +101,7 @@ def _fertility(row: Mapping[str, Any], values: Array, conventions: Conventions) 
 
 def _death_rates(row: Mapping[str, Any], values: Array, years_lived: Array) -> Array:
     """By single age or cohort, up to the oldest. A last probability of one marks a life table's."""
-    members = _members(row)
+    members = members_of(row)
     members[-1, row["first_ages"][-1] :] = 1
     pattern = standard_death_rates(0)[SEXES.index(row["sex"])]
     is_life_table = row["unit"] == PROBABILITY and not row["by_cohort"] and (values[:, -1] == 1).all()
@@ -116,7 +116,7 @@ def _death_rates(row: Mapping[str, Any], values: Array, years_lived: Array) -> A
 
 def _mortality(row: Mapping[str, Any], values: Array, conventions: Conventions) -> Converted:
     if row["unit"] == COUNT:
-        ages, younger = _ones(_folded(_members(row)) > 0), np.full(len(AGES), 0.5)
+        ages, younger = _ones(_folded(members_of(row)) > 0), np.full(len(AGES), 0.5)
         younger[:3] = 0, *conventions.death_factors
         return Converted(
             "count",
@@ -135,7 +135,7 @@ def _mortality(row: Mapping[str, Any], values: Array, conventions: Conventions) 
 
 
 def _migration(row: Mapping[str, Any], values: Array) -> Converted:
-    members, basis = _members(row), BASES[row["unit"]]
+    members, basis = members_of(row), BASES[row["unit"]]
     if members.all():
         return Converted(basis, np.ones((1, len(AGES))), values)
     if row["unit"] != COUNT:
@@ -160,7 +160,7 @@ def _migration(row: Mapping[str, Any], values: Array) -> Converted:
 
 def _population(row: Mapping[str, Any], values: Array) -> Converted:
     """The groups that reach 100 are one."""
-    groups = _folded(_members(row)) > 0
+    groups = _folded(members_of(row)) > 0
     into = np.minimum(np.arange(len(groups)), groups[:, -1].argmax() if groups[:, -1].any() else len(groups))
     joining = np.eye(into.max() + 1)[into]
     return Converted(BASES[row["unit"]], _ones(joining.T @ groups > 0), values @ joining)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, ALL, FEMALE, MOTHER_AGES, SEXES, Array
+from cohorte.base.axes import AGES, ALL, FEMALE, FLOWS, MOTHER_AGES, SEXES, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.numbers import readable
 from cohorte.demography.fertility import cohort_fertility_rates
-from cohorte.engine.assumed_years import NET, POPULATION, Miss
+from cohorte.engine.assumed_years import MIGRATION, NET, POPULATION, Miss
 from cohorte.engine.layers import Layer
 from cohorte.register.standard_schedules import fertility_rates, migration_rates
 from cohorte.stages.assumed_ages import Conventions, converted, in_every_year
@@ -48,13 +48,16 @@ def _layer(
     values = np.array([[own[year] for own in series.values()] for year in stated])
     steps = np.array(years) + (component == POPULATION)
     inferred, weight = np.abs(steps[:, None] - stated).min(axis=1), np.ones(len(years))
+    start = values[0] if component == POPULATION and stated[0] == years[0] else None
     values = in_every_year(values, stated, steps.tolist())
     if component == POPULATION and basis != "share":
         values[inferred > 0] = np.nan
     elif blends:
         weight = np.minimum((steps - steps[0] + 1) / max(stated[0] - steps[0] + 1, 1), 1)
     names = [", ".join(label for label in labels if label != ALL) for labels in series]
-    return Layer(component, basis, place, groups, values, inferred, weight, depth, some_of(sources), names)
+    return Layer(
+        component, basis, place, groups, values, inferred, weight, depth, some_of(sources), names, start
+    )
 
 
 def layers_of(
@@ -87,6 +90,16 @@ def layers_of(
     ]
 
 
+def own_migration(rows: pl.DataFrame, units: Units) -> list[int]:
+    """The units of the areas that have a population, and all their migration too."""
+    return [
+        unit
+        for area, stated in rows.group_by("area").agg(pl.col("component").unique()).rows()
+        if POPULATION in stated and (NET in stated or set(FLOWS) <= set(stated))
+        for unit in units.inside.get(area, ())
+    ]
+
+
 def usual_rates() -> tuple[Array, Array]:
     """Of migration and of fertility, by cohort."""
     return migration_rates(np.array(AGES)), cohort_fertility_rates(fertility_rates(np.array(MOTHER_AGES)))
@@ -101,10 +114,7 @@ def refuse_misses(
 ) -> None:
     for layer, year, place, gap, stated in misses:
         if is_missed(gap, stated, layer.basis):
-            rivals = (
-                layer.component,
-                *(("immigration", "emigration", NET) * ("migration" in layer.component)),
-            )
+            rivals = MIGRATION if layer.component in MIGRATION else [layer.component]
             others = sorted(
                 {other.source for other in layers if other.component in rivals and other.source}
                 - {layer.source}

@@ -13,13 +13,13 @@ import polars as pl
 from cohorte.base.axes import CENTRAL, SEXES
 from cohorte.base.frames import Axes, labels
 from cohorte.editions.hypotheses import MEAN_AGE
-from cohorte.engine.assumed_years import NET, POPULATION, assumed_years
+from cohorte.engine.assumed_years import MIGRATION, NET, POPULATION, assumed_years
 from cohorte.engine.layers import Layer, holding
 from cohorte.engine.step import stack_years
-from cohorte.reading.assumed_names import SHARE
+from cohorte.reading.assumed_names import COUNT, SHARE
 from cohorte.stages.assumed import BOYS, SCHEDULES, schedule_rows
 from cohorte.stages.assumed_ages import in_every_year
-from cohorte.stages.assumed_layers import layers_of, refuse_misses
+from cohorte.stages.assumed_layers import layers_of, own_migration, refuse_misses
 from cohorte.stages.assumed_rates import Met
 from cohorte.stages.assumed_runs import AssumedTables, Run, Runs
 from cohorte.stages.national_models import NationalModels
@@ -53,16 +53,17 @@ def _holding(runs: Runs, run: Run, rows: pl.DataFrame) -> Iterator[Layer]:
         yield replace(totals, groups=np.ones((1, run.base.shape[-1])), depth=0)
 
 
-def _meet(runs: Runs, scenario: str, rows: pl.DataFrame) -> float:
+def _meet(runs: Runs, scenario: str, rows: pl.DataFrame, with_own_rows: bool) -> float:
     """Keeps the schedules that meet these rows. Returns the migrants that this added, over the people."""
     with_regions = bool(set(rows["area"]) - {runs.root})
-    run = runs.run(scenario, POPULATION in rows["component"], with_regions)
+    run = runs.run(scenario, with_own_rows, with_regions)
     codes = runs.regions if with_regions else [runs.root]
     has_forecast = runs.tables.assumed_components.filter("has_forecast", scenario=scenario)["component"]
-    layers = layers_of(rows, runs.units(codes), runs.years, runs.conventions, has_forecast.to_list())
-    years = []
+    units, years = runs.units(codes), []
+    layers = layers_of(rows, units, runs.years, runs.conventions, has_forecast.to_list())
+    stated = own_migration(runs.tables.assumptions.filter(scenario=scenario), units)
     with naming_cells(runs.cells(codes), f"scenario {scenario}, ", " and ".join(labels(rows, "source"))):
-        for year in assumed_years(run.base, run.forecast(), [*layers, *_holding(runs, run, rows)]):
+        for year in assumed_years(run.base, run.forecast(), [*layers, *_holding(runs, run, rows)], stated):
             refuse_misses(year.misses, layers, runs.years, scenario)
             years.append(year)
     accounts, exposure = (
@@ -99,12 +100,14 @@ def _add(runs: Runs, scenario: str) -> None:
         runs.keep([schedule_rows(scenario, BOYS, {"year": runs.years}, shares, replaces_forecast=True)])
     rows = rows.filter(pl.col("component") != BOYS)
     if len(flows := rows.filter(is_large, pl.col("component") != POPULATION)):
-        _meet(runs, scenario, flows)
+        # Counts of births and deaths are among the people that a stated population leaves.
+        has_counts = len(flows.filter(~pl.col("component").is_in(MIGRATION), unit=COUNT))
+        _meet(runs, scenario, rows.filter(is_large) if has_counts else flows, with_own_rows=False)
     if len(stocks := rows.filter(is_large, component=POPULATION)):
         # All women's TFR is solved anew once migration has changed.
         own = runs.tables.hypotheses.filter("is_own", pl.col("scenario").is_in([CENTRAL, scenario]))
         for _ in range(MOST_ROUNDS if own["hypothesis"].is_in(["tfr", MEAN_AGE]).any() else 1):
-            if _meet(runs, scenario, stocks) < TOLERANCE:
+            if _meet(runs, scenario, stocks, with_own_rows=True) < TOLERANCE:
                 break
     small = runs.tables.small_areas.filter(pl.col("area").is_in(labels(rows.filter(~is_large), "area")))
     if len(small):

@@ -22,6 +22,7 @@ from cohorte.stages.assumed_layers import (
     Units,
     is_missed,
     layers_of,
+    own_migration,
     refuse_misses,
     usual_rates,
 )
@@ -124,7 +125,9 @@ def small_areas_as_assumed(
     start, sources = years[0].start, " and ".join(rows["source"].unique().sort())
     cells: Axes = {"year": parent.years, "area": codes, "sex": SEXES, "birthplace": [ALL], **COHORT}
     with naming_cells(cells, f"scenario {parent.scenario}, ", sources):
-        met = assumed_years(start[EVERYONE], _forecast(years, whole), layers + held)
+        met = assumed_years(
+            start[EVERYONE], _forecast(years, whole), layers + held, own_migration(rows, units)
+        )
         for at, (forecast, (accounts, _, _, misses)) in enumerate(zip(years, met, strict=True)):
             refuse_misses(misses, layers, parent.years, parent.scenario)
             found: dict[str, Array] = {}
