@@ -19,6 +19,7 @@ UNIT_WORDS = {
     PROBABILITY: r"probabilit(y|ies)|probabilidad(es)?|n?qx",
     SHARE: r"shares?",
 }
+PER = {1000: r"\b(por mil|per (thousand|mille|1 ?000))\b", 100: r"\b(per ?cent|por ciento|per 100)\b(?! 000)"}
 
 
 def component_in(name: str) -> str | None:
@@ -27,8 +28,16 @@ def component_in(name: str) -> str | None:
     return next((each for each in words if re.match(rf"assumed ({words[each]})(?![a-z])", fold(name))), None)
 
 
+def per_in(text: str) -> int:
+    """The number of persons that a title's or a header's rates are per."""
+    words = fold(text.replace("‰", " per mille ").replace("%", " percent "))
+    return next((per for per, pattern in PER.items() if re.search(pattern, words)), 1)
+
+
 def unit_named(header: str) -> str | None:
-    return next((unit for unit, words in UNIT_WORDS.items() if re.fullmatch(words, fold(header))), None)
+    rest = "( .*)?" if per_in(header) > 1 else ""
+    named = (unit for unit, words in UNIT_WORDS.items() if re.fullmatch(f"({words}){rest}", fold(header)))
+    return next(named, None)
 
 
 def units_mentioned(text: str) -> list[str]:

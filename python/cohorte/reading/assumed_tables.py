@@ -1,13 +1,11 @@
 """The tables `assumed_*`: read as any statistics are, with a scenario, a unit and spans of birth years."""
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
-from cohorte.base.axes import FLOWS
 from cohorte.base.errors import InputError
 from cohorte.base.words import fold
 from cohorte.reading.areas import Areas
@@ -17,6 +15,7 @@ from cohorte.reading.assumed_names import (
     PROBABILITY,
     RATE,
     SHARE,
+    per_in,
     unit_named,
     units_mentioned,
 )
@@ -29,7 +28,6 @@ from cohorte.reading.vocabulary import TOTAL, column_named, general_label
 
 USE = "assumptions"
 UNIT_OF_USE = {"counts": COUNT, "rates": RATE, "probabilities": PROBABILITY, "shares": SHARE}
-PER = {1000: r"\b(por mil|per (thousand|mille|1 ?000))\b", 100: r"\b(per ?cent|por ciento|per 100)\b(?! 000)"}
 
 
 def _born(text: str) -> Hashable:
@@ -56,12 +54,19 @@ def _blanks_as_totals(column: LabelColumn) -> LabelColumn:
     return column.mapped([text or TOTAL for text in column.texts]) if is_optional else column
 
 
-def _unit_of_all(long: LongTable, spec: TableSpec, component: str) -> str:
-    """Where no header names it."""
+def _unit_of_all(long: LongTable, spec: TableSpec, component: str, headers: Sequence[str]) -> str:
+    """Where the `headers` of the values, if any, say no more than `value`."""
+    title = " ".join([long.source, long.title, *headers])
     named = units_mentioned(f"{long.source} {long.title}")
-    if unit := UNIT_OF_USE.get(spec.use) or (named[0] if len(named) == 1 else None):
+    if unit := UNIT_OF_USE.get(spec.use):
         return unit
-    if component not in ("fertility", "mortality"):
+    if component == "population":
+        return SHARE if named == [SHARE] else COUNT
+    if len(named) == 1:
+        return named[0]
+    if not named and per_in(title) > 1 and component != "mortality":
+        return RATE
+    if not named and per_in(title) == 1 and (headers or component not in ("fertility", "mortality")):
         return COUNT
     raise Refusal(
         [f"{long.source} does not say whether it holds rates, probabilities or counts."],
@@ -79,8 +84,8 @@ def assumed_draft(long: LongTable, component: str, spec: TableSpec, areas: Areas
     ]
     texts = [text for column in columns if own.get(column.place) == "unit" for text in column.texts]
     units = {str(unit_named(text)) for text in texts or [COUNT]}
-    if units == {COUNT} and (spec.use or not texts):
-        units = {_unit_of_all(long, spec, component)}
+    if units == {COUNT} and (spec.use or not any(fold(text).startswith("count") for text in texts)):
+        units = {_unit_of_all(long, spec, component, texts)}
     if spec.use == "pattern":
         raise InputError(f"{long.source} states assumptions, and cannot be a pattern. Empty its `use`.")
     renamed = {old: new for old, new in spec.columns.items() if new in ("scenario", "birth_year")}
@@ -121,14 +126,14 @@ def finish_assumed(draft: Draft, component: str) -> Table:
                 f"{long.source} is split by {column.name!r}, and rates cannot be added up. Give the rates of "
                 "everyone together, or counts."
             )
-        title = fold(f"{long.source} {long.title}".replace("‰", " per mille ").replace("%", " percent "))
-        unit = draft.reader.spec.unit
-        for per in (per for per, words in PER.items() if not unit and re.search(words, title)):
+        headers = draft.dimensions["unit"].texts
+        if not draft.reader.spec.unit and (per := per_in(" ".join([long.source, long.title, *headers]))) > 1:
+            if len(set(draft.meanings["unit"])) > 1:
+                raise InputError(
+                    f"{long.source} has values per {per} beside those in another unit. Give each a file."
+                )
             table.frame = table.frame.with_columns(table.frame["value"] / per)
             table.notes.append(f"its values are per {per}")
-    if table.frame["value"].has_nulls() and component in (*FLOWS, "net_migration"):
-        blank = long.where(table.frame.filter(pl.col("value").is_null())["position"][0])
-        table.warnings.append(f"{blank} has no value. Beside ages that have one, it counts as zero.")
     table.use = USE
     table.assumed = [text for text in table.assumed if "states no day" not in text]
     return table
