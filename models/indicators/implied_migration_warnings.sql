@@ -1,14 +1,14 @@
--- Where a stated population needs more migration than is believable, in the central scenario.
+-- Where a stated population needs more migration than is believable, in its scenario.
 -- Each band of cohorts has its limit on net migrants a year, as a share of its people. Rounding is allowed
 -- for.
 {{ config(materialized="ephemeral") }}
 
 with
     stated as (
-        select area, min(source) as source, max(year) as last_year
+        select scenario, area, min(source) as source, max(year) as last_year
         from {{ source("inputs", "assumptions") }}
-        where (scenario, component, unit) = ('central', 'population', 'value')
-        group by area
+        where (component, unit) = ('population', 'value')
+        group by all
     ),
 
     bands as (
@@ -27,6 +27,7 @@ with
 
     nets as (
         select
+            scenario,
             area,
             source,
             year,
@@ -35,9 +36,9 @@ with
             sum(immigration + internal_in - emigration - internal_out) as net,
             sum(population_start + births) as people
         from {{ ref("components") }}
-        inner join stated using (area)
+        inner join stated using (scenario, area)
         inner join bands on year - birth_year between first_age and last_age
-        where scenario = 'central' and year < last_year
+        where year < last_year
         group by all
     ),
 
@@ -52,8 +53,9 @@ select
     area,
     year,
     format(
-        'To meet {}, {} {} {} {} by migration in {}, which is {}% of them and hard to believe.{} {}',
+        'To meet {}{}, {} {} {} {} by migration in {}, which is {}% of them and hard to believe.{} {}',
         source,
+        if(scenario = 'central', '', ' in scenario ' || scenario),
         name,
         if(net > 0, 'gains', 'loses'),
         {{ readable("abs(net)", 0) }},
@@ -65,12 +67,12 @@ select
             when year = {{ setting("base_year") }}
             then 'Its base may differ from the counts: check the dates and the borders.'
             when who = 'newborns'
-            then 'Its births are not those projected here: add assumed_fertility.'
+            then 'Its births are not those projected here: add or check assumed_fertility.'
             when who like '%80%'
-            then 'Its deaths are not those projected here: add assumed_mortality.'
+            then 'Its deaths are not those projected here: add or check assumed_mortality.'
             else 'Check its values, and that they count the same people.'
         end
     ) as message
-from (select *, count(distinct area) over (partition by source) as areas from excesses)
+from (select *, count(distinct area) over (partition by source, scenario) as areas from excesses)
 inner join {{ ref("areas") }} using (area)
-qualify row_number() over (partition by source order by times_the_limit desc, area, year, who) = 1
+qualify row_number() over (partition by source, scenario order by times_the_limit desc, area, year, who) = 1

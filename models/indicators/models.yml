@@ -3,6 +3,10 @@ models:
     description: >-
       One row per table of an assumed population that needs more migration than is believable.
       Method: assumptions.md, A projection to stay within.
+  - name: missed_count_warnings
+    description: >-
+      One row per table of assumed counts that a stated population or a hypothesis overrides.
+      Method: assumptions.md, A projection to stay within.
   - name: central_indicators
     description: >-
       One row per year, area, sex and indicator: the observed past, and then the central scenario.

@@ -4,7 +4,7 @@ with
     central as (
         select *
         from {{ ref("central_indicators") }}
-        where indicator in ('net_migration_rate', 'population', 'life_expectancy_at_birth')
+        where indicator in ('net_migration_rate', 'population', 'life_expectancy_at_birth', 'tfr')
     ),
 
     nets as (select * from central where is_nation and sex = 'all' and indicator = 'net_migration_rate'),
@@ -118,3 +118,17 @@ select
     )
 from lives
 where is_nation or not exists (from lives where is_nation)
+union all
+select
+    'fertility',
+    area,
+    year,
+    format(
+        'In {}, women have {} children each in {}, far below all experience. Check the unit and the ages of its births.',
+        name,
+        {{ readable("value", 2) }},
+        year
+    )
+from central
+where is_nation and indicator = 'tfr' and ahead >= 0 and value between 1e-9 and 0.5
+qualify row_number() over (order by year) = 1

@@ -129,6 +129,9 @@ union all
 select *
 from {{ ref("implied_migration_warnings") }}
 union all
+select *
+from {{ ref("missed_count_warnings") }}
+union all
 select distinct
     'life expectancy assumed',
     {{ the_nation() }},

@@ -9,6 +9,7 @@ from cohorte.base.errors import CohorteError, some_of
 from cohorte.base.files import adding_to
 from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.demography.life_table import cohort_death_rates
+from cohorte.editions.combining import PARAMETERS
 from cohorte.engine.step import HIGHEST_EXIT_RATE
 from cohorte.publish.export import write_csv
 from cohorte.reading.folder import data_files
@@ -163,6 +164,12 @@ def _place(results: Results, scenario: str, area: str | None) -> str:
     )
 
 
+def _has_central_hypotheses(results: Results) -> bool:
+    own = results.stored("hypotheses").filter(pl.col("source").str.contains("^hypotheses"), scenario=CENTRAL)
+    has_areas = "area_hypotheses" in results.marts and len(results.mart("area_hypotheses", scenario=CENTRAL))
+    return bool(has_areas or len(own.filter(~pl.col("kind").is_in(list(PARAMETERS)))))
+
+
 def export_assumptions(
     results: Results, directory: Path, scenario: str = CENTRAL, area: str | None = None
 ) -> list[Path]:
@@ -191,9 +198,9 @@ def export_assumptions(
             f"{directory} has inputs of its own, and --area makes a study of that area alone. "
             "Choose a new folder."
         )
-    elif "area_hypotheses" in results.marts and len(results.mart("area_hypotheses", scenario=CENTRAL)):
+    elif _has_central_hypotheses(results):
         raise CohorteError(
-            f"{directory} has inputs of its own, whose hypotheses for areas would count twice: the tables "
+            f"{directory} has inputs of its own, whose hypotheses would count twice: the tables "
             "hold their effect already. Choose a new folder."
         )
     if taken := [path for name, path in present.items() if name in tables or name.startswith("assumed")]:

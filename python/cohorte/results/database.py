@@ -45,8 +45,8 @@ class Results(Tables):
     @property
     def has_net_flows(self) -> bool:
         """Whether immigration and emigration are only the two signs of a balance."""
-        rows = self.mart("provenance", topic="setting", subject=["international_migration", GROSS_FLOWS])
-        return rows["value"].to_list() == ["residual"]
+        settings = dict(self.mart("provenance", topic="setting").select("subject", "value").rows())
+        return settings.get("international_migration") == "residual" and GROSS_FLOWS not in settings
 
     def what_if(self, *changes: "Change", regions: bool = False) -> "WhatIf":
         """Project the central scenario with these changes, from the stored assumptions and without dbt."""

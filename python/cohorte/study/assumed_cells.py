@@ -147,7 +147,10 @@ def _check(cells: Cells, day: Day) -> None:
     component, unit, value = pl.col("component"), pl.col("unit"), pl.col("value")
     cells.refuse(
         pl.col("year").is_null(),
-        lambda _: f"assumptions are for whole years, and stocks for {day_name(day)}. Give the year alone.",
+        lambda _: (
+            f"its date, or its title's, is another than {day_name(day)}, or its period is not a whole year. "
+            f"Give stocks for {day_name(day)} or set reference_day, and give events by year."
+        ),
     )
     for name in ("area", "sex", "birthplace", "first_age"):
         cells.refuse(
@@ -192,6 +195,10 @@ def _check(cells: Cells, day: Day) -> None:
 def assumed_cells(tables: Sequence[Table], areas: Areas, day: Day) -> Cells:
     frames = [_listed(table, areas, day).with_columns(table=at) for at, table in enumerate(tables)]
     rows = pl.concat([pl.DataFrame(schema=SCHEMA), *(each.select(*SCHEMA).cast(SCHEMA) for each in frames)])  # type: ignore[arg-type]
+    # Beside rates by age, a total is their sum or their mean, and says nothing more.
+    is_total = (pl.col("first_age") == 0) & (pl.col("last_age") == OLDEST)
+    has_ages = (~is_total).any().over("table", "scenario", "area", "sex", "birthplace", "unit", "year")
+    rows = rows.filter(~(pl.col("unit").is_in([RATE, PROBABILITY]) & is_total & has_ages).fill_null(False))
     cells = Cells(tables, rows)
     _check(cells, day)
     rows = rows.drop_nulls().filter(pl.col("last_age") >= 0)

@@ -11,11 +11,12 @@ from cohorte.base.numbers import readable
 from cohorte.editions.combining import PARAMETERS
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.settings import Settings
-from cohorte.engine.assumed_years import POPULATION
+from cohorte.engine.assumed_years import MIGRATION, POPULATION
 from cohorte.reading.area_tree import AreaTree
 from cohorte.reading.assumed_names import COUNT
 from cohorte.stages.assumed_ages import conventions_of, converted
 from cohorte.study.assumed_cells import PER_PERSON, Cells
+from cohorte.study.assumed_notes import COMPONENTS_OF
 
 FEWEST_FOR_EVENTS = 5000  # People. Among more, counts that are all below one are rates.
 HIGHEST_TFR, LOWEST_LIFE_EXPECTANCY = 10, 20
@@ -54,11 +55,7 @@ def check_rivals(cells: Cells, rows: Sequence[Row], tree: AreaTree, settings: Se
         is_inside = row.area not in tree.large.by_code and not len(own.filter(~is_large))
         if row.area and is_inside and settings.text("area_changes") == "hold_totals":
             continue
-        rivals = (
-            own
-            if row.area
-            else own.filter(is_large & ("migra" in row.hypothesis and "internal" not in row.hypothesis))
-        )
+        rivals = own if row.area else own.filter(is_large & (COMPONENTS_OF.get(row.hypothesis) == MIGRATION))
         if len(rivals):
             raise InputError(
                 f"{row.source}: {row.hypothesis} cannot be stated beside {min(rivals['source'])}, which is "

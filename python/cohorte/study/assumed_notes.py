@@ -5,15 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, CENTRAL, SEXES, Array
+from cohorte.base.axes import AGES, ALL, CENTRAL, SEXES, Array
 from cohorte.base.errors import some_of
 from cohorte.base.notes import Note, WarningRow, year_spans
 from cohorte.base.numbers import readable
+from cohorte.editions.combining import PARAMETERS
+from cohorte.editions.hypotheses import INTENSITY, LIFE_EXPECTANCY, Row
+from cohorte.engine.assumed_years import MIGRATION, NET, POPULATION
 from cohorte.reading.area_tree import AreaTree
 from cohorte.reading.assumed_names import COUNT, PROBABILITY, RATE, SHARE
 from cohorte.reading.vocabulary import OLDEST
 from cohorte.register.estimated_events import TOPIC as ESTIMATED
 from cohorte.stages.assumed import BOYS
+from cohorte.stages.fertility import MOMENTS
 from cohorte.study.assumed_series import TOPIC
 
 # Between a projection's base and the counts: in all, and summed over its cells.
@@ -24,6 +28,13 @@ IS_GROUPED = HAS_AGES & (
     (last_ages.list.tail(-1) - first_ages.list.tail(-1)).list.slice(0, first_ages.list.len() - 2).list.max()
     > 0
 ).fill_null(False)
+COMPONENTS_OF = {
+    **dict.fromkeys(("tfr", *MOMENTS), ("fertility",)),
+    LIFE_EXPECTANCY: ("mortality",),
+    **dict.fromkeys(
+        (*MIGRATION, INTENSITY, "male_share_of_immigrants", "male_share_of_emigrants"), MIGRATION
+    ),
+}
 IS_LIFE_TABLE = pl.col("values").list.last() == 1
 
 
@@ -49,6 +60,8 @@ def assumption_notes(rows: pl.DataFrame, years: range) -> Iterator[Note]:
         stated, steps = sorted(set(own["year"])), range(years.start + shift, years.stop + shift)
         between = [year for year in steps if year < stated[-1] and year not in stated]
         how = [f"For {some_of(own['area'].unique().sort().to_list())}", _conversion(component, unit, own)]
+        if component in MIGRATION and len(rows.filter(component=POPULATION, scenario=scenario)):
+            how[-1] += ", but for what the stated population needs"
         if own.select(IS_GROUPED.any()).item():
             how.append("Its groups of ages are split by estimate")
         if own.select((~HAS_AGES).any()).item():
@@ -57,7 +70,9 @@ def assumption_notes(rows: pl.DataFrame, years: range) -> Iterator[Note]:
             how.append(f"{year_spans(between)} {'are' if between[1:] else 'is'} interpolated")
         if later := year_spans(year for year in steps if year > stated[-1]):
             how.append(
-                f"{'Its last years of migration are' if shift and unit != SHARE else 'It is'} held in {later}"
+                f"Migration goes on without it in {later}"
+                if shift and unit != SHARE
+                else f"It is held in {later}"
             )
         if not any(year in steps for year in stated):
             how.append("None of its years is projected")
@@ -136,6 +151,63 @@ def guessed_rates(lacking: Sequence[str], has_children: bool, root: str) -> Iter
             f"migration is rough. Add {' and '.join(f'assumed_{each}' for each in lacking)}."
         )
         yield WarningRow(ESTIMATED, root, None, message)
+
+
+def central_doubts(series: pl.DataFrame, rows: Sequence[Row], root: str) -> Iterator[WarningRow]:
+    """Of tables that the central scenario does not follow."""
+    named = series.select("component", "scenario", "area", "source").unique().sort(pl.all())
+    central = named.filter(scenario=CENTRAL)
+    for (source,), own in (
+        named.join(central, on="component", how="anti").partition_by("source", as_dict=True).items()
+    ):
+        if (scenarios := own["scenario"].unique().sort().to_list())[1:] and own["component"][0] != BOYS:
+            message = (
+                f"{source} has rows for {some_of(scenarios)}, and none for the central scenario. If one of "
+                "them is that, name it `central`."
+            )
+            yield WarningRow(TOPIC, None, None, message)
+    changing = {
+        source: row
+        for row in rows
+        if row.is_own and row.scenario == CENTRAL and row.kind not in PARAMETERS
+        for component, area, source in central.select("component", "area", "source").rows()
+        if component in COMPONENTS_OF.get(row.hypothesis, ()) and area == (row.area or root)
+    }
+    for source, row in changing.items():
+        message = (
+            f"{row.source}: {row.hypothesis} is applied on top of {source}, so the central scenario does not "
+            "follow that table. To keep both, move the row to a scenario."
+        )
+        yield WarningRow(TOPIC, None, None, message)
+
+
+def external_only(series: pl.DataFrame, tree: AreaTree) -> Iterator[WarningRow]:
+    """For a study with moves between its regions, which an office's net migration often includes."""
+    regions = [code for code in tree.large.by_code if code != tree.large.root]
+    for source in series.filter(pl.col("area").is_in(regions), component=NET)["source"].unique().sort():
+        message = (
+            f"{source}: a region's net migration is taken to be that with the world outside "
+            f"{tree.large.by_code[tree.large.root].name}, and its moves with other regions come on top. If "
+            "yours includes those, state the region's assumed_population instead."
+        )
+        yield WarningRow(TOPIC, None, None, message)
+
+
+def closed_ages(series: pl.DataFrame, root: str) -> Iterator[WarningRow]:
+    """For a study with no migration, past or assumed."""
+    stocks = series.filter(component=POPULATION, scenario=CENTRAL)
+    spans = (
+        stocks.select("first_ages", "last_ages")
+        .unique()
+        .explode("first_ages", "last_ages", empty_as_null=True)
+        .rows()
+    )
+    if spans and (ages := set(AGES).difference(*(range(first, last + 1) for first, last in spans))):
+        message = (
+            f"Nobody migrates at age {year_spans(ages)}: {min(stocks['source'])} leaves it out, and no table "
+            "gives migration. Add those ages, or assumed_net_migration."
+        )
+        yield WarningRow(TOPIC, root, None, message)
 
 
 def making_room(series: pl.DataFrame, tree: AreaTree) -> Iterator[WarningRow]:

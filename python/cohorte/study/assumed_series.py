@@ -6,20 +6,22 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, BIRTHPLACES, OPEN_AGE, SEXES
+from cohorte.base.axes import ALL, BIRTHPLACES, FLOWS, OPEN_AGE, SEXES
 from cohorte.base.errors import some_of
 from cohorte.base.notes import WarningRow, year_spans
 from cohorte.base.numbers import readable
+from cohorte.engine.assumed_years import NET
 from cohorte.reading.assumed_names import COUNT, SHARE
-from cohorte.reading.vocabulary import OLDEST
 from cohorte.stages.assumed import BOYS, ROWS
+from cohorte.stages.assumed_ages import LIFE, members_of
 from cohorte.study.assumed_cells import PER_PERSON, Cells
 
 TOPIC = "assumptions"
 SERIES = ["component", "scenario", "area", "sex", "birthplace", "unit", "year", "source", "by_cohort"]
 CELL = [*SERIES, "first_age", "last_age"]
 ROUNDING = 0.005  # The share by which a total may differ from its parts.
-HIGHEST_MEAN_RATE = 0.5  # Of migration, over all ages.
+HIGHEST_MEAN_RATES = {**dict.fromkeys(FLOWS, 0.5), NET: 0.2}  # Over all ages.
+MOST_ABSENT = 0.05  # The part of a table's other years that the ages which one year lacks may hold.
 IS_COUNT = pl.col("unit").is_in([COUNT, SHARE])
 
 
@@ -101,8 +103,7 @@ class _Alike:
         self.values = np.array(rows["values"].to_list())
         self.holds = (self.first[:, None] <= self.first) & (self.last <= self.last[:, None])
         self.is_finest = self.holds.sum(axis=1) == 1
-        ages = np.arange(OLDEST + 1)
-        self.covers = (self.first[:, None] <= ages) & (ages <= self.last[:, None])
+        self.covers = members_of(self.row) > 0
 
     def _cell(self, group: int, row: int = 0) -> dict[str, Any]:
         own = self.rows.row(row, named=True)
@@ -137,13 +138,16 @@ class _Alike:
                 f"next to this row, mortality in {self.row['year']} has no value for {absent}. Add every age "
                 "up to 100, or end with an open group such as `85+` or `1940 or earlier`.",
             )
-        if "migration" in component and self.is_finest.sum() > 1:
-            means = np.abs(self.values[:, self.is_finest]).mean(axis=1)
-            if means.max() > HIGHEST_MEAN_RATE:
+        if component in HIGHEST_MEAN_RATES:
+            means = np.abs(self.values[:, self.is_finest]) @ self.covers[self.is_finest, :OPEN_AGE].sum(
+                axis=1
+            )
+            if means.max() > HIGHEST_MEAN_RATES[component] * OPEN_AGE:
                 row = int(means.argmax())
                 self.cells.fail(
                     self._cell(int(np.abs(self.values[row]).argmax()), row),
-                    f"most people of every age would move in one year. {PER_PERSON}",
+                    f"{readable(100 * means[row] / OPEN_AGE, 0)}% of all people would move in one year. "
+                    + PER_PERSON,
                 )
 
     def doubts(self) -> Iterator[WarningRow]:
@@ -183,6 +187,25 @@ class _Alike:
             yield self._with([self.first[group]], [self.last[group]], self.values[:, [group]])
 
 
+def _absent_ages(cells: Cells, series: pl.DataFrame) -> Iterator[WarningRow]:
+    """Ages that one year lacks and the others have. Rates are refused; counts are often listed so."""
+    component, varies = pl.col("component"), pl.col("first_ages").n_unique().over(_over("year")) > 1
+    events = series.filter(varies, component != "population", IS_COUNT | (component != "mortality"))
+    for own in events.partition_by(_over("year")):
+        rows, sizes, is_absent = own.to_dicts(), np.zeros(len(LIFE)), []
+        for row in rows:
+            covers = members_of(row)
+            is_absent.append(~covers.any(axis=0))
+            sizes += np.abs(row["values"]) / (covers.sum(axis=1) if row["unit"] == COUNT else 1) @ covers
+        at = int((np.array(is_absent) @ sizes).argmax())
+        if sizes[is_absent[at]].sum() > MOST_ABSENT * sizes.sum():
+            row, ages = rows[at], year_spans(LIFE[is_absent[at] & (sizes > 0)].tolist())
+            problem = f"{row['year']} has no value for age {ages}, and other years have."
+            if row["unit"] != COUNT:
+                cells.fail(row, f"{problem} Add it, if need be as 0.")
+            yield WarningRow(TOPIC, row["area"], None, f"{cells.where(row)}: {problem} It counts as zero.")
+
+
 def assumed_series(cells: Cells, has_birthplaces: bool) -> tuple[pl.DataFrame, list[WarningRow]]:
     """The rows of the source, and doubts about them."""
     cells.refuse(
@@ -212,7 +235,7 @@ def assumed_series(cells: Cells, has_birthplaces: bool) -> tuple[pl.DataFrame, l
         ),
     )
     frames = [pl.DataFrame(schema=ROWS), boys]
-    warnings: dict[str, WarningRow] = {}
+    warnings = {f"absent {each.message.partition(',')[0]}": each for each in _absent_ages(cells, series)}
     for rows in series.partition_by("source", "unit", "first_ages", "last_ages"):
         alike = _Alike(cells, rows)
         alike.check()

@@ -1,4 +1,4 @@
-"""A study's tables of assumptions: the history that they spare, the settings they choose, their sources."""
+"""A study's tables of assumptions, checked and laid out as sources."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -7,13 +7,11 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.axes import ALL, CENTRAL, FLOWS, Array
-from cohorte.base.errors import InputError
 from cohorte.base.notes import Note, WarningRow
 from cohorte.editions.hypotheses import Row
-from cohorte.editions.settings import GROSS_FLOWS, Settings
-from cohorte.engine.assumed_years import NET, POPULATION
+from cohorte.editions.settings import Settings
+from cohorte.engine.assumed_years import MIGRATION, NET, POPULATION
 from cohorte.reading.area_tree import AreaTree
-from cohorte.reading.areas import Areas
 from cohorte.reading.assumed_names import COUNT, MEASURE_OF
 from cohorte.register.estimated_events import LEVEL, standard_rates
 from cohorte.register.register import Register
@@ -22,6 +20,9 @@ from cohorte.study.assumed_checks import check_areas, check_levels, check_rivals
 from cohorte.study.assumed_notes import (
     assumption_notes,
     base_doubts,
+    central_doubts,
+    closed_ages,
+    external_only,
     guessed_rates,
     making_room,
     reading_doubts,
@@ -43,74 +44,12 @@ COMPONENTS = pl.Schema(
         "has_forecast": pl.Boolean,
     }
 )
-LONGEST_HORIZON = 200
 
 
 class Assumptions(NamedTuple):
     sources: dict[str, pl.DataFrame]
     notes: list[Note]
     warnings: list[WarningRow]
-
-
-def spared_measures(cells: Cells, areas: Areas) -> set[str]:
-    """The measures that need no history, as the tables state their future for everyone."""
-    stated = {component for component in MEASURE_OF if cells.cover(component, areas)}
-    spared = set(MEASURE_OF) if POPULATION in stated else stated | (set(FLOWS) if NET in stated else set())
-    return {MEASURE_OF[component] for component in spared} - {POPULATION} | (
-        {"migration"} if spared >= set(FLOWS) else set()
-    )
-
-
-def with_assumed_scenarios(rows: Sequence[Row], cells: Cells, base_year: int) -> list[Row]:
-    """A scenario that has tables replaces the edition's of that name, and starts at the base."""
-    sources = dict(
-        cells.rows.filter(pl.col("scenario") != CENTRAL)
-        .select("scenario", "source")
-        .unique()
-        .sort(pl.all())
-        .rows()
-    )
-    own = {row.scenario for row in rows if row.is_own}
-    for row in rows:
-        if row.scenario in own & sources.keys() and row.kind == "start" and row.first_year != base_year:
-            raise InputError(
-                f"{row.source}: {row.scenario} starts late, so it cannot have rows in "
-                f"{sources[row.scenario]}. Remove one."
-            )
-    kept = [row for row in rows if row.scenario not in sources or row.scenario in own]
-    return kept + [
-        Row(name, "", ALL, ALL, base_year, base_year, "start", 0, source=source)
-        for name, source in sources.items()
-        if name not in own
-    ]
-
-
-def choose_settings(cells: Cells, areas: Areas, settings: Settings, has_flows: bool) -> None:
-    """The horizons reach the tables' last year, and emigration is projected as they state it."""
-    base_year, reason = settings.integer("base_year"), "from the tables of assumptions"
-    years = pl.col("year") - base_year + (pl.col("component") != POPULATION)
-    for name, rows in (
-        ("horizon_years", cells.rows),
-        ("regional_horizon_years", cells.rows.filter(pl.col("area") != areas.root)),
-    ):
-        longest = min(rows.select(years.max()).item() or 0, LONGEST_HORIZON)
-        if longest > settings.integer(name) and not settings.is_users(name):
-            settings.resolve(name, longest, reason)
-    stated = {component for component in (*FLOWS, NET, POPULATION) if cells.cover(component, areas)}
-    if (
-        stated - {"immigration"}
-        and settings.text("emigration_by") == "automatic"
-        and ("emigration" in stated or not has_flows)
-    ):
-        is_flow = COUNT in cells.rows.filter(component="emigration", scenario=CENTRAL)["unit"]
-        settings.resolve("emigration_by", "flow" if is_flow else "intensity", reason)
-    if len(stated - {POPULATION}) > 1 and settings.text("international_migration") == "residual":
-        settings.resolve(GROSS_FLOWS, "gross", reason)
-    if settings.text("international_migration") == "closed":
-        cells.refuse(
-            ~pl.col("component").is_in(["fertility", "mortality"]),
-            lambda _: "it needs migration, and international_migration is closed. Remove one.",
-        )
 
 
 def _people(areas: Sequence[str], register: Register, small_stocks: pl.DataFrame) -> dict[str, Array]:
@@ -146,7 +85,9 @@ def complete_assumptions(
         *reading_doubts(series, years),
         *base_doubts(series.filter(is_stock, year=years.start), people, names),
     ]
-    series = with_parents(series.filter(~is_stock | (pl.col("year") > years.start)), tree)
+    # A population's own base stays, so that the first year makes up any difference.
+    first = pl.when(pl.col("unit") == COUNT).then(years.start).otherwise(years.start + 1)
+    series = with_parents(series.filter(~is_stock | (pl.col("year") >= first)), tree)
     root, vital = tree.large.root, [name for name in ("fertility", "mortality") if not windows[WINDOWS[name]]]
     standards = standard_rates(
         register,
@@ -154,8 +95,17 @@ def complete_assumptions(
         settings.by_group(LEVEL) if "mortality" in vital else {},
     )
     lacking = [name for name in vital if not cells.cover(name, tree.whole)]
-    births = births_from_children(series, root, standards) if "fertility" in lacking else series.clear()
+    births = (
+        births_from_children(series.filter(pl.col("year") > years.start), root, standards)
+        if "fertility" in lacking
+        else series.clear()
+    )
     warnings += [*making_room(series, tree), *guessed_rates(lacking, bool(len(births)), root)]
+    warnings += central_doubts(series, rows, root)
+    if register.detail["internal_migration"]:
+        warnings += external_only(series, tree)
+    if not any(windows.get(WINDOWS[name]) or name in series["component"] for name in MIGRATION):
+        warnings += closed_ages(series, root)
     components = [
         (
             scenario,

@@ -55,12 +55,8 @@ from cohorte.register.shocks import felt_by_the_nation, shocks
 from cohorte.sample.spain import SAMPLE_EDITION, SAMPLE_WARNING, sample_folder
 from cohorte.study.area_tree import area_tree, reach_small_areas
 from cohorte.study.assumed_cells import assumed_cells
-from cohorte.study.assumptions import (
-    choose_settings,
-    complete_assumptions,
-    spared_measures,
-    with_assumed_scenarios,
-)
+from cohorte.study.assumed_setup import choose_settings, spared_measures, with_assumed_scenarios
+from cohorte.study.assumptions import complete_assumptions
 from cohorte.study.region_level import choose_regions
 from cohorte.study.small_areas import SmallAreas, complete_small_areas
 from cohorte.study.stated_rates import stated_rates
@@ -198,7 +194,7 @@ def _require_measures(folder: Folder, tables: list[Table], settings: Settings, s
                 * (measure in FLOWS)
                 + " Or add the population on a second date."
                 * (measure in events and "population" in measures)
-                + f" Or state its future in assumed_{COMPONENT_OF[measure]}."
+                + f" Or state its future in assumed_{COMPONENT_OF[measure]}, for everyone and in `central`."
                 * (measure != "population" and bool(folder.assumptions))
             )
 
