@@ -58,6 +58,7 @@ def mortality(rows, header="year age probability"):
     return table(header, rows)
 
 
+RATES = "file,use\nassumed_fertility.csv,rates\n"
 QX = [(2020, label(age), round(death_probability("male", age), 6)) for age in AGES]
 
 
@@ -105,6 +106,11 @@ QX = [(2020, label(age), round(death_probability("male", age), 6)) for age in AG
         (
             {"assumed_immigration": "year,age,value\n2020,0-20,5\n2020,15-30,9\n"},
             ["row 3", "overlap", "row 2"],
+        ),
+        ({"assumed_net_migration": "year,rate\n2020,0.3\n"}, ["row 2", "30% of all people", "per thousand"]),
+        (
+            {"assumed_fertility": "mother_age,2020,2026\n20-29,0.1,0.1\n30-39,0.05,..\n", "tables": RATES},
+            ["2026 has no value for age 30-39"],
         ),
         ({"assumed_immigration": "year,age,value\n2020,20,-5\n"}, ["row 2", "negative"]),
         ({"assumed_immigration": "year,birth_year,value\n2020,2021,5\n"}, ["row 2", "not yet born"]),
@@ -267,6 +273,61 @@ def test_a_life_table_has_the_cohort_rates_that_it_is_made_from(level, factor, a
     made = with_cohort_rates(near, rates)
     assert cohort_death_rates(made.person_years()) == pytest.approx(rates)
     assert 0 <= made.death_probability.min() <= made.death_probability.max() <= 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Net migration rate per thousand\n\nyear,value\n2020,8.7\n",
+        "Net migration per thousand\n\nsex,2020,2030\nmale,8.7,8.7\nfemale,8.7,8.7\n",
+        "year,rate per 1000\n2020,8.7\n",
+        "year,rate (%)\n2020,0.87\n",
+    ],
+)
+def test_a_title_or_a_header_says_what_a_rate_is_per(tmp_path, text):
+    (first, *_) = projected(loaded(tmp_path, assumed_net_migration=text))
+    assert first.immigration.sum() == pytest.approx(0.0087 * first.mean_population.sum())
+
+
+def test_a_total_of_rates_is_left_out(tmp_path):
+    found = loaded(tmp_path, assumed_fertility=WHOLE["assumed_fertility"] + "2020,Total,1.5\n")
+    assert rows_of(found, "fertility").equals(rows_of(loaded(tmp_path), "fertility"))
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        (
+            {"assumed_net_migration": "year,age,value\n2020,0-39,6\n2020,40+,4\n2021,0-39,6\n"},
+            "counts as zero",
+        ),
+        (
+            {"assumed_population": "scenario,year,value\nLow,2025,150000\nHigh,2025,170000\n"},
+            "name it `central`",
+        ),
+        ({"hypotheses": "hypothesis,year,value\ntfr,2025,2\n"}, "on top of assumed_fertility.csv"),
+        (
+            {"assumed_net_migration": "", "assumed_population": "year,age,value\n2025,0-14,30000\n"},
+            "Nobody migrates at age 15-100",
+        ),
+    ],
+)
+def test_a_table_that_may_not_do_what_was_meant_is_a_warning(tmp_path, files, words):
+    (warning,) = loaded(tmp_path, **files).warnings
+    assert words in warning.message
+
+
+def test_another_base_is_made_up_once_and_then_a_gain_goes_on_in_persons(tmp_path):
+    def nets(more):
+        counted = sum(offices.base(1).values())
+        stated = table("year value", [(2020, counted + more), (2023, counted + more + 9000)])
+        years = projected(loaded(tmp_path, assumed_net_migration="", assumed_population=stated))
+        return np.array([(year.immigration - year.emigration).sum() for year in years])
+
+    same, larger = nets(0), nets(8000)
+    assert larger[0] - same[0] == pytest.approx(8000, rel=0.02)
+    assert larger[1:] == pytest.approx(same[1:], abs=0.02 * 8000)
+    assert same[3:] == pytest.approx(same[1:3].mean())
 
 
 def test_both_sexes_may_share_a_rate(tmp_path):

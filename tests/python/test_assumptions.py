@@ -104,12 +104,23 @@ def test_a_council_needs_only_its_counts_and_the_projection(council):
 
 def test_years_and_ages_between_the_stated_ones_follow_the_cohorts(council):
     truth, found = plain_loop(10), people(council, "X")
-    assert (
-        worst(found, {cell: count for cell, count in truth.items() if 8 < cell[2] < 80 and cell[0] <= 2030})
-        < 0.01
-    )
+    counted = {(year, sex, age): n for (year, sex, age), n in truth.items() if year - BASE <= age < 80}
+    assert worst(found, {cell: count for cell, count in counted.items() if cell[0] <= 2030}) < 0.01
     births = sum(truth[2028, sex, 0] for sex in SEXES)
-    assert indicator(council, "births", "X")[2027] == pytest.approx(births, rel=0.05)
+    assert indicator(council, "births", "X")[2027] == pytest.approx(births, rel=0.02)
+
+
+def test_counts_of_deaths_are_met_beside_a_stated_population(council):
+    deaths = indicator(council, "deaths", "X")
+    assert {year: deaths[year] for year in offices.COUNCIL_DEATHS} == pytest.approx(offices.COUNCIL_DEATHS)
+    assert not council.warnings["message"].str.contains("wins over it").any()
+
+
+def test_a_small_areas_net_migration_is_met_and_held(council):
+    net = pl.sum("immigration", "internal_in"), -pl.sum("emigration", "internal_out")
+    own = council.mart("components", scenario="central", area="t4").filter(pl.col("year") > BASE)
+    nets = own.group_by("year").agg(*net).drop("year").sum_horizontal()
+    assert nets.to_list() == pytest.approx([offices.T4_NET] * 14, abs=0.01)
 
 
 def test_a_small_area_meets_its_own_tables_and_follows_a_scenario(council):
@@ -203,10 +214,11 @@ def test_an_export_overwrites_nothing_and_adds_only_tables_to_a_study(stationary
     assert refusal.returncode and "exists already" in refusal.stderr
 
 
-def test_an_export_refuses_to_count_an_areas_hypotheses_twice(net_toy, tmp_path):
-    folder = copy_of(net_toy.folder / "inputs", tmp_path)
-    assert "count twice" in run("export", "--assumptions", folder, "--db", net_toy.path).stderr
-    assert not list(folder.glob("assumed*"))
+@pytest.mark.parametrize("build", ["net_toy", "toy_with_tables"])
+def test_an_export_refuses_to_count_hypotheses_twice(results, build, tmp_path):
+    folder = copy_of(results.folder / "inputs", tmp_path)
+    assert "count twice" in run("export", "--assumptions", folder, "--db", results.path).stderr
+    assert not list(folder.glob("assumed_emigration*"))
 
 
 def test_a_population_that_needs_unbelievable_migration_is_a_warning(tmp_path):
@@ -220,6 +232,8 @@ def test_a_population_that_needs_unbelievable_migration_is_a_warning(tmp_path):
     )
     assert run("build", "--inputs", folder, "--db", tmp_path / "results.duckdb").returncode == 0
     with open_results(tmp_path / "results.duckdb") as results:
-        messages = dict(results.warnings.select("topic", "message").rows())
-    assert "people aged 65 to 79" in messages["implied migration"]
-    assert "starts from another base" in messages["assumptions"]
+        messages, totals = " ".join(results.warnings["message"]), indicator(results, "population", "X")
+    assert "people aged 65 to 79" in messages
+    assert "starts from another base" in messages
+    assert "assumed_immigration.csv states" in messages
+    assert totals[2030] < 1.02 * sum(count for cell, count in plain_loop(20).items() if cell[0] == 2030)
