@@ -135,6 +135,7 @@ def test_the_horizon_changes_no_years_mortality(iceland, targets):
             tables[1].sort("year").head(years),
             *tables[2:],
             iceland.sql("from seeds.mortality_curves"),
+            iceland.stored("standard_schedules"),
         )
         changed = {"horizon_years": str(years), "mortality_method": "logistic"}
         settings = iceland.stored("settings").with_columns(

@@ -52,13 +52,6 @@ class Case:
         self.years = years[first : first + (random.randint(2, 4) if is_span else 1)]
         self.step = subject.reach * random.uniform(0.2, 1)
         self.sign = random.choice([-1, 1])
-        fall = self.path[self.years[0]] - self.stated(-1)[self.years[0]]
-        if (
-            subject.hypothesis == "emigration_intensity"
-            and "factor" not in kind
-            and fall > min(self.path.values())
-        ):
-            self.sign = 1  # A rate cannot fall below zero in any later year.
 
     def __repr__(self):
         return f"{self.kind} of {self.subject} in {self.years}, by {self.sign * self.step:.3f}"

@@ -181,8 +181,8 @@ def changed(
     levelled, is_changed = _with_levels(path, rows, share, is_central)
     moves = _moves(levelled, rows, deviations, share)
     values = levelled.values + _shaped(replace(levelled, is_parabolic=False), moves, is_exact=is_own)
-    if moves and not is_own:
-        # An edition's scenario is sized for a later year of its path, which may be nil before that.
+    if moves and (not is_own or all(row.kind == "factor" for row in rows if row.is_move)):
+        # An edition's scenario or a factor is sized for one year of its path, which may be nil in others.
         values = np.maximum(values, QUANTITIES[rows[0].hypothesis].lowest)
     return Changed(
         _with_yearly_changes(values, rows, path.years, share),
