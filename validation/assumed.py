@@ -7,18 +7,29 @@ import numpy as np
 import polars as pl
 
 from cohorte import Results
-from cohorte.base.axes import AGES
+from cohorte.base.axes import AGES, FLOWS
+from cohorte.demography.arithmetic import shares
 from cohorte.demography.life_table import LifeTable, cohort_death_rates
 from validation.official import Comparison
 
 INE_2024 = "spain/official/edition_2024"
+# Migrants aged 90 and over taper off by 99. Left as one open group, the error is -0.0023%.
+OLDEST_MIGRANTS = shares(np.clip(np.arange(9.5, 0, -1), 0, 5))
 
 
 def write_ine_2024(data: Path, folder: Path) -> Path:
     """An input folder of INE's base, births, life tables and flows."""
     folder.mkdir(exist_ok=True)
-    for name, table in (("births", "fertility"), ("immigration",) * 2, ("emigration",) * 2):
-        shutil.copyfile(data / INE_2024 / f"{name}.csv", folder / f"assumed_{table}.csv")
+    shutil.copyfile(data / INE_2024 / "births.csv", folder / "assumed_fertility.csv")
+    oldest = pl.DataFrame({"age": "90+", "single": map(str, range(90, 100)), "share": OLDEST_MIGRANTS})
+    for flow in FLOWS:
+        rows = pl.read_csv(data / INE_2024 / f"{flow}.csv", schema_overrides={"age": pl.String})
+        rows.join(oldest, on="age", how="left").select(
+            "year",
+            "sex",
+            age=pl.coalesce("single", "age"),
+            value=pl.col("value") * pl.col("share").fill_null(1),
+        ).write_csv(folder / f"assumed_{flow}.csv")
     # Its qx alone would not say how long centenarians live, so its person-years give the cohorts' rates.
     tables = pl.read_csv(data / INE_2024 / "life_tables.csv", schema_overrides={"age": pl.String})
     qx, ex = (tables[name].to_numpy().reshape(-1, len(AGES)) for name in ("qx", "ex"))
