@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 AUTO = "auto"  # The default edition for an input folder.
+GROSS_FLOWS = "assumed_flows"  # The setting that a build adds where tables of assumptions give both flows.
 
 
 class StudyOptions(NamedTuple):

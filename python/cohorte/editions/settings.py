@@ -9,6 +9,7 @@ import polars as pl
 from cohorte.base.axes import ALL, COMPONENTS, FLOWS, SEXES
 from cohorte.base.file_rows import FileRow, one_of, parse_all
 from cohorte.base.notes import Note
+from cohorte.base.options import GROSS_FLOWS
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.base.words import key
 from cohorte.editions.rows import for_edition, number
@@ -17,7 +18,6 @@ from cohorte.reading.areas import Areas
 from cohorte.reading.vocabulary import parse_sex
 
 SCHEMA = dict.fromkeys(("setting", "applies_to", "value", "source"), pl.String)
-GROSS_FLOWS = "assumed_flows"  # A build sets it where tables of assumptions give both flows.
 YEAR_FORMS = {
     "years": "`2012-2021`, `2019 2021`, `last 5` or `last 3 except 2020`",
     "named_years": "`2023`, `2020-2021` or `2015 2022`",

@@ -14,7 +14,7 @@ from cohorte.engine.step import HIGHEST_EXIT_RATE
 from cohorte.publish.export import write_csv
 from cohorte.reading.folder import data_files
 from cohorte.reading.subject import measure_in_name
-from cohorte.results.database import Results
+from cohorte.results.database import Results, settings_of
 
 MOST_ROWS = 1_000_000  # Of a spreadsheet.
 DECIMALS = 12
@@ -76,7 +76,7 @@ def _assumed_tables(results: Results, scenario: str, area: str) -> dict[str, pl.
         rate=(pl.col("emigration") / exposure).fill_nan(0)
     )
     keys = "^(year|sex|birthplace|birth_year)$"
-    by_flow = "flow" in results.mart("provenance", topic="setting", subject="emigration_by")["value"]
+    by_flow = settings_of(results).get("emigration_by") == "flow"
     is_count = by_flow or (cohorts["rate"] > HIGHEST_EXIT_RATE).any()
     return {
         "assumed_fertility": fertility.sort(pl.exclude("rate")),
@@ -115,18 +115,18 @@ def _study(
     results: Results, scenario: str, area: str, years: list[int], is_closed: bool
 ) -> dict[str, pl.DataFrame]:
     """The other files of a folder. The areas inside keep their projected shares of each sex and age."""
-    stated = dict(results.mart("provenance", topic="setting").select("subject", "value").rows())
+    stated = settings_of(results)
     regional_years = min(int(stated["regional_horizon_years"]), len(years))
     tree = _tree(results, scenario, area, regional_years)
     base = results.mart("population", scenario=scenario, area=area, year=years[0])
     date = pl.col("date") if "date" in base else pl.date("year", 1, 1).alias("date")
     settings = {name: stated[name] for name in KEPT_SETTINGS if name in stated}
-    settings |= {"horizon_years": len(years), "regional_horizon_years": regional_years}
+    settings |= {"horizon_years": str(len(years)), "regional_horizon_years": str(regional_years)}
     settings |= {"international_migration": "closed"} if is_closed else {}
     settings |= {"is_sample": "yes"} if results.about("is_sample") == "true" else {}
     tables = {
         "areas": tree,
-        "settings": pl.DataFrame({"setting": list(settings), "value": list(map(str, settings.values()))}),
+        "settings": pl.DataFrame({"setting": list(settings), "value": list(settings.values())}),
         "population": _without_all(
             base.select(date, "sex", "birthplace", AGE, value="population"), "birthplace"
         ),
@@ -178,7 +178,7 @@ def export_assumptions(
         raise CohorteError("The database has no projection. Run `cohorte build` on it.")
     code, root = _place(results, scenario, area), _place(results, scenario, None)
     tables = _assumed_tables(results, scenario, code)
-    if "closed" in results.mart("provenance", subject="international_migration")["value"] and code == root:
+    if settings_of(results).get("international_migration") == "closed" and code == root:
         tables = {name: rows for name, rows in tables.items() if "migration" not in name}
     present = (
         {measure_in_name(path.name) or path.stem: path for path in data_files(directory)}

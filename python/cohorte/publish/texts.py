@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from cohorte.results.database import Results
+from cohorte.results.database import Results, settings_of
 
 LANGUAGES = ("en", "es")
 EARLIER_SMALL_OLD_AGE = 65  # Up to version 0.2.0, small areas' old age began here whatever the setting.
@@ -27,7 +27,7 @@ def _terms(language: str, results: Results) -> dict[str, object]:
     english, own = _templates("en"), _templates(language)
     number, month = results.reference_day.split()
     month = own["months"].split()[english["months"].split().index(month)]
-    settings = dict(results.mart("provenance", topic="setting").select("subject", "value").rows())
+    settings = settings_of(results)
     old_age = int(settings["old_age_start"])
     return {
         "day": own["day_of_month"].format(number, month),

@@ -27,7 +27,7 @@ from cohorte.reading.table_spec import SUM, TableSpec
 from cohorte.reading.vocabulary import TOTAL, column_named, general_label
 
 USE = "assumptions"
-UNIT_OF_USE = {"counts": COUNT, "rates": RATE, "probabilities": PROBABILITY, "shares": SHARE}
+UNIT_OF_USE = {"counts": COUNT, "rates": RATE, "probabilities": PROBABILITY}
 
 
 def _born(text: str) -> Hashable:

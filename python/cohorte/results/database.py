@@ -9,7 +9,7 @@ import duckdb
 import polars as pl
 
 from cohorte.base.errors import CohorteError
-from cohorte.editions.settings import GROSS_FLOWS
+from cohorte.base.options import GROSS_FLOWS
 from cohorte.results.tables import Tables, literal
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Results(Tables):
     @property
     def has_net_flows(self) -> bool:
         """Whether immigration and emigration are only the two signs of a balance."""
-        settings = dict(self.mart("provenance", topic="setting").select("subject", "value").rows())
+        settings = settings_of(self)
         return settings.get("international_migration") == "residual" and GROSS_FLOWS not in settings
 
     def what_if(self, *changes: "Change", regions: bool = False) -> "WhatIf":
@@ -97,6 +97,11 @@ def detach(connection: duckdb.DuckDBPyConnection) -> None:
 
 def new_connection() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config={"autoinstall_known_extensions": False})
+
+
+def settings_of(results: Results) -> dict[str, str]:
+    """As the provenance lists them."""
+    return dict(results.mart("provenance", topic="setting").select("subject", "value").rows())
 
 
 def open_results(path: str | Path = DEFAULT_DATABASE) -> Results:

@@ -6,9 +6,10 @@ import polars as pl
 
 from cohorte.base.axes import ALL, CENTRAL, FLOWS
 from cohorte.base.errors import InputError
+from cohorte.base.options import GROSS_FLOWS
 from cohorte.base.words import key
 from cohorte.editions.hypotheses import Row
-from cohorte.editions.settings import GROSS_FLOWS, Settings
+from cohorte.editions.settings import Settings
 from cohorte.engine.assumed_years import NET, POPULATION
 from cohorte.reading.areas import Areas
 from cohorte.reading.assumed_names import COUNT, MEASURE_OF
