@@ -54,6 +54,16 @@ def projected(found):
     ]
 
 
+def test_migrants_may_pass_through_a_nearly_empty_cohort():
+    """0.04 people and 5 arrivals, at the rate that leaves 0.01: far too high for a plain iteration."""
+    nothing = np.zeros((1, 1, 2, 1, 101))
+    forecast = Forecast(
+        nothing, nothing, nothing + 5, nothing + 5.03 / 0.025, np.full(1, 0.5), [], *usual_rates()
+    )
+    (year,) = assumed_years(nothing[0] + 0.04, forecast, [])
+    assert year.accounts.end[..., 1:100] == pytest.approx(0.01, abs=1e-9)
+
+
 def mortality(rows, header="year age probability"):
     return table(header, rows)
 

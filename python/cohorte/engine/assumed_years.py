@@ -14,6 +14,7 @@ from cohorte.engine.moves import Moves
 from cohorte.engine.step import Accounts
 
 MOST_PASSES, TOLERANCE = 300, 1e-12
+UNSOLVED = 0.01  # Persons by which a mean population may still be off after those passes.
 TRACE = 1e-12  # Persons in an empty cell, so that its events still show its rates.
 SEED = 1e-9  # The part of the usual schedule that fills a forecast's zeros, so that they can grow.
 HELD_YEARS = 5  # The last stated years of a population, whose adjustment of migration is held.
@@ -176,15 +177,19 @@ class _Step:
     def solve(self, population: Array) -> AssumedYear:
         opening = step.as_cohorts(population)
         mean = opening.copy()
-        damping = 2 / (
-            2 + self.forecast.mortality[self.year] + np.minimum(self.forecast.emigration[self.year], 2)
-        )
+        exits = self.forecast.mortality[self.year] + np.minimum(self.forecast.emigration[self.year], 2)
+        damping = usual = np.minimum(2 / (2 + exits), 0.9)
+        change = np.zeros(mean.shape)
         for _ in range(MOST_PASSES):
             found = self.once(opening, mean)
-            change = np.maximum(found.accounts.mean_population, 0) - mean
+            before, change = change, np.maximum(found.accounts.mean_population, 0) - mean
             if np.abs(change).max() <= TOLERANCE * mean.max():
                 break
-            mean = mean + np.minimum(damping, 0.9) * change
+            # Migrants who pass through a nearly empty cohort give it a rate so high that a step overshoots.
+            overshoots = (change * before < 0) & (np.abs(change) > np.abs(before) / 2)
+            damping = np.where(overshoots, damping / 2, np.minimum(damping * 1.1, usual))
+            mean = mean + damping * change
+        step.fail_where(np.abs(change) > UNSOLVED, "The year's accounts cannot be closed", self.year)
         return found._replace(misses=list(self._misses()))
 
 
