@@ -191,7 +191,7 @@ def write_toy_with_tables(folder):
     files = toy_tables() | {
         "settings": "setting,value\nhorizon_years,12\nregional_horizon_years,6\ntrajectories,30\n"
         "regional_trajectories,4\nregional_scenarios,central low\n",
-        "hypotheses": "hypothesis,year,kind,value\ntfr,2023,target,1.5\n",
+        "hypotheses": "hypothesis,birthplace,year,value\ntfr,,2023,1.5\ntfr,foreign,2023,2.4\n",
         "scenarios": MORE,
         "assumed_mortality": table("year sex age qx", by_age),
         "assumed_fertility": table(

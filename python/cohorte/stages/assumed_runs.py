@@ -82,6 +82,13 @@ class Run(NamedTuple):
             "emigration": leaving,
         }
 
+    def with_fertility_of(self, other: "Run") -> "Run":
+        children = other.forecast().fertility * self.accounts.mean_population
+        return self._replace(
+            national=self.national._replace(fertility_rate=other.national.fertility_rate),
+            accounts=self.accounts._replace(children=children),
+        )
+
     def forecast(self) -> Forecast:
         mean, national = self.accounts.mean_population, self.national_rates()
         rates = {

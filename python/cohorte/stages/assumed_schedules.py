@@ -29,7 +29,7 @@ from cohorte.stages.projection import (
 )
 
 MOST_ROUNDS = 6
-TOLERANCE = 1e-10  # The share of the population by which migration may still be off.
+TOLERANCE = 1e-11  # Of a rate of fertility.
 
 
 def _holding(runs: Runs, run: Run, rows: pl.DataFrame) -> Iterator[Layer]:
@@ -53,10 +53,13 @@ def _holding(runs: Runs, run: Run, rows: pl.DataFrame) -> Iterator[Layer]:
         yield replace(totals, groups=np.ones((1, run.base.shape[-1])), depth=0)
 
 
-def _meet(runs: Runs, scenario: str, rows: pl.DataFrame, with_own_rows: bool) -> float:
-    """Keeps the schedules that meet these rows. Returns the migrants that this added, over the people."""
+def _run(runs: Runs, scenario: str, rows: pl.DataFrame, with_own_rows: bool) -> Run:
+    return runs.run(scenario, with_own_rows, with_regions=bool(set(rows["area"]) - {runs.root}))
+
+
+def _meet(runs: Runs, scenario: str, rows: pl.DataFrame, run: Run) -> None:
+    """Keeps the schedules that make the `run` meet these rows."""
     with_regions = bool(set(rows["area"]) - {runs.root})
-    run = runs.run(scenario, with_own_rows, with_regions)
     codes = runs.regions if with_regions else [runs.root]
     has_forecast = runs.tables.assumed_components.filter("has_forecast", scenario=scenario)["component"]
     units, years = runs.units(codes), []
@@ -71,8 +74,19 @@ def _meet(runs: Runs, scenario: str, rows: pl.DataFrame, with_own_rows: bool) ->
         np.stack([year.exposure for year in years]),
     )
     runs.keep(list(Met(runs, scenario, rows, run, accounts, exposure).schedules()))
-    projected = years[: len(runs.regional_years)] if with_regions else years
-    return max(np.abs(year.adjustment).sum() / year.exposure.sum() for year in projected)
+
+
+def _meet_population(runs: Runs, scenario: str, rows: pl.DataFrame) -> None:
+    """The TFR of all women is met anew once migration has changed. Every round starts from the same flows."""
+    own = runs.tables.hypotheses.filter("is_own", pl.col("scenario").is_in([CENTRAL, scenario]))
+    run = _run(runs, scenario, rows, with_own_rows=True)
+    _meet(runs, scenario, rows, run)
+    for _ in range(MOST_ROUNDS if own["hypothesis"].is_in(["tfr", MEAN_AGE]).any() else 0):
+        latest = _run(runs, scenario, rows, with_own_rows=True)
+        if np.abs(latest.national.fertility_rate - run.national.fertility_rate).max() < TOLERANCE:
+            break
+        run = run.with_fertility_of(latest)
+        _meet(runs, scenario, rows, run)
 
 
 def _parents(runs: Runs, scenario: str, parents: Sequence[str]) -> Iterator[pl.DataFrame]:
@@ -102,13 +116,10 @@ def _add(runs: Runs, scenario: str) -> None:
     if len(flows := rows.filter(is_large, pl.col("component") != POPULATION)):
         # Counts of births and deaths are among the people that a stated population leaves.
         has_counts = len(flows.filter(~pl.col("component").is_in(MIGRATION), unit=COUNT))
-        _meet(runs, scenario, rows.filter(is_large) if has_counts else flows, with_own_rows=False)
+        stated = rows.filter(is_large) if has_counts else flows
+        _meet(runs, scenario, stated, _run(runs, scenario, stated, with_own_rows=False))
     if len(stocks := rows.filter(is_large, component=POPULATION)):
-        # All women's TFR is solved anew once migration has changed.
-        own = runs.tables.hypotheses.filter("is_own", pl.col("scenario").is_in([CENTRAL, scenario]))
-        for _ in range(MOST_ROUNDS if own["hypothesis"].is_in(["tfr", MEAN_AGE]).any() else 1):
-            if _meet(runs, scenario, stocks, with_own_rows=True) < TOLERANCE:
-                break
+        _meet_population(runs, scenario, stocks)
     small = runs.tables.small_areas.filter(pl.col("area").is_in(labels(rows.filter(~is_large), "area")))
     if len(small):
         runs.keep(list(_parents(runs, scenario, labels(small, "projected_parent"))))
