@@ -25,7 +25,7 @@ def explain(name: str, message: str, project: Path, workspace: Path) -> str:
     rows = message.strip()[:300]
     for path in (workspace / "target/compiled").rglob(f"{name}.sql"):
         with suppress(duckdb.Error), duckdb.connect(workspace / DEFAULT_DATABASE) as connection:
-            found = connection.sql(path.read_text("utf-8")).pl()
+            found = connection.sql(path.read_text("utf-8")).order("all").pl()
             rows = f"{readable(len(found))} rows break it, such as:\n{as_table(found.head(SHOWN_ROWS))}"
     cause = about.get("config", {}).get("meta", {}).get("cause")
     return "\n".join(filter(None, [*lines, rows, cause and f"Likely cause: {cause}"]))

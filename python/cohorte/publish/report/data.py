@@ -88,7 +88,7 @@ def _flows(results: Results) -> dict[str, Any]:
     )"""
     level = (
         f"select level from {moves} group by all having count(distinct origin) <= {MOST_MATRIX_AREAS} "
-        "order by count(*) desc limit 1"
+        "order by count(*) desc, level limit 1"
     )
     partners = f"""
         select a.origin as area, a.destination as partner, a.moves as leaving, b.moves as coming
