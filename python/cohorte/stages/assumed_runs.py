@@ -1,6 +1,6 @@
 """The forecast that tables of assumptions are set against, projected by the usual stages."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -62,6 +62,7 @@ class AssumedTables(NamedTuple):
 class Run(NamedTuple):
     """A projection as it stands. Its units are the regions, or the nation alone."""
 
+    codes: list[str]  # Of its units.
     tables: NationalTables
     national: NationalAssumptions
     nation: Accounts
@@ -177,16 +178,19 @@ class Runs:
     def cells(self, codes: Sequence[str]) -> Axes:
         return {"year": self.years, "area": codes, **self.groups, **COHORT}
 
-    def run(self, scenario: str, with_own_rows: bool, with_regions: bool) -> Run:
-        """After their horizon, the regions go on with their last differences from the nation."""
-        attractiveness = self.attractiveness if with_regions else None
+    def run(self, scenario: str, areas: Iterable[str], with_own_rows: bool) -> Run:
+        """By region, unless the `areas` are the nation alone.
+
+        After their horizon, the regions go on with their last differences from the nation.
+        """
+        attractiveness = self.attractiveness if set(areas) - {self.root} else None
         tables = self._national(scenario, with_own_rows)
         base = base_array(self.models.base_population, self.years[0])
         national = national_assumptions(tables, {"year": self.years, "scenario": [scenario]})
         with naming_cells(self.cells([self.root]), f"scenario {scenario}, "):
             nation = project_nation(base, national, is_by_intensity(self.models.settings))
         if attractiveness is None:
-            return Run(tables, national, nation, base[None], nation, [])
+            return Run([self.root], tables, national, nation, base[None], nation, [])
         own = regional_assumptions(
             self._regional(tables)._replace(attractiveness=attractiveness), scenario, self.regional_years
         )
@@ -199,7 +203,7 @@ class Runs:
         with naming_cells(self.cells(self.regions), f"scenario {scenario}, "):
             accounts, _ = project_regions(base, own, Accounts(*(column[:, 0] for column in nation)))
         moves = [Moves(own.internal_rate, leaving, factor) for factor in own.internal_factor if leaving.any()]
-        return Run(tables, national, nation, base, accounts, moves)
+        return Run(self.regions, tables, national, nation, base, accounts, moves)
 
     def units(self, codes: Sequence[str]) -> Units:
         inside = {

@@ -53,19 +53,13 @@ def _holding(runs: Runs, run: Run, rows: pl.DataFrame) -> Iterator[Layer]:
         yield replace(totals, groups=np.ones((1, run.base.shape[-1])), depth=0)
 
 
-def _run(runs: Runs, scenario: str, rows: pl.DataFrame, with_own_rows: bool) -> Run:
-    return runs.run(scenario, with_own_rows, with_regions=bool(set(rows["area"]) - {runs.root}))
-
-
 def _meet(runs: Runs, scenario: str, rows: pl.DataFrame, run: Run) -> None:
     """Keeps the schedules that make the `run` meet these rows."""
-    with_regions = bool(set(rows["area"]) - {runs.root})
-    codes = runs.regions if with_regions else [runs.root]
     has_forecast = runs.tables.assumed_components.filter("has_forecast", scenario=scenario)["component"]
-    units, years = runs.units(codes), []
+    units, years = runs.units(run.codes), []
     layers = layers_of(rows, units, runs.years, runs.conventions, has_forecast.to_list())
     stated = own_migration(runs.tables.assumptions.filter(scenario=scenario), units)
-    with naming_cells(runs.cells(codes), f"scenario {scenario}, ", " and ".join(labels(rows, "source"))):
+    with naming_cells(runs.cells(run.codes), f"scenario {scenario}, ", " and ".join(labels(rows, "source"))):
         for year in assumed_years(run.base, run.forecast(), [*layers, *_holding(runs, run, rows)], stated):
             refuse_misses(year.misses, layers, runs.years, scenario)
             years.append(year)
@@ -79,10 +73,10 @@ def _meet(runs: Runs, scenario: str, rows: pl.DataFrame, run: Run) -> None:
 def _meet_population(runs: Runs, scenario: str, rows: pl.DataFrame) -> None:
     """The TFR of all women is met anew once migration has changed. Every round starts from the same flows."""
     own = runs.tables.hypotheses.filter("is_own", pl.col("scenario").is_in([CENTRAL, scenario]))
-    run = _run(runs, scenario, rows, with_own_rows=True)
+    run = runs.run(scenario, rows["area"], with_own_rows=True)
     _meet(runs, scenario, rows, run)
     for _ in range(MOST_ROUNDS if own["hypothesis"].is_in(["tfr", MEAN_AGE]).any() else 0):
-        latest = _run(runs, scenario, rows, with_own_rows=True)
+        latest = runs.run(scenario, rows["area"], with_own_rows=True)
         if np.abs(latest.national.fertility_rate - run.national.fertility_rate).max() < TOLERANCE:
             break
         run = run.with_fertility_of(latest)
@@ -91,8 +85,8 @@ def _meet_population(runs: Runs, scenario: str, rows: pl.DataFrame) -> None:
 
 def _parents(runs: Runs, scenario: str, parents: Sequence[str]) -> Iterator[pl.DataFrame]:
     """The accounts of the parents of small areas that have tables, against which a scenario changes those."""
-    codes = runs.regions if set(parents) - {runs.root} else [runs.root]
-    accounts, inside = runs.run(scenario, True, codes != [runs.root]).accounts, runs.units(codes).inside
+    run = runs.run(scenario, parents, with_own_rows=True)
+    accounts, inside = run.accounts, runs.units(run.codes).inside
     axes: Axes = {"area": parents, "year": runs.years, "sex": SEXES}
     for name in ("end", "children", "deaths", "mean_population"):
         cells = getattr(accounts, name).sum(axis=3)
@@ -117,7 +111,7 @@ def _add(runs: Runs, scenario: str) -> None:
         # Counts of births and deaths are among the people that a stated population leaves.
         has_counts = len(flows.filter(~pl.col("component").is_in(MIGRATION), unit=COUNT))
         stated = rows.filter(is_large) if has_counts else flows
-        _meet(runs, scenario, stated, _run(runs, scenario, stated, with_own_rows=False))
+        _meet(runs, scenario, stated, runs.run(scenario, stated["area"], with_own_rows=False))
     if len(stocks := rows.filter(is_large, component=POPULATION)):
         _meet_population(runs, scenario, stocks)
     small = runs.tables.small_areas.filter(pl.col("area").is_in(labels(rows.filter(~is_large), "area")))
