@@ -21,6 +21,8 @@ ALL = "all"
 OPEN_AGE = 100
 AGES = range(OPEN_AGE + 1)
 MOTHER_AGES = range(15, 50)
+ADULT_AGE = 18
 CENTRAL = "central"
+HOUSEHOLDS = "households"  # The derived quantity that dwellings hold.
 GROUP_STARTS = np.array([0, 1, *range(5, OPEN_AGE + 1, 5)])  # The age groups 0, 1-4, 5-9 ... 100+.
 GROUP_OF_AGE = np.searchsorted(GROUP_STARTS, AGES, side="right") - 1

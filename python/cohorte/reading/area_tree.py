@@ -58,8 +58,11 @@ class AreaTree:
             (large if area.code in self.large.by_code else small)[area.parent].append(area.code)
         return large | small
 
+    def children(self, code: str) -> list[str]:
+        return self._children.get(code, [])
+
     def finest_in(self, code: str) -> list[str]:
-        return [leaf for child in self._children.get(code, ()) for leaf in self.finest_in(child)] or [code]
+        return [leaf for child in self.children(code) for leaf in self.finest_in(child)] or [code]
 
     def with_added(self, records: Sequence[FileRow]) -> "AreaTree":
         """With the rows of another areas.csv, whose parents are areas of this tree or of that file."""

@@ -19,6 +19,7 @@ from cohorte.reading.boundary_changes import area_sizes, boundary_changes
 from cohorte.reading.cures import with_cures
 from cohorte.reading.data_file import DataFile
 from cohorte.reading.former_areas import FormerAreas
+from cohorte.reading.local_tables import columns_of, local_table_of
 from cohorte.reading.own_files import OWN_FILES, Columns, OwnTable, read_own_file, read_own_table
 from cohorte.reading.subject import Reading, measure_in_name
 from cohorte.reading.table import STOCKS, Table
@@ -57,6 +58,7 @@ class Folder:
     problems: list[str] = field(default_factory=list)
     warnings: list[WarningRow] = field(default_factory=list)
     derived: dict[str, list[FileRow]] = field(default_factory=dict)  # By quantity.
+    local: dict[str, list[FileRow]] = field(default_factory=dict)  # By the names of `local_tables`.
     is_unnamed: bool = False  # Nothing in the folder names its territory.
     readings: list[tuple[DataFile, list[Reading]]] | None = None  # Kept only to be shown.
 
@@ -199,12 +201,21 @@ def _read_statistics(folder: Folder, file: DataFile) -> None:
 def _is_statistics(file: DataFile) -> bool:
     """Whether a file is read by its layout. The others have named columns, or are ignored."""
     spec = file.spec
-    is_derived = derived_tables.quantity_of(file.path) and not spec.measure
+    is_derived = (derived_tables.quantity_of(file.path) or local_table_of(file.path)) and not spec.measure
     return (
         spec.use != IGNORE
         and not is_derived
         and (spec.measure or measure_in_name(spec.file)) != "model_life_tables"
     )
+
+
+def _read_local_table(folder: Folder, path: Path, name: str) -> None:
+    """A file with such a name and other columns may be anything, so it does not stop the build."""
+    try:
+        folder.local.setdefault(name, []).extend(folder.own_table(path, columns_of(name)).rows())
+    except InputError as error:
+        folder.unused[path.name] = "its columns cannot be read"
+        folder.warn(f"{path.name} is left out. {error}")
 
 
 def _read_data_file(folder: Folder, file: DataFile) -> None:
@@ -217,6 +228,8 @@ def _read_data_file(folder: Folder, file: DataFile) -> None:
         )
     elif (quantity := derived_tables.quantity_of(path)) and not spec.measure:
         folder.derived.setdefault(quantity, []).extend(folder.own_table(path, derived_tables.COLUMNS).rows())
+    elif (name := local_table_of(path)) and not spec.measure:
+        _read_local_table(folder, path, name)
     elif folder.model_life_tables_file:
         raise InputError(f"{path.name} is a second file of model life tables. Join the two, or remove one.")
     else:

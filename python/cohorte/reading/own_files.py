@@ -47,11 +47,12 @@ OWN_FILES = {
     "labels": Columns(["label", "means"], ["column", "file"]),
     "settings": Columns(["setting", "value"], ["edition", "applies_to"]),
     "hypotheses": Columns(
-        ["hypothesis", "year", "value"], ["edition", "area", "sex", "birthplace", "kind", "status"]
+        ["hypothesis", "year", "value"],
+        ["edition", "area", "sex", "birthplace", "kind", "status", "type", "site"],
     ),
     "scenarios": Columns(
         ["scenario", "hypothesis", "change", "value"],
-        ["edition", "area", "sex", "birthplace", "year", "towards", "status"],
+        ["edition", "area", "sex", "birthplace", "year", "towards", "status", "type", "site"],
     ),
     "periods": Columns(["closing_date"], ["opening_date", "step_months", "breakdowns", "centenarians_from"]),
     "groups": Columns(["level", "group", "area"], ["share"]),
