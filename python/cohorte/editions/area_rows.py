@@ -1,42 +1,37 @@
 """The rows of hypotheses and scenarios that are about one area."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from cohorte.base.axes import ALL, CENTRAL, SEXES
+from cohorte.base.axes import ALL, CENTRAL, HOUSEHOLDS, SEXES
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow, parse_all
+from cohorte.base.notes import Note
 from cohorte.base.words import fold, key
 from cohorte.editions.combining import refuse_contradictions, refuse_duplicates
-from cohorte.editions.hypotheses import AREA_HYPOTHESES, EVERY_YEAR, HYPOTHESES, LEVELS, Row, parse_area_row
+from cohorte.editions.dwelling_rows import OF_DWELLINGS, shared_out, type_notes, yearly_dwellings
+from cohorte.editions.hypotheses import (
+    AREA_HYPOTHESES,
+    DERIVED,
+    EVERY_YEAR,
+    HYPOTHESES,
+    LEVELS,
+    Row,
+    parse_area_row,
+)
 from cohorte.editions.settings import Settings
 from cohorte.reading.area_tree import AreaTree
 from cohorte.reading.areas import Areas, Place
 
 
-def is_for_an_area(record: FileRow, areas: Areas) -> bool:
+def is_for_an_area(record: FileRow, areas: Areas, quantities: Collection[str]) -> bool:
     """Whether the row is an area's. One for the nation is not, unless its hypothesis is only for areas."""
     is_nation = not record["area"] or areas.resolve(record["area"]) == Place(areas.root)
-    return not is_nation or key(record["hypothesis"]) in AREA_HYPOTHESES.keys() - HYPOTHESES.keys()
-
-
-def _yearly_dwellings(rows: Sequence[Row], base_year: int) -> list[Row]:
-    """The rows with each dwellings target, a total from the base to that year's start, as a yearly series."""
-    reached, found = dict[tuple[str, str], tuple[int, float]](), []
-    for row in sorted(rows, key=lambda row: row.first_year):
-        if (row.hypothesis, row.kind) == ("dwellings", "target"):
-            since, built = reached.get((row.scenario, row.area), (base_year, 0))
-            years = row.first_year - since
-            reached[row.scenario, row.area] = (row.first_year, row.value)
-            row = replace(
-                row,
-                kind="series",
-                first_year=since,
-                last_year=row.first_year - 1,
-                value=(row.value - built) / years,
-            )
-        found.append(row)
-    return found
+    return (
+        not is_nation
+        or key(record["hypothesis"]) in {*AREA_HYPOTHESES, *map(key, quantities)} - HYPOTHESES.keys()
+    )
 
 
 def _by_sex(rows: Sequence[Row]) -> list[Row]:
@@ -44,7 +39,7 @@ def _by_sex(rows: Sequence[Row]) -> list[Row]:
     pooled = {(row.scenario, row.area, row.group) for row in rows if row.kind in LEVELS}
     slots: dict[tuple, Row] = {}
     for row in sorted(rows, key=lambda row: row.sex != ALL):
-        is_for_each = AREA_HYPOTHESES[row.hypothesis].by_sex and row.sex == ALL
+        is_for_each = AREA_HYPOTHESES.get(row.hypothesis, DERIVED).by_sex and row.sex == ALL
         is_for_each &= (row.scenario, row.area, row.group) not in pooled
         slots |= {
             each.slot: each
@@ -53,47 +48,69 @@ def _by_sex(rows: Sequence[Row]) -> list[Row]:
     return list(slots.values())
 
 
-def make_area_rows(
-    records: Sequence[FileRow],
-    is_scenario: bool,
-    tree: AreaTree,
-    settings: Settings,
-    has_households: bool,
-) -> list[Row]:
-    areas, large = tree.whole, tree.large
-    horizon = settings.integer("horizon_years")
-    horizon = min(horizon, settings.integer("regional_horizon_years")) if len(areas.by_code) > 1 else horizon
-    years = range(settings.integer("base_year"), settings.integer("base_year") + horizon)
+@dataclass
+class AreaRows:
+    """`quantities` are the derived ones, `types` those of dwellings, and `size_of` gives an area's people."""
 
-    groups = {fold(text) for group in tree.groups for text in (group.code, group.name)}
+    tree: AreaTree
+    settings: Settings
+    quantities: Collection[str]
+    types: Collection[str]
+    size_of: Callable[[str], float]
 
-    def parse(record: FileRow) -> Row:
-        place = areas.resolve(record["area"]) if record["area"] else Place(areas.root)
-        if not place and fold(record["area"]) in groups:
-            record.fail(f"{record['area']} is a group, which takes no hypotheses. Give them to its areas.")
+    def __post_init__(self) -> None:
+        horizon, base = self.settings.integer("horizon_years"), self.settings.integer("base_year")
+        if len(self.tree.whole.by_code) > 1:
+            horizon = min(horizon, self.settings.integer("regional_horizon_years"))
+        self.years = range(base, base + horizon)
+
+    @cached_property
+    def _groups(self) -> dict[str, dict[str, float]]:
+        return {group.code: shares for group, shares in self.tree.groups.items()}
+
+    def _area(self, record: FileRow) -> str:
+        areas, text = self.tree.whole, record["area"]
+        place = areas.resolve(text) if text else Place(areas.root)
+        groups = [
+            group.code for group in self.tree.groups if fold(text) in (fold(group.code), fold(group.name))
+        ]
+        if not place and groups:
+            if key(record["hypothesis"]) not in OF_DWELLINGS:
+                record.fail(
+                    f"{text} is a group, which takes no hypotheses but dwellings. Give them to its areas."
+                )
+            if groups[1:]:
+                record.fail(f"several groups are named {text}. Write {' or '.join(groups)}.")
+            return groups[0]
         if not place or not place.area or place.part:
-            record.fail(
-                f"unknown area {record['area']!r}. Use a code or a name from areas.csv, or of a small area."
-            )
-        row = parse_area_row(record, years.start, is_scenario, place.area)
-        is_stock = row.hypothesis == "population" or (row.hypothesis, row.kind) == ("dwellings", "target")
-        last = years.stop - (not is_stock)
-        if is_stock and row.last_year == years.start:
-            record.fail(f"{years.start} is the base, and cannot be changed. Give a later year.")
+            record.fail(f"unknown area {text!r}. Use a code or a name from areas.csv, or of a small area.")
+        return place.area
+
+    def _check_years(self, record: FileRow, row: Row) -> None:
+        is_stock = row.hypothesis not in AREA_HYPOTHESES.keys() - {"population"}
+        is_stock |= (row.hypothesis, row.kind) == ("dwellings", "target")
+        last = self.years.stop - (not is_stock)
+        if is_stock and row.last_year == self.years.start:
+            record.fail(f"{self.years.start} is the base, and cannot be changed. Give a later year.")
         # A rate or a flow may head for a target beyond the horizon.
-        is_heading = row.kind in ("target", "hold") and not is_stock and bool(years)
+        is_heading = row.kind in ("target", "hold") and not is_stock and bool(self.years)
         if (row.first_year if row.last_year == EVERY_YEAR else row.last_year) > last and not is_heading:
             record.fail(
-                f"areas are projected only until {last}. "
-                "Give an earlier year, or raise regional_horizon_years."
+                f"areas are projected only until {last}. Give an earlier year, or raise "
+                "regional_horizon_years."
             )
-        if row.hypothesis.startswith("internal") and (
-            place.area not in large.by_code or place.area == areas.root
+
+    def _parse(self, record: FileRow, is_scenario: bool) -> Row:
+        row = parse_area_row(record, self.years.start, is_scenario, self._area(record), self.quantities)
+        self._check_years(record, row)
+        large = self.tree.large
+        if row.hypothesis in ("internal_in", "internal_out") and (
+            row.area not in large.by_code or row.area == large.root
         ):
             record.fail(
                 f"{row.hypothesis} is for regions and the areas above them. Use net_migration or population."
             )
-        if row.hypothesis == "dwellings" and not has_households:
+        if row.hypothesis == "dwellings" and HOUSEHOLDS not in self.quantities:
             record.fail(
                 "dwellings need the rates at which people head households. Add a table derived_households."
             )
@@ -101,11 +118,18 @@ def make_area_rows(
             record.fail("a vacancy_rate is a series. Write that as its kind, with a span of years or none.")
         return row
 
-    rows = parse_all(records, parse)
-    refuse_duplicates(rows)
-    rows = _yearly_dwellings(_by_sex(rows), years.start)
-    refuse_contradictions(rows)
-    return rows
+    def make(self, records: Sequence[FileRow], is_scenario: bool) -> tuple[list[Row], list[Note]]:
+        """With notes on any that are reinterpreted. A catchment's rows come before its areas' own."""
+        rows = parse_all(records, lambda record: self._parse(record, is_scenario))
+        refuse_duplicates(rows)
+        notes, shared = list(type_notes(rows, self.types)), list[Row]()
+        rows = yearly_dwellings(_by_sex(rows), self.years.start)
+        for row in (row for row in rows if row.area in self._groups):
+            own, own_notes = shared_out(row, self._groups[row.area], self.size_of)
+            shared, notes = shared + own, notes + own_notes
+        rows = shared + [row for row in rows if row.area not in self._groups]
+        refuse_contradictions(rows)
+        return rows, notes
 
 
 def with_their_scenarios(national: Sequence[Row], area_rows: Sequence[Row], base_year: int) -> list[Row]:

@@ -28,7 +28,7 @@ def refuse_duplicates(rows: Iterable[Row]) -> None:
         if (earlier := seen.setdefault(row.slot, row)) is not row:
             raise InputError(
                 f"{row.source} is a duplicate of {earlier.source} ({row.hypothesis}, {row.first_year}). "
-                "Remove one."
+                + ("Remove one, or give each its `site`." if row.hypothesis == "dwellings" else "Remove one.")
             )
 
 
@@ -49,6 +49,7 @@ def _contradict(first: Row, second: Row) -> bool:
         and not kinds & set(PARAMETERS)
         and not (kinds <= set(LEVELS) and first.value == second.value)
         and not (first.is_nil or second.is_nil)
+        and not (kinds <= set(LEVELS) and first.project != second.project)
         and not (_is_exception(first, second) or _is_exception(second, first))
     )
 

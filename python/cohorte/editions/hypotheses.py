@@ -1,8 +1,8 @@
 """The rows that state hypotheses, for the central scenario and as changes to it."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -53,6 +53,7 @@ AREA_HYPOTHESES = {
     "vacancy_rate": Quantity("share", 0, 0.9),
 }
 QUANTITIES = AREA_HYPOTHESES | HYPOTHESES
+DERIVED = Quantity("count", 0, 1e12)  # Any other hypothesis of an area is the name of a derived quantity.
 AREA_KINDS = ("target", "hold", "series", "shift", "factor")
 KINDS = ("target", "hold", "series", "between", "anchor", "standard_deviation")
 CHANGES = ("target", "hold", "series", "shift", "factor", "deviations", "start", "observed", "fade")
@@ -87,6 +88,14 @@ class Row:
     area: str = ""
     is_own: bool = False
     written_as: str = ""  # The hypothesis that the row names, if it applies to another.
+    dwelling_type: str = ""
+    site: str = ""
+    catchment: str = ""  # The group that the row names, if this is one area's part of it.
+
+    @property
+    def project(self) -> tuple[str, str, str]:
+        """The dwellings of different projects add up."""
+        return self.dwelling_type, self.site, self.catchment
 
     @property
     def group(self) -> tuple[str, str, str]:
@@ -96,7 +105,7 @@ class Row:
     def slot(self) -> tuple:
         """The key on which rows are duplicates. In the central scenario, all kinds of level share one."""
         kind = "target" if self.kind in (*LEVELS, "between") and self.scenario == CENTRAL else self.kind
-        return self.scenario, self.group, self.first_year, self.last_year, kind, self.area
+        return self.scenario, self.group, self.first_year, self.last_year, kind, self.area, self.project
 
     @property
     def is_move(self) -> bool:
@@ -152,7 +161,7 @@ def _label(record: FileRow, column: str, varies: bool, allowed: Sequence[str], h
 def _value(record: FileRow, hypothesis: str, kind: str, is_count: bool) -> float:
     if kind == "observed":
         return 0
-    value, quantity = number(record, record["value"], is_count), QUANTITIES[hypothesis]
+    value, quantity = number(record, record["value"], is_count), QUANTITIES.get(hypothesis, DERIVED)
     if kind in (*LEVELS, "between", "anchor") and not quantity.lowest <= value <= quantity.highest:
         record.fail(
             f"{hypothesis} of {readable(value)} is impossible. Give a value from {readable(quantity.lowest)} "
@@ -202,19 +211,33 @@ def parse_row(record: FileRow, base_year: int, is_scenario: bool) -> Row:
     )
 
 
-def parse_area_row(record: FileRow, base_year: int, is_scenario: bool, area: str) -> Row:
+def parse_area_row(
+    record: FileRow, base_year: int, is_scenario: bool, area: str, quantities: Collection[str]
+) -> Row:
     kind = (
         one_of(record, "change", AREA_KINDS) if is_scenario else one_of(record, "kind", AREA_KINDS, "target")
     )
-    hypothesis = one_of(record, "hypothesis", list(AREA_HYPOTHESES))
-    quantity = AREA_HYPOTHESES[hypothesis]
+    names = {
+        key(name): name
+        for name in (*quantities, *AREA_HYPOTHESES)
+        if name in AREA_HYPOTHESES or key(name) not in HYPOTHESES
+    }
+    hypothesis = names[one_of(record, "hypothesis", list(names))]
+    quantity = AREA_HYPOTHESES.get(hypothesis, DERIVED)
     years = _years(record, kind, base_year, is_scenario=True)
-    value = _value(record, hypothesis, kind, quantity.unit in ("persons", "dwellings") and kind != "factor")
+    value = _value(
+        record, hypothesis, kind, quantity.unit in ("persons", "dwellings", "count") and kind != "factor"
+    )
     sex = _label(record, "sex", quantity.by_sex, SEXES, hypothesis)
     _label(record, "birthplace", False, (), f"An area's {hypothesis}")
     about = (one_of(record, "status", STATUSES, "assumed"), record.where, record["note"])
     scenario = _scenario(record, is_scenario)
-    return Row(scenario, hypothesis, sex, ALL, *years, kind, value, False, *about, area=area, is_own=True)
+    row = Row(scenario, hypothesis, sex, ALL, *years, kind, value, False, *about, area=area, is_own=True)
+    return (
+        replace(row, dwelling_type=key(record["type"]), site=record["site"])
+        if hypothesis == "dwellings"
+        else row
+    )
 
 
 def groups(hypothesis: str, birthplaces: Sequence[str]) -> list[tuple[str, str]]:
