@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cohorte.base.axes import FEMALE, OPEN_AGE, Array
+from cohorte.base.axes import ADULT_AGE, FEMALE, OPEN_AGE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.demography.fertility import beta_calendar
 from cohorte.demography.mortality import parametric_death_rates
@@ -36,6 +36,11 @@ def migration_rates(ages: np.ndarray) -> Array:
     return (
         0.02 * np.exp(-0.08 * ages) + 0.07 * np.exp(-0.08 * (ages - 22) - np.exp(-0.25 * (ages - 22))) + 0.004
     )
+
+
+def turnover_rates(ages: np.ndarray) -> Array:
+    """The shape of the rates of moving house. Children move as often as parents who are 30 years older."""
+    return migration_rates(np.where(ages < ADULT_AGE, ages + 30, ages))
 
 
 def standard_death_rates(severity: float) -> Array:
