@@ -1,0 +1,99 @@
+"""Who moves into new dwellings, and what becomes of them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cohorte.base.axes import ADULT_AGE, AGES, FEMALE, Array
+from cohorte.demography.arithmetic import ratio
+from cohorte.engine.step import as_cohorts
+
+SETTLED_AGES = slice(40, 60)  # By then nearly everybody has left their parents' home.
+EVEN_BELOW = 25  # A stated group that ends below this age is spread evenly, and others as arrivals are.
+
+
+class Household(NamedTuple):
+    """The mean household, by sex and age at the year's end. Its heads add up to one."""
+
+    persons: Array
+    heads: Array
+
+
+class Plan(NamedTuple):
+    """How a goal for a stock, such as dwellings or people, is met by migration."""
+
+    origins: Array  # choice, unit: where newcomers come from. The first choice that has any to give is taken.
+    abroad: float  # The share that comes from abroad.
+    turnover: Array  # cohort: the least share of an estate's residents that leaves in a year
+    # With an axis of years. Without them, newcomers have the standard ages of migrants.
+    built: Array | None = None  # The households in the year's own dwellings.
+    new: Household | None = None  # Theirs.
+    later: Household | None = None  # That of any others, who take the place of leavers.
+
+
+def _heads(weights: Array) -> Array:
+    adults = weights * (np.array(AGES) >= ADULT_AGE)
+    return ratio(adults, adults.sum())
+
+
+def household_of(arrivals: Array, headship: Array) -> Household:
+    """The mean household among arrivals, with axes (sex, age).
+
+    Young adults who would lodge with others are left out: an age counts as far as it heads households, of
+    both sexes together, against those of 40 to 59.
+    """
+    by_age = ratio((arrivals * headship).sum(axis=0), arrivals.sum(axis=0))
+    settled = np.average(by_age[SETTLED_AGES], weights=arrivals.sum(axis=0)[SETTLED_AGES] + 1e-12)
+    persons = arrivals * np.minimum(ratio(by_age, settled, 1), 1)
+    persons[:, :ADULT_AGE] = arrivals[:, :ADULT_AGE]
+    heads = arrivals * headship
+    return Household(ratio(persons, heads[:, ADULT_AGE:].sum()), _heads(heads))
+
+
+def stated_household(
+    rows: Sequence[tuple[int | None, int | None, float]], usual: Household, headship: Array
+) -> Household:
+    """From rows of a first age, a last age and persons. A row with no ages is the total.
+
+    The ages with no row share what is left of it. With no total they are empty, unless the rows are all for
+    the young: then the adults are the usual ones.
+    """
+    persons, is_free, total = np.zeros(usual.persons.shape), np.ones(len(AGES), bool), None
+    for first, last, count in rows:
+        if first is None or last is None:
+            total = count
+            continue
+        ages = slice(first, last + 1)
+        weights = usual.persons[:, ages] * (last >= EVEN_BELOW) + 1e-12
+        persons[:, ages], is_free[ages] = count * weights / weights.sum(), False
+    if total is not None:
+        weights = (usual.persons + 1e-12) * is_free
+        persons += (total - persons.sum()) * ratio(weights, weights.sum())
+    elif is_free[EVEN_BELOW:].all():
+        persons += usual.persons * is_free * (np.array(AGES) >= ADULT_AGE)
+    return Household(persons, _heads(persons * ratio(usual.heads, usual.persons) + 1e-9 * persons * headship))
+
+
+class Estate(NamedTuple):
+    """Those whom plans of dwellings brought, less those whom they sent away. Axes (unit, sex, age).
+
+    They head households as they did when they came, and not at the area's rates. Their children are among
+    them until they come of age.
+    """
+
+    residents: Array
+    heads: Array
+
+    def opening(self, fertility: Array) -> "Estate":
+        """By cohort, with the year's newborns. `fertility` has axes (unit, sex, cohort)."""
+        residents, heads = map(as_cohorts, self)
+        residents[..., ADULT_AGE] = 0
+        residents[..., 0] = (residents * fertility)[:, FEMALE].sum(axis=-1, keepdims=True) / 2
+        return Estate(residents, heads)
+
+    def extra_households(self, headship: Array) -> Array:
+        """Those that it has beyond what these rates give."""
+        extra = np.where(headship > 0, self.heads - headship * self.residents, 0)
+        extra[..., :ADULT_AGE] = 0
+        return extra

@@ -1,0 +1,83 @@
+"""A projection that can be run again with goals, and each year of it as a goal measures it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cohorte.base.axes import HOUSEHOLDS, Array
+from cohorte.engine.moves import Pairs
+from cohorte.engine.partition import Partition
+from cohorte.engine.quantities import Quantity
+from cohorte.engine.step import Accounts, stack_years
+from cohorte.engine.transfers import Transfers
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One year of all units. A unit's internal moves are those with other regions, and a net for the rest."""
+
+    year: int
+    start: Array  # By age.
+    accounts: Accounts
+    regions: Partition
+    pairs: Pairs
+    push: Array  # region: the factor on the moves from it
+    pull: Array  # region: the factor on the moves to it
+    transfers: tuple[Transfers, ...]
+    extra_households: Array  # start and end, unit, sex, age: those beyond what the rates give
+    _values: dict[tuple[str, bool], Array] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def people(self) -> Array:
+        """Axes (start and end, unit, sex, age)."""
+        return np.stack([self.start, self.accounts.end]).sum(axis=3)
+
+    @cached_property
+    def _mean_by_region(self) -> Array:
+        return self.regions.summed(self.accounts.mean_population)
+
+    def between(self, origins: np.ndarray, destinations: np.ndarray) -> Array:
+        """The moves from some regions to others. Axes (sex, birthplace, cohort)."""
+        chosen = origins[self.pairs.origin] & destinations[self.pairs.destination]
+        origin, destination = self.pairs.origin[chosen], self.pairs.destination[chosen]
+        factor = self.push[origin] * self.pull[destination]
+        moves = np.einsum("p,psbc,psbc->sbc", factor, self.pairs.rate[chosen], self._mean_by_region[origin])
+        for each in self.transfers:
+            moves += each.leaving_for(destinations)[origins[each.regions.of]].sum(axis=0)
+        return moves
+
+    def at_its_rates(self, quantity: Quantity, is_small: bool) -> Array:
+        """Axes (start and end, unit, sex, age)."""
+        dates = enumerate(self.people, self.year)
+        return np.stack([people * quantity.per_person(date, people, is_small) for date, people in dates])
+
+    def totals(self, name: str, quantities: Mapping[str, Quantity], is_small: bool) -> Array:
+        """A derived quantity, with axes (start and end, unit)."""
+        if (name, is_small) not in self._values:
+            values = self.at_its_rates(quantities[name], is_small) + self.extra_households * (
+                name == HOUSEHOLDS
+            )
+            self._values[name, is_small] = values.sum(axis=(2, 3))
+        return self._values[name, is_small]
+
+
+def accounts_of(years: Sequence[Outcome]) -> Accounts:
+    return stack_years([year.accounts for year in years])
+
+
+class Pools(NamedTuple):
+    """Among the small areas of one parent, a gain or loss of people spreads as they move house."""
+
+    members: Partition
+    turnover: Array  # unit, 1, 1, cohort: rates of moving
+
+
+class Reference(NamedTuple):
+    years: Sequence[Outcome]
+    migrants: Array  # sex, birthplace, cohort: shares of those who are added
+    leaving: Array  # cohort: relative rates of those who are taken away
+    pools: Pools | None = None
+    held: Partition | None = None  # The sets of units whose events keep their totals.
