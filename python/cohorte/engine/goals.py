@@ -1,32 +1,45 @@
 """What an area's hypothesis asks of a year's accounts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from cohorte.base.axes import FEMALE, Array
+from cohorte.base.axes import FEMALE, FLOWS, HOUSEHOLDS, Array
 from cohorte.demography.fertility import pooled_rates
 from cohorte.demography.life_table import LifeTable, area_life_table, pooled_table
-from cohorte.engine.moves import Pairs
+from cohorte.engine.newcomers import Plan
+from cohorte.engine.quantities import Quantity
+from cohorte.engine.reference import Outcome
 from cohorte.engine.step import Accounts
 
-BY_MIGRANTS = ("net_migration", "population", "dwellings")
 RATES = ("tfr", "life_expectancy_at_birth")
+MOVES = ("internal_in", "internal_out")
+NET = "net_migration"
 # Ranks. Where goals conflict in a year, the lowest rank is dropped. A stated goal never is.
-IMPLIED, INHERITED, ON_THE_WAY, STATED = range(4)
+# A plan of dwellings is KEPT in the years that its rows leave free, so that what it built stays occupied.
+KEPT, IMPLIED, INHERITED, ON_THE_WAY, STATED = range(5)
+
+
+def is_stock(hypothesis: str) -> bool:
+    """Whether it is people, dwellings or a derived quantity, which a `Plan` meets."""
+    return hypothesis not in (*RATES, *FLOWS, *MOVES, NET)
 
 
 class Goal(NamedTuple):
     hypothesis: str
+    area: str
+    is_small: bool
     inside: np.ndarray  # unit
     cells: np.ndarray  # sex, birthplace
     values: Array  # year: NaN where there is no goal, and the area keeps its rates
     rank: np.ndarray  # year
     vacancy: Array  # year
-    offset: Array  # year: what the marts will show beyond these units' own accounts
+    unfilled: Array  # year: the dwellings among its values that add no household
+    types: Mapping[str, Array]  # year: how many dwellings are of each type
     source: str
     describe: Callable[[int], str]
+    plan: Plan | None = None
 
     @property
     def covers(self) -> np.ndarray:
@@ -42,7 +55,7 @@ class Goal(NamedTuple):
         return 1 if self.hypothesis in RATES else 1e4
 
     def after(self, years: int) -> "Goal":
-        yearly = {name: getattr(self, name)[years:] for name in ("values", "rank", "vacancy", "offset")}
+        yearly = {name: getattr(self, name)[years:] for name in ("values", "rank", "vacancy", "unfilled")}
         return self._replace(**yearly, describe=lambda year: self.describe(year + years))
 
 
@@ -50,19 +63,7 @@ class StandardRates(NamedTuple):
     life_tables: LifeTable  # year, sex, age: the nation's
     fertility: Array  # year, birthplace, mother's age: the nation's
     older_weight: float
-    headship: Array | None  # year and one more, unit, sex, age
-
-    def per_migrant(self, goal: Goal, year: int, migrants: Array) -> float:
-        if goal.hypothesis != "dwellings" or self.headship is None:
-            return 1
-        rates = self.headship[year + 1, goal.inside].mean(axis=0)
-        return float((rates * migrants.sum(axis=1)).sum() / (1 - goal.vacancy[year]))
-
-
-def _new_households(goal: Goal, accounts: Accounts, headship: Array) -> float:
-    """The year's change in households. The open cohort of 1 January takes the headship rate of age 99."""
-    start, end = (people[goal.inside].sum(axis=2) for people in (accounts.opening, accounts.end))
-    return float((end * headship[1]).sum() - (start[..., 1:] * headship[0, ..., :-1]).sum())
+    quantities: Mapping[str, Quantity]  # Those that goals need.
 
 
 def total_fertility(area: Accounts, schedule: Array, older_weight: float) -> float:
@@ -83,42 +84,32 @@ def life_expectancies(area: Accounts, nation: LifeTable) -> Array:
     return np.append(by_sex.life_expectancy(), pooled_table(by_sex, exposure).life_expectancy())
 
 
-def measure(
-    goal: Goal,
-    accounts: Accounts,
-    year: int,
-    standard: StandardRates,
-    pairs: Pairs | None,
-    pair_factor: Array,
-) -> float:
-    """The value of the goal's quantity in one year's accounts, computed as the marts do."""
-    own = Accounts(*(column[goal.inside].sum(axis=0) * goal.cells[..., None] for column in accounts))
+def _stock(goal: Goal, outcome: Outcome, standard: StandardRates) -> float:
+    if goal.hypothesis == "population":
+        return outcome.people[1, goal.inside].sum()
+    name = HOUSEHOLDS if goal.hypothesis == "dwellings" else goal.hypothesis
+    start, end = outcome.totals(name, standard.quantities, goal.is_small)[:, goal.inside].sum(axis=1)
+    if goal.hypothesis == "dwellings":
+        return (end - start) / (1 - goal.vacancy[outcome.year]) + goal.unfilled[outcome.year]
+    return end
+
+
+def measure(goal: Goal, outcome: Outcome, standard: StandardRates) -> float:
+    """The value of the goal's quantity in one year, computed as the marts do."""
+    if is_stock(goal.hypothesis):
+        return float(_stock(goal, outcome, standard))
+    own = Accounts(*(column[goal.inside].sum(axis=0) * goal.cells[..., None] for column in outcome.accounts))
     if goal.hypothesis == "tfr":
-        found: float = total_fertility(own, standard.fertility[year], standard.older_weight)
+        schedule = standard.fertility[outcome.year, : 1 if goal.is_small else None]
+        found: float = total_fertility(own, schedule, standard.older_weight)
     elif goal.hypothesis == "life_expectancy_at_birth":
-        nation = LifeTable(*(each[year] for each in standard.life_tables))
+        nation = LifeTable(*(each[outcome.year] for each in standard.life_tables))
         found = life_expectancies(own, nation)[-1 if goal.sexes.all() else goal.sexes.argmax()]
-    elif goal.hypothesis == "dwellings":
-        assert standard.headship is not None
-        found = _new_households(goal, accounts, standard.headship[year : year + 2, goal.inside]) / (
-            1 - goal.vacancy[year]
-        )
-    elif goal.hypothesis == "population":
-        found = own.end.sum()
-    elif goal.hypothesis == "net_migration":
+    elif goal.hypothesis == NET:
         found = own.immigration.sum() - own.emigration.sum()
     else:
         found = getattr(own, goal.hypothesis).sum()
-        if pairs is not None and goal.hypothesis.startswith("internal"):
-            found -= moves_between(
-                pairs, pair_factor, accounts.mean_population, goal.inside, goal.inside
-            ).sum()
+        if goal.hypothesis in MOVES:
+            regions = goal.inside[outcome.regions.first]
+            found -= outcome.between(regions, regions).sum()
     return float(found)
-
-
-def moves_between(
-    pairs: Pairs, factor: Array, mean: Array, origins: np.ndarray, destinations: np.ndarray
-) -> Array:
-    """One year's moves from the `origins` to the `destinations`. Axes (sex, birthplace, cohort)."""
-    chosen = origins[pairs.origin] & destinations[pairs.destination]
-    return np.einsum("p,psbc,psbc->sbc", factor[chosen], pairs.rate[chosen], mean[pairs.origin[chosen]])
