@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, SEXES, Array
+from cohorte.base.axes import AGES, HOUSEHOLDS, SEXES, Array
 from cohorte.base.frames import Axes, labels, to_array
 from cohorte.demography.arithmetic import shares
 from cohorte.demography.life_table import LifeTable, area_life_table
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
-from cohorte.engine.cohort_shares import AreaYear
-from cohorte.engine.constraining import Constrained, Reference, constrain
-from cohorte.engine.goals import Goal, StandardRates, measure, moves_between
+from cohorte.engine.goals import Goal, StandardRates
 from cohorte.engine.moves import Pairs
+from cohorte.engine.partition import Partition
+from cohorte.engine.quantities import Quantity
+from cohorte.engine.reference import Outcome, Reference
+from cohorte.engine.step import stack_years
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.parents import ParentPath
 from cohorte.stages.projection import (
@@ -26,14 +28,11 @@ from cohorte.stages.projection import (
     RegionalTables,
     base_array,
     groups_of,
-    naming_cells,
     read_accounts,
     regional_assumptions,
 )
-from cohorte.stages.small_area_changes import by_birthplace
 from cohorte.stages.small_areas import SmallAreaTables, national_rates
-
-HOUSEHOLDS = "households"
+from cohorte.stages.units import Units, as_years
 
 
 class AreaTables(NamedTuple):
@@ -46,43 +45,12 @@ class AreaTables(NamedTuple):
     nation: pl.DataFrame
     regions: pl.DataFrame
     small: SmallAreaTables
+    small_area_origins: pl.DataFrame
     derived_rates: pl.DataFrame
+    relative_rates: pl.DataFrame
+    dwelling_types: pl.DataFrame
+    dwelling_stocks: pl.DataFrame
     references: dict[str, Reference]  # By scenario, once they have been laid out.
-
-
-def total_of(accounts: Accounts, inside: np.ndarray) -> Accounts:
-    return Accounts(*(column[:, inside].sum(axis=1) for column in accounts))
-
-
-class Units(NamedTuple):
-    """Areas that are projected together. `cells` and `scenario` name a cell that fails."""
-
-    base: Array
-    reference: Reference
-    standard: StandardRates
-    cells: Axes
-    scenario: str
-
-    def measure(
-        self, goal: Goal, accounts: Accounts | None = None, pair_factors: Array | None = None
-    ) -> Array:
-        """In each year, by default of the reference."""
-        accounts, pairs, levels = (
-            accounts or self.reference.accounts,
-            self.reference.pairs,
-            self.reference.pair_factor,
-        )
-        if pair_factors is None:
-            nothing = np.zeros((len(accounts.opening), 0))
-            pair_factors = nothing if pairs is None or levels is None else levels[:, pairs.origin]
-        years = (Accounts(*values) for values in zip(*accounts, strict=True))
-        return np.array(
-            [measure(goal, year, at, self.standard, pairs, pair_factors[at]) for at, year in enumerate(years)]
-        )
-
-    def constrain(self, goals: Sequence[Goal], holds_totals: bool = False) -> Constrained:
-        with naming_cells(self.cells, f"scenario {self.scenario}, "):
-            return constrain(self.base, self.reference, goals, self.standard, holds_totals)
 
 
 @dataclass
@@ -101,13 +69,12 @@ class Layout:
         nation = self.tables.nation.filter(scenario=self.name)
         self.all_years = labels(nation, "year")
         self.nation = read_accounts(nation, {"year": self.all_years, "scenario": [self.name], **self.groups})
-        self.holds_totals = Settings.from_frame(regional.settings).text("area_changes") == "hold_totals"
+        self.settings = Settings.from_frame(regional.settings)
+        self.holds_totals = self.settings.text("area_changes") == "hold_totals"
         self.inside = {
             str(area): np.isin(self.codes, rows["member"].to_list())
             for (area,), rows in self.tables.members.partition_by("area", as_dict=True).items()
         }
-        small = self.tables.small.small_areas.filter(~pl.col("is_group"))
-        self.parent_of: dict[str, str] = dict(small.select("area", "projected_parent").rows())
 
     def _reference(self) -> Reference:
         rates = migration_rates(np.array(AGES))
@@ -115,25 +82,17 @@ class Layout:
             self.nation.immigration[0, 0].sum(axis=(0, 2)) + 1e-9 * self.nation.end[0, 0].sum(axis=(0, 2))
         )
         arriving = (rates * self.nation.end[0, 0].sum(axis=1))[:, None] * origins[:, None]
-        if not self.regions:
-            return Reference(
-                Accounts(*(column[: len(self.years)] for column in self.nation)),
-                arriving / arriving.sum(),
-                rates,
-            )
-        assumptions = regional_assumptions(self.tables.regional, self.name, self.years)
-        assert isinstance(assumptions.internal_rate, Pairs)
-        accounts = read_accounts(
-            self.tables.regions.filter(scenario=self.name),
-            {"year": self.years, "area": self.regions, **self.groups},
-        )
-        return Reference(
-            accounts,
-            arriving / arriving.sum(),
-            rates,
-            assumptions.internal_rate,
-            assumptions.internal_factor,
-        )
+        base = base_array(self.tables.regional.base_population, self.years[0], self.regions)
+        if self.regions:
+            assumptions = regional_assumptions(self.tables.regional, self.name, self.years)
+            assert isinstance(assumptions.internal_rate, Pairs)
+            axes: Axes = {"year": self.years, "area": self.regions, **self.groups}
+            accounts = read_accounts(self.tables.regions.filter(scenario=self.name), axes)
+            years = as_years(base, accounts, assumptions.internal_rate, assumptions.internal_factor)
+        else:
+            years = as_years(base[None], Accounts(*(column[: len(self.years)] for column in self.nation)))
+        held = Partition(np.zeros(len(self.codes), int)) if self.holds_totals else None
+        return Reference(years, arriving / arriving.sum(), rates, held=held)
 
     @cached_property
     def _national_rates(self) -> StandardRates:
@@ -144,45 +103,47 @@ class Layout:
         )
         return national_rates(regional.settings, life_tables, fertility, self.all_years)
 
-    def _standard(self, years: slice, headship: Array | None = None) -> StandardRates:
+    def _standard(self, years: slice) -> StandardRates:
         life_tables, fertility, older_weight, _ = self._national_rates
         return StandardRates(
-            LifeTable(*(each[years] for each in life_tables)), fertility[years], older_weight, headship
+            LifeTable(*(each[years] for each in life_tables)), fertility[years], older_weight, {}
         )
 
-    def _cells(self, years: Sequence[int], areas: Sequence[str]) -> Axes:
-        return {"year": years, "area": areas, **self.groups, **COHORT}
+    def cells(self, areas: Sequence[str], first_year: int = 0) -> Axes:
+        return {"year": self.all_years[first_year:], "area": areas, **self.groups, **COHORT}
+
+    def categories(self, quantity: str) -> list[str]:
+        return labels(self.tables.derived_rates.filter(quantity=quantity), "category")
+
+    def _quantity(self, name: str) -> Quantity:
+        rates = self.tables.derived_rates.filter(quantity=name, is_observed=False)
+        dates = [*self.years, self.years[-1] + 1]
+        axes: Axes = {"year": dates, "category": self.categories(name), "area": self.codes, "sex": SEXES}
+        return Quantity(to_array(rates, "rates", axes))
 
     @cached_property
     def units(self) -> Units:
         if self.name not in self.tables.references:
             self.tables.references[self.name] = self._reference()
-        rates = self.tables.derived_rates.filter(quantity=HOUSEHOLDS, is_observed=False)
-        axes: Axes = {
-            "category": labels(rates, "category"),
-            "year": [*self.years, self.years[-1] + 1],
-            "area": self.codes,
-            "sex": SEXES,
-        }
-        base = base_array(self.tables.regional.base_population, self.years[0], self.regions)
+        wanted = {HOUSEHOLDS, *self.tables.rows["hypothesis"]} & set(
+            self.tables.derived_rates["quantity"].unique()
+        )
+        standard = self._standard(slice(len(self.years)))._replace(
+            quantities={name: self._quantity(name) for name in wanted}
+        )
         return Units(
-            base if self.regions else base[None],
-            self.tables.references[self.name],
-            self._standard(
-                slice(len(self.years)), to_array(rates, "rates", axes).sum(axis=0) if len(rates) else None
-            ),
-            self._cells(self.years, self.codes),
-            self.name,
+            self.tables.references[self.name], standard, self.inside, self.cells(self.codes), self.name
         )
 
-    def nation_from(self, year: int, base: Array) -> Units:
+    def nation_from(self, year: int) -> Units:
         """From that position among its years on."""
-        accounts = Accounts(*(column[year:] for column in self.nation))
+        base = self.nation.end[year - 1] if year else self.units.reference.years[0].start.sum(axis=0)[None]
+        years = as_years(base, Accounts(*(column[year:] for column in self.nation)))
         return Units(
-            base,
-            self.units.reference._replace(accounts=accounts, pairs=None),
+            self.units.reference._replace(years=years, held=None),
             self._standard(slice(year, None)),
-            self._cells(self.all_years[year:], [self.root]),
+            {self.root: np.ones(1, bool)},
+            self.cells([self.root], year),
             self.name,
         )
 
@@ -190,42 +151,27 @@ class Layout:
         """The nation's own goals run on after the regions' horizon."""
         if len(goal.values) == len(self.years):
             return self.units.measure(goal)
-        return self.nation_from(0, self.units.base).measure(goal._replace(inside=np.ones(1, bool)))
+        return self.nation_from(0).measure(goal._replace(inside=np.ones(1, bool)))
 
-    def alone(self, area: str, years: AreaYear, parent: Accounts) -> Units:
-        """A small area, from its `years`."""
-        inside, (base, reference, standard, _, _) = self.inside[self.parent_of[area]], self.units
-        start, own = by_birthplace(years, base[inside].sum(axis=0), parent)
-        standard = standard._replace(fertility=standard.fertility[:, :1])
-        if standard.headship is not None:
-            people = np.concatenate([base[None], reference.accounts.end])[:, inside].sum(axis=3) + 1e-9
-            headship = np.average(standard.headship[:, inside], axis=1, weights=people, keepdims=True)
-            standard = standard._replace(headship=headship)
-        reference = reference._replace(accounts=own, pairs=None, around=parent)
-        return Units(start, reference, standard, self._cells(self.years, [area]), self.name)
+    def _between(self, years: Sequence[Outcome], origin: str, destination: str) -> Array:
+        return np.stack([year.between(self.inside[origin], self.inside[destination]) for year in years])
 
-    def _between(self, constrained: Constrained, origin: str, destination: str) -> Array:
-        if (pairs := self.units.reference.pairs) is None:
-            return np.zeros(constrained.accounts.opening[:, 0].shape)
-        years = zip(constrained.pair_factors, constrained.mean_population, strict=True)
-        return np.stack(
-            [moves_between(pairs, *year, self.inside[origin], self.inside[destination]) for year in years]
+    def of_area(self, years: Sequence[Outcome], area: str) -> Accounts:
+        inside = self.inside[area]
+        total = stack_years(
+            [Accounts(*(column[inside].sum(axis=0) for column in year.accounts)) for year in years]
         )
-
-    def of_area(self, accounts: Accounts, constrained: Constrained, area: str) -> Accounts:
-        total = total_of(accounts, self.inside[area])
         if area == self.root:
             return total._replace(internal_in=0 * total.opening, internal_out=0 * total.opening)
-        inner = self._between(constrained, area, area) if self.inside[area].sum() > 1 else 0
+        inner = self._between(years, area, area) if inside.sum() > 1 else 0
         return total._replace(internal_in=total.internal_in - inner, internal_out=total.internal_out - inner)
 
-    def parent_paths(self, constrained: Constrained, changed: Accounts) -> list[ParentPath]:
-        """The parents of small areas, before those areas' own rows; and groups' regions, as `changed`."""
+    def parent_paths(self, years: Sequence[Outcome]) -> list[ParentPath]:
+        """The parents of small areas, and the regions that are in groups."""
         parents, paths = self.tables.small.parents, []
-        between = {ends: self._between(constrained, *ends).sum(axis=2) for ends in permutations(parents, 2)}
+        between = {ends: self._between(years, *ends).sum(axis=2) for ends in permutations(parents, 2)}
         for code in self.tables.small.finest:
-            accounts = self.of_area(constrained.accounts if code in parents else changed, constrained, code)
-            total = Accounts(*(column.sum(axis=2) for column in accounts))
+            total = Accounts(*(column.sum(axis=2) for column in self.of_area(years, code)))
             table = area_life_table(total.deaths, total.mean_population, self.units.standard.life_tables)
             leaving, coming = np.zeros((2, len(self.years), len(parents), *total.opening.shape[1:]))
             for at, other in enumerate(parents):

@@ -27,6 +27,12 @@ class ParentPath(NamedTuple):
     leaving: Array
     coming: Array
 
+    def moves(self, at: int) -> Array:
+        """A year's arrivals and departures: with the rest of the country, and then with the other parents."""
+        others = np.stack([self.coming[at].sum(axis=0), self.leaving[at].sum(axis=0)])
+        moves = np.stack([self.accounts.internal_in[at], self.accounts.internal_out[at]])
+        return np.concatenate([np.maximum(moves - others, 0), others])
+
     def year(self, at: int, start: Array) -> AreaYear:
         """`start` is its population by age."""
         own = Accounts(*(column[at] for column in self.accounts))

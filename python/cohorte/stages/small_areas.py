@@ -110,10 +110,7 @@ class SmallAreaTables:
         start, (rates, relative) = self._base(parent), self._share_rates(parent.code)
         for at in range(len(parent.years)):
             year = share_out(start, rates, relative, parent.year(at, start.sum(axis=0)), at + 1)
-            others = np.stack([parent.coming[at].sum(axis=0), parent.leaving[at].sum(axis=0)])
-            moves = np.stack([parent.accounts.internal_in[at], parent.accounts.internal_out[at]])
-            groups = shared_moves(year, np.concatenate([np.maximum(moves - others, 0), others]))
-            yield Finest(year, groups, np.zeros(len(start), bool))
+            yield Finest(year, shared_moves(year, parent.moves(at)), np.zeros(len(start), bool))
             start = year.end
 
     def _by_ige(self, parent: ParentPath, years: Iterator[AreaAccounts]) -> Iterator[Finest]:
@@ -225,7 +222,7 @@ def national_rates(
         read_life_tables(life_tables, {"year": years, "sex": SEXES}),
         to_array(fertility, "fertility_rate", mothers),
         older_cohort_weight(settings),
-        None,
+        {},
     )
 
 
