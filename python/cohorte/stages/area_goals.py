@@ -1,167 +1,113 @@
-"""Meet one scenario's goals for regions, for the areas above them and for small areas, all at once."""
+"""Meet one scenario's goals: those of regions and of the areas above them, and then those of small areas."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from scipy.optimize import NoConvergence, anderson
 
-from cohorte.base.axes import FLOWS, Array
-from cohorte.base.errors import InputError, some_of
-from cohorte.demography.arithmetic import shares
-from cohorte.engine import Accounts
-from cohorte.engine.cohort_shares import AreaYear
-from cohorte.engine.constraining import Constrained
-from cohorte.engine.goals import Goal
-from cohorte.engine.national_goals import unmet
-from cohorte.register.members import Members
-from cohorte.stages.area_layout import Layout, Units, total_of
+from cohorte.base.axes import Array
+from cohorte.engine.goals import KEPT, Goal, is_stock
+from cohorte.engine.reference import Outcome
+from cohorte.stages.area_layout import Layout
 from cohorte.stages.area_paths import AreaPaths, Goals, Key
-from cohorte.stages.small_area_changes import AreaChange, added_by, as_area_years, reaches
-
-MOST_ROUNDS = 30
-TOLERANCE = 3e-9  # Of a goal, or of a hundred times its unit size.
-ALONE = np.ones(1, bool)
+from cohorte.stages.pieces import Pieces
+from cohorte.stages.plans import Planner, main_origins
+from cohorte.stages.units import Units
 
 
 class Met(NamedTuple):
-    constrained: Constrained
-    accounts: Accounts  # Including what the small areas' hypotheses add.
-    changes: list[AreaChange]
+    first: Sequence[Outcome]  # The regions before the small areas' rows.
+    regions: Sequence[Outcome]
+    units: Units | None  # The pieces before those rows, if there are any.
+    pieces: Sequence[Outcome]
     goals: Goals  # NaN in the years in which a goal was dropped.
 
 
-def _met(goals: Goals, constrained: Constrained) -> Goals:
-    """The goals, with NaN in the years not met. They must be the first of those passed to `constrain`."""
-    is_met = constrained.is_met.T
-    return {
+def _solved(planner: Planner, goals: Goals, implied: Sequence[Goal]) -> tuple[Sequence[Outcome], Goals]:
+    """The years, and the goals with NaN where they are not met."""
+    if not goals:
+        return planner.units.reference.years, {}
+    planned = [planner.planned(goal) for goal in (*goals.values(), *implied)]
+    years, is_met = planner.units.constrain(planned)
+    return years, {
         key: goal._replace(
             values=np.where(np.append(met, np.ones(len(goal.values) - len(met))), goal.values, np.nan)
         )
-        for (key, goal), met in zip(goals.items(), is_met, strict=False)
+        for key, goal, met in zip(goals, planned, is_met.T, strict=False)
     }
 
 
 class AreaGoals:
     def __init__(self, layout: Layout, paths: AreaPaths) -> None:
         self.layout, self.paths = layout, paths
-        self.small_areas = reaches(layout.tables.small.small_areas, paths.areas, layout.holds_totals)
-        self._last: tuple[Accounts, dict[str, AreaYear]] | None = None
+        self.small_areas = sorted(paths.areas - layout.inside.keys())
+        planned = {
+            key.area for key in paths.by_key if key.area in self.small_areas and is_stock(key.hypothesis)
+        }
+        self.pieces = Pieces(layout, self.small_areas, main_origins(layout, planned))
         self.inherited = paths.inherited(layout.inside, layout.measure_reference)
 
     @cached_property
     def _before(self) -> Met:
         return self._meet(self.inherited, with_own=False)
 
-    def _measure(self, goal: Goal, found: Met) -> Array:
-        return self.layout.units.measure(goal, found.accounts, found.constrained.pair_factors)
+    @cached_property
+    def _unchanged_pieces(self) -> Units:
+        return self.pieces.units(self.layout.units.reference.years)
 
     def _measure_before(self, goal: Goal) -> Array:
         """The goal's quantity under the central scenario's area rows, before this scenario's own."""
-        return (
-            self._measure(goal, self._before) if len(self.paths.central) else self.layout.units.measure(goal)
+        return self.layout.units.measure(goal, self._before.regions if len(self.paths.central) else None)
+
+    def _without_small_areas(self, key: Key, goal: Goal) -> Goal:
+        """An own row's path has the effect of the central rows for small areas, which comes later."""
+        if not (self.small_areas and len(self.paths.central) and self.paths.is_own(key)):
+            return goal
+        effect = self._measure_before(goal) - self.layout.units.measure(goal, self._before.first)
+        return goal._replace(values=goal.values - effect)
+
+    def _meet_small(
+        self, units: Units, large: Goals, implied: list[Goal], with_own: bool
+    ) -> tuple[Sequence[Outcome], Goals]:
+        planner, areas = (
+            Planner(self.layout, units, self.pieces),
+            {area: units.inside[area] for area in self.small_areas},
         )
 
-    def _meet_small(self, area: str, units: Units, with_own: bool) -> tuple[Constrained, Goals]:
-        def constrain(goals: Goals, before: Accounts | None = None) -> Constrained:
-            implied = self.paths.implied(goals, partial(units.measure, accounts=before))
-            return units.constrain([*goals.values(), *implied])
-
-        goals = self.paths.inherited({area: ALONE}, units.measure)
-        before = constrain(goals).accounts if goals and with_own else None
-        if with_own:
-            goals |= self.paths.own({area: ALONE}, partial(units.measure, accounts=before), goals)
-        constrained = constrain(goals, before)
-        return constrained, _met(goals, constrained)
-
-    def _unchanged(self, constrained: Constrained) -> dict[str, AreaYear]:
-        """The years of each small area that has rows, as its parent's projection gives them."""
-        if not self._last or not all(map(np.array_equal, self._last[0], constrained.accounts)):
-            layout, small = self.layout, self.layout.tables.small
-            parents = sorted({layout.parent_of[area] for area in self.small_areas})
-            finest = [code for parent in parents for code in small.finest[parent]]
-            sums = Members(small.small_areas.filter(pl.col("area").is_in(list(self.small_areas))), finest)
-            years = small.years(layout.parent_paths(constrained, constrained.accounts), parents)
-            columns = zip(*([sums.summed(column) for column in year.accounts] for year in years), strict=True)
-            by_area = zip(*(np.stack(column, axis=1) for column in columns), strict=True)
-            self._last = (
-                constrained.accounts,
-                dict(zip(sums.areas, map(AreaYear._make, by_area), strict=True)),
+        def solve(goals: Goals, before: Sequence[Outcome] | None = None) -> tuple[Sequence[Outcome], Goals]:
+            return _solved(
+                planner,
+                large | goals,
+                implied + self.paths.implied(goals, partial(units.measure, years=before)),
             )
-        return self._last[1]
 
-    def _project(self, goals: Goals, offsets: Mapping[Key, Array], with_own: bool) -> Met:
-        """Meets the goals once. Each small area is projected alone, and its change added to its parents."""
-        layout = self.layout
-        shifted = [goal._replace(offset=offsets.get(key, goal.offset)) for key, goal in goals.items()]
-        constrained = layout.units.constrain(
-            [
-                *shifted,
-                *self.paths.implied(goals, self._measure_before if with_own else layout.units.measure),
-            ],
-            layout.holds_totals,
-        )
-        accounts, met, changes = constrained.accounts, _met(goals, constrained), list[AreaChange]()
-        for area, (inner, receiving, making_room) in self.small_areas.items():
-            inside, years = layout.inside[layout.parent_of[area]], self._unchanged(constrained)[area]
-            for change in (change for change in changes if change.area in inner and not change.making_room):
-                years = AreaYear(*map(np.add, years, change.added))
-            units = layout.alone(area, years, total_of(constrained.accounts, inside))
-            own, its_goals = self._meet_small(area, units, with_own)
-            added, met = added_by(own.accounts, units.reference.accounts), met | its_goals
-            is_flow = any(key.hypothesis in (*FLOWS, "net_migration") for key in its_goals)
-            changes.append(
-                AreaChange(area, as_area_years(added, is_flow or not making_room), receiving, making_room)
-            )
-            if not making_room:
-                part = shares(layout.units.base.sum(axis=(1, 2, 3)) * inside)[:, None, None, None]
-                accounts = Accounts(
-                    *(column + part * more for column, more in zip(accounts, added, strict=True))
-                )
-        return Met(constrained, accounts, changes, met)
-
-    def _gaps(self, found: Met) -> dict[Key, Array]:
-        """A large area's value less its goal, by year. Only small areas' hypotheses leave a gap."""
-        return {
-            key: np.nan_to_num(self._measure(goal, found) - goal.values[: len(self.layout.years)])
-            for key, goal in found.goals.items()
-            if key.area not in self.small_areas
-        }
+        goals = self.paths.inherited(areas, units.measure)
+        if not with_own or not any(self.paths.is_own(key) for key in self.paths.by_key if key.area in areas):
+            return solve(goals)
+        before = solve(goals)[0] if goals else None
+        return solve(goals | self.paths.own(areas, partial(units.measure, years=before), goals), before)
 
     def _meet(self, goals: Goals, with_own: bool) -> Met:
-        """Meets the goals, with offsets for what small areas' rows add, found by Anderson's method."""
-        found = self._project(goals, {}, with_own)
-        if not self.small_areas or not (gaps := self._gaps(found)):
-            return found
-        sizes = np.array(
-            [[np.nanmax([100 * found.goals[key].unit_size, *abs(found.goals[key].values)])] for key in gaps]
-        )
-
-        def remaining(offsets: Array) -> Array:
-            nonlocal found
-            if offsets.any():
-                found = self._project(goals, dict(zip(gaps, offsets * sizes, strict=True)), with_own)
-            return np.stack(list(self._gaps(found).values())) / sizes
-
-        start = np.zeros((len(gaps), len(self.layout.years)))
-        try:
-            with np.errstate(invalid="ignore"):  # scipy's test of the first step divides two infinities.
-                anderson(remaining, start, alpha=1, line_search=None, maxiter=MOST_ROUNDS, f_tol=TOLERANCE)
-        except NoConvergence:
-            key, gap = max(
-                self._gaps(found).items(),
-                key=lambda item: np.abs(item[1]).max() / found.goals[item[0]].unit_size,
-            )
-            goal, at = found.goals[key], int(np.abs(gap).argmax())
-            others = some_of(
-                list(dict.fromkeys(its.source for other, its in found.goals.items() if other != key))
-            )
-            raise InputError(
-                unmet(goal.describe(at), goal.values[at], goal.values[at] + gap[at], others)
-            ) from None
-        return found
+        """The large areas' goals are met twice: alone, and again beside those of small areas."""
+        layout = self.layout
+        implied = self.paths.implied(goals, self._measure_before if with_own else layout.units.measure)
+        alone = {
+            key: self._without_small_areas(key, goal) if with_own else goal for key, goal in goals.items()
+        }
+        first, met = _solved(Planner(layout, layout.units), alone, implied)
+        if not self.small_areas:
+            return Met(first, first, None, first, met)
+        met = {key: goal._replace(values=goals[key].values + 0 * goal.values) for key, goal in met.items()}
+        again = {
+            key: goal._replace(values=np.where(goal.rank > KEPT, goal.values, np.nan))
+            for key, goal in met.items()
+            if is_stock(key.hypothesis) or not layout.holds_totals
+        }
+        units = self.pieces.units(first) if goals else self._unchanged_pieces
+        pieces, both = self._meet_small(units, again, implied * (not layout.holds_totals), with_own)
+        return Met(first, [self.pieces.regions(year) for year in pieces], units, pieces, met | both)
 
     def _with_own_effects(self, own: Goals) -> Goals:
         """The inherited goals, with the nation's shifted so as not to undo this scenario's rows."""
@@ -170,12 +116,13 @@ class AreaGoals:
             return self.inherited
         others = {key: goal for key, goal in self.inherited.items() if key not in national}
         nil = {
-            key: goal._replace(values=self._measure_before(goal) + 0 * goal.values)
+            key: goal._replace(values=self._measure_before(goal) + 0 * goal.values, types={})
             for key, goal in own.items()
         }
         changed, unchanged = self._meet(others | own, with_own=True), self._meet(others | nil, with_own=False)
+        measure = self.layout.units.measure
         for key, goal in national.items():
-            effect = self._measure(goal, changed) - self._measure(goal, unchanged)
+            effect = measure(goal, changed.regions) - measure(goal, unchanged.regions)
             national[key] = goal._replace(
                 values=goal.values + np.pad(effect, (0, len(goal.values) - len(effect)))
             )

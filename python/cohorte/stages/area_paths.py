@@ -1,27 +1,28 @@
 """From areas' rows to yearly goals. A row changes the path that the area has without the scenario's rows."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import ALL, CENTRAL, FLOWS, Array
+from cohorte.base.axes import ALL, CENTRAL, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.numbers import readable
 from cohorte.editions.changes import EXACT, FREE, changed
-from cohorte.editions.hypotheses import AREA_HYPOTHESES, LIFE_EXPECTANCY, Row
+from cohorte.editions.hypotheses import AREA_HYPOTHESES, DERIVED, LIFE_EXPECTANCY, Row
 from cohorte.editions.paths import Path, with_series, years_of
-from cohorte.engine.goals import BY_MIGRANTS, IMPLIED, INHERITED, ON_THE_WAY, STATED, Goal
+from cohorte.engine.goals import IMPLIED, INHERITED, KEPT, MOVES, ON_THE_WAY, RATES, STATED, Goal, is_stock
+from cohorte.stages.dwelling_paths import Dwellings, beyond, with_rows
 from cohorte.stages.trial import cells_of
 
 # Only the nation's own levels have a `birthplace`.
 SCHEMA = {
     **dict.fromkeys(("scenario", "area", "hypothesis", "sex", "birthplace", "unit"), pl.String),
     "year": pl.Int32,
-    **dict.fromkeys(("value", "reference", "vacancy_rate"), pl.Float64),
+    **dict.fromkeys(("value", "reference", "vacancy_rate", "unfilled", "occupancy"), pl.Float64),
 }
 
 
@@ -39,12 +40,11 @@ Measure = Callable[[Goal], Array]
 def _own_path(before: Array, rows: Sequence[Row], years: Array) -> tuple[Array, np.ndarray]:
     """An area's path under its rows, and each year's firmness.
 
-    A change stated for one year is reached gradually and then kept. But a population is free again after that
-    year, unless it is held, and dwellings apply to their own year alone.
+    A change stated for one year is reached gradually and then kept. But a population, or a derived quantity,
+    is free again after that year, unless it is held.
     """
-    hypothesis = rows[0].hypothesis
-    if hypothesis == "dwellings":
-        rows = [replace(row, last_year=row.last_year + 0.5) if row.is_move else row for row in rows]  # type: ignore[arg-type]
+    hypothesis = "population" if is_stock(rows[0].hypothesis) else rows[0].hypothesis
+    rows = [replace(row, hypothesis=hypothesis) for row in rows]
     stays_from = np.inf if hypothesis == LIFE_EXPECTANCY else 0
     path = Path(years, before, frozenset([int(years[0]) - 1]), stays_from=stays_from)
     values, firmness, _ = changed(path, rows, {}, np.ones(len(years)))
@@ -55,6 +55,15 @@ def _own_path(before: Array, rows: Sequence[Row], years: Array) -> tuple[Array, 
         ]
         firmness = np.where(np.any(spans, axis=0), firmness, FREE)
     return values, firmness
+
+
+def _of_dwellings(goal: Goal) -> dict[str, Array | None]:
+    names = ("vacancy_rate", "unfilled", "occupancy")
+    if goal.hypothesis != "dwellings" or not goal.plan or not goal.plan.new:
+        return dict.fromkeys(names)
+    return dict(
+        zip(names, (goal.vacancy, goal.unfilled, goal.plan.new.persons.sum(axis=(1, 2))), strict=True)
+    )
 
 
 @dataclass
@@ -69,6 +78,8 @@ class AreaPaths:
     birthplaces: Sequence[str]
     is_closed: bool  # A scenario without migration inherits no goal that migrants would meet.
     flows_are_net: bool
+    large_areas: Collection[str]
+    stocks: pl.DataFrame  # The source `dwelling_stocks`.
 
     def __post_init__(self) -> None:
         self.by_key: dict[Key, list[Row]] = defaultdict(list)
@@ -77,19 +88,27 @@ class AreaPaths:
                 self.by_key[Key(row.area, row.hypothesis, row.sex)].append(row)
         self.areas = {key.area for key in self.by_key}
         self.references: dict[Key, Array] = {}
+        self.needs: dict[Key, Array] = {}  # The dwellings that an area would fill with no rows.
+
+    def _rows(self, key: Key, scenario: str) -> list[Row]:
+        return [row for row in self.by_key.get(key, []) if row.scenario == scenario]
+
+    def is_own(self, key: Key) -> bool:
+        return bool(self._rows(key, self.scenario))
+
+    def _of_stock(self, area: str, column: str) -> float | None:
+        return next(iter(self.stocks.filter(area=area)[column]), None)
 
     def _years(self, key: Key) -> Array:
-        return self.all_years if key.birthplace else self.years + (key.hypothesis == "population")
+        is_at_the_end = is_stock(key.hypothesis) and key.hypothesis != "dwellings"
+        return self.all_years if key.birthplace else self.years + is_at_the_end
 
     def _goal(self, key: Key, inside: np.ndarray, source: str) -> Goal:
         """An empty goal for `key`: every value is NaN."""
         years, rows = self._years(key), self.by_key.get(key, [])
-        vacancy = np.zeros(len(years))
+        vacancy = np.full(len(years), self._of_stock(key.area, "vacancy_rate") or 0.0)
         for scenario in (CENTRAL, self.scenario) if key.hypothesis == "dwellings" else ():
-            rates = [
-                row for row in self.by_key.get(Key(key.area, "vacancy_rate"), []) if row.scenario == scenario
-            ]
-            vacancy = with_series(vacancy, rates, years)
+            vacancy = with_series(vacancy, self._rows(Key(key.area, "vacancy_rate"), scenario), years)
 
         def describe(at: int) -> str:
             where = next((row.source for row in reversed(rows) if years_of(row, years)[at]), source)
@@ -99,14 +118,34 @@ class AreaPaths:
         nothing = np.zeros(len(years))
         return Goal(
             key.hypothesis,
+            key.area,
+            key.area not in self.large_areas,
             inside,
             cells,
             nothing + np.nan,
             nothing + INHERITED,
             vacancy,
             nothing,
+            {},
             source,
             describe,
+        )
+
+    def _usual(self, area: str, need: Array) -> Dwellings:
+        """What the area builds with no rows: what its stock shows, or else what it needs."""
+        usual = self._of_stock(area, "usual_building")
+        values = need if usual is None else np.full(len(need), usual)
+        return Dwellings(values, values - need, {})
+
+    def _housed(self, key: Key, goal: Goal, dwellings: Dwellings, need: Array) -> Goal:
+        """Once it has begun, a plan keeps the households on their usual course in its free years."""
+        is_free = np.isnan(goal.values)
+        is_kept = is_free & np.logical_or.accumulate(~is_free)
+        return goal._replace(
+            values=np.where(is_kept, need, goal.values),
+            rank=np.where(is_kept, KEPT, goal.rank),
+            unfilled=dwellings.unfilled * ~is_free,
+            types=beyond(self.needs[key], dwellings._replace(values=goal.values)),
         )
 
     def inherited(self, units: Mapping[str, np.ndarray], reference: Measure) -> Goals:
@@ -114,15 +153,23 @@ class AreaPaths:
         goals = {}
         parts = self.central.filter(pl.col("area").is_in(list(units))).partition_by(Key._fields, as_dict=True)
         for key in sorted((Key(*labels) for labels in parts), key=lambda key: bool(key.birthplace)):
-            if self.is_closed and key.hypothesis in (*BY_MIGRANTS, *FLOWS):
+            if self.is_closed and key.hypothesis not in (*RATES, *MOVES):
                 continue
-            sources = [row.source for row in self.by_key.get(key, []) if row.scenario == CENTRAL]
+            sources = [row.source for row in self._rows(key, CENTRAL)]
             goal = self._goal(key, units[key.area], some_of(sources) or "the central scenario's hypotheses")
             self.references[key] = reference(goal)
             at, values = parts[key]["year"].to_numpy() - self._years(key)[0], parts[key]["value"].to_numpy()
             if key.hypothesis != "dwellings":
                 values = values + self.references[key][at] - parts[key]["reference"].to_numpy()
-            goal.values[at] = values if AREA_HYPOTHESES[key.hypothesis].lowest < 0 else np.maximum(values, 0)
+            goal.values[at] = (
+                values if AREA_HYPOTHESES.get(key.hypothesis, DERIVED).lowest < 0 else np.maximum(values, 0)
+            )
+            if key.hypothesis == "dwellings":
+                self.needs[key] = need = self.references[key]
+                usual, unfilled = self._usual(key.area, need), np.zeros(len(need))
+                self.references[key], unfilled[at] = usual.values, parts[key]["unfilled"].fill_null(0)
+                stated, _ = with_rows(usual, self._rows(key, CENTRAL), self.years)
+                goal = self._housed(key, goal, stated._replace(unfilled=unfilled), need)
             goals[key] = goal
         return goals
 
@@ -133,13 +180,26 @@ class AreaPaths:
             rank=np.where(is_own, rank, INHERITED),
         )
 
+    def _own_dwellings(self, key: Key, goal: Goal, need: Array, inherited: Goal | None) -> Goal:
+        before = self._usual(key.area, need)
+        if inherited:
+            inherited = inherited._replace(values=np.where(inherited.rank > KEPT, inherited.values, np.nan))
+            is_free = np.isnan(inherited.values)
+            values, unfilled = (
+                np.where(is_free, *each)
+                for each in ((before.values, inherited.values), (before.unfilled, inherited.unfilled))
+            )
+            before = Dwellings(values, unfilled, dict(inherited.types))
+        else:
+            self.references[key], self.needs[key] = before.values, need
+        stated, firmness = with_rows(before, self._rows(key, self.scenario), self.years)
+        return self._housed(key, self._over(goal, stated.values, firmness, inherited), stated, need)
+
     def own(self, units: Mapping[str, np.ndarray], before: Measure, inherited: Goals) -> Goals:
         """The goals of this scenario's rows. `before` measures the projection under the `inherited` ones."""
         goals = {}
-        for key, stated in self.by_key.items():
-            if key.area not in units or not (
-                rows := [row for row in stated if row.scenario == self.scenario]
-            ):
+        for key in list(self.by_key):
+            if key.area not in units or not (rows := self._rows(key, self.scenario)):
                 continue
             if key.hypothesis == "vacancy_rate":
                 if Key(key.area, "dwellings") not in self.by_key:
@@ -150,11 +210,15 @@ class AreaPaths:
                 continue
             goal = self._goal(key, units[key.area], some_of(list(dict.fromkeys(row.source for row in rows))))
             start = before(goal)
+            if key.hypothesis == "dwellings":
+                goals[key] = self._own_dwellings(key, goal, start, inherited.get(key))
+                continue
             if key in inherited:
                 start = np.where(np.isnan(inherited[key].values), start, inherited[key].values)
-            self.references.setdefault(key, start)
+            else:
+                self.references[key] = start
             goal = self._over(goal, *_own_path(start, rows, self._years(key)), inherited.get(key))
-            quantity = AREA_HYPOTHESES[key.hypothesis]
+            quantity = AREA_HYPOTHESES.get(key.hypothesis, DERIVED)
             for at in np.flatnonzero(
                 (goal.values < quantity.lowest - 1e-6) | (goal.values > quantity.highest)
             ):
@@ -204,12 +268,12 @@ class AreaPaths:
                 key._asdict()
                 | {
                     "scenario": self.scenario,
-                    "unit": AREA_HYPOTHESES[key.hypothesis].unit,
+                    "unit": AREA_HYPOTHESES.get(key.hypothesis, DERIVED).unit,
                     "year": self._years(key),
-                    "value": goal.values,
+                    "value": np.where(goal.rank > KEPT, goal.values, np.nan),
                     "reference": self.references[key],
-                    "vacancy_rate": goal.vacancy if key.hypothesis == "dwellings" else None,
-                },
+                }
+                | _of_dwellings(goal),
                 SCHEMA,
             )
             for key, goal in goals.items()

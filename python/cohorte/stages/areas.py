@@ -13,10 +13,13 @@ from cohorte.base.frames import Axes, labels
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
+from cohorte.engine.moves import rates_by_origin
+from cohorte.engine.reference import accounts_of
 from cohorte.stages.area_goals import AreaGoals, Met
 from cohorte.stages.area_layout import AreaTables, Layout
 from cohorte.stages.area_paths import SCHEMA, AreaPaths
 from cohorte.stages.national_models import regional_tables
+from cohorte.stages.plan_tables import HOUSEHOLD_FACTORS, MOVES, planned_households, planned_moves
 from cohorte.stages.projection import COHORT, accounts_frame
 from cohorte.stages.small_area_changes import with_changes
 from cohorte.stages.small_areas import ACCOUNTS, SmallAreaTables, account_frames
@@ -33,6 +36,8 @@ EMPTY = {
         }
     ),
     "constrained_small_areas": pl.DataFrame(schema=ACCOUNTS),
+    "planned_moves": pl.DataFrame(schema=MOVES),
+    "planned_households": pl.DataFrame(schema=HOUSEHOLD_FACTORS),
 }
 _SOLVING = threading.Lock()
 _LAST: list[tuple[dict[str, pl.DataFrame], list["AreaProjection"]]] = []
@@ -46,9 +51,7 @@ def _nation(layout: Layout, met: Met) -> Accounts:
     """After the regions' horizon it goes on at its own rates and levels, from the people that they left."""
     if layout.holds_totals and layout.regions:
         return layout.nation
-    so_far = Accounts(
-        *(column[:, None] for column in layout.of_area(met.accounts, met.constrained, layout.root))
-    )
+    so_far = Accounts(*(column[:, None] for column in layout.of_area(met.regions, layout.root)))
     if (done := len(layout.years)) == len(layout.all_years):
         return so_far
     goals = [
@@ -56,7 +59,7 @@ def _nation(layout: Layout, met: Met) -> Accounts:
         for key, goal in met.goals.items()
         if key.birthplace
     ]
-    later = layout.nation_from(done, so_far.end[-1]).constrain(goals).accounts
+    later = accounts_of(layout.nation_from(done).constrain(goals, so_far.end[-1]).years)
     return Accounts(*map(np.concatenate, zip(so_far, later, strict=True)))
 
 
@@ -80,43 +83,54 @@ class AreaProjection:
             layout.groups["birthplace"],
             is_closed=not layout.nation.immigration.any(),
             flows_are_net=settings.flows_are_net,
+            large_areas=layout.inside.keys(),
+            stocks=tables.dwelling_stocks,
         )
         if layout.holds_totals and layout.root in self.paths.areas:
             raise InputError(
                 "The nation has a population or dwellings of its own, so its totals cannot be held. Unset "
                 "area_changes."
             )
-        self.met = AreaGoals(layout, self.paths).meet(tables.regional.paths.filter(scenario=name))
+        goals = AreaGoals(layout, self.paths)
+        self.pieces, self.met = goals.pieces, goals.meet(tables.regional.paths.filter(scenario=name))
 
     def area_paths(self) -> pl.DataFrame:
         return self.paths.frame(self.met.goals)
 
     def constrained_accounts(self) -> pl.DataFrame:
-        layout, met, constrained = self.layout, self.met, self.met.constrained
+        layout, met = self.layout, self.met
         cell: Axes = {**layout.groups, **COHORT}
         frames = [
             accounts_frame(_nation(layout, met), {"year": layout.all_years, "area": [layout.root], **cell})
         ]
         if layout.regions:
             axes: Axes = {"year": layout.years, "area": layout.regions, **cell}
-            frames.append(
-                accounts_frame(met.accounts, axes, leavers=constrained.leavers, pull=constrained.pull)
+            accounts = accounts_of(met.regions)
+            push, pull = (
+                np.array([getattr(year, name) for year in met.regions])[..., None, None, None]
+                for name in ("push", "pull")
             )
+            leavers = push * rates_by_origin(met.regions[0].pairs) * accounts.mean_population
+            frames.append(accounts_frame(accounts, axes, leavers=leavers, pull=pull))
         for area in sorted(layout.inside.keys() - {layout.root, *layout.regions}):
             if layout.inside[area].any():
-                accounts = layout.of_area(met.accounts, constrained, area)
+                accounts = layout.of_area(met.regions, area)
                 frames.append(
                     accounts_frame(accounts, {"year": layout.years, **cell}).with_columns(area=pl.lit(area))
                 )
         rows = pl.concat([EMPTY["constrained_accounts"], *frames], how="diagonal")
         return rows.with_columns(scenario=pl.lit(layout.name))
 
+    def planned_moves(self) -> pl.DataFrame:
+        return planned_moves(self.layout, self.met)
+
+    def planned_households(self) -> pl.DataFrame:
+        return planned_households(self.pieces, self.met)
+
     def small_area_frames(self) -> Iterator[pl.DataFrame]:
-        layout, small = self.layout, self.layout.tables.small
-        if paths := layout.parent_paths(self.met.constrained, self.met.accounts):
-            finest = [code for inside in small.finest.values() for code in inside]
-            years = with_changes(small.years(paths, small.finest), finest, self.met.changes, paths[0])
-            yield from account_frames(small, years, paths[0], layout.units.standard)
+        small = self.layout.tables.small
+        if small.finest:
+            yield from account_frames(small, *with_changes(self.pieces, self.met), self.layout.units.standard)
 
     def constrained_small_areas(self) -> pl.DataFrame:
         return pl.concat([EMPTY["constrained_small_areas"], *self.small_area_frames()])
@@ -132,13 +146,17 @@ def area_tables(table: Callable[[str], pl.DataFrame]) -> AreaTables:
         nation=table("national_accounts"),
         regions=table("regional_accounts"),
         small=SmallAreaTables.read(table),
+        small_area_origins=table("small_area_origins"),
         derived_rates=table("derived_rates"),
+        relative_rates=table("relative_rates"),
+        dwelling_types=table("dwelling_types"),
+        dwelling_stocks=table("dwelling_stocks"),
         references={},
     )
 
 
 def _solved(frames: dict[str, pl.DataFrame], scenarios: list[str]) -> list[AreaProjection]:
-    """Three models need one solution, so the last is kept for as long as the tables stay the same."""
+    """Several models need one solution, so the last is kept for as long as the tables stay the same."""
     with _SOLVING:
         if not _LAST or not all(frame.equals(_LAST[0][0][name]) for name, frame in frames.items()):
             tables, central, solved = area_tables(frames.__getitem__), EMPTY["area_paths"], []

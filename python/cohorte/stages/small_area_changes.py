@@ -1,130 +1,109 @@
-"""A small area's own hypotheses: it is projected alone, and the change is added to the finest areas."""
+"""What small areas' hypotheses change in the pieces, shared among the finest areas pro rata."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import polars as pl
 
-from cohorte.base.axes import Array
-from cohorte.base.errors import InputError
+from cohorte.base.axes import FEMALE, Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine import Accounts
+from cohorte.engine.age_groups import by_group_at_start
 from cohorte.engine.cohort_shares import AreaYear
-from cohorte.engine.share_rates import cohort_shares
-from cohorte.engine.step import as_cohorts
+from cohorte.engine.partition import Partition
+from cohorte.engine.reference import Outcome
+from cohorte.stages.area_goals import Met
 from cohorte.stages.parents import ParentPath
+from cohorte.stages.pieces import Pieces
 from cohorte.stages.small_areas import Finest
 
-NO_ROOM = "its parent's other areas have. Lower them, or let the parent change: unset area_changes."
-COUNTS = {
-    "end": "people",
-    "births": "births",
-    "children": "births",
-    "deaths": "deaths",
-    "immigration": "immigrants",
-    "emigration": "emigrants",
-}
 
+class _Changes:
+    """Arrays are of the finest areas, and of the regions in groups, which have their changes already."""
 
-class AreaChange(NamedTuple):
-    """`added` has a first axis of years. Those `making_room`, if any, lose what those `receiving` it gain."""
-
-    area: str
-    added: AreaYear
-    receiving: Sequence[str]
-    making_room: Sequence[str]
-
-
-class Reach(NamedTuple):
-    inner: set[str]  # The areas inside it that have rows too.
-    receiving: list[str]
-    making_room: list[str]
-
-
-def reaches(small_areas: pl.DataFrame, with_rows: Collection[str], holds_totals: bool) -> dict[str, Reach]:
-    """For each small area that has rows, the innermost first: the areas that its change falls on."""
-    small = small_areas.filter(~pl.col("is_group"))
-    parents = dict(small.select("area", "parent").rows())
-
-    def above(area: str) -> list[str]:
-        return [parents[area], *above(parents[area])] if area in parents else []
-
-    def finest(area: str) -> set[str]:
-        return set(small.filter(pl.col("area" if area in parents else "projected_parent") == area)["member"])
-
-    def free(area: str) -> list[str]:
-        """Those in it that no area inside it has rows for."""
-        return sorted(finest(area).difference(*(finest(other) for other in areas if area in above(other))))
-
-    areas, found = sorted(parents.keys() & with_rows, key=lambda area: (-len(above(area)), area)), {}
-    for area in areas:
-        inner = {other for other in areas if area in above(other)}
-        found[area] = Reach(inner, free(area), free(parents[area]) if holds_totals else [])
-        if not found[area].receiving:
-            raise InputError(
-                f"{area} and all the areas in it have hypotheses, so none can meet its own. Remove some."
-            )
-        if holds_totals and not found[area].making_room:
-            raise InputError(f"The hypotheses of {area} take more people than {NO_ROOM}")
-    return found
-
-
-def by_birthplace(own: AreaYear, parent_base: Array, parent: Accounts) -> tuple[Array, Accounts]:
-    """An area's base and years as a unit with its parent's birthplaces. `internal_in` closes each cohort."""
-
-    def part(values: Array, whole: Array) -> Array:
-        return values[..., None, :] * ratio(whole, whole.sum(axis=-2, keepdims=True), 1 / whole.shape[-2])
-
-    base, end = part(own.start[0], parent_base), part(own.end, np.maximum(parent.end, 0))
-    opening = as_cohorts(np.concatenate([base[None], end[:-1]]))
-    opening[:, :, 0, :1] = own.births
-    children, deaths, immigration, emigration = (
-        part(getattr(own, name), getattr(parent, name))
-        for name in ("children", "deaths", "immigration", "emigration")
-    )
-    closing = end - opening + deaths + emigration - immigration
-    columns = (opening, children, deaths, immigration, emigration, closing, 0 * closing)
-    return base[None], Accounts(*(column[:, None] for column in columns))
-
-
-def added_by(changed: Accounts, reference: Accounts) -> Accounts:
-    return Accounts(*(new - old for new, old in zip(changed, reference, strict=True)))
-
-
-def as_area_years(added: Accounts, has_migrants: bool) -> AreaYear:
-    """Summed over its unit and birthplaces. Without `has_migrants`, those count as internal moves."""
-    own = Accounts(*(column.sum(axis=(1, 3)) for column in added))
-    start = np.concatenate([0 * own.end[:1], own.end[:-1]])
-    arrivals, departures = own.immigration * has_migrants, own.emigration * has_migrants
-    return AreaYear(start, own.opening[..., :1], own.children, own.deaths, arrivals, departures, own.end)
-
-
-def with_changes(
-    years: Iterable[Finest], codes: Sequence[str], changes: Sequence[AreaChange], parent: ParentPath
-) -> Iterator[Finest]:
-    """Each change is shared among its areas pro rata. `codes` are those of the finest areas."""
-    position, start = {code: at for at, code in enumerate(codes)}, None
-    for at, year in enumerate(years):
-        unchanged = year.accounts
-        own = AreaYear(
-            unchanged.start if start is None else start, *(column.copy() for column in unchanged[1:])
+    def __init__(self, pieces: Pieces) -> None:
+        self.pieces, self.layout, finest = pieces, pieces.layout, pieces.layout.tables.small.finest
+        codes = [code for inside in finest.values() for code in inside]
+        self.rows, labels = np.unique([pieces.part_of.get(code, -1) for code in codes], return_inverse=True)
+        self.parts = Partition(labels)
+        self.parents = Partition(
+            np.repeat(np.arange(len(finest)), [len(inside) for inside in finest.values()])
         )
-        for change in changes:
-            for sign, areas in ((1, change.receiving), (-1, change.making_room)):
-                if rows := [position[code] for code in areas]:
-                    for column, more in zip(own[1:], change.added[1:], strict=True):
-                        column[rows] += (
-                            sign
-                            * more[at]
-                            * cohort_shares(np.maximum(column[rows], 0), unchanged.start[rows])
-                        )
-                    for name in (name for name in COUNTS if getattr(own, name)[rows].min() < -1e-3):
-                        raise InputError(
-                            f"In scenario {parent.scenario}, {parent.years[at]}, the hypotheses of "
-                            f"{change.area} "
-                            f"take more {COUNTS[name]} of some age than "
-                            + (NO_ROOM if sign < 0 else "the areas in it have. Lower them.")
-                        )
-        start = own.end
-        yield year._replace(accounts=own)
+
+    def _shared(self, change: Array, weights: Array, start: Array) -> Array:
+        by_part = self.pieces.by_part.summed(change.sum(axis=2))[self.rows] * (self.rows >= 0)[:, None, None]
+        return by_part[self.parts.of] * self.parts.shares(np.maximum(weights, 0), start)
+
+    def accounts(self, own: AreaYear, start: Array, before: Outcome, after: Outcome) -> AreaYear:
+        change = Accounts(*map(np.subtract, after.accounts, before.accounts))
+        more = {
+            name: self._shared(getattr(change, name), getattr(own, name), own.start)
+            for name in ("children", "deaths", "immigration", "emigration", "end")
+        }
+        newborns = after.accounts.opening[:, :, 0, :1].sum(axis=0)
+        births = more["children"][:, FEMALE].sum(axis=-1)[:, None, None] * ratio(newborns, newborns.sum())
+        return AreaYear(
+            start, own.births + births, **{name: getattr(own, name) + each for name, each in more.items()}
+        )
+
+    def _planned(self, before: Outcome, after: Outcome) -> Array:
+        """The moves that plans add to each piece, of the last four kinds of `age_groups.MOVES`."""
+        moves, inside = np.zeros((4, *after.accounts.opening.shape)), self.layout.inside
+        parents = self.layout.tables.small.parents
+        has_small_areas = np.any([inside[parent] for parent in parents], axis=0)
+        for transfers in after.transfers[len(before.transfers) :]:
+            for parent in parents:
+                own, kinds = self.pieces.inside[parent], (~has_small_areas, has_small_areas & ~inside[parent])
+                flows = [
+                    way(regions)
+                    for regions in kinds
+                    for way in (transfers.coming_from, transfers.leaving_for)
+                ]
+                moves[:, own] += np.stack(flows)[:, own]
+        return moves
+
+    def moves(self, year: Finest, before: Outcome, after: Outcome, of_parents: Array) -> Array:
+        """By age group. `of_parents` is the change in the parents' own, by cohort, which they add up to."""
+        own, moves = year.accounts, year.groups.moves.copy()
+        for kind, (planned, change) in enumerate(
+            zip(self._planned(before, after), of_parents, strict=True), 2
+        ):
+            more = by_group_at_start(self._shared(planned, own.end, own.start), own.start)
+            whole = self.parents.summed(moves[:, kind]) + by_group_at_start(
+                change, self.parents.summed(own.start)
+            )
+            moves[:, kind] = np.maximum(whole, 0)[self.parents.of] * self.parents.shares(
+                moves[:, kind] + more, own.start
+            )
+        return moves
+
+
+def with_changes(pieces: Pieces, met: Met) -> tuple[Iterator[Finest], ParentPath]:
+    """The finest areas' years, and one of their parents."""
+    layout, small = pieces.layout, pieces.layout.tables.small
+    final = layout.parent_paths(met.regions)
+    if not met.units:
+        return small.years(final, small.finest), final[0]
+    paths = [
+        own if own.code in small.parents else last
+        for own, last in zip(layout.parent_paths(met.first), final, strict=True)
+    ]
+
+    def years(reference: Sequence[Outcome]) -> Iterator[Finest]:
+        changes, start = _Changes(pieces), None
+        for at, (year, before, after) in enumerate(
+            zip(small.years(paths, small.finest), reference, met.pieces, strict=True)
+        ):
+            of_parents = np.stack(
+                [new.moves(at) - old.moves(at) for old, new in zip(paths, final, strict=True)], axis=1
+            )
+            own = changes.accounts(
+                year.accounts, year.accounts.start if start is None else start, before, after
+            )
+            yield Finest(
+                own,
+                year.groups._replace(moves=changes.moves(year, before, after, of_parents)),
+                year.has_fallback,
+            )
+            start = own.end
+
+    return years(met.units.reference.years), final[0]
