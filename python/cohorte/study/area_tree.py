@@ -5,13 +5,13 @@ from pathlib import Path
 
 from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import InputError
+from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import Note
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import KNOWN_SMALL_AREAS, Seeds, seed_rows
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.settings import Settings
 from cohorte.reading.area_tree import AreaTree
-from cohorte.reading.derived_tables import quantity_of
 from cohorte.reading.folder import IN_THE_MAIN_FOLDER, Folder, data_files, own_files_of, read_on_todays_areas
 from cohorte.reading.own_files import SMALL_AREA_FILES, read_own_file
 from cohorte.reading.subject import measure_in_name
@@ -30,7 +30,7 @@ def _read_added(directory: Path, tree: AreaTree, seeds: Seeds) -> tuple[AreaTree
         directory, Folder(added.whole, own_files, ["counterpart"], SMALL_AREA_FILES)
     )
     for path in data_files(directory):
-        if quantity_of(path) or measure_in_name(path.name) == "model_life_tables":
+        if measure_in_name(path.name) == "model_life_tables":
             folder.unused.setdefault(path.name, IN_THE_MAIN_FOLDER)
     for table in (table for table in folder.tables + folder.assumptions if table.periods):
         if table.measure != "internal_migration" and "area" not in table.labels:
@@ -45,6 +45,16 @@ def _read_added(directory: Path, tree: AreaTree, seeds: Seeds) -> tuple[AreaTree
     if folder.problems:
         raise InputError(*(f"Small areas: {problem}" for problem in folder.problems))
     return AreaTree(tree.large, [area for area in added.small if area.code in folder.areas.by_code]), folder
+
+
+def _by_code(record: FileRow, tree: AreaTree) -> FileRow:
+    """In a folder of small areas, a name that one shares with a large area is the small one's."""
+    place = tree.whole.resolve(record["area"]) if record["area"] else None
+    return (
+        FileRow(record.where, record.cells | {"area": place.area})
+        if place and place.area and not place.part
+        else record
+    )
 
 
 def _own_tree(folder: Folder, register: Register) -> AreaTree:
@@ -78,6 +88,10 @@ def area_tree(
         folder.notes += [note._replace(subject=f"small areas: {note.subject}") for note in added.all_notes()]
         folder.warnings += added.warnings
         assumptions += added.assumptions
+        for own, more in ((folder.derived, added.derived), (folder.local, added.local)):
+            own |= {
+                name: own.get(name, []) + [_by_code(row, tree) for row in rows] for name, rows in more.items()
+            }
     tree.add_groups(groups, seed_rows(seeds, "small_area_groups"))
     if settings.is_users("small_area_migration") and not settings.is_users("small_area_method"):
         settings.resolve("small_area_method", "ige", "small_area_migration is set")

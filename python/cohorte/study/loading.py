@@ -13,7 +13,7 @@ from cohorte.base.file_rows import FileRow
 from cohorte.base.notes import STORED_FORMAT, Note, WarningRow
 from cohorte.base.options import AUTO, StudyOptions
 from cohorte.base.project import KNOWN_AREAS, Seeds, seed_rows
-from cohorte.editions.area_rows import with_their_scenarios
+from cohorte.editions.area_rows import AreaRows, with_their_scenarios
 from cohorte.editions.combining import for_emigration_by
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.observation import INTERNAL_WINDOWS, choose_windows
@@ -48,10 +48,11 @@ from cohorte.study.history import (
     in_years_of_the_stocks,
     require_measures,
 )
+from cohorte.study.local_counts import LocalCounts
+from cohorte.study.local_facts import LocalFacts
 from cohorte.study.migration_methods import choose_emigration_by, choose_migration
 from cohorte.study.region_level import choose_regions
 from cohorte.study.small_areas import SmallAreas, complete_small_areas
-from cohorte.study.stated_rates import stated_rates
 from cohorte.study.stated_rows import area_rows_of, check_together, national_rows, own_rows
 
 
@@ -70,8 +71,7 @@ class Study:
     warnings: list[WarningRow]
     day: Day
     area_rows: list[Row]
-    stated_rates: pl.DataFrame
-    derived_totals: pl.DataFrame
+    local_facts: dict[str, pl.DataFrame]  # The sources of these names.
     unusual_years: pl.DataFrame
     counted_years: list[int]  # Those up to the base in which a table counts the regions.
     assumptions: dict[str, pl.DataFrame]  # The sources of these names.
@@ -125,9 +125,6 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
     regions = choose_regions(folder, first.text("region_level"))
     settings = _settings(options, edition, folder, seeds, regions.areas)
     regions.record(settings)
-    folder.derived = {
-        name: rows for name, rows in folder.derived.items() if settings.text("derived_rates", name) != "none"
-    }
     in_full, day, censuses = in_years_of_the_stocks(folder, settings)
     in_full = regions.filled(in_full)
     tables = regions.tables(in_full)
@@ -181,15 +178,17 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
                 unusual.left_out("migration", tree.large.root),
                 cells.areas_of("population"),
             )
-            area_rows = area_rows_of(folder, edition, settings, tree)
+            stocks = small_areas.sources["small_area_stocks"]
+            counts = LocalCounts(register, tree, small_areas.sources["small_areas"], stocks)
+            facts = LocalFacts(folder, counts, settings)
+            maker = AreaRows(tree, settings, facts.quantities, facts.types, counts.size_of)
+            area_rows, area_notes = area_rows_of(folder, edition, maker)
             reach_small_areas(settings, tree, rows, register.base_year)
             rows = with_their_scenarios(rows, area_rows, register.base_year)
             check_together(settings, rows, register)
-            stocks = small_areas.sources["small_area_stocks"]
             assumptions = complete_assumptions(
                 cells, tree, register, settings, rows + area_rows, windows, stocks
             )
-            rates, totals, derived_notes = stated_rates(folder.derived, register, settings)
     if folder.problems:
         raise StudyError(folder)
     outside = outside_projections(
@@ -201,8 +200,9 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             "build", "reference_day", "set", day_name(day), "Stocks are on this day, and a year runs from it."
         )
     )
-    notes += settings.notes() + row_notes(rows + area_rows) + derived_notes + folder.all_notes()
+    notes += settings.notes() + row_notes(rows + area_rows) + facts.notes + folder.all_notes()
     readings = reading_notes(rows + area_rows, settings, not windows.keys().isdisjoint(INTERNAL_WINDOWS))
+    readings += area_notes
     notes += readings + register.notes + window_notes + unusual.notes + small_areas.notes + assumptions.notes
     notes = list(dict.fromkeys(notes))
     return Study(
@@ -223,12 +223,12 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             *stale,
             *small_areas.warnings,
             *assumptions.warnings,
+            *facts.warnings,
             *as_warnings(readings),
         ],
         day,
         area_rows,
-        rates,
-        totals,
+        facts.sources,
         unusual.frame(register.areas.root),
         [
             year

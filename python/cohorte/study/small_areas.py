@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from cohorte.base.axes import COMPONENTS, GROUP_STARTS, OPEN_AGE, SEXES
-from cohorte.base.errors import some_of
+from cohorte.base.errors import InputError, some_of
 from cohorte.base.frames import Axes, to_frame
 from cohorte.base.notes import Note, WarningRow, year_spans
 from cohorte.base.numbers import readable
@@ -32,7 +32,8 @@ from cohorte.register.small_area_cubes import (
     Stock,
     tables_by_parent,
 )
-from cohorte.register.small_area_moves import recent_moves
+from cohorte.register.small_area_moves import MOVES_SCHEMA, recent_moves
+from cohorte.register.small_area_origins import yearly_origins
 from cohorte.register.small_area_rates import MOST_GUESSED, RATES, WINDOW_YEARS, past_rates, share_rates
 
 TOPIC = "small areas"
@@ -241,7 +242,13 @@ def complete_small_areas(
         if any(named_areas(table, end) & finest for end in ("origin", "destination") if end in table.labels)
     ]
 
-    moves = recent_moves(between * is_ige, finest, register.base_year, spans["migration"], notes)
+    try:
+        moves = recent_moves(between, finest, register.base_year, spans["migration"], notes)
+    except InputError as error:
+        if is_ige:
+            raise
+        moves = pl.DataFrame(schema=MOVES_SCHEMA)
+        notes.append(Note(TOPIC, "origins", "unused", "", f"A plan's newcomers cannot follow them. {error}"))
     if finest and (is_ige or between):
         how = "Its tables. Where they have no sex or age, those are the parent's."
         how = (
@@ -249,7 +256,11 @@ def complete_small_areas(
             if len(moves)
             else "No table gives it: none inside a parent, and by population between parents."
         )
-        how = how if is_ige else "The cohorts' shares show their balance, so its tables are not needed here."
+        how = (
+            how
+            if is_ige
+            else "The cohorts' shares show their balance. Its tables give only a plan's origins."
+        )
         notes.append(
             Note(TOPIC, "moves between small areas", "estimated", year_spans(moves["year"].unique()), how)
         )
@@ -262,6 +273,7 @@ def complete_small_areas(
         "small_area_rates": pl.concat(
             [pl.DataFrame(schema=RATES), *_past_rates(members, blocks, register, settings)]
         ),
-        "small_area_moves": moves,
+        "small_area_moves": moves if is_ige else moves.clear(),
+        "small_area_origins": yearly_origins(blocks, moves),
     }
     return SmallAreas(tree, sources, sorted(set.intersection(*counted or [set()])), notes, warnings)

@@ -1,8 +1,8 @@
 """The tables `derived_NAME`, checked and laid out as the sources `stated_rates` and `derived_totals`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,9 +15,9 @@ from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
 from cohorte.editions.rows import number
 from cohorte.editions.settings import Settings
-from cohorte.reading.derived_tables import EVERY_AGE, Cell, cell_of
+from cohorte.reading.area_tree import AreaTree
+from cohorte.reading.derived_tables import EVERY_AGE, Cell, Stated, cell_of
 from cohorte.register.register import Register
-from cohorte.stages.derived_rates import derived_rates
 
 RATES: dict[str, Any] = {
     "quantity": pl.String,
@@ -37,12 +37,6 @@ TOTALS: dict[str, Any] = {
 }
 SHORTEST_TREND = 5  # Years from the first observation to the last.
 HIGHEST_RATE = 20  # Per person. Above it, the row is taken for a count or a percentage.
-
-
-class Stated(NamedTuple):
-    cell: Cell
-    amount: float
-    record: FileRow
 
 
 @dataclass
@@ -161,34 +155,27 @@ def _check_coverage(quantity: _Quantity) -> None:
         )
 
 
-def stated_rates(
-    tables: Mapping[str, Sequence[FileRow]], register: Register, settings: Settings
-) -> tuple[pl.DataFrame, pl.DataFrame, list[Note]]:
-    """The rates, the totals and a note on each quantity."""
-    rates, totals, notes = pl.DataFrame(schema=RATES), pl.DataFrame(schema=TOTALS), []
-
+def parsed_rows(records: Sequence[FileRow], tree: AreaTree) -> list[Stated]:
     def parse(record: FileRow) -> Stated:
-        cell, amount = cell_of(record, register.areas), number(record, record["rate"] or record["value"])
+        cell, amount = cell_of(record, tree), number(record, record["rate"] or record["value"])
         if amount < 0 or (record["rate"] and amount > HIGHEST_RATE):
             record.fail(
                 f"{readable(amount)} is negative, or too high for a rate per person. Write 85% as 0.85."
             )
         return Stated(cell, amount, record)
 
-    for name, records in sorted(tables.items()):
-        rows, seen = parse_all(records, parse), dict[str, Stated]()
-        for row in rows:
-            if (earlier := seen.setdefault(str(row.cell), row)) is not row:
-                row.record.fail(
-                    f"it is a duplicate of {earlier.record.where}. Remove one, or add a `category`."
-                )
-        if not rows:
-            continue
-        quantity = _Quantity(register, rows)
-        _check_coverage(quantity)
-        own_rates, own_totals, note = quantity.tables(name, settings.text("derived_rates", name))
-        rates, totals = rates.vstack(own_rates), totals.vstack(own_totals)
-        notes.append(note)
-    if len(totals):
-        derived_rates(settings.frame(), rates, totals)  # So that `cohorte check` finds a total out of reach.
-    return rates, totals, notes
+    rows, seen = parse_all(records, parse), dict[str, Stated]()
+    for row in rows:
+        if (earlier := seen.setdefault(str(row.cell), row)) is not row:
+            row.record.fail(f"it is a duplicate of {earlier.record.where}. Remove one, or add a `category`.")
+    return rows
+
+
+def quantity_tables(
+    name: str, rows: Sequence[Stated], sums: Sequence[Stated], register: Register, settings: Settings
+) -> tuple[pl.DataFrame, pl.DataFrame, Note]:
+    """Its rates, its totals and a note. The `sums` of small areas are totals, if there are other rows."""
+    quantity = _Quantity(register, list(rows or sums))
+    quantity.totals += sums if rows else []
+    _check_coverage(quantity)
+    return quantity.tables(name, settings.text("derived_rates", name))

@@ -3,13 +3,13 @@
 from cohorte.base.axes import CENTRAL, FLOWS
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
+from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
-from cohorte.editions.area_rows import is_for_an_area, make_area_rows
+from cohorte.editions.area_rows import AreaRows, is_for_an_area
 from cohorte.editions.combining import make_rows
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import Settings
-from cohorte.reading.area_tree import AreaTree
 from cohorte.reading.folder import Folder, unused_note
 from cohorte.register.register import Register
 
@@ -40,24 +40,22 @@ def national_rows(
             own = own_rows(folder, name, edition) if settings.text("folder_hypotheses") == "yes" else []
             replaced = {record["scenario"] for record in own} if name == "scenarios" else set()
             built_in = [record for record in built_in if record["scenario"] not in replaced]
-            own = [record for record in own if not is_for_an_area(record, folder.areas)]
+            own = [record for record in own if not is_for_an_area(record, folder.areas, folder.derived)]
             rows += make_rows(built_in, own, base_year, birthplaces, name == "scenarios")
     return rows
 
 
-def area_rows_of(folder: Folder, edition: str, settings: Settings, tree: AreaTree) -> list[Row]:
-    return [
-        row
-        for name in ("hypotheses", "scenarios")
-        if settings.text("folder_hypotheses") == "yes"
-        for row in make_area_rows(
-            [record for record in own_rows(folder, name, edition) if is_for_an_area(record, folder.areas)],
-            name == "scenarios",
-            tree,
-            settings,
-            "households" in folder.derived,
-        )
-    ]
+def area_rows_of(folder: Folder, edition: str, maker: AreaRows) -> tuple[list[Row], list[Note]]:
+    rows, notes = list[Row](), list[Note]()
+    for name in ("hypotheses", "scenarios") if maker.settings.text("folder_hypotheses") == "yes" else ():
+        records = [
+            row
+            for row in own_rows(folder, name, edition)
+            if is_for_an_area(row, folder.areas, folder.derived)
+        ]
+        own, own_notes = maker.make(records, name == "scenarios")
+        rows, notes = rows + own, notes + own_notes
+    return rows, notes
 
 
 def check_together(settings: Settings, rows: list[Row], register: Register) -> None:
