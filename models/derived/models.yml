@@ -7,6 +7,11 @@ models:
     description: >-
       One row per quantity, category, observed or projected year, region and sex: its rates as a list by age.
       Method: derived.md, Rates.
+  - name: relative_rates
+    description: >-
+      One row per quantity that small areas have rows for, span of years, finest area of their parent, category and
+      sex: its rates over the parent's, as a list by age.
+      Method: derived.md, Small areas.
   - name: national_derived_rates
     description: >-
       One row per quantity, category, observed or projected year, sex and age: the nation's rate, for the years and

@@ -42,6 +42,15 @@ models:
     description: >-
       One row per such scenario, year, small area or group, and sex: its stocks and events, as lists.
       Method: areas.md, Method.
+  - name: planned_moves
+    description: >-
+      One row per such scenario, year, pair of regions, sex and birthplace: the moves that plans add to the usual ones.
+      Method: areas.md, Method.
+  - name: planned_households
+    description: >-
+      One row per such scenario, year, set of areas and sex in which new dwellings change the rates of households:
+      the factors on them, as a list by age.
+      Method: dwellings.md, Method.
   - name: area_paths
     description: >-
       One row per such scenario, year, area, hypothesis and sex: the value that is met. The nation's own levels are

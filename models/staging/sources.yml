@@ -106,6 +106,9 @@ sources:
           - { name: area, data_type: varchar, description: "The area's code; empty for the nation." }
           - { name: is_own, data_type: boolean, description: "Whether it is the user's, and not the edition's." }
           - { name: written_as, data_type: varchar, description: "The hypothesis that the row names, if it applies to another." }
+          - { name: dwelling_type, data_type: varchar, description: "The type of its dwellings, if any." }
+          - { name: site, data_type: varchar, description: "Their site, if any." }
+          - { name: catchment, data_type: varchar, description: "The group that the row names, if this is one area's part of it." }
       - name: area_hypotheses
         description: One row per statement on an area.
         columns: *statements
@@ -162,6 +165,36 @@ sources:
           - { name: people, data_type: "double[]", description: "Their population, by region, sex and age." }
           - { name: total, data_type: double, description: "The count to meet." }
           - { name: source, data_type: varchar, description: "The file and row." }
+      - name: small_area_derived
+        description: One row per row of a derived quantity's tables that is for a small area.
+        columns:
+          - { name: quantity, data_type: varchar, description: "The NAME of its files `derived_NAME`." }
+          - { name: parent, data_type: varchar, description: "The large area that holds it." }
+          - { name: area, data_type: varchar, description: "Code of the small area." }
+          - { name: source, data_type: varchar, description: "The file and row." }
+          - { name: year, data_type: integer, description: "The year that it is for." }
+          - { name: counted_year, data_type: integer, description: "The nearest with the area's population." }
+          - { name: first_age, data_type: integer, description: "The youngest age that it covers." }
+          - { name: last_age, data_type: integer, description: "The oldest." }
+          - { name: regions, data_type: "varchar[]", description: "The parent's regions." }
+          - { name: categories, data_type: "varchar[]", description: "The categories that it covers." }
+          - { name: sexes, data_type: "varchar[]", description: "The sexes." }
+          - { name: amount, data_type: double, description: "A count, or a rate per person." }
+          - { name: is_rate, data_type: boolean, description: "Whether it is a rate." }
+      - name: dwelling_types
+        description: One row per type of dwelling and group of ages.
+        columns:
+          - { name: type, data_type: varchar, description: "Its name; empty for the dwellings that name none." }
+          - { name: first_age, data_type: integer, description: "The youngest age; null in a total." }
+          - { name: last_age, data_type: integer, description: "The oldest." }
+          - { name: persons, data_type: double, description: "In an occupied dwelling." }
+          - { name: source, data_type: varchar, description: "The file and row." }
+      - name: dwelling_stocks
+        description: One row per area whose stock of dwellings is known.
+        columns:
+          - { name: area, data_type: varchar, description: "Its code." }
+          - { name: usual_building, data_type: double, description: "The stock's yearly growth; null with one date." }
+          - { name: vacancy_rate, data_type: double, description: "The last stated share of empty dwellings." }
       - name: model_life_tables
         description: One row per family, sex, level and age of the folder's model life tables.
         columns:
@@ -245,6 +278,13 @@ sources:
           - { name: first_age, data_type: integer, description: "The youngest age that the row covers." }
           - { name: last_age, data_type: integer, description: "The oldest." }
           - { name: moves, data_type: double, description: "Moves." }
+      - name: small_area_origins
+        description: One row per finest small area and origin that a table gives for its arrivals.
+        columns:
+          - { name: area, data_type: varchar, description: "Code of the small area." }
+          - { name: counterpart, data_type: varchar, description: "`abroad`, `rest_of_country` or `small_area`." }
+          - { name: origin, data_type: varchar, description: "The small area left, if it is one." }
+          - { name: moves, data_type: double, description: "The recent yearly mean." }
       - name: notes
         description: One row per statement on what was read, estimated or assumed.
         columns: &notes

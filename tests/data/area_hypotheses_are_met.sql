@@ -1,38 +1,49 @@
 with
     -- The levels that the user states for the nation hold beside the areas' own.
     paths as (
-        select scenario, year, area, hypothesis, sex, value, vacancy_rate
+        select scenario, year, area, hypothesis, sex, value, unit, vacancy_rate, unfilled
         from {{ ref("area_hypotheses") }}
         union all
-        select scenario, year, area, hypothesis, sex, value, vacancy_rate
+        select scenario, year, area, hypothesis, sex, value, unit, vacancy_rate, unfilled
         from {{ ref("area_paths") }}
         where birthplace = 'all'
     ),
 
     indicators as (select * from {{ ref("indicators") }}),
 
-    households as (
+    derived as (
         select
             scenario,
             year,
             area,
-            lead(sum(value)) over (partition by scenario, area order by year) - sum(value) as added
+            quantity,
+            sum(value) as total,
+            lead(total) over (partition by scenario, area, quantity order by year) - total as added
         from {{ ref("derived") }}
-        where quantity = 'households' and {{ has_area_rows() }}
-        group by scenario, year, area
+        where (scenario, area) in (select (scenario, area) from paths)
+        group by scenario, year, area, quantity
     ),
 
     results as (
-        select paths.*, if(hypothesis = 'dwellings', added / (1 - vacancy_rate), indicators.value) as result
+        select
+            paths.*,
+            if(
+                hypothesis = 'dwellings',
+                added / (1 - vacancy_rate) + unfilled,
+                coalesce(indicators.value, total)
+            ) as result
         from paths
         left join
             indicators
             on (paths.scenario, paths.year, paths.area, paths.sex, hypothesis)
             = (indicators.scenario, indicators.year, indicators.area, indicators.sex, indicator)
+            and paths.unit <> 'count'
         left join
-            households
-            on (paths.scenario, paths.year, paths.area)
-            = (households.scenario, households.year, households.area)
+            derived
+            on (
+                paths.scenario, paths.year, paths.area, if(hypothesis = 'dwellings', 'households', hypothesis)
+            )
+            = (derived.scenario, derived.year, derived.area, quantity)
     )
 
 select scenario, year, area, hypothesis, sex, value, result

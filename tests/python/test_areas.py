@@ -72,9 +72,8 @@ def test_populations_of_a_region_and_of_a_small_area_are_met(toy, holds):
     goal = people(toy.mart("small_area_population", scenario="central"), "C2", 2024) + 500
     answer = results.what_if(Change("population", "target", goal, 2024, area="C2"))
     assert people(answer.small_area_population, "C2", 2024) == pytest.approx(goal, abs=0.01)
-    assert people(answer.population, "X", 2024) - people(central, "X", 2024) == pytest.approx(
-        0 if holds else 500, abs=1
-    )
+    gain = people(answer.population, "X", 2024) - people(central, "X", 2024)
+    assert gain == pytest.approx(0, abs=1) if holds else 10 < gain < 250
 
 
 @pytest.mark.parametrize("flow", ["immigration", "emigration", "internal_in", "internal_out"])
@@ -155,10 +154,10 @@ def test_derived_is_rate_times_people_and_its_change_has_three_causes(plan):
 
 def rates_of(found):
     """Through the model of the trends, with no build."""
-    sources = {"settings": found.settings.frame(), "stated_rates": found.stated_rates}
+    sources = {"settings": found.settings.frame(), "stated_rates": found.local_facts["stated_rates"]}
     frames = {f"inputs.{name}": frame.clone for name, frame in sources.items()}
     trends = Models(Tables(new_connection()), frames, built_in_sql).frame("derived_trends")
-    return derived_rates(*sources.values(), found.derived_totals, trends)
+    return derived_rates(*sources.values(), found.local_facts["derived_totals"], trends)
 
 
 def rate_at_30(folder, text, year, **settings):

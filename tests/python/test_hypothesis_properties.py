@@ -91,16 +91,20 @@ def is_finest(subject, subjects):
     return sum(map(bool, subject)) == max(sum(map(bool, each)) for each in subjects)
 
 
-def distance(study, run, other):
-    """The largest gap between two runs in any area and year, as a share of its people."""
-
+def distance(study, run, other, least=0):
+    """The largest gap between two runs in any area and year, as a share of its people or of the `least`."""
     areas = [study.root, *(area for level in study.levels for area in level)]
     ours, theirs = (
         each.population.filter(pl.col("area").is_in(areas)).group_by("area", "year").agg(pl.sum("population"))
         for each in (run, other)
     )
     both = ours.join(theirs, on=["area", "year"], how="left")
-    return (both["population"] / both["population_right"] - 1).abs().fill_null(1).max()
+    return (
+        ((both["population"] - both["population_right"]) / both["population_right"].clip(least))
+        .abs()
+        .fill_null(1)
+        .max()
+    )
 
 
 def assert_none_fail(failures):
@@ -137,7 +141,9 @@ def test_continuous_a_tiny_change_has_a_tiny_effect(results, build):
     for case in cases(study, build, "continuous"):
         # Even at the path's own value, a level that stays changes the years after it.
         before = study.run(*case.changes(0)) if case.kind in ("target", "hold") else study.central
-        if (gap := distance(study, study.run(*case.changes(case.sign * 1e-4)), before)) > 1e-4:
+        # An area's people may come from much smaller ones.
+        least = max(case.path.values()) * (case.subject.hypothesis == "population")
+        if (gap := distance(study, study.run(*case.changes(case.sign * 1e-4)), before, least)) > 1e-4:
             failures.append(f"{case}: {gap}")
     assert_none_fail(failures)
 

@@ -14,6 +14,8 @@ models:
       - { name: unit, data_type: varchar, description: "Of the value." }
       - { name: reference, data_type: double, description: "What it has without the areas' rows." }
       - { name: vacancy_rate, data_type: double, description: "For dwellings: the share that stay empty." }
+      - { name: unfilled, data_type: double, description: "For dwellings: those of the usual building that add no household." }
+      - { name: occupancy, data_type: double, description: "For dwellings: the people who move into each one that is added and occupied." }
 
   - name: derived
     description: >-

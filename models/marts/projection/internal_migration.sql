@@ -5,6 +5,9 @@ with
         union all
         select *
         from {{ ref("projected_moves") }}
+        union all
+        select *
+        from {{ ref("planned_moves") }}
     ),
 
     members as (

@@ -2,6 +2,7 @@
 
 import math
 import weakref
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
@@ -12,8 +13,9 @@ import polars as pl
 from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import CohorteError, InputError
 from cohorte.base.file_rows import FileRow
-from cohorte.base.frames import birthplaces_in
-from cohorte.editions.area_rows import is_for_an_area, make_area_rows, with_their_scenarios
+from cohorte.base.frames import birthplaces_in, labels
+from cohorte.base.notes import Note
+from cohorte.editions.area_rows import AreaRows, is_for_an_area, with_their_scenarios
 from cohorte.editions.combining import for_emigration_by, make_rows
 from cohorte.editions.hypotheses import Row, rows_frame
 from cohorte.editions.settings import Settings
@@ -37,6 +39,7 @@ class Change:
     """A row of scenarios.csv: `change` is `target`, `shift`, `factor`, `series`, `fade` and so on.
 
     `year` is one year, a span such as "2030-2040", or None for every year. `area` is a code or a name.
+    `type` and `site` are for dwellings.
     """
 
     hypothesis: str
@@ -47,11 +50,14 @@ class Change:
     birthplace: str | None = None
     towards: str | None = None
     area: str | None = None
+    type: str | None = None
+    site: str | None = None
 
 
 class Rows(NamedTuple):
     national: tuple[Row, ...]
     of_areas: list[Row]
+    notes: list[Note]
 
 
 class Projection(NamedTuple):
@@ -89,7 +95,12 @@ class Projector:
                 *(self.table("small_areas").filter(is_group=each) for each in (False, True)),
             )
         )
-        self._tree = AreaTree(Areas(large), small, {group: {} for group in groups})
+        shares: dict[str, dict[str, float]] = defaultdict(dict)
+        for group, member, share in (
+            self.table("small_areas").filter("is_group").select("area", "member", "share").rows()
+        ):
+            shares[group][member] = share
+        self._tree = AreaTree(Areas(large), small, {group: shares[group.code] for group in groups})
         self._areas = self._tree.large
         self._nation, self._regions = lru_cache(1)(self._project_nation), lru_cache(1)(self._project_regions)
 
@@ -104,18 +115,29 @@ class Projector:
             return members
         raise InputError(f"Unknown area {area!r}. Give the code of the nation, a region or one between them.")
 
+    def _size_of(self, area: str) -> float:
+        cell = {"area": area, "year": self.settings.integer("base_year")}
+        if area in self._areas.by_code:
+            return float(self.models.base_population.filter(**cell)["population"].sum())
+        return float(self.table("small_area_stocks").filter(**cell)["people"].list.sum().sum())
+
     def rows(self, changes: Sequence[Change]) -> Rows:
         if not changes:
             raise CohorteError("A what-if needs at least one Change.")
         records, base_year = _records(changes), self.settings.integer("base_year")
-        own = [record for record in records if is_for_an_area(record, self._areas)]
-        has_households = "households" in self.table("derived_rates")["quantity"]
-        of_areas = make_area_rows(own, True, self._tree, self.settings, has_households)
+        quantities, types = (
+            labels(self.table("derived_rates"), "quantity"),
+            labels(self.table("dwelling_types"), "type"),
+        )
+        own = [record for record in records if is_for_an_area(record, self._areas, quantities)]
+        of_areas, notes = AreaRows(self._tree, self.settings, quantities, types, self._size_of).make(
+            own, True
+        )
         birthplaces = birthplaces_in(self.models.hypothesis_paths["birthplace"].unique())
         others = [record for record in records if record not in own]
         national = make_rows([], others, base_year, birthplaces, is_scenario=True)
         national = for_emigration_by(national, self.settings.text("emigration_by"))
-        return Rows(tuple(with_their_scenarios(national, of_areas, base_year)), of_areas)
+        return Rows(tuple(with_their_scenarios(national, of_areas, base_year)), of_areas, notes)
 
     def _project_nation(self, rows: tuple[Row, ...]) -> dict[str, pl.DataFrame]:
         """The national models' tables, by their names."""

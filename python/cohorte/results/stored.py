@@ -12,6 +12,7 @@ from cohorte.base.notes import STORED_FORMAT
 from cohorte.base.project import read_seeds
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
+from cohorte.register.small_area_origins import ORIGINS
 from cohorte.register.small_area_rates import RATES as PAST_RATES
 from cohorte.results import former_small_areas
 from cohorte.results.model_sql import Frames, Models, built_in_sql
@@ -23,6 +24,8 @@ from cohorte.stages.fertility import national_fertility
 from cohorte.stages.mortality import life_expectancies, read_life_tables
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
+from cohorte.stages.relative_rates import SCHEMA as RELATIVE_RATES
+from cohorte.study.dwellings import STOCKS, TYPES
 from cohorte.study.small_areas import SHARES
 
 # Among the migrated tables.
@@ -45,6 +48,7 @@ FORMER_SETTINGS = {
     "migration_trend": "held",
     "migration_smoothing": "all_ages",
     "small_area_method": "ige",
+    "planned_migrants": "origins",
 }
 
 
@@ -55,7 +59,8 @@ class Stored:
 
     def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
         """The tables that this format lacks or stores otherwise, by today's names."""
-        absent = {"assumptions": ROWS, "assumed_schedules": SCHEDULES}
+        absent = {"assumptions": ROWS, "assumed_schedules": SCHEDULES, "relative_rates": RELATIVE_RATES}
+        absent |= {"small_area_origins": ORIGINS, "dwelling_types": TYPES, "dwelling_stocks": STOCKS}
         return {
             name: partial(pl.DataFrame, schema=schema)
             for name, schema in absent.items()
@@ -125,10 +130,8 @@ class SecondFormat(Stored):
         return pl.concat([stored, pl.DataFrame(added, schema=stored.schema, orient="row")])
 
     def _area_paths(self) -> pl.DataFrame:
-        paths = self.results.sql(
-            f"select {', '.join(PATHS)} from projection.area_projections where part = 'paths'"
-        )
-        return paths.cast(pl.Schema(PATHS))
+        paths = self.results.sql("from projection.area_projections where part = 'paths'")
+        return paths.with_columns(unfilled=None, occupancy=None).select(*PATHS).cast(pl.Schema(PATHS))
 
     def _national_derived_rates(self) -> pl.DataFrame:
         models = self.sql_models({})

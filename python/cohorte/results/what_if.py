@@ -58,7 +58,7 @@ def _warnings(projector: Projector, rows: Rows, paths: pl.DataFrame) -> pl.DataF
     notes = reading_notes([*rows.national, *rows.of_areas], projector.settings, has_moves, is_regional=True)
     return warnings_frame(
         [WarningRow("hypothesis path", projector.root, *each) for each in on_paths.rows()]
-        + as_warnings(notes)
+        + as_warnings(notes + rows.notes)
     )
 
 
