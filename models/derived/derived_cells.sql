@@ -1,6 +1,6 @@
 -- Where the regions are projected, every area is their sum. Elsewhere the nation has its own rates.
 -- Small areas share their parent's value at each age, by their people times any relative rates.
--- Then the factors of any plans multiply households.
+-- Then the factors of any plans multiply households, which special populations have none of.
 {% set cell = "quantity, category, sex, age" %}
 with
     rates as ({{ derived_rates_by_age() }}),
@@ -15,6 +15,12 @@ with
             {{ schedule_ages("factors") }} as age,
             unnest(factors) as factor
         from (select * exclude (areas), unnest(areas) as area from {{ ref("planned_households") }})
+    ),
+
+    unhoused as (
+        select scenario, year, area, 'households' as quantity, sex, age, sum(population) as unhoused
+        from {{ ref("special_populations") }}
+        group by all
     ),
 
     people as (
@@ -38,7 +44,10 @@ with
     ),
 
     projected as (
-        select *, population * rate as plain, plain * coalesce(factor, 1) as value
+        select
+            *,
+            greatest(population - coalesce(unhoused, 0), 0) * rate as plain,
+            plain * coalesce(factor, 1) as value
         from
             (
                 select *
@@ -52,6 +61,7 @@ with
                     and (scenario, year) not in (select (scenario, year) from regions)
             )
         left join factors using (scenario, year, area, quantity, sex, age)
+        left join unhoused using (scenario, year, area, quantity, sex, age)
     ),
 
     large as (
@@ -68,7 +78,7 @@ with
         group by all
     ),
 
-    small as ({{ derived_of_small_areas("large", "factors") }})
+    small as ({{ derived_of_small_areas("large", "factors", "unhoused") }})
 
 select * exclude (plain)
 from large

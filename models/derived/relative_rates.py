@@ -9,4 +9,5 @@ def model(dbt, session):
         dbt.source("inputs", "small_areas"),
         dbt.source("inputs", "small_area_stocks"),
         dbt.ref("observed_population"),
+        dbt.source("inputs", "special_people"),
     )

@@ -2,8 +2,12 @@ models:
   - name: base_population
     description: >-
       One row per projected area, sex, birthplace and age, on the base date and any later 1 January that was
-      read.
+      read. The base is without the special populations that are projected apart.
       Method: method.md, The yearly step (INE 2022, section 1).
+  - name: people_apart
+    description: >-
+      One row per year up to the base, large area, sex, birthplace and age: the special people who are projected apart.
+      Method: special.md, Method.
   - name: national_history
     description: >-
       One row per 1 January, sex and age: the nation's population, and that year's deaths in the cohort that

@@ -26,6 +26,7 @@ def model(dbt, session):
         relative_rates=dbt.ref("relative_rates"),
         dwelling_types=dbt.source("inputs", "dwelling_types"),
         dwelling_stocks=dbt.source("inputs", "dwelling_stocks"),
+        special_people=dbt.source("inputs", "special_people"),
         small_area_origins=dbt.source("inputs", "small_area_origins"),
         small_areas=dbt.source("inputs", "small_areas"),
         small_area_stocks=dbt.source("inputs", "small_area_stocks"),

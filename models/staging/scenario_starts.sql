@@ -27,9 +27,12 @@ from
             coalesce(
                 max(first_year) filter (where kind = 'start') = {{ setting("base_year", "integer") }}, true
             )
-            and exists (
-                from {{ source("inputs", "area_hypotheses") }} as own
-                where own.scenario in ('central', rows.scenario)
+            and (
+                exists (
+                    from {{ source("inputs", "area_hypotheses") }} as own
+                    where own.scenario in ('central', rows.scenario)
+                )
+                or exists (from {{ source("inputs", "special_people") }})
             ) as has_area_rows
         from rows
         group by scenario

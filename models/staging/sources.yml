@@ -195,6 +195,17 @@ sources:
           - { name: area, data_type: varchar, description: "Its code." }
           - { name: usual_building, data_type: double, description: "The stock's yearly growth; null with one date." }
           - { name: vacancy_rate, data_type: double, description: "The last stated share of empty dwellings." }
+      - name: special_people
+        description: One row per special population, area that its table names, member, span of years and sex.
+        columns:
+          - { name: name, data_type: varchar, description: "The NAME of its table." }
+          - { name: area, data_type: varchar, description: "The area that the table names." }
+          - { name: member, data_type: varchar, description: "A region; or a finest small area, whose people its regions' rows have too." }
+          - { name: method, data_type: varchar, description: "`apart`, `counted` in the flows, or in a `stated` population." }
+          - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
+          - { name: first_year, data_type: integer, description: "The first year that has these people." }
+          - { name: last_year, data_type: integer, description: "The last." }
+          - { name: people, data_type: "double[]", description: "By age." }
       - name: model_life_tables
         description: One row per family, sex, level and age of the folder's model life tables.
         columns:

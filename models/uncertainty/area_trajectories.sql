@@ -1,5 +1,6 @@
 -- The trajectories ignore the areas' central hypotheses. So each area's are moved by the gap between its
 -- constrained accounts and the undisturbed run: stocks by a factor, and events by a difference.
+-- Special populations are taken as certain.
 {{ config(materialized="ephemeral") }}
 {% set events = ["births", "deaths", "net_migration", "net_internal_migration"] %}
 with
@@ -30,10 +31,25 @@ with
 
     accounts as (select * from {{ ref("constrained_accounts") }} where scenario = 'central'),
 
+    special as (
+        select year, area, sex, age, sum(population) as special
+        from {{ ref("special_populations") }}
+        where scenario = 'central'
+        group by all
+    ),
+
     stocks as (
-        select year + 1 as year, area, sex, band, sum(population_end) as people
-        from accounts
-        inner join {{ ref("trajectory_bands") }} on age = cohort_age
+        select
+            year, area, sex, band, sum(people) as people, sum(least(coalesce(special, 0), people)) as special
+        from
+            (
+                select year, area, sex, age, sum(population) as people
+                from {{ of_large_areas(ref("population")) }}
+                where scenario = 'central' and {{ has_area_rows() }}
+                group by all
+            )
+        left join special using (year, area, sex, age)
+        inner join {{ ref("trajectory_bands") }} using (age)
         group by all
     ),
 
@@ -43,8 +59,9 @@ with
             area,
             sex,
             list(
-                coalesce({{ ratio("stocks.people", "undisturbed.people[band]") }}, 1) order by band
-            ) as factors
+                coalesce({{ ratio("stocks.people - special", "undisturbed.people[band]") }}, 1) order by band
+            ) as factors,
+            list(special / parts order by band) as special
         from stocks
         inner join undisturbed using (year, area, sex)
         group by year, area, sex
@@ -68,7 +85,9 @@ select
     year,
     area,
     sex,
-    if(factors is null, runs.people, list_transform(runs.people, lambda x, i:x * factors[i])) as people,
+    if(
+        factors is null, runs.people, list_transform(runs.people, lambda x, i:x * factors[i] + special[i])
+    ) as people,
     {% for event in events %}
         runs.{{ event }}
         + coalesce((constrained.{{ event }} - undisturbed.{{ event }}) / parts, 0) as {{ event }},

@@ -24,15 +24,24 @@ with
         group by scenario, year, area, quantity
     ),
 
+    special as (
+        select scenario, year, area, 'special_' || name as hypothesis, sum(population) as size
+        from {{ ref("special_populations") }}
+        group by all
+    ),
+
     results as (
         select
             paths.*,
             if(
                 hypothesis = 'dwellings',
                 added / (1 - vacancy_rate) + unfilled,
-                coalesce(indicators.value, total)
+                coalesce(
+                    indicators.value, total, size, if(starts_with(paths.hypothesis, 'special_'), 0, null)
+                )
             ) as result
         from paths
+        left join special using (scenario, year, area, hypothesis)
         left join
             indicators
             on (paths.scenario, paths.year, paths.area, paths.sex, hypothesis)

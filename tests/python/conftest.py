@@ -17,6 +17,7 @@ import boroughs
 import countries
 import districts
 import offices
+import prisons
 import register_simulation
 import releases
 import valleys
@@ -101,6 +102,7 @@ OWN_BUILDS = {
     "valleys": _valleys,
     "boroughs": lambda folder: _command("build", "--inputs", boroughs.write_study(folder / "inputs"))(folder),
     "plan": _plan,
+    **{name: partial(_written, write) for name, write in prisons.STUDIES.items()},
     **{name: partial(_written, write) for name, write in offices.STUDIES.items()},
     "short_history": _command(
         "build", "--inputs", CASES / "short_history_mortality_jump", "--set", "migration_trend=held"

@@ -11,4 +11,10 @@ select
     {{ rounded("unfilled") }} as unfilled,
     {{ rounded("occupancy") }} as occupancy
 from {{ ref("area_paths") }}
-where birthplace is null
+-- A special population's size goes on in the nation after the areas' horizon.
+where
+    birthplace is null
+    and (
+        area = {{ the_nation() }}
+        or year <= {{ setting("base_year") }} + {{ setting("regional_horizon_years") }}
+    )

@@ -17,6 +17,21 @@ models:
       - { name: unfilled, data_type: double, description: "For dwellings: those of the usual building that add no household." }
       - { name: occupancy, data_type: double, description: "For dwellings: the people who move into each one that is added and occupied." }
 
+  - name: special_populations
+    description: >-
+      {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
+      The part of the population that is in no household. One row per scenario, year, area, name, sex and age that has any.
+      Method: special.md, Method.
+    columns:
+      - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
+      - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+      - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
+      - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
+      - { name: name, data_type: varchar, description: "The NAME of its table special_NAME." }
+      - { name: sex, data_type: varchar, description: '{{ doc("sex") }}' }
+      - { name: age, data_type: integer, description: "Completed years. Wider groups of the table are spread." }
+      - { name: population, data_type: double, description: "Persons." }
+
   - name: derived
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}

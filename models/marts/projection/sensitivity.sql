@@ -42,9 +42,11 @@ select
     hypothesis,
     change,
     indicator,
-    {{ rounded("results.value") }} as value,
+    {{ rounded("published.value + results.value - unmoved.value") }} as value,
     {{ rounded("results.value - unmoved.value") }} as difference,
     unit
 from results
-inner join {{ ref("indicators") }} as unmoved using (scenario, year, indicator)
-where area = {{ the_nation() }} and sex = 'all'
+inner join
+    (select scenario, indicator, value from results where change = 0) as unmoved using (scenario, indicator)
+inner join {{ ref("indicators") }} as published using (scenario, year, indicator)
+where change <> 0 and area = {{ the_nation() }} and sex = 'all'

@@ -24,5 +24,6 @@ MOTHER_AGES = range(15, 50)
 ADULT_AGE = 18
 CENTRAL = "central"
 HOUSEHOLDS = "households"  # The derived quantity that dwellings hold.
+SPECIAL = "special_"  # It starts the name of a special population's table, and of the hypothesis of its size.
 GROUP_STARTS = np.array([0, 1, *range(5, OPEN_AGE + 1, 5)])  # The age groups 0, 1-4, 5-9 ... 100+.
 GROUP_OF_AGE = np.searchsorted(GROUP_STARTS, AGES, side="right") - 1

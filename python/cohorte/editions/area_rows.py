@@ -1,11 +1,11 @@
 """The rows of hypotheses and scenarios that are about one area."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cohorte.base.axes import ALL, CENTRAL, HOUSEHOLDS, SEXES
-from cohorte.base.errors import InputError
+from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow, parse_all
 from cohorte.base.notes import Note
 from cohorte.base.words import fold, key
@@ -50,13 +50,17 @@ def _by_sex(rows: Sequence[Row]) -> list[Row]:
 
 @dataclass
 class AreaRows:
-    """`quantities` are the derived ones, `types` those of dwellings, and `size_of` gives an area's people."""
+    """`quantities` are the derived ones, `types` those of dwellings, and `size_of` gives an area's people.
+
+    `special` has the areas of each special population, by its hypothesis.
+    """
 
     tree: AreaTree
     settings: Settings
     quantities: Collection[str]
     types: Collection[str]
     size_of: Callable[[str], float]
+    special: Mapping[str, Sequence[str]]
 
     def __post_init__(self) -> None:
         horizon, base = self.settings.integer("horizon_years"), self.settings.integer("base_year")
@@ -101,9 +105,16 @@ class AreaRows:
             )
 
     def _parse(self, record: FileRow, is_scenario: bool) -> Row:
-        row = parse_area_row(record, self.years.start, is_scenario, self._area(record), self.quantities)
+        row = parse_area_row(
+            record, self.years.start, is_scenario, self._area(record), [*self.quantities, *self.special]
+        )
         self._check_years(record, row)
         large = self.tree.large
+        if row.area not in (areas := self.special.get(row.hypothesis, [row.area])):
+            record.fail(
+                f"the table {row.hypothesis} has no people in {row.area}. Name {some_of(areas)}. For a new "
+                "one, give the table its ages on an earlier or later date."
+            )
         if row.hypothesis in ("internal_in", "internal_out") and (
             row.area not in large.by_code or row.area == large.root
         ):

@@ -36,19 +36,6 @@ class Start(NamedTuple):
     extra_households: Array
 
 
-def _rate(name: str, reference: Outcome) -> Array:
-    """An empty cell takes its region's rate, or else that of all units."""
-    events, mean, whole = (
-        getattr(reference.accounts, name),
-        reference.accounts.mean_population,
-        reference.regions.whole,
-    )
-    rate = ratio(events.sum(axis=0), mean.sum(axis=0))
-    for own, people in ((whole(events), whole(mean)), (events, mean)):
-        rate = np.where(people > 1e-9, ratio(own, people), rate)
-    return rate
-
-
 class ConstrainedYear:
     """Each lever has an amount: a factor on some cells' rates, or a number of added migrants."""
 
@@ -60,18 +47,15 @@ class ConstrainedYear:
         year: int,
         goals: Mapping[int, Goal],
     ) -> None:
-        self.start, self.reference, self.standard, self.year, self.goals = (
-            start,
-            reference,
-            standard,
-            year,
-            goals,
-        )
-        self.unchanged = unchanged = reference.years[year]
+        self.special, self.reference, self.standard = reference.years[year].special, reference, standard
+        if self.special:
+            start = start._replace(population=start.population - self.special.start)
+        self.start, self.year, self.goals = start, year, goals
+        self.unchanged = unchanged = reference.years[year].ordinary
         self.opening, mean = step.as_cohorts(start.population), unchanged.accounts.mean_population
         self.mean = np.maximum(mean + self.opening - unchanged.accounts.opening, 0)
         self.mean[..., 0] = mean[..., 0]
-        self.rates = {name: _rate(name, unchanged) for name in ("children", "deaths", "emigration")}
+        self.rates = {name: unchanged.rate_of(name) for name in ("children", "deaths", "emigration")}
         self.moves = UsualMoves(unchanged, reference.pools, self.rates["deaths"] + self.rates["emigration"])
         self.levers, exits = share_out(goals, year), self.moves.exit_rate
         rates = Rates(self.rates["children"], self.rates["emigration"], exits - self.rates["deaths"], exits)
@@ -123,15 +107,12 @@ class ConstrainedYear:
     def _extra_households(self, accounts: Accounts) -> Array:
         extra = self.unchanged.extra_households[1]
         if HOUSEHOLDS in self.standard.quantities:
-            people = np.maximum(accounts.end.sum(axis=2), 0)
-            large, small = (
-                self.standard.quantities[HOUSEHOLDS].per_person(self.year + 1, people, is_small)
-                for is_small in (False, True)
-            )
-            extra = np.maximum(
-                extra + self.estate.extra_households(small), -np.minimum(large, small) * people
-            )
-            extra = np.where(large * small * people > 1e-9, extra, 0)
+            households, date = self.standard.quantities[HOUSEHOLDS], self.year + 1
+            people = accounts.end + self.special.accounts.end if self.special else accounts.end
+            people = np.maximum(people.sum(axis=2), 0)
+            least = np.minimum(*(households.values(date, people, is_small) for is_small in (False, True)))
+            extra = extra + self.estate.extra_households(households.per_person(date, people, is_small=True))
+            extra = np.where(least > 1e-9, np.maximum(extra, -least), 0)
         return np.stack([self.start.extra_households, extra])
 
     def solve_once(self) -> tuple[Outcome, float]:
@@ -140,7 +121,8 @@ class ConstrainedYear:
         factors, self.estate = self._factors(added), added.estate
         rates, immigration = self._events(factors, added)
         children, newborns = rates["children"] * mean, self.unchanged.accounts.opening[:, :, 0, 0].sum(axis=0)
-        step.add_newborns(self.opening, children[:, FEMALE], ratio(newborns[1 - FEMALE], newborns.sum(), 0.5))
+        born = children + self.special.accounts.children if self.special else children
+        step.add_newborns(self.opening, born[:, FEMALE], ratio(newborns[1 - FEMALE], newborns.sum(), 0.5))
         moved, internal_out = self._moves(factors, added)
         moving_rate = moved.out_rate + moved.pool_rate
         other_exits = rates["deaths"] + moving_rate
@@ -174,7 +156,7 @@ class ConstrainedYear:
             (*self.unchanged.transfers, *filter(None, [added.transfers])),
             self._extra_households(accounts),
         )
-        return outcome, float(np.abs(self.mean - mean).max())
+        return outcome.with_special(self.special), float(np.abs(self.mean - mean).max())
 
     def _slope(self, at: int, outcome: Outcome) -> float:
         """What one more of its amount adds to a goal that migrants meet."""

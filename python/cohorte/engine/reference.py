@@ -1,18 +1,34 @@
 """A projection that can be run again with goals, and each year of it as a goal measures it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cohorte.base.axes import HOUSEHOLDS, Array
+from cohorte.demography.arithmetic import ratio
 from cohorte.engine.moves import Pairs
 from cohorte.engine.partition import Partition
 from cohorte.engine.quantities import Quantity
-from cohorte.engine.step import Accounts, stack_years
+from cohorte.engine.step import Accounts, as_cohorts, stack_years
 from cohorte.engine.transfers import Transfers
+
+
+class Apart(NamedTuple):
+    """The special populations among a year's people. No rate or goal moves them."""
+
+    start: Array
+    accounts: Accounts  # Their internal arrivals are net, and close it.
+
+    @classmethod
+    def of(
+        cls, start: Array, end: Array, children: Array, deaths: Array, immigration: Array, emigration: Array
+    ) -> "Apart":
+        opening = as_cohorts(start)
+        closing = end - opening + deaths - immigration + emigration
+        return cls(start, Accounts(opening, children, deaths, immigration, emigration, closing, 0 * end))
 
 
 @dataclass(frozen=True)
@@ -28,6 +44,7 @@ class Outcome:
     pull: Array  # region: the factor on the moves to it
     transfers: tuple[Transfers, ...]
     extra_households: Array  # start and end, unit, sex, age: those beyond what the rates give
+    special: Apart | None = None
     _values: dict[tuple[str, bool], Array] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -36,8 +53,30 @@ class Outcome:
         return np.stack([self.start, self.accounts.end]).sum(axis=3)
 
     @cached_property
+    def ordinary(self) -> "Outcome":
+        """Without its special populations."""
+        if not self.special:
+            return replace(self)
+        accounts = Accounts(*map(np.subtract, self.accounts, self.special.accounts))
+        return replace(self, start=self.start - self.special.start, accounts=accounts, special=None)
+
+    def with_special(self, special: Apart | None) -> "Outcome":
+        if not special:
+            return self
+        accounts = Accounts(*map(np.add, self.accounts, special.accounts))
+        return replace(self, start=self.start + special.start, accounts=accounts, special=special)
+
+    def rate_of(self, event: str) -> Array:
+        """An empty cell takes its region's rate, or else that of all units."""
+        events, mean = getattr(self.accounts, event), self.accounts.mean_population
+        rate = ratio(events.sum(axis=0), mean.sum(axis=0))
+        for own, people in ((self.regions.whole(events), self.regions.whole(mean)), (events, mean)):
+            rate = np.where(people > 1e-9, ratio(own, people), rate)
+        return rate
+
+    @cached_property
     def _mean_by_region(self) -> Array:
-        return self.regions.summed(self.accounts.mean_population)
+        return self.regions.summed(self.ordinary.accounts.mean_population)
 
     def between(self, origins: np.ndarray, destinations: np.ndarray) -> Array:
         """The moves from some regions to others. Axes (sex, birthplace, cohort)."""
@@ -52,7 +91,7 @@ class Outcome:
     def at_its_rates(self, quantity: Quantity, is_small: bool) -> Array:
         """Axes (start and end, unit, sex, age)."""
         dates = enumerate(self.people, self.year)
-        return np.stack([people * quantity.per_person(date, people, is_small) for date, people in dates])
+        return np.stack([quantity.values(date, people, is_small) for date, people in dates])
 
     def totals(self, name: str, quantities: Mapping[str, Quantity], is_small: bool) -> Array:
         """A derived quantity, with axes (start and end, unit)."""

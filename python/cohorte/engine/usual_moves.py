@@ -37,7 +37,7 @@ class UsualMoves:
                 np.maximum(self.fixed_out - self.fixed_in, 0), np.maximum(self.mean, 0)
             )
             is_shared = (pools.members.sizes > 1)[pools.members.of, None, None, None]
-            self.pool_rate = is_shared * np.minimum(rate, np.maximum(2 - other_exits - out_rate, 0))
+            self.pool_rate = np.minimum(rate, np.maximum(2 - other_exits - out_rate, 0)) * is_shared
         self.exit_rate = other_exits + out_rate + self.pool_rate
 
     def _between_regions(self, mean: Array, push: Array, pull: Array) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from cohorte.base.axes import SPECIAL
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow
 from cohorte.base.files import checksum
@@ -106,6 +107,21 @@ class Folder:
         self.ignored[path.name] = table.ignored
         self.note_encoding(path.name, table.guessed_encoding, "save it as UTF-8")
         return table
+
+    def projected(self, records: Sequence[FileRow], areas: Areas) -> list[FileRow]:
+        """Without the rows of areas that it lists, and that are not among these."""
+        texts = {record["area"] for record in records}
+        left = {text for text in texts if text and not areas.resolve(text) and self.areas.resolve(text)}
+        if left:
+            file = records[0].where.rpartition(", row")[0]
+            why = f"its rows for {some_of(sorted(left))}, which are not projected"
+            self.notes.append(unused_note(file, why))
+        return [record for record in records if record["area"] not in left]
+
+    @property
+    def named_hypotheses(self) -> list[str]:
+        """Those that its tables define: derived quantities, and special populations."""
+        return [*self.derived, *(name for name in self.local if name.startswith(SPECIAL))]
 
     def own_rows(self, name: str) -> list[FileRow]:
         """The rows of one of the folder's own files, if it has it."""

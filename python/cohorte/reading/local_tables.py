@@ -3,10 +3,11 @@
 import re
 from pathlib import Path
 
+from cohorte.base.axes import SPECIAL
 from cohorte.base.words import key
 from cohorte.reading.own_files import Columns
 
-DWELLINGS, DWELLING_TYPES, SPECIAL = "dwellings", "dwelling_types", "special_"
+DWELLINGS, DWELLING_TYPES = "dwellings", "dwelling_types"
 COLUMNS = {
     DWELLINGS: Columns(["value"], ["date", "year", "area", "vacancy_rate"]),
     DWELLING_TYPES: Columns(["type", "persons"], ["age"]),

@@ -31,6 +31,10 @@ def _by_age(triangles: Array) -> Array:
     return triangles[..., ::2] + triangles[..., 1::2]
 
 
+def in_layout(by_cohort: Array, has_triangles: bool) -> Array:
+    return _in_triangles(by_cohort) if has_triangles else _by_age(_in_triangles(by_cohort))
+
+
 def opening_and_deaths(register: Register, start: Array, end: Array, year: int) -> tuple[Array, Array]:
     """By cohort, with the year's births. Deaths that have no birthplace follow the population's."""
     opening = as_cohorts(start)
@@ -43,16 +47,36 @@ def opening_and_deaths(register: Register, start: Array, end: Array, year: int) 
 
 def net_migration(register: Register, year: int) -> Array:
     """By region, sex, birthplace and age: what births, deaths and any internal moves leave unexplained."""
-    return _by_age(_net_in_triangles(register, year))
+    return in_layout(residual_by_cohort(register, year), has_triangles=False)
 
 
-def _net_in_triangles(register: Register, year: int) -> Array:
+def residual_by_cohort(register: Register, year: int) -> Array:
     end = register.cube("population", year + 1)
     opening, deaths = opening_and_deaths(register, register.cube("population", year), end, year)
     net = end - opening + deaths
     if year in register.detail["internal_migration"]:
         net -= in_cohorts(register.net_of(register.cube("internal_migration", year)))
-    return _in_triangles(net)
+    return net
+
+
+def years_with_a_residual(register: Register, flows: Sequence[str]) -> list[int]:
+    """Those with stocks at both ends, their events, and these flows."""
+    stocks = {
+        year
+        for year, detail in register.detail["population"].items()
+        if detail.by_region and detail.by_birthplace
+    }
+    needed = [
+        "births",
+        "deaths",
+        *flows,
+        *["internal_migration"] * bool(register.detail["internal_migration"]),
+    ]
+    return [
+        year
+        for year in sorted(stocks)
+        if year + 1 in stocks and all(year in register.detail[measure] for measure in needed)
+    ]
 
 
 def _met_nets(
@@ -92,26 +116,11 @@ def add_residual_migration(
     known = [flow for flow in FLOWS if register.detail[flow]]
     if len(known) == len(FLOWS):
         return
-    stocks = {
-        year
-        for year, detail in register.detail["population"].items()
-        if detail.by_region and detail.by_birthplace
-    }
-    needed = [
-        "births",
-        "deaths",
-        *known,
-        *(["internal_migration"] if register.detail["internal_migration"] else []),
-    ]
-    years = [
-        y
-        for y in sorted(stocks)
-        if y + 1 in stocks and all(y in register.detail[measure] for measure in needed)
-    ]
+    years = years_with_a_residual(register, known)
     layout = CubeLayout.of("immigration", [], register.areas, len(register.birthplaces) > 1)
     layout = replace(layout, has_triangles=by_cohort)
     flows: dict[str, dict[int, Year]] = {flow: {} for flow in FLOWS}
-    nets = {year: _net_in_triangles(register, year) for year in years}
+    nets = {year: _in_triangles(residual_by_cohort(register, year)) for year in years}
     if net_tables:
         nets = _met_nets(register, net_tables, nets, last_year)
     years = [year for year in nets if all(year in register.detail[flow] for flow in known)]

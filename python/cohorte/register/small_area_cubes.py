@@ -2,7 +2,8 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -78,6 +79,20 @@ class ParentCubes:
     used: dict[tuple[str, str], set[int]]
     counted: dict[float, Array] = field(default_factory=dict)  # By group, at each count up to the base.
     dates_with_ages: int = 0
+
+    def without(self, people: Callable[[float], Array] | None) -> "ParentCubes":
+        """The same with its stocks less these people, who are given by date."""
+        if not people:
+            return self
+        others = copy(self)
+        others.stocks = {
+            year: stock._replace(people=np.maximum(stock.people - people(year), 0))
+            for year, stock in self.stocks.items()
+        }
+        others.counted = {
+            date: np.maximum(own - grouped(people(date)), 0) for date, own in self.counted.items()
+        }
+        return others
 
     def own(self, measure: str, year: int) -> Array:
         """The parent's cube with axes (1, sex, 1, age), in that year or the nearest that has it.

@@ -30,6 +30,7 @@ from cohorte.stages.areas import EMPTY, AreaProjection, area_tables
 from cohorte.stages.national_models import regional_tables
 from cohorte.stages.projection import national_accounts, regional_accounts
 from cohorte.stages.small_areas import small_area_accounts
+from cohorte.stages.special import Special
 
 NAME = "what_if"
 
@@ -129,10 +130,10 @@ class Projector:
             labels(self.table("derived_rates"), "quantity"),
             labels(self.table("dwelling_types"), "type"),
         )
-        own = [record for record in records if is_for_an_area(record, self._areas, quantities)]
-        of_areas, notes = AreaRows(self._tree, self.settings, quantities, types, self._size_of).make(
-            own, True
-        )
+        special = Special(self.table("special_people")).areas
+        own = [record for record in records if is_for_an_area(record, self._areas, [*quantities, *special])]
+        maker = AreaRows(self._tree, self.settings, quantities, types, self._size_of, special)
+        of_areas, notes = maker.make(own, True)
         birthplaces = birthplaces_in(self.models.hypothesis_paths["birthplace"].unique())
         others = [record for record in records if record not in own]
         national = make_rows([], others, base_year, birthplaces, is_scenario=True)
@@ -173,7 +174,8 @@ class Projector:
         area_rows = pl.concat(
             [self.table("area_hypotheses").filter(scenario=CENTRAL), rows_frame(rows.of_areas)]
         )
-        has_area_rows = len(area_rows) > 0 and start == self.settings.integer("base_year")
+        has_area_rows = len(area_rows) + len(self.table("special_people")) > 0
+        has_area_rows &= start == self.settings.integer("base_year")
         frames["scenario_starts"] = pl.DataFrame(
             {
                 "scenario": NAME,

@@ -25,6 +25,7 @@ from cohorte.stages.mortality import life_expectancies, read_life_tables
 from cohorte.stages.national_models import NationalModels
 from cohorte.stages.projection import NationalTables
 from cohorte.stages.relative_rates import SCHEMA as RELATIVE_RATES
+from cohorte.stages.special import SCHEMA as SPECIAL_PEOPLE
 from cohorte.study.dwellings import STOCKS, TYPES
 from cohorte.study.small_areas import SHARES
 
@@ -37,6 +38,7 @@ SOURCES = (
     "small_area_stocks",
     "small_area_rates",
     "assumptions",
+    "special_people",
 )
 # Settings that an earlier format may lack, at the values that were then the only rule.
 FORMER_SETTINGS = {
@@ -61,6 +63,7 @@ class Stored:
         """The tables that this format lacks or stores otherwise, by today's names."""
         absent = {"assumptions": ROWS, "assumed_schedules": SCHEDULES, "relative_rates": RELATIVE_RATES}
         absent |= {"small_area_origins": ORIGINS, "dwelling_types": TYPES, "dwelling_stocks": STOCKS}
+        absent |= {"special_people": SPECIAL_PEOPLE}
         return {
             name: partial(pl.DataFrame, schema=schema)
             for name, schema in absent.items()

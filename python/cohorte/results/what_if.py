@@ -19,6 +19,7 @@ MARTS = (
     *("population", "components", "births", "deaths", "migration", "indicators", "hypotheses"),
     *("internal_migration", "internal_migration_by_age", "fertility_rates", "life_tables", "area_hypotheses"),
     *("derived", "derived_change", "small_area_population", "small_area_components", "small_area_indicators"),
+    "special_populations",
 )
 
 

@@ -1,6 +1,6 @@
 """One scenario's projection without the areas' rows, laid out so that it can be run again with them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
@@ -9,17 +9,19 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, HOUSEHOLDS, SEXES, Array
+from cohorte.base.axes import AGES, HOUSEHOLDS, SEXES, SPECIAL, Array
 from cohorte.base.frames import Axes, labels, to_array
 from cohorte.demography.arithmetic import shares
 from cohorte.demography.life_table import LifeTable, area_life_table
+from cohorte.editions.hypotheses import Row
 from cohorte.editions.settings import Settings
 from cohorte.engine import Accounts
 from cohorte.engine.goals import Goal, StandardRates
 from cohorte.engine.moves import Pairs
 from cohorte.engine.partition import Partition
-from cohorte.engine.quantities import Quantity
+from cohorte.engine.quantities import Quantity, Unhoused
 from cohorte.engine.reference import Outcome, Reference
+from cohorte.engine.special import with_special
 from cohorte.engine.step import stack_years
 from cohorte.register.standard_schedules import migration_rates
 from cohorte.stages.parents import ParentPath
@@ -31,7 +33,8 @@ from cohorte.stages.projection import (
     read_accounts,
     regional_assumptions,
 )
-from cohorte.stages.small_areas import SmallAreaTables, national_rates
+from cohorte.stages.small_areas import Finest, SmallAreaTables, national_rates
+from cohorte.stages.special import Special
 from cohorte.stages.units import Units, as_years
 
 
@@ -50,7 +53,10 @@ class AreaTables(NamedTuple):
     relative_rates: pl.DataFrame
     dwelling_types: pl.DataFrame
     dwelling_stocks: pl.DataFrame
-    references: dict[str, Reference]  # By scenario, once they have been laid out.
+    special_people: pl.DataFrame
+    references: dict[
+        str, Reference
+    ]  # Without special populations, by scenario, once they have been laid out.
 
 
 @dataclass
@@ -75,6 +81,13 @@ class Layout:
             str(area): np.isin(self.codes, rows["member"].to_list())
             for (area,), rows in self.tables.members.partition_by("area", as_dict=True).items()
         }
+        self.dates = [*self.years, self.years[-1] + 1]
+        sizes = self.tables.rows.filter(pl.col("hypothesis").str.starts_with(SPECIAL)).to_dicts()
+        self.special = Special(self.tables.special_people).under(
+            [Row(**cells) for cells in sizes], self.name, self.codes, np.array(self.all_years) + 1
+        )
+        # Whether special populations come from other regions.
+        self.has_internal_turnover = len(self.codes) > 1 and not self.settings.flows_are_net
 
     def _reference(self) -> Reference:
         rates = migration_rates(np.array(AGES))
@@ -117,30 +130,54 @@ class Layout:
 
     def _quantity(self, name: str) -> Quantity:
         rates = self.tables.derived_rates.filter(quantity=name, is_observed=False)
-        dates = [*self.years, self.years[-1] + 1]
-        axes: Axes = {"year": dates, "category": self.categories(name), "area": self.codes, "sex": SEXES}
-        return Quantity(to_array(rates, "rates", axes))
+        axes: Axes = {"year": self.dates, "category": self.categories(name), "area": self.codes, "sex": SEXES}
+        quantity = Quantity(to_array(rates, "rates", axes))
+        if name != HOUSEHOLDS or not self.special:
+            return quantity
+        people = self.special.over(self.codes, self.dates)
+        return quantity._replace(unhoused=Unhoused(Partition(np.arange(len(self.codes))), people, 0 * people))
+
+    @property
+    def _ordinary(self) -> Reference:
+        if self.name not in self.tables.references:
+            self.tables.references[self.name] = self._reference()
+        return self.tables.references[self.name]
+
+    @cached_property
+    def _apart(self) -> Array:
+        return self.special.apart(self.codes, [*self.all_years, self.all_years[-1] + 1])
+
+    def _with_special(self, units: Units) -> Units:
+        if not self.special or not self._apart.any():
+            return units
+        years = [
+            with_special(year, self._apart[at], self._apart[at + 1], self.has_internal_turnover)
+            for at, year in enumerate(units.reference.years)
+        ]
+        added = units._replace(reference=units.reference._replace(years=years, held=None))
+        return units._replace(reference=units.reference._replace(years=added.constrain([]).years))
 
     @cached_property
     def units(self) -> Units:
-        if self.name not in self.tables.references:
-            self.tables.references[self.name] = self._reference()
         wanted = {HOUSEHOLDS, *self.tables.rows["hypothesis"]} & set(
             self.tables.derived_rates["quantity"].unique()
         )
         standard = self._standard(slice(len(self.years)))._replace(
             quantities={name: self._quantity(name) for name in wanted}
         )
-        return Units(
-            self.tables.references[self.name], standard, self.inside, self.cells(self.codes), self.name
+        return self._with_special(
+            Units(self._ordinary, standard, self.inside, self.cells(self.codes), self.name)
         )
 
     def nation_from(self, year: int) -> Units:
         """From that position among its years on."""
-        base = self.nation.end[year - 1] if year else self.units.reference.years[0].start.sum(axis=0)[None]
+        base = self.nation.end[year - 1] if year else self._ordinary.years[0].start.sum(axis=0)[None]
         years = as_years(base, Accounts(*(column[year:] for column in self.nation)))
+        if self.special and not self.has_internal_turnover:
+            apart = self._apart[year:].sum(axis=1, keepdims=True)
+            years = [with_special(each, apart[at], apart[at + 1], False) for at, each in enumerate(years)]
         return Units(
-            self.units.reference._replace(years=years, held=None),
+            self._ordinary._replace(years=years, held=None),
             self._standard(slice(year, None)),
             {self.root: np.ones(1, bool)},
             self.cells([self.root], year),
@@ -165,6 +202,17 @@ class Layout:
             return total._replace(internal_in=0 * total.opening, internal_out=0 * total.opening)
         inner = self._between(years, area, area) if inside.sum() > 1 else 0
         return total._replace(internal_in=total.internal_in - inner, internal_out=total.internal_out - inner)
+
+    def finest_years(self, paths: Sequence[ParentPath], codes: Iterable[str]) -> Iterator[Finest]:
+        """`SmallAreaTables.years`, with their special populations."""
+        small = self.tables.small
+        located = set(self.special.rows["member"])
+        special = {
+            code: self.special.over(small.finest[code], self.dates)
+            for code in small.parents
+            if not located.isdisjoint(small.finest[code])
+        }
+        return small.years(paths, codes, special, self.has_internal_turnover)
 
     def parent_paths(self, years: Sequence[Outcome]) -> list[ParentPath]:
         """The parents of small areas, and the regions that are in groups."""

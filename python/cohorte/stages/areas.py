@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import CENTRAL
+from cohorte.base.axes import CENTRAL, SPECIAL
 from cohorte.base.errors import InputError
 from cohorte.base.frames import Axes, labels
 from cohorte.editions.hypotheses import Row
@@ -49,7 +49,7 @@ class Relation(Protocol):
 
 def _nation(layout: Layout, met: Met) -> Accounts:
     """After the regions' horizon it goes on at its own rates and levels, from the people that they left."""
-    if layout.holds_totals and layout.regions:
+    if layout.holds_totals and layout.regions and not layout.special:
         return layout.nation
     so_far = Accounts(*(column[:, None] for column in layout.of_area(met.regions, layout.root)))
     if (done := len(layout.years)) == len(layout.all_years):
@@ -74,10 +74,11 @@ class AreaProjection:
         if len(tables.regional.brass_trends) or len(tables.small.small_areas):
             years = years[: settings.integer("regional_horizon_years")]
         self.layout = layout = Layout(name, tables, years)
+        is_goal = ~pl.col("hypothesis").str.starts_with(SPECIAL)
         self.paths = AreaPaths(
             name,
-            [Row(**cells) for cells in tables.rows.to_dicts()],
-            central_paths,
+            [Row(**cells) for cells in tables.rows.filter(is_goal).to_dicts()],
+            central_paths.filter(is_goal),
             np.array(layout.years),
             np.array(layout.all_years),
             layout.groups["birthplace"],
@@ -95,7 +96,7 @@ class AreaProjection:
         self.pieces, self.met = goals.pieces, goals.meet(tables.regional.paths.filter(scenario=name))
 
     def area_paths(self) -> pl.DataFrame:
-        return self.paths.frame(self.met.goals)
+        return pl.concat([self.paths.frame(self.met.goals), *self.layout.special.paths], how="diagonal")
 
     def constrained_accounts(self) -> pl.DataFrame:
         layout, met = self.layout, self.met
@@ -110,7 +111,8 @@ class AreaProjection:
                 np.array([getattr(year, name) for year in met.regions])[..., None, None, None]
                 for name in ("push", "pull")
             )
-            leavers = push * rates_by_origin(met.regions[0].pairs) * accounts.mean_population
+            movers = np.stack([year.ordinary.accounts.mean_population for year in met.regions])
+            leavers = push * rates_by_origin(met.regions[0].pairs) * movers
             frames.append(accounts_frame(accounts, axes, leavers=leavers, pull=pull))
         for area in sorted(layout.inside.keys() - {layout.root, *layout.regions}):
             if layout.inside[area].any():
@@ -151,6 +153,7 @@ def area_tables(table: Callable[[str], pl.DataFrame]) -> AreaTables:
         relative_rates=table("relative_rates"),
         dwelling_types=table("dwelling_types"),
         dwelling_stocks=table("dwelling_stocks"),
+        special_people=table("special_people"),
         references={},
     )
 

@@ -14,15 +14,15 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, FEMALE, SEXES, Array
+from cohorte.base.axes import AGES, FEMALE, HOUSEHOLDS, SEXES, Array
 from cohorte.base.frames import Axes, to_array
 from cohorte.demography.arithmetic import ratio
 from cohorte.editions.hypotheses import EVERY_YEAR
 from cohorte.engine import Accounts, step
 from cohorte.engine.cohort_shares import AreaYear
 from cohorte.engine.partition import Partition
-from cohorte.engine.quantities import Quantity
-from cohorte.engine.reference import Outcome, Pools
+from cohorte.engine.quantities import Quantity, Unhoused
+from cohorte.engine.reference import Apart, Outcome, Pools
 from cohorte.engine.share_rates import TURNOVER
 from cohorte.register.standard_schedules import turnover_rates
 from cohorte.stages.area_layout import Layout
@@ -121,14 +121,22 @@ class Pieces:
             found[rows] = values
             return found
 
-        for year in small.years(layout.parent_paths(regions), split):
+        for date, year in enumerate(
+            layout.finest_years(layout.parent_paths(regions), split), layout.years[0]
+        ):
             own = AreaYear(*(np.maximum(column, 0) for column in year.accounts))
             shares = (parents.shares(parts.summed(column), parts.summed(own.start)) for column in own)
-            weights = np.stack([parts.shares(people, own.start) for people in (own.start, own.end)], axis=1)
+            ends = np.stack([own.start, own.end], axis=1)
+            housed = np.maximum(ends - np.moveaxis(layout.special.over(finest, [date, date + 1]), 0, 1), 0)
             yield (
                 AreaYear(*map(of_all_parts, shares)),
                 {
-                    name: of_all_parts(parts.summed(weights[:, :, None] * each[:, None]))
+                    name: of_all_parts(
+                        parts.summed(
+                            parts.shares(housed if name == HOUSEHOLDS else ends, own.start)[:, :, None]
+                            * each[:, None]
+                        )
+                    )
                     for name, each in relative.items()
                 },
             )
@@ -157,15 +165,60 @@ class Pieces:
         if before:
             extra[0] = before.extra_households[1]
         accounts = Accounts(opening, children, deaths, immigration, emigration, closing, leaving)
-        return replace(region, start=start, accounts=accounts, regions=self.by_region, extra_households=extra)
+        pieces = replace(
+            region,
+            start=start,
+            accounts=accounts,
+            regions=self.by_region,
+            extra_households=extra,
+            special=None,
+        )
+        return replace(pieces, special=self._apart(region.special, pieces)) if region.special else pieces
 
-    def _quantities(self, relative: Sequence[Mapping[str, Array]]) -> dict[str, Quantity]:
+    def _located(self, pieces: Outcome) -> Array:
+        """The special people of each piece's own small areas. Axes (start and end, piece, sex, age)."""
+        finest, year = list(self.part_of), self.layout.years[pieces.year]
+        found = np.zeros((2, len(self.parts), *pieces.people.shape[2:]))
+        for own, people in zip(found, self.layout.special.over(finest, [year, year + 1]), strict=True):
+            np.add.at(own, np.array(list(self.part_of.values()), int), people)
+        shares = np.stack([self.by_part.shares(np.maximum(people, 0)) for people in pieces.people])
+        return found[:, self.by_part.of] * shares
+
+    def _apart(self, special: Apart, pieces: Outcome) -> Apart:
+        """The regions' special people are where the tables put them, and any others among all the people."""
+        regions, ends = self.by_region, []
+        for whole, located, people in zip(
+            (special.start, special.accounts.end),
+            self._located(pieces),
+            (pieces.start, pieces.accounts.end),
+            strict=True,
+        ):
+            others = np.maximum(whole.sum(axis=2)[regions.of] - regions.whole(located), 0)
+            weights = located + others * regions.shares(np.maximum(people.sum(axis=2) - located, 0))
+            own = whole[regions.of] * regions.shares(weights, people)[:, :, None]
+            ends.append(np.clip(own, -np.maximum(people, 0), np.maximum(people, 0)))
+        shares = regions.shares(np.abs(step.as_cohorts(ends[0]) + ends[1]))
+        events = (
+            np.minimum(getattr(special.accounts, name)[regions.of] * shares, getattr(pieces.accounts, name))
+            for name in ("children", "deaths", "immigration", "emigration")
+        )
+        return Apart.of(ends[0], ends[1], *events)
+
+    def _quantities(
+        self, years: Sequence[Outcome], relative: Sequence[Mapping[str, Array]]
+    ) -> dict[str, Quantity]:
         parents, found = Partition(self.parents.of[self.by_part.of]), {}
         for name, quantity in self.layout.units.standard.quantities.items():
             by_date = np.stack([relative[0][name][:, 0], *(year[name][:, 1] for year in relative)])
             rates = quantity.rates[:, :, self.by_region.of]
             own = np.broadcast_to(np.moveaxis(by_date[:, self.by_part.of], 1, 2), rates.shape)
             found[name] = Quantity(rates, own, parents)
+            if quantity.unhoused:
+                located = np.stack([self._located(years[0])[0], *(self._located(year)[1] for year in years)])
+                unhoused = Unhoused(
+                    self.by_region, quantity.unhoused.of_region[:, self.by_region.of], located
+                )
+                found[name] = found[name]._replace(unhoused=unhoused)
         return found
 
     def units(self, regions: Sequence[Outcome]) -> Units:
@@ -180,18 +233,19 @@ class Pieces:
         names = [(*self.parts[at].areas, self.parts[at].parent)[0] for at in self.by_part.of]
         return Units(
             whole.reference._replace(years=years, pools=pools, held=held),
-            whole.standard._replace(quantities=self._quantities(relative)),
+            whole.standard._replace(quantities=self._quantities(years, relative)),
             self.inside,
             self.layout.cells(names),
             whole.scenario,
         )
 
     def regions(self, pieces: Outcome) -> Outcome:
-        summed = self.by_region.summed
+        summed, special = self.by_region.summed, pieces.special
         return replace(
             pieces,
             start=summed(pieces.start),
             accounts=Accounts(*map(summed, pieces.accounts)),
             regions=Partition(np.arange(len(self.layout.codes))),
             extra_households=np.stack([summed(each) for each in pieces.extra_households]),
+            special=special and Apart(summed(special.start), Accounts(*map(summed, special.accounts))),
         )

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, SEXES, Array
+from cohorte.base.axes import AGES, HOUSEHOLDS, SEXES, Array
 from cohorte.base.errors import InputError
 from cohorte.base.frames import Axes, labels, to_array, to_frame
 from cohorte.base.numbers import readable
 from cohorte.demography.arithmetic import ratio
 from cohorte.editions.hypotheses import EVERY_YEAR
+from cohorte.stages.special import Special
 
 _TEXTS = pl.List(pl.String)
 ROWS: dict[str, Any] = {
@@ -91,14 +92,27 @@ def _fit(
 
 
 class RelativeRates:
-    """From `derived_rates`, `small_areas`, `small_area_stocks` and the regions' population."""
+    """From `derived_rates`, `small_areas`, `small_area_stocks`, the population and `special_people`."""
 
     def __init__(
-        self, rates: pl.DataFrame, small_areas: pl.DataFrame, stocks: pl.DataFrame, population: pl.DataFrame
+        self,
+        rates: pl.DataFrame,
+        small_areas: pl.DataFrame,
+        stocks: pl.DataFrame,
+        population: pl.DataFrame,
+        special: pl.DataFrame,
     ) -> None:
         self.rates, self.stocks, self.population = rates, stocks, population
         self.small_areas = small_areas.filter(~pl.col("is_group"))
-        self.fitted: list[Fitted] = []
+        self.special, self.fitted = Special(special), list[Fitted]()
+
+    def _covered(self, quantity: str, people: Array, areas: Sequence[str], year: int) -> Array:
+        return np.maximum(people - self.special.at(areas, year), 0) if quantity == HOUSEHOLDS else people
+
+    def _of_regions(self, quantity: str, regions: Sequence[str], year: int) -> Array:
+        counts = self.population.filter(year=year).group_by("area", "sex", "age").agg(pl.sum("population"))
+        people = to_array(counts, "population", {"area": regions, "sex": SEXES, "age": AGES})
+        return self._covered(quantity, people, regions, year)
 
     def of_parent(self, quantity: str, regions: Sequence[str], year: int, counted_year: int) -> Array:
         """That year's rates, or the nearest. Axes (category, sex, age)."""
@@ -109,10 +123,7 @@ class RelativeRates:
             ["category", "area", "sex"], keep="last", maintain_order=True
         )
         axes: Axes = {"area": regions, "sex": SEXES}
-        counts = (
-            self.population.filter(year=counted_year).group_by("area", "sex", "age").agg(pl.sum("population"))
-        )
-        weights = to_array(counts, "population", {**axes, "age": AGES}) + 1e-9
+        weights = self._of_regions(quantity, regions, counted_year) + 1e-9
         by_region = to_array(rows, "rates", {"category": labels(rows, "category"), **axes})
         return (by_region * weights).sum(axis=1) / weights.sum(axis=0)
 
@@ -125,9 +136,8 @@ class RelativeRates:
         for year, following in zip(years, [*years[1:], EVERY_YEAR + 1], strict=True):
             own = rows.filter(year=year)
             counted = own["counted_year"][0]
-            people = to_array(self.stocks.filter(year=counted), "people", {"area": finest, "sex": SEXES})[
-                :, None
-            ]
+            people = to_array(self.stocks.filter(year=counted), "people", {"area": finest, "sex": SEXES})
+            people = self._covered(quantity, people, finest, counted)[:, None]
             cells = [
                 np.ix_(
                     [position[code] for code in members[row["area"]]],
@@ -137,7 +147,8 @@ class RelativeRates:
                 )
                 for row in own.to_dicts()
             ]
-            rates = self.of_parent(quantity, own["regions"][0].to_list(), year, counted)
+            rates = self.of_parent(quantity, regions := own["regions"][0].to_list(), year, counted)
+            rates *= ratio(self._of_regions(quantity, regions, counted).sum(axis=0), people.sum(axis=0), 1)
             relative, fitted = _fit(own, cells, people, rates, relative)
             self.fitted.append(fitted)
             span: Axes = {"first_year": [year * (year > years[0])], "last_year": [following - 1]}

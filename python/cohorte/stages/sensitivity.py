@@ -15,12 +15,14 @@ SENSITIVITY = 0.1
 def sensitivity_populations(models: NationalModels) -> pl.DataFrame:
     """The horizon's population by age with each hypothesis in turn 10% lower and higher by then.
 
-    The change grows in a straight line from nothing. For life expectancy it is 10% of the gain.
+    The change grows in a straight line from nothing. For life expectancy it is 10% of the gain. One run
+    has no change: like the others, it is without the areas' rows.
     """
     wanted = Settings.from_frame(models.settings).text("sensitivity_scenarios").split()
     paths = models.hypothesis_paths.filter(pl.col("scenario").str.to_lowercase().is_in([CENTRAL, *wanted]))
     moves = pl.DataFrame({"moved": [*MOVED, INTENSITY if is_by_intensity(models.settings) else "emigration"]})
     moves = moves.join(pl.DataFrame({"change": [-SENSITIVITY, SENSITIVITY]}), how="cross")
+    moves = moves.vstack(pl.DataFrame({"moved": MOVED[0], "change": 0.0}))
     year, value, start = pl.col("year"), pl.col("value"), pl.col("start_year")
     path = ["scenario", "moved", "change", "hypothesis", "sex", "birthplace"]
     gain = value - value.filter(year == start).first().over(path)

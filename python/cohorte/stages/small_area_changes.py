@@ -82,7 +82,7 @@ def with_changes(pieces: Pieces, met: Met) -> tuple[Iterator[Finest], ParentPath
     layout, small = pieces.layout, pieces.layout.tables.small
     final = layout.parent_paths(met.regions)
     if not met.units:
-        return small.years(final, small.finest), final[0]
+        return layout.finest_years(final, small.finest), final[0]
     paths = [
         own if own.code in small.parents else last
         for own, last in zip(layout.parent_paths(met.first), final, strict=True)
@@ -91,7 +91,7 @@ def with_changes(pieces: Pieces, met: Met) -> tuple[Iterator[Finest], ParentPath
     def years(reference: Sequence[Outcome]) -> Iterator[Finest]:
         changes, start = _Changes(pieces), None
         for at, (year, before, after) in enumerate(
-            zip(small.years(paths, small.finest), reference, met.pieces, strict=True)
+            zip(layout.finest_years(paths, small.finest), reference, met.pieces, strict=True)
         ):
             of_parents = np.stack(
                 [new.moves(at) - old.moves(at) for old, new in zip(paths, final, strict=True)], axis=1

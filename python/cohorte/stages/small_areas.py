@@ -1,6 +1,6 @@
 """Project the small areas a year at a time, by either method, and lay out their accounts as a table."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -27,6 +27,7 @@ from cohorte.stages.ige import IgeTables, ige_years
 from cohorte.stages.mortality import read_life_tables
 from cohorte.stages.parents import ParentPath, read_parents
 from cohorte.stages.projection import older_cohort_weight
+from cohorte.stages.special_small_areas import set_apart
 
 BY_COHORT = ("opening", "deaths", "immigration", "emigration", "population_end")
 LIVES = {"life_expectancy_at_birth": 0, "life_expectancy_at_65": 65}
@@ -48,6 +49,10 @@ class Finest(NamedTuple):
     accounts: AreaYear
     groups: Groups
     has_fallback: np.ndarray
+
+
+def _with_special(year: Finest, special: AreaYear) -> Finest:
+    return year._replace(accounts=AreaYear(*map(np.add, year.accounts, special)))
 
 
 @dataclass
@@ -106,15 +111,14 @@ class SmallAreaTables:
         relative = (for_cohorts(to_array(rows, name, axes)) for name in RelativeRates._fields)
         return ShareRates(staying, arriving, *(level[:, 0] for level in levels)), RelativeRates(*relative)
 
-    def _by_shares(self, parent: ParentPath) -> Iterator[Finest]:
-        start, (rates, relative) = self._base(parent), self._share_rates(parent.code)
+    def _by_shares(self, parent: ParentPath, start: Array) -> Iterator[Finest]:
+        rates, relative = self._share_rates(parent.code)
         for at in range(len(parent.years)):
             year = share_out(start, rates, relative, parent.year(at, start.sum(axis=0)), at + 1)
             yield Finest(year, shared_moves(year, parent.moves(at)), np.zeros(len(start), bool))
             start = year.end
 
-    def _by_ige(self, parent: ParentPath, years: Iterator[AreaAccounts]) -> Iterator[Finest]:
-        start = self._base(parent)
+    def _by_ige(self, parent: ParentPath, start: Array, years: Iterator[AreaAccounts]) -> Iterator[Finest]:
         for at, accounts in enumerate(years):
             year, groups = from_ige(accounts, start, parent.year(at, start.sum(axis=0)))
             yield Finest(year, groups, accounts.has_fallback)
@@ -134,10 +138,10 @@ class SmallAreaTables:
         )
         return (year._replace(accounts=own) for year, own in zip(forecast, met, strict=True))
 
-    def years(self, paths: Sequence[ParentPath], codes: Iterable[str]) -> Iterator[Finest]:
-        """Of the finest areas in the large areas of these `codes`, side by side."""
-        by_code = {path.code: path for path in paths}
-        found = {code: self._by_shares(by_code[code]) for code in codes}
+    def _by_method(
+        self, by_code: Mapping[str, ParentPath], bases: Mapping[str, Array]
+    ) -> dict[str, Iterator[Finest]]:
+        found = {code: self._by_shares(by_code[code], start) for code, start in bases.items()}
         if Settings.from_frame(self.settings).text("small_area_method") == "ige":
             parent_of = self.small_areas.filter(pl.col("area") == pl.col("member"))
             wanted = [by_code[code] for code in found if code in self.parents]
@@ -145,7 +149,31 @@ class SmallAreaTables:
             own = ige_years(
                 self.ige, parent_of.select("area", parent="projected_parent"), all_parents, wanted
             )
-            found |= {path.code: self._by_ige(path, years) for path, years in zip(wanted, own, strict=True)}
+            found |= {
+                path.code: self._by_ige(path, bases[path.code], years)
+                for path, years in zip(wanted, own, strict=True)
+            }
+        return found
+
+    def years(
+        self,
+        paths: Sequence[ParentPath],
+        codes: Iterable[str],
+        special: Mapping[str, Array] | None = None,
+        is_internal: bool = True,
+    ) -> Iterator[Finest]:
+        """Of the finest areas in the large areas of these `codes`, side by side.
+
+        `special` has some parents' special populations. It and `is_internal` are as `set_apart` takes them.
+        """
+        by_code = {path.code: path for path in paths}
+        bases, others, apart = {code: self._base(by_code[code]) for code in codes}, dict(by_code), {}
+        for code, people in (special or {}).items():
+            if code in bases:
+                others[code], apart[code] = set_apart(by_code[code], people, is_internal)
+                bases[code] = np.maximum(bases[code] - people[0], 0)
+        found = self._by_method(others, bases)
+        found |= {code: map(_with_special, found[code], own) for code, own in apart.items()}
         found = {code: self._as_assumed(by_code[code], years) for code, years in found.items()}
         for parts in zip(*found.values(), strict=True):
             accounts, groups, fallbacks = zip(*parts, strict=True)

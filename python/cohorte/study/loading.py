@@ -53,6 +53,7 @@ from cohorte.study.local_facts import LocalFacts
 from cohorte.study.migration_methods import choose_emigration_by, choose_migration
 from cohorte.study.region_level import choose_regions
 from cohorte.study.small_areas import SmallAreas, complete_small_areas
+from cohorte.study.special_populations import SpecialPopulations
 from cohorte.study.stated_rows import area_rows_of, check_together, national_rows, own_rows
 
 
@@ -166,9 +167,8 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
                 cells = assumed_cells(assumed, tree.whole, day)
             choose_settings(cells, tree.whole, settings, bool(windows.get("emigration_years")))
             rows = with_assumed_scenarios(rows, cells, register.base_year)
-            if settings.text("emigration_by") == "automatic":
-                choose_emigration_by(settings, register, windows, rows)
-            rows = for_emigration_by(rows, settings.text("emigration_by"))
+            last_count = max(years_on(counted_dates(tables), JANUARY), default=register.base_year)
+            special = SpecialPopulations(folder, tree, register, settings, day, last_count)
             of_areas = in_full + [from_day(table, day) for table in of_areas if table.periods]
             small_areas = complete_small_areas(
                 tree,
@@ -176,12 +176,19 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
                 register,
                 settings,
                 unusual.left_out("migration", tree.large.root),
+                special,
                 cells.areas_of("population"),
             )
+            special_people = special.source(cells)
+            if settings.text("emigration_by") == "automatic":
+                choose_emigration_by(settings, register, windows, rows)
+            rows = for_emigration_by(rows, settings.text("emigration_by"))
             stocks = small_areas.sources["small_area_stocks"]
-            counts = LocalCounts(register, tree, small_areas.sources["small_areas"], stocks)
+            counts = LocalCounts(register, tree, small_areas.sources["small_areas"], stocks, special_people)
             facts = LocalFacts(folder, counts, settings)
-            maker = AreaRows(tree, settings, facts.quantities, facts.types, counts.size_of)
+            maker = AreaRows(
+                tree, settings, facts.quantities, facts.types, counts.size_of, special_people.areas
+            )
             area_rows, area_notes = area_rows_of(folder, edition, maker)
             reach_small_areas(settings, tree, rows, register.base_year)
             rows = with_their_scenarios(rows, area_rows, register.base_year)
@@ -200,7 +207,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             "build", "reference_day", "set", day_name(day), "Stocks are on this day, and a year runs from it."
         )
     )
-    notes += settings.notes() + row_notes(rows + area_rows) + facts.notes + folder.all_notes()
+    notes += settings.notes() + row_notes(rows + area_rows) + facts.notes + special.notes + folder.all_notes()
     readings = reading_notes(rows + area_rows, settings, not windows.keys().isdisjoint(INTERNAL_WINDOWS))
     readings += area_notes
     notes += readings + register.notes + window_notes + unusual.notes + small_areas.notes + assumptions.notes
@@ -224,6 +231,7 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             *small_areas.warnings,
             *assumptions.warnings,
             *facts.warnings,
+            *special.warnings,
             *as_warnings(readings),
         ],
         day,

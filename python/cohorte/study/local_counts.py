@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from cohorte.base.axes import AGES, ALL, SEXES, Array
+from cohorte.base.axes import AGES, ALL, HOUSEHOLDS, SEXES, Array
 from cohorte.base.errors import InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.frames import to_frame
@@ -19,22 +19,34 @@ from cohorte.reading.derived_tables import Stated
 from cohorte.register.completion import nearest
 from cohorte.register.register import Register
 from cohorte.stages.relative_rates import ROWS, Fitted, RelativeRates
+from cohorte.stages.special import Special
 
 WIDEST_MISS = 0.01  # Of a count, before a warning says that it is scaled to the parent's.
-USUAL_OTHERS = (
-    0.8,
-    1.25,
-)  # What the areas with no rows are left with, over what the parent's rates give them.
+# What the areas with no rows are left with, over what the parent's rates give them.
+USUAL_OTHERS = (0.8, 1.25)
 
 
 @dataclass
 class LocalCounts:
-    """`small_areas` and `stocks` are the sources `small_areas` and `small_area_stocks`."""
+    """`small_areas` and `stocks` are the sources `small_areas` and `small_area_stocks`.
+
+    With `is_of_households`, its people are without the `special` ones.
+    """
 
     register: Register
     tree: AreaTree
     small_areas: pl.DataFrame
     stocks: pl.DataFrame
+    special: Special
+    is_of_households: bool = False
+
+    def of(self, quantity: str) -> "LocalCounts":
+        return replace(self, is_of_households=True) if quantity == HOUSEHOLDS and self.special else self
+
+    def of_regions(self, year: int) -> Array:
+        """Their people, by sex and age."""
+        people = self.register.population_on(year).sum(axis=2)
+        return np.maximum(people - self.is_of_households * self.special.at(self.tree.large.leaves, year), 0)
 
     @cached_property
     def _years(self) -> dict[str, list[int]]:
@@ -74,7 +86,12 @@ class LocalCounts:
 
     def people(self, row: Stated) -> Array:
         """By sex and age, in the cells of a small area's row."""
-        return self._people[row.cell.area, self.counted_year(row)][row.cell.sexes, row.cell.ages]
+        people = self._people[row.cell.area, year := self.counted_year(row)]
+        if self.is_of_households:
+            people = np.maximum(
+                people - self.special.at(self.tree.finest_in(row.cell.area), year).sum(axis=0), 0
+            )
+        return people[row.cell.sexes, row.cell.ages]
 
     def of_parents(self, rows: Sequence[Stated]) -> Iterator[Stated]:
         """Where small areas' rows for the same cells make up all of their parent, their sum."""
@@ -124,7 +141,9 @@ class LocalCounts:
     def _fitter(self, rates: pl.DataFrame, years: Sequence[int]) -> RelativeRates:
         axes = {"year": years, "area": self.tree.large.leaves, "sex": SEXES, "age": AGES}
         people = np.stack([self.register.population_on(year).sum(axis=2) for year in years])
-        return RelativeRates(rates, self.small_areas, self.stocks, to_frame(axes, population=people))
+        return RelativeRates(
+            rates, self.small_areas, self.stocks, to_frame(axes, population=people), self.special.rows
+        )
 
     def at_the_rates(self, quantity: str, rates: pl.DataFrame, rows: Sequence[Stated]) -> Iterator[float]:
         """What `rates`, as `derived_rates` has them, give for the whole area of each row."""
@@ -139,7 +158,7 @@ class LocalCounts:
             people = (
                 self.people(row)
                 if self.is_small(row)
-                else self.register.population_on(year)[large.leaves_in[parent]].sum(axis=(0, 2))
+                else self.of_regions(year)[large.leaves_in[parent]].sum(axis=0)
             )
             yield float((people * known[parent, year]).sum())
 

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from cohorte.base.axes import ALL, HOUSEHOLDS, SEXES
-from cohorte.base.errors import some_of
-from cohorte.base.file_rows import FileRow
 from cohorte.base.frames import labels
 from cohorte.base.notes import Note, WarningRow
 from cohorte.base.numbers import readable
@@ -35,17 +33,20 @@ class LocalFacts:
 
     def __post_init__(self) -> None:
         tree, tables = self.local.tree, self.folder.local
-        counts = self._until_the_base(dwelling_counts(self._projected(tables.get(DWELLINGS, [])), tree))
+        counts = self._until_the_base(
+            dwelling_counts(self.folder.projected(tables.get(DWELLINGS, []), tree.whole), tree)
+        )
         self.sources = {
             "dwelling_types": dwelling_types(tables.get(DWELLING_TYPES, [])),
             "dwelling_stocks": dwelling_stocks(counts, tree),
+            "special_people": self.local.special.rows,
             "stated_rates": pl.DataFrame(schema=RATES),
             "derived_totals": pl.DataFrame(schema=TOTALS),
             "small_area_derived": pl.DataFrame(schema=ROWS),
         }
         for name, records in sorted(self.folder.derived.items()):
             if self.settings.text("derived_rates", name) != "none" and (
-                rows := parsed_rows(self._projected(records), tree)
+                rows := parsed_rows(self.folder.projected(records, tree.whole), tree)
             ):
                 self._add(name, rows + list(self._occupied(counts, rows)) if name == HOUSEHOLDS else rows)
 
@@ -56,21 +57,6 @@ class LocalFacts:
     @property
     def types(self) -> list[str]:
         return labels(self.sources["dwelling_types"], "type")
-
-    def _projected(self, records: Sequence[FileRow]) -> list[FileRow]:
-        """Without the rows of areas that the folder lists and the study does not project."""
-        whole, listed = self.local.tree.whole, self.folder.areas
-        left = {
-            text
-            for text in {record["area"] for record in records}
-            if text and not whole.resolve(text) and listed.resolve(text)
-        }
-        if left:
-            file = records[0].where.rpartition(", row")[0]
-            self.notes.append(
-                unused_note(file, f"its rows for {some_of(sorted(left))}, which are not projected")
-            )
-        return [record for record in records if record["area"] not in left]
 
     def _until_the_base(self, counts: Mapping[str, list[Count]]) -> dict[str, list[Count]]:
         base = self.local.register.base_year
@@ -85,16 +71,15 @@ class LocalFacts:
         }
 
     def _tables(self, name: str, rows: Sequence[Stated]) -> tuple[pl.DataFrame, pl.DataFrame, Note]:
-        large = [row for row in rows if not self.local.is_small(row)]
+        local = self.local.of(name)
+        large = [row for row in rows if not local.is_small(row)]
         stated = {str(row.cell) for row in large}
         sums = [
-            row
-            for row in self.local.of_parents(list(filter(self.local.is_small, rows)))
-            if str(row.cell) not in stated
+            row for row in local.of_parents(list(filter(local.is_small, rows))) if str(row.cell) not in stated
         ]
         if not large and not sums:
             rows[0].record.fail("its quantity has rates for some small areas alone. Add rows with no area.")
-        return quantity_tables(name, large, sums, self.local.register, self.settings)
+        return quantity_tables(name, large, sums, local.register, local.of_regions, self.settings)
 
     def _occupied(self, counts: Mapping[str, list[Count]], rows: Sequence[Stated]) -> Iterator[Stated]:
         """Each area's last occupied dwellings, as a total of households, unless those are counted."""
@@ -110,7 +95,9 @@ class LocalFacts:
         rates = derived_rates(self.settings.frame(), *self._tables(HOUSEHOLDS, rows)[:2])
         moves = [
             (abs(row.amount / max(usual, 1) - 1), row, usual)
-            for row, usual in zip(totals, self.local.at_the_rates(HOUSEHOLDS, rates, totals), strict=True)
+            for row, usual in zip(
+                totals, self.local.of(HOUSEHOLDS).at_the_rates(HOUSEHOLDS, rates, totals), strict=True
+            )
         ]
         if far := [each for each in moves if each[0] > LARGEST_MOVE]:
             _, row, usual = max(far, key=lambda each: each[0])

@@ -35,6 +35,7 @@ from cohorte.register.small_area_cubes import (
 from cohorte.register.small_area_moves import MOVES_SCHEMA, recent_moves
 from cohorte.register.small_area_origins import yearly_origins
 from cohorte.register.small_area_rates import MOST_GUESSED, RATES, WINDOW_YEARS, past_rates, share_rates
+from cohorte.study.special_populations import SpecialPopulations
 
 TOPIC = "small areas"
 CELL: Axes = {"sex": SEXES, "age": GROUP_STARTS.tolist()}
@@ -197,6 +198,7 @@ def complete_small_areas(
     register: Register,
     settings: Settings,
     left_out: Collection[int],
+    special: SpecialPopulations,
     stated: Collection[str] = (),
 ) -> SmallAreas:
     """`tables` may have rows of any areas. `left_out` are the years whose migration is not to be used.
@@ -213,7 +215,10 @@ def complete_small_areas(
         parent = ParentCubes(register, areas, own, settings.text("small_area_later_ages") == "yes", used)
         stocks.append((areas.leaves, parent.stocks))
         counted.append({year for year in parent.stocks if year in parent.counted})
-        warnings += [*_doubts(parent, stated), *_jumps(parent)]
+        others = parent.without(
+            special.in_small_areas(areas.leaves, parent.stocks[register.base_year].people)
+        )
+        warnings += [*_doubts(parent, stated), *_jumps(others)]
         events = [
             block
             for name, (_, _, component) in EVENTS.items()
@@ -222,12 +227,12 @@ def complete_small_areas(
         ]
         blocks += [(areas.leaves, _among_the_counted(parent, block)) for block in events]
         if not is_ige:
-            shares.append(share_rates(parent, events, left_out))
+            shares.append(share_rates(others, events, left_out))
         else:
-            base = grouped(parent.stocks[register.base_year].people)
+            base = grouped(others.stocks[register.base_year].people)
             if settings.text("small_area_migration") == "calibrated":
                 events += calibration(
-                    parent, events, spans["migration"], settings.number("small_area_fewest_events")
+                    others, events, spans["migration"], settings.number("small_area_fewest_events")
                 )
             events.append(Block("population", register.base_year, base, base, np.ones(len(base), bool)))
         history.append(_history(areas.leaves, events))

@@ -1,6 +1,6 @@
 """The tables `derived_NAME`, checked and laid out as the sources `stated_rates` and `derived_totals`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +44,7 @@ class _Quantity:
     """Rates have axes (category, region, sex, age)."""
 
     register: Register
+    of_regions: Callable[[int], Array]  # The people of a year whom the rates are for.
     rows: list[Stated]
 
     def __post_init__(self) -> None:
@@ -58,7 +59,7 @@ class _Quantity:
         self.rows = [row for row in self.rows if row not in self.totals]
 
     def people(self, year: int) -> Array:
-        return self.register.population_on(min(year, self.register.base_year)).sum(axis=2)
+        return self.of_regions(min(year, self.register.base_year))
 
     def _at(self, cell: Cell) -> tuple:
         categories = (
@@ -172,10 +173,15 @@ def parsed_rows(records: Sequence[FileRow], tree: AreaTree) -> list[Stated]:
 
 
 def quantity_tables(
-    name: str, rows: Sequence[Stated], sums: Sequence[Stated], register: Register, settings: Settings
+    name: str,
+    rows: Sequence[Stated],
+    sums: Sequence[Stated],
+    register: Register,
+    of_regions: Callable[[int], Array],
+    settings: Settings,
 ) -> tuple[pl.DataFrame, pl.DataFrame, Note]:
     """Its rates, its totals and a note. The `sums` of small areas are totals, if there are other rows."""
-    quantity = _Quantity(register, list(rows or sums))
+    quantity = _Quantity(register, of_regions, list(rows or sums))
     quantity.totals += sums if rows else []
     _check_coverage(quantity)
     return quantity.tables(name, settings.text("derived_rates", name))

@@ -40,7 +40,9 @@ def national_rows(
             own = own_rows(folder, name, edition) if settings.text("folder_hypotheses") == "yes" else []
             replaced = {record["scenario"] for record in own} if name == "scenarios" else set()
             built_in = [record for record in built_in if record["scenario"] not in replaced]
-            own = [record for record in own if not is_for_an_area(record, folder.areas, folder.derived)]
+            own = [
+                record for record in own if not is_for_an_area(record, folder.areas, folder.named_hypotheses)
+            ]
             rows += make_rows(built_in, own, base_year, birthplaces, name == "scenarios")
     return rows
 
@@ -51,7 +53,7 @@ def area_rows_of(folder: Folder, edition: str, maker: AreaRows) -> tuple[list[Ro
         records = [
             row
             for row in own_rows(folder, name, edition)
-            if is_for_an_area(row, folder.areas, folder.derived)
+            if is_for_an_area(row, folder.areas, folder.named_hypotheses)
         ]
         own, own_notes = maker.make(records, name == "scenarios")
         rows, notes = rows + own, notes + own_notes
