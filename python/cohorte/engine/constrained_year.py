@@ -57,6 +57,10 @@ class ConstrainedYear:
         self.mean[..., 0] = mean[..., 0]
         self.rates = {name: unchanged.rate_of(name) for name in ("children", "deaths", "emigration")}
         self.moves = UsualMoves(unchanged, reference.pools, self.rates["deaths"] + self.rates["emigration"])
+        if self.special and self.special.caused:
+            self.moves.fixed_in += self.special.caused[0]
+            self.moves.fixed_out += self.special.caused[1]
+            self.special = self.special._replace(caused=None)
         self.levers, exits = share_out(goals, year), self.moves.exit_rate
         rates = Rates(self.rates["children"], self.rates["emigration"], exits - self.rates["deaths"], exits)
         self.migrants = AddedMigrants(

@@ -21,6 +21,8 @@ class Apart(NamedTuple):
 
     start: Array
     accounts: Accounts  # Their internal arrivals are net, and close it.
+    # Arrivals and departures that they cause, which the others' accounts are still to take in.
+    caused: tuple[Array, Array] | None = None
 
     @classmethod
     def of(

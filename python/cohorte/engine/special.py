@@ -8,7 +8,7 @@ from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine.added_migrants import MOST_DRAWN
 from cohorte.engine.reference import Apart, Outcome
-from cohorte.engine.step import Accounts, as_cohorts
+from cohorte.engine.step import as_cohorts
 from cohorte.engine.transfers import Transfers, mixed
 
 MOST_REMOVED = 0.9  # Of a cell, where one that the projection already has is to shrink.
@@ -36,7 +36,7 @@ def with_special(year: Outcome, start: Array, end: Array, is_internal: bool) -> 
     """`start` and `end` have axes (unit, sex, age). They die and give birth at the others' rates.
 
     Their turnover is with other regions if it `is_internal` and those have people enough, or else with
-    abroad. What it does to the others later is left to `constrain`, as are their newborns.
+    abroad. What it does to the others is left to `constrain`, as are their newborns.
     """
     start, end = _by_birthplace(start, year.start), _by_birthplace(end, np.maximum(year.accounts.end, 0))
     opening = as_cohorts(start)
@@ -51,11 +51,6 @@ def with_special(year: Outcome, start: Array, end: Array, is_internal: bool) -> 
         left = (turnover - drawn + moves.sent).sum(axis=2, keepdims=True)
         abroad = np.where(np.abs(left) > 1e-9, left, 0) * ratio(mean, mean.sum(axis=2, keepdims=True))
         transfers = (*transfers, moves)
-    events = opening, children, deaths, np.maximum(abroad, 0), np.maximum(-abroad, 0)
-    return replace(
-        year,
-        start=year.start + start,
-        accounts=Accounts(*map(np.add, year.accounts, (*events, arriving, leaving))),
-        transfers=transfers,
-        special=Apart.of(start, end, *events[1:]),
-    )
+    special = Apart.of(start, end, children, deaths, np.maximum(abroad, 0), np.maximum(-abroad, 0))
+    special = special._replace(caused=(arriving - special.accounts.internal_in, leaving))
+    return replace(year, transfers=transfers).with_special(special)

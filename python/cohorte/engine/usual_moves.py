@@ -30,14 +30,14 @@ class UsualMoves:
         arrivals, out_rate = self._between_regions(self.mean, reference.push, reference.pull)
         self.fixed_in = reference.accounts.internal_in - arrivals
         self.fixed_out = reference.accounts.internal_out - out_rate * self.mean
-        self.pool_rate: Array = np.zeros(self.mean.shape)
+        self.pool_rate = np.zeros(self.mean.shape)
         if pools:
             # An area that loses a cohort loses the same part of what is added to it.
             rate = pools.turnover + ratio(
                 np.maximum(self.fixed_out - self.fixed_in, 0), np.maximum(self.mean, 0)
             )
             is_shared = (pools.members.sizes > 1)[pools.members.of, None, None, None]
-            self.pool_rate = np.minimum(rate, np.maximum(2 - other_exits - out_rate, 0)) * is_shared
+            self.pool_rate += is_shared * np.minimum(rate, np.maximum(2 - other_exits - out_rate, 0))
         self.exit_rate = other_exits + out_rate + self.pool_rate
 
     def _between_regions(self, mean: Array, push: Array, pull: Array) -> tuple[Array, Array]:
