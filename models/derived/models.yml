@@ -22,3 +22,15 @@ models:
       One row per quantity with a trend, category, region, sex and year after its last stated rates: the change
       since then in each age's logit or log.
       Method: derived.md, Rates.
+  - name: scenario_totals
+    description: >-
+      One row per projected scenario, year, area, quantity and category: people, derived quantities and planned dwellings.
+      Method: dwellings.md, The answer.
+  - name: central_totals
+    description: >-
+      One row per year, area, quantity and category: the central scenario's totals.
+      Method: dwellings.md, The answer.
+  - name: added_dwellings
+    description: >-
+      One row per scenario, year and area: the year's dwellings beyond the central scenario's.
+      Method: dwellings.md, The answer.

@@ -43,3 +43,7 @@ models:
     description: >-
       One row per scenario, 1 January, area and sex (and `all`).
       Method: method.md, Indicators.
+  - name: plan_warnings
+    description: >-
+      One row per plan whose occupancy is far from its area's, or scenario whose other areas lose many people.
+      Method: dwellings.md, Method.

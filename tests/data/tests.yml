@@ -24,6 +24,13 @@ data_tests:
         cause: A model that was edited changes one area's quantity alone.
     description: >-
       Each derived quantity sums over areas, and its change is the sum of its three causes.
+  - name: effects_add_up
+    config:
+      meta:
+        optional_mart: scenario_effects
+        cause: A model that was edited changes one area's result alone.
+    description: >-
+      In each scenario, the gains and losses of the areas inside an area sum to its own, up to the nation's.
   - name: areas_add_up
     config:
       meta:

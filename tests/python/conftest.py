@@ -16,6 +16,7 @@ from playwright.sync_api import sync_playwright
 import boroughs
 import countries
 import districts
+import estates
 import offices
 import prisons
 import register_simulation
@@ -103,6 +104,7 @@ OWN_BUILDS = {
     "boroughs": lambda folder: _command("build", "--inputs", boroughs.write_study(folder / "inputs"))(folder),
     "plan": _plan,
     **{name: partial(_written, write) for name, write in prisons.STUDIES.items()},
+    "estate": partial(_written, estates.write_town),
     **{name: partial(_written, write) for name, write in offices.STUDIES.items()},
     "short_history": _command(
         "build", "--inputs", CASES / "short_history_mortality_jump", "--set", "migration_trend=held"

@@ -17,7 +17,17 @@ BREAKS = [
     ),
     (
         "area_hypotheses_are_met",
-        "insert into marts.area_hypotheses values ('central', 2030, '27', 'tfr', 'all', 1.5, '', 1, null)",
+        "insert into marts.area_hypotheses values "
+        "('central', 2030, '27', 'tfr', 'all', 1.5, '', 1, null, 0, 0)",
+    ),
+    (
+        "area_hypotheses_are_met",
+        "insert into marts.area_hypotheses by name select 'central' as scenario, 2030 as year, '27' as area, "
+        "'special_prison' as hypothesis, 'all' as sex, 1000 as value, 'persons' as unit",
+    ),
+    (
+        "effects_add_up",
+        "insert into marts.scenario_effects values ('high', 2030, '27', '', 'population', 'all', 1, 1)",
     ),
     ("derived_adds_up", f"update marts.derived set value = value + 1 where {ONE} and area = '1501'"),
     *(

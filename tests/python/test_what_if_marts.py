@@ -37,12 +37,13 @@ def assert_same(ours, built, tolerance=2e-5):
     )
 
 
-@pytest.mark.parametrize("build", ["sample", "toy", "net_toy", "valleys"])
+@pytest.mark.parametrize("build", ["sample", "toy", "net_toy", "valleys", "prison_borough", "prison_region"])
 def test_a_nil_change_equals_every_mart_that_is_offered(results):
     answer = results.what_if(NIL, regions=True)
     assert answer.marts == MARTS
-    for name in answer.marts:
+    for name in set(MARTS) - {"scenario_effects"}:
         assert_same(answer.mart(name), results.mart(name, scenario="central"))
+    assert answer.mart("scenario_effects")["value"].abs().max() < 1e-3
 
 
 def test_the_frames_have_the_nation_and_its_regions_and_the_marts_every_level(sample):
@@ -51,8 +52,11 @@ def test_the_frames_have_the_nation_and_its_regions_and_the_marts_every_level(sa
     assert len(answer.mart("population", level="comarca"))
 
 
-def test_the_sample_has_rows_in_all_but_one_of_them(sample):
-    assert [name for name in MARTS if sample.mart(name, scenario="central").is_empty()] == ["area_hypotheses"]
+def test_the_sample_has_rows_in_all_but_those_of_plans(sample):
+    assert [name for name in MARTS if sample.mart(name).is_empty()] == [
+        "area_hypotheses",
+        "special_populations",
+    ]
 
 
 def test_a_small_areas_plan_equals_its_scenario_in_every_mart(valleys):

@@ -17,6 +17,21 @@ models:
       - { name: unfilled, data_type: double, description: "For dwellings: those of the usual building that add no household." }
       - { name: occupancy, data_type: double, description: "For dwellings: the people who move into each one that is added and occupied." }
 
+  - name: scenario_effects
+    description: >-
+      {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}
+      Each scenario less the central one, at the year's start. One row per scenario, year, area, quantity and category.
+      Method: dwellings.md, The answer.
+    columns:
+      - { name: scenario, data_type: varchar, description: '{{ doc("scenario") }}' }
+      - { name: year, data_type: integer, description: '{{ doc("year") }}' }
+      - { name: area, data_type: varchar, description: '{{ doc("area") }}' }
+      - { name: level, data_type: varchar, description: '{{ doc("level") }}' }
+      - { name: quantity, data_type: varchar, description: "`population`; a derived quantity, such as `households`; and where a plan lies, `dwellings` since the base and `people_per_dwelling`." }
+      - { name: category, data_type: varchar, description: "A derived quantity's, or `all`." }
+      - { name: value, data_type: double, description: "The difference. For `people_per_dwelling`, that of people over that of dwellings." }
+      - { name: central, data_type: double, description: "The central scenario's own value. Null for the two of dwellings." }
+
   - name: special_populations
     description: >-
       {{ "" if var("inputs", none) else "SAMPLE, not official statistics. " -}}

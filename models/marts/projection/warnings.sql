@@ -179,3 +179,6 @@ from
 inner join {{ ref("areas") }} using (area)
 where first > 100 and times not between 0.5 and 2
 having count(*) > 0
+union all
+select *
+from {{ ref("plan_warnings") }}

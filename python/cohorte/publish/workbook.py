@@ -9,12 +9,13 @@ import polars as pl
 import xlsxwriter
 
 from cohorte.base.errors import CohorteError
+from cohorte.publish.effects import PER_DWELLING
 from cohorte.publish.large_areas import LARGE_AREAS
 from cohorte.publish.texts import translator
 from cohorte.results.database import Results
 
 FIRST_ROW = 3
-OPTIONAL_SHEETS = ("sheet_derived", "sheet_area_hypotheses", "sheet_small_areas")
+OPTIONAL_SHEETS = ("sheet_derived", "sheet_area_hypotheses", "sheet_scenario_effects", "sheet_small_areas")
 MOST_ROWS = 1_048_576  # Excel's limit for a sheet.
 COMPONENTS = (
     "population_start, births, deaths, immigration, emigration, internal_in, internal_out, population_end"
@@ -74,6 +75,8 @@ def _queries(tables: Mapping[str, str]) -> dict[str, str]:
         "sheet_derived": f"select scenario, {_AREA}, quantity, category, year, sum(value) as value "
         f"from marts.derived join {_ALL_AREAS} using (area, level) "
         "where scenario <> 'observed' group by all",
+        "sheet_scenario_effects": f"select scenario, {_AREA}, quantity, category, year, value "
+        "from marts.scenario_effects join marts.areas using (area, level)",
         "sheet_area_hypotheses": "select scenario, area, hypothesis, sex, unit, year, value "
         "from marts.area_hypotheses",
         "sheet_small_areas": f"select {_AREA}, {_SEXES}, year, sum(population) as value "
@@ -127,6 +130,7 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
     with xlsxwriter.Workbook(content, options) as book:
         title = book.add_format({"bold": True, "font_size": 14})
         header = book.add_format({"bold": True, "bg_color": "#1f4e79", "font_color": "white"})
+        whole, decimal = (book.add_format({"num_format": each}) for each in ("#,##0", "#,##0.00"))
         contents = book.add_worksheet(text("contents"))
         contents.set_column(0, 0, 24)
         contents.write_string(0, 0, text("title"), title)
@@ -146,9 +150,9 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
                 "sheet_hypotheses",
             )
             sheet.write_string(1, 0, f"{subtitle} {text('net_flows')}" if is_net else subtitle)
-            numbers = book.add_format(
-                {"num_format": "#,##0.00" if key.endswith(("indicators", "hypotheses")) else "#,##0"}
-            )
+            quantities = frame["quantity"] if "quantity" in frame else [""] * len(frame)
+            has_decimals = key.endswith(("indicators", "hypotheses"))
+            numbers = [decimal if has_decimals or name == PER_DWELLING else whole for name in quantities]
             for column, series in enumerate(frame):
                 is_year, cells = series.name.isdecimal(), series.to_list()
                 if series.name in TRANSLATED:
@@ -166,7 +170,7 @@ def write_workbook(results: Results, tables: Mapping[str, str], path: Path, lang
                 write = sheet.write_number if is_year else sheet.write_string
                 for row, cell in enumerate(cells, FIRST_ROW + 1):
                     if cell is not None:
-                        write(row, column, cell, numbers if is_year else None)
+                        write(row, column, cell, numbers[row - FIRST_ROW - 1] if is_year else None)
             sheet.freeze_panes(FIRST_ROW + 1, min(2, sum(not name.isdecimal() for name in frame.columns)))
             sheet.autofilter(FIRST_ROW, 0, FIRST_ROW + len(frame), frame.width - 1)
     path.write_bytes(content.getbuffer())

@@ -5,10 +5,10 @@ from functools import cache, cached_property, partial
 
 import polars as pl
 
-from cohorte.base.axes import AGES, ALL, SEXES
+from cohorte.base.axes import AGES, ALL, CENTRAL, SEXES
 from cohorte.base.errors import CohorteError
 from cohorte.base.frames import to_frame
-from cohorte.base.notes import STORED_FORMAT
+from cohorte.base.notes import STORED_FORMAT, WarningRow
 from cohorte.base.project import read_seeds
 from cohorte.demography.mortality import weight_for, with_life_expectancy
 from cohorte.editions.hypotheses import Row, rows_frame
@@ -89,6 +89,10 @@ class Stored:
     def offers(self, mart: str) -> bool:
         return mart in self.results.marts
 
+    def caveats(self) -> list[WarningRow]:
+        """Why a what-if may differ from the stored results by more than its changes."""
+        return []
+
     def models(self) -> NationalModels:
         return NationalModels.read(self.table)
 
@@ -123,12 +127,24 @@ class SecondFormat(Stored):
             "all_areas": lambda: former_small_areas.all_areas(self.table),
         }
 
+    def _central_rows(self, hypothesis: str) -> pl.DataFrame:
+        return self.table("area_hypotheses").filter(scenario=CENTRAL, hypothesis=hypothesis)
+
+    def caveats(self) -> list[WarningRow]:
+        message = (
+            "The central scenario has dwellings that an earlier version filled by another method, so a "
+            "what-if differs from it by more than its changes. Build the database again."
+        )
+        return [WarningRow("dwellings", None, None, message)] * bool(len(self._central_rows("dwellings")))
+
     def _settings(self) -> pl.DataFrame:
+        """Where the central scenario has an area's population, its migrants still come from abroad."""
         stored = self.results.stored("settings")
+        former = FORMER_SETTINGS | (
+            {"planned_migrants": "abroad"} if len(self._central_rows("population")) else {}
+        )
         added = [
-            (name, ALL, value, "default")
-            for name, value in FORMER_SETTINGS.items()
-            if name not in stored["setting"]
+            (name, ALL, value, "default") for name, value in former.items() if name not in stored["setting"]
         ]
         return pl.concat([stored, pl.DataFrame(added, schema=stored.schema, orient="row")])
 

@@ -14,12 +14,12 @@ from cohorte.results.model_sql import Models
 from cohorte.results.projector import Change as Change
 from cohorte.results.projector import Projector, Rows
 
-# Those in which a scenario's rows rest on no other scenario's.
+# Those in which a scenario's rows rest on no other scenario's, but the central one's as it was built.
 MARTS = (
     *("population", "components", "births", "deaths", "migration", "indicators", "hypotheses"),
     *("internal_migration", "internal_migration_by_age", "fertility_rates", "life_tables", "area_hypotheses"),
     *("derived", "derived_change", "small_area_population", "small_area_components", "small_area_indicators"),
-    "special_populations",
+    *("special_populations", "scenario_effects"),
 )
 
 
@@ -59,6 +59,7 @@ def _warnings(projector: Projector, rows: Rows, paths: pl.DataFrame) -> pl.DataF
     notes = reading_notes([*rows.national, *rows.of_areas], projector.settings, has_moves, is_regional=True)
     return warnings_frame(
         [WarningRow("hypothesis path", projector.root, *each) for each in on_paths.rows()]
+        + projector.stored.caveats()
         + as_warnings(notes + rows.notes)
     )
 
