@@ -10,6 +10,7 @@ from cohorte.demography.arithmetic import ratio
 from cohorte.engine.step import as_cohorts
 
 SETTLED_AGES = slice(40, 60)  # By then nearly everybody has left their parents' home.
+INDEPENDENT_AGE = 25  # By then those who move have left it too. It is assumed, and not fitted.
 EVEN_BELOW = 25  # A stated group that ends below this age is spread evenly, and others as arrivals are.
 
 
@@ -40,14 +41,18 @@ def _heads(weights: Array) -> Array:
 def household_of(arrivals: Array, headship: Array) -> Household:
     """The mean household among arrivals, with axes (sex, age).
 
-    Young adults who would lodge with others are left out: an age counts as far as it heads households, of
-    both sexes together, against those of 40 to 59.
+    Young residents head few households, as they live with their parents. Those who move do not. So from 18 to
+    25 a growing share of arrivals have a home of their own, and head households at least as those of 40 to 59
+    do. The others would lodge, and are left out.
     """
-    by_age = ratio((arrivals * headship).sum(axis=0), arrivals.sum(axis=0))
-    settled = np.average(by_age[SETTLED_AGES], weights=arrivals.sum(axis=0)[SETTLED_AGES] + 1e-12)
-    persons = arrivals * np.minimum(ratio(by_age, settled, 1), 1)
+    weights = arrivals[:, SETTLED_AGES] + 1e-12
+    settled = np.average(headship[:, SETTLED_AGES], axis=1, weights=weights)[:, None]
+    on_their_own = np.interp(AGES, (ADULT_AGE, INDEPENDENT_AGE), (0, 1))
+    of_residents = ratio(headship.sum(axis=0), settled.sum(), 1)
+    persons = arrivals * np.clip(of_residents, on_their_own, 1)
     persons[:, :ADULT_AGE] = arrivals[:, :ADULT_AGE]
-    heads = arrivals * headship
+    is_young = np.array(AGES) < SETTLED_AGES.start
+    heads = arrivals * np.maximum(headship, settled * on_their_own * is_young * (headship > 0))
     return Household(ratio(persons, heads[:, ADULT_AGE:].sum()), _heads(heads))
 
 
