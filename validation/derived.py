@@ -26,6 +26,18 @@ def write_inputs(data: Path, folder: Path) -> Path:
     return folder
 
 
+def write_ordes(data: Path, folder: Path) -> Path:
+    """Spain's complete tables, with headship rates and 2,000 new dwellings in the comarca of Ordes."""
+    shutil.copytree(data / "spain/complete", folder, copy_function=shutil.copyfile, dirs_exist_ok=True).chmod(
+        0o755
+    )
+    heads = pl.read_csv(data / "spain/derived/headship_2011_2021.csv")
+    heads.select("year", "age", "rate").write_csv(folder / "derived_households.csv")
+    plan = "scenario,hypothesis,area,year,change,value\nplan,dwellings,Ordes,2023-2027,shift,400\n"
+    (folder / "scenarios.csv").write_text(plan, encoding="utf-8")
+    return folder
+
+
 def compare_derived(results: Results, data: Path) -> list[Comparison]:
     def error(quantity: str, scenario: str, year: int, official: float) -> float:
         return 100 * (

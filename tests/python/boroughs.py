@@ -84,3 +84,16 @@ def write_study(folder):
         scenarios="scenario,hypothesis,area,year,change,value\nbabies,tfr,,,factor,1.2\n"
         "plan,population,farms,2030,target,5500\nplan,population,west,2030,target,5800\n",
     )
+
+
+def write_plans(folder):
+    """With a stock of dwellings, a school roll, and a catchment of whole areas."""
+    return write(
+        write_study(folder),
+        groups="level,group,area\nschool,Edge,suburb\nschool,Edge,farms\n",
+        dwellings="year,area,value,vacancy_rate\n2010,suburb,3500,\n2020,suburb,4000,0.05\n",
+        derived_pupils="year,area,age,rate,value\n2020,,6-11,1,\n2020,suburb,,,600\n",
+        settings="setting,value\nhorizon_years,15\ntrajectories,0\n",
+        scenarios="scenario,hypothesis,area,year,change,value\ncatchment,dwellings,Edge,2021-2023,shift,100\n"
+        "more,dwellings,suburb,2020-2024,shift,100\nfreeze,dwellings,suburb,,series,0\n",
+    )

@@ -25,7 +25,7 @@ import valleys
 from cohorte import open_results
 from support import BIN, CASES, DATA, ROOT, run
 from validation.assumed import write_ine_2024
-from validation.derived import write_inputs
+from validation.derived import write_inputs, write_ordes
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -70,12 +70,22 @@ def _valleys(folder):
 
 
 def _plan(folder):
-    """As docs/dwellings.md has it."""
     run("init", folder / "study")
     (folder / "study/scenarios.csv").write_text(
-        re.search(r"(?s)```text\n(.*?)```", (ROOT / "docs/dwellings.md").read_text())[1]
+        "scenario,hypothesis,area,year,change,value\n"
+        "plan,dwellings,north,2022-2031,shift,400\nplan,vacancy_rate,north,,series,0.05\n"
     )
     return _command("build", "--inputs", folder / "study")(folder)
+
+
+def _manual(folder):
+    """As docs/dwellings.md has it: each block of text is the file that was last named."""
+    run("init", folder / "study")
+    page = (ROOT / "docs/dwellings.md").read_text()
+    for name, text in re.findall(r"(?s)`(study/[\w/]+\.csv)`.*?```text\n(.*?)```", page):
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(text)
+    return _command("build", "--inputs", folder / "study", "--small-areas", folder / "study/wards")(folder)
 
 
 def _written(write, folder):
@@ -103,6 +113,8 @@ OWN_BUILDS = {
     "valleys": _valleys,
     "boroughs": lambda folder: _command("build", "--inputs", boroughs.write_study(folder / "inputs"))(folder),
     "plan": _plan,
+    "manual": _manual,
+    "planned_boroughs": partial(_written, boroughs.write_plans),
     **{name: partial(_written, write) for name, write in prisons.STUDIES.items()},
     "estate": partial(_written, estates.write_town),
     **{name: partial(_written, write) for name, write in offices.STUDIES.items()},
@@ -130,6 +142,10 @@ OWN_BUILDS = {
 }
 REAL_BUILDS = {
     "spain": _command(*COMPLETE, "ine_2022", "--small-areas", DATA / "galicia"),
+    "ordes": lambda folder: _command(
+        *("build", "--inputs", write_ordes(DATA, folder / "inputs"), "--edition", "ine_2022"),
+        *("--small-areas", DATA / "galicia", *SHORT),
+    )(folder),
     "published": _command("build", "--inputs", DATA / "spain/published", "--edition", "ine_2022"),
     "short_term": _command(*COMPLETE, "ige_2012"),
     "covid": _command(*COMPLETE, "covid_2020"),

@@ -7,6 +7,9 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import polars as pl
+
+from cohorte import open_results
 from cohorte.base.options import StudyOptions
 from cohorte.base.project import read_seeds, seed_rows
 from cohorte.reading.folder_areas import read_folder
@@ -67,3 +70,11 @@ def indicator(results, name, area, scenario="central", sex="all"):
         .select("year", "value")
         .rows()
     )
+
+
+def with_setting(results, name, value):
+    """The same results, whose what-ifs take another value of a setting."""
+    other = open_results(results.path)
+    value = pl.when(pl.col("setting") == name).then(pl.lit(value)).otherwise("value")
+    other._tables["settings"] = results.stored("settings").with_columns(value=value)
+    return other

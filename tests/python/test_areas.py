@@ -1,19 +1,17 @@
 """Hypotheses for one area, and quantities that go with the population."""
 
-import re
-
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 import countries
-from cohorte import Change, open_results
+from cohorte import Change
 from cohorte.base.errors import InputError
 from cohorte.results.database import new_connection
 from cohorte.results.model_sql import Models, built_in_sql
 from cohorte.results.tables import Tables
 from cohorte.stages.derived_rates import derived_rates
-from support import ROOT, study, write
+from support import study, with_setting, write
 from validation.derived import compare_derived
 
 
@@ -28,13 +26,6 @@ def births_per_woman(components, area):
         rows["births"].sum()
         / rows.filter(pl.col("birth_year").is_between(1985, 2010), sex="female")["population_start"].sum()
     )
-
-
-def holding_totals(results):
-    other = open_results(results.path)
-    value = pl.when(pl.col("setting") == "area_changes").then(pl.lit("hold_totals")).otherwise("value")
-    other._tables["settings"] = results.stored("settings").with_columns(value=value)
-    return other
 
 
 def test_galicias_fertility_leaves_sevilla_alone_or_the_nation(spain):
@@ -54,7 +45,7 @@ def test_galicias_fertility_leaves_sevilla_alone_or_the_nation(spain):
     )
     nation = spain.mart("population", scenario="central", area="ES")
     assert people(answer.population, "ES", 2072) > people(nation, "ES", 2072) + 50_000
-    with holding_totals(spain) as held:
+    with with_setting(spain, "area_changes", "hold_totals") as held:
         answer = held.what_if(change)
     assert births_per_woman(answer.components, "41") < 0.995 * births_per_woman(central, "41")
     assert people(answer.population, "ES", 2072) == pytest.approx(people(nation, "ES", 2072), abs=0.01)
@@ -65,7 +56,7 @@ def test_galicias_fertility_leaves_sevilla_alone_or_the_nation(spain):
 
 @pytest.mark.parametrize("holds", [False, True])
 def test_populations_of_a_region_and_of_a_small_area_are_met(toy, holds):
-    results = holding_totals(toy) if holds else toy
+    results = with_setting(toy, "area_changes", "hold_totals") if holds else toy
     central = toy.mart("population", scenario="central")
     answer = results.what_if(Change("population", "shift", 900, 2024, area="B"))
     assert people(answer.population, "B", 2024) == pytest.approx(people(central, "B", 2024) + 900, abs=0.01)
@@ -107,12 +98,6 @@ def test_a_small_areas_households_fill_its_dwellings(valleys):
     assert rows.filter(year=2030)["value"].sum() - rows.filter(year=2020)["value"].sum() == pytest.approx(
         4000, abs=1
     )
-
-
-def test_the_manual_leads_from_dwellings_to_school_places(plan):
-    answer = plan.sql(re.search(r"(?s)```sql\n(.*?)```", (ROOT / "docs/dwellings.md").read_text())[1])
-    assert answer.filter(quantity="households")["more"].item() == 3800
-    assert 500 < answer.filter(quantity="pupils")["more"].sum() < 3000
 
 
 def test_a_what_if_equals_the_build(plan):

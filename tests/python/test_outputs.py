@@ -20,8 +20,8 @@ QUERIES = [query for page in DOCS for query in re.findall(r"(?s)```sql\n(.*?)```
 
 
 @pytest.mark.parametrize("query", QUERIES, ids=lambda query: " ".join(query.split())[:50])
-def test_every_query_in_the_docs_has_an_answer(sample, plan, query):
-    assert len((plan if "'plan'" in query else sample).sql(query).drop_nulls()) > 0
+def test_every_query_in_the_docs_has_an_answer(sample, manual, query):
+    assert len((manual if "'plan'" in query else sample).sql(query).drop_nulls()) > 0
 
 
 def test_the_readme_shows_the_samples_real_answer(sample):
