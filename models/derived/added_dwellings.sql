@@ -21,7 +21,7 @@ with recursive
     ),
 
     leaves as (
-        select area, part as leaf, 1 as share
+        select area, part as leaf, 1::double as share
         from inside
         anti join tree on tree.parent = inside.part
         union all

@@ -130,7 +130,7 @@ def test_ordes_fills_its_dwellings_at_a_believable_size_and_mostly_from_spain(or
     def added(quantity, area):
         return effect(ordes, quantity, scenario="plan", area=area)
 
-    code = ordes.mart("areas", name="Ordes")["area"].item()
+    code = ordes.sql("select area from areas where (name, level) = ('Ordes', 'comarca')").item()
     for year in range(2028, 2038):
         assert 2.0 < added("people_per_dwelling", code)[year] < 2.9
         assert 0 < added("population", "ES")[year] < added("population", code)[year] / 2

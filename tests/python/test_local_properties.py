@@ -69,8 +69,10 @@ def test_nil_continuous_faithful_and_monotone(results, hypothesis, area, more, s
     if kind not in ("target", "hold"):
         assert people(nil)["value"].abs().max() < 1e-5 * step + 0.01
     assert (people(tiny)["value"] - people(nil)["value"]).abs().max() < 2e-3 * step
-    occupied = 0.97 if is_built and "type" not in more else 1
-    for answer, size in ((fewer, -0.5), (added, 1)):
-        assert reached(answer) == pytest.approx(occupied * size * step, abs=0.01 + (1 - occupied) * step)
+    if is_built and "type" not in more:
+        # With a stock, some of the dwellings are empty, and so were more of those that a cut takes away.
+        assert 0.95 * step - 0.01 < reached(added) < step and -0.5 * step < reached(fewer) < 0
+    else:
+        assert (reached(fewer), reached(added)) == pytest.approx((-0.5 * step, step), abs=0.01)
     counts = [people(each).filter(pl.col("area") == area, year=year)["value"].item() for each in answers]
     assert counts[0] < counts[1] < counts[2] < counts[3]

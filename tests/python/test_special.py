@@ -36,7 +36,7 @@ def test_a_prison_is_the_same_after_15_years_and_adds_no_household(results, requ
 
 
 def test_it_is_certain_in_the_intervals(prison_town, town):
-    cell = {"area": "A", "year": 2039, "sex": "male", "age_group": "25-29"}
+    cell = {"area": "X", "year": 2039, "sex": "male", "age_group": "25-29"}
     ours, theirs = (
         each.mart("population_intervals", **cell).sort("quantile") for each in (prison_town, town)
     )

@@ -49,7 +49,7 @@ def to_array(frame: pl.DataFrame, column: str, axes: Axes, fill: float | None = 
     if isinstance(values_.dtype, pl.List):
         values_ = values_.list.to_array(len(values_[0]))
     cells = values_.to_numpy()
-    result = np.full((size, *cells.shape[1:]), fill or 0.0)
+    result = np.full((size, *cells.shape[1:]), fill or 0.0, float)
     result[rows["position"].to_numpy()] = cells
     return result.reshape(*shape, *cells.shape[1:])
 
