@@ -6,7 +6,14 @@ with recursive
         from {{ ref("area_paths") }}
         left join
             (select * from {{ ref("central_totals") }} where quantity = 'new_dwellings') using (year, area)
-        where hypothesis = 'dwellings' and scenario <> 'central'
+        where
+            hypothesis = 'dwellings'
+            and scenario <> 'central'
+            and (scenario, area) in (
+                select (scenario, area)
+                from {{ source("inputs", "area_hypotheses") }}
+                where hypothesis = 'dwellings'
+            )
     ),
 
     tree as (select area, parent from {{ ref("areas") }} where kind <> 'group' and exists (from plans)),

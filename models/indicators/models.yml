@@ -45,5 +45,5 @@ models:
       Method: method.md, Indicators.
   - name: plan_warnings
     description: >-
-      One row per plan whose occupancy is far from its area's, or scenario whose other areas lose many people.
+      One row per plan whose occupancy is far from its area's, or that has a negative usual building, and per scenario whose other areas lose many people.
       Method: dwellings.md, Method.

@@ -28,6 +28,9 @@ with
             quantity = 'population'
             and central > 100
             and kind <> 'group'
+            and area not in (select parent from {{ ref("areas") }} where parent is not null)
+            and (scenario, parent)
+            not in (select (scenario, area) from {{ source("inputs", "area_hypotheses") }})
             and scenario in (select scenario from {{ source("inputs", "area_hypotheses") }})
             and scenario
             not in (select scenario from {{ source("inputs", "hypotheses") }} where kind <> 'start')
@@ -68,3 +71,28 @@ select
 from losses
 where loss < -0.1
 group by scenario
+union all
+select
+    'dwellings',
+    area,
+    min(year),
+    format(
+        '{}: {} would lose households, so its usual building is negative, and {}. For new dwellings on top of its trend, use a shift.',
+        min(source),
+        name,
+        if(
+            kind = 'factor',
+            'the factor multiplies that loss',
+            'the row also refills the dwellings that would fall empty'
+        )
+    )
+from {{ ref("area_paths") }} as paths
+inner join
+    (
+        select * exclude (sex, birthplace) rename(value as stated)
+        from {{ source("inputs", "area_hypotheses") }}
+    ) using (scenario, area, hypothesis)
+inner join (select area, name from {{ ref("areas") }}) using (area)
+where hypothesis = 'dwellings' and kind <> 'shift' and stated <> 0 and year between first_year and last_year
+group by scenario, area, name, kind
+having sum(reference) < -0.2 * abs(sum(value))

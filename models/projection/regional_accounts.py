@@ -16,5 +16,5 @@ def model(dbt, session):
         schedules=dbt.ref("assumed_schedules").pl(),
     )
     starts = dbt.ref("scenario_starts").pl()
-    scenarios = sorted(starts.filter("is_regional")["scenario"])
+    scenarios = sorted(starts.filter(starts["is_regional"] | starts["has_area_rows"])["scenario"])
     return regional_accounts(assumptions, dbt.ref("national_accounts").pl(), scenarios)

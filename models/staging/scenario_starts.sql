@@ -6,7 +6,13 @@ with
         select 'central', null, null
     )
 
-select scenario, start_year, is_asked or has_area_rows as is_regional, has_area_rows
+-- Special populations are solved by region in every scenario, and published as the settings ask.
+select
+    scenario,
+    start_year,
+    is_asked or (starts_at_the_base and has_rows) as is_regional,
+    starts_at_the_base
+    and (has_rows or exists (from {{ source("inputs", "special_people") }})) as has_area_rows
 from
     (
         select
@@ -25,15 +31,12 @@ from
                     )
             ) as is_asked,
             coalesce(
-                max(first_year) filter (where kind = 'start') = {{ setting("base_year", "integer") }}, true
-            )
-            and (
-                exists (
-                    from {{ source("inputs", "area_hypotheses") }} as own
-                    where own.scenario in ('central', rows.scenario)
-                )
-                or exists (from {{ source("inputs", "special_people") }})
-            ) as has_area_rows
+                max(first_year) filter (where kind = 'start') = {{ setting("base_year") }}, true
+            ) as starts_at_the_base,
+            exists (
+                from {{ source("inputs", "area_hypotheses") }} as own
+                where own.scenario in ('central', rows.scenario)
+            ) as has_rows
         from rows
         group by scenario
     )

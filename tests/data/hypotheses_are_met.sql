@@ -125,6 +125,12 @@ from {{ ref("hypotheses") }}
 left join recomputed using (scenario, year, hypothesis, sex, birthplace)
 where
     hypothesis in (select hypothesis from recomputed)
-    and not ({{ has_area_rows() }} and {{ setting("area_changes", "varchar") }} = 'add_up')
+    and not (
+        {{ has_area_rows() }}
+        and (
+            {{ setting("area_changes", "varchar") }} = 'add_up'
+            or exists (from {{ source("inputs", "special_people") }})
+        )
+    )
     and coalesce(people, 1) > 1e-3
     and {{ differ("value", "result", "2e-6 + 2e-4 / coalesce(people, 1)") }}

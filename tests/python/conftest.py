@@ -23,7 +23,7 @@ import register_simulation
 import releases
 import valleys
 from cohorte import open_results
-from support import BIN, CASES, DATA, ROOT, run
+from support import BIN, CASES, DATA, ROOT, run, write
 from validation.assumed import write_ine_2024
 from validation.derived import write_inputs, write_ordes
 
@@ -78,18 +78,19 @@ def _plan(folder):
     return _command("build", "--inputs", folder / "study")(folder)
 
 
-def _manual(folder):
+def _manual(folder, **files):
     """As docs/dwellings.md has it: each block of text is the file that was last named."""
     run("init", folder / "study")
     page = (ROOT / "docs/dwellings.md").read_text()
     for name, text in re.findall(r"(?s)`(study/[\w/]+\.csv)`.*?```text\n(.*?)```", page):
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(text)
+    write(folder / "study", **files)
     return _command("build", "--inputs", folder / "study", "--small-areas", folder / "study/wards")(folder)
 
 
-def _written(write, folder):
-    return _command("build", "--inputs", write(folder / "inputs"))(folder)
+def _written(writer, folder):
+    return _command("build", "--inputs", writer(folder / "inputs"))(folder)
 
 
 def _simulated(folder):
@@ -114,6 +115,13 @@ OWN_BUILDS = {
     "boroughs": lambda folder: _command("build", "--inputs", boroughs.write_study(folder / "inputs"))(folder),
     "plan": _plan,
     "manual": _manual,
+    "adopted": partial(
+        _manual,
+        hypotheses="hypothesis,area,type,year,kind,value\ndwellings,north,house,2024,shift,1000\n"
+        "dwellings,mill,flat,2025,shift,100\n",
+        scenarios="scenario,hypothesis,year,change,value\n",
+        settings="setting,value\nhorizon_years,12\ntrajectories,0\n",
+    ),
     "planned_boroughs": partial(_written, boroughs.write_plans),
     **{name: partial(_written, write) for name, write in prisons.STUDIES.items()},
     "estate": partial(_written, estates.write_town),

@@ -38,6 +38,11 @@ def write_prison_town(folder):
     return write(add_prison(write_town(folder), "A", 2024), scenarios=SCENARIOS.format(area="A"))
 
 
+def write_held_prison(folder):
+    settings = "setting,value\nhorizon_years,8\ntrajectories,0\narea_changes,hold_totals\n"
+    return write(add_prison(write(folder, **countries.toy_tables()), "B", 2020), settings=settings)
+
+
 def write_prison_borough(folder):
     """The twin is the study of `boroughs`."""
     return add_prison(boroughs.write_study(folder), "suburb", 2020)
@@ -57,5 +62,6 @@ STUDIES = {
     "town": write_town,
     "prison_town": write_prison_town,
     "prison_borough": write_prison_borough,
+    "held_prison": write_held_prison,
     "prison_region": write_prison_region,
 }

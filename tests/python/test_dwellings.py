@@ -52,6 +52,72 @@ def test_stated_types_give_their_pupils_as_worked_by_hand(estate):
     assert (found["households", "all"], found["dwellings", "all"]) == pytest.approx((270, 300), abs=0.01)
 
 
+def test_demolitions_and_renewal_count_each_type(estate):
+    flats, houses = (
+        Change("dwellings", "shift", n, 2024, type=name) for n, name in ((-300, "flat"), (300, "house"))
+    )
+    assert effect(estate.what_if(flats))[2025] == pytest.approx(-300 * 1.8, rel=0.01)
+    assert effect(estate.what_if(flats, houses))[2025] == pytest.approx(300 * (3.2 - 1.8), rel=0.01)
+
+
+def test_a_sites_target_is_its_own_and_may_stand_beside_a_freeze(planned_boroughs):
+    site, freeze = (
+        Change("dwellings", "target", 200, 2025, area="suburb", site="Field"),
+        Change("dwellings", "series", 0, area="suburb"),
+    )
+    alone, both = (
+        effect(planned_boroughs.what_if(*each), "households", area="suburb")[2030]
+        for each in ([site], [site, freeze])
+    )
+    assert alone == pytest.approx(200 * 0.95, abs=0.1)
+    assert both - effect(planned_boroughs, "households", scenario="freeze", area="suburb")[
+        2030
+    ] == pytest.approx(alone, abs=0.1)
+
+
+def test_with_a_stock_a_series_is_the_usual_building_and_a_shift(planned_boroughs):
+    def people(*row):
+        return effect(planned_boroughs.what_if(Change("dwellings", *row, area="suburb")), area="suburb")[2035]
+
+    assert people("series", 50) == pytest.approx(0, abs=0.01)
+    assert people("series", 0) == pytest.approx(people("factor", 0), abs=0.01)
+    assert people("series", 0) < people("series", 25) < 0
+    assert people("series", 75) == pytest.approx(people("shift", 25), abs=0.01)
+
+
+def test_a_freeze_leaves_a_shrinking_area_alone_and_a_target_there_is_a_warning(valleys):
+    answer = valleys.what_if(Change("dwellings", "series", 0, area="hills"))
+    assert answer.mart("scenario_effects", quantity="population")["value"].abs().max() < 0.01
+    assert valleys.warnings["message"].str.contains("refills the dwellings that would fall empty").any()
+
+
+def test_the_shifts_of_an_area_and_of_one_inside_it_add_up(boroughs):
+    answer = boroughs.what_if(
+        *(Change("dwellings", "shift", n, 2021, area=area) for n, area in ((30, "east"), (200, "suburb")))
+    )
+    for quantity in ("dwellings", "households"):
+        added = [effect(answer, quantity, area=area)[2030] for area in ("east", "suburb")]
+        assert added == pytest.approx([230, 200], abs=0.1)
+
+
+@pytest.mark.parametrize("area", ["north", "mill"])
+@pytest.mark.parametrize("hypothesis", ["dwellings", "population", "labour_force", "immigration", "tfr"])
+def test_a_nil_row_is_nil_beside_central_plans(adopted, hypothesis, area):
+    answer = adopted.what_if(Change(hypothesis, "shift", 0, 2030, area=area))
+    assert answer.mart("scenario_effects")["value"].abs().max() < 0.05
+
+
+def test_a_scenario_changes_the_types_or_the_vacancy_of_a_central_plan(adopted):
+    swap = [
+        Change("dwellings", "shift", n, 2024, area="north", type=name)
+        for n, name in ((-1000, "house"), (1000, "flat"))
+    ]
+    assert effect(adopted.what_if(*swap), area="north")[2025] == pytest.approx(1000 * (1.9 - 3.0), rel=0.02)
+    answer = adopted.what_if(Change("vacancy_rate", "series", 0.5, area="north"))
+    # The North's plan holds the 100 of its ward too.
+    assert effect(answer, "households", area="north")[2030] == pytest.approx(-1100 / 2, abs=1)
+
+
 def test_the_sites_of_one_area_add_up(estate):
     sites = [Change("dwellings", "shift", 50, "2025-2026", site=name) for name in ("Mill", "Quay")]
     together = estate.what_if(Change("dwellings", "shift", 100, "2025-2026"))
@@ -153,6 +219,7 @@ PLAN = "scenario,hypothesis,area,year,change,value,type\nplan,dwellings,suburb,2
     ("files", "message"),
     [
         ({"dwelling_types": "type,age,persons\nflat,,250\n"}, r"row 2: .*one dwelling, not of a hundred"),
+        ({"dwelling_types": "type,age,persons\nflat,4-10,8\n"}, r"not of a hundred"),
         ({"dwelling_types": "type,age,persons\nflat,0-9,1\nflat,5-9,1\n"}, r"row 3: its ages overlap"),
         ({"dwelling_types": "type,age,persons\nflat,,1.2\nflat,0-9,1\n"}, r"0.2 adults"),
         ({"dwelling_types": "type,age,persons\nflat,,-1\n"}, r"negative"),
@@ -177,6 +244,8 @@ def test_bad_local_tables_are_refused_with_their_row(tmp_path, files, message):
     ("files", "message"),
     [
         ({"dwellings": "year,area,value\n2020,suburb,6000\n"}, "add a column vacancy_rate"),
+        ({"derived_pupils": "year,area,age,rate,value\n2020,,6-11,1,\n2020,farms,,,0\n"}, "where they live"),
+        ({"scenarios": PLAN.format("flat").replace("dwellings", "population")}, "only dwellings have a type"),
         ({"scenarios": PLAN.format("villa")}, "so the usual household does"),
         ({"scenarios": PLAN.format("").replace("suburb", "Vale")}, "40% of them fall outside it"),
     ],

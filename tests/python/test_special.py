@@ -60,6 +60,18 @@ def test_its_stated_growth_comes_from_the_other_regions(prison_region):
     assert fewer["B"] == pytest.approx(-1000, abs=10) and fewer["A"] == pytest.approx(1000, abs=20)
 
 
+def test_totals_may_be_held_beside_it_and_other_scenarios_stay_national(held_prison):
+    rows = (
+        held_prison.mart("special_populations", year=2028)
+        .group_by("scenario", "area")
+        .agg(pl.sum("population"))
+    )
+    assert list(rows["population"]) == pytest.approx([1000] * len(rows))
+    assert {"high", "central"} <= set(rows["scenario"]) and set(rows.filter(area="B")["scenario"]) == {
+        "central"
+    }
+
+
 def test_a_plan_beside_it_fills_its_dwellings_as_it_would_without(prison_borough, boroughs):
     plan = Change("dwellings", "shift", 100, "2020-2024", area="suburb")
     ours, theirs = (

@@ -11,7 +11,7 @@ from cohorte.base.errors import some_of
 
 # Of the tables that a what-if reads. Raise it with any change to them, and add a migration to
 # results/stored.py.
-STORED_FORMAT = 4
+STORED_FORMAT = 5
 
 
 class Note(NamedTuple):

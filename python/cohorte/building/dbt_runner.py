@@ -38,6 +38,11 @@ def _own_message(message: str) -> str | None:
 def _short(node: str, message: str) -> str:
     if own := _own_message(message):
         return own
+    if "Out of Memory" in message:
+        return (
+            f"The step {node} ran out of memory. Set COHORTE_MEMORY_LIMIT, to 6GB say, or project fewer "
+            "scenarios by region."
+        )
     lines = message.strip().splitlines()
     return f"The step {node} failed. " + textwrap.shorten(
         lines[-1] if "Traceback" in message else " ".join(lines), 600

@@ -10,7 +10,13 @@ from cohorte.base.file_rows import FileRow, parse_all
 from cohorte.base.notes import Note
 from cohorte.base.words import fold, key
 from cohorte.editions.combining import refuse_contradictions, refuse_duplicates
-from cohorte.editions.dwelling_rows import OF_DWELLINGS, shared_out, type_notes, yearly_dwellings
+from cohorte.editions.dwelling_rows import (
+    OF_DWELLINGS,
+    shared_out,
+    sites_as_shifts,
+    type_notes,
+    yearly_dwellings,
+)
 from cohorte.editions.hypotheses import (
     AREA_HYPOTHESES,
     DERIVED,
@@ -134,7 +140,12 @@ class AreaRows:
         rows = parse_all(records, lambda record: self._parse(record, is_scenario))
         refuse_duplicates(rows)
         notes, shared = list(type_notes(rows, self.types)), list[Row]()
-        rows = yearly_dwellings(_by_sex(rows), self.years.start)
+        notes += [
+            Note("scenario", record.where, "unused", "", "only dwellings have a type or a site.")
+            for record in records
+            if (record["type"] or record["site"]) and key(record["hypothesis"]) not in OF_DWELLINGS
+        ][:1]
+        rows = sites_as_shifts(yearly_dwellings(_by_sex(rows), self.years.start))
         for row in (row for row in rows if row.area in self._groups):
             own, own_notes = shared_out(row, self._groups[row.area], self.size_of)
             shared, notes = shared + own, notes + own_notes

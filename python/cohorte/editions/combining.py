@@ -49,7 +49,7 @@ def _contradict(first: Row, second: Row) -> bool:
         and not kinds & set(PARAMETERS)
         and not (kinds <= set(LEVELS) and first.value == second.value)
         and not (first.is_nil or second.is_nil)
-        and not (kinds <= set(LEVELS) and first.project != second.project)
+        and not ((kinds <= set(LEVELS) or first.site or second.site) and first.project != second.project)
         and not (_is_exception(first, second) or _is_exception(second, first))
     )
 

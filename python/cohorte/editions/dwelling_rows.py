@@ -1,13 +1,15 @@
-"""What rows of dwellings have that others do not: running totals, types, and catchments."""
+"""What rows of dwellings have that others do not: running totals, sites, types, and catchments."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.notes import Note
-from cohorte.editions.hypotheses import LEVELS, Row
+from cohorte.editions.hypotheses import EVERY_YEAR, LEVELS, Row
 
 OF_DWELLINGS = ("dwellings", "vacancy_rate")
+INSIDE = "inside"  # In place of a catchment: the row is a copy of one for an area inside this one.
 
 
 def yearly_dwellings(rows: Sequence[Row], base_year: int) -> list[Row]:
@@ -27,6 +29,38 @@ def yearly_dwellings(rows: Sequence[Row], base_year: int) -> list[Row]:
             )
         found.append(row)
     return found
+
+
+def sites_as_shifts(rows: Sequence[Row]) -> list[Row]:
+    """A site is never all that an area builds, so its levels add to the usual building."""
+    return [
+        replace(row, kind="shift", last_year=EVERY_YEAR if row.kind == "hold" else row.last_year)
+        if row.site and row.kind in LEVELS
+        else row
+        for row in rows
+    ]
+
+
+def with_inner_plans(
+    rows: Sequence[Row], lineage: Callable[[str], Sequence[str]]
+) -> tuple[list[Row], list[Note]]:
+    """An area that has a plan also gets the shifts of the areas inside it, so that they add up."""
+    plans = [row for row in rows if row.hypothesis == "dwellings"]
+    copies, notes, planned = [], [], {(row.scenario, row.area) for row in plans}
+    for row in plans:
+        for area in lineage(row.area)[1:]:
+            if planned.isdisjoint({(row.scenario, area), (CENTRAL, area)}):
+                continue
+            if row.kind == "shift":
+                copies.append(
+                    replace(row, area=area, site=str((row.area, *row.project[1:])), catchment=INSIDE)
+                )
+            else:
+                detail = (
+                    f"{area} has dwellings too, and keeps them: its other areas make up for this {row.kind}."
+                )
+                notes.append(Note("scenario", row.source, "substituted", "", detail))
+    return [*rows, *copies], notes
 
 
 def type_notes(rows: Sequence[Row], types: Collection[str]) -> Iterator[Note]:

@@ -63,13 +63,13 @@ class AddedMigrants:
         self.turnover = np.zeros(self.exit_rate.shape)
         self.households: dict[int, list[Household]] = {}
         for at, goal in self.goals.items():
-            if goal.plan and goal.plan.new and goal.plan.later:
+            if goal.plan and (households := goal.plan.households):
                 own = self.units[at]
                 exits, fertility = (
                     _of_all(rate[own], mean[own], (0, 2)) for rate in (rates.exits, rates.children)
                 )
                 self.households[at] = [
-                    self._on_arrival(each, exits, fertility) for each in (goal.plan.new, goal.plan.later)
+                    self._on_arrival(each, exits, fertility) for each in (households.built, households.later)
                 ]
                 if goal.hypothesis == "dwellings":
                     self.turnover[own] = np.maximum(
@@ -80,7 +80,8 @@ class AddedMigrants:
     def _on_arrival(self, household: Household, exit_rate: Array, fertility: Array) -> Household:
         """Those who must arrive for the household to be there at the year's end, with its newborns."""
         persons, heads = (each[self.year].copy() for each in household)
-        persons[:, 0] = np.maximum(persons[:, 0] - (persons * fertility)[FEMALE].sum() / 4, 0)
+        infants, born = persons[:, 0], (persons * fertility)[FEMALE].sum() / 4
+        persons[:, 0] -= np.clip(born, np.minimum(infants, 0), np.maximum(infants, 0))
         return Household(persons * (1 + exit_rate / 2), heads * (1 + exit_rate / 2))
 
     def pattern(self, at: int) -> Array:
@@ -92,11 +93,9 @@ class AddedMigrants:
     def _wanted(self, at: int, amount: float, mean: Array) -> Household:
         """By sex and cohort. Negative where people are sent away."""
         plan = self.goals[at].plan
-        if at in self.households and plan and plan.built is not None:
-            built, (new, later) = plan.built[self.year], self.households[at]
-            return Household(
-                *(built * own + (amount - built) * other for own, other in zip(new, later, strict=True))
-            )
+        if plan and plan.households:
+            others, (built, later) = amount - plan.households.added[self.year], self.households[at]
+            return Household(*(own + others * other for own, other in zip(built, later, strict=True)))
         pattern = self.pattern(at)
         if amount < 0:
             pattern = self.reference.leaving * (mean * self.levers[at].acts_on[..., None]).sum(axis=(0, 2))

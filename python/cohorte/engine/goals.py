@@ -36,10 +36,11 @@ class Goal(NamedTuple):
     rank: np.ndarray  # year
     vacancy: Array  # year
     unfilled: Array  # year: the dwellings among its values that add no household
-    types: Mapping[str, Array]  # year: how many dwellings are of each type
+    types: Mapping[str, Array]  # year: the dwellings of each type that it adds, or takes away
     source: str
     describe: Callable[[int], str]
     plan: Plan | None = None
+    housed: Mapping[str, Array] | None = None  # The `types` that its reference has already.
 
     @property
     def covers(self) -> np.ndarray:

@@ -21,16 +21,22 @@ class Household(NamedTuple):
     heads: Array
 
 
+class Households(NamedTuple):
+    """Those of a plan, with an axis of years."""
+
+    added: Array  # Those that the year's own dwellings add, less those that they take away.
+    built: Household  # All of them together.
+    later: Household  # The mean of any others, who take the place of leavers.
+    occupancy: Array  # The persons in each dwelling that is added.
+
+
 class Plan(NamedTuple):
     """How a goal for a stock, such as dwellings or people, is met by migration."""
 
     origins: Array  # choice, unit: where newcomers come from. The first choice that has any to give is taken.
     abroad: float  # The share that comes from abroad.
     turnover: Array  # cohort: the least share of an estate's residents that leaves in a year
-    # With an axis of years. Without them, newcomers have the standard ages of migrants.
-    built: Array | None = None  # The households in the year's own dwellings.
-    new: Household | None = None  # Theirs.
-    later: Household | None = None  # That of any others, who take the place of leavers.
+    households: Households | None = None  # Without them, newcomers have the standard ages of migrants.
 
 
 def _heads(weights: Array) -> Array:

@@ -8,6 +8,7 @@ from cohorte.base.axes import ALL, HOUSEHOLDS
 from cohorte.base.numbers import readable
 from cohorte.base.text_tables import as_table
 from cohorte.base.words import printable
+from cohorte.editions.dwelling_rows import INSIDE
 from cohorte.results.database import Results
 
 PER_DWELLING = "people_per_dwelling"
@@ -58,7 +59,8 @@ def plan_effects(results: Results) -> Iterator[str]:
     root = results.sql("select area from marts.areas where parent is null").item()
     named = results.sql(
         "select scenario, list(distinct coalesce(nullif(catchment, ''), area)) from inputs.area_hypotheses "
-        "where scenario <> 'central' group by all order by all"
+        "where scenario <> 'central' and catchment <> ? group by all order by all",
+        INSIDE,
     )
     for scenario, areas in named.rows():
         nation = results.mart("scenario_effects", scenario=scenario, area=root, quantity="population")

@@ -111,7 +111,7 @@ class Series:
             placed = _filled(row.value, self._weights(row), self.room)
             if row.misses(placed.sum()):
                 row.record.fail(
-                    f"at the base, the population of {row.area} has room for only "
+                    f"at the base, the population of its area has room for only "
                     f"{readable(placed.sum(), 0)} of these {readable(row.value, 0)}. They are a part of "
                     "it, so its table must count them, by sex and age. If they have left, add a later row."
                 )

@@ -17,6 +17,7 @@ from cohorte.base.frames import birthplaces_in, labels
 from cohorte.base.notes import Note
 from cohorte.editions.area_rows import AreaRows, is_for_an_area, with_their_scenarios
 from cohorte.editions.combining import for_emigration_by, make_rows
+from cohorte.editions.dwelling_rows import with_inner_plans
 from cohorte.editions.hypotheses import Row, rows_frame
 from cohorte.editions.settings import Settings
 from cohorte.reading.area_tree import AreaTree
@@ -134,6 +135,12 @@ class Projector:
         own = [record for record in records if is_for_an_area(record, self._areas, [*quantities, *special])]
         maker = AreaRows(self._tree, self.settings, quantities, types, self._size_of, special)
         of_areas, notes = maker.make(own, True)
+        central = [
+            Row(**cells) for cells in self.table("area_hypotheses").filter(scenario=CENTRAL).to_dicts()
+        ]
+        of_areas, inner_notes = with_inner_plans([*central, *of_areas], self._tree.whole.lineage)
+        of_areas = [row for row in of_areas if row.scenario == NAME]
+        notes += [note for note in inner_notes if note.subject in {row.source for row in of_areas}]
         birthplaces = birthplaces_in(self.models.hypothesis_paths["birthplace"].unique())
         others = [record for record in records if record not in own]
         national = make_rows([], others, base_year, birthplaces, is_scenario=True)
@@ -194,6 +201,7 @@ class Projector:
             central = self.table("area_paths").filter(scenario=CENTRAL)
             solved = AreaProjection(NAME, self._regions(key)._replace(rows=area_rows), central)
             tables |= {name: getattr(solved, name) for name in EMPTY}
+            tables["inputs.area_hypotheses"] = area_rows.clone
         no_small_areas = EMPTY["constrained_small_areas"].clone
         tables["small_area_accounts"] = no_small_areas
         if regions and len(self.table("small_areas")) and not has_area_rows:

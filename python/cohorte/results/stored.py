@@ -103,8 +103,8 @@ class Stored:
         return self.models().paths_for(rows, self.national_tables)
 
 
-class SecondFormat(Stored):
-    """Formats 2 and 3. Version 0.2.0 did not mark the user's rows, so all count as the edition's."""
+class FourthFormat(Stored):
+    """Its rows have no types or sites, and its plans brought everybody from abroad."""
 
     def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
         stored = self.results.stored
@@ -112,20 +112,10 @@ class SecondFormat(Stored):
             "settings": self._settings,
             "hypotheses": lambda: _todays_rows(stored("hypotheses")),
             "area_hypotheses": lambda: _todays_rows(stored("area_hypotheses")),
-            "central_mortality": lambda: _as_the_editions(stored("central_mortality")),
-            "past_immigrants": lambda: stored("settled_migrants"),
-            "regional_attractiveness": lambda: stored("regional_tilts").with_columns(
-                attractiveness=pl.col("tilt").exp()
-            ),
-            "area_paths": self._area_paths,
-            "indicator_definitions": lambda: read_seeds()["indicator_definitions"],
-            "national_derived_rates": self._national_derived_rates,
-            "small_areas": lambda: former_small_areas.members(stored("small_areas")),
-            "small_area_stocks": lambda: former_small_areas.stocks(self.table, self.results),
-            "small_area_shares": lambda: pl.DataFrame(schema=SHARES),
-            "small_area_rates": lambda: pl.DataFrame(schema=PAST_RATES),
-            "all_areas": lambda: former_small_areas.all_areas(self.table),
         }
+
+    def sql(self, model: str) -> str:
+        return built_in_sql(model)
 
     def _central_rows(self, hypothesis: str) -> pl.DataFrame:
         return self.table("area_hypotheses").filter(scenario=CENTRAL, hypothesis=hypothesis)
@@ -147,6 +137,28 @@ class SecondFormat(Stored):
             (name, ALL, value, "default") for name, value in former.items() if name not in stored["setting"]
         ]
         return pl.concat([stored, pl.DataFrame(added, schema=stored.schema, orient="row")])
+
+
+class SecondFormat(FourthFormat):
+    """Formats 2 and 3. Version 0.2.0 did not mark the user's rows, so all count as the edition's."""
+
+    def _migrations(self) -> dict[str, Callable[[], pl.DataFrame]]:
+        stored = self.results.stored
+        return super()._migrations() | {
+            "central_mortality": lambda: _as_the_editions(stored("central_mortality")),
+            "past_immigrants": lambda: stored("settled_migrants"),
+            "regional_attractiveness": lambda: stored("regional_tilts").with_columns(
+                attractiveness=pl.col("tilt").exp()
+            ),
+            "area_paths": self._area_paths,
+            "indicator_definitions": lambda: read_seeds()["indicator_definitions"],
+            "national_derived_rates": self._national_derived_rates,
+            "small_areas": lambda: former_small_areas.members(stored("small_areas")),
+            "small_area_stocks": lambda: former_small_areas.stocks(self.table, self.results),
+            "small_area_shares": lambda: pl.DataFrame(schema=SHARES),
+            "small_area_rates": lambda: pl.DataFrame(schema=PAST_RATES),
+            "all_areas": lambda: former_small_areas.all_areas(self.table),
+        }
 
     def _area_paths(self) -> pl.DataFrame:
         paths = self.results.sql("from projection.area_projections where part = 'paths'")
@@ -232,4 +244,4 @@ def open_stored(results: Tables) -> Stored:
             f"The database is from cohorte {results.about('version')}, which stores its assumptions in a "
             "later format. Upgrade cohorte, or build the database again."
         )
-    return {1: FirstFormat, 2: SecondFormat, 3: SecondFormat}.get(version, Stored)(results)
+    return {1: FirstFormat, 2: SecondFormat, 3: SecondFormat, 4: FourthFormat}.get(version, Stored)(results)

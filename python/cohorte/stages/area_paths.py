@@ -12,10 +12,10 @@ from cohorte.base.axes import ALL, CENTRAL, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.numbers import readable
 from cohorte.editions.changes import EXACT, FREE, changed
-from cohorte.editions.hypotheses import AREA_HYPOTHESES, DERIVED, LIFE_EXPECTANCY, Row
+from cohorte.editions.hypotheses import AREA_HYPOTHESES, DERIVED, LEVELS, LIFE_EXPECTANCY, Row
 from cohorte.editions.paths import Path, with_series, years_of
 from cohorte.engine.goals import IMPLIED, INHERITED, KEPT, MOVES, ON_THE_WAY, RATES, STATED, Goal, is_stock
-from cohorte.stages.dwelling_paths import Dwellings, beyond, with_rows
+from cohorte.stages.dwelling_paths import Dwellings
 from cohorte.stages.trial import cells_of
 
 # Only the nation's own levels have a `birthplace`.
@@ -59,16 +59,14 @@ def _own_path(before: Array, rows: Sequence[Row], years: Array) -> tuple[Array, 
 
 def _of_dwellings(goal: Goal) -> dict[str, Array | None]:
     names = ("vacancy_rate", "unfilled", "occupancy")
-    if goal.hypothesis != "dwellings" or not goal.plan or not goal.plan.new:
+    if goal.hypothesis != "dwellings" or not goal.plan or not goal.plan.households:
         return dict.fromkeys(names)
-    return dict(
-        zip(names, (goal.vacancy, goal.unfilled, goal.plan.new.persons.sum(axis=(1, 2))), strict=True)
-    )
+    return dict(zip(names, (goal.vacancy, goal.unfilled, goal.plan.households.occupancy), strict=True))
 
 
 @dataclass
 class AreaPaths:
-    """One scenario's area goals. It inherits the `central` paths' gaps from reference, and dwellings."""
+    """One scenario's area goals. It inherits the `central` paths' gaps from reference, and plans."""
 
     scenario: str
     rows: Sequence[Row]
@@ -103,12 +101,15 @@ class AreaPaths:
         is_at_the_end = is_stock(key.hypothesis) and key.hypothesis != "dwellings"
         return self.all_years if key.birthplace else self.years + is_at_the_end
 
+    def _vacancy(self, key: Key, *scenarios: str) -> Array:
+        vacancy = np.full(len(self.years), self._of_stock(key.area, "vacancy_rate") or 0.0)
+        for scenario in scenarios:
+            vacancy = with_series(vacancy, self._rows(Key(key.area, "vacancy_rate"), scenario), self.years)
+        return vacancy
+
     def _goal(self, key: Key, inside: np.ndarray, source: str) -> Goal:
         """An empty goal for `key`: every value is NaN."""
         years, rows = self._years(key), self.by_key.get(key, [])
-        vacancy = np.full(len(years), self._of_stock(key.area, "vacancy_rate") or 0.0)
-        for scenario in (CENTRAL, self.scenario) if key.hypothesis == "dwellings" else ():
-            vacancy = with_series(vacancy, self._rows(Key(key.area, "vacancy_rate"), scenario), years)
 
         def describe(at: int) -> str:
             where = next((row.source for row in reversed(rows) if years_of(row, years)[at]), source)
@@ -124,28 +125,42 @@ class AreaPaths:
             cells,
             nothing + np.nan,
             nothing + INHERITED,
-            vacancy,
+            self._vacancy(key, CENTRAL, self.scenario) if key.hypothesis == "dwellings" else nothing,
             nothing,
             {},
             source,
             describe,
         )
 
-    def _usual(self, area: str, need: Array) -> Dwellings:
-        """What the area builds with no rows: what its stock shows, or else what it needs."""
-        usual = self._of_stock(area, "usual_building")
-        values = need if usual is None else np.full(len(need), usual)
-        return Dwellings(values, values - need, {})
+    def _usual(self, key: Key, goal: Goal, need: Array) -> Array:
+        """What the area builds with no rows: what its stock shows, or else what it needs.
 
-    def _housed(self, key: Key, goal: Goal, dwellings: Dwellings, need: Array) -> Goal:
+        A scenario's own vacancy rate leaves the building to which the central scenario adds as it is.
+        """
+        if (usual := self._of_stock(key.area, "usual_building")) is not None:
+            return np.full(len(need), usual)
+        if (central := self._rows(key, CENTRAL)) and all(row.kind not in LEVELS for row in central):
+            return need * (1 - goal.vacancy) / (1 - self._vacancy(key, CENTRAL))
+        return need
+
+    def _dwellings(self, key: Key, goal: Goal, need: Array, *scenarios: str) -> Dwellings:
+        self.needs[key], self.references[key] = need, self._usual(key, goal, need)
+        dwellings = Dwellings.usual(self.references[key])
+        for scenario in scenarios:
+            dwellings = dwellings.with_rows(self._rows(key, scenario), self.years)
+        return dwellings
+
+    def _housed(self, key: Key, goal: Goal, dwellings: Dwellings) -> Goal:
         """Once it has begun, a plan keeps the households on their usual course in its free years."""
-        is_free = np.isnan(goal.values)
-        is_kept = is_free & np.logical_or.accumulate(~is_free)
+        need, is_stated = self.needs[key], ~np.isnan(goal.values)
+        is_kept = ~is_stated & np.logical_or.accumulate(is_stated)
+        unfilled = dwellings.unfilled(self.references[key], need) * is_stated
+        types = dwellings.by_type(dwellings.values - unfilled - need)
         return goal._replace(
             values=np.where(is_kept, need, goal.values),
             rank=np.where(is_kept, KEPT, goal.rank),
-            unfilled=dwellings.unfilled * ~is_free,
-            types=beyond(self.needs[key], dwellings._replace(values=goal.values)),
+            unfilled=unfilled,
+            types={name: own * is_stated for name, own in types.items()},
         )
 
     def inherited(self, units: Mapping[str, np.ndarray], reference: Measure) -> Goals:
@@ -157,19 +172,16 @@ class AreaPaths:
                 continue
             sources = [row.source for row in self._rows(key, CENTRAL)]
             goal = self._goal(key, units[key.area], some_of(sources) or "the central scenario's hypotheses")
-            self.references[key] = reference(goal)
-            at, values = parts[key]["year"].to_numpy() - self._years(key)[0], parts[key]["value"].to_numpy()
-            if key.hypothesis != "dwellings":
-                values = values + self.references[key][at] - parts[key]["reference"].to_numpy()
-            goal.values[at] = (
-                values if AREA_HYPOTHESES.get(key.hypothesis, DERIVED).lowest < 0 else np.maximum(values, 0)
-            )
+            at = parts[key]["year"].to_numpy() - self._years(key)[0]
             if key.hypothesis == "dwellings":
-                self.needs[key] = need = self.references[key]
-                usual, unfilled = self._usual(key.area, need), np.zeros(len(need))
-                self.references[key], unfilled[at] = usual.values, parts[key]["unfilled"].fill_null(0)
-                stated, _ = with_rows(usual, self._rows(key, CENTRAL), self.years)
-                goal = self._housed(key, goal, stated._replace(unfilled=unfilled), need)
+                dwellings = self._dwellings(key, goal, reference(goal), CENTRAL)
+                goal.values[at] = dwellings.values[at]
+                goals[key] = self._housed(key, goal, dwellings)
+                continue
+            self.references[key] = reference(goal)
+            values = (parts[key]["value"] - parts[key]["reference"]).to_numpy() + self.references[key][at]
+            is_signed = AREA_HYPOTHESES.get(key.hypothesis, DERIVED).lowest < 0
+            goal.values[at] = values if is_signed else np.maximum(values, 0)
             goals[key] = goal
         return goals
 
@@ -181,19 +193,13 @@ class AreaPaths:
         )
 
     def _own_dwellings(self, key: Key, goal: Goal, need: Array, inherited: Goal | None) -> Goal:
-        before = self._usual(key.area, need)
+        """`need` is what the area fills under the inherited goals."""
         if inherited:
-            inherited = inherited._replace(values=np.where(inherited.rank > KEPT, inherited.values, np.nan))
-            is_free = np.isnan(inherited.values)
-            values, unfilled = (
-                np.where(is_free, *each)
-                for each in ((before.values, inherited.values), (before.unfilled, inherited.unfilled))
-            )
-            before = Dwellings(values, unfilled, dict(inherited.types))
-        else:
-            self.references[key], self.needs[key] = before.values, need
-        stated, firmness = with_rows(before, self._rows(key, self.scenario), self.years)
-        return self._housed(key, self._over(goal, stated.values, firmness, inherited), stated, need)
+            is_stated = (inherited.rank > KEPT) & ~np.isnan(inherited.values)
+            inherited = inherited._replace(values=np.where(is_stated, inherited.values, np.nan))
+            need = np.where(is_stated, self.needs[key], need)
+        dwellings = self._dwellings(key, goal, need, *[CENTRAL] * bool(inherited), self.scenario)
+        return self._housed(key, self._over(goal, dwellings.values, dwellings.firmness, inherited), dwellings)
 
     def own(self, units: Mapping[str, np.ndarray], before: Measure, inherited: Goals) -> Goals:
         """The goals of this scenario's rows. `before` measures the projection under the `inherited` ones."""
@@ -202,7 +208,7 @@ class AreaPaths:
             if key.area not in units or not (rows := self._rows(key, self.scenario)):
                 continue
             if key.hypothesis == "vacancy_rate":
-                if Key(key.area, "dwellings") not in self.by_key:
+                if Key(key.area, "dwellings") not in self.by_key and not all(row.catchment for row in rows):
                     raise InputError(
                         f"{rows[-1].source}: {key.area} has a vacancy_rate and no dwellings. "
                         "Add them, or remove it."

@@ -66,10 +66,14 @@ def _nation(layout: Layout, met: Met) -> Accounts:
 class AreaProjection:
     """One scenario, solved. Its methods lay out the tables of their names.
 
-    `central_paths` are that scenario's `area_paths`, which the others inherit.
+    `central_paths` are that scenario's `area_paths`, which the others inherit. Unless it `is_regional`, the
+    tables have the nation alone.
     """
 
-    def __init__(self, name: str, tables: AreaTables, central_paths: pl.DataFrame) -> None:
+    def __init__(
+        self, name: str, tables: AreaTables, central_paths: pl.DataFrame, is_regional: bool = True
+    ) -> None:
+        self.is_regional = is_regional
         settings, years = Settings.from_frame(tables.regional.settings), labels(tables.nation, "year")
         if len(tables.regional.brass_trends) or len(tables.small.small_areas):
             years = years[: settings.integer("regional_horizon_years")]
@@ -104,7 +108,7 @@ class AreaProjection:
         frames = [
             accounts_frame(_nation(layout, met), {"year": layout.all_years, "area": [layout.root], **cell})
         ]
-        if layout.regions:
+        if layout.regions and self.is_regional:
             axes: Axes = {"year": layout.years, "area": layout.regions, **cell}
             accounts = accounts_of(met.regions)
             push, pull = (
@@ -115,7 +119,7 @@ class AreaProjection:
             leavers = push * rates_by_origin(met.regions[0].pairs) * movers
             frames.append(accounts_frame(accounts, axes, leavers=leavers, pull=pull))
         for area in sorted(layout.inside.keys() - {layout.root, *layout.regions}):
-            if layout.inside[area].any():
+            if layout.inside[area].any() and self.is_regional:
                 accounts = layout.of_area(met.regions, area)
                 frames.append(
                     accounts_frame(accounts, {"year": layout.years, **cell}).with_columns(area=pl.lit(area))
@@ -124,14 +128,14 @@ class AreaProjection:
         return rows.with_columns(scenario=pl.lit(layout.name))
 
     def planned_moves(self) -> pl.DataFrame:
-        return planned_moves(self.layout, self.met)
+        return planned_moves(self.layout, self.met) if self.is_regional else EMPTY["planned_moves"]
 
     def planned_households(self) -> pl.DataFrame:
         return planned_households(self.pieces, self.met)
 
     def small_area_frames(self) -> Iterator[pl.DataFrame]:
         small = self.layout.tables.small
-        if small.finest:
+        if small.finest and self.is_regional:
             yield from account_frames(small, *with_changes(self.pieces, self.met), self.layout.units.standard)
 
     def constrained_small_areas(self) -> pl.DataFrame:
@@ -158,13 +162,13 @@ def area_tables(table: Callable[[str], pl.DataFrame]) -> AreaTables:
     )
 
 
-def _solved(frames: dict[str, pl.DataFrame], scenarios: list[str]) -> list[AreaProjection]:
+def _solved(frames: dict[str, pl.DataFrame], scenarios: dict[str, bool]) -> list[AreaProjection]:
     """Several models need one solution, so the last is kept for as long as the tables stay the same."""
     with _SOLVING:
         if not _LAST or not all(frame.equals(_LAST[0][0][name]) for name, frame in frames.items()):
             tables, central, solved = area_tables(frames.__getitem__), EMPTY["area_paths"], []
             for name in sorted(scenarios, key=lambda name: (name != CENTRAL, name)):
-                solved.append(AreaProjection(name, tables, central))
+                solved.append(AreaProjection(name, tables, central, scenarios[name]))
                 central = solved[-1].area_paths() if name == CENTRAL else central
             _LAST[:] = [(frames, solved)]
         return _LAST[0][1]
@@ -172,7 +176,9 @@ def _solved(frames: dict[str, pl.DataFrame], scenarios: list[str]) -> list[AreaP
 
 def _projections(relations: Mapping[str, Relation]) -> list[AreaProjection]:
     """One for every scenario in which areas have hypotheses."""
-    scenarios = labels(relations["scenario_starts"].pl().filter("has_area_rows"), "scenario")
+    scenarios = dict(
+        relations["scenario_starts"].pl().filter("has_area_rows").select("scenario", "is_regional").rows()
+    )
     return (
         _solved({table: relation.pl() for table, relation in relations.items()}, scenarios)
         if scenarios

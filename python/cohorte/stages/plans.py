@@ -10,7 +10,7 @@ from cohorte.base.axes import ADULT_AGE, AGES, HOUSEHOLDS, Array
 from cohorte.base.errors import InputError
 from cohorte.demography.arithmetic import ratio
 from cohorte.engine.goals import Goal, is_stock
-from cohorte.engine.newcomers import Household, Plan, household_of, stated_household
+from cohorte.engine.newcomers import Household, Households, Plan, household_of, stated_household
 from cohorte.engine.share_rates import TURNOVER
 from cohorte.register.small_area_origins import ABROAD, REST_OF_COUNTRY
 from cohorte.register.standard_schedules import turnover_rates
@@ -131,30 +131,36 @@ class Planner:
             )
         return household
 
-    def _housed(self, goal: Goal) -> tuple[Array, Household, Household]:
+    def _housed(self, goal: Goal) -> Households:
         headship, _ = self._rates(goal, HOUSEHOLDS)
         usual = household_of(self._arrivals(goal), headship)
         if not usual.heads.any():
             raise InputError(
                 f"{goal.source}: no adult in {goal.area} heads a household. Correct derived_households."
             )
-        types = {"": 0 * goal.vacancy, **goal.types}
-        households = [self._of_type(goal, name, usual, headship) for name in types]
-        built = np.array(list(types.values())) * (1 - goal.vacancy)
+        housed = goal.housed or {}
+        names = list({"": None, **goal.types, **housed})
+        households = [
+            np.stack(each)
+            for each in zip(*(self._of_type(goal, name, usual, headship) for name in names), strict=True)
+        ]
+        stated, earlier = (
+            np.array([own.get(name, 0) * (1 - goal.vacancy) for name in names])
+            for own in (goal.types, housed)
+        )
 
-        def mean(weights: Array) -> Household:
-            weights = np.where(weights.any(axis=0), weights, np.eye(len(types))[:, :1])
-            return Household(
-                *(
-                    np.tensordot((weights / weights.sum(axis=0)).T, np.stack(each), 1)
-                    for each in zip(*households, strict=True)
-                )
-            )
+        def of(counts: Array) -> Household:
+            return Household(*(np.tensordot(counts.T, each, 1) for each in households))
 
-        so_far = built.cumsum(axis=1)
-        return built.sum(axis=0), mean(np.where(built.any(axis=0), built, so_far)), mean(so_far)
+        def mean(counts: Array) -> Household:
+            counts = np.where(counts.any(axis=0), counts, np.eye(len(names))[:, :1])
+            return of(counts / counts.sum(axis=0))
 
-    def _for_quantity(self, goal: Goal) -> tuple[Array, Household, Household]:
+        added, so_far = (np.where(each > 1e-9, each, 0) for each in (stated, stated.cumsum(axis=1)))
+        occupancy = mean(np.where(added.any(axis=0), added, so_far)).persons.sum(axis=(1, 2))
+        return Households((stated - earlier).sum(axis=0), of(stated - earlier), mean(so_far), occupancy)
+
+    def _for_quantity(self, goal: Goal) -> Households:
         """Households, such as workers with their families; or for pensions, say, the pensioners alone."""
         rates, people = self._rates(goal, goal.hypothesis)
         persons = self._arrivals(goal)
@@ -165,7 +171,10 @@ class Planner:
         ):
             persons = (people + 1e-9) * rates
         yearly = np.broadcast_to(ratio(persons, persons.sum()), (len(goal.values), *persons.shape))
-        return 0 * goal.vacancy, Household(yearly, 0 * yearly), Household(yearly, 0 * yearly)
+        nobody = 0 * yearly
+        return Households(
+            0 * goal.vacancy, Household(nobody, nobody), Household(yearly, nobody), 0 * goal.vacancy
+        )
 
     def planned(self, goal: Goal) -> Goal:
         """The goal on these units, with its plan if it needs one."""
@@ -183,8 +192,6 @@ class Planner:
             *self._origins(goal), (not is_known) * TURNOVER * curve * ratio(people.sum(), people @ curve)
         )
         if goal.hypothesis != "population":
-            built, new, later = (
-                self._housed(goal) if goal.hypothesis == "dwellings" else self._for_quantity(goal)
-            )
-            plan = plan._replace(built=built, new=new, later=later)
+            households = self._housed if goal.hypothesis == "dwellings" else self._for_quantity
+            plan = plan._replace(households=households(goal))
         return goal._replace(plan=plan)

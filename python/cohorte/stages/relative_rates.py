@@ -38,7 +38,9 @@ LEAST_RELATIVE = 1e-9  # So that a parent's value always has somewhere to go.
 class Fitted(NamedTuple):
     """For one quantity, parent and year."""
 
-    rows: pl.DataFrame  # With what each is to have, `wanted`, and what it has, `reached`.
+    rows: (
+        pl.DataFrame
+    )  # With what each is to have, `wanted`; has, `reached`; and at the parent's rates, `usual`.
     others: float  # The value of the cells that no row covers, over what the parent's rates give them.
 
 
@@ -88,7 +90,12 @@ def _fit(
             )
     is_other = np.min(layers, axis=0) == len(rows)
     others = float(ratio((plain * relative)[is_other].sum(), plain[is_other].sum(), 1))
-    return relative, Fitted(rows.with_columns(wanted=wanted, reached=reached), others)
+    return relative, Fitted(
+        rows.with_columns(
+            wanted=wanted, reached=reached, usual=np.sum([sums(layer, plain) for layer in layers], axis=0)
+        ),
+        others,
+    )
 
 
 class RelativeRates:

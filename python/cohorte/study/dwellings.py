@@ -24,7 +24,7 @@ TYPES: dict[str, Any] = {
     "source": pl.String,
 }
 STOCKS: dict[str, Any] = {"area": pl.String, **dict.fromkeys(("usual_building", "vacancy_rate"), pl.Float64)}
-MOST_PERSONS = 20  # To a dwelling. More is taken for the yield of a hundred.
+MOST_PERSONS, MOST_CHILDREN = 20, 5  # To a dwelling. More is taken for the yield of a hundred.
 USUAL_YEARS = 10  # The usual building is that since the count nearest to so many years before the last.
 
 
@@ -50,11 +50,12 @@ def _check_type(rows: Sequence[Yield]) -> None:
         total.record.fail(
             f"the type's rows by age add up to {readable(stated)}. Correct the total, or remove it."
         )
-    if (persons := total.persons if total else stated) > MOST_PERSONS:
+    children = sum(row.persons for row in by_age if row.ages.stop <= ADULT_AGE)
+    if (persons := total.persons if total else stated) > MOST_PERSONS or children > MOST_CHILDREN:
         rows[0].record.fail(
             f"the type has {readable(persons)} persons. Give those of one dwelling, not of a hundred."
         )
-    adults = persons - sum(row.persons for row in by_age if row.ages.stop <= ADULT_AGE)
+    adults = persons - children
     if adults < 1 - 1e-9 and (total or any(row.ages.stop > EVEN_BELOW for row in by_age)):
         rows[0].record.fail(
             f"the type has {readable(adults)} adults, and an occupied dwelling has one or more. Add them."

@@ -15,6 +15,7 @@ from cohorte.base.options import AUTO, StudyOptions
 from cohorte.base.project import KNOWN_AREAS, Seeds, seed_rows
 from cohorte.editions.area_rows import AreaRows, with_their_scenarios
 from cohorte.editions.combining import for_emigration_by
+from cohorte.editions.dwelling_rows import INSIDE
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.observation import INTERNAL_WINDOWS, choose_windows
 from cohorte.editions.overrides import give_way
@@ -207,7 +208,13 @@ def load_study(options: StudyOptions, seeds: Seeds) -> Study:
             "build", "reference_day", "set", day_name(day), "Stocks are on this day, and a year runs from it."
         )
     )
-    notes += settings.notes() + row_notes(rows + area_rows) + facts.notes + special.notes + folder.all_notes()
+    notes += (
+        settings.notes()
+        + row_notes(rows + [row for row in area_rows if row.catchment != INSIDE])
+        + facts.notes
+        + special.notes
+        + folder.all_notes()
+    )
     readings = reading_notes(rows + area_rows, settings, not windows.keys().isdisjoint(INTERNAL_WINDOWS))
     readings += area_notes
     notes += readings + register.notes + window_notes + unusual.notes + small_areas.notes + assumptions.notes

@@ -23,6 +23,7 @@ from cohorte.stages.special import Special
 
 WIDEST_MISS = 0.01  # Of a count, before a warning says that it is scaled to the parent's.
 # What the areas with no rows are left with, over what the parent's rates give them.
+WIDEST_RATIO, FEWEST = 2, 20  # A row is doubted beyond both, against what its parent's rates give.
 USUAL_OTHERS = (0.8, 1.25)
 
 
@@ -179,6 +180,14 @@ def _doubts(fitted: Fitted) -> Iterator[WarningRow]:
             f"{worst['source']}: the small areas' rows come to more than all the {where}. Check their unit, "
             "or add the parent's total."
         )
+    is_far = ~(pl.col("wanted") / pl.col("usual")).is_between(1 / WIDEST_RATIO, WIDEST_RATIO)
+    if far := gaps.filter(is_far, (pl.col("wanted") - pl.col("usual")).abs() > FEWEST).to_dicts():
+        message = (
+            f"{far[0]['source']}: {far[0]['area']} has {readable(far[0]['wanted'], 0)} where the rates of "
+            f"the {where} give {readable(far[0]['usual'], 0)}, and {len(far) - 1} more rows are as far off. "
+            "Its newcomers keep that ratio. Count people where they live, not where they study or work."
+        )
+        yield WarningRow("derived", far[0]["area"], far[0]["year"], message)
     if worst["gap"] > WIDEST_MISS:
         message = (
             f"{worst['source']}: {worst['area']} gets {readable(worst['reached'], 0)} for its "

@@ -104,7 +104,7 @@ class SpecialPopulations:
         if not past:
             points[math.ceil(future[0]) - 1] = series.base
             message = (
-                f"{rows[0].record.where}: {area} has no row before {math.ceil(future[0])}, so these people "
+                f"{rows[0].record.where}: its area has no row before {math.ceil(future[0])}, so these people "
                 "are added then. If the population already has them, add a row for an earlier date."
             )
             self.warnings.append(WarningRow(TOPIC, area, math.ceil(future[0]), message))

@@ -7,6 +7,7 @@ from cohorte.base.notes import Note
 from cohorte.base.project import Seeds, seed_rows
 from cohorte.editions.area_rows import AreaRows, is_for_an_area
 from cohorte.editions.combining import make_rows
+from cohorte.editions.dwelling_rows import with_inner_plans
 from cohorte.editions.hypotheses import Row
 from cohorte.editions.rows import for_edition
 from cohorte.editions.settings import Settings
@@ -57,7 +58,8 @@ def area_rows_of(folder: Folder, edition: str, maker: AreaRows) -> tuple[list[Ro
         ]
         own, own_notes = maker.make(records, name == "scenarios")
         rows, notes = rows + own, notes + own_notes
-    return rows, notes
+    rows, inner_notes = with_inner_plans(rows, maker.tree.whole.lineage)
+    return rows, notes + inner_notes
 
 
 def check_together(settings: Settings, rows: list[Row], register: Register) -> None:
