@@ -1,8 +1,13 @@
 -- An area has the dwellings of the outermost plans that lie in it. A group has its share of them.
+-- A freeze adds none, even where the usual building is negative.
 {{ config(materialized="ephemeral") }}
 with recursive
     plans as (
-        select scenario, year, area as planned, value - coalesce(central, reference) as added
+        select
+            scenario,
+            year,
+            area as planned,
+            value - greatest(coalesce(central, reference), if(abs(value) < 1e-9, 0, null)) as added
         from {{ ref("area_paths") }}
         left join
             (select * from {{ ref("central_totals") }} where quantity = 'new_dwellings') using (year, area)

@@ -93,6 +93,11 @@ inner join
         from {{ source("inputs", "area_hypotheses") }}
     ) using (scenario, area, hypothesis)
 inner join (select area, name from {{ ref("areas") }}) using (area)
-where hypothesis = 'dwellings' and kind <> 'shift' and stated <> 0 and year between first_year and last_year
+where
+    hypothesis = 'dwellings'
+    and kind <> 'shift'
+    and stated <> 0
+    and (kind, stated) <> ('factor', 1)
+    and year between first_year and last_year
 group by scenario, area, name, kind
 having sum(reference) < -0.2 * abs(sum(value))

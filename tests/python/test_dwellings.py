@@ -87,7 +87,7 @@ def test_with_a_stock_a_series_is_the_usual_building_and_a_shift(planned_borough
 
 def test_a_freeze_leaves_a_shrinking_area_alone_and_a_target_there_is_a_warning(valleys):
     answer = valleys.what_if(Change("dwellings", "series", 0, area="hills"))
-    assert answer.mart("scenario_effects", quantity="population")["value"].abs().max() < 0.01
+    assert answer.mart("scenario_effects")["value"].abs().max() < 0.01
     assert valleys.warnings["message"].str.contains("refills the dwellings that would fall empty").any()
 
 
