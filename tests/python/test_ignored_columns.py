@@ -118,7 +118,7 @@ def test_model_life_tables_are_not_used_under_lee_carter(folder):
 
 def test_a_file_in_the_wrong_folder_is_named(folder):
     write(folder / "valleys", hypotheses=MAIN["hypotheses"], derived_pupils="year,age,rate\n2019,6-15,1\n")
+    assert "pupils" in study(folder, small_areas=folder / "valleys").local_facts["stated_rates"]["quantity"]
     assert not_used(folder, folder / "valleys") == {
         "small areas: hypotheses.csv: it belongs in the main folder.",
-        "small areas: derived_pupils.csv: it belongs in the main folder.",
     }

@@ -95,7 +95,7 @@ def test_a_county_and_a_borough_in_it_both_meet_their_targets(boroughs):
 
 
 def test_a_county_whose_boroughs_all_have_targets_is_refused(boroughs):
-    with pytest.raises(InputError, match="west and all the areas in it have hypotheses"):
+    with pytest.raises(InputError, match=r"change 3: .* village in 2030 cannot be .* together with change 1"):
         boroughs.what_if(
             *(Change("population", "shift", 10, 2030, area=area) for area in ("west", "farms", "village"))
         )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.notes import Note
+from cohorte.base.numbers import readable
 from cohorte.editions.hypotheses import EVERY_YEAR, LEVELS, Row
 
 OF_DWELLINGS = ("dwellings", "vacancy_rate")
@@ -102,8 +103,8 @@ def shared_out(
     if row.kind == "shift" and (outside := sum(parts[area] * (1 - shares[area]) for area in shares)) > 0.01:
         detail = (
             f"{row.area} has only parts of some areas, whose newcomers are counted in the same parts. So "
-            f"{outside:.0%} of them fall outside it. To avoid that, give the dwellings to the areas that "
-            "are wholly inside."
+            f"{readable(100 * outside, 0)}% of them fall outside it. To avoid that, give the dwellings to "
+            "the areas that are wholly inside."
         )
         notes.append(Note("scenario", row.source, "substituted", "", detail))
     return [replace(row, area=area, catchment=row.area, value=value(area)) for area in shares], notes

@@ -104,8 +104,8 @@ class LocalFacts:
             message = (
                 f"{row.record.where}: {row.cell.area} is given {readable(row.amount, 0)} households to fill "
                 f"its dwellings, where the rates give {readable(usual, 0)}. {len(far)} such "
-                f"stock{'s are' if far[1:] else ' is'} over {LARGEST_MOVE:.0%} away. If some are empty or "
-                "second homes, add a column vacancy_rate, or the households' count."
+                f"stock{'s are' if far[1:] else ' is'} over {readable(100 * LARGEST_MOVE, 0)}% away. If "
+                "some are empty or second homes, add a column vacancy_rate, or the households' count."
             )
             self.warnings.append(WarningRow("derived", row.cell.area, row.cell.year, message))
         yield from totals
