@@ -10,6 +10,7 @@ import boroughs
 import estates
 from cohorte import Change
 from cohorte.base.errors import InputError
+from cohorte.publish.export import export
 from support import ROOT, study, with_setting, write
 
 
@@ -201,6 +202,15 @@ def test_ordes_fills_its_dwellings_at_a_believable_size_and_mostly_from_spain(or
         assert 2.0 < added("people_per_dwelling", code)[year] < 2.9
         assert 0 < added("population", "ES")[year] < added("population", code)[year] / 2
         assert added("households", code)[year] == pytest.approx(2000, abs=1)
+
+
+def test_the_workbook_has_the_effects_at_every_level(planned_boroughs, tmp_path):
+    (path,) = export(planned_boroughs, tmp_path, "xlsx")
+    sheet = pl.read_excel(path, sheet_name="Effects", read_options={"header_row": 3})
+    rows = sheet.filter(pl.nth(0) == "more", pl.nth(4) == "New dwellings")
+    assert dict(rows.select(pl.nth(1), "2030").rows()) == dict.fromkeys(
+        ("X", "east", "suburb", "school:edge"), 500
+    )
 
 
 def test_the_manual_goes_from_sites_to_school_places(manual):

@@ -8,7 +8,7 @@ from cohorte.reading.own_files import OWN_FILES
 from cohorte.study.censuses import load_intercensal
 from cohorte.study.folder_check import check_folder
 from countries import table
-from support import CASES, copy_of, run, seeds, write
+from support import CASES, copy_of, run, seeds, study, write
 from valleys import write_valleys
 
 SHARED = {
