@@ -5,6 +5,7 @@ import re
 import numpy as np
 import polars as pl
 import pytest
+from python_calamine import CalamineWorkbook
 
 import boroughs
 import estates
@@ -206,11 +207,9 @@ def test_ordes_fills_its_dwellings_at_a_believable_size_and_mostly_from_spain(or
 
 def test_the_workbook_has_the_effects_at_every_level(planned_boroughs, tmp_path):
     (path,) = export(planned_boroughs, tmp_path, "xlsx")
-    sheet = pl.read_excel(path, sheet_name="Effects", read_options={"header_row": 3})
-    rows = sheet.filter(pl.nth(0) == "more", pl.nth(4) == "New dwellings")
-    assert dict(rows.select(pl.nth(1), "2030").rows()) == dict.fromkeys(
-        ("X", "east", "suburb", "school:edge"), 500
-    )
+    header, *rows = CalamineWorkbook.from_path(path).get_sheet_by_name("Effects").to_python()[3:]
+    built = {row[1]: row[header.index(2030)] for row in rows if (row[0], row[4]) == ("more", "New dwellings")}
+    assert built == dict.fromkeys(("X", "east", "suburb", "school:edge"), 500)
 
 
 def test_the_manual_goes_from_sites_to_school_places(manual):
