@@ -191,6 +191,12 @@ def changed(
     )
 
 
+def changed_from_the_base(values: Array, rows: Sequence[Row], years: Array, stays_from: float = 0) -> Changed:
+    """For a path with no targets of its own, as an area's is."""
+    path = Path(years, values, frozenset([int(years[0]) - 1]), stays_from=stays_from)
+    return changed(path, rows, {}, np.ones(len(years)))
+
+
 def shocked(
     reference: Path, rows: Sequence[Row], start: int, observed: Mapping[int, float], share: Array
 ) -> Changed:

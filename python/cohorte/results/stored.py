@@ -115,6 +115,7 @@ class FourthFormat(Stored):
         }
 
     def sql(self, model: str) -> str:
+        """Its own queries know nothing of the moves and households that plans now add."""
         return built_in_sql(model)
 
     def _central_rows(self, hypothesis: str) -> pl.DataFrame:

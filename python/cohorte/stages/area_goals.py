@@ -29,8 +29,7 @@ def _solved(
     planner: Planner, goals: Goals, implied: Sequence[Goal], on: Sequence[Outcome] | None = None
 ) -> tuple[Sequence[Outcome], Goals]:
     """The years, and the goals with NaN where they are not met. They change `on`, or else the reference."""
-    units = planner.units
-    units = units._replace(reference=units.reference._replace(years=on or units.reference.years))
+    units = planner.units.on(on) if on else planner.units
     if not goals:
         return units.reference.years, {}
     planned = [planner.planned(goal) for goal in (*goals.values(), *implied)]

@@ -154,8 +154,7 @@ class Layout:
             with_special(year, self._apart[at], self._apart[at + 1], self.has_internal_turnover)
             for at, year in enumerate(units.reference.years)
         ]
-        added = units._replace(reference=units.reference._replace(years=years, held=None))
-        return units._replace(reference=units.reference._replace(years=added.constrain([]).years))
+        return units.on(units.on(years, held=None).constrain([]).years)
 
     @cached_property
     def units(self) -> Units:

@@ -11,9 +11,9 @@ import polars as pl
 from cohorte.base.axes import ALL, CENTRAL, Array
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.numbers import readable
-from cohorte.editions.changes import EXACT, FREE, changed
+from cohorte.editions.changes import EXACT, FREE, changed_from_the_base
 from cohorte.editions.hypotheses import AREA_HYPOTHESES, DERIVED, LEVELS, LIFE_EXPECTANCY, Row
-from cohorte.editions.paths import Path, with_series, years_of
+from cohorte.editions.paths import with_series, years_of
 from cohorte.engine.goals import IMPLIED, INHERITED, KEPT, MOVES, ON_THE_WAY, RATES, STATED, Goal, is_stock
 from cohorte.stages.dwelling_paths import Dwellings
 from cohorte.stages.trial import cells_of
@@ -46,8 +46,7 @@ def _own_path(before: Array, rows: Sequence[Row], years: Array) -> tuple[Array, 
     hypothesis = "population" if is_stock(rows[0].hypothesis) else rows[0].hypothesis
     rows = [replace(row, hypothesis=hypothesis) for row in rows]
     stays_from = np.inf if hypothesis == LIFE_EXPECTANCY else 0
-    path = Path(years, before, frozenset([int(years[0]) - 1]), stays_from=stays_from)
-    values, firmness, _ = changed(path, rows, {}, np.ones(len(years)))
+    values, firmness, _ = changed_from_the_base(before, rows, years, stays_from)
     if hypothesis == "population" and all(row.kind != "hold" for row in rows):
         spans = [
             years <= row.last_year if row.kind == "target" or row.is_move else years_of(row, years)

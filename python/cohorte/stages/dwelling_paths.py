@@ -9,10 +9,9 @@ import numpy as np
 
 from cohorte.base.axes import Array
 from cohorte.demography.arithmetic import ratio
-from cohorte.editions.changes import FREE, changed
+from cohorte.editions.changes import FREE, changed_from_the_base
 from cohorte.editions.dwelling_rows import INSIDE
 from cohorte.editions.hypotheses import LEVELS, Row
-from cohorte.editions.paths import Path
 
 
 class Dwellings(NamedTuple):
@@ -62,8 +61,7 @@ class Dwellings(NamedTuple):
 def _path(start: Array, rows: Sequence[Row], years: Array) -> tuple[Array, np.ndarray]:
     """A change for one year applies to that year alone."""
     rows = [replace(row, last_year=row.last_year + 0.5) if row.is_move else row for row in rows]  # type: ignore[arg-type]
-    path = Path(years, start, frozenset([int(years[0]) - 1]), stays_from=0)
-    return changed(path, rows, {}, np.ones(len(years)))[:2]
+    return changed_from_the_base(start, rows, years)[:2]
 
 
 def _has_level(rows: Sequence[Row], years: Array) -> np.ndarray:

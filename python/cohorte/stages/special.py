@@ -11,9 +11,8 @@ import polars as pl
 from cohorte.base.axes import AGES, ALL, CENTRAL, SEXES, SPECIAL, Array
 from cohorte.base.errors import InputError
 from cohorte.base.numbers import readable
-from cohorte.editions.changes import changed
+from cohorte.editions.changes import changed_from_the_base
 from cohorte.editions.hypotheses import Row
-from cohorte.editions.paths import Path
 
 SCHEMA: dict[str, Any] = {
     **dict.fromkeys(("name", "area", "member", "method", "sex"), pl.String),
@@ -95,10 +94,8 @@ def _with_rows(sizes: Array, rows: Sequence[Row], dates: Array) -> Array:
     """A change for one year is reached gradually, and then stays."""
     if not rows:
         return sizes
-    path = Path(dates, sizes, frozenset([int(dates[0]) - 1]), stays_from=0)
-    values = changed(path, [replace(row, hypothesis="population") for row in rows], {}, np.ones(len(dates)))[
-        0
-    ]
+    as_population = [replace(row, hypothesis="population") for row in rows]
+    values = changed_from_the_base(sizes, as_population, dates).values
     for at in np.flatnonzero(values < -1e-6):
         raise InputError(
             f"{rows[-1].source}: {rows[-1].hypothesis} of {rows[-1].area} in {dates[at]} comes to "

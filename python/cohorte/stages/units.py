@@ -1,7 +1,7 @@
 """Areas that are projected together: the regions, the nation alone, or pieces of the regions."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,10 @@ class Units(NamedTuple):
     @property
     def sizes(self) -> Array:
         return self.reference.years[0].start.sum(axis=(1, 2, 3))
+
+    def on(self, years: Sequence[Outcome], **changes: Any) -> "Units":
+        """The same with these years as their reference."""
+        return self._replace(reference=self.reference._replace(years=years, **changes))
 
     def measure(self, goal: Goal, years: Sequence[Outcome] | None = None) -> Array:
         """In each year, by default of the reference."""
