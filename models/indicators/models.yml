@@ -47,3 +47,11 @@ models:
     description: >-
       One row per plan whose occupancy is far from its area's, or that has a negative usual building, and per scenario whose other areas lose many people.
       Method: dwellings.md, Method.
+  - name: base_jumps
+    description: >-
+      One row per large area and indicator whose first projected year is far outside its last observed ones.
+      Method: inputs.md, Warnings.
+  - name: drift_warnings
+    description: >-
+      One row per region that grows against the nation as it never did in the past.
+      Method: inputs.md, Warnings.
