@@ -120,7 +120,7 @@ class Projector:
     def _size_of(self, area: str) -> float:
         cell = {"area": area, "year": self.settings.integer("base_year")}
         if area in self._areas.by_code:
-            return float(self.models.base_population.filter(**cell)["population"].sum())
+            return float(self.results.mart("population", scenario="observed", **cell)["population"].sum())
         return float(self.table("small_area_stocks").filter(**cell)["people"].list.sum().sum())
 
     def rows(self, changes: Sequence[Change]) -> Rows:
