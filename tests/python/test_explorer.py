@@ -183,7 +183,10 @@ def test_hostile_names_stay_text_and_strangers_are_refused(browser, toy):
     assert toy.path.read_bytes() == before
 
 
-@pytest.mark.parametrize(("hypothesis", "area"), [("tfr", None), ("immigration", None), ("immigration", "B")])
+@pytest.mark.parametrize(
+    ("hypothesis", "area"),
+    [("tfr", None), ("immigration", None), ("immigration", "B"), ("immigration", "B2")],
+)
 def test_a_backward_answer_gives_what_was_asked(toy, hypothesis, area):
     goal = 1.01 * toy.mart("population", scenario="central", year=2025, area=area or "X")["population"].sum()
     change = toy.solve(hypothesis, "population", goal, 2025, area)

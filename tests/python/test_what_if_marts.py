@@ -67,6 +67,30 @@ def test_a_small_areas_plan_equals_its_scenario_in_every_mart(valleys):
     assert_same(answer.small_area_population, answer.mart("small_area_population"))
 
 
+MORE_BIRTHS = Change("tfr", "factor", 1.2)
+
+
+@pytest.mark.parametrize(
+    ("build", "change", "areas"),
+    [
+        ("planned_boroughs", Change("dwellings", "shift", 80, area="Edge"), ["city", "west", "school:edge"]),
+        ("planned_boroughs", MORE_BIRTHS, ["farms", "X"]),
+        ("toy", Change("immigration", "factor", 2, area="B2"), ["B1", "valley:both", "C"]),
+        ("toy", MORE_BIRTHS, ["C2", "B"]),
+        ("manual", Change("dwellings", "shift", 50, area="mill"), ["quay", "north", "school:riverside"]),
+        ("prison_borough", MORE_BIRTHS, ["suburb"]),
+    ],
+)
+def test_a_what_if_for_one_area_gives_it_the_rows_of_a_whole_one(results, change, areas):
+    rows = results.projector.rows([change])
+    whole = results.projector.project(rows, True).models
+    for area in areas:
+        own = results.projector.project(rows, True, [area]).models
+        for name in ("population", "indicators", "derived", "scenario_effects", "small_area_components"):
+            assert_same(own.mart(name, {"area": area}), whole.mart(name, {"area": area}))
+        assert len(own.mart("population", {"area": area}))
+
+
 def test_without_regions_the_nation_keeps_its_regions_derived_rates(sample):
     answer = sample.what_if(NIL)
     totals = (

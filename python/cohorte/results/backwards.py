@@ -21,9 +21,16 @@ TOLERANCES = {"population": 0.5, "old_age_dependency": 1e-4}
 MOST_TRIALS = 16
 
 
+class OutOfReach(CohorteError):
+    """No level gives the wanted result. `level` gives the `nearest`."""
+
+    nearest: float
+    level: float
+
+
 def _reached(projector: Projector, changes: Sequence[Change], indicator: str, area: str) -> dict[int, float]:
     """The indicator in each year after the base."""
-    models = projector.project(projector.rows(changes), area != projector.root, area).models
+    models = projector.project(projector.rows(changes), area != projector.root, [area]).models
     rows = f"{models.relation('structure_indicators')} where area = ? and sex = 'all'"
     return dict(models.select(f"select year, {indicator} from {rows} order by year offset 1", area).rows())
 
@@ -43,7 +50,6 @@ def solve(
     if not np.isfinite(value):
         raise CohorteError(f"{value} is not a number. Give the {indicator} to meet.")
     code = projector.code_of(area)
-    projector.members_of(code)
     lever = Change(hypothesis, "series", 0, area=None if code == projector.root else code)
     others = [
         change
@@ -103,8 +109,10 @@ def solve(
     )
     level = min(gaps, key=lambda level: abs(gaps[level]))
     if gap(level):
-        raise CohorteError(
+        error = OutOfReach(
             f"No {hypothesis} brings {indicator} to {readable(value)} in {year}. The nearest is "
             f"{readable(value + gaps[level])}, with {readable(level)}."
         )
+        error.nearest, error.level = value + gaps[level], level
+        raise error
     return replace(lever, value=level)

@@ -1,7 +1,7 @@
 """The SQL of the dbt models, run without dbt over one scenario's tables."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from threading import Lock
 from types import SimpleNamespace
@@ -52,7 +52,7 @@ class Models:
 
     `tables` stand in for the models of their names, or for a source as `inputs.NAME`. With a `scenario`, the
     models that have that column are made again for it alone, and the others are read from the database.
-    `sql` gives a model's query.
+    `sql` gives a model's query. With `areas`, the accounts are those large areas' alone.
     """
 
     def __init__(
@@ -61,23 +61,20 @@ class Models:
         tables: Frames,
         sql: Callable[[str], str],
         scenario: str | None = None,
+        areas: Sequence[str] = (),
     ) -> None:
         self._results, self._tables, self._sql = results, tables, sql
         self._scenario, self._lock = scenario, Lock()
-        self._areas: list[str] = []
+        self._is_wanted = f"area in ({', '.join(map(literal, areas))})" if areas else "true"
         self._own = Tables(results.connection.cursor())
         self._made: dict[str, str] = {}
 
-    def for_areas(self, areas: list[str]) -> "Models":
-        """The same with these large areas' accounts alone, which is quicker."""
-        no_small_areas = EMPTY["constrained_small_areas"].clone
-        tables = {
-            **self._tables,
-            **dict.fromkeys(("small_area_accounts", "constrained_small_areas"), no_small_areas),
-        }
-        limited = Models(self._results, tables, self._sql, self._scenario)
-        limited._areas = areas
-        return limited
+    def of_large_areas(self, areas: Sequence[str]) -> "Models":
+        """The same with these areas' accounts alone, and no small area's."""
+        none = dict.fromkeys(
+            ("small_area_accounts", "constrained_small_areas"), EMPTY["constrained_small_areas"].clone
+        )
+        return Models(self._results, {**self._tables, **none}, self._sql, self._scenario, areas)
 
     def _resolved(self, found: re.Match[str]) -> str:
         schema, name = found.groups()
@@ -91,9 +88,7 @@ class Models:
         query = f"from ({RELATION.sub(self._resolved, self._sql(model))}\n)"
         if self._scenario:
             query += f" where scenario = {literal(self._scenario)}"
-        if self._areas and model == "accounts":
-            query += f" and area in ({', '.join(map(literal, self._areas))})"
-        return query
+        return f"{query} and {self._is_wanted}" if model == "accounts" else query
 
     def _make(self, name: str) -> str:
         table = identifier(f"own {name}")
@@ -103,7 +98,8 @@ class Models:
         is_source = name.startswith(f"{SOURCE}.")
         stored = self._results.locate(name.removeprefix(f"{SOURCE}."), is_source)
         if stored and (is_source or not self._scenario or not stored.has_scenarios):
-            return stored.relation
+            is_limited = name == "derived_rates"  # Its lists are slow to unnest.
+            return f"(from {stored.relation} where {self._is_wanted})" if is_limited else stored.relation
         self._own.sql(f"create temporary table {table} as {self.query(name)}")
         return table
 

@@ -5,7 +5,7 @@ import weakref
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import polars as pl
@@ -62,6 +62,13 @@ class Rows(NamedTuple):
     notes: list[Note]
 
 
+class Scope(NamedTuple):
+    """The areas whose accounts some areas' marts rest on."""
+
+    large: list[str]
+    small: list[str]
+
+
 class Projection(NamedTuple):
     models: Models
     paths: pl.DataFrame  # The nation's, from the scenario's start.
@@ -107,15 +114,27 @@ class Projector:
         self._nation, self._regions = lru_cache(1)(self._project_nation), lru_cache(1)(self._project_regions)
 
     def code_of(self, area: str | None) -> str:
-        """From a code or a name. None is the nation."""
-        place = self._areas.resolve(area or self.root)
-        return place.area if place and place.area else str(area)
+        """Of any area or group, from a code or a name. None is the nation."""
+        text = area or self.root
+        if text in self._tree.whole.by_code or text in {group.code for group in self._tree.groups}:
+            return text
+        place = self._areas.resolve(text) or self._tree.whole.resolve(text)
+        if not place or not place.area:
+            raise InputError(f"Unknown area {area!r}. Give a code or a name from the mart areas.")
+        return place.area
 
-    def members_of(self, area: str) -> list[str]:
-        """The area and all those inside it."""
-        if members := self.table("area_members").filter(area=area)["member"].to_list():
-            return members
-        raise InputError(f"Unknown area {area!r}. Give the code of the nation, a region or one between them.")
+    def _scope(self, areas: Sequence[str], has_area_rows: bool) -> Scope:
+        """A derived quantity is a sum over regions or finest areas, whose own rates are scaled together."""
+        tree, is_wanted = self.table("small_areas"), pl.col("area").is_in(areas)
+        members, small = tree.filter(is_wanted), set(areas)
+        if len(self.table("derived_rates")):
+            small |= set(members["member"])
+        if len(self.table("relative_rates")):
+            small |= set(tree.join(members, "projected_parent", "semi")["member"])
+        # Without areas' rows, the small areas are projected from the accounts of all their parents.
+        parents = (members if has_area_rows or members.is_empty() else tree)["projected_parent"]
+        large = self.table("area_members").filter(pl.col("area").is_in([*areas, *parents.unique()]))
+        return Scope(sorted({self.root, *large["member"]}), sorted(small & set(tree["area"])))
 
     def _size_of(self, area: str) -> float:
         cell = {"area": area, "year": self.settings.integer("base_year")}
@@ -173,8 +192,8 @@ class Projector:
         own["regional_accounts"] = regional_accounts(regional_tables(table), own["national_accounts"], [NAME])
         return area_tables(table)
 
-    def project(self, rows: Rows, regions: bool, area: str | None = None) -> Projection:
-        """With an `area`, the models are right for it alone, and quicker."""
+    def project(self, rows: Rows, regions: bool, areas: Sequence[str] = ()) -> Projection:
+        """With `areas`, the models are right for those alone, and quicker."""
         key = tuple(replace(row, source="") if row.kind == "start" else row for row in rows.national)
         frames = dict(self._nation(key))
         start = frames["hypothesis_paths"]["start_year"][0]
@@ -197,28 +216,28 @@ class Projector:
         tables: dict[str, Callable[[], pl.DataFrame]] = {
             name: frame.clone for name, frame in (frames | EMPTY).items()
         }
+        large, small = self._scope(areas, has_area_rows) if areas else (None, None)
         if has_area_rows:
             central = self.table("area_paths").filter(scenario=CENTRAL)
             solved = AreaProjection(NAME, self._regions(key)._replace(rows=area_rows), central)
             tables |= {name: getattr(solved, name) for name in EMPTY}
+            tables["constrained_accounts"] = partial(solved.constrained_accounts, large)
+            tables["constrained_small_areas"] = partial(solved.constrained_small_areas, small)
             tables["inputs.area_hypotheses"] = area_rows.clone
-        no_small_areas = EMPTY["constrained_small_areas"].clone
-        tables["small_area_accounts"] = no_small_areas
-        if regions and len(self.table("small_areas")) and not has_area_rows:
-            small, rates = (
-                self._regions(key).small,
-                (frames["national_life_tables"], frames["national_fertility"]),
-            )
-            tables["small_area_accounts"] = lambda: pl.concat(
-                [
-                    no_small_areas(),
-                    *small_area_accounts(
-                        small, made.frame("parent_accounts"), made.frame("parent_moves"), *rates
-                    ),
-                ]
-            )
-        models = self.stored.sql_models(tables, NAME)
+
+        def shared_out() -> pl.DataFrame:
+            parts = [EMPTY["constrained_small_areas"]]
+            if regions and len(self.table("small_areas")) and not has_area_rows and small != []:
+                parts += small_area_accounts(
+                    self._regions(key).small,
+                    made.frame("parent_accounts"),
+                    made.frame("parent_moves"),
+                    frames["national_life_tables"],
+                    frames["national_fertility"],
+                    small,
+                )
+            return pl.concat(parts)
+
+        models = self.stored.sql_models(tables | {"small_area_accounts": shared_out}, NAME, large or ())
         made: Models = weakref.proxy(models)  # A cycle would keep its temporary tables in memory.
-        if area:
-            models = models.for_areas([self.root, *self.members_of(area)])
         return Projection(models, frames["hypothesis_paths"].filter(pl.col("year") >= start), has_area_rows)

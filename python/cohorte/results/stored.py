@@ -1,6 +1,6 @@
 """The tables and the SQL that a what-if reads, in today's format whichever version stored them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
 
 import polars as pl
@@ -81,10 +81,10 @@ class Stored:
         """The query that built the model, so that a project's own changes to it hold in a what-if too."""
         return self._queries.get(model) or built_in_sql(model)
 
-    def sql_models(self, tables: Frames, scenario: str | None = None) -> Models:
+    def sql_models(self, tables: Frames, scenario: str | None = None, areas: Sequence[str] = ()) -> Models:
         names = {name: f"inputs.{name}" for name in SOURCES} | {"all_areas": "areas"}  # The last is the mart.
         migrated = {names.get(name, name): each for name, each in self.migrations.items()}
-        return Models(self.results, {**migrated, **tables}, self.sql, scenario)
+        return Models(self.results, {**migrated, **tables}, self.sql, scenario, areas)
 
     def offers(self, mart: str) -> bool:
         return mart in self.results.marts

@@ -53,7 +53,7 @@ class WhatIf:
         return WhatIf, tuple(getattr(self, each.name) for each in fields(self))
 
 
-def _warnings(projector: Projector, rows: Rows, paths: pl.DataFrame) -> pl.DataFrame:
+def change_warnings(projector: Projector, rows: Rows, paths: pl.DataFrame) -> pl.DataFrame:
     has_moves = not projector.table("destination_coefficients").is_empty()
     on_paths = paths.select("year", "warning").drop_nulls().unique(maintain_order=True)
     notes = reading_notes([*rows.national, *rows.of_areas], projector.settings, has_moves, is_regional=True)
@@ -67,7 +67,7 @@ def _warnings(projector: Projector, rows: Rows, paths: pl.DataFrame) -> pl.DataF
 def what_if(projector: Projector, changes: Sequence[Change], regions: bool) -> WhatIf:
     rows = projector.rows(changes)
     models, paths, has_area_rows = projector.project(rows, regions)
-    warnings = _warnings(projector, rows, paths)
+    warnings = change_warnings(projector, rows, paths)
     for message in warnings["message"]:
         logging.getLogger("cohorte").warning("%s", message)
 
@@ -82,9 +82,8 @@ def what_if(projector: Projector, changes: Sequence[Change], regions: bool) -> W
     if has_area_rows:
         of_areas["area_hypotheses"] = mart("area_hypotheses")
     elif regions and not has_every_area:
-        shown = models.for_areas(
-            projector.table("areas").filter(pl.col("is_nation") | pl.col("is_region"))["area"].to_list()
-        )
+        listed = projector.table("areas").filter(pl.col("is_nation") | pl.col("is_region"))["area"]
+        shown = models.of_large_areas(listed.to_list())
     cell = "year, area, sex, birthplace"
     population = mart("population", shown, f"{cell}, age")
     components = mart("components", shown, f"{cell}, birth_year desc")

@@ -1,7 +1,7 @@
 """The scenarios in which areas have hypotheses of their own: the nation, the regions and the small areas."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -102,24 +102,26 @@ class AreaProjection:
     def area_paths(self) -> pl.DataFrame:
         return pl.concat([self.paths.frame(self.met.goals), *self.layout.special.paths], how="diagonal")
 
-    def constrained_accounts(self) -> pl.DataFrame:
+    def constrained_accounts(self, only: Collection[str] | None = None) -> pl.DataFrame:
+        """Of the nation and every other large area, or `only` those."""
         layout, met = self.layout, self.met
+        wanted = set(layout.inside if only is None else only) if self.is_regional else set()
         cell: Axes = {**layout.groups, **COHORT}
         frames = [
             accounts_frame(_nation(layout, met), {"year": layout.all_years, "area": [layout.root], **cell})
         ]
-        if layout.regions and self.is_regional:
-            axes: Axes = {"year": layout.years, "area": layout.regions, **cell}
-            accounts = accounts_of(met.regions)
+        if regions := [at for at, code in enumerate(layout.regions) if code in wanted]:
+            axes: Axes = {"year": layout.years, "area": [layout.regions[at] for at in regions], **cell}
+            accounts = Accounts(*(column[:, regions] for column in accounts_of(met.regions)))
             push, pull = (
                 np.array([getattr(year, name) for year in met.regions])[..., None, None, None]
                 for name in ("push", "pull")
             )
             movers = np.stack([year.ordinary.accounts.mean_population for year in met.regions])
             leavers = push * rates_by_origin(met.regions[0].pairs) * movers
-            frames.append(accounts_frame(accounts, axes, leavers=leavers, pull=pull))
-        for area in sorted(layout.inside.keys() - {layout.root, *layout.regions}):
-            if layout.inside[area].any() and self.is_regional:
+            frames.append(accounts_frame(accounts, axes, leavers=leavers[:, regions], pull=pull[:, regions]))
+        for area in sorted(wanted - {layout.root, *layout.regions}):
+            if layout.inside[area].any():
                 accounts = layout.of_area(met.regions, area)
                 frames.append(
                     accounts_frame(accounts, {"year": layout.years, **cell}).with_columns(area=pl.lit(area))
@@ -133,13 +135,13 @@ class AreaProjection:
     def planned_households(self) -> pl.DataFrame:
         return planned_households(self.pieces, self.met)
 
-    def small_area_frames(self) -> Iterator[pl.DataFrame]:
-        small = self.layout.tables.small
-        if small.finest and self.is_regional:
-            yield from account_frames(small, *with_changes(self.pieces, self.met), self.layout.units.standard)
+    def small_area_frames(self, only: Sequence[str] | None = None) -> Iterator[pl.DataFrame]:
+        small, standard = self.layout.tables.small, self.layout.units.standard
+        if small.finest and self.is_regional and only != []:
+            yield from account_frames(small, *with_changes(self.pieces, self.met, only), standard, only)
 
-    def constrained_small_areas(self) -> pl.DataFrame:
-        return pl.concat([EMPTY["constrained_small_areas"], *self.small_area_frames()])
+    def constrained_small_areas(self, only: Sequence[str] | None = None) -> pl.DataFrame:
+        return pl.concat([EMPTY["constrained_small_areas"], *self.small_area_frames(only)])
 
 
 def area_tables(table: Callable[[str], pl.DataFrame]) -> AreaTables:

@@ -18,16 +18,18 @@ from cohorte.stages.small_areas import Finest
 
 
 class _Changes:
-    """Arrays are of the finest areas, and of the regions in groups, which have their changes already."""
+    """Arrays are of the finest areas, and of the regions in groups, which have their changes already.
 
-    def __init__(self, pieces: Pieces) -> None:
-        self.pieces, self.layout, finest = pieces, pieces.layout, pieces.layout.tables.small.finest
-        codes = [code for inside in finest.values() for code in inside]
-        self.rows, labels = np.unique([pieces.part_of.get(code, -1) for code in codes], return_inverse=True)
-        self.parts = Partition(labels)
-        self.parents = Partition(
-            np.repeat(np.arange(len(finest)), [len(inside) for inside in finest.values()])
-        )
+    Changes are pro rata, so the areas of a part that are not wanted can be `merged` into one.
+    """
+
+    def __init__(self, pieces: Pieces, is_wanted: np.ndarray) -> None:
+        self.pieces, self.layout, small = pieces, pieces.layout, pieces.layout.tables.small
+        parts = np.array([pieces.part_of.get(code, -1) for code in small.finest_codes])
+        parents = np.repeat(np.arange(len(small.finest)), [len(inside) for inside in small.finest.values()])
+        self.merged = Partition.by(parents, np.cumsum(is_wanted) * is_wanted, parts)
+        self.rows, labels = np.unique(parts[self.merged.first], return_inverse=True)
+        self.parts, self.parents = Partition(labels), Partition(parents[self.merged.first])
 
     def _shared(self, change: Array, weights: Array, start: Array) -> Array:
         by_part = self.pieces.by_part.summed(change.sum(axis=2))[self.rows] * (self.rows >= 0)[:, None, None]
@@ -77,22 +79,21 @@ class _Changes:
         return moves
 
 
-def with_changes(pieces: Pieces, met: Met) -> tuple[Iterator[Finest], ParentPath]:
-    """The finest areas' years, and one of their parents."""
+def with_changes(pieces: Pieces, met: Met, only: Sequence[str] | None) -> tuple[Iterator[Finest], ParentPath]:
+    """The years of all the finest areas, or of those in `only` some areas, and one of their parents."""
     layout, small = pieces.layout, pieces.layout.tables.small
-    final = layout.parent_paths(met.regions)
+    final, is_wanted = layout.parent_paths(met.regions), small.are_in(only)
     if not met.units:
-        return layout.finest_years(final, small.finest), final[0]
+        return (year.of(is_wanted) for year in layout.finest_years(final, small.finest)), final[0]
     paths = [
         own if own.code in small.parents else last
         for own, last in zip(layout.parent_paths(met.first), final, strict=True)
     ]
 
     def years(reference: Sequence[Outcome]) -> Iterator[Finest]:
-        changes, start = _Changes(pieces), None
-        for at, (year, before, after) in enumerate(
-            zip(layout.finest_years(paths, small.finest), reference, met.pieces, strict=True)
-        ):
+        changes, start = _Changes(pieces, is_wanted), None
+        unchanged = (year.merged(changes.merged) for year in layout.finest_years(paths, small.finest))
+        for at, (year, before, after) in enumerate(zip(unchanged, reference, met.pieces, strict=True)):
             of_parents = np.stack(
                 [new.moves(at) - old.moves(at) for old, new in zip(paths, final, strict=True)], axis=1
             )
@@ -103,7 +104,7 @@ def with_changes(pieces: Pieces, met: Met) -> tuple[Iterator[Finest], ParentPath
                 own,
                 year.groups._replace(moves=changes.moves(year, before, after, of_parents)),
                 year.has_fallback,
-            )
+            ).of(is_wanted[changes.merged.first])
             start = own.end
 
     return years(met.units.reference.years), final[0]

@@ -19,6 +19,7 @@ from cohorte.engine.age_groups import SUMMARY, Groups, from_ige, shared_moves, s
 from cohorte.engine.cohort_shares import AreaYear, RelativeRates, share_out
 from cohorte.engine.goals import StandardRates
 from cohorte.engine.ige import AreaAccounts
+from cohorte.engine.partition import Partition
 from cohorte.engine.share_rates import ShareRates
 from cohorte.register.members import Members
 from cohorte.register.small_area_rates import fertility_indicators
@@ -49,6 +50,18 @@ class Finest(NamedTuple):
     accounts: AreaYear
     groups: Groups
     has_fallback: np.ndarray
+
+    def of(self, areas: np.ndarray) -> "Finest":
+        """Those that a mask selects."""
+        return self if areas.all() else self._mapped(lambda column: column[areas])
+
+    def merged(self, sets: Partition) -> "Finest":
+        """Each set as one area. Its ageing and its fallback are only right for a set of one."""
+        return self._mapped(sets.summed)
+
+    def _mapped(self, change: Callable[[Array], Array]) -> "Finest":
+        accounts, groups = AreaYear(*map(change, self.accounts)), Groups(*map(change, self.groups))
+        return Finest(accounts, groups, change(self.has_fallback))
 
 
 def _with_special(year: Finest, special: AreaYear) -> Finest:
@@ -92,6 +105,18 @@ class SmallAreaTables:
     def parents(self) -> list[str]:
         """The large areas that have small areas."""
         return [code for code, inside in self.finest.items() if inside != [code]]
+
+    @cached_property
+    def finest_codes(self) -> np.ndarray:
+        return np.array([code for inside in self.finest.values() for code in inside])
+
+    def members_of(self, areas: Sequence[str] | None) -> pl.DataFrame:
+        """Their rows of `small_areas`. None is every small area and group."""
+        return self.small_areas if areas is None else self.small_areas.filter(pl.col("area").is_in(areas))
+
+    def are_in(self, areas: Sequence[str] | None) -> np.ndarray:
+        """For each of the `finest_codes`."""
+        return np.isin(self.finest_codes, self.members_of(areas)["member"].to_list())
 
     def _base(self, parent: ParentPath) -> Array:
         if parent.code in self.parents:
@@ -211,10 +236,14 @@ def _vital_rates(year: AreaYear, standard: StandardRates, at: int) -> dict[str, 
 
 
 def account_frames(
-    tables: SmallAreaTables, years: Iterable[Finest], first: ParentPath, standard: StandardRates
+    tables: SmallAreaTables,
+    years: Iterable[Finest],
+    first: ParentPath,
+    standard: StandardRates,
+    only: Sequence[str] | None = None,
 ) -> Iterator[pl.DataFrame]:
-    """The rows of every small area and group, in parts. `years` are those of all the finest areas."""
-    members = Members(tables.small_areas, [code for inside in tables.finest.values() for code in inside])
+    """The rows of every small area and group, or `only` those, in parts. `years` are their finest areas'."""
+    members = Members(tables.members_of(only), tables.finest_codes[tables.are_in(only)].tolist())
     for at, (accounts, groups, has_fallback) in enumerate(years):
         by_group = summary(accounts, groups)
         for part in members.parts(BATCH_AREAS):
@@ -260,15 +289,18 @@ def small_area_accounts(
     moves: pl.DataFrame,
     life_tables: pl.DataFrame,
     fertility: pl.DataFrame,
+    only: Sequence[str] | None = None,
 ) -> Iterator[pl.DataFrame]:
     """Every scenario of `parent_accounts`, with `parent_moves` and the nation's rates."""
+    is_wanted = tables.are_in(only)
     for scenario in labels(accounts, "scenario"):
         own, own_moves, *rates = (
             frame.filter(scenario=scenario) for frame in (accounts, moves, life_tables, fertility)
         )
         paths = list(read_parents(scenario, own, own_moves, tables.parents))
         standard = national_rates(tables.settings, rates[0], rates[1], paths[0].years)
-        yield from account_frames(tables, tables.years(paths, tables.finest), paths[0], standard)
+        years = (year.of(is_wanted) for year in tables.years(paths, tables.finest))
+        yield from account_frames(tables, years, paths[0], standard, only)
 
 
 def streamed(frames: Iterable[pl.DataFrame]) -> pa.RecordBatchReader:

@@ -102,7 +102,7 @@ class Answers:
         return tuple(change for move in question.moves for change in self._as_changes(move))
 
     def _own_models(self, changes: tuple[Change, ...], regions: bool, area: str) -> Models:
-        return self.projector.project(self.projector.rows(changes), regions, area).models
+        return self.projector.project(self.projector.rows(changes), regions, [area]).models
 
     def compare(self, question: Question) -> dict[str, Any]:
         """Each side's view. The map has each region's percentage gap between the two."""
@@ -118,7 +118,7 @@ class Answers:
             return self._stored, side.scenario or CENTRAL
 
         for side in question.sides:
-            self.projector.members_of(side.area)
+            self.projector.code_of(side.area)
         if question.totals_only:
             return {"sides": [totals(*source(side), side.area) for side in question.sides]}
         answer: dict[str, Any] = {
