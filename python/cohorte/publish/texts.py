@@ -9,12 +9,13 @@ import polars as pl
 from cohorte.results.database import Results, settings_of
 
 LANGUAGES = ("en", "es")
+COMMON = Path(__file__).with_suffix(".csv")
 EARLIER_SMALL_OLD_AGE = 65  # Up to version 0.2.0, small areas' old age began here whatever the setting.
 
 
 @cache
-def _templates(language: str) -> dict[str, str]:
-    table = pl.read_csv(Path(__file__).with_suffix(".csv").read_bytes())
+def _templates(language: str, file: Path = COMMON) -> dict[str, str]:
+    table = pl.read_csv(file.read_bytes())
     return dict(table.select("key", language).rows())
 
 
@@ -38,9 +39,9 @@ def _terms(language: str, results: Results) -> dict[str, object]:
     }
 
 
-def texts(language: str, results: Results) -> dict[str, str]:
-    """By key, with each `{term}` filled in."""
-    found = _templates(language)
+def texts(language: str, results: Results, more: Path = COMMON) -> dict[str, str]:
+    """By key, with each `{term}` filled in. `more` is another file of the same columns."""
+    found = _templates(language) | _templates(language, more)
     for term, value in _terms(language, results).items():
         found = {key: text.replace(f"{{{term}}}", str(value)) for key, text in found.items()}
     return found
