@@ -20,7 +20,7 @@ Database = Annotated[
 Inputs = Annotated[Path | None, typer.Option(help="A folder of input tables. Without it, the sample.")]
 Boundaries = Annotated[
     list[Path] | None,
-    typer.Option(help="GeoJSON or TopoJSON of the regions or the small areas. May be repeated."),
+    typer.Option(help="GeoJSON or TopoJSON of the areas of one level. May be repeated."),
 ]
 Edition = Annotated[
     str | None,
