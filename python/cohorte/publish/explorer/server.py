@@ -18,14 +18,16 @@ from starlette.routing import Route
 from cohorte.base.errors import CohorteError
 from cohorte.publish.explorer.answers import Answers
 from cohorte.publish.explorer.latest_build import LatestBuild
-from cohorte.publish.explorer.requests import Backwards, Question
-from cohorte.publish.report import page
-from cohorte.publish.report.boundaries import map_data
+from cohorte.publish.explorer.requests import Backwards, Level, Place, Question, Scenario, WhatIf
+from cohorte.publish.site.boundaries import map_data
+from cohorte.publish.site.page import page
 from cohorte.results.database import Results
 
 LOOPBACK = "127.0.0.1"
 MOST_BYTES = 16_384
-SCRIPTS = [Path(__file__).with_name(name) for name in ("explorer.js", "reload.js")]
+SCRIPTS = [
+    Path(__file__).with_name(name) for name in ("controls.js", "question.js", "reload.js", "explorer.js")
+]
 HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY"}
 
 
@@ -41,9 +43,8 @@ class _Site(NamedTuple):
 def make_app(database: Path, port: int, language: str = "en", boundaries: Sequence[Path] = ()) -> Starlette:
     def prepare(results: Results, build: str) -> _Site:
         answers = Answers(results)
-        data = answers.start() | {"build": build}
-        data |= map_data(data["areas"], [], boundaries)
-        return _Site(answers, page(results, data, language, *SCRIPTS, connects=True))
+        data = answers.overview | map_data(answers.overview["places"], boundaries) | {"build": build}
+        return _Site(answers, "".join(page(results, data, language, SCRIPTS)))
 
     latest = LatestBuild(database, prepare)
 
@@ -90,9 +91,11 @@ def make_app(database: Path, port: int, language: str = "en", boundaries: Sequen
     routes = [
         Route("/", home),
         Route("/build", lambda _: JSONResponse({"build": latest.name()})),
-        Route("/compare", endpoint(Answers.compare, Question), methods=["POST"]),
+        Route("/place", endpoint(Answers.place, Place), methods=["POST"]),
+        Route("/what_if", endpoint(Answers.what_if, WhatIf), methods=["POST"]),
+        Route("/ends", endpoint(Answers.ends, Level), methods=["POST"]),
         Route("/solve", endpoint(Answers.solve, Backwards), methods=["POST"]),
-        Route("/scenario", endpoint(Answers.scenario_rows, Question), methods=["POST"]),
+        Route("/scenario", endpoint(Answers.scenario_rows, Scenario), methods=["POST"]),
     ]
     return Starlette(routes=routes, middleware=[Middleware(BaseHTTPMiddleware, dispatch=guard)])
 
