@@ -12,7 +12,7 @@ from pathlib import Path
 
 from bench.builds import build_figures
 from bench.engine import engine_figures
-from bench.explorer import explorer_figures
+from bench.pages import page_figures
 from bench.reading import reading_figures
 from validation.page import markdown_table, replace_table
 
@@ -25,7 +25,7 @@ with tempfile.TemporaryDirectory() as folder:
     for figure in chain(
         build_figures(work, data, REPEATS),
         engine_figures(work / "sample.duckdb"),
-        explorer_figures(work / "sample.duckdb"),
+        page_figures(work / "sample.duckdb", work / "germany.duckdb"),
         reading_figures(work),
     ):
         rows.append(figure.cells())

@@ -76,6 +76,10 @@ class Models:
         )
         return Models(self._results, {**self._tables, **none}, self._sql, self._scenario, areas)
 
+    def leave_out(self, model: str, schema: Mapping[str, Any]) -> None:
+        """The model has no rows, so those that it rests on are not made."""
+        self._tables = {**self._tables, model: pl.DataFrame(schema=schema).clone}
+
     def _resolved(self, found: re.Match[str]) -> str:
         schema, name = found.groups()
         stored = self._results.catalogue.get((schema, name))

@@ -23,6 +23,7 @@ from cohorte.results.what_if import change_warnings
 
 SCENARIO_NAME = "explored"
 COLUMNS = ("scenario", "hypothesis", "area", "sex", "type", "year", "change", "value")
+EVENTS = {"scenario": pl.String, "year": pl.Int32, "area": pl.String, "sex": pl.String, "births": pl.Float64}
 
 
 class Answers:
@@ -85,6 +86,7 @@ class Answers:
         """The areas' marts under the changes, and the warnings about those."""
         rows = self.projector.rows(changes)
         models, paths, _ = self.projector.project(rows, areas != (self.projector.root,), areas)
+        models.leave_out("event_indicators", EVENTS)  # `Places.counts` has those that a page draws.
         return Places(models, self.results.marts, areas), change_warnings(self.projector, rows, paths)
 
     def place(self, question: Place) -> View:

@@ -11,8 +11,10 @@ const moveOf = (hypothesis) =>
 const reachedBy = () => (state.by === 0 ? null : clamp(state.by ?? Infinity, baseYear(), lastYear() - 1));
 
 function setMoves(moves, changes) {
-  choose({ moves, scenario: moves.length ? OWN : null, ...changes });
-  return update();
+  remember({ moves, scenario: moves.length ? OWN : null, ...changes });
+  const updated = update();
+  setTimeout(() => refresh(() => false)); // The question is sent first, and no chart has changed yet.
+  return updated;
 }
 
 const without = ({ hypothesis, area }) =>

@@ -32,6 +32,7 @@ function inTurn(work) {
       shown.whatIf = null; // No figure stays that the controls do not give.
       say(error.message);
     }
+    if (!isWanted()) return;
     await refresh();
     if (isWanted() && !isSolving) setReady(true);
   }));
@@ -52,9 +53,9 @@ async function project(isWanted, isHere) {
       series: { ...shown.whatIf?.series, ...counted.series },
       wholeFor: null,
     };
-    const [found] = await Promise.all([rest, refresh().then(() => document.dispatchEvent(new Event("drawn")))]);
+    const [found] = await Promise.all([rest, refresh(isInView).then(() => document.dispatchEvent(new Event("drawn")))]);
     if (!found || !isHere()) return;
-    shown.whatIf = { ages: counted.ages, ...found, wholeFor: key };
+    shown.whatIf = { ...found, ages: counted.ages, series: { ...counted.series, ...found.series }, wholeFor: key };
   }
   const name = shown.whatIf && shown.mappedLevel?.();
   if (name && isWanted() && !own(shown.whatIf, "ends", name)) {

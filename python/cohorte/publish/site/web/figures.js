@@ -103,11 +103,13 @@ function figure(id, make) {
     element("p", { class: "foot" }, credit, downloads(id, title.id, actions)),
   );
   let made, drawing, painted, view;
-  updates.push(() => {
+
+  function update() {
     made = make();
     node.hidden = !made?.chart;
     if (made) [title.textContent, note.textContent, credit.textContent] = [made.title, made.note, sourceLine()];
-  });
+  }
+
   plot.onpointermove = (event) =>
     drawing?.tip && showTip(event, drawing.tip(event.clientX - plot.getBoundingClientRect().left));
   plot.onpointerleave = (event) => showTip(event, null);
@@ -126,18 +128,24 @@ function figure(id, make) {
     return paint(view, drawing);
   }
 
-  figures.push({ width: () => (node.hidden ? 0 : plot.clientWidth), redraw, close: () => view?.finalize() });
+  figures.push({ node, plot, update, redraw, close: () => view?.finalize() });
   return node;
 }
 
 let refreshing = Promise.resolve();
 
+function isInView({ node }) {
+  const { top, bottom } = node.getBoundingClientRect();
+  return !node.hidden && bottom > 0 && top < window.innerHeight;
+}
+
 // All widths are read before any chart is drawn, so that the browser lays the page out once.
-function refresh() {
+function refresh(isWanted = () => true) {
   const step = async () => {
-    for (const update of updates) update();
-    const widths = figures.map((each) => each.width());
-    await Promise.all(figures.map((each, at) => widths[at] > 0 && each.redraw(widths[at])));
+    const wanted = figures.filter(isWanted);
+    for (const update of [...updates, ...wanted.map((each) => each.update)]) update();
+    const widths = wanted.map((each) => each.plot.clientWidth);
+    await Promise.all(wanted.map((each, at) => widths[at] > 0 && each.redraw(widths[at])));
   };
   return (refreshing = refreshing.then(step, step));
 }
