@@ -108,14 +108,17 @@ class Places:
 
         Running sums are rounded, not cells, so that any range of ages is as exact as one cell.
         """
+        population = self._rows("population")
+        columns = self.models.select(f"from {population} limit 0").columns
+        marked = "is_estimated" if "is_estimated" in columns else "false"  # Marked since version 0.3.0.
         rows = self.models.select(
             f"""
             with cells as (
-                select area, scenario, year, sex, age, bool_or(is_estimated) as is_estimated,
+                select area, scenario, year, sex, age, bool_or({marked}) as marked,
                     sum(population) as people, sum(if(birthplace = 'foreign', population, 0)) as born_abroad
-                from {self._rows("population")} group by all
+                from {population} group by all
             )
-            select area, scenario, year, min(age) filter (is_estimated) as estimated_from,
+            select area, scenario, year, min(age) filter (marked) as estimated_from,
                 list(people order by sex, age) as people, list(born_abroad order by sex, age) as born_abroad
             from cells group by all order by area, scenario, year
             """

@@ -179,11 +179,13 @@ function pyramidChart({ bars, outline, bornAbroad, names, colour, most }) {
   const cells = (people) => SEXES.flatMap((_, sex) => AGE_GROUPS.map((_, group) => [sex, group, people[sex][group]]));
 
   function draw(whole) {
-    const reach = ticksOf(0, most || 1, whole < 420 ? 2 : 3);
-    const sizes = tickLabels(reach.ticks);
-    const half = Math.ceil(widthOf(sizes.at(-1)) / 2) + 2;
-    const padding = { top: 22, bottom: 24, left: Math.max(half, widest(AGE_GROUPS) + 8), right: half };
+    const reach = ticksOf(0, most || 1, 5);
+    const room = widest(tickLabels(reach.ticks)) + 10;
+    const padding = { top: 22, bottom: 24, left: Math.max(room / 2, widest(AGE_GROUPS) + 8), right: room / 2 };
     const width = whole - padding.left - padding.right;
+    const every = Math.ceil((2 * room * (reach.ticks.length - 1)) / width);
+    const ticks = reach.ticks.filter((_, at) => at % every === 0);
+    const sizes = tickLabels(ticks);
     const bar = ([sex, group, size], from, fillOpacity) => ({
       x: sign(sex) * from,
       x2: sign(sex) * size,
@@ -216,7 +218,7 @@ function pyramidChart({ bars, outline, bornAbroad, names, colour, most }) {
     const mirrored = (values, left) => [...values.slice(1).reverse().map(left), ...values];
     const signals = {
       xDomain: [-reach.domain[1], reach.domain[1]],
-      xTicks: mirrored(reach.ticks, (tick) => -tick),
+      xTicks: mirrored(ticks, (tick) => -tick),
       xLabels: mirrored(sizes, String),
     };
     return { kind: "pyramid", width, height, padding, signals, data };

@@ -75,6 +75,7 @@ async function asPng(svg) {
 
 function showTip(event, words) {
   const tip = Object.assign(document.getElementById("tip"), { hidden: !words, textContent: words ?? "" });
+  if (!words) return;
   tip.style.left = `${clamp(event.clientX + 14, 4, document.documentElement.clientWidth - tip.offsetWidth - 4)}px`;
   tip.style.top = `${Math.max(4, event.clientY - tip.offsetHeight - 10)}px`;
 }

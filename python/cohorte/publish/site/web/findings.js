@@ -129,6 +129,9 @@ function spreadFinding() {
 }
 
 function findings() {
+  if (drawnScenarios().every((scenario) => people(scenario).every(([, value]) => value < 0.5))) {
+    return element("li", {}, text("find.nobody", { place: shown.place.name }));
+  }
   const [planned] = own(shown.view, "planned") ?? [];
   const scenarios = unique([...(shown.whatIf ? [OWN] : []), ...plansHere().slice(0, MOST_PLANS), chosenScenario()]);
   const items = [

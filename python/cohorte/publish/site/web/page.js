@@ -124,18 +124,8 @@ async function open() {
   if (unknown !== undefined) state.place = DEFAULTS.place;
   const place = PLACES.get(state.place);
   const besideCode = besideOf(place)?.area;
-  let view, beside;
-  try {
-    view = await load(place.area);
-    beside = besideCode && (await load(besideCode));
-  } catch (error) {
-    forgetParts();
-    shown.place = null;
-    document
-      .getElementById("site")
-      .replaceChildren(element("main", {}, element("p", { class: "notice", role: "alert" }, error.message)));
-    return setReady(true);
-  }
+  const view = await load(place.area);
+  const beside = besideCode && (await load(besideCode));
   await refreshing.catch(() => {});
   if (number !== opened) return;
   const [isFirst, isMoved] = [!shown.place, shown.place !== place];
@@ -158,10 +148,20 @@ function setPrinting(isOn) {
   refresh();
 }
 
+// Half a page could pass for a whole one.
+function fail({ reason }) {
+  forgetParts();
+  shown.place = null;
+  const notice = element("p", { class: "notice", role: "alert" }, reason?.message ?? String(reason));
+  document.getElementById("site").replaceChildren(element("main", {}, notice));
+  setReady(true);
+}
+
 function start(given) {
   Object.assign(source, given);
   const reopen = () => (readAddress(), open());
   let width = window.innerWidth;
+  window.addEventListener("unhandledrejection", fail);
   window.addEventListener("hashchange", reopen);
   window.addEventListener("resize", () => width !== (width = window.innerWidth) && refresh());
   window.addEventListener("beforeprint", () => setPrinting(true));

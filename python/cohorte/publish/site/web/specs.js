@@ -7,13 +7,13 @@ const RULE = "#dfe4e8";
 const fields = (...names) => Object.fromEntries(names.map((name) => [name, { field: name }]));
 const fixed = (values) => Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }]));
 const scaled = (scale, field) => ({ scale, field });
-const mark = (type, data, update, more) => ({ type, from: { data }, encode: { update }, ...more });
+const mark = (type, data, update, more) => ({ type, aria: false, from: { data }, encode: { update }, ...more });
 const linear = (name, range) => ({ name, type: "linear", domain: { signal: `${name}Domain` }, range, zero: false });
 
 function bySeries(data, inner) {
   const facet = { name: `one_of_${data}`, data, groupby: "series" };
   const marks = [{ ...inner, from: { data: facet.name }, sort: { field: "datum.x" } }];
-  return { type: "group", from: { facet }, sort: { field: "datum.series" }, marks, interactive: false };
+  return { type: "group", from: { facet }, sort: { field: "datum.series" }, marks, interactive: false, aria: false };
 }
 
 function axis(scale, orient, more) {
@@ -44,7 +44,7 @@ function specification(signals, data, marks, more) {
     signals: signals.map((name) => ({ name, value: [0, 1] })),
     data: [...data, "rules", "labels"].map((name) => ({ name, values: [] })),
     marks: [...marks, rules, labels],
-    config: { mark: { aria: false }, text: { font: FONT }, axis: { ...axes, aria: false } },
+    config: { text: { font: FONT }, axis: { ...axes, aria: false } },
     ...more,
   };
 }
