@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 FLOORS := build/floors
 # Between them these use every dependency.
-FLOOR_TESTS ?= reading layouts fetch demography completion engine uncertainty outputs report explorer \
+FLOOR_TESTS ?= reading layouts fetch demography completion engine uncertainty outputs report boundaries explorer \
 	explorer_rebuilds swap safe_builds full_disk windows
 
 .PHONY: sample setup test lint floors validation bench
