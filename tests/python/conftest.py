@@ -27,6 +27,7 @@ from support import BIN, CASES, DATA, ROOT, run, write
 from validation.assumed import write_ine_2024
 from validation.derived import write_inputs, write_ordes
 
+pytest.register_assert_rewrite("pages")
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 _CACHE = tempfile.TemporaryDirectory()
@@ -67,6 +68,12 @@ def _trends(folder):
 def _valleys(folder):
     inputs = valleys.write_valleys(folder / "inputs")
     return _command("build", "--inputs", inputs, "--small-areas", inputs / "valleys")(folder)
+
+
+def _former_valleys(folder):
+    inputs = valleys.write_valleys(folder / "inputs")
+    write(inputs, settings=(inputs / "settings.csv").read_text().replace("small_area_method,ige\n", ""))
+    return releases.forecast_of_release("0.2.0", inputs, folder, "--small-areas", inputs / "valleys")
 
 
 def _plan(folder):
@@ -146,6 +153,7 @@ OWN_BUILDS = {
         for name in ("university_town", "disaster_next_door", "refugee_wave", "suppressed_deaths")
     },
     "former_auto": partial(releases.forecast_of_release, "0.2.0", CASES / "university_town"),
+    "former_valleys": _former_valleys,
     **{name: partial(releases.study_of_release, version) for name, version in releases.BUILDS.items()},
 }
 REAL_BUILDS = {
@@ -181,6 +189,7 @@ REAL_BUILDS = {
         *("build", "--inputs", DATA / "municipal/norway"),
         *("--set", "horizon_years=30", "--set", "regional_horizon_years=30", "--set", "trajectories=0"),
     ),
+    "germany": _command("build", "--inputs", DATA / "municipal/germany_bw"),
     "gambia": _command("build", "--inputs", DATA / "publishers/gambia_wpp/as-downloaded"),
     "iceland": _command("build", "--inputs", DATA / "publishers/iceland/working"),
     "usa": _command("build", "--inputs", DATA / "publishers/usa/as-downloaded"),
@@ -191,9 +200,9 @@ BUILDS = OWN_BUILDS | REAL_BUILDS
 
 def _lacks(name):
     """What a build needs that is not here."""
-    if (version := (releases.BUILDS | {"former_auto": "0.2.0"}).get(name)) and not releases.is_available(
-        version
-    ):
+    if (
+        version := (releases.BUILDS | dict.fromkeys(("former_auto", "former_valleys"), "0.2.0")).get(name)
+    ) and not releases.is_available(version):
         return f"version {version} in the repository's history"
     return f"the real statistics in {DATA}" if name in REAL_BUILDS and not DATA.is_dir() else None
 

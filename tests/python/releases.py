@@ -42,10 +42,10 @@ def _unpack(version, folder):
         files.extractall(folder / "source", filter="data")
 
 
-def forecast_of_release(version, inputs, folder):
+def forecast_of_release(version, inputs, folder, *more):
     """Under the release's `auto`."""
     _unpack(version, folder)
-    settings = ("--set", "trajectories=0", "--set", "regional_trajectories=0")
+    settings = ("--set", "trajectories=0", "--set", "regional_trajectories=0", *more)
     return python(folder, MAIN, "build", "--inputs", inputs, *settings, "--db", folder / "results.duckdb")
 
 

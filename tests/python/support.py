@@ -20,7 +20,6 @@ from cohorte.study.loading import load_study
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("COHORTE_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
 CASES = ROOT / "tests/cases"
-READY = "body[data-ready=yes]"
 BIN = Path(sys.executable).parent
 seeds = cache(read_seeds)
 

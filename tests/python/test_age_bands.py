@@ -9,8 +9,8 @@ from python_calamine import CalamineWorkbook
 from cohorte import open_results
 from cohorte.publish.export import export
 from cohorte.publish.texts import texts
+from pages import click, report, visit
 from support import run, write
-from test_report import choose, opened
 from valleys import simulate, write_valleys
 
 WORKING, OLD = 18, 67
@@ -109,11 +109,13 @@ def test_the_workbook_names_the_bands(pensions, tmp_path, language, sheet, label
 
 
 def test_the_report_names_the_bands(browser, pensions, tmp_path):
-    with opened(browser, pensions, tmp_path) as page:
-        assert "Aged 67 and over, 2035" in page.inner_text(".figures")
-        assert "Aged 67 and over (estimated), 2035" in page.inner_text("#small_areas")
-        choose(page, "#language", "es")
-        assert "De 67 y más años (estimado), 2035" in page.inner_text("#small_areas")
+    with report(browser, pensions, tmp_path) as page:
+        assert page.inner_text("#share_old-title").startswith("Aged 67 and over: ")
+        assert "Aged 67 and over against 18 to 66." in page.inner_text("#ageing")
+        visit(page, "place=hills")
+        assert page.inner_text("#share_old-title").startswith("Aged 67 and over (estimated): ")
+        click(page, "#language")
+        assert page.inner_text("#share_old-title").startswith("De 67 y más años (estimado): ")
 
 
 def test_no_text_or_description_keeps_a_default_age(pensions):

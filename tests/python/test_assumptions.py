@@ -5,7 +5,7 @@ import pytest
 
 import offices
 from cohorte import Change, open_results
-from cohorte.publish.report.data import report_data
+from cohorte.publish.site.overview import REMARKS
 from cohorte.publish.texts import texts
 from countries import SEXES, death_probability
 from offices import BASE, CANTONS, YEARS, plain_loop
@@ -66,7 +66,7 @@ def test_intervals_with_no_history_have_the_usual_steps(office):
 
 
 def test_the_report_has_a_heading_for_each_topic_that_it_shows(council):
-    topics = {f"topic_{row['topic']}" for row in report_data(council)["remarks"]}
+    topics = {f"topic_{topic}" for topic in council.sql(REMARKS)["topic"]}
     assert "topic_assumptions" in topics
     assert topics <= texts("es", council).keys()
 

@@ -8,9 +8,9 @@ import httpx
 import pytest
 
 from cohorte.publish.explorer.latest_build import LatestBuild
-from test_explorer import opened, served
+from pages import opened, served
 
-DOUBLED = "update marts.population set population = 2 * population"
+DOUBLED = "update marts.indicators set value = 2 * value"
 RENAMED = "update marts.areas set name = 'Rebuilt'"
 
 
@@ -30,26 +30,29 @@ def swap(database, statement):
     copy.replace(database)
 
 
-def compare(address):
-    question = {"moves": [], "sides": [{"area": "X"}]}
-    return httpx.post(f"{address}compare", json=question, trust_env=False, timeout=None)
+def place(address):
+    return httpx.post(f"{address}place", json={"area": "X"}, trust_env=False, timeout=None)
+
+
+def last_population(address):
+    return place(address).json()["series"]["central"]["population"][1][-1]
 
 
 @pytest.mark.parametrize("change", [write, swap])
 def test_the_next_answer_is_from_the_new_build(database, change):
     with served(SimpleNamespace(path=database)) as address:
-        before = compare(address).json()["sides"][0]["population"][-1]
+        before = last_population(address)
         change(database, DOUBLED)
-        assert compare(address).json()["sides"][0]["population"][-1] == pytest.approx(2 * before)
+        assert last_population(address) == pytest.approx(2 * before)
 
 
 def test_a_database_that_is_away_is_named_and_then_found_again(database):
     with served(SimpleNamespace(path=database)) as address:
-        before, away = compare(address).json(), database.rename(database.with_stem("away"))
-        assert f"There is no database '{database}'" in compare(address).json()["error"]
+        before, away = place(address).json(), database.rename(database.with_stem("away"))
+        assert f"There is no database '{database}'" in place(address).json()["error"]
         assert "There is no database" in httpx.get(address, trust_env=False, timeout=None).text
         away.rename(database)
-        assert compare(address).json() == before
+        assert place(address).json() == before
 
 
 def test_an_open_page_shows_the_new_build(browser, database):
