@@ -2,144 +2,180 @@
 
 import http.client
 import json
-import re
-import subprocess
-from contextlib import contextmanager
+import shutil
+from urllib.parse import quote, urlencode
 
 import polars as pl
 import pytest
 
 import countries
+import releases
 from cohorte import Change, open_results
 from cohorte.base.errors import CohorteError
-from support import BIN, DATA, READY, copy_of, run
+from pages import (
+    PHONE,
+    assert_accessible,
+    cells,
+    choose,
+    click,
+    download,
+    drawn,
+    enter,
+    find,
+    numbers,
+    opened,
+    served,
+    settle,
+    visit,
+)
+from support import indicator, run
 
-OWN_SCENARIO = "scenario,hypothesis,change,value\nours,tfr,factor,1.1\n"
-
-
-@contextmanager
-def served(results):
-    command = [BIN / "cohorte", "explore", "--db", results.path, "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield re.search(r"http://\S+", process.stdout.readline())[0]
-        finally:
-            process.terminate()
-
-
-@contextmanager
-def opened(browser, address, width=1100):
-    """The page must raise nothing, open no dialog, ask only its server, and fit the window."""
-    page, events = browser.new_page(viewport={"width": width, "height": 800}), []
-    for event in ("pageerror", "dialog", "request"):
-        page.on(event, lambda what: events.append(getattr(what, "url", None) or str(what)))
-    page.goto(address)
-    page.wait_for_selector(READY)
-    yield page
-    assert [event for event in events if not event.startswith((address.split("#")[0], "blob:"))] == []
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    page.close()
+YOURS = "Your scenario"
 
 
-def enter(page, control, value):
-    page.fill(control, value)
-    page.press(control, "Enter")
-    page.wait_for_selector(READY, timeout=120_000)
+def step_up(page, lever):
+    page.press(f"#{lever}-slider", "ArrowRight")
+    settle(page)
 
 
-def download(page, control):
-    with page.expect_download() as started:
-        page.click(control)
-    return started.value.path().read_bytes()
-
-
-def test_a_change_a_backward_question_and_a_download_that_builds_the_same(browser, spain, tmp_path):
-    with served(spain) as address, opened(browser, address) as page:
-        page.select_option("#area", "CA12")
-        page.select_option("#by", "2032")
-        enter(page, "#tfr", "1.5")
-        page.select_option("#area", "ES")
-        page.fill("#ask-year", "2050")
-        page.fill("#ask-value", "45")
-        page.press("#ask-value", "Enter")
-        page.select_option("#area", "CA12")  # The answer is still for the area that was asked about.
-        page.wait_for_selector("#moves :text('España: Immigration')", timeout=120_000)
-        page.select_option("#area", "ES")
-        page.wait_for_selector(READY, timeout=120_000)
+def test_a_housing_plan_is_downloaded_and_builds_to_the_same_numbers(browser, manual, tmp_path):
+    with served(manual) as address, opened(browser, address) as page:
+        find(page, "south")
+        choose(page, "#by", 2030)
+        enter(page, "#tfr", 1.7)
+        find(page, "river")
+        assert page.locator("#tfr").count() == 0
+        choose(page, "#build-from", 2024)
+        choose(page, "#build-until", 2027)
+        choose(page, "#build-type", "house")
+        enter(page, "#dwellings", 75)
         assert page.inner_text("#status") == ""
-        dependency = pl.read_csv(download(page, "#old_age_dependency-CSV"))
-        assert dependency.filter(name="Your scenario", year=2050)["value"].item() == pytest.approx(
-            45, abs=0.001
-        )
-        gaps = pl.read_csv(download(page, "#gap-CSV"))["value"]
-        assert gaps[:-1].sum() == pytest.approx(gaps[-1], abs=3) and gaps[-1] > 0
-        shown = pl.read_csv(download(page, "#population-CSV")).filter(name="Your scenario")["value"]
-        assert download(page, "#population-PNG").startswith(b"\x89PNG") and b"<svg" in download(
-            page, "#map-SVG"
-        )
+        assert f"{YOURS}: 300 more dwellings and" in page.inner_text(".findings")
+        table = cells(page, "#effects")
+        shown = {name: drawn(page, name, YOURS) for name in ("population", "births", "derived_5")}
+        assert page.inner_text("#derived_5-title").startswith("Pupils, primary")
+        assert "More dwellings a year (house) +75, 2024 to 2027" in download(page, "#population-CSV").decode()
+        assert_accessible(page)
         with page.expect_download() as started:
             page.click("#download")
-        rows = {started.value.suggested_filename.removesuffix(".csv"): started.value.path().read_bytes()}
-        assert "scenarios" not in rows and re.fullmatch(r"\d+", page.input_value("#immigration"))
-        with opened(browser, page.url, width=375) as again:
-            assert again.inner_text("#moves") == page.inner_text("#moves") != ""
-    inputs = copy_of(DATA / "spain/complete", tmp_path / "inputs", scenarios=OWN_SCENARIO, **rows)
-    lighter = ["--set", "trajectories=0", "--set", "regional_scenarios=none"]
-    done = run(
-        "build", "--inputs", inputs, "--edition", "ine_2022", *lighter, "--db", tmp_path / "built.duckdb"
-    )
-    assert done.returncode == 0 and "\r" not in done.stderr, done.stderr
+        study = shutil.copytree(manual.folder / "study", tmp_path / "study")
+        started.value.save_as(study / started.value.suggested_filename)
+        with opened(browser, page.url, PHONE) as shared:
+            assert drawn(shared, "population", YOURS) == shown["population"]
+            click(shared, "#sheet")
+            assert shared.inner_text("#moves-made") == page.inner_text("#moves-made")
+            assert_accessible(shared)
+        find(page, "mill")
+        choose(page, "#measure", "scenario")
+        wards = dict(pl.read_csv(download(page, "#ranking-CSV")).select("area", "value").rows())
+    options = ("--small-areas", study / "wards", "--set", "trajectories=0", "--db", tmp_path / "built.duckdb")
+    done = run("build", "--inputs", study, *options)
+    assert done.returncode == 0, done.stderr
     with open_results(tmp_path / "built.duckdb") as built:
-        marts = built.mart("indicators", scenario="explored", sex="all")
-        assert "ours" in built.mart("hypotheses")["scenario"]
-    assert marts.filter(indicator="population", area="ES")["value"].to_list() == pytest.approx(
-        shown.to_list(), abs=0.1
-    )
-    assert marts.filter(indicator="tfr", area="CA12", year=2032)["value"].item() == pytest.approx(
-        1.5, abs=1e-5
-    )
+        ours = {"scenario": "explored", "area": "school:riverside"}
+        assert "plan" in built.mart("scenario_effects")["scenario"]
+        for name in ("population", "births"):
+            assert shown[name] == pytest.approx(indicator(built, name, **ours), abs=0.02)
+        pupils = built.mart("derived", category="primary", **ours).group_by("year").agg(pl.sum("value"))
+        assert shown["derived_5"] == pytest.approx(dict(pupils.rows()), abs=0.02)
+        for name, quantity in (("Population", "population"), ("Households", "households")):
+            effects = dict(
+                built.mart("scenario_effects", quantity=quantity, **ours).select("year", "value").rows()
+            )
+            assert table[name] == pytest.approx({year: effects[int(year)] for year in table[name]}, abs=0.51)
+        last = built.mart(
+            "scenario_effects", scenario="explored", quantity="population", year=2037, level="ward"
+        )
+        gains = dict(last.select("area", 100 * pl.col("value") / pl.col("central")).rows())
+        assert wards == pytest.approx(gains, abs=0.001)
+        assert indicator(built, "tfr", "south", "explored")[2030] == pytest.approx(1.7, abs=1e-5)
 
 
-@pytest.mark.parametrize("lever", ["tfr", "life_expectancy_at_birth", "immigration"])
-def test_one_step_up_raises_the_population_in_every_year(browser, sample, lever):
+@pytest.mark.parametrize(
+    ("build", "area", "name", "value", "year"),
+    [("sample", "ES", "old_age_dependency", 45, 2050), ("manual", "mill", "population", 4500, 2035)],
+)
+def test_a_backward_question_is_answered_in_a_sentence_that_stays(browser, results, area, name, value, year):
+    with served(results) as address, opened(browser, f"{address}#place={area}") as page:
+        lever = page.input_value("#ask-hypothesis")
+        page.select_option("#ask-indicator", name)
+        page.fill("#ask-year", str(year))
+        enter(page, "#ask-value", value)
+        answer = page.inner_text("#answer")
+        assert answer.startswith("To bring the ") and page.inner_text("#status") == ""
+        told_value, told_year, level, base, usual = numbers(answer)
+        assert (told_value, told_year, base) == (value, year, 2022)
+        exact = float(page.input_value(f"#{lever}"))
+        assert level == pytest.approx(exact, rel=0.005)
+        central = [own for each, own in indicator(results, lever, area).items() if each < year]
+        assert usual == pytest.approx(sum(central) / len(central), rel=0.005, abs=0.5)
+        rows = pl.read_csv(download(page, "#download")).drop("scenario").to_dicts()
+        checked = results.what_if(*(Change(**row) for row in rows))
+        reached = checked.mart("indicators", area=area, indicator=name, sex="all", year=year)["value"].item()
+        assert [reached, drawn(page, name, YOURS)[year]] == pytest.approx([value] * 2, rel=1e-4)
+        assert_accessible(page)
+        page.reload()
+        settle(page)
+        assert (page.inner_text("#answer"), page.input_value("#ask-value")) == (answer, str(value))
+        enter(page, "#tfr", 2.5)
+        assert "Your scenario has changed since" in page.inner_text("#answer")
+
+
+def test_a_question_with_no_answer_gives_the_nearest_and_changes_nothing(browser, toy):
+    with served(toy) as address, opened(browser, f"{address}#language=es") as page:
+        page.select_option("#ask-hypothesis", "tfr")
+        enter(page, "#ask-value", 5)
+        assert page.inner_text("#answer").startswith("Ningún nivel lleva la población de Toyland a 5 en ")
+        assert page.locator("#moves-made li").count() == 0
+
+
+def test_each_control_has_its_path_and_one_step_up_raises_the_population(browser, sample):
     with served(sample) as address, opened(browser, address) as page:
-        page.press(f"#{lever}-slider", "ArrowRight")
-        page.wait_for_selector(READY)
-        people = pl.read_csv(download(page, "#population-CSV")).pivot("name", index="year")
-    assert (people[:, 1] > people[:, 2] - 0.01).all() and people[-1, 1] > people[-1, 2] + 1000
+        for lever, path, series in (
+            ("tfr", "tfr", ""),
+            ("life_expectancy_at_birth", "life", ", Women"),
+            ("immigration", "migration", ""),
+            ("dwellings", "dwellings", ""),
+        ):
+            page.locator("#ageing h2").scroll_into_view_if_needed()
+            step_up(page, lever)
+            assert 0 < page.locator("#ageing h2").bounding_box()["y"] < 800  # The results stay in view.
+            ours, central = (drawn(page, "population", name) for name in (YOURS, "Central"))
+            assert (
+                all(ours[year] > central[year] - 0.02 for year in ours) and ours[2072] > central[2072] + 1000
+            )
+            past, *paths = (
+                drawn(page, f"path_{path}", name + series) for name in ("Observed", YOURS, "Central")
+            )
+            assert max(past) == 2021 and paths[0][2071] > paths[1][2071]
+            click(page, "#remove-0")
+            assert drawn(page, "population", YOURS) == {}
 
 
 def test_an_areas_controls_start_from_what_the_nations_moves_give_it(browser, toy):
-    def people(page):
-        return pl.read_csv(download(page, "#population-CSV")).filter(name="Your scenario")["value"][-1]
-
     with served(toy) as address, opened(browser, address) as page:
-        page.select_option("#by", "2022")
-        for control, value in (("#life_expectancy_at_birth", "3"), ("#tfr", "2.8")):
-            enter(page, control, value)
-        page.select_option("#area", "A")
-        page.wait_for_selector(READY)
+        choose(page, "#by", 0)
+        enter(page, "#life_expectancy_at_birth", 3)
+        enter(page, "#tfr", 2.8)
+        find(page, "alert")
         assert float(page.input_value("#tfr")) == pytest.approx(2.8, abs=0.011)
-        page.select_option("#area", "B")
-        page.select_option("#by", "2024")
-        page.wait_for_selector(READY)
+        find(page, "1+1")
+        choose(page, "#by", 2024)
         assert float(page.input_value("#life_expectancy_at_birth")) == pytest.approx(3, abs=0.2)
         for lever in ("life_expectancy_at_birth", "tfr"):
-            before = people(page)
-            page.press(f"#{lever}-slider", "ArrowRight")
-            page.wait_for_selector(READY)
-            assert 0 < people(page) / before - 1 < 0.002
+            before = max(drawn(page, "population", YOURS).items())[1]
+            step_up(page, lever)
+            assert 0 < max(drawn(page, "population", YOURS).items())[1] / before - 1 < 0.002
 
 
 def test_a_move_is_kept_and_says_when_the_central_path_passes_it(browser, sample):
     with served(sample) as address, opened(browser, address) as page:
-        page.select_option("#by", "2032")
-        page.press("#tfr-slider", "ArrowRight")
-        page.wait_for_selector(READY)
-        assert "the central scenario passes it" in page.inner_text("#moves")
-        enter(page, "#tfr", "2.1")
-        enter(page, "#life_expectancy_at_birth", "1")
-        assert "passes it" not in page.inner_text("#moves")
+        choose(page, "#by", 2032)
+        step_up(page, "tfr")
+        assert "the central scenario passes it" in page.inner_text("#moves-made")
+        enter(page, "#tfr", 2.1)
+        enter(page, "#life_expectancy_at_birth", 1)
+        assert "passes it" not in page.inner_text("#moves-made")
         rows = pl.read_csv(download(page, "#download"))
     assert rows["change"].to_list() == ["hold"] * 3
     answer = sample.what_if(*(Change(**row) for row in rows.drop("scenario").to_dicts()))
@@ -150,36 +186,62 @@ def test_a_move_is_kept_and_says_when_the_central_path_passes_it(browser, sample
     assert (leads["value"] - leads["value_right"]).to_list() == pytest.approx([1] * 80, abs=1e-5)
 
 
+@pytest.mark.parametrize("build", releases.BUILDS)
+def test_an_earlier_database_and_an_earlier_bookmark_work(browser, results):
+    moves = [{"hypothesis": "tfr", "area": "north", "value": 2.0, "year": None}]
+    bookmark = quote(json.dumps({"language": "en", "area": "north", "moves": moves}))
+    with served(results) as address, opened(browser, f"{address}#{bookmark}") as page:
+        assert (page.inner_text("h1"), page.inner_text("#status")) == ("North", "")
+        assert list(drawn(page, "tfr", YOURS).values())[:3] == pytest.approx([2] * 3, abs=1e-3)
+
+
+def test_a_small_area_of_an_earlier_database_takes_dwellings(browser, former_valleys):
+    with served(former_valleys) as address, opened(browser, f"{address}#place=hills") as page:
+        enter(page, "#dwellings", 100)
+        ours, central = (drawn(page, "derived_1", name) for name in (YOURS, "Central"))
+        assert ours[2030] - central[2030] == pytest.approx(500, rel=0.1)
+
+
+def test_a_move_that_fails_says_why_and_leaves_no_figure_of_another(browser, toy):
+    with served(toy) as address, opened(browser, f"{address}#place=B2") as page:
+        enter(page, "#tfr", 2)
+        assert drawn(page, "population", YOURS)
+        enter(page, "#tfr", 99)
+        assert "impossible" in page.inner_text("#status")
+        assert drawn(page, "population", YOURS) == {} and YOURS not in page.inner_text("main")
+        assert "derived_households" in page.inner_text("#controls")
+
+
 def test_hostile_names_stay_text_and_strangers_are_refused(browser, toy):
     before = toy.path.read_bytes()
     with served(toy) as address:
-        with opened(browser, address, width=375) as page:
-            page.select_option("#area", "A")
-            page.select_option("#other-area", "B")
-            page.select_option("#language", "es")
-            page.wait_for_selector(READY)
-            page.press("#tfr-slider", "ArrowRight")
-            page.wait_for_selector(READY)
-            assert page.inner_text("h1") == f"Explorador: {countries.ODD_NAMES['A']}"
-            assert "'=1+1" in download(page, "#map-CSV").decode()
-            enter(page, "#tfr", "99")
-            assert "impossible" in page.inner_text("#status")
+        with opened(browser, address, PHONE) as page:
+            visit(page, urlencode({"place": "A", "language": "es"}))
+            click(page, "#sheet")
+            step_up(page, "tfr")
+            assert page.inner_text("h1") == countries.ODD_NAMES["A"]
+            assert page.inner_text("#moves-made").startswith(countries.ODD_NAMES["A"])
 
-        def status(body, **headers):
+        def status(path, body, **headers):
             connection = http.client.HTTPConnection(address.split("/")[2])
-            connection.request("POST", "/compare", json.dumps(body), headers)
+            connection.request("POST", path, json.dumps(body), headers)
             return connection.getresponse().status
 
-        question = {"moves": [], "sides": [{"area": "X"}]}
-        assert status(question) == 200
-        assert (
-            status(question, Host="elsewhere.example")
-            == status(question, Origin="http://elsewhere.example")
-            == 403
-        )
-        assert status(question | {"sql": "drop table areas"}) == 400
-        assert status(question | {"sides": [{"area": "X", "scenario": "' or true --"}]}) == 422
-        assert status({"moves": [], "sides": [{"area": "x" * 20_000}]}) == 413
+        move = {"hypothesis": "tfr", "value": 2, "area": "X"}
+        asked = {"hypothesis": "tfr", "indicator": "population", "value": 5, "year": 2024, "area": "X"}
+        for path, question in {
+            "/place": {"area": "X"},
+            "/what_if": {"moves": [move], "area": "X", "part": "people"},
+            "/ends": {"moves": [move], "level": "region"},
+            "/solve": {"moves": [], **asked},
+        }.items():
+            name = "level" if "level" in question else "area"
+            assert status(path, question) == 200
+            assert status(path, question, Host="elsewhere.example") == 403
+            assert status(path, question, Origin="http://elsewhere.example") == 403
+            assert status(path, question | {"sql": "drop table areas"}) == 400
+            assert status(path, question | {name: "' or true --"}) == 422
+            assert status(path, question | {name: "x" * 20_000}) == 413
     assert toy.path.read_bytes() == before
 
 
