@@ -81,7 +81,8 @@ function agesFinding() {
       })
     );
   };
-  return sentences(most(1, "find.ages_rise"), most(-1, "find.ages_fall"));
+  const found = sentences(most(1, "find.ages_rise"), most(-1, "find.ages_fall"));
+  return found && sentences(found, partOf("ages", CENTRAL, "estimated_from")[0] === 0 && text("note.ages_estimated"));
 }
 
 // School places are needed at the peak, which passes.
