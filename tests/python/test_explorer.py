@@ -121,6 +121,25 @@ def test_a_backward_question_is_answered_in_a_sentence_that_stays(browser, resul
         assert "Your scenario has changed since" in page.inner_text("#answer")
 
 
+def test_going_back_and_asking_backwards_leave_the_other_moves_as_they_are(browser, manual):
+    with served(manual) as address, opened(browser, f"{address}#place=north") as page:
+        enter(page, "#tfr", 1.8)
+        enter(page, "#ask-value", 1_200_000)
+        assert "immigration from outside Example country of" in page.inner_text("#answer")
+        enter(page, "#tfr", 1.81)
+        find(page, "mill")
+        enter(page, "#immigration", 5000)
+        assert "over twice" in page.inner_text("#warnings")
+        made = page.inner_text("#moves-made")
+        page.go_back()
+        settle(page)
+        assert (page.inner_text("h1"), page.inner_text("#moves-made")) == ("North", made)
+        assert "North: Children per woman 1.81, by 2036" in made and "Mill: Arrivals from outside" in made
+        find(page, "mill")
+        enter(page, "#tfr", -1)
+        assert page.input_value("#scenario") == "central" and "change" not in page.inner_text("#status")[:7]
+
+
 def test_a_question_with_no_answer_gives_the_nearest_and_changes_nothing(browser, toy):
     with served(toy) as address, opened(browser, f"{address}#language=es") as page:
         page.select_option("#ask-hypothesis", "tfr")

@@ -62,14 +62,21 @@ function lever(hypothesis, name, moveTo, ...more) {
   return element("div", { class: "lever" }, field(name, typed), slider, more);
 }
 
-// Labels have only their values: the colours are those of the charts beside them.
+// The reader's own line is labelled with its value alone, as it stands under its control.
 function pathFigure(id, name, kind, ...paths) {
   return figure(`path_${id}`, () => {
     const lines = paths.flatMap(([pointsOf, part]) =>
       scenarioLines(pointsOf).map((line) => ({
         ...line,
         name: part ? `${line.name}, ${part}` : line.name,
-        label: line.label === null ? null : line.colour === COLOURS[CENTRAL] ? (part ?? line.name) : "",
+        label:
+          line.label === null
+            ? null
+            : line.colour === COLOURS[OWN]
+              ? ""
+              : line.colour === COLOURS[CENTRAL]
+                ? (part ?? line.name)
+                : line.name,
       })),
     );
     const chart = lineChart({ lines, base: baseYear(), height: 72, ...kind });
@@ -79,13 +86,11 @@ function pathFigure(id, name, kind, ...paths) {
   });
 }
 
+// A level that is set already keeps its year.
 function levelLever(hypothesis, name, path) {
-  return lever(
-    hypothesis,
-    name,
-    (value) => setMove({ hypothesis, area: shown.place.area, value, year: reachedBy() }),
-    path,
-  );
+  const moveTo = (value) =>
+    setMove({ hypothesis, area: shown.place.area, year: reachedBy(), ...moveOf(hypothesis), value });
+  return lever(hypothesis, name, moveTo, path);
 }
 
 function dwellingsLever() {
@@ -154,7 +159,8 @@ function crossing(move) {
 function describeMove(move) {
   const { hypothesis, value, year, until, type } = move;
   const isAdded = [LIFE, DWELLINGS].includes(hypothesis);
-  const name = text({ [LIFE]: "live.life", [DWELLINGS]: "live.dwellings" }[hypothesis] ?? hypothesis);
+  const key = { [LIFE]: "live.life", [DWELLINGS]: "live.dwellings", tfr: "tfr" }[hypothesis];
+  const name = key ? text(key) : outerName(hypothesis, move.area);
   const when = until
     ? text("live.span", { from: year, until })
     : year
@@ -163,7 +169,7 @@ function describeMove(move) {
   const values = {
     place: nameOf(move.area),
     name: type ? `${name} (${type})` : name,
-    value: format(value, decimals(hypothesis), isAdded),
+    value: format(value, Math.abs(value) < 10 && value % 1 ? 2 : decimals(hypothesis), isAdded),
     when,
   };
   return text("live.move", values);
@@ -245,6 +251,8 @@ function controlsPanel() {
   const toggle = () => {
     isSheetOpen = sheet.getAttribute("aria-expanded") === "false";
     sheet.setAttribute("aria-expanded", isSheetOpen);
+    const chart = document.getElementById("population");
+    if (isSheetOpen && chart.getBoundingClientRect().top > 0) chart.scrollIntoView();
     refresh();
   };
   const sheet = button("sheet", text("live.controls"), toggle, {

@@ -9,7 +9,7 @@ async function ask(path, question) {
 
 function say(message) {
   const status = document.getElementById("status");
-  if (status) status.textContent = message;
+  if (status) status.textContent = message.replace(/^change \d+: (.)/, (_, letter) => letter.toUpperCase());
   if (message) document.getElementById("sheet")?.setAttribute("aria-expanded", "true");
 }
 

@@ -12,7 +12,10 @@ function answerSentences() {
   const writeLevel = (each) => (hypothesis === "tfr" ? format(each, 2) : about(each));
   const values = {
     what: text(`ask.of_${asked.indicator}`, { place: shown.place.name }),
-    level: text(`ask.level_${hypothesis}`, { level: writeLevel(found) }),
+    level: text(`ask.level_${hypothesis}`, {
+      level: writeLevel(found),
+      outside: outerEdge() === shown.place ? "" : text("ask.outside", { place: outerEdge().name }),
+    }),
     value: write(value),
     nearest: write(nearest),
     year,
@@ -45,7 +48,7 @@ async function solve(question) {
     const answer = await ask("solve", { ...question, moves: state.moves });
     const move = { hypothesis: question.hypothesis, area: question.area, value: answer.level, year: null };
     remember({ question: { ...question, ...answer } });
-    if (answer.nearest === undefined) remember({ moves: [...without(move), move], scenario: OWN, by: 0 });
+    if (answer.nearest === undefined) remember({ moves: [...without(move), move], scenario: OWN });
   } catch (error) {
     failure = error.message;
   }

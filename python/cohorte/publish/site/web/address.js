@@ -15,8 +15,9 @@ const DEFAULTS = {
   moves: [],
   question: null,
 };
+const LEVERS = ["tfr", "life_expectancy_at_birth", "immigration", "net_migration", "dwellings"];
 const isAge = (age) => Number.isInteger(age) && age >= 0 && age <= OPEN_AGE;
-const isMove = (move) => PLACES.has(move?.area) && typeof move.hypothesis === "string" && Number.isFinite(move.value);
+const isMove = (move) => PLACES.has(move?.area) && LEVERS.includes(move.hypothesis) && Number.isFinite(move.value);
 const ARE_VALID = {
   language: (code) => own(DATA.texts, code),
   from: isAge,
@@ -26,7 +27,8 @@ const ARE_VALID = {
   beside: (code) => PLACES.has(code) && !DATA.only,
   by: Number.isInteger,
   moves: (moves) => Array.isArray(moves) && moves.every(isMove),
-  question: (asked) => isMove(asked) && typeof asked.indicator === "string" && Number.isFinite(asked.level),
+  question: (asked) =>
+    isMove(asked) && ["population", "old_age_dependency"].includes(asked.indicator) && Number.isFinite(asked.level),
 };
 const IN_JSON = ["from", "to", "year", "by", "moves", "question"];
 
@@ -49,6 +51,13 @@ function readAddress() {
   state.to = Math.max(state.from, state.to);
 }
 
+// Going back or forward changes the place, and leaves the reader's scenario as it is now.
+function followAddress() {
+  const { moves, question, by } = state;
+  readAddress();
+  if (history.state?.isVisited) Object.assign(state, { moves, question, by });
+}
+
 function addressOf(chosen) {
   const written = (key, value) => (IN_JSON.includes(key) ? JSON.stringify(value) : value);
   const keys = Object.keys(DEFAULTS).filter(
@@ -58,7 +67,7 @@ function addressOf(chosen) {
 }
 
 function remember(changes) {
-  history.replaceState(null, "", addressOf(Object.assign(state, changes)));
+  history.replaceState({ isVisited: true }, "", addressOf(Object.assign(state, changes)));
 }
 
 function choose(changes) {
