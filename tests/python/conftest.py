@@ -190,6 +190,8 @@ REAL_BUILDS = {
         *("--set", "horizon_years=30", "--set", "regional_horizon_years=30", "--set", "trajectories=0"),
     ),
     "germany": _command("build", "--inputs", DATA / "municipal/germany_bw"),
+    "sweden_totals": _command("build", "--inputs", DATA / "municipal/sweden_totals", *SHORT),
+    "mexico": _command("build", "--inputs", DATA / "publishers/mexico/working", *SHORT),
     "gambia": _command("build", "--inputs", DATA / "publishers/gambia_wpp/as-downloaded"),
     "iceland": _command("build", "--inputs", DATA / "publishers/iceland/working"),
     "usa": _command("build", "--inputs", DATA / "publishers/usa/as-downloaded"),

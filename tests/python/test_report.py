@@ -155,6 +155,46 @@ def test_a_plan_is_beside_central_with_its_effects(browser, results, tmp_path, a
         assert {"Pupils, primary", "Pupils, secondary"} <= {title.split(":")[0] for title in stages}
 
 
+def test_a_title_measures_both_scenarios_from_one_start(browser, estate, tmp_path):
+    central, plan = (indicator(estate, "immigration", "X", name) for name in ("central", "estate"))
+    assert plan[2024] > 1.2 * central[2024]
+    with report(browser, estate, tmp_path) as page:
+        told = page.inner_text("#immigration-title").split("(estate: up ")[1]
+        assert numbers(told) == pytest.approx([100 * (plan[2038] / central[2024] - 1)], abs=0.51)
+
+
+def test_a_plan_that_hardly_changes_a_place_is_named_and_not_drawn(browser, manual, tmp_path):
+    with report(browser, manual, tmp_path) as page:
+        assert page.input_value("#scenario") == "central"
+        assert "710 more dwellings and no change in population" in page.inner_text(".findings")
+        assert "Changes to places within it stop in 2037" in page.inner_text(".findings")
+
+
+def test_a_population_carried_from_censuses_is_marked(browser, mexico, tmp_path):
+    with report(browser, mexico, tmp_path) as page:
+        assert "Estimated, not counted, in 2011-2019 and 2021-2025." in page.inner_text("#figure-population")
+        assert "The population of 2025, from which this starts, is an estimate" in page.inner_text(
+            "#warnings"
+        )
+        assert "Past migration is estimated" in download(page, "#net_migration-CSV").decode()
+        assert "stimated" not in page.inner_text("#figure-births")
+
+
+def test_counted_figures_are_not_marked(browser, greenland, tmp_path):
+    with report(browser, greenland, tmp_path) as page:
+        assert not re.findall("stimate", " ".join(page.locator("figure, .findings").all_inner_texts()))
+
+
+@pytest.mark.parametrize("address", ["", "place=0180"])
+def test_standard_ages_give_no_finding_and_are_marked_in_every_figure(
+    browser, sweden_totals, tmp_path, address
+):
+    with report(browser, sweden_totals, tmp_path, address) as page:
+        assert findings(page)[2] == "No table has ages, so only the totals mean anything."
+        for figure in ("pyramid", "age_range", "share_old", "old_age_dependency"):
+            assert "a standard structure" in download(page, f"#{figure}-CSV").decode()
+
+
 def test_a_plan_in_the_central_scenario_is_named(browser, adopted, tmp_path):
     with report(browser, adopted, tmp_path, "place=mill") as page:
         assert "These figures include 100 planned dwellings beyond the usual building." in findings(page)
@@ -265,6 +305,7 @@ def test_past_errors_are_those_of_places_of_its_size(browser, tmp_path):
             peers = errors.filter(pl.col("base_population").is_between(low, high, "left"))
             mean = 100 * (peers["forecast"] / peers["observed"] - 1).abs().mean()
             assert error == pytest.approx(mean, abs=0.051)
+            assert "(level: borough)" in words and "too few" in page.inner_text("#past-error")
             classes.add(low)
         assert len(classes) > 1
 
@@ -311,7 +352,8 @@ def test_a_place_with_no_people_has_no_percentages(browser, toy, tmp_path):
 
 
 def test_an_address_that_is_wrong_is_told_and_mended(browser, toy, tmp_path):
-    address = "place=<b>gone&from=x&to=900&sex=1&scenario=__proto__&language=constructor&moves={&beside=no"
+    address = "place=<b>gone&from=x&to=900&sex=1&scenario=__proto__&language=constructor&beside=no"
+    address += '&moves=[{"area":"X","hypothesis":"constructor","value":1}]&question={'
     with report(browser, toy, tmp_path, address) as page:
         assert page.inner_text(".notice") == "The address asks for a place that is not here: <b>gone."
         assert (page.inner_text("h1"), page.input_value("#to-age")) == ("Toyland", "17")

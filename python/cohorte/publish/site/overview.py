@@ -7,6 +7,7 @@ import polars as pl
 
 from cohorte.base.axes import CENTRAL
 from cohorte.base.errors import CohorteError
+from cohorte.publish.site.estimates import estimates
 from cohorte.publish.site.past_errors import past_errors
 from cohorte.publish.site.places import PARTS_OF_A_PERSON, STORED_INDICATORS
 from cohorte.publish.texts import small_areas_follow_age_settings
@@ -137,6 +138,7 @@ def overview(results: Results, stored: Stored) -> dict[str, Any]:
     return {
         "about": about | {"is_sample": results.is_sample},
         "parts_of_a_person": PARTS_OF_A_PERSON,
+        "estimates": estimates(results),
         "has_net_flows": results.has_net_flows,
         "has_moves": not results.sql("from marts.internal_migration limit 1").is_empty(),
         "small_old_label": _small_old_label(results),

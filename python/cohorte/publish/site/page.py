@@ -16,8 +16,9 @@ WEB = Path(__file__).with_name("web")
 WORDS = Path(__file__).with_name("texts.csv")
 # They share one scope, so each may use what those before it declare.
 SCRIPTS = (
-    *("data", "words", "elements", "address", "layout", "specs", "charts", "figures", "series", "search"),
-    *("findings", "scenarios", "ages", "change", "derived", "beside", "maps", "places", "trust", "page"),
+    *("data", "words", "elements", "address", "layout", "specs", "charts", "figures", "series", "estimates"),
+    *("search", "findings", "scenarios", "ages", "change", "derived", "beside", "maps", "places", "trust"),
+    "page",
 )
 
 

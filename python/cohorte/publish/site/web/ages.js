@@ -42,7 +42,7 @@ function pyramidFigure() {
       text("note.bars", { name: names[0] }),
       hasOutline && text("note.outline", { name: names[1] }),
       bornAbroad && text("note.born_abroad"),
-      at(scenario, year, "estimated_from") === 0 && text("note.ages_estimated"),
+      broadAgesNote(year),
     ),
     chart: pyramidChart({
       bars: byGroup(at(scenario, year, "people")),
@@ -87,12 +87,10 @@ function ageRangeFigure() {
       : isEveryone
         ? own(shown.view, "bands", "population")
         : own(shown.view, "age_bands", group);
-  const firsts = [PAST, CENTRAL].flatMap((scenario) => partOf("ages", scenario, "estimated_from") ?? []);
-  const isEstimated =
-    !isEveryone && firsts.some((first) => first !== null && (first < from || (first <= to && to < OPEN_AGE)));
   const note = sentences(
     text("note.people"),
-    isEstimated && text("note.ages_estimated"),
+    uncountedNote(),
+    (!isEveryone || sex !== "all") && agesNote(pyramidYears(), from, to),
     !quantiles && text("note.no_band"),
   );
   return timeFigure(chosenAgesName(), chosenAges(), { note, quantiles, height: 220 });
@@ -172,7 +170,10 @@ function agesSection() {
 
 function ageingSection() {
   const one = (key) =>
-    indicatorFigure(key, key === "share_old" ? oldName() : text(key), { kind: RATIO, note: text(`note.${key}`) });
+    indicatorFigure(key, key === "share_old" ? oldName() : text(key), {
+      kind: RATIO,
+      note: sentences(text(`note.${key}`), standardAgesNote()),
+    });
   return section(
     "ageing",
     "",

@@ -54,7 +54,7 @@ function besideSection() {
         besideFigure(
           "share_old",
           oldName(),
-          `${text("note.share_old")} ${text("note.central")}`,
+          sentences(text("note.share_old"), text("note.central"), standardAgesNote()),
           (points) => points,
           RATIO,
         ),

@@ -3,23 +3,22 @@
 const LIFE = "life_expectancy_at_birth";
 
 // Where no table has moves between regions, a region's `net_migration` is with everywhere outside it.
-const outerEdge = () =>
-  DATA.has_moves ? PLACES.get(NATION) : lineage(shown.place.area).find((place) => !place.is_small);
+const outerEdge = (area = shown.place.area) =>
+  DATA.has_moves ? PLACES.get(NATION) : lineage(area).find((place) => !place.is_small);
 const hasInnerMoves = () => hasValues(indicator("net_internal_migration")(CENTRAL));
 
-function outerName(key) {
-  const isAll = outerEdge() === shown.place;
-  return isAll ? text(key) : text(`flow.${key}`, { place: outerEdge().name });
+function outerName(key, area = shown.place.area) {
+  const edge = outerEdge(area);
+  return edge.area === area ? text(key) : text(`flow.${key}`, { place: edge.name });
 }
 
 function changeSection() {
-  const estimated = (shown.place.is_small || hasEstimatedEvents()) && text("note.estimated");
-  const note = sentences(text("note.a_year"), estimated);
-  const balance = { kind: BALANCE, note: sentences(text("note.balance"), estimated) };
+  const note = sentences(text("note.a_year"), eventsNote());
+  const balance = { kind: BALANCE, note: sentences(text("note.balance"), migrationNote()) };
   const hasGrossFlows = !DATA.has_net_flows && !shown.place.is_small && hasValues(indicator("immigration")(CENTRAL));
   const lead = sentences(
     shown.place.is_small && text("lead.small_events"),
-    hasEstimatedEvents() && text("lead.estimated_events"),
+    ESTIMATES.events && text("lead.estimated_events"),
   );
   return section(
     "change",
@@ -40,7 +39,7 @@ function changeSection() {
 }
 
 function ratesSection() {
-  const estimated = (shown.place.is_small || hasEstimatedEvents()) && text("note.estimated");
+  const estimated = eventsNote();
   const life = (sex) =>
     indicatorFigure(`${LIFE}:${sex}`, text(`rates.life_${sex}`), {
       kind: YEARS_OF_LIFE,

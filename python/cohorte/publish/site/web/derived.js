@@ -33,7 +33,7 @@ function derivedSection() {
     figure(`derived_${at + 1}`, () => {
       const quantiles = category ? undefined : own(shown.view, "derived_bands", quantity);
       return timeFigure(quantityName(quantity, category), derived(quantity, category), {
-        note: text("note.on_the_day"),
+        note: sentences(text("note.on_the_day"), standardAgesNote()),
         quantiles,
       });
     });

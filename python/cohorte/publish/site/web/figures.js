@@ -47,8 +47,9 @@ function svgElement(tag, attributes, ...children) {
 async function picture({ title, note, chart }) {
   const room = PICTURE_WIDTH - 2 * PICTURE_MARGIN;
   const drawing = chart.draw(room);
-  const view = await paint(await newView(drawing.kind, element("div")), drawing);
-  const plot = new DOMParser().parseFromString(await view.toSVG(), "image/svg+xml").documentElement;
+  const holder = element("div");
+  const view = await paint(await newView(drawing.kind, holder), drawing);
+  const plot = holder.querySelector("svg").cloneNode(true);
   view.finalize();
   let y = PICTURE_MARGIN - 8;
   const paragraph = (words, size, weight, fill) =>

@@ -12,8 +12,9 @@ const LIFE_STAGES = [
 const FEWEST_IN_A_STAGE = 20; // With fewer people, a percentage is chance.
 const MOST_PLANS = 4;
 const SMALL_PLACE = 500;
+const AREAS_LAST_YEAR = Math.min(...unique(DATA.places.map((place) => place.last_year)));
+const isExtreme = (value, usual) => usual >= 0.5 && !(value / usual > 0.5 && value / usual < 2);
 const totalOf = (points) => sum(points.map(([, value]) => value));
-const hasEstimatedEvents = () => DATA.warnings.some((warning) => warning.topic === "events estimated");
 
 function growthFinding() {
   const [first, last] = endsOf(people(CENTRAL));
@@ -57,10 +58,11 @@ function causeFinding() {
     natural: clause(natural, ["find.more_deaths", "find.no_increase", "find.more_births"]),
     migration: clause(migration, ["find.more_leave", "find.no_migration", "find.more_arrive"]),
   };
-  return sentences(text("find.why", clauses), (shown.place.is_small || hasEstimatedEvents()) && text("find.estimates"));
+  return sentences(text("find.why", clauses), migrationNote() && text("find.estimates"));
 }
 
 function agesFinding() {
+  if (hasStandardAges()) return text("find.no_ages");
   if (!partOf("ages", CENTRAL)) return null;
   const stages = LIFE_STAGES.map(([from, to]) => ({ from, to, ends: endsOf(aged(from, to)(CENTRAL)) }));
   const sizeable = stages
@@ -82,7 +84,7 @@ function agesFinding() {
     );
   };
   const found = sentences(most(1, "find.ages_rise"), most(-1, "find.ages_fall"));
-  return found && sentences(found, partOf("ages", CENTRAL, "estimated_from")[0] === 0 && text("note.ages_estimated"));
+  return found && sentences(found, broadAgesNote());
 }
 
 // School places are needed at the peak, which passes.
@@ -100,6 +102,11 @@ function scenarioFinding(scenario) {
   const year = builtBy ?? people(scenario).at(-1)[0];
   const [value, central] = [scenario, CENTRAL].map((each) => valueIn(people(each), year));
   const gap = value - central;
+  const hasAreaRows =
+    scenario === OWN
+      ? state.moves.some((move) => move.area !== NATION)
+      : DATA.scenarios.some((each) => each.scenario === scenario && each.is_plan);
+  const endsEarly = hasAreaRows && lastYear() > AREAS_LAST_YEAR;
   // Spanish needs a word between millions and what they count.
   const counted = (count, [fewer, same, more], write) =>
     text(Math.abs(count) < 0.5 ? same : count > 0 ? more : fewer, {
@@ -114,7 +121,11 @@ function scenarioFinding(scenario) {
   name.style.color = styleOf(scenario).colour;
   return [
     name,
-    sentences(text("find.scenario", { parts: listed(parts), year }), dwellings > 0 && pupilsPeak(scenario)),
+    sentences(
+      text("find.scenario", { parts: listed(parts), year }),
+      dwellings > 0 && pupilsPeak(scenario),
+      endsEarly && text("find.areas_end", { year: AREAS_LAST_YEAR }),
+    ),
   ];
 }
 
@@ -169,7 +180,9 @@ function warningsHere() {
   const [first, last] = endsOf(people(CENTRAL));
   const cautions = present([
     first < SMALL_PLACE && text("warn.small"),
-    shown.place.is_small && first >= 0.5 && !(last / first > 0.5 && last / first < 2) && text("warn.extreme"),
+    ESTIMATES.uncounted_years.includes(baseYear()) && text("warn.uncounted", { base: baseYear() }),
+    shown.place.is_small && isExtreme(last, first) && text("warn.extreme"),
+    shown.whatIf && isExtreme(people(OWN).at(-1)[1], last) && text("warn.yours"),
   ]);
   const wider = DATA.warnings.filter(
     (warning) => !isOwn(warning) && (area === NATION || related.includes(warning.area)),
@@ -218,5 +231,5 @@ function warningsBox() {
 
 function findingsSection() {
   const heading = element("h2", { class: "unseen" }, text("section.findings"));
-  return element("section", { id: "findings" }, heading, live("ul", { class: "findings" }, findings), warningsBox());
+  return element("section", { id: "findings" }, heading, live("ul", { class: "findings" }, findings));
 }

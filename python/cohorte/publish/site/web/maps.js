@@ -1,8 +1,8 @@
 // Values by place, drawn on shapes or on tiles.
 
 const LEAST_TILE = 58; // In pixels: a narrower one cannot hold its name.
-const NO_VALUE = "#eceff2";
-const DIVERGING = ["#8c510a", "#d8a650", "#f6e8c3", "#f4f4f2", "#c7eae5", "#5ab4ac", "#01665e"];
+const NO_VALUE = "#fff";
+const DIVERGING = ["#8c510a", "#d8a650", "#f6e8c3", "#e8e8e4", "#c7eae5", "#5ab4ac", "#01665e"];
 const SEQUENTIAL = ["#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba", "#6a51a3", "#4a1486"];
 const DARK = [DIVERGING[0], DIVERGING[6], ...SEQUENTIAL.slice(4)];
 const quantile = (values, share) =>

@@ -65,7 +65,7 @@ function heading() {
 function populationSection() {
   const make = () =>
     timeFigure(text("population"), people, {
-      note: text("note.people"),
+      note: sentences(text("note.people"), uncountedNote()),
       quantiles: own(shown.view, "bands", "population"),
       height: 270,
     });
@@ -90,7 +90,7 @@ function build(unknown) {
   forgetParts();
   document.documentElement.lang = state.language;
   document.title = `${shown.place.name}: ${text("title")}`;
-  const opening = element("div", { class: "opening" }, findingsSection(), populationSection());
+  const opening = element("div", { class: "opening" }, findingsSection(), warningsBox(), populationSection());
   const sections = present([
     source.question?.(),
     scenariosSection(),
@@ -122,6 +122,7 @@ async function open() {
   setReady(false);
   const unknown = hasPage(state.place) ? undefined : state.place;
   if (unknown !== undefined) state.place = DEFAULTS.place;
+  remember({});
   const place = PLACES.get(state.place);
   const besideCode = besideOf(place)?.area;
   const view = await load(place.area);
@@ -159,12 +160,12 @@ function fail({ reason }) {
 
 function start(given) {
   Object.assign(source, given);
-  const reopen = () => (readAddress(), open());
   let width = window.innerWidth;
   window.addEventListener("unhandledrejection", fail);
-  window.addEventListener("hashchange", reopen);
+  window.addEventListener("hashchange", () => (followAddress(), open()));
   window.addEventListener("resize", () => width !== (width = window.innerWidth) && refresh());
   window.addEventListener("beforeprint", () => setPrinting(true));
   window.addEventListener("afterprint", () => setPrinting(false));
-  reopen();
+  readAddress();
+  open();
 }

@@ -124,6 +124,7 @@ function placesFigure(levels, isMap) {
     }),
     note: sentences(
       text(`note.map_${measure.key}`, { base: baseYear(), year: places[0].last_year, place: holder.name }),
+      measure.key === "old" && standardAgesNote(),
       lacking > 0 && text("note.no_shape", { count: format(lacking) }),
     ),
     chart: { draw, rows: () => cells.map(({ name, area, value }) => ({ series: name, area, value })) },

@@ -2,7 +2,17 @@
 
 const COLOURS = { [CENTRAL]: "#14508c", [PAST]: INK, [OWN]: "#c8341f" };
 // They are dark enough for text. Lines that share one differ in their dashes.
-const SCENARIO_COLOURS = ["#00795c", "#8046a8", "#a86a00", "#b5307a", "#007c96", "#5f7300", "#7a4b2a"];
+const SCENARIO_COLOURS = [
+  "#00795c",
+  "#8046a8",
+  "#a86a00",
+  "#b5307a",
+  "#007c96",
+  "#5f7300",
+  "#7a4b2a",
+  "#8a1c3c",
+  "#4f5b66",
+];
 const DASHES = [[], [6, 3], [2, 2], [8, 3, 2, 3]];
 const OTHER = "#6b7682";
 const SCENARIO_NUMBERS = new Map(DATA.scenarios.map(({ scenario }, at) => [scenario, at]));
@@ -55,10 +65,11 @@ const offeredScenarios = () => [OWN, ...SCENARIO_NUMBERS.keys()].filter((scenari
 const lastGap = (scenario) => people(scenario).at(-1)[1] - valueIn(people(CENTRAL), people(scenario).at(-1)[0]);
 const NOTICEABLE = 0.0005; // Of a place's people.
 
+const isNoticeable = (scenario) => Math.abs(lastGap(scenario)) >= Math.max(1, NOTICEABLE * shown.place.last);
+
 // Those that build in the place, or move its people. The largest is first.
 function plansHere() {
-  const matters = (scenario) =>
-    effect(scenario, "dwellings").length || Math.abs(lastGap(scenario)) >= Math.max(1, NOTICEABLE * shown.place.last);
+  const matters = (scenario) => effect(scenario, "dwellings").length || isNoticeable(scenario);
   const plans = DATA.scenarios
     .filter((each) => each.is_plan && people(each.scenario).length)
     .map((each) => each.scenario);
@@ -68,7 +79,8 @@ function plansHere() {
 // The scenario beside the central one, or CENTRAL if there is none.
 function chosenScenario() {
   if (state.scenario === CENTRAL || offeredScenarios().includes(state.scenario)) return state.scenario;
-  return shown.whatIf ? OWN : (plansHere()[0] ?? CENTRAL);
+  if (shown.whatIf) return OWN;
+  return (state.scenario !== OWN && plansHere().find(isNoticeable)) || CENTRAL;
 }
 
 const drawnScenarios = () => unique([CENTRAL, chosenScenario(), ...(shown.whatIf ? [OWN] : [])]).reverse();
@@ -104,11 +116,11 @@ const bandsNote = (bands) => ["", text("note.band"), text("note.bands")][bands.l
 const sentences = (...parts) => present(parts).join(" ");
 const endsOf = (points) => [points[0][1], points.at(-1)[1]];
 
-// How a title says what a series does, and how its values are written.
-const COUNT = { say: (points) => changeName(...endsOf(points)), title: "title.by" };
+// How a title says what a series does from the central scenario's `first` value, and how its values are written.
+const COUNT = { say: (points, first) => changeName(first, points.at(-1)[1]), title: "title.by" };
 const EVENTS = { ...COUNT, hasZero: true };
 const BALANCE = {
-  say: (points, mean = sum(points.map(([, value]) => value)) / points.length) =>
+  say: (points, _, mean = sum(points.map(([, value]) => value)) / points.length) =>
     (mean >= 0.5 ? "+" : mean <= -0.5 ? "\u2212" : "") + roughly(mean),
   title: "title.a_year",
   hasZero: true,
@@ -122,19 +134,19 @@ const YEARS_OF_LIFE = level((value) => format(value, 1));
 
 function findingTitle(name, pointsOf, kind) {
   const [points, scenario] = [pointsOf(CENTRAL), chosenScenario()];
-  const title = text(kind.title, {
+  const [[base, first], [year]] = [points[0], points.at(-1)];
+  const write = kind.write ?? short;
+  const say = (some) => (base === year ? write(some.at(-1)[1]) : kind.say(some, first));
+  const title = text(base === year ? "title.one_year" : kind.title, {
     name,
-    finding: kind.say(points),
-    base: points[0][0],
-    year: points.at(-1)[0],
-    first: kind.write?.(points[0][1]),
+    finding: say(points),
+    base,
+    year,
+    first: write(first),
   });
   const other = scenario === CENTRAL ? [] : pointsOf(scenario);
-  // A scenario that starts later is measured from the same base.
-  const whole = [...points.filter(([year]) => year < other[0]?.[0]), ...other];
-  return other.length && kind.say(whole) !== kind.say(points)
-    ? `${title} (${scenarioName(scenario)}: ${kind.say(whole)})`
-    : title;
+  const whole = [...points.filter(([each]) => each < other[0]?.[0]), ...other]; // It may start later.
+  return other.length && say(whole) !== say(points) ? `${title} (${scenarioName(scenario)}: ${say(whole)})` : title;
 }
 
 // What `figure` takes, for a series through the past, the central scenario and the one beside it.

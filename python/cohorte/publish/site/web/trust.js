@@ -1,5 +1,6 @@
 // How far to trust the figures: past errors, what matters most, what was estimated, and the checks.
 
+const FEWEST_CASES = 10;
 const SEX_STYLES = { female: { colour: "#4a5866" }, male: { colour: "#4a5866", dash: DASHES[1] } };
 
 // The scores of the place's level, or of the finest one, in the class of sizes that it falls in.
@@ -32,12 +33,23 @@ function pastErrorSentences() {
   });
   const error = (row) => perCent(row.mean_absolute_percent_error, 1);
   return [
-    element("strong", {}, text("trust.totals", { size, horizon: totals.horizon, error: error(totals) })),
+    element(
+      "strong",
+      {},
+      text("trust.totals", {
+        size,
+        level: text("trust.level", { name: categoryName(totals.level) }),
+        horizon: totals.horizon,
+        error: error(totals),
+      }),
+    ),
     " ",
     sentences(
       groups && text("trust.groups", { error: error(groups) }),
-      totals.coverage !== null && text("trust.coverage", { share: perCent(totals.coverage) }),
-      text("trust.cases", { count: format(totals.cases) }),
+      totals.coverage !== null &&
+        totals.cases >= FEWEST_CASES &&
+        text("trust.coverage", { share: perCent(totals.coverage) }),
+      text(totals.cases < FEWEST_CASES ? "trust.few" : "trust.cases", { count: format(totals.cases) }),
       lastYear() - baseYear() > totals.horizon && text("trust.further", { horizon: lastYear() - baseYear() }),
       DATA.backtest.edition &&
         DATA.backtest.edition !== DATA.about.edition &&
