@@ -157,10 +157,7 @@ function agesSection() {
         ageRangeControls(),
         figure("age_range", ageRangeFigure),
         live("div", { id: "age-range-table" }, () =>
-          ageRangeTable(
-            milestones(years).filter((_, at, all) => all.length < 6 || at % 2 === 0 || at === all.length - 1),
-            true,
-          ),
+          ageRangeTable(milestones(years, isNarrow() && shown.place.last > 1e5 ? 3 : 4), true),
         ),
         folded("every-year", text("table.every_year"), () => ageRangeTable(years, false)),
       ),

@@ -13,10 +13,11 @@ function derivedChangeTable() {
     String(rows[0]?.[1][0]),
     ...["change", "by_size", "by_age_structure", "by_rates"].map((key) => text(key)),
   ];
+  const write = isNarrow() ? short : format;
   const cells = rows.map(([name, [, value, ...changes]]) => [
     name,
-    format(value),
-    ...changes.map((change) => signed(change)),
+    write(value),
+    ...changes.map((change) => (change >= 0.5 ? "+" : "") + write(change)),
   ]);
   return rows.length > 0 && table(text("table.derived_change", { base: baseYear() }), headers, cells);
 }

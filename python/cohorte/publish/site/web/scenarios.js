@@ -76,7 +76,7 @@ const effectsCaption = () => text("table.effects", { scenario: scenarioTitle(cho
 function effectsTable() {
   const rows = effectRows(chosenScenario());
   if (!rows.length) return null;
-  const years = milestones(rows[0].points.map(([year]) => year).slice(1));
+  const years = milestones(rows[0].points.map(([year]) => year).slice(1), isNarrow() ? 3 : 6);
   const write = (quantity, value) => (quantity === "people_per_dwelling" ? format(value, 2) : signed(value));
   const cells = rows.map(({ quantity, name, points }) => [
     name,
@@ -106,7 +106,7 @@ function scenariosSection() {
   const lead = () =>
     sentences(
       text("lead.scenarios"),
-      chosenScenario() === CENTRAL && offeredScenarios().length > 0 && text("lead.choose"),
+      chosenScenario() === CENTRAL && offeredScenarios().length > 0 && !isPrinting() && text("lead.choose"),
     );
   const both = element(
     "div",

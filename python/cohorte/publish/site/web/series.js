@@ -163,10 +163,10 @@ const indicatorFigure = (key, name, options) =>
   );
 
 // A few years for a table: round steps from the base, and the last.
-function milestones(years) {
-  const most = window.innerWidth < 560 && !isPrinting() ? 4 : 7;
+function milestones(years, most) {
   const every = (step) => years.filter((year) => (year - baseYear()) % step === 0 || year === years.at(-1));
   return [1, 2, 3, 5, 10, 20, 25, 50].map(every).find((some) => some.length <= most) ?? [years[0], years.at(-1)];
 }
 
 const isPrinting = () => document.body.classList.contains("printing");
+const isNarrow = () => window.innerWidth < 560 && !isPrinting();
