@@ -53,6 +53,12 @@ def test_far_islands_get_frames_that_cover_nothing_and_leave_the_mainland_large(
     assert 6 * width(boxes["00"]) > 0.5 * np.max(list(boxes.values()))
 
 
+def test_large_land_across_a_short_gap_is_no_stepping_stone():
+    """As Alaska would be, for Hawaii."""
+    layer = drawn(mainland() | {"large": [square(-5, 6, 4)], "small": [square(-5, -1, 0.3)]})
+    assert len(layer["frames"]) == 2
+
+
 def test_a_far_part_of_one_area_goes_in_an_inset_too():
     shapes = mainland()
     shapes["00"].append(square(-40, 0, 0.3))

@@ -1,12 +1,15 @@
 """Far islands are moved beside the mainland. A box is west, south, east and north, in the plane."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from cohorte.base.axes import Array
 
-FAR = 0.25  # A gap of this much of the mainland's longer side sets land apart.
+STRAIT = 0.1  # A gap of over this much of the mainland's longer side sets land apart from it.
+ARCHIPELAGO = 0.25  # Land that is set apart, and within this of other such land, goes with it.
+MOST_ENLARGEMENT = 1.25  # Land that would enlarge the map's area by more times goes in an inset.
 LARGEST = 0.4  # The most that an inset's longer side may be of the mainland's.
 MARGIN = 0.02  # Around an inset, in the same unit.
 STEPS = 60  # The positions that are tried along each side.
@@ -35,14 +38,31 @@ def _gaps(boxes: Array, box: Array) -> Array:
     return np.linalg.norm(apart, axis=-1)
 
 
-def _grown(boxes: Array, seed: np.ndarray, gap: float | None = None) -> np.ndarray:
-    """The `seed` and all that is near it, step by step. Without a `gap`, near is relative to its size."""
+def _area(box: Array) -> float:
+    return float((box[2:] - box[:2]).prod())
+
+
+def _joined(boxes: Array, seed: np.ndarray) -> np.ndarray:
+    """The `seed`, all that lies within its box, and step by step all that is across a strait from those."""
     while True:
         whole = hull(boxes[seed])
-        near = _gaps(boxes, whole) <= (FAR * _side(whole) if gap is None else gap)
-        if near.sum() == seed.sum():
+        gaps, strait, own = _gaps(boxes, whole), STRAIT * _side(whole), boxes[seed]
+        grown = (boxes[:, :2] >= whole[:2]).all(axis=1) & (boxes[:, 2:] <= whole[2:]).all(axis=1)
+        for at in np.flatnonzero(~grown & (gaps <= strait)):
+            grown[at] = _gaps(own, boxes[at]).min() <= strait
+        if grown.sum() == seed.sum():
             return seed
-        seed = near
+        seed = grown
+
+
+def _archipelagos(boxes: Array, left: np.ndarray, gap: float) -> Iterator[np.ndarray]:
+    """The positions `left`, in sets."""
+    while len(left):
+        own = left[:1]
+        while len(near := left[_gaps(boxes[left], hull(boxes[own])) <= gap]) > len(own):
+            own = near
+        yield own
+        left = np.setdiff1d(left, own)
 
 
 def _mainland(boxes: Array, owners: np.ndarray) -> np.ndarray:
@@ -52,7 +72,7 @@ def _mainland(boxes: Array, owners: np.ndarray) -> np.ndarray:
     centres = (boxes[largest, :2] + boxes[largest, 2:]) / 2
     distances = np.linalg.norm(centres - np.median(centres, axis=0), axis=1)
     core = largest[np.argsort(distances, kind="stable")[: (len(largest) + 1) // 2]]
-    return _grown(boxes, np.isin(np.arange(len(boxes)), core))
+    return _joined(boxes, np.isin(np.arange(len(boxes)), core))
 
 
 def _frame(size: Array, taken: Array, direction: Array, margin: float) -> Array:
@@ -70,16 +90,21 @@ def _frame(size: Array, taken: Array, direction: Array, margin: float) -> Array:
 
 def insets(boxes: Array, owners: np.ndarray) -> list[Inset]:
     """`boxes` are the polygons', and `owners` number the areas that they belong to."""
-    is_placed = _mainland(boxes, owners)
-    taken, mainland, found = boxes[is_placed], hull(boxes[is_placed]), []
+    stays = _mainland(boxes, owners)
+    mainland, far, found = hull(boxes[stays]), [], []
     side = _side(mainland)
-    while side > 0 and len(left := np.flatnonzero(~is_placed)):
-        own = left[_grown(boxes[left], left == left[0], FAR * side)]
+    for own in _archipelagos(boxes, np.flatnonzero(~stays), ARCHIPELAGO * side):
+        if side > 0 and _area(hull(np.vstack([mainland, boxes[own]]))) > MOST_ENLARGEMENT * _area(mainland):
+            far.append(own)
+        else:
+            stays[own] = True
+    taken = boxes[stays]
+    for own in sorted(far, key=lambda own: -_area(hull(boxes[own]))):
         box, margin = hull(boxes[own]), MARGIN * side
         scale = min(1, LARGEST * side / max(_side(box), 1e-12))
         direction = (box[:2] + box[2:] - mainland[:2] - mainland[2:]) / 2
         size = scale * (box[2:] - box[:2]) + 2 * margin
         frame = _frame(size, taken, direction / max(float(np.linalg.norm(direction)), 1e-12), margin)
         found.append(Inset(own, scale, frame[:2] + margin - scale * box[:2], frame))
-        taken, is_placed[own] = np.vstack([taken, frame]), True
+        taken = np.vstack([taken, frame])
     return found
