@@ -12,6 +12,7 @@ from support import BIN
 
 READY = "body[data-ready=yes]"
 PHONE = 375
+_WRITTEN = {}
 # Each label that leaves its chart, or runs into another.
 CROWDED = """() => [...document.querySelectorAll(".chart > svg")].flatMap((svg) => {
     if (!svg.clientWidth) return [];
@@ -63,8 +64,11 @@ def opened(browser, address, width=1280, **options):
 
 
 def report(browser, results, folder, address="", width=1280, **options):
-    write_report(results, folder / "report.html", **options)
-    return opened(browser, f"{(folder / 'report.html').as_uri()}#{address}", width, offline=True)
+    """Tests that ask for the same report share the first one's file."""
+    if (key := (results, repr(options))) not in _WRITTEN:
+        write_report(results, folder / "report.html", **options)
+        _WRITTEN[key] = folder / "report.html"
+    return opened(browser, f"{_WRITTEN[key].as_uri()}#{address}", width, offline=True)
 
 
 @contextmanager

@@ -47,7 +47,7 @@ def _joined(boxes: Array, seed: np.ndarray) -> np.ndarray:
     while True:
         whole = hull(boxes[seed])
         gaps, strait, own = _gaps(boxes, whole), STRAIT * _side(whole), boxes[seed]
-        grown = (boxes[:, :2] >= whole[:2]).all(axis=1) & (boxes[:, 2:] <= whole[2:]).all(axis=1)
+        grown = np.asarray(((boxes[:, :2] >= whole[:2]) & (boxes[:, 2:] <= whole[2:])).all(axis=1))
         for at in np.flatnonzero(~grown & (gaps <= strait)):
             grown[at] = _gaps(own, boxes[at]).min() <= strait
         if grown.sum() == seed.sum():
