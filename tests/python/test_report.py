@@ -190,7 +190,7 @@ def test_standard_ages_give_no_finding_and_are_marked_in_every_figure(
     browser, sweden_totals, tmp_path, address
 ):
     with report(browser, sweden_totals, tmp_path, address) as page:
-        assert findings(page)[2] == "No table has ages, so only the totals mean anything."
+        assert findings(page)[1] == "No table has ages, so only the totals mean anything."
         for figure in ("pyramid", "age_range", "share_old", "old_age_dependency"):
             assert "a standard structure" in download(page, f"#{figure}-CSV").decode()
 

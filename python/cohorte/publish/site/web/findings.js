@@ -48,6 +48,7 @@ function growthFinding() {
 }
 
 function causeFinding() {
+  if (ESTIMATES.events && hasStandardAges()) return null; // The events would follow from those ages alone.
   const natural = totalOf(indicator("births")(CENTRAL)) - totalOf(indicator("deaths")(CENTRAL));
   const migration = totalOf(allMigration(CENTRAL));
   const larger = Math.max(Math.abs(natural), Math.abs(migration));
