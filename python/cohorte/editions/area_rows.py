@@ -8,7 +8,7 @@ from cohorte.base.axes import ALL, CENTRAL, HOUSEHOLDS, SEXES
 from cohorte.base.errors import InputError, some_of
 from cohorte.base.file_rows import FileRow, parse_all
 from cohorte.base.notes import Note
-from cohorte.base.words import fold, key
+from cohorte.base.words import key
 from cohorte.editions.combining import refuse_contradictions, refuse_duplicates
 from cohorte.editions.dwelling_rows import (
     OF_DWELLINGS,
@@ -54,6 +54,14 @@ def _by_sex(rows: Sequence[Row]) -> list[Row]:
     return list(slots.values())
 
 
+def years_of_areas(tree: AreaTree, settings: Settings) -> range:
+    """Those in which an area's rows can apply."""
+    horizon, base = settings.integer("horizon_years"), settings.integer("base_year")
+    if len(tree.whole.by_code) > 1:
+        horizon = min(horizon, settings.integer("regional_horizon_years"))
+    return range(base, base + horizon)
+
+
 @dataclass
 class AreaRows:
     """`quantities` are the derived ones, `types` those of dwellings, and `size_of` gives an area's people.
@@ -69,10 +77,7 @@ class AreaRows:
     special: Mapping[str, Sequence[str]]
 
     def __post_init__(self) -> None:
-        horizon, base = self.settings.integer("horizon_years"), self.settings.integer("base_year")
-        if len(self.tree.whole.by_code) > 1:
-            horizon = min(horizon, self.settings.integer("regional_horizon_years"))
-        self.years = range(base, base + horizon)
+        self.years = years_of_areas(self.tree, self.settings)
 
     @cached_property
     def _groups(self) -> dict[str, dict[str, float]]:
@@ -81,9 +86,7 @@ class AreaRows:
     def _area(self, record: FileRow) -> str:
         areas, text = self.tree.whole, record["area"]
         place = areas.resolve(text) if text else Place(areas.root)
-        groups = [
-            group.code for group in self.tree.groups if fold(text) in (fold(group.code), fold(group.name))
-        ]
+        groups = self.tree.groups_named(text)
         if not place and groups:
             if key(record["hypothesis"]) not in OF_DWELLINGS:
                 record.fail(

@@ -42,6 +42,10 @@ class AreaTree:
         """The nearest large area that holds this one, or is it."""
         return next(above for above in self.whole.lineage(code) if above in self.large.by_code)
 
+    def groups_named(self, text: str) -> list[str]:
+        """The codes of those with that code or name."""
+        return [group.code for group in self.groups if fold(text) in (fold(group.code), fold(group.name))]
+
     def by_parent(self) -> dict[str, Areas]:
         """For each large area that has small areas, a tree with it as the root."""
         inside = defaultdict(list)

@@ -15,7 +15,7 @@ from cohorte.base.errors import CohorteError, InputError
 from cohorte.base.file_rows import FileRow
 from cohorte.base.frames import birthplaces_in, labels
 from cohorte.base.notes import Note
-from cohorte.editions.area_rows import AreaRows, is_for_an_area, with_their_scenarios
+from cohorte.editions.area_rows import AreaRows, is_for_an_area, with_their_scenarios, years_of_areas
 from cohorte.editions.combining import for_emigration_by, make_rows
 from cohorte.editions.dwelling_rows import with_inner_plans
 from cohorte.editions.hypotheses import Row, rows_frame
@@ -110,7 +110,7 @@ class Projector:
         ):
             shares[group][member] = share
         self._tree = AreaTree(Areas(large), small, {group: shares[group.code] for group in groups})
-        self._areas = self._tree.large
+        self._areas, self.area_years = self._tree.large, years_of_areas(self._tree, self.settings)
         self._nation, self._regions = lru_cache(1)(self._project_nation), lru_cache(1)(self._project_regions)
 
     def code_of(self, area: str | None) -> str:
@@ -119,9 +119,10 @@ class Projector:
         if text in self._tree.whole.by_code or text in {group.code for group in self._tree.groups}:
             return text
         place = self._areas.resolve(text) or self._tree.whole.resolve(text)
-        if not place or not place.area:
+        codes = [place.area] if place and place.area else self._tree.groups_named(text)
+        if not codes:
             raise InputError(f"Unknown area {area!r}. Give a code or a name from the mart areas.")
-        return place.area
+        return codes[0]  # `rows` refuses a name that several groups have.
 
     def _scope(self, areas: Sequence[str], has_area_rows: bool) -> Scope:
         """A derived quantity is a sum over regions or finest areas, whose own rates are scaled together."""

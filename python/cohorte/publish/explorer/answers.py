@@ -34,16 +34,11 @@ class Answers:
             "dwelling_types": [
                 name for name in labels(self.projector.table("dwelling_types"), "type") if name
             ],
-            "areas_last_year": self.projector.settings.integer("base_year") + self._areas_horizon(),
+            "areas_last_year": self.projector.area_years.stop,
         }
         self._levels = {place["area"]: place["level"] for place in self.overview["places"]}
         self._stored = self.projector.stored.sql_models({})
         self._projected = lru_cache(1)(self._project)
-
-    def _areas_horizon(self) -> int:
-        settings = self.projector.settings
-        is_alone = len(self.projector.table("areas")) + len(self.projector.table("small_areas")) == 1
-        return min(map(settings.integer, ("horizon_years", *["regional_horizon_years"] * (not is_alone))))
 
     def _known(self, area: str) -> str:
         if area not in self._levels:
