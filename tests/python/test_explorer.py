@@ -67,6 +67,10 @@ def test_a_housing_plan_is_downloaded_and_builds_to_the_same_numbers(browser, ma
             assert_accessible(shared)
         find(page, "mill")
         choose(page, "#measure", "scenario")
+        choose(page, "#scenario", "plan")
+        page.reload()
+        settle(page)
+        choose(page, "#scenario", "")  # Its map is asked for only now.
         wards = dict(pl.read_csv(download(page, "#ranking-CSV")).select("area", "value").rows())
     options = ("--small-areas", study / "wards", "--set", "trajectories=0", "--db", tmp_path / "built.duckdb")
     done = run("build", "--inputs", study, *options)
@@ -275,6 +279,13 @@ def test_a_backward_answer_gives_what_was_asked(toy, hypothesis, area):
     assert toy.what_if(change).population.filter(year=2025, area=area or "X")[
         "population"
     ].sum() == pytest.approx(goal, abs=1)
+
+
+def test_a_backward_question_takes_a_plan_for_a_catchment_by_its_name(manual):
+    plan = Change("dwellings", "shift", 50, "2024-2026", area="Riverside")
+    change = manual.solve("immigration", "population", 4800, 2030, "mill", [plan])
+    people = manual.what_if(plan, change).mart("population", area="mill", year=2030)["population"]
+    assert people.sum() == pytest.approx(4800, abs=1)
 
 
 def test_a_backward_question_with_no_answer_gives_the_nearest(toy):

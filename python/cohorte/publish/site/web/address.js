@@ -75,6 +75,9 @@ function choose(changes) {
   return refresh();
 }
 
+// For a choice that may need figures which the explorer has not asked for yet.
+const chooseAndLoad = (changes) => (choose(changes), source.update?.());
+
 function visit(code) {
   if (hasPage(code)) location.hash = addressOf({ ...state, place: code });
 }

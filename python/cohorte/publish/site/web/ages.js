@@ -7,7 +7,7 @@ const pyramidYears = () =>
     (one, other) => one - other,
   );
 const pyramidYear = () => largest(pyramidYears(), (year) => -Math.abs(year - (state.year ?? lastYear())));
-const oldName = () => text(shown.place.is_small ? DATA.small_old_label : "share_old");
+const oldName = (place = shown.place) => text(place.is_small ? DATA.small_old_label : "share_old");
 
 // Up to the base the bars are the past. A scenario has the central one as its outline, and that has the base.
 function pyramidFigure() {
@@ -132,10 +132,10 @@ function ageRangeControls() {
 
 function ageRangeTable(years, isAcross) {
   const scenarios = drawnScenarios().reverse();
-  const cells = scenarios.map((scenario) => [
-    scenarioName(scenario),
-    ...years.map((year) => format(valueIn(chosenAges()(scenario), year))),
-  ]);
+  const cells = scenarios.map((scenario) => {
+    const points = chosenAges()(scenario);
+    return [scenarioName(scenario), ...years.map((year) => format(valueIn(points, year)))];
+  });
   const rows = [[isAcross ? "" : text("year"), ...years.map(String)], ...cells];
   const [headers, ...body] = isAcross ? rows : rows[0].map((_, at) => rows.map((row) => row[at]));
   return table(chosenAgesName(), headers, body);

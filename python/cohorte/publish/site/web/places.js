@@ -29,7 +29,6 @@ function mappedLevel(levels) {
 function measures({ name, places }) {
   const scenario = chosenScenario();
   const end = (place) => (scenario === OWN ? own(shown.whatIf, "ends", name, place.area) : own(place.ends, scenario));
-  const old = text(places[0].is_small ? DATA.small_old_label : "share_old");
   return present([
     {
       key: "growth",
@@ -38,7 +37,7 @@ function measures({ name, places }) {
       isSigned: true,
       of: (place) => growthOf(place.first, place.last),
     },
-    { key: "old", name: old, write: RATIO.write, of: (place) => place.share_old },
+    { key: "old", name: oldName(places[0]), write: RATIO.write, of: (place) => place.share_old },
     (scenario === OWN || places.some((place) => end(place) !== undefined)) && {
       key: "scenario",
       name: text("table.effects", { scenario: scenarioTitle(scenario) }),
@@ -160,7 +159,6 @@ function placesSection() {
   });
   if (!levels.length) return null;
   const mapped = () => mappedLevel(levels);
-  const chooseAndLoad = (changes) => (choose(changes), source.update?.());
   shown.mappedLevel = () => chosenMeasure(mapped()).key === "scenario" && chosenScenario() === OWN && mapped().name;
   const levelPicker = picker(
     "level",

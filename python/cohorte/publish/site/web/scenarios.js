@@ -5,7 +5,7 @@ function scenarioPicker() {
     [CENTRAL, text("scenario.none")],
     ...offeredScenarios().map((scenario) => [scenario, scenarioName(scenario)]),
   ];
-  const select = picker("scenario", options, chosenScenario, (scenario) => choose({ scenario }));
+  const select = picker("scenario", options, chosenScenario, (scenario) => chooseAndLoad({ scenario }));
   return shownIf(() => offeredScenarios().length, field(text("scenario.beside"), select));
 }
 
