@@ -89,10 +89,9 @@ class Models:
 
     def query(self, model: str) -> str:
         """A model's query for this scenario and these areas, whose refs are then made."""
-        query = f"from ({RELATION.sub(self._resolved, self._sql(model))}\n)"
-        if self._scenario:
-            query += f" where scenario = {literal(self._scenario)}"
-        return f"{query} and {self._is_wanted}" if model == "accounts" else query
+        of_scenario = f"scenario = {literal(self._scenario)}" if self._scenario else "true"
+        of_areas = self._is_wanted if model == "accounts" else "true"
+        return f"from ({RELATION.sub(self._resolved, self._sql(model))}\n) where {of_scenario} and {of_areas}"
 
     def _make(self, name: str) -> str:
         table = identifier(f"own {name}")

@@ -20,9 +20,9 @@ function setMoves(moves, changes) {
 const without = ({ hypothesis, area }) =>
   state.moves.filter((move) => move.hypothesis !== hypothesis || move.area !== area);
 
-function setMove(move, changes) {
+function setMove(move) {
   const isNil = [DWELLINGS, LIFE].includes(move.hypothesis) && move.value === 0;
-  return setMoves(isNil ? without(move) : [...without(move), move], changes);
+  return setMoves(isNil ? without(move) : [...without(move), move]);
 }
 
 // A control that has not been moved shows what the other moves leave the place with, so that a step up is more.

@@ -25,7 +25,7 @@ PLACES = f"""
             group by all
         ),
         scenarios as (
-            select area, list([scenario] order by scenario) as names, list(last order by scenario) as lasts
+            select area, list(scenario order by scenario) as names, list(last order by scenario) as lasts
             from ends where scenario <> 'central' group by area
         ),
         old as (
@@ -37,7 +37,7 @@ PLACES = f"""
             anti join marts.small_areas using (area)
             union all select area, name, level, parent, true from marts.small_areas
         )
-    select tree.*, year as last_year, first, last, share_old, flatten(names) as scenarios, lasts
+    select tree.*, year as last_year, first, last, share_old, names as scenarios, lasts
     from tree join ends using (area) left join old using (area) left join scenarios using (area)
     where scenario = 'central' order by area
 """

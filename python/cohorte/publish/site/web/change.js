@@ -5,7 +5,6 @@ const LIFE = "life_expectancy_at_birth";
 // Where no table has moves between regions, a region's `net_migration` is with everywhere outside it.
 const outerEdge = (area = shown.place.area) =>
   DATA.has_moves ? PLACES.get(NATION) : lineage(area).find((place) => !place.is_small);
-const hasInnerMoves = () => hasValues(indicator("net_internal_migration")(CENTRAL));
 
 function outerName(key, area = shown.place.area) {
   const edge = outerEdge(area);

@@ -19,7 +19,7 @@ function uncountedNote() {
 }
 
 // For ages up to `to` in these years. A projection inherits the split of its base.
-function agesNote(years = [baseYear()], from = 0, to = OPEN_AGE - 1) {
+function agesNote(years, from, to) {
   if (hasStandardAges()) return text("note.standard_ages");
   const firstEstimated = (year) => {
     const ages = partOf("ages", year <= baseYear() ? PAST : CENTRAL);

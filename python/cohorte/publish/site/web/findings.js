@@ -131,7 +131,8 @@ function scenarioFinding(scenario) {
 }
 
 function spreadFinding() {
-  const others = offeredScenarios().filter((scenario) => scenario !== OWN && !plansHere().includes(scenario));
+  const told = [OWN, ...plansHere()];
+  const others = offeredScenarios().filter((scenario) => !told.includes(scenario));
   const ends = others
     .map((scenario) => [scenario, valueIn(people(scenario), lastYear())])
     .filter(([, value]) => value !== undefined);

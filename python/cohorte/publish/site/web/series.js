@@ -39,11 +39,12 @@ const valueIn = (points, year) => points.find(([own]) => own === year)?.[1];
 const baseYear = () => people(CENTRAL)[0][0];
 const lastYear = () => people(CENTRAL).at(-1)[0];
 const hasValues = (points) => points.some(([, value]) => value !== 0);
+const hasInnerMoves = () => hasValues(indicator("net_internal_migration")(CENTRAL));
 
 // Arrivals less departures, from wherever. A past year needs both parts.
 function allMigration(scenario) {
   const [outer, inner] = ["net_migration", "net_internal_migration"].map((key) => indicator(key)(scenario));
-  const hasInner = hasValues(indicator("net_internal_migration")(CENTRAL));
+  const hasInner = hasInnerMoves();
   const whole = outer.map(([year, value]) => [year, value + (valueIn(inner, year) ?? (hasInner ? NaN : 0))]);
   return whole.filter(([, value]) => !Number.isNaN(value));
 }
