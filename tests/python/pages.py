@@ -39,7 +39,7 @@ def assert_well_made(page):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.locator("figure:visible").count() == page.locator("figure:visible .chart > svg").count()
     assert page.evaluate(CROWDED) == []
-    unfinished = r"undefined|NaN|Infinity|(?<!\{)\{[a-z_]+\}|\b(?:find|title|note|live)\.[a-z]"
+    unfinished = r"undefined|NaN|topic_|Infinity|(?<!\{)\{[a-z_]+\}|\b(?:find|title|note|live)\.[a-z]"
     assert re.findall(unfinished, page.inner_text("body")) == []
 
 

@@ -179,7 +179,7 @@ function aboutSection() {
   const remarks = (topic) => {
     const rows = DATA.remarks.filter((row) => row.topic === topic);
     const cells = rows.map((row) => [term(row.subject), term(row.status), row.value, row.detail]);
-    const name = text(`topic_${topic}`);
+    const name = own(DATA.texts[state.language], `topic_${topic}`) ?? topic;
     const headers = ["subject", "status", "value", "detail"].map((key) => text(key));
     return folded(undefined, `${name} (${rows.length})`, () => table(name, headers, cells, Infinity));
   };
